@@ -1,0 +1,49 @@
+"""Electricity prices and revenues when plants are on or off and firms have market power.
+
+The names in `__all__` are the public API. Everything else may change between releases.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from tanteo.errors import AuditError, InfeasibleError, InputError, SolverError, TanteoError
+from tanteo.version import __version__
+
+if TYPE_CHECKING:
+    from tanteo.case import Case
+    from tanteo.case.read import read_case
+    from tanteo.equilibrium.comparison import Equilibrium, solve_equilibrium
+    from tanteo.solvers.settings import SolverSettings
+
+# Imported on first use, so that a job or a command pays only for what it needs.
+_HOMES = {
+    "Case": "case",
+    "read_case": "case.read",
+    "Equilibrium": "equilibrium.comparison",
+    "solve_equilibrium": "equilibrium.comparison",
+    "SolverSettings": "solvers.settings",
+}
+
+__all__ = [
+    "AuditError",
+    "Case",
+    "Equilibrium",
+    "InfeasibleError",
+    "InputError",
+    "SolverError",
+    "SolverSettings",
+    "TanteoError",
+    "__version__",
+    "read_case",
+    "solve_equilibrium",
+]
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'tanteo' has no attribute '{name}'")
+    return getattr(import_module(f"tanteo.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

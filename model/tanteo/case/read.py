@@ -1,0 +1,31 @@
+"""A path to a checked Case."""
+
+from os import PathLike
+from pathlib import Path
+
+from tanteo.case.assemble import assemble
+from tanteo.case.case import Case
+from tanteo.case.reading.faults import Faults
+from tanteo.case.sources import read_tables
+from tanteo.case.suspicions import suspicions
+from tanteo.errors import InputError, log
+from tanteo.storage import read_dataset
+
+
+def read_case(path: str | PathLike[str], *, demand: str | PathLike[str] | None = None) -> Case:
+    """Read a folder of tables, a workbook, or the case.nc of a study.
+
+    `demand` names a demand table to use in place of the case's own. An InputError lists every
+    fault found, and what is only suspicious is logged as a warning.
+    """
+    path = Path(path)
+    if path.suffix.lower() == ".nc" and not demand:
+        data = read_dataset(path)
+        if data.attrs.get("content") != "case":
+            raise InputError(f"{path} is a result, not a case.")
+        return Case(data)
+    faults = Faults()
+    case = assemble(read_tables(path, faults, Path(demand) if demand else None), faults)
+    for message in suspicions(case):
+        log.warning(message)
+    return case

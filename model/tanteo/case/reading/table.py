@@ -1,0 +1,203 @@
+"""A sheet read against its declaration: typed columns, with every fault located."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+from tanteo.arrays import Flags, Floats, Index
+from tanteo.case.reading import numbers
+from tanteo.case.reading.declarations import Column, Kind, TableSpec
+from tanteo.case.reading.faults import Faults
+from tanteo.case.reading.files import open_sheet
+from tanteo.case.reading.headings import Layout, find_layout, heading_score
+from tanteo.case.reading.rows import data_rows
+from tanteo.case.reading.sheet import Cell, Sheet, as_text
+from tanteo.case.reading.workbook import UNCALCULATED
+from tanteo.errors import log
+from tanteo.names import fold, suggestion
+
+_YES = "1 true t yes y x on si s verdadero v vrai oui wahr ja j vero sim verdadeiro waar"
+_NO = "0 false f no n off falso faux non falsch nein nao onwaar nee"
+_FLAGS = dict.fromkeys(_YES.split(), 1.0) | dict.fromkeys(_NO.split(), 0.0)
+_NO_LIMIT = re.compile(r"\+?(inf|infinity|∞|none|unlimited|no limit)", flags=re.IGNORECASE)
+_SPREADSHEET_ERROR = re.compile(r"#(N/[AD]|[¡¿]?[A-Z/0]+[!?]|#+)")
+
+
+@dataclass
+class Table:
+    """A number that is blank holds its default, and one that is faulty holds NaN."""
+
+    spec: TableSpec
+    source: str
+    faults: Faults
+    rows: list[int] = field(default_factory=list)
+    cells: dict[str, list[Cell]] = field(default_factory=dict)
+    scales: dict[str, float] = field(default_factory=dict)
+    separator: str = ""
+    is_usable: bool = True
+    _names: dict[str, list[str]] = field(default_factory=dict)
+    _numbers: dict[str, Floats] = field(default_factory=dict)
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def __getitem__(self, column: str) -> Floats:
+        if column not in self._numbers:
+            self._numbers[column] = np.full(len(self), self.spec[column].default)
+        return self._numbers[column]
+
+    def names(self, column: str) -> list[str]:
+        if column not in self._names:
+            self._names[column] = [""] * len(self)
+        return self._names[column]
+
+    def rename(self, column: str, spellings: Mapping[str, str]) -> None:
+        self._names[column] = [spellings.get(name, name) for name in self.names(column)]
+
+    def given(self, column: str) -> Flags:
+        return np.array([cell != "" for cell in self.cells.get(column, [""] * len(self))], bool)
+
+    def where(self, index: Index) -> str:
+        first = self.spec.columns[0].name
+        label = self.names(first)[index] if self.spec[first].required else ""
+        return f"{self.source}, row {self.rows[index]}" + (f" ({label})" if label else "")
+
+    def fault(self, index: Index, column: str, problem: str) -> None:
+        self.faults.add(f"{self.where(index)}: {column} {problem}", f"{self.source}, {column}")
+
+    def look_up(self, column: str, known: Sequence[str], what: str) -> list[int]:
+        """Each name's place in `known`, whatever its case; -1 if it is blank or unknown."""
+        places = {name.casefold(): at for at, name in enumerate(known)}
+        places |= {name: at for at, name in enumerate(known)}
+        found = [places.get(name, places.get(name.casefold(), -1)) for name in self.names(column)]
+        for index, name in enumerate(self.names(column)):
+            if name and found[index] < 0:
+                is_full = self.faults.is_full(f"{self.source}, {column}")
+                hint = "" if is_full else suggestion(name, known)
+                self.fault(index, column, f"is '{name}', which is not {what}. {hint}")
+        return found
+
+    def proven_marks(self) -> set[str]:
+        columns = (c.name for c in self.spec.columns if c.kind is Kind.NUMBER)
+        return numbers.decimal_marks(cell for name in columns for cell in self.cells.get(name, ()))
+
+    def convert(self, marks_nearby: set[str] | None = None) -> None:
+        """Give every cell its type. `marks_nearby` come from files that were saved alike."""
+        proven = self.proven_marks()
+        decimal = decimal_mark(proven, self.separator, marks_nearby or set())
+        for column in self.spec.columns:
+            if column.name in self.cells and column.kind is Kind.NAME:
+                self._names[column.name] = [_name(cell) for cell in self.cells[column.name]]
+                self._check_names(column)
+        for column in self.spec.columns:
+            if column.name in self.cells and column.kind is not Kind.NAME:
+                self._numbers[column.name] = self._values(column, decimal)
+                if decimal and not proven and not marks_nearby:
+                    self._say_mark_assumed(column, decimal)
+
+    def _check_names(self, column: Column) -> None:
+        problems = {name: _name_problem(name, column) for name in set(self._names[column.name])}
+        for index, name in enumerate(self._names[column.name]):
+            if problems[name]:
+                self.fault(index, column.name, problems[name])
+
+    def _values(self, column: Column, decimal: str | None) -> Floats:
+        scale = self.scales.get(column.name, 1.0)
+
+        @cache
+        def read(cell: Cell) -> tuple[float, str]:
+            return _value(cell, column, decimal, scale)
+
+        values = np.empty(len(self))
+        for index, cell in enumerate(self.cells[column.name]):
+            values[index], problem = read(cell)
+            if problem:
+                self.fault(index, column.name, problem)
+        return values
+
+    def _say_mark_assumed(self, column: Column, decimal: str) -> None:
+        for index, cell in enumerate(self.cells[column.name]):
+            if isinstance(cell, str) and re.fullmatch(r"-?[1-9]\d{0,2},\d{3}", cell):
+                log.warning(
+                    f"{self.where(index)}: {column.name} is '{cell}', read as "
+                    f"{self[column.name][index]:g} since the file's separator implies that "
+                    f"'{decimal}' is its decimal mark."
+                )
+                return
+
+
+def decimal_mark(proven: set[str], separator: str, nearby: set[str]) -> str | None:
+    """The mark by which to read 1.050 and 1,050, or None where that would be a guess."""
+    if proven:
+        return next(iter(proven)) if len(proven) == 1 else None
+    if separator == ",":
+        return "."
+    return next(iter(nearby)) if len(nearby) == 1 else None
+
+
+def gather(sheet: Sheet, spec: TableSpec, faults: Faults) -> Table:
+    """The sheet's cells by column, not yet converted."""
+    layout = find_layout(sheet, spec, faults)
+    return from_layout(sheet, layout, spec, faults)
+
+
+def from_layout(sheet: Sheet, layout: Layout, spec: TableSpec, faults: Faults) -> Table:
+    rows = data_rows(sheet, layout, spec, faults)
+    cells: dict[str, list[Cell]] = {
+        name: [row.cells[at] if at < len(row.cells) else "" for row in rows]
+        for name, at in layout.places.items()
+    }
+    shown = [row.number for row in rows]
+    return Table(
+        spec, sheet.source, faults, shown, cells, layout.scales, sheet.separator, layout.is_usable
+    )
+
+
+def read_table(path: Path, spec: TableSpec, faults: Faults) -> Table:
+    """A file that holds one table."""
+    table = gather(open_sheet(path, heading_score(spec), spec.name), spec, faults)
+    table.convert()
+    return table
+
+
+def _name(cell: Cell) -> str:
+    # Our own CSV files, like a spreadsheet, mark text that is not a formula with an apostrophe.
+    return re.sub(r"^'(?=[=+\-@])", "", as_text(cell))
+
+
+def _name_problem(name: str, column: Column) -> str:
+    if not name:
+        return "is blank; expected a name." if column.required else ""
+    if name == UNCALCULATED or _SPREADSHEET_ERROR.fullmatch(name):
+        return f"is '{name}'; expected a name."
+    if any(unicodedata.category(character) in ("Cc", "Cs") for character in name):
+        return f"is {name!r}; expected a name without control characters."
+    return "is over 200 characters long; expected a name." if len(name) > 200 else ""
+
+
+def _value(cell: Cell, column: Column, decimal: str | None, scale: float) -> tuple[float, str]:
+    """The cell's value, or NaN and what is wrong with it."""
+    text = as_text(cell)
+    if not text:
+        problem = f"is blank; expected {column.expected}." if column.required else ""
+        return column.default, problem
+    if column.default == math.inf and _NO_LIMIT.fullmatch(text):
+        return math.inf, ""
+    shown = text if text.isprintable() else ascii(text)[1:-1]
+    wrong = math.nan, f"is '{shown[:80]}'; expected {column.expected}."
+    if column.kind is Kind.FLAG:
+        word = fold(re.sub(r"[.,]0+$", "", text)) if text[0].isalnum() else ""
+        return (_FLAGS[word], "") if word in _FLAGS else wrong
+    try:
+        value = numbers.to_number(cell, decimal, column.unit, scale)
+    except numbers.AmbiguousNumberError as ambiguity:
+        return math.nan, f"is '{text}', {ambiguity}."
+    except numbers.NotANumberError:
+        return wrong
+    return (value, "") if column.allows(value) else wrong

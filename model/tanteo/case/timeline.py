@@ -1,0 +1,88 @@
+"""Steps, stages and transitions: the one description of time that every model is written over."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from tanteo.arrays import Floats, Ints
+
+HOURS_IN_A_WEEK = 168
+INITIAL = -1  # the stage before a chronology's first
+WHOLE_HORIZON = "all"  # a chronology's only period
+# Times within this many hours count as equal, so that twelve five-minute steps make an hour.
+MOMENT = 1e-6
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """A step lasts some hours. A stage is the steps that share one on/off decision. A transition
+    enters each stage from the one before it, and counts `repeats` times."""
+
+    is_chronological: bool
+    hours: Floats  # by step
+    stage: Ints  # by step
+    period: Ints  # by step
+    before: Ints  # by stage
+    repeats: Floats  # by stage
+
+    @classmethod
+    def of(cls, data: xr.Dataset) -> "Timeline":
+        hours = data["hours"].to_numpy()
+        if "level" not in data.coords:
+            steps = np.arange(hours.size)
+            return cls(True, hours, steps, np.zeros_like(steps), steps - 1, np.ones(hours.size))
+        period = pd.factorize(data["step_period"].to_numpy())[0]
+        subperiod = pd.factorize(data["subperiod"].to_numpy())[0]
+        stage = pd.factorize(period * hours.size + subperiod)[0]
+        period_of_stage = period[np.unique(stage, return_index=True)[1]]
+        before = np.empty_like(period_of_stage)
+        for stages in _groups(period_of_stage):
+            before[stages] = np.roll(stages, 1)
+        weeks = np.bincount(period, hours) / HOURS_IN_A_WEEK
+        return cls(False, hours, stage, period, before, weeks[period_of_stage])
+
+    @property
+    def steps(self) -> int:
+        return self.hours.size
+
+    @property
+    def stages(self) -> int:
+        return self.before.size
+
+    @cached_property
+    def first_step(self) -> Ints:
+        """By stage."""
+        return np.unique(self.stage, return_index=True)[1]
+
+    @cached_property
+    def stage_hours(self) -> Floats:
+        return np.bincount(self.stage, self.hours).astype(float)
+
+    @cached_property
+    def begins(self) -> Floats:
+        """The hours from the start of a chronology to the start of each step."""
+        return np.cumsum(self.hours) - self.hours
+
+    def recent(self, stage: int, hours: float) -> range:
+        """This stage, and in a chronology those that began less than so many hours before it."""
+        if not self.is_chronological or hours <= 0:
+            return range(stage, stage + 1)
+        first = int(np.searchsorted(self.begins, self.begins[stage] - hours + MOMENT, "right"))
+        return range(min(first, stage), stage + 1)
+
+    @cached_property
+    def transitions_by_step(self) -> Floats:
+        """A transition's count, spread over the steps of the stage entered by their hours."""
+        return (self.repeats / self.stage_hours)[self.stage] * self.hours
+
+    @cached_property
+    def period_steps(self) -> list[Ints]:
+        """The steps of each period. Periods are independent, and are solved apart."""
+        return _groups(self.period)
+
+
+def _groups(codes: Ints) -> list[Ints]:
+    return np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1])

@@ -1,0 +1,75 @@
+"""Files that are written whole or not at all."""
+
+import csv
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import pandas as pd
+import xarray as xr
+
+from tanteo.errors import InputError
+from tanteo.version import __version__
+
+FORMAT_VERSION = 1
+FORMULA_SIGNS = ("=", "+", "-", "@")
+
+
+@contextmanager
+def whole_file(path: Path) -> Iterator[Path]:
+    """A scratch path that takes the place of `path` only if the block succeeds."""
+    scratch = path.with_name(f".{path.stem}.{os.getpid()}.part{path.suffix}")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            yield scratch
+            scratch.replace(path)
+        finally:
+            scratch.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"{path} cannot be written: {error.strerror or error}.") from error
+
+
+def write_dataset(data: xr.Dataset, path: Path) -> None:
+    stamped = data.assign_attrs(format_version=FORMAT_VERSION, tanteo_version=__version__)
+    with whole_file(path) as scratch:
+        stamped.drop_encoding().to_netcdf(scratch, engine="netcdf4")
+
+
+def read_dataset(path: Path) -> xr.Dataset:
+    try:
+        data = xr.load_dataset(path, engine="netcdf4", decode_times=False, decode_timedelta=False)
+    except FileNotFoundError as error:
+        raise InputError(f"{path} does not exist.") from error
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path} is damaged, or is not a NetCDF file.") from error
+    require_known_format(data.attrs.get("format_version"), path)
+    return data
+
+
+def require_known_format(found: object, path: Path) -> None:
+    if found is None:
+        raise InputError(f"{path} has no format version, so tanteo did not write it.")
+    if str(found) != str(FORMAT_VERSION):
+        raise InputError(
+            f"{path} has format version {found}, and tanteo {__version__} reads version "
+            f"{FORMAT_VERSION}. Upgrade tanteo, or run the study again."
+        )
+
+
+def write_csv(table: pd.DataFrame, path: Path) -> None:
+    """An apostrophe goes before any text that a spreadsheet would take for a formula."""
+
+    def as_text(cell: object) -> object:
+        return f"'{cell}" if isinstance(cell, str) and cell.startswith(FORMULA_SIGNS) else cell
+
+    safe = table.map(as_text).rename(columns=as_text)
+    words = [*safe.columns, *(cell for cell in safe.to_numpy().ravel() if isinstance(cell, str))]
+    # Excel needs the byte-order mark to read accents; plain ASCII is friendlier without it.
+    encoding = "utf-8" if all(str(word).isascii() for word in words) else "utf-8-sig"
+    # A spreadsheet set to semicolons would split an unquoted name, and could start a formula there.
+    splits = any(mark in str(word) for word in words for mark in ";\t")
+    quoting = csv.QUOTE_NONNUMERIC if splits else csv.QUOTE_MINIMAL
+    with whole_file(path) as scratch:
+        safe.to_csv(scratch, index=False, encoding=encoding, lineterminator="\n", quoting=quoting)
