@@ -1,0 +1,1 @@
+"""A Pyomo model to a verified solution. Nothing here knows of electricity."""

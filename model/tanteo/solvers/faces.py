@@ -1,0 +1,78 @@
+"""The set of all optimal solutions, and of all optimal duals, for choosing among ties by a rule."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from tanteo.arrays import Floats, Ints
+from tanteo.errors import SolverError
+from tanteo.solvers.presolve import presolve
+from tanteo.solvers.program import NoSolutionError, Program, Solution
+from tanteo.solvers.residuals import column_sizes, dual_weights, row_sizes
+from tanteo.solvers.solver import Solver
+
+_NOT_ZERO = 1e-9
+_AT_LIMIT = 1e-9
+
+
+def optimal_face(solution: Solution) -> Program:
+    """Every optimum shares the squared variables, and keeps to each limit that has a dual."""
+    program, x, duals = solution.program, solution.x, solution.row_duals
+    sizes = column_sizes(program, x, duals)
+    is_held = (program.curvature > 0) | (abs(solution.reduced_costs) > _NOT_ZERO * sizes)
+    binds = dual_weights(program, duals, sizes) > _NOT_ZERO
+    above, of, _ = program.parabolas
+    is_costly = (program.magnitudes.T @ (abs(duals) * binds))[above] > 0
+    is_held[np.append(above[is_costly], of[is_costly])] = True
+    activity = program.matrix @ x
+    return replace(
+        program.fixed(is_held, x[is_held]),
+        row_lower=np.where(binds, activity, np.minimum(program.row_lower, activity)),
+        row_upper=np.where(binds, activity, np.maximum(program.row_upper, activity)),
+    )
+
+
+def nearest_optimum(solution: Solution, target: Floats, weight: Floats, solver: Solver) -> Solution:
+    """Of all optima, the one with the least `Σ weight·(x − target)²`."""
+    try:
+        chosen = solver.convex(optimal_face(solution).nearest_to(target, weight))
+    except (NoSolutionError, SolverError):
+        solver.note("A tie between optimal schedules could not be broken by the rule.")
+        return solution
+    return replace(solution, x=chosen.x)
+
+
+def dual_face(solution: Solution) -> Program:
+    """A problem whose variables are the duals, and whose feasible points are the optimal ones."""
+    program, x, duals = solution.program, solution.x, solution.row_duals
+    activity, near = program.matrix @ x, _AT_LIMIT * row_sizes(program, x)
+    lowest = np.where(activity >= program.row_upper - near, -np.inf, 0)
+    highest = np.where(activity <= program.row_lower + near, np.inf, 0)
+    gradient, pushed = program.gradient(x), program.matrix.T @ duals
+    at_lower = x <= program.lower + _AT_LIMIT * (1 + abs(x))
+    at_upper = x >= program.upper - _AT_LIMIT * (1 + abs(x))
+    # The limits give way to rounding in the duals at hand, so that the face is never empty.
+    is_equal = ~at_lower & ~at_upper
+    least = np.where(at_lower, -np.inf, np.where(is_equal, pushed, np.minimum(gradient, pushed)))
+    most = np.where(at_upper, np.inf, np.where(is_equal, pushed, np.maximum(gradient, pushed)))
+    is_slack = (lowest == 0) & (highest == 0)
+    bounds = (
+        np.where(is_slack, duals, np.minimum(lowest, duals)),
+        np.where(is_slack, duals, np.maximum(highest, duals)),
+    )
+    return Program.linear(np.zeros(duals.size), bounds, program.matrix.T, (least, most))
+
+
+def nearest_duals(
+    solution: Solution, rows: Ints, target: Floats, weight: Floats, solver: Solver
+) -> Solution:
+    """Of all optimal duals, those of these rows with the least `Σ weight·(dual − target)²`."""
+    face = dual_face(solution)
+    targets, weights = np.zeros((2, face.cost.size))
+    targets[rows], weights[rows] = target, weight
+    try:
+        if presolve(face).is_free[rows].any():
+            return replace(solution, row_duals=solver.convex(face.nearest_to(targets, weights)).x)
+    except (NoSolutionError, SolverError):
+        solver.note("A tie between optimal prices could not be broken by the rule.")
+    return solution

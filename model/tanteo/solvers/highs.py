@@ -1,0 +1,70 @@
+"""HiGHS, for linear and integer problems. Its quadratic solver can stall or abort the process."""
+
+from typing import Any
+
+import highspy
+import numpy as np
+
+from tanteo.solvers.program import Answer, Program, Request, Status
+
+_STATUSES = {
+    highspy.HighsModelStatus.kOptimal: Status.OPTIMAL,
+    highspy.HighsModelStatus.kTimeLimit: Status.OUT_OF_TIME,
+    highspy.HighsModelStatus.kInfeasible: Status.INFEASIBLE,
+    highspy.HighsModelStatus.kUnboundedOrInfeasible: Status.INFEASIBLE,
+}
+
+
+def load(program: Program, options: dict[str, Any]) -> Any:
+    if program.curvature.any():
+        raise ValueError("HiGHS is given linear objectives only")
+    highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
+    # One thread: HiGHS fixes the number for the whole process at its first solve.
+    for name, value in {"output_flag": False, "threads": 1, **options}.items():
+        if highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
+            raise ValueError(f"HiGHS does not accept {name} = {value}")
+    matrix = program.matrix
+    highs.passModel(
+        *matrix.shape[::-1],
+        matrix.nnz,
+        int(highspy.MatrixFormat.kRowwise),
+        int(highspy.ObjSense.kMinimize),
+        program.offset,
+        program.cost,
+        program.lower,
+        program.upper,
+        program.row_lower,
+        program.row_upper,
+        matrix.indptr.astype(np.int32),
+        matrix.indices.astype(np.int32),
+        matrix.data,
+        program.is_integer.astype(np.int32),
+    )
+    return highs
+
+
+def solve(program: Program, request: Request) -> Answer:
+    is_integer = bool(program.is_integer.any())
+    options: dict[str, Any] = {"time_limit": float(max(request.seconds, 0))}
+    if is_integer:
+        options |= {"mip_rel_gap": request.gap, "mip_abs_gap": request.gap}
+        if request.careful or request.gap < 1e-7:
+            options["mip_feasibility_tolerance"] = 1e-9
+    else:
+        options |= {"primal_feasibility_tolerance": 1e-9, "dual_feasibility_tolerance": 1e-9}
+    if request.careful:
+        options["presolve"] = "off"
+    highs = load(program, options)
+    if request.start is not None and is_integer:
+        places = np.flatnonzero(program.is_integer).astype(np.int32)
+        highs.setSolution(places.size, places, np.round(request.start[places]))
+    highs.run()
+    status = _STATUSES.get(highs.getModelStatus(), Status.FAILED)
+    found, info = highs.getSolution(), highs.getInfo()
+    if not is_integer:
+        if status is not Status.OPTIMAL:
+            return Answer(status)
+        return Answer(status, np.array(found.col_value), np.array(found.row_dual))
+    if info.primal_solution_status != int(highspy.SolutionStatus.kSolutionStatusFeasible):
+        return Answer(status, bound=info.mip_dual_bound)
+    return Answer(status, np.array(found.col_value), bound=info.mip_dual_bound)

@@ -1,0 +1,184 @@
+"""An optimisation problem as matrices, and its solution."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from enum import Enum
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+
+from tanteo.arrays import Array, Flags, Floats, Ints
+
+
+class Family(NamedTuple):
+    """The rows or columns of one Pyomo component: where each is, and its index in the model."""
+
+    places: Ints
+    keys: tuple[Ints, ...]
+
+    def spread(self, values: Floats, shape: tuple[int, ...]) -> Floats:
+        """The component's values as an array, zero where it has no member."""
+        dense = np.zeros(shape)
+        if self.places.size:
+            dense[self.keys] = values[self.places]
+        return dense
+
+    def pick(self, dense: Array) -> Array:
+        """The reverse: an array's values at the component's members."""
+        return np.asarray(dense[self.keys]) if self.places.size else np.zeros(0, dense.dtype)
+
+
+NO_MEMBERS = Family(np.zeros(0, int), ())
+
+
+class Families(dict[str, Family]):
+    def __missing__(self, name: str) -> Family:
+        return NO_MEMBERS
+
+
+class Parabolas(NamedTuple):
+    """Constraints `x[above] ≥ factor · x[of]²`."""
+
+    above: Ints = np.zeros(0, int)
+    of: Ints = np.zeros(0, int)
+    factor: Floats = np.zeros(0)
+
+
+@dataclass(frozen=True, eq=False)
+class Program:
+    """Minimise `offset + cost·x + ½ curvature·x²`, with `row_lower ≤ matrix·x ≤ row_upper`."""
+
+    cost: Floats
+    curvature: Floats
+    lower: Floats
+    upper: Floats
+    is_integer: Flags
+    matrix: Any  # scipy CSR
+    row_lower: Floats
+    row_upper: Floats
+    offset: float = 0.0
+    parabolas: Parabolas = field(default_factory=Parabolas)
+    columns: Mapping[str, Family] = field(default_factory=Families)
+    rows: Mapping[str, Family] = field(default_factory=Families)
+
+    @classmethod
+    def linear(
+        cls, cost: Floats, bounds: tuple[Floats, Floats], matrix: Any, limits: tuple[Floats, Floats]
+    ) -> "Program":
+        flat = np.zeros(cost.size)
+        return cls(cost, flat, *bounds, flat.astype(bool), sparse.csr_array(matrix), *limits)
+
+    @cached_property
+    def magnitudes(self) -> Any:
+        return abs(self.matrix)
+
+    def objective(self, x: Floats) -> float:
+        return float(self.offset + self.cost @ x + self.curvature @ x**2 / 2)
+
+    def gradient(self, x: Floats) -> Floats:
+        return self.cost + self.curvature * x
+
+    def relaxed(self) -> "Program":
+        return replace(self, is_integer=np.zeros_like(self.is_integer))
+
+    def fixed(self, places: Array, values: ArrayLike) -> "Program":
+        lower, upper, is_integer = self.lower.copy(), self.upper.copy(), self.is_integer.copy()
+        lower[places] = upper[places] = values
+        is_integer[places] = False
+        return replace(self, lower=lower, upper=upper, is_integer=is_integer)
+
+    def with_integers_of(self, x: Floats) -> "Program":
+        return self.fixed(self.is_integer, np.round(x[: self.cost.size][self.is_integer]))
+
+    def nearest_to(self, target: Floats, weight: Floats) -> "Program":
+        """The same constraints, with `½ Σ weight·(x − target)²` to minimise."""
+        offset = float(weight @ target**2 / 2)
+        return replace(self, cost=-weight * target, curvature=weight, offset=offset)
+
+    def with_rows(self, matrix: Any, lower: ArrayLike, upper: ArrayLike) -> "Program":
+        count = matrix.shape[0]
+        return replace(
+            self,
+            matrix=sparse.vstack([self.matrix, matrix], format="csr"),
+            row_lower=np.append(self.row_lower, np.broadcast_to(lower, count)),
+            row_upper=np.append(self.row_upper, np.broadcast_to(upper, count)),
+        )
+
+    def with_columns(
+        self, matrix: Any, cost: ArrayLike, lower: ArrayLike, upper: ArrayLike
+    ) -> "Program":
+        count = matrix.shape[1]
+        return replace(
+            self,
+            matrix=sparse.hstack([self.matrix, matrix], format="csr"),
+            cost=np.append(self.cost, np.broadcast_to(cost, count)),
+            curvature=np.append(self.curvature, np.zeros(count)),
+            lower=np.append(self.lower, np.broadcast_to(lower, count)),
+            upper=np.append(self.upper, np.broadcast_to(upper, count)),
+            is_integer=np.append(self.is_integer, np.zeros(count, bool)),
+        )
+
+
+class Status(Enum):
+    OPTIMAL = "optimal"
+    OUT_OF_TIME = "out of time"
+    INFEASIBLE = "infeasible"
+    FAILED = "failed"
+    REFUSED = "refused by the licence"
+
+
+@dataclass(frozen=True)
+class Answer:
+    """What a solver claims, before any check. A dual is the objective's rise with its row."""
+
+    status: Status
+    x: Floats | None = None
+    duals: Floats | None = None
+    bound: float = -np.inf
+
+
+@dataclass(frozen=True)
+class Request:
+    """What is asked of one call to a solver."""
+
+    seconds: float = np.inf
+    gap: float = 0.0
+    threads: int = 1
+    start: Floats | None = None
+    careful: bool = False  # slower settings, after an answer that failed its check
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """A verified answer. For an integer problem, `program` has the integers fixed."""
+
+    program: Program
+    x: Floats
+    row_duals: Floats
+    bound: float
+
+    @property
+    def objective(self) -> float:
+        return self.program.objective(self.x)
+
+    @cached_property
+    def reduced_costs(self) -> Floats:
+        return np.asarray(self.program.gradient(self.x) - self.program.matrix.T @ self.row_duals)
+
+    def values(self, name: str, *shape: int) -> Floats:
+        return self.program.columns[name].spread(self.x, shape)
+
+    def duals(self, name: str, *shape: int) -> Floats:
+        return self.program.rows[name].spread(self.row_duals, shape)
+
+
+def relative_gap(objective: float, bound: float) -> float:
+    """Relative to the objective, or to 1 where that is smaller."""
+    return max(objective - bound, 0.0) / max(abs(objective), 1.0)
+
+
+class NoSolutionError(Exception):
+    """The problem is infeasible. The caller knows what that means, and words it for the user."""
