@@ -1,0 +1,81 @@
+"""A schedule's cost is what its units' data say it is."""
+
+import numpy as np
+
+from tanteo.arrays import Floats
+from tanteo.audit.findings import Audit
+from tanteo.audit.physics import BY_UNIT, switches
+from tanteo.case import Case
+from tanteo.case.timeline import MOMENT
+
+
+def hourly_cost(case: Case, on: Floats, output: Floats) -> Floats:
+    """no_load·u + variable·p + quadratic·p², plus the blocks filled from the cheapest."""
+    cost = case["no_load_cost"][:, None] * on + case["variable_cost"][:, None] * output
+    cost += case["quadratic_cost"][:, None] * output**2
+    left = output.copy()
+    for size, price in zip(case["block_mw"].T, case["block_cost"].T, strict=True):
+        filled = np.minimum(left, size[:, None] * on)
+        cost += price[:, None] * filled
+        left -= filled
+    return np.asarray(cost)
+
+
+def _startup_cost(case: Case, start: Floats, stop: Floats) -> Floats:
+    """Each start takes the warmest tiers that stops before it have earned, then the coldest."""
+    coldest = case["tier_cost"].max(axis=1)
+    cost = coldest[:, None] * start
+    if not case.timeline.is_chronological:
+        return np.asarray(cost)
+    begins = case.timeline.begins
+    for unit in np.flatnonzero(np.isfinite(case["tier_hours"]).sum(axis=1) > 1):
+        stops = np.flatnonzero(stop[unit] > 0)
+        was_off = min(case["initial_hours"][unit], 0)
+        times, sizes = np.append(begins[stops], was_off), np.append(stop[unit, stops], was_off < 0)
+        edges = case["tier_hours"][unit]
+        for step in np.flatnonzero(start[unit] > 0):
+            offline, left = begins[step] - times + MOMENT, start[unit, step]
+            for tier in range(np.isfinite(edges).sum() - 1):
+                is_within = (offline >= max(edges[tier], 2 * MOMENT)) & (offline < edges[tier + 1])
+                earned = min(left, sizes[is_within].sum())
+                cost[unit, step] -= earned * (coldest[unit] - case["tier_cost"][unit, tier])
+                left -= earned
+    return np.asarray(cost)
+
+
+def check_costs(audit: Audit) -> None:
+    case, time, on, start = audit.case, audit.case.timeline, audit["on"], audit["start"]
+    stop = switches(case, on, start)[1]
+    switching = _startup_cost(case, start, stop) + case["shutdown_cost"][:, None] * stop
+    switching *= time.repeats[time.stage] * time.hours / time.stage_hours[time.stage]
+    cost = time.hours * hourly_cost(case, on, audit["output_mw"] + audit["pump_mw"]) + switching
+    size = abs(cost).max(axis=1, keepdims=True) + case["tier_cost"].max(axis=1, keepdims=True)
+    audit.equal("cost", audit["unit_cost"], cost, BY_UNIT, size)
+    audit.equal("switching cost", audit["switching_cost"], switching, BY_UNIT, size)
+    audit.equal("total cost", audit["cost"], cost.sum(), size=abs(cost).sum())
+    audit.equal(
+        "firm cost", audit["firm_cost"], case.shares @ cost, "firm step", case.shares @ size
+    )
+    audit.equal("firm output", audit["firm_mw"], case.shares @ audit["output_mw"], "firm step")
+
+
+def lost_value(case: Case, demand_mw: Floats, reserve_bought_mw: Floats) -> float:
+    """The utility of the demand forgone, and the value of the reserve not bought."""
+    slope = np.where(case["slope_mw"] > 0, case["slope_mw"], np.inf)
+    utility = (case["demand_mw"] - demand_mw) ** 2 / (2 * slope)
+    reserve = (case["reserve_block_mw"] - reserve_bought_mw) * case["reserve_block_value"]
+    return float((utility.sum(axis=0) + reserve.sum(axis=0)) @ case.timeline.hours)
+
+
+def check_objective(audit: Audit, conduct_terms: Floats) -> None:
+    """`conduct_terms` is what the firms add to the objective in each hour."""
+    case, objective = audit.case, float(audit["objective"])
+    added = conduct_terms * case.timeline.hours
+    expected = audit["cost"] + added.sum()
+    expected += lost_value(case, audit["demand_mw"], audit["reserve_bought_mw"])
+    size = abs(audit["unit_cost"]).sum() + abs(added).sum()
+    audit.equal("objective", objective, expected, size=size)
+    audit.at_most("bound", audit["bound"], objective, size=size)
+    audit.equal(
+        "gap", audit["gap"], max(objective - float(audit["bound"]), 0) / max(abs(objective), 1)
+    )

@@ -1,0 +1,90 @@
+"""The audits of the relaxed model, and of a schedule settled against it."""
+
+import numpy as np
+import xarray as xr
+
+from tanteo.audit.costs import check_costs, check_objective
+from tanteo.audit.findings import Audit
+from tanteo.audit.physics import check_schedule
+from tanteo.audit.rescheduling import check_no_unit_would_reschedule
+from tanteo.case import Case
+
+BY_FIRM = "firm step"
+
+
+def audit_relaxed(case: Case, result: xr.Dataset) -> xr.Dataset:
+    audit = Audit(case, result)
+    check_schedule(audit, is_binary=False)
+    check_costs(audit)
+    unsold = audit["firm_mw"] - case["forward_mw"]
+    markup, price, demand = audit["theta"] / 1000 * unsold, audit["price"], audit["demand_mw"]
+    check_objective(audit, markup * unsold / 2)
+    audit.equal("markup", audit["markup"], markup, BY_FIRM)
+    spent = (audit["marginal_cost"] + markup) * demand.sum(axis=0)
+    audit.equal("marginal cost", spent, (price * demand).sum(axis=0), BY_FIRM, demand.sum(axis=0))
+    check_no_unit_would_reschedule(audit, price[case.bus_of_unit] - case.shares.T @ markup)
+    wanted = (case["demand_mw"] - case["slope_mw"] * price).clip(0)
+    audit.equal("equilibrium: demand", demand, wanted, "bus step", case["demand_mw"])
+    surplus = case["reserve_block_value"] - audit["reserve_price"]
+    best = (surplus.clip(0) * case["reserve_block_mw"]).sum(axis=0)
+    got = (surplus * audit["reserve_bought_mw"]).sum(axis=0)
+    size = (case["reserve_block_value"] * case["reserve_block_mw"]).sum(axis=0)
+    audit.at_most("equilibrium: reserve bought", best, got, "step", size)
+    return audit.passed()
+
+
+def audit_settled(case: Case, day_ahead: xr.Dataset, result: xr.Dataset) -> xr.Dataset:
+    audit, ahead = Audit(case, result), Audit(case, day_ahead)
+    check_schedule(audit, is_binary=True)
+    check_costs(audit)
+    audit.equal("demand as cleared", audit["demand_mw"], ahead["demand_mw"], "bus step")
+    audit.equal(
+        "reserve as cleared", audit["reserve_bought_mw"].T, ahead["reserve_bought_mw"].T, "step"
+    )
+    if "deviation_penalty" in result:
+        away = abs(audit["firm_mw"] - ahead["firm_mw"])
+        check_objective(
+            audit, ahead["markup"] * audit["firm_mw"] + audit["deviation_penalty"] * away
+        )
+    else:
+        check_objective(audit, ahead["theta"] / 2000 * (audit["firm_mw"] - case["forward_mw"]) ** 2)
+    _check_payments(audit, ahead)
+    return audit.passed()
+
+
+def _check_payments(audit: Audit, ahead: Audit) -> None:
+    case, hours = audit.case, audit.case.timeline.hours
+    moved = hours * (audit["output_mw"] - ahead["output_mw"])
+    owed = audit["unit_cost"] - ahead["unit_cost"] + case.shares.T @ ahead["markup"] * moved
+    by_firm = audit["firm_cost"] - ahead["firm_cost"] + ahead["markup"] * (case.shares @ moved)
+    # Differences of large costs carry their rounding, which is far below this.
+    noise = 1e-3 * abs(audit["unit_cost"]).sum(axis=0)
+    audit.equal("additional revenue", audit["unit_additional_revenue"], owed, "unit step", noise)
+    audit.equal("additional revenue", audit["firm_additional_revenue"], by_firm, BY_FIRM, noise)
+    audit.equal("units and firms add up", owed.sum(axis=0), by_firm.sum(axis=0), "step", noise)
+    audit.equal(
+        "total additional revenue", audit["additional_revenue"], owed.sum(), size=noise.sum()
+    )
+    audit.at_most("additional revenue is owed", 0, owed.sum(), size=abs(ahead["unit_cost"]).sum())
+
+    energy = hours * ahead["price"][case.bus_of_unit] * ahead["output_mw"]
+    revenue = energy + hours * ahead["reserve_price"] * ahead["reserve_mw"] + owed
+    audit.equal("revenue", audit["unit_revenue"], revenue, "unit step", noise)
+    audit.equal("revenue", audit["firm_revenue"], case.shares @ revenue, BY_FIRM, noise)
+    demand_mwh = hours * ahead["demand_mw"]
+    surcharge = (audit["total_price"] - ahead["price"]) * demand_mwh.sum(axis=0)
+    has_payers = demand_mwh.sum(axis=0) > 1e-9
+    audit.equal("demand pays it", surcharge, owed.sum(axis=0) * has_payers, "bus step", noise)
+
+    deviation = case.shares @ moved
+    size = 1e-3 * hours.max() * case["capacity_mw"].sum()
+    audit.equal("deviation", audit["deviation_mwh"], deviation, BY_FIRM, size)
+    for name, statistic in (("std", np.std), ("max", np.max), ("min", np.min)):
+        expected = statistic(deviation[case.is_strategic])
+        audit.equal(f"deviation {name}", audit[f"deviation_{name}_mwh"], expected, size=size)
+    for name, part, whole in (
+        ("cost_increase_pct", audit["cost"] - ahead["cost"], ahead["cost"]),
+        ("price_increase_pct", owed.sum(), (ahead["price"] * demand_mwh).sum()),
+    ):
+        if abs(whole) > 1e-6:
+            audit.equal(name, audit[name], 100 * part / abs(whole))

@@ -1,0 +1,56 @@
+"""Collects the residual of each check, and fails on any that is too large."""
+
+import numpy as np
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from tanteo.case import Case
+from tanteo.errors import AuditError
+
+TOLERANCE = 1e-6
+
+
+class Audit:
+    """Each residual is relative to 1 plus the size of what is compared."""
+
+    def __init__(self, case: Case, result: xr.Dataset) -> None:
+        self.case, self.result = case, result
+        self.largest = 0.0
+        self.failures: list[str] = []
+
+    def __getitem__(self, name: str) -> np.ndarray:
+        return np.asarray(self.result[name].values)
+
+    def at_most(
+        self, check: str, value: ArrayLike, limit: ArrayLike, along: str = "", size: ArrayLike = 0
+    ) -> None:
+        """`along` names the axes, as in "unit step", so that a failure can say where it is."""
+        value, limit = np.broadcast_arrays(np.asarray(value, float), np.asarray(limit, float))
+        sizes = 1 + np.maximum(np.abs(value), np.abs(size))
+        with np.errstate(invalid="ignore"):
+            residuals = np.nan_to_num((value - limit) / sizes, nan=np.inf, neginf=0.0)
+        worst = float(residuals.max(initial=0))
+        self.largest = max(self.largest, worst)
+        if worst > TOLERANCE:
+            at = np.unravel_index(residuals.argmax(), residuals.shape)
+            places = zip(along.split(), at, strict=False)
+            where = "".join(f", {axis} {self.case[axis][index]}" for axis, index in places)
+            self.failures.append(f"{check}{where}: {value[at]:.10g} against {limit[at]:.10g}")
+
+    def equal(
+        self,
+        check: str,
+        value: ArrayLike,
+        expected: ArrayLike,
+        along: str = "",
+        size: ArrayLike = 0,
+    ) -> None:
+        self.at_most(check, value, expected, along, size)
+        self.at_most(check, expected, value, along, size)
+
+    def passed(self) -> xr.Dataset:
+        """The result with its largest residual recorded, or an AuditError."""
+        if self.failures:
+            what = self.result.attrs.get("content", "")
+            raise AuditError("\n  ".join([f"The {what} result failed its audit:", *self.failures]))
+        return self.result.assign_attrs(audit_residual=self.largest)

@@ -1,0 +1,41 @@
+"""The auxiliary problem, which stands for the intraday and balancing markets."""
+
+import math
+
+import xarray as xr
+
+from tanteo.audit.equilibrium import audit_settled
+from tanteo.case import Case
+from tanteo.case.firm_values import FirmValues, penalty_scales
+from tanteo.equilibrium.discrete import feasible_schedule
+from tanteo.errors import InputError
+from tanteo.formulation.firms import Conduct
+from tanteo.market.results import labelled, recorded
+from tanteo.solvers.settings import SolverSettings
+from tanteo.solvers.solver import Solver
+
+
+def check_penalty(penalty: float) -> None:
+    if not (math.isfinite(penalty) and penalty >= 0):
+        raise InputError(f"The penalty is {penalty:g}; expected a number of 0 or more.")
+
+
+def solve_auxiliary(
+    case: Case,
+    day_ahead: xr.Dataset,
+    penalty: float,
+    penalty_scale: FirmValues,
+    settings: SolverSettings,
+) -> xr.Dataset:
+    """Minimise Σ cost + Σ h·(m·P + k·|MC|·(Δ⁺ + Δ⁻)), with P = P* + Δ⁺ − Δ⁻ and u binary."""
+    check_penalty(penalty)
+    solver = Solver(settings)
+    factor = penalty * penalty_scales(case, penalty_scale) * abs(day_ahead["marginal_cost"].values)
+    conduct = Conduct(
+        markup=day_ahead["markup"].values, penalty=factor, position_mw=day_ahead["firm_mw"].values
+    )
+    result = feasible_schedule(case, day_ahead, conduct, solver)
+    penalties = labelled(case, {"penalty": float(penalty), "deviation_penalty": factor})
+    result = result.assign(penalties.data_vars)
+    result = recorded(result, "auxiliary", solver, penalty=penalty, penalty_scale=penalty_scale)
+    return audit_settled(case, day_ahead, result)

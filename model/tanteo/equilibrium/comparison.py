@@ -1,0 +1,57 @@
+"""The three models solved in turn, and gathered into the paper's comparison table."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import pandas as pd
+import xarray as xr
+
+from tanteo.case import Case
+from tanteo.case.firm_values import FirmValues, penalty_scales
+from tanteo.equilibrium.auxiliary import check_penalty, solve_auxiliary
+from tanteo.equilibrium.discrete import solve_discrete
+from tanteo.equilibrium.relaxed import solve_relaxed
+from tanteo.solvers.settings import SolverSettings
+from tanteo.tables import comparison_table
+
+
+@dataclass(frozen=True, eq=False)
+class Equilibrium:
+    relaxed: xr.Dataset
+    discrete: xr.Dataset
+    auxiliary: dict[float, xr.Dataset]  # by penalty
+
+    @property
+    def comparison(self) -> pd.DataFrame:
+        """A row for the discrete model, and one for each penalty."""
+        return comparison_table([self.discrete, *self.auxiliary.values()])
+
+
+def solve_equilibrium(
+    case: Case,
+    theta: FirmValues = 0.0,
+    penalties: Sequence[float] = (),
+    *,
+    penalty_scale: FirmValues = 1.0,
+    voll: float | None = None,
+    solver: SolverSettings | None = None,
+) -> Equilibrium:
+    """Solve and audit the relaxed model, the discrete model, and an auxiliary problem for each
+    penalty, which is a multiple of each firm's marginal cost.
+
+    `theta`, in money/MWh per GW, and `penalty_scale` are each a number, a value for each firm
+    (with the key `default` for the rest), or the path of a table. `voll` allows lost load.
+    """
+    case, settings = case.with_voll(voll), solver or SolverSettings()
+    penalty_scales(case, penalty_scale)  # refuse a bad one before any solve
+    for penalty in penalties:
+        check_penalty(penalty)
+    relaxed = solve_relaxed(case, theta, settings)
+    return Equilibrium(
+        relaxed,
+        solve_discrete(case, relaxed, settings),
+        {
+            penalty: solve_auxiliary(case, relaxed, penalty, penalty_scale, settings)
+            for penalty in dict.fromkeys(map(float, penalties))
+        },
+    )

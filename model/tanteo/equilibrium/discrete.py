@@ -1,0 +1,41 @@
+"""The discrete market model: the relaxed one with every unit either on or off."""
+
+import xarray as xr
+
+from tanteo.audit.equilibrium import audit_settled
+from tanteo.case import Case
+from tanteo.equilibrium.relaxed import MW_IN_A_GW
+from tanteo.equilibrium.settlement import settle
+from tanteo.formulation.firms import Conduct
+from tanteo.market.clearing import build_blocks, commit, in_parallel, with_nearest_dispatch
+from tanteo.market.results import recorded, schedule_result
+from tanteo.solvers.settings import SolverSettings
+from tanteo.solvers.solver import Solver
+
+
+def solve_discrete(case: Case, day_ahead: xr.Dataset, settings: SolverSettings) -> xr.Dataset:
+    """Minimise Σ cost + Σ h·½·θ·(P − F)², with u binary."""
+    solver = Solver(settings)
+    conduct = Conduct(theta=day_ahead["theta"].values / MW_IN_A_GW)
+    result = feasible_schedule(case, day_ahead, conduct, solver)
+    return audit_settled(case, day_ahead, recorded(result, "discrete", solver))
+
+
+def feasible_schedule(
+    case: Case, day_ahead: xr.Dataset, conduct: Conduct, solver: Solver
+) -> xr.Dataset:
+    """A settled schedule with binary states. Demand and reserve stay as cleared day-ahead."""
+    forgone = case["demand_mw"] - day_ahead["demand_mw"].values
+    unmet = case["reserve_block_mw"] - day_ahead["reserve_bought_mw"].values
+    blocks = [
+        block.fixing("forgone", forgone).fixing("unmet_reserve", unmet)
+        for block in build_blocks(case, conduct)
+    ]
+    pump = day_ahead["pump_mw"].values
+    output = day_ahead["output_mw"].values + pump
+    solutions = in_parallel(
+        lambda pair: with_nearest_dispatch(*pair, solver, output, pump),
+        list(zip(blocks, commit(blocks, solver), strict=True)),
+        solver,
+    )
+    return settle(case, day_ahead, schedule_result(case, blocks, solutions, solver))

@@ -1,0 +1,50 @@
+"""The relaxed market model, which stands for the day-ahead market."""
+
+import numpy as np
+import xarray as xr
+
+from tanteo.arrays import Floats
+from tanteo.audit.equilibrium import audit_relaxed
+from tanteo.case import Case
+from tanteo.case.firm_values import FirmValues, conjectures
+from tanteo.formulation.firms import Conduct
+from tanteo.market.clearing import (
+    Block,
+    build_blocks,
+    clear_convex,
+    in_parallel,
+    with_nearest_dispatch,
+)
+from tanteo.market.results import labelled, recorded, schedule_result
+from tanteo.market.schedule import over_all_periods, read_prices
+from tanteo.solvers.program import Solution
+from tanteo.solvers.settings import SolverSettings
+from tanteo.solvers.solver import Solver
+
+MW_IN_A_GW = 1000
+
+
+def solve_relaxed(case: Case, theta: FirmValues, settings: SolverSettings) -> xr.Dataset:
+    """Minimise Σ cost + Σ h·½·θ·(P − F)², with 0 ≤ u ≤ 1."""
+    per_gw = conjectures(case, theta)
+    solver = Solver(settings)
+    blocks = build_blocks(case, Conduct(theta=per_gw / MW_IN_A_GW))
+    nothing = np.zeros(case.max_mw.shape)
+
+    def solve(block: Block) -> Solution:
+        return with_nearest_dispatch(block, clear_convex(block, solver), solver, nothing, nothing)
+
+    solutions = in_parallel(solve, blocks, solver)
+    result = schedule_result(case, blocks, solutions, solver)
+    prices = over_all_periods(read_prices, blocks, solutions)
+    markup = per_gw / MW_IN_A_GW * (result["firm_mw"].values - case["forward_mw"])
+    marginal_cost = demand_weighted(prices["price"], result["demand_mw"].values) - markup
+    conduct = {"theta": per_gw, "markup": markup, "marginal_cost": marginal_cost}
+    result = result.assign(labelled(case, prices | conduct).data_vars)
+    return audit_relaxed(case, recorded(result, "relaxed", solver, theta=theta))
+
+
+def demand_weighted(price: Floats, demand_mw: Floats) -> Floats:
+    """One price for each step. Where nothing is demanded, the buses count alike."""
+    weights = np.where(demand_mw.sum(axis=0) > 0, demand_mw, 1.0)
+    return np.asarray(np.average(price, axis=0, weights=weights))

@@ -1,0 +1,62 @@
+"""Additional revenues and total prices: what makes a feasible schedule whole."""
+
+import numpy as np
+import xarray as xr
+
+from tanteo.arrays import Floats
+from tanteo.case import Case
+from tanteo.market.results import labelled
+
+
+def firm_additional_revenue(day_ahead: xr.Dataset, schedule: xr.Dataset) -> xr.DataArray:
+    """AR = C − C* + m (P − P*): what a firm is owed beyond the day-ahead price, by step."""
+    deviation_mwh = (schedule.firm_mw - day_ahead.firm_mw) * day_ahead.hours
+    owed: xr.DataArray = schedule.firm_cost - day_ahead.firm_cost + day_ahead.markup * deviation_mwh
+    return owed
+
+
+def unit_additional_revenue(case: Case, day_ahead: xr.Dataset, schedule: xr.Dataset) -> Floats:
+    """The same by unit. A shared unit takes its owners' markups by share."""
+    markup = case.shares.T @ day_ahead.markup.values
+    deviation_mwh = (schedule.output_mw - day_ahead.output_mw) * day_ahead.hours
+    return np.asarray(schedule.unit_cost - day_ahead.unit_cost + markup * deviation_mwh)
+
+
+def total_price(day_ahead: xr.Dataset, additional_revenue: xr.DataArray) -> xr.DataArray:
+    """λ* + Σ AR / (h·D). Every bus pays the same surcharge; a step with no demand has none."""
+    energy_mwh = day_ahead.demand_mw.sum("bus") * day_ahead.hours
+    surcharge = additional_revenue.sum("firm") / energy_mwh.where(energy_mwh > 1e-9, np.inf)
+    total: xr.DataArray = day_ahead.price + surcharge
+    return total
+
+
+def settle(case: Case, day_ahead: xr.Dataset, schedule: xr.Dataset) -> xr.Dataset:
+    by_firm = firm_additional_revenue(day_ahead, schedule)
+    by_unit = unit_additional_revenue(case, day_ahead, schedule)
+    hours = case.timeline.hours
+    energy = day_ahead.price.values[case.bus_of_unit] * day_ahead.output_mw.values
+    reserve = day_ahead.reserve_price.values * day_ahead.reserve_mw.values
+    revenue = hours * (energy + reserve) + by_unit
+    deviation = hours * (schedule.firm_mw - day_ahead.firm_mw).values
+    bill = float((day_ahead.price * day_ahead.demand_mw * day_ahead.hours).sum())
+    settlement = {
+        "deviation_mwh": deviation,
+        "unit_additional_revenue": by_unit,
+        "firm_additional_revenue": by_firm.values,
+        "unit_revenue": revenue,
+        "firm_revenue": case.shares @ revenue,
+        "total_price": total_price(day_ahead, by_firm).values,
+        "additional_revenue": by_unit.sum(),
+        "deviation_std_mwh": deviation[case.is_strategic].std(),
+        "deviation_max_mwh": deviation[case.is_strategic].max(),
+        "deviation_min_mwh": deviation[case.is_strategic].min(),
+        "cost_increase_pct": _percent(float(schedule.cost - day_ahead.cost), float(day_ahead.cost)),
+        "price_increase_pct": _percent(by_unit.sum(), bill),
+    }
+    return schedule.assign(labelled(case, settlement).data_vars)
+
+
+def _percent(part: float, whole: float) -> float:
+    if abs(whole) > 1e-9:
+        return 100 * part / abs(whole)
+    return 0.0 if abs(part) < 1e-6 else np.nan

@@ -1,0 +1,4 @@
+"""A Case to a Pyomo model. There is one formulation, with a file for each physical thing.
+
+Variables are indexed by position: `i` a unit, `t` a step, `s` a stage, `b` a bus, `f` a firm.
+"""

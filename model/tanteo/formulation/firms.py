@@ -1,0 +1,73 @@
+"""What firms add to the objective: market power, or the cost of leaving a day-ahead position."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from tanteo.arrays import Floats
+from tanteo.case import Case
+from tanteo.formulation.hydro import net_output
+from tanteo.formulation.parts import Expression, Model, constraint, variable, where
+
+
+@dataclass(frozen=True)
+class Conduct:
+    """By firm and step. The default is firms that take the price as given."""
+
+    theta: Floats | None = None  # money/MWh per MW
+    markup: Floats | None = None
+    penalty: Floats | None = None  # money for each MWh away from the position
+    position_mw: Floats | None = None
+
+    def during(self, steps: np.ndarray) -> "Conduct":
+        return Conduct(*(None if part is None else part[:, steps] for part in vars(self).values()))
+
+
+def firm_output(model: Model, case: Case, f: int, t: int) -> Expression:
+    """P: the sum of the firm's shares of units' net output."""
+    held = slice(*case.shares.indptr[f : f + 2])
+    units, shares = case.shares.indices[held].tolist(), case.shares.data[held].tolist()
+    return sum(share * net_output(model, i, t) for i, share in zip(units, shares, strict=True))
+
+
+def add_conduct(model: Model, case: Case, conduct: Conduct) -> list[Expression]:
+    hours = case.timeline.hours
+    terms = []
+    if conduct.theta is not None:
+        terms += _add_market_power(model, case, conduct.theta * hours)
+    if conduct.markup is not None:
+        # h·m·P
+        by_unit = case.shares.T @ conduct.markup * hours
+        terms += [by_unit.item(i, t) * net_output(model, i, t) for i, t in where(by_unit != 0)]
+    if conduct.penalty is not None and conduct.position_mw is not None:
+        terms += _add_deviations(model, case, conduct.penalty * hours, conduct.position_mw)
+    return terms
+
+
+def _add_market_power(model: Model, case: Case, weight: Floats) -> list[Expression]:
+    """h·½·θ·(P − F)²"""
+    forward = case["forward_mw"]
+    # Bounds that can never bind, for scaling and for placing tangents.
+    least, most = -(case.shares @ case.max_pump_mw) - 1, case.shares @ case.max_mw + 1
+    unsold = variable(model, "unsold", weight > 0, least - forward, most - forward)
+    constraint(
+        model,
+        "firm_position",
+        list(unsold),
+        lambda f, t: firm_output(model, case, f, t) - unsold[f, t] == forward.item(f, t),
+    )
+    return [weight.item(f, t) / 2 * unsold[f, t] ** 2 for f, t in unsold]
+
+
+def _add_deviations(model: Model, case: Case, weight: Floats, position: Floats) -> list[Expression]:
+    """h·K·(Δ⁺ + Δ⁻), where P = P* + Δ⁺ − Δ⁻"""
+    above, below = variable(model, "above", weight > 0), variable(model, "below", weight > 0)
+    constraint(
+        model,
+        "firm_deviation",
+        list(above),
+        lambda f, t: (
+            firm_output(model, case, f, t) - above[f, t] + below[f, t] == position.item(f, t)
+        ),
+    )
+    return [weight.item(f, t) * (above[f, t] + below[f, t]) for f, t in above]

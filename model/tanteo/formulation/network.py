@@ -1,0 +1,74 @@
+"""DC power flow with limits and losses, and the balance of each bus."""
+
+from collections import defaultdict
+
+import numpy as np
+
+from tanteo.case import Case
+from tanteo.case.grid import islands
+from tanteo.formulation.hydro import net_output
+from tanteo.formulation.parts import Expression, Model, constraint, variable, where
+
+BASE_MVA = 100
+
+
+def add_lines(model: Model, case: Case) -> dict[tuple[int, int], Expression]:
+    """Returns what the lines deliver to each bus in each step."""
+    steps = case.size("step")
+    starts, ends = (end.tolist() for end in case.line_ends)
+    exists = np.ones((case.size("line"), steps), bool)
+    resistance, limit = case["resistance"][:, None], case.max_flow_mw[:, None]
+    flow = variable(model, "flow", exists, -limit, limit)
+    loss = variable(model, "loss", exists & (resistance > 0), 0.0, resistance * limit**2 / BASE_MVA)
+    delivered: dict[tuple[int, int], Expression] = defaultdict(int)
+    if not starts:
+        return delivered
+
+    # One bus of each island has the angle zero. Only ratios of reactances matter.
+    swing = np.full((case.size("bus"), steps), np.inf)
+    swing[np.unique(islands(case.size("bus"), *case.line_ends), return_index=True)[1]] = 0
+    angle = variable(model, "angle", np.ones(swing.shape, bool), -swing, swing)
+    reactance = (case["reactance"] / np.median(case["reactance"])).tolist()
+
+    # reactance·flow = angle_from − angle_to
+    constraint(
+        model,
+        "power_flow",
+        where(exists),
+        lambda k, t: reactance[k] * flow[k, t] == angle[starts[k], t] - angle[ends[k], t],
+    )
+    # resistance·flow²/100 ≤ loss. It holds as an equality wherever losses cost money.
+    constraint(
+        model,
+        "line_loss",
+        list(loss),
+        lambda k, t: resistance.item(k) / BASE_MVA * flow[k, t] ** 2 - loss[k, t] <= 0,
+    )
+    for k, t in flow:
+        half_loss = 0.5 * loss[k, t] if (k, t) in loss else 0
+        delivered[starts[k], t] += -flow[k, t] - half_loss
+        delivered[ends[k], t] += flow[k, t] - half_loss
+    return delivered
+
+
+def add_balances(model: Model, case: Case) -> list[Expression]:
+    delivered = add_lines(model, case)
+    demand, slope = case["demand_mw"], case["slope_mw"]
+    forgone = variable(model, "forgone", slope > 0, -np.inf, demand)
+    units_at = [np.flatnonzero(case.bus_of_unit == b).tolist() for b in range(case.size("bus"))]
+
+    # Σ net output + what the lines deliver = demand, less what it forgoes at the price
+    constraint(
+        model,
+        "balance",
+        where(np.ones(demand.shape, bool)),
+        lambda b, t: (
+            sum(net_output(model, i, t) for i in units_at[b])
+            + delivered[b, t]
+            + (forgone[b, t] if slope[b, t] else 0)
+            == demand.item(b, t)
+        ),
+    )
+    # The lost utility is h·forgone²/(2·slope), so that forgone = slope·price.
+    hours = case.timeline.hours.tolist()
+    return [hours[t] / (2 * slope.item(b, t)) * forgone[b, t] ** 2 for b, t in forgone]

@@ -1,0 +1,46 @@
+"""Small aids for writing the model's variables and constraints."""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from pyomo.core import Constraint, Reals, Var
+
+from tanteo.arrays import Array
+
+Model = Any  # Pyomo has no type annotations
+Expression = Any
+Key = tuple[int, ...]
+
+
+def where(condition: ArrayLike) -> list[Key]:
+    return [tuple(index) for index in np.argwhere(condition).tolist()]
+
+
+def variable(
+    model: Model,
+    name: str,
+    exists: Array,
+    lower: Array | float = 0.0,
+    upper: Array | float = np.inf,
+    domain: Any = Reals,
+) -> Any:
+    """A variable at each index where `exists` holds."""
+    index = where(exists)
+    low, high = (np.broadcast_to(bound, exists.shape)[exists].tolist() for bound in (lower, upper))
+    bounds = dict(zip(index, zip(low, high, strict=True), strict=True))
+    model.add_component(name, Var(index, domain=domain, bounds=lambda _, *key: bounds[key]))
+    return model.component(name)
+
+
+def constraint(
+    model: Model, name: str, index: Iterable[Key], rule: Callable[..., Expression]
+) -> None:
+    def checked(_: Model, *key: int) -> Expression:
+        relation = rule(*key)
+        if isinstance(relation, bool):  # no variable takes part, as at a bus with nothing on it
+            return Constraint.Skip if relation else Constraint.Infeasible
+        return relation
+
+    model.add_component(name, Constraint(list(index), rule=checked))

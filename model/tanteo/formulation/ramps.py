@@ -1,0 +1,74 @@
+"""Limits on how fast a thermal unit's output changes, in a chronology."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from tanteo.arrays import Flags, Floats
+from tanteo.case import Case
+from tanteo.formulation.parts import Expression, Model, constraint, where
+from tanteo.formulation.reserve import held_reserve
+from tanteo.formulation.timeline import state_before
+
+
+@dataclass(frozen=True)
+class Ramp:
+    """One direction's limits by unit and step, in MW. A blank limit stands at the capacity."""
+
+    running: Floats
+    switching: Floats
+    binds: Flags
+
+    @classmethod
+    def of(cls, case: Case, per_hour: str, on_switching: str) -> "Ramp":
+        capacity = case["capacity_mw"][:, None]
+        running = case[per_hour][:, None] * case.timeline.hours
+        switching = np.broadcast_to(case[on_switching][:, None], running.shape)
+        binds = case.has_ramps[:, None] & (np.minimum(running, switching) < capacity)
+        binds[:, 0] &= ~np.isnan(case["initial_mw"])
+        running, switching = (np.where(np.isinf(x), capacity, x) for x in (running, switching))
+        return cls(running, switching, binds)
+
+
+def add_ramps(model: Model, case: Case) -> None:
+    on, start, stop, output = model.on, model.start, model.stop, model.output
+    up = Ramp.of(case, "ramp_up_mw", "startup_ramp_mw")
+    down = Ramp.of(case, "ramp_down_mw", "shutdown_ramp_mw")
+
+    def output_before(i: int, t: int) -> Expression:
+        return output[i, t - 1] if t else float(case["initial_mw"][i])
+
+    # p + reserve − p_before ≤ h·ramp_up·(u − start) + startup_ramp·start
+    constraint(
+        model,
+        "ramp_up",
+        where(up.binds),
+        lambda i, t: (
+            output[i, t] + held_reserve(model, i, t) - output_before(i, t)
+            <= up.running.item(i, t) * (on[i, t] - start[i, t])
+            + up.switching.item(i, t) * start[i, t]
+        ),
+    )
+    # p_before − p ≤ h·ramp_down·(u_before − stop) + shutdown_ramp·stop
+    constraint(
+        model,
+        "ramp_down",
+        where(down.binds),
+        lambda i, t: (
+            output_before(i, t) - output[i, t]
+            <= down.running.item(i, t) * (state_before(model, case, i, t) - stop[i, t])
+            + down.switching.item(i, t) * stop[i, t]
+        ),
+    )
+    # p + reserve ≤ a·capacity·u − (a·capacity − shutdown_ramp)·stop_after
+    lost = case.max_mw - case["shutdown_headroom_mw"][:, None]
+    holds_reserve = case.has_reserve & case.has_ramps & (case["max_reserve_mw"] > 0)
+    constraint(
+        model,
+        "headroom_before_stop",
+        where(holds_reserve[:, None] & (lost[:, :-1] > 0)),
+        lambda i, t: (
+            output[i, t] + held_reserve(model, i, t)
+            <= case.max_mw.item(i, t) * on[i, t] - lost.item(i, t) * stop[i, t + 1]
+        ),
+    )

@@ -1,0 +1,62 @@
+"""The output of thermal units: its limits and its cost."""
+
+import numpy as np
+
+from tanteo.case import Case
+from tanteo.formulation.parts import Expression, Model, constraint, variable, where
+from tanteo.formulation.reserve import held_reserve
+
+
+def add_thermal(model: Model, case: Case, blocks_at_full_size: bool) -> list[Expression]:
+    on, output = model.on, model.output
+    stage, hours = case.timeline.stage.tolist(), case.timeline.hours.tolist()
+    exists = np.repeat(~case.is_hydro[:, None], case.size("step"), axis=1)
+    lowest = case["min_mw"][:, None] * case["availability"]
+    least, most = lowest.tolist(), case.max_mw.tolist()
+
+    # a·min·u ≤ p, and p + reserve ≤ a·capacity·u
+    constraint(
+        model,
+        "minimum_load",
+        where(exists & (lowest > 0)),
+        lambda i, t: output[i, t] >= least[i][t] * on[i, stage[t]],
+    )
+    constraint(
+        model,
+        "capacity",
+        where(exists),
+        lambda i, t: output[i, t] + held_reserve(model, i, t) <= most[i][t] * on[i, stage[t]],
+    )
+
+    # h·(variable·p + quadratic·p²)
+    linear, quadratic = case["variable_cost"].tolist(), case["quadratic_cost"].tolist()
+    return [
+        *(hours[t] * linear[i] * output[i, t] for i, t in where(exists)),
+        *(hours[t] * quadratic[i] * output[i, t] ** 2 for i, t in where(exists) if quadratic[i]),
+        *_add_cost_blocks(model, case, blocks_at_full_size),
+    ]
+
+
+def _add_cost_blocks(model: Model, case: Case, at_full_size: bool) -> list[Expression]:
+    stage, hours = case.timeline.stage.tolist(), case.timeline.hours.tolist()
+    size, cost = case["block_mw"].tolist(), case["block_cost"].tolist()
+    exists = np.repeat(case["block_mw"][:, None, :] > 0, case.size("step"), axis=1)
+    block = variable(model, "block", exists)
+    blocks_of = [np.flatnonzero(sizes).tolist() for sizes in case["block_mw"]]
+
+    # p = Σ blocks, and each block ≤ size·u
+    constraint(
+        model,
+        "blocks_make_output",
+        where(exists.any(axis=2)),
+        lambda i, t: model.output[i, t] == sum(block[i, t, k] for k in blocks_of[i]),
+    )
+    constraint(
+        model,
+        "block_size",
+        where(exists),
+        lambda i, t, k: (
+            block[i, t, k] <= size[i][k] * (1 if at_full_size else model.on[i, stage[t]])
+        ),
+    )
+    return [hours[t] * cost[i][k] * block[i, t, k] for i, t, k in where(exists)]

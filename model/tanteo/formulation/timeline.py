@@ -1,0 +1,93 @@
+"""On/off states, and the starts and stops between stages."""
+
+import numpy as np
+from pyomo.core import Integers
+
+from tanteo.arrays import Flags
+from tanteo.case import Case
+from tanteo.case.feasibility import held_by_initial_state
+from tanteo.case.timeline import INITIAL, MOMENT
+from tanteo.formulation.parts import Expression, Model, constraint, variable, where
+
+# The families of variables that a commitment fixes.
+DECISIONS = ("on", "start", "stop", "warm_start")
+
+
+def by_stage(case: Case) -> Flags:
+    """The units and stages that have a state."""
+    return np.repeat(~case.is_hydro[:, None], case.timeline.stages, axis=1)
+
+
+def state_before(model: Model, case: Case, i: int, s: int) -> Expression:
+    before = case.timeline.before[s]
+    return float(case["initial_hours"][i] > 0) if before == INITIAL else model.on[i, int(before)]
+
+
+def add_states(model: Model, case: Case) -> list[Expression]:
+    time, exists = case.timeline, by_stage(case)
+    held_on, held_off = (held[:, time.first_step] for held in held_by_initial_state(case))
+    is_on = (case["must_run"] | case.is_always_on)[:, None] | held_on
+    on = variable(model, "on", exists, is_on * 1.0, ~held_off * 1.0, Integers)
+    start = variable(model, "start", exists, 0.0, 1.0)
+    stop = variable(model, "stop", exists, 0.0, 1.0)
+    index = where(exists)
+    up, down = case["min_up_hours"].tolist(), case["min_down_hours"].tolist()
+
+    # start − stop = u − u_before
+    constraint(
+        model,
+        "transition",
+        index,
+        lambda i, s: start[i, s] - stop[i, s] == on[i, s] - state_before(model, case, i, s),
+    )
+    # Starts in the last min_up hours ≤ u. With no minimum time, start ≤ u.
+    constraint(
+        model,
+        "minimum_up_time",
+        index,
+        lambda i, s: sum(start[i, r] for r in time.recent(s, up[i])) <= on[i, s],
+    )
+    # Stops in the last min_down hours ≤ 1 − u
+    constraint(
+        model,
+        "minimum_down_time",
+        index,
+        lambda i, s: sum(stop[i, r] for r in time.recent(s, down[i])) <= 1 - on[i, s],
+    )
+
+    # n·(startup·start + shutdown·stop) + h·no_load·u
+    repeats, hours = time.repeats.tolist(), time.stage_hours.tolist()
+    startup, shutdown = case.cold_start_cost.tolist(), case["shutdown_cost"].tolist()
+    no_load = case["no_load_cost"].tolist()
+    return [
+        repeats[s] * startup[i] * start[i, s]
+        + repeats[s] * shutdown[i] * stop[i, s]
+        + hours[s] * no_load[i] * on[i, s]
+        for i, s in index
+    ] + _add_startup_tiers(model, case)
+
+
+def _add_startup_tiers(model: Model, case: Case) -> list[Expression]:
+    """Every start pays the coldest tier, and gets back the saving of a warmer one that it earns."""
+    time, tier_hours = case.timeline, case["tier_hours"]
+    saving = case.cold_start_cost[:, None] - case["tier_cost"]
+    is_warm = np.isfinite(tier_hours) & (saving > 0) & time.is_chronological
+    exists = np.repeat(is_warm[:, None, :], time.stages, axis=1)
+    warm = variable(model, "warm_start", exists, 0.0, 1.0)
+
+    def stopped_within_tier(i: int, s: int, k: int) -> Expression:
+        """warm_start ≤ the stops that were between this tier's hours_off ago and the next's"""
+        first, last = time.recent(s, tier_hours[i, k + 1]), time.recent(s, tier_hours[i, k])
+        stops = sum(model.stop[i, r] for r in range(first.start, last.start))
+        off_at_first = time.begins[s] - case["initial_hours"][i] + MOMENT
+        is_within = tier_hours[i, k] <= off_at_first < tier_hours[i, k + 1]
+        return warm[i, s, k] <= stops + float(case["initial_hours"][i] < 0 and is_within)
+
+    constraint(model, "startup_tier", where(exists), stopped_within_tier)
+    constraint(
+        model,
+        "one_tier",
+        where(exists.any(axis=2)),
+        lambda i, s: sum(warm[i, s, k] for (k,) in where(is_warm[i])) <= model.start[i, s],
+    )
+    return [-float(saving[i, k]) * warm[i, s, k] for i, s, k in where(exists)]

@@ -1,0 +1,157 @@
+"""Clears a market: convex problems exactly, and integer ones to a gap proven for all periods."""
+
+import time
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from typing import TypeVar
+
+import numpy as np
+
+from tanteo.arrays import Floats, Ints
+from tanteo.case import Case
+from tanteo.case.feasibility import contradictions, shortages
+from tanteo.errors import InfeasibleError, SolverError
+from tanteo.formulation.firms import Conduct
+from tanteo.formulation.model import build_model
+from tanteo.market.diagnosis import diagnose
+from tanteo.solvers.compile import compile_model
+from tanteo.solvers.faces import nearest_duals, nearest_optimum
+from tanteo.solvers.integer import ROUNDING_GAP, Search
+from tanteo.solvers.program import NoSolutionError, Program, Solution, relative_gap
+from tanteo.solvers.solver import Solver
+
+Item = TypeVar("Item")
+Outcome = TypeVar("Outcome")
+
+
+@dataclass(frozen=True)
+class Block:
+    """One period of a case, which can be solved apart from the others."""
+
+    case: Case
+    steps: Ints  # its place in the whole case
+    program: Program
+
+    def fixing(self, name: str, values: Floats) -> "Block":
+        """With a family of variables fixed. The last axis of `values` is the whole case's steps."""
+        family = self.program.columns[name]
+        fixed = self.program.fixed(family.places, family.pick(values[..., self.steps]))
+        return replace(self, program=fixed)
+
+
+def build_blocks(case: Case, conduct: Conduct, **options: bool) -> list[Block]:
+    if reasons := shortages(case) + contradictions(case):
+        raise InfeasibleError("\n".join(reasons))
+    return [
+        Block(period, steps, compile_model(build_model(period, conduct.during(steps), **options)))
+        for period, steps in zip(case.periods(), case.timeline.period_steps, strict=True)
+    ]
+
+
+def in_parallel(
+    work: Callable[[Item], Outcome], items: Sequence[Item], solver: Solver
+) -> list[Outcome]:
+    """The solvers release Python's lock, so threads are enough."""
+    threads = min(solver.settings.threads, len(items))
+    if threads <= 1:
+        return [work(item) for item in items]
+    pool = ThreadPoolExecutor(threads)
+    try:
+        return list(pool.map(work, items))
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+@contextmanager
+def explaining(block: Block, solver: Solver) -> Iterator[None]:
+    """Turns a bare 'infeasible' into the step and the limit at fault."""
+    try:
+        yield
+    except NoSolutionError:
+        raise InfeasibleError(diagnose(block.case, block.program, solver)) from None
+
+
+def clear_convex(block: Block, solver: Solver) -> Solution:
+    """With on/off states anywhere from 0 to 1, and prices chosen by the rule for ties."""
+    with explaining(block, solver):
+        solution = solver.convex(block.program.relaxed(), solver.settings.time_limit_s)
+    return with_least_prices(block, solution, solver)
+
+
+def commit(blocks: Sequence[Block], solver: Solver) -> list[Solution]:
+    """With binary states. The periods share the time limit, and then what is left of it."""
+    settings = solver.settings
+    deadline = time.monotonic() + settings.time_limit_s
+
+    def open_search(block: Block) -> Search:
+        with explaining(block, solver):
+            return Search(block.program, solver)
+
+    searches = in_parallel(open_search, blocks, solver)
+
+    def run_all(gap: float) -> None:
+        waiting = [at for at, search in enumerate(searches) if not search.is_within(gap)]
+
+        def run(turn: int) -> None:
+            at, turns_left = waiting[turn], -(-(len(waiting) - turn) // settings.threads)
+            with explaining(blocks[at], solver):
+                searches[at].run(gap, (deadline - time.monotonic()) / turns_left)
+
+        in_parallel(run, range(len(waiting)), solver)
+
+    gap = settings.gap
+    for _ in range(4):
+        run_all(gap)
+        found = [best for search in searches if (best := search.best)]
+        if len(found) == len(searches):
+            if total_gap(found) <= max(settings.gap, ROUNDING_GAP):
+                return found
+            # Where objectives differ in sign, each period must do better than the whole needs.
+            sizes = sum(max(abs(best.objective), 1) for best in found)
+            gap = settings.gap * max(abs(sum(best.objective for best in found)), 1) / sizes
+    limit = f"The time limit of {settings.time_limit_s:g} s passed"
+    for block, search in zip(blocks, searches, strict=True):
+        if not search.best:
+            where = (
+                ""
+                if block.case.timeline.is_chronological
+                else f" for period {block.case['period'][0]}"
+            )
+            raise SolverError(f"{limit} with no feasible schedule{where}. Allow more time.")
+    why = limit if time.monotonic() >= deadline else "The solver could prove no more"
+    solver.note(f"{why}: the gap is {total_gap(found):.2g}, not {settings.gap:g}.")
+    return found
+
+
+def total_gap(solutions: Sequence[Solution]) -> float:
+    return relative_gap(sum(s.objective for s in solutions), sum(s.bound for s in solutions))
+
+
+def with_nearest_dispatch(
+    block: Block, solution: Solution, solver: Solver, output_mw: Floats, pump_mw: Floats
+) -> Solution:
+    """The rule for ties: of all optimal dispatches, the least Σ h·(p − target)²/capacity."""
+    case, columns = block.case, solution.program.columns
+    target, weight = np.zeros((2, solution.x.size))
+    for name, size, wanted in (("output", "capacity_mw", output_mw), ("pump", "pump_mw", pump_mw)):
+        family, capacity = columns[name], case[size][:, None]
+        weights = case.timeline.hours / np.where(capacity > 0, capacity, np.inf)
+        weight[family.places] = family.pick(weights)
+        target[family.places] = family.pick(wanted[:, block.steps])
+    return nearest_optimum(solution, target, weight, solver)
+
+
+def with_least_prices(block: Block, solution: Solution, solver: Solver) -> Solution:
+    """The rule for ties among prices and water values: the least Σ h·price²."""
+    rows, hours = solution.program.rows, block.case.timeline.hours
+    priced = [rows[name] for name in ("balance", "reserve_balance") if rows[name].places.size]
+    water = rows["water"].places
+    places = np.concatenate([*(family.places for family in priced), water])
+    # A balance's dual is its price times h.
+    weights = [
+        *(1 / hours[family.keys[-1]] for family in priced),
+        np.full(water.size, hours.sum()),
+    ]
+    return nearest_duals(solution, places, np.zeros(places.size), np.concatenate(weights), solver)

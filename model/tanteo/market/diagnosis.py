@@ -1,0 +1,156 @@
+"""Why a period has no schedule, in the user's terms.
+
+Each balance gets a slack, and the total slack is minimised. Where it is needed is the step at
+fault, and the limits whose duals push against it are the cause.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+
+from tanteo.arrays import Floats
+from tanteo.case import Case
+from tanteo.case.feasibility import SHOWN, held_by_initial_state, step_name
+from tanteo.errors import SolverError
+from tanteo.formulation.firms import Conduct
+from tanteo.formulation.model import build_model
+from tanteo.names import figure, listing
+from tanteo.solvers.compile import compile_model
+from tanteo.solvers.integer import Search
+from tanteo.solvers.program import NoSolutionError, Program, Solution
+from tanteo.solvers.solver import Solver
+
+_SECONDS = 30.0
+_NOTICEABLE = 1e-6
+_UNIT_LIMITS = {
+    "water": "the water",
+    "ramp_up": "the upward ramp",
+    "ramp_down": "the downward ramp",
+    "headroom_before_stop": "the shut-down ramp",
+}
+
+
+def diagnose(case: Case, program: Program, solver: Solver) -> str:
+    where = "The case" if case.timeline.is_chronological else f"Period {case['period'][0]}"
+    try:
+        if (relaxed := _least_slack(program.relaxed(), solver)) is not None:
+            found = _least_slack(program, solver)
+            if found and (
+                reasons := _describe(case, program, found, relaxed.objective < _NOTICEABLE)
+            ):
+                return reasons
+        if units := [name for i, name in enumerate(case["unit"]) if _is_stuck(case, i, solver)]:
+            return (
+                f"{where}: no schedule obeys the limits of {listing(units)}, whatever the demand. "
+                "Check its ramps, minimum times and initial state against must_run and its "
+                "availability."
+            )
+    except SolverError:
+        pass
+    return f"{where} has no feasible schedule, and the limit at fault could not be found in time."
+
+
+def _least_slack(program: Program, solver: Solver) -> Solution | None:
+    """The added columns are shortfalls and then surpluses, for each balance in turn."""
+    rows = np.append(program.rows["balance"].places, program.rows["reserve_balance"].places)
+    slack = sparse.eye_array(program.row_lower.size, format="csc")[:, rows]
+    # Reserve gives way first, as it would in practice.
+    cost = np.where(np.arange(rows.size) < program.rows["balance"].places.size, 1.0, 0.5)
+    flat = replace(program, cost=program.cost * 0, curvature=program.curvature * 0, offset=0.0)
+    elastic = flat.with_columns(sparse.hstack([slack, -slack]), np.tile(cost, 2), 0.0, np.inf)
+    try:
+        search = Search(elastic, solver)
+        search.run(1e-3, _SECONDS)
+    except NoSolutionError:
+        return None
+    return search.best
+
+
+def _is_stuck(case: Case, unit: int, solver: Solver) -> bool:
+    alone = Case(case.data.isel(unit=[unit]))
+    return _least_slack(compile_model(build_model(alone, Conduct())), solver) is None
+
+
+def _describe(case: Case, program: Program, found: Solution, is_integer: bool) -> str:
+    """`is_integer` says that units which could be partly on would have met the demand."""
+    short, over = found.x[program.cost.size :].reshape(2, -1)
+    count = program.rows["balance"].places.size
+    missing = np.zeros(case["demand_mw"].shape)
+    missing[program.rows["balance"].keys] = (short - over)[:count]
+    no_reserve = np.zeros(case.size("step"))
+    no_reserve[program.rows["reserve_balance"].keys or slice(0)] = short[count:]
+    demand = (case["demand_mw"] - found.values("forgone", *missing.shape)).sum(axis=0)
+    steps = np.flatnonzero((abs(missing) > _NOTICEABLE).any(axis=0) | (no_reserve > _NOTICEABLE))
+    if not steps.size:
+        return ""
+    lines = [
+        f"{step_name(case, t)}: "
+        + ("no set of units can meet" if is_integer else "the fleet cannot meet")
+        + f" a demand of {figure(demand[t])} MW. The nearest schedule is "
+        + f"{_imbalance(case, missing[:, t], no_reserve[t])}."
+        for t in steps[:SHOWN]
+    ]
+    causes = _binding_limits(case, found) + _state_limits(case, found, steps, is_integer)
+    lines.append(f"The limits at fault: {'; '.join(causes) or 'the capacity available'}.")
+    if (missing > _NOTICEABLE).any() and not case.is_shedding.any():
+        lines.append("Loosen them, or set voll to allow lost load.")
+    return "\n".join(lines)
+
+
+def _imbalance(case: Case, missing: Floats, no_reserve: float) -> str:
+    parts = [
+        f"{figure(round(abs(missing[b]), 6))} MW {'short' if missing[b] > 0 else 'over'}"
+        + (f" at bus {case['bus'][b]}" if case.size("line") else "")
+        for b in np.flatnonzero(abs(missing) > _NOTICEABLE)
+    ]
+    if no_reserve > _NOTICEABLE:
+        parts.append(f"{figure(round(no_reserve, 6))} MW short of reserve")
+    return listing(parts)
+
+
+def _binding_limits(case: Case, found: Solution) -> list[str]:
+    causes = []
+    for name, words in _UNIT_LIMITS.items():
+        family = found.program.rows[name]
+        if (pushes := abs(found.row_duals[family.places]) > 1e-9).any():
+            units = case["unit"][np.unique(family.keys[0][pushes])].tolist()
+            causes.append(f"{words} of {listing(units)}")
+    for name, dimension, words in (
+        ("flow", "line", "limit_mw"),
+        ("reserve", "unit", "max_reserve_mw"),
+    ):
+        family = found.program.columns[name]
+        is_away = abs(found.x[family.places]) > _NOTICEABLE
+        if (pushes := is_away & (abs(found.reduced_costs[family.places]) > 1e-9)).any():
+            names = case[dimension][np.unique(family.keys[0][pushes])].tolist()
+            causes.append(f"{words} of {dimension} {listing(names)}")
+    return causes
+
+
+def _state_limits(case: Case, found: Solution, steps: np.ndarray, is_integer: bool) -> list[str]:
+    held_on, held_off = (held[:, steps].any(axis=1) for held in held_by_initial_state(case))
+    has_minimum = case.min_mw[:, steps].any(axis=1)
+    surplus = found.x[-2 * _balances(found) :].reshape(2, -1)[1].sum() > _NOTICEABLE
+    is_forced = case["must_run"] | case.is_hydro | case["must_take_mw"][:, steps].any(axis=1)
+    is_timed = np.maximum(case["min_up_hours"], case["min_down_hours"]) > case.timeline.hours.min()
+    suspects = {
+        "the initial state": held_off | (held_on & surplus),
+        "the must-run output": is_forced & has_minimum & surplus,
+        "the minimum load (min_mw)": has_minimum & ~is_forced & is_integer,
+        "the minimum up and down times": is_timed & is_integer & case.timeline.is_chronological,
+    }
+    causes = [
+        f"{words} of {listing(case['unit'][units].tolist())}"
+        for words, units in suspects.items()
+        if units.any()
+    ]
+    if not case.timeline.is_chronological and (is_integer or surplus or not causes):
+        causes.append(
+            "a unit that is on for one level of a subperiod is on for all, at min_mw or more"
+        )
+    return causes
+
+
+def _balances(found: Solution) -> int:
+    return sum(found.program.rows[name].places.size for name in ("balance", "reserve_balance"))

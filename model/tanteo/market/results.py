@@ -1,0 +1,55 @@
+"""Arrays to a labelled result, with the record of how it was made."""
+
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict
+from typing import Any
+
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from tanteo.case import Case
+from tanteo.market.clearing import Block, total_gap
+from tanteo.market.schedule import over_all_periods, read_schedule, unphysical_losses
+from tanteo.solvers.program import Solution
+from tanteo.solvers.solver import Solver
+from tanteo.variables import RESULT_VARIABLES
+
+
+def labelled(case: Case, arrays: Mapping[str, ArrayLike]) -> xr.Dataset:
+    variables = {}
+    for name, values in arrays.items():
+        dimensions, units, meaning = RESULT_VARIABLES[name]
+        attributes = {"long_name": meaning} | ({"units": units} if units else {})
+        variables[name] = xr.Variable(dimensions, values, attributes)
+    coords = case.data.coords.assign(technology=case.data["technology"].variable)
+    return xr.Dataset(variables, coords)
+
+
+def recorded(result: xr.Dataset, content: str, solver: Solver, **settings: Any) -> xr.Dataset:
+    """NetCDF attributes are flat, so the settings go in as JSON."""
+    solver_settings = asdict(solver.settings)
+    del solver_settings["threads"]  # they do not change the answer
+    return result.assign_attrs(
+        content=content,
+        settings=json.dumps({**settings, "solver": solver_settings}, default=str),
+        solvers=" ".join(sorted(solver.used)),
+        warnings="\n".join(solver.notes),
+    )
+
+
+def schedule_result(
+    case: Case, blocks: Sequence[Block], solutions: Sequence[Solution], solver: Solver
+) -> xr.Dataset:
+    schedule = over_all_periods(read_schedule, blocks, solutions)
+    if warning := unphysical_losses(case, schedule):
+        solver.note(warning)
+    totals = {
+        "firm_mw": case.shares @ schedule["output_mw"],
+        "firm_cost": case.shares @ schedule["unit_cost"],
+        "cost": schedule["unit_cost"].sum(),
+        "objective": sum(solution.objective for solution in solutions),
+        "bound": sum(solution.bound for solution in solutions),
+        "gap": total_gap(solutions),
+    }
+    return labelled(case, schedule | totals).assign_attrs(gap=totals["gap"])

@@ -1,0 +1,171 @@
+"""Cases for tests: a few known by hand, and seeded random ones."""
+
+import tempfile
+import textwrap
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from tanteo import read_case
+
+REPOSITORY = Path(__file__).parents[2]
+
+# Sioshansi's example.
+TWO_UNITS = {
+    "units": "unit,capacity_mw,variable_cost,startup_cost\nG1,1000,10,0\nG2,100,15,1000",
+    "demand": "time,demand_mw\n1,1010",
+}
+TWO_FIRMS = {
+    "units": """
+        unit,firm,technology,capacity_mw,min_mw,variable_cost,no_load_cost,startup_cost
+        N,A,nuclear,500,400,10,0,9000
+        C,A,coal,300,120,22,400,6000
+        G,B,gas,300,100,35,700,3000
+        F,B,gas,200,60,50,300,1000""",
+    "hydro": "unit,firm,capacity_mw,min_mw\nH,B,150,10",
+    "inflows": "unit,energy_mwh\nH,30000",
+    "demand": """
+        period,subperiod,level,hours,demand_mw
+        1,working,peak,120,1230
+        1,working,valley,360,900
+        1,holiday,peak,48,860
+        1,holiday,valley,144,640
+        2,working,peak,120,1120
+        2,working,valley,360,830
+        2,holiday,peak,48,800
+        2,holiday,valley,144,600""",
+}
+
+
+def write_case(folder, **tables):
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, table in tables.items():
+        is_text = isinstance(table, str)
+        text = textwrap.dedent(table).strip() + "\n" if is_text else table.to_csv(index=False)
+        (folder / f"{name}.csv").write_text(text, encoding="utf-8")
+    return folder
+
+
+def make_case(**tables):
+    with tempfile.TemporaryDirectory() as folder:
+        return read_case(write_case(Path(folder), **tables))
+
+
+def random_tables(
+    seed, *, chronological=None, network=False, dynamics=False, reserve=False, **also
+):
+    """Three units that can be off, and a dear flexible one that keeps every case feasible.
+
+    Costs are whole numbers from a short range, so that ties are common.
+    """
+    rng = np.random.default_rng(seed)
+    if chronological is None:
+        chronological = dynamics or rng.random() < 0.5
+    demand = _steps(rng, chronological)
+    steps = len(demand)
+    capacity = rng.integers(4, 11, 3) * 10.0
+    units = pd.DataFrame(
+        {
+            "unit": ["G1", "G2", "G3"],
+            "firm": ["A", "B", rng.choice(["A", "B", "C"])],
+            "capacity_mw": capacity,
+            "min_mw": capacity * rng.choice([0, 0.3, 0.5, 1], 3),
+            "variable_cost": rng.choice([10, 20, 20, 30, 40], 3),
+            "quadratic_cost": rng.choice([0, 0, 0.05], 3) * also.get("quadratic", True),
+            "no_load_cost": rng.choice([0, 100, 400], 3),
+            "startup_cost": rng.choice([0, 300, 2000], 3),
+            "shutdown_cost": rng.choice([0, 0, 100], 3),
+            "availability": rng.choice([1, 1, 0.8], 3),
+        }
+    )
+    tables = {}
+    if dynamics:
+        tables |= _dynamics(rng, units)
+    spare = {"unit": "spare", "firm": "C", "capacity_mw": 400, "variable_cost": 90}
+    units = pd.concat([units, pd.DataFrame([spare])], ignore_index=True)
+    demand["demand_mw"] = rng.integers(12, 25, steps) * 10.0
+    if dynamics:  # room for whatever an initial state keeps running
+        demand["demand_mw"] = np.maximum(demand["demand_mw"], units["initial_mw"].sum() + 10)
+    if rng.random() < 0.25 and also.get("quadratic", True):
+        demand["slope_mw"], demand["demand_mw"] = 0.5, demand["demand_mw"] + 50
+    keys = [key for key in ("time", "period", "subperiod", "level") if key in demand]
+    if rng.random() < 0.6:
+        tables["hydro"] = pd.DataFrame(
+            [["H", "A", 40, 2, 0, None], ["P", "B", 30, 0, 25, 0.75]],
+            columns=["unit", "firm", "capacity_mw", "min_mw", "pump_mw", "efficiency"],
+        )
+        water = demand["hours"].sum() * rng.uniform(3, 15)
+        tables["inflows"] = pd.DataFrame({"unit": ["H"], "energy_mwh": [round(water, 2)]})
+    if rng.random() < 0.5:
+        tables["ownership"] = pd.DataFrame({"unit": "G1", "firm": ["A", "C"], "share": [0.7, 0.3]})
+        tables["contracts"] = demand[keys].assign(firm="A", forward_mw=rng.integers(0, 80, steps))
+    if rng.random() < 0.4 and not dynamics:
+        shares = rng.choice([0, 0.5, 1], steps)
+        tables["availability"] = demand[keys].assign(unit="G3", availability=shares)
+    if rng.random() < 0.4:
+        blocks = {"unit": "G2", "size_mw": capacity[1] / 2, "cost": [0, rng.integers(1, 30)]}
+        tables["cost_blocks"] = pd.DataFrame(blocks)
+    if reserve:
+        demand["reserve_mw"] = rng.integers(0, 40, steps)
+        units["max_reserve_mw"] = [*rng.choice([np.nan, 10, 0], 3), 40]
+        tables["reserve_curve"] = pd.DataFrame({"size_mw": [20, 30], "value": [25, 4]})
+    if network:
+        tables["lines"] = pd.DataFrame(
+            {
+                "line": ["ab", "bc", "ca"],
+                "from_bus": list("abc"),
+                "to_bus": list("bca"),
+                "reactance": rng.choice([0.1, 0.2], 3),
+                "limit_mw": rng.choice([np.nan, 20, 50], 3),
+                "resistance": rng.choice([0, 0.02], 3) * also.get("losses", False),
+            }
+        )
+        demand["bus"] = "c"
+        units["bus"] = [*rng.choice(list("abc"), 3), "c"]
+        if dynamics:
+            units.loc[units["initial_mw"] > 0, "bus"] = "c"
+        if "hydro" in tables:
+            tables["hydro"]["bus"] = rng.choice(list("abc"), 2)
+    return {"units": units, "demand": demand, **tables}
+
+
+def _steps(rng, chronological):
+    if chronological:
+        return pd.DataFrame({"time": [1, 2, 3], "hours": rng.choice([1, 1, 1, 0.5, 2], 3)})
+    return pd.DataFrame(
+        {
+            "period": "1",
+            "subperiod": ["working", "working", "holiday", "holiday"],
+            "level": ["peak", "valley"] * 2,
+            "hours": rng.integers(10, 100, 4),
+        }
+    )
+
+
+def _dynamics(rng, units):
+    least = units["min_mw"] * units["availability"]
+    most = units["capacity_mw"] * units["availability"]
+    units["min_up_hours"], units["min_down_hours"] = rng.choice([0, 1, 2, 3], (2, 3))
+    for column in ("ramp_up_mw", "ramp_down_mw"):
+        units[column] = rng.choice([np.nan, 10, 25], 3)
+    for column in ("startup_ramp_mw", "shutdown_ramp_mw"):
+        units[column] = units["min_mw"] + rng.choice([np.nan, 0, 20], 3)
+    units["initial_hours"] = rng.choice([np.nan, -1, -2, 1, 5], 3)
+    output = (least + rng.choice([0, 0.5, 1], 3) * (most - least)).round(6)
+    units["initial_mw"] = output.where((units["initial_hours"] > 0) & (rng.random(3) < 0.8))
+    units.loc[(units["initial_hours"] > 0) & units["initial_mw"].isna(), "min_up_hours"] = 0
+    return {
+        "startup_costs": pd.DataFrame(
+            {"unit": "G1", "hours_off": [1, 2, 4], "cost": [50, 400, 900]}
+        )
+    }
+
+
+def random_case(seed, **features):
+    return make_case(**random_tables(seed, **features))
+
+
+def random_theta(seed):
+    rng = np.random.default_rng([seed, 1])
+    return 0 if rng.random() < 0.3 else {"default": rng.choice([0, 50]), "B": rng.choice([20, 300])}

@@ -1,0 +1,207 @@
+"""Answers by brute force: every on/off sequence is listed, and the rest is written out by hand.
+
+Nothing here comes from the package but the Case's numbers.
+"""
+
+import itertools
+from collections import defaultdict
+
+import clarabel
+import numpy as np
+from scipy import sparse
+
+
+class Problem:
+    """A convex problem. Linear expressions are lists of (variable, coefficient)."""
+
+    def __init__(self):
+        self.cost, self.square, self.equalities, self.inequalities = [], [], [], []
+
+    def variable(self, cost=0.0, square=0.0, lower=0.0):
+        self.cost.append(cost)
+        self.square.append(square)
+        self.at_most([(len(self.cost) - 1, -1)], -lower)
+        return len(self.cost) - 1
+
+    def at_most(self, terms, limit):
+        if np.isfinite(limit) and all(np.isfinite(factor) for _, factor in terms):
+            self.inequalities.append((terms, limit))
+
+    def equal(self, terms, value):
+        self.equalities.append((terms, value))
+
+    def minimum(self):
+        rows = self.equalities + self.inequalities
+        matrix = np.zeros((len(rows), len(self.cost)))
+        for row, (terms, _) in enumerate(rows):
+            for variable, factor in terms:
+                matrix[row, variable] += factor
+        settings = clarabel.DefaultSettings()
+        settings.verbose = False
+        settings.tol_gap_rel = settings.tol_feas = 1e-10
+        size = max(np.abs(self.cost).max() / 100, 1)
+        found = clarabel.DefaultSolver(
+            sparse.csc_matrix(np.diag(2 * np.array(self.square) / size)),
+            np.array(self.cost, float) / size,
+            sparse.csc_matrix(matrix),
+            np.array([limit for _, limit in rows], float),
+            [
+                clarabel.ZeroConeT(len(self.equalities)),
+                clarabel.NonnegativeConeT(len(self.inequalities)),
+            ],
+            settings,
+        ).solve()
+        if "PrimalInfeasible" in str(found.status):
+            return np.inf
+        assert "Solved" in str(found.status), found.status
+        return found.obj_val * size
+
+
+def sequences(case, unit):
+    """Each allowed on/off sequence by step, with what its starts and stops cost."""
+    time = case.timeline
+    if case.is_hydro[unit] or case["unit"][unit] == "spare":
+        yield np.ones(time.steps, int), 0.0
+        return
+    for states in itertools.product([0, 1], repeat=time.stages):
+        on = np.array(states)[time.stage]
+        if (case["must_run"][unit] and not on.all()) or (
+            case["must_take_mw"][unit] * (1 - on)
+        ).any():
+            continue
+        cost = (
+            _chronology(case, unit, states) if time.is_chronological else _weeks(case, unit, states)
+        )
+        if cost is not None:
+            yield on, cost
+
+
+def _weeks(case, unit, states):
+    starts = sum(now > before for now, before in zip(states, np.roll(states, 1), strict=True))
+    each = case["tier_cost"][unit].max() + case["shutdown_cost"][unit]
+    return starts * each * case.timeline.hours.sum() / 168
+
+
+def _chronology(case, unit, states):
+    was_on, age, cost = case["initial_hours"][unit] > 0, abs(case["initial_hours"][unit]), 0.0
+    for is_on, hours in zip(states, case.timeline.hours, strict=True):
+        if is_on != was_on:
+            if age + 1e-9 < case["min_up_hours" if was_on else "min_down_hours"][unit]:
+                return None
+            reached = case["tier_hours"][unit] <= min(age, 1e30) + 1e-9
+            cost += case["tier_cost"][unit][reached].max() if is_on else case["shutdown_cost"][unit]
+            age = 0.0
+        was_on, age = is_on, age + hours
+    return cost
+
+
+def add_unit(problem, case, unit, on, switching_cost, weight):
+    """One sequence of one unit, all scaled by the variable `weight`. Returns output and reserve."""
+
+    def own(name):
+        return case[name][unit]
+
+    def at_most(terms, limit):
+        problem.at_most([*terms, (weight, -limit)], 0)
+
+    hours = case.timeline.hours
+    problem.cost[weight] += switching_cost + own("no_load_cost") * (hours @ on)
+    outputs, reserves, water = [], [], []
+    for t, h in enumerate(hours):
+        p = problem.variable(h * own("variable_cost"), h * own("quadratic_cost"))
+        pump, r = problem.variable(), problem.variable()
+        available = own("availability")[t] * on[t]
+        at_most([(p, -1)], -max(available * own("min_mw"), own("must_take_mw")[t]))
+        at_most([(p, 1), (r, 1)], available * own("capacity_mw"))
+        at_most([(pump, 1)], available * own("pump_mw"))
+        at_most([(r, 1)], own("max_reserve_mw"))
+        if own("block_mw").any():
+            blocks = [problem.variable(h * cost) for cost in own("block_cost")]
+            for block, size in zip(blocks, own("block_mw"), strict=True):
+                at_most([(block, 1)], size)
+            problem.equal([(p, -1), *((block, 1) for block in blocks)], 0)
+        water += [(p, h), (pump, -h * own("efficiency"))]
+        if case.timeline.is_chronological and not case.is_hydro[unit]:
+            was_on = on[t - 1] if t else own("initial_hours") > 0
+            before, known = (outputs[-1][0][0], 0) if t else (weight, own("initial_mw"))
+            factor = 1 if t else known
+            if was_on and on[t]:
+                at_most([(p, 1), (r, 1), (before, -factor)], h * own("ramp_up_mw"))
+                at_most([(p, -1), (before, factor)], h * own("ramp_down_mw"))
+            elif on[t]:
+                at_most([(p, 1), (r, 1)], own("startup_ramp_mw"))
+            elif was_on:
+                at_most([(before, factor)], own("shutdown_ramp_mw"))
+                if t:
+                    at_most([(before, 1), *reserves[-1]], own("shutdown_headroom_mw"))
+        outputs.append([(p, 1), (pump, -1)])
+        reserves.append([(r, 1)])
+    if case.is_hydro[unit]:
+        at_most(water, own("inflow_mwh")[0])
+    return outputs, reserves
+
+
+def least_cost(case, options, theta=None, cleared=None):
+    """With one sequence for each unit, a dispatch. With all of them, the convex hull."""
+    problem, hours = Problem(), case.timeline.hours
+    supply, held, owned = defaultdict(list), defaultdict(list), defaultdict(list)
+    for unit, choices in enumerate(options):
+        weights = [problem.variable() for _ in choices]
+        problem.equal([(weight, 1) for weight in weights], 1)
+        for (on, cost), weight in zip(choices, weights, strict=True):
+            outputs, reserves = add_unit(problem, case, unit, on, cost, weight)
+            for t in range(hours.size):
+                supply[case.bus_of_unit[unit], t] += outputs[t]
+                held[t] += reserves[t]
+                for firm, share in enumerate(case.shares.toarray()[:, unit]):
+                    owned[firm, t] += [(variable, share * sign) for variable, sign in outputs[t]]
+    for t, h in enumerate(hours):
+        _add_lines(problem, case, supply, t)
+        for bus, (demand, slope) in enumerate(
+            zip(case["demand_mw"][:, t], case["slope_mw"][:, t], strict=True)
+        ):
+            if slope:
+                forgone = problem.variable(square=h / 2 / slope, lower=-np.inf)
+                problem.at_most([(forgone, 1)], demand)
+                supply[bus, t].append((forgone, 1))
+                if cleared is not None:
+                    problem.equal([(forgone, 1)], demand - cleared.demand_mw.values[bus, t])
+            problem.equal(supply[bus, t], demand)
+        for block, size in enumerate(case["reserve_block_mw"][:, t]):
+            unmet = problem.variable(h * case["reserve_block_value"][block, t])
+            problem.at_most([(unmet, 1)], size)
+            held[t].append((unmet, 1))
+            if cleared is not None:
+                problem.equal([(unmet, 1)], size - cleared.reserve_bought_mw.values[block, t])
+        problem.equal(held[t], case["reserve_mw"][t] + case["reserve_block_mw"][:, t].sum())
+        for firm in range(case.size("firm") if theta is not None else 0):
+            unsold = problem.variable(square=h * theta[firm, t] / 2000, lower=-np.inf)
+            problem.equal([*owned[firm, t], (unsold, -1)], case["forward_mw"][firm, t])
+    return problem.minimum()
+
+
+def _add_lines(problem, case, supply, t):
+    angles = [problem.variable(lower=-np.inf) for _ in range(case.size("bus"))]
+    problem.equal([(angles[0], 1)], 0)
+    for line, (start, end) in enumerate(zip(*case.line_ends, strict=True)):
+        flow = [
+            (angles[start], 1 / case["reactance"][line]),
+            (angles[end], -1 / case["reactance"][line]),
+        ]
+        back = [(angle, -factor) for angle, factor in flow]
+        problem.at_most(flow, case["limit_mw"][line])
+        problem.at_most(back, case["limit_mw"][line])
+        supply[start, t] += back
+        supply[end, t] += flow
+
+
+def all_sequences(case):
+    return [list(sequences(case, unit)) for unit in range(case.size("unit"))]
+
+
+def best_commitment(case, theta=None, cleared=None):
+    """The least objective over every commitment of a case with one period."""
+    return min(
+        least_cost(case, [[choice] for choice in commitment], theta, cleared)
+        for commitment in itertools.product(*all_sequences(case))
+    )
