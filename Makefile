@@ -1,0 +1,39 @@
+# Each target builds .venv from the pinned versions first, if it must.
+PYTHON ?= python3
+CORES ?= all
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+export PATH := $(CURDIR)/$(BIN):$(PATH)
+
+.PHONY: study test lint pins
+
+study: .venv/installed
+	$(BIN)/snakemake --cores $(CORES) $(if $(CONFIG),--configfile "$(CONFIG)")
+
+test: .venv/installed-dev
+	$(BIN)/pytest --dist loadgroup --numprocesses auto --maxprocesses 4
+
+lint: .venv/installed-dev
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+	$(BIN)/snakemake --lint
+	$(BIN)/snakefmt --check Snakefile workflow
+
+# After a change to the dependencies in pyproject.toml. It needs uv.
+pins:
+	uv pip compile pyproject.toml $(PIN) --output-file requirements.txt
+	uv pip compile pyproject.toml $(PIN) --extra dev -c requirements.txt -o requirements-dev.txt
+PIN := --quiet --universal --python-version 3.11 --no-header --no-annotate
+
+.venv/installed: requirements.txt pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "tanteo needs Python 3.11 or later. Name one, as in: make study PYTHON=python3.12")'
+	$(PYTHON) -m venv .venv
+	$(INSTALL) --requirement requirements.txt
+	$(INSTALL) --no-deps --editable .
+	@touch $@
+
+.venv/installed-dev: requirements-dev.txt .venv/installed
+	$(INSTALL) --requirement requirements-dev.txt
+	@touch $@

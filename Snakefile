@@ -1,0 +1,22 @@
+# Run a study with `snakemake --cores 8`, or your own with `--configfile FILE`.
+
+
+include: "workflow/rules/common.smk"
+include: "workflow/rules/case.smk"
+include: "workflow/rules/equilibrium.smk"
+include: "workflow/rules/report.smk"
+
+
+rule all:
+    default_target: True
+    input:
+        rules.comparison.output,
+        rules.report.output,
+
+
+onsuccess:
+    show_ending(PLAN)
+
+
+onerror:
+    show_failure(PLAN)

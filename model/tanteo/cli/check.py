@@ -1,0 +1,37 @@
+"""`tanteo check`"""
+
+from tanteo.cli import options
+from tanteo.cli.output import print_json
+from tanteo.errors import InfeasibleError, log
+from tanteo.names import figure, in_name_order
+from tanteo.terminal import print_table
+
+
+def check(path: options.CasePath, json: options.Json = False) -> None:
+    """Read a case, report every fault in it, and sum it up."""
+    from tanteo.case.feasibility import contradictions, shortages
+    from tanteo.case.read import read_case
+    from tanteo.case.summary import summarise
+
+    case = read_case(path)
+    for shortage in shortages(case):
+        log.warning(shortage)
+    if reasons := contradictions(case):
+        raise InfeasibleError("\n".join(reasons))
+    summary = summarise(case)
+    if json:
+        print_json(summary)
+        return
+    capacity = summary.pop("capacity_mw")
+    technologies = in_name_order(name for owned in capacity.values() for name in owned)
+    rows = [
+        [firm, *(figure(owned[name]) if name in owned else "" for name in technologies)]
+        for firm, owned in capacity.items()
+    ]
+    print_table("Capacity (MW)", ["firm", *technologies], rows)
+    print(
+        "The case is sound: {units} units, {firms} firms, and {steps} steps over {hours} hours. "
+        "Demand is {energy_mwh} MWh, with a peak of {peak_mw} MW.".format_map(
+            {name: figure(value) for name, value in summary.items()}
+        )
+    )

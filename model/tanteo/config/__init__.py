@@ -1,0 +1,1 @@
+"""A study's configuration: its keys, and how its file is read."""

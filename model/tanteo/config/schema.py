@@ -1,0 +1,131 @@
+"""The keys of a study's configuration."""
+
+import re
+from typing import Annotated, Any, Self
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Discriminator,
+    Field,
+    Tag,
+    model_validator,
+)
+
+from tanteo.solvers.settings import SolverName, SolverSettings
+
+_SAFE_NAME = re.compile(r"\w[\w.=+-]{0,99}")
+_FILES_OF_A_STUDY = re.compile(r"logs|.*\.(nc|csv|html|json|xlsx)", re.IGNORECASE)
+# The tags of a union's forms. They begin with a space, so that no key can be mistaken for one.
+NUMBER, BY_NAME, PATH = " number", " by name", " path"
+
+
+def _safe_name(name: str) -> str:
+    """Names become folders, and parts of the commands that a cluster runs."""
+    if not _SAFE_NAME.fullmatch(name) or name.endswith("."):
+        example = re.sub(r"[^\w=+-]+", "-", name).strip("-=+")[:100] or "base"
+        raise ValueError(f"a name of letters, digits and - _ . = + only, such as '{example}'")
+    if _FILES_OF_A_STUDY.fullmatch(name):
+        raise ValueError("another name, since a study keeps its own files under this one")
+    return name
+
+
+def _decimal_comma(value: Any) -> Any:
+    if isinstance(value, str) and re.fullmatch(r"-?(\d+,(\d{1,2}|\d{4,})|0,\d+)", value):
+        return value.replace(",", ".")
+    return value
+
+
+def _form(value: Any) -> str:
+    if isinstance(value, dict):
+        return BY_NAME
+    is_number = not isinstance(value, str) or re.fullmatch(r"[-+.,\deE ]*|\.?(nan|inf)", value)
+    return NUMBER if is_number else PATH
+
+
+def _listed(value: Any) -> Any:
+    return value if isinstance(value, list | tuple) else [value]
+
+
+def _portable(path: str) -> str:
+    return path.replace("\\", "/")
+
+
+def _distinct(penalties: tuple[float, ...]) -> tuple[float, ...]:
+    if len({f"{penalty:g}" for penalty in penalties}) < len(penalties):
+        raise ValueError("each penalty once")
+    return penalties
+
+
+Name = Annotated[str, AfterValidator(_safe_name)]
+PathText = Annotated[str, Field(min_length=1), AfterValidator(_portable)]
+Amount = Annotated[float, Field(ge=0, allow_inf_nan=False), BeforeValidator(_decimal_comma)]
+Positive = Annotated[float, Field(gt=0, allow_inf_nan=False), BeforeValidator(_decimal_comma)]
+ByFirm = Annotated[
+    Annotated[Amount, Tag(NUMBER)]
+    | Annotated[dict[str, Amount], Tag(BY_NAME)]
+    | Annotated[PathText, Tag(PATH)],
+    Discriminator(_form),
+]
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", coerce_numbers_to_str=True, use_attribute_docstrings=True
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _blank_is_absent(cls, given: Any) -> Any:
+        if isinstance(given, dict):
+            return {k: v for k, v in given.items() if v is not None or k not in cls.model_fields}
+        return {} if given is None else given
+
+
+class Scenario(Section):
+    theta: ByFirm = 0.0
+    """The conjecture, in money/MWh per GW: a number, a value for each firm (with `default` for
+    the rest), or the path of a table."""
+    penalties: Annotated[
+        tuple[Amount, ...], BeforeValidator(_listed), AfterValidator(_distinct)
+    ] = ()
+    """Multiples of each firm's marginal cost. Each gives one auxiliary problem."""
+    penalty_scale: ByFirm = 1.0
+    """Multiplies the penalty by firm and step. It takes the same three forms as `theta`."""
+    voll: Positive | None = None
+    """The value of lost load for this scenario, in place of the study's."""
+
+
+class Solving(Section):
+    name: SolverName = "auto"
+    """`open` is HiGHS and Clarabel. `auto` takes Gurobi only under a full licence."""
+    gap: Annotated[Amount, Field(lt=1)] = 1e-6
+    """The relative gap to prove, for each model over all its periods."""
+    time_limit_s: Positive = 600
+    """The seconds allowed to each model."""
+
+    def settings(self, threads: int = 1) -> SolverSettings:
+        return SolverSettings(self.name, self.gap, self.time_limit_s, threads)
+
+
+class Config(Section):
+    study: Name
+    """The study's name. Its results go to `results/<study>`."""
+    case: PathText
+    """A folder of tables, a workbook, or a pglib-uc file."""
+    scenarios: Annotated[dict[Name, Scenario], Field(min_length=1)]
+    """The scenarios, by name."""
+    currency: Annotated[str, Field(min_length=1, max_length=20)] = "EUR"
+    """The name of the case's money, for the report."""
+    voll: Positive | None = None
+    """The value of lost load, in money/MWh. Without one, a shortfall is an error."""
+    solver: Solving = Solving()
+    """How the models are solved."""
+
+    @model_validator(mode="after")
+    def _folders_are_distinct(self) -> Self:
+        if len({name.casefold() for name in self.scenarios}) < len(self.scenarios):
+            raise ValueError("scenario names that differ by more than capital letters")
+        return self

@@ -1,0 +1,1 @@
+"""Results to an HTML page. Nothing here solves anything."""

@@ -1,0 +1,100 @@
+"""The work behind each rule. Each function takes the `snakemake` object of a script."""
+
+import json
+from collections.abc import Callable
+from functools import wraps
+from pathlib import Path
+from typing import Any
+
+import xarray as xr
+
+from tanteo.case import Case
+from tanteo.case.read import read_case
+from tanteo.errors import log
+from tanteo.messages import plain_messages
+from tanteo.solvers.settings import SolverSettings
+from tanteo.storage import read_dataset, write_dataset
+
+
+class Job:
+    def __init__(self, snakemake: Any) -> None:
+        self.input, self.output = snakemake.input, Path(snakemake.output[0])
+        self.settings: dict[str, Any] = json.loads(snakemake.params.settings)
+        self.threads: int = snakemake.threads
+
+    @property
+    def case(self) -> Case:
+        return read_case(self.input.case).with_voll(self.settings["voll"])
+
+    @property
+    def solver(self) -> SolverSettings:
+        return SolverSettings(**self.settings["solver"], threads=self.threads)
+
+    def read(self, name: str) -> xr.Dataset:
+        return read_dataset(Path(self.input[name]))
+
+    def write(self, result: xr.Dataset) -> None:
+        settings = json.loads(result.attrs["settings"]) | self.settings
+        write_dataset(result.assign_attrs(settings=json.dumps(settings)), self.output)
+        log.info(
+            f"solved by {result.attrs['solvers'] or 'inspection'}, gap {result.attrs['gap']:.1e}."
+        )
+
+
+def _job(work: Callable[[Job], None]) -> Callable[[Any], None]:
+    @wraps(work)
+    def run(snakemake: Any) -> None:
+        label = " ".join([*snakemake.wildcards[:1], Path(snakemake.output[0]).stem])
+        with plain_messages(label, Path(snakemake.log[0])):
+            work(Job(snakemake))
+
+    return run
+
+
+# Each job imports its own module, since starting Python is much of a short job's time.
+
+
+@_job
+def case(job: Job) -> None:
+    data = read_case(job.settings["case"]).data
+    write_dataset(data.assign_attrs(settings=json.dumps(job.settings)), job.output)
+
+
+@_job
+def relaxed(job: Job) -> None:
+    from tanteo.equilibrium.relaxed import solve_relaxed
+
+    job.write(solve_relaxed(job.case, job.settings["theta"], job.solver))
+
+
+@_job
+def discrete(job: Job) -> None:
+    from tanteo.equilibrium.discrete import solve_discrete
+
+    job.write(solve_discrete(job.case, job.read("relaxed"), job.solver))
+
+
+@_job
+def auxiliary(job: Job) -> None:
+    from tanteo.equilibrium.auxiliary import solve_auxiliary
+
+    penalty, scale = job.settings["penalty"], job.settings["penalty_scale"]
+    job.write(solve_auxiliary(job.case, job.read("relaxed"), penalty, scale, job.solver))
+
+
+@_job
+def comparison(job: Job) -> None:
+    from tanteo.storage import write_csv
+    from tanteo.stored import Study, write_contents
+
+    study = Study(job.output.parent, job.settings["config"], job.settings["results"])
+    write_csv(study.comparison, job.output)
+    write_contents(study)
+
+
+@_job
+def report(job: Job) -> None:
+    from tanteo.report.page import write_report
+    from tanteo.stored import open_study
+
+    write_report(open_study(job.output.parent), job.output)

@@ -1,0 +1,121 @@
+"""The DAG, run for real on a small study."""
+
+import re
+import shutil
+
+import pandas as pd
+import pytest
+import xarray as xr
+from pytest import approx
+
+from tanteo import __version__, solve_equilibrium
+from tests.support.cases import REPOSITORY, TWO_FIRMS, make_case, write_case
+from tests.support.commands import snakemake
+
+CONFIG = """
+study: small
+case: case
+scenarios:
+  fair: {theta: 0}
+  power: {theta: theta.csv, penalties: [0.1]}
+"""
+# They share one study, so one worker runs them all.
+pytestmark = pytest.mark.xdist_group("study")
+
+
+def lay_out(folder):
+    write_case(folder / "case", **TWO_FIRMS)
+    write_case(folder, theta="firm,theta\nA,5")
+    (folder / "config").mkdir()
+    shutil.copy(REPOSITORY / "config/config.yaml", folder / "config")  # it must not leak in
+    (folder / "mine.yaml").write_text(CONFIG)
+    return folder
+
+
+@pytest.fixture(scope="module")
+def finished(tmp_path_factory):
+    folder = lay_out(tmp_path_factory.mktemp("study"))
+    return folder, snakemake(folder, "--configfile", "mine.yaml")
+
+
+@pytest.fixture
+def study(finished, tmp_path):
+    return shutil.copytree(finished[0], tmp_path / "a copy")
+
+
+def edit(path, old, new):
+    assert old in path.read_text()
+    path.write_text(path.read_text().replace(old, new))
+
+
+def reruns(folder):
+    planned = snakemake(folder, "--configfile", "mine.yaml", "--dry-run")
+    outputs = re.findall(r"output: results/small/([^\s,]+)", planned.stdout + planned.stderr)
+    return sorted(outputs)
+
+
+def test_the_table_is_what_python_gives(finished):
+    folder, done = finished
+    table = pd.read_csv(folder / "results/small/comparison.csv")
+    assert table[["scenario", "model"]].values.tolist() == [
+        ["fair", "discrete"],
+        ["power", "discrete"],
+        ["power", "auxiliary"],
+    ]
+    direct = solve_equilibrium(make_case(**TWO_FIRMS), {"A": 5}, [0.1]).comparison
+    assert list(table.columns) == ["scenario", *direct.columns]
+    assert table.additional_revenue[1:].values == approx(direct.additional_revenue.values)
+    assert f"{table.additional_revenue[0]:,.0f}" in done.stdout
+    assert "results/small/report.html" in done.stdout
+
+
+def test_each_file_records_how_it_was_made(finished):
+    record = xr.load_dataset(finished[0] / "results/small/power/auxiliary-k0.1.nc").attrs
+    assert (record["format_version"], record["tanteo_version"]) == (1, __version__)
+    assert record["gap"] <= 1e-6 and record["audit_residual"] <= 1e-6
+    assert record["solvers"] and '"penalty": 0.1' in record["settings"]
+
+
+def test_nothing_reruns_unless_it_must(study):
+    edit(study / "mine.yaml", "study: small", "# A comment.\nstudy: small")
+    assert reruns(study) == []
+
+
+def test_a_new_penalty_reruns_only_its_problem(study):
+    edit(study / "mine.yaml", "[0.1]", "[0.1, 2]")
+    assert reruns(study) == ["comparison.csv", "power/auxiliary-k2.nc", "report.html"]
+
+
+@pytest.mark.parametrize(
+    ("file", "old", "new"), [("theta.csv", "A,5", "A,6"), ("mine.yaml", "theta.csv", "{A: 6}")]
+)
+def test_a_new_theta_reruns_its_scenario(study, file, old, new):
+    edit(study / file, old, new)
+    models = ["power/auxiliary-k0.1.nc", "power/discrete.nc", "power/relaxed.nc"]
+    assert reruns(study) == ["comparison.csv", *models, "report.html"]
+
+
+def test_an_edited_or_added_table_reruns_everything(study):
+    everything = 8
+    edit(study / "case/units.csv", "22,400", "23,400")
+    assert len(reruns(study)) == everything
+    edit(study / "case/units.csv", "23,400", "22,400")
+    write_case(study / "case", contracts="firm,forward_mw\nA,100")
+    assert len(reruns(study)) == everything
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [("penalties", "penaltys", "Did you mean 'penalties'"), ("theta: 0", "theta: {a1: 1}", "'A'")],
+)
+def test_a_fault_is_refused_before_any_job(tmp_path, old, new, message):
+    edit(lay_out(tmp_path) / "mine.yaml", old, new)
+    assert message in snakemake(tmp_path, "--configfile", "mine.yaml", succeeds=False).stderr
+    assert not (tmp_path / "results").exists()
+
+
+def test_a_failed_job_says_why_and_leaves_no_result(study):
+    edit(study / "case/demand.csv", "2,working,peak,120,1120", "2,working,peak,120,9000")
+    done = snakemake(study, "--configfile", "mine.yaml", succeeds=False)
+    assert "Period 2, working, peak: demand is 9,000 MW" in done.stderr
+    assert not list(study.rglob("*.part*"))

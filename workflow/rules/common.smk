@@ -1,0 +1,14 @@
+import re
+
+from tanteo.study.plan import code_digest
+from tanteo.study.terminal import open_plan, show_ending, show_failure
+
+# There is no `configfile:` line, since Snakemake would merge a user's file into ours.
+PLAN = open_plan(workflow)
+RESULTS = PLAN.folder
+LOGS = f"{RESULTS}/logs"
+
+
+wildcard_constraints:
+    scenario="|".join(map(re.escape, PLAN.scenarios)),
+    penalty=r"[0-9][0-9.e+-]*",

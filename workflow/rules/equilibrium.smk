@@ -1,0 +1,54 @@
+rule relaxed:
+    input:
+        case=rules.case.output[0],
+    output:
+        f"{RESULTS}/{{scenario}}/relaxed.nc",
+    log:
+        f"{LOGS}/{{scenario}}/relaxed.log",
+    benchmark:
+        f"{LOGS}/{{scenario}}/relaxed.tsv"
+    conda:
+        "../envs/tanteo.yaml"
+    threads: 1
+    params:
+        settings=lambda wildcards: PLAN.relaxed_settings(wildcards.scenario),
+    script:
+        "../scripts/relaxed.py"
+
+
+rule discrete:
+    input:
+        case=rules.case.output[0],
+        relaxed=rules.relaxed.output[0],
+    output:
+        f"{RESULTS}/{{scenario}}/discrete.nc",
+    log:
+        f"{LOGS}/{{scenario}}/discrete.log",
+    benchmark:
+        f"{LOGS}/{{scenario}}/discrete.tsv"
+    conda:
+        "../envs/tanteo.yaml"
+    threads: 1
+    params:
+        settings=lambda wildcards: PLAN.discrete_settings(wildcards.scenario),
+    script:
+        "../scripts/discrete.py"
+
+
+rule auxiliary:
+    input:
+        case=rules.case.output[0],
+        relaxed=rules.relaxed.output[0],
+    output:
+        f"{RESULTS}/{{scenario}}/auxiliary-k{{penalty}}.nc",
+    log:
+        f"{LOGS}/{{scenario}}/auxiliary-k{{penalty}}.log",
+    benchmark:
+        f"{LOGS}/{{scenario}}/auxiliary-k{{penalty}}.tsv"
+    conda:
+        "../envs/tanteo.yaml"
+    threads: 1
+    params:
+        settings=lambda wildcards: PLAN.auxiliary_settings(wildcards.scenario, wildcards.penalty),
+    script:
+        "../scripts/auxiliary.py"

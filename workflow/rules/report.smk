@@ -1,0 +1,31 @@
+rule comparison:
+    input:
+        PLAN.result_files(),
+    output:
+        f"{RESULTS}/comparison.csv",
+        f"{RESULTS}/study.json",
+    log:
+        f"{LOGS}/comparison.log",
+    conda:
+        "../envs/tanteo.yaml"
+    params:
+        settings=lambda wildcards: PLAN.contents(),
+    script:
+        "../scripts/comparison.py"
+
+
+rule report:
+    input:
+        rules.comparison.output,
+        PLAN.result_files(),
+    output:
+        f"{RESULTS}/report.html",
+    log:
+        f"{LOGS}/report.log",
+    conda:
+        "../envs/tanteo.yaml"
+    params:
+        settings=lambda wildcards: PLAN.contents(),
+        code=code_digest(with_report=True),
+    script:
+        "../scripts/report.py"
