@@ -11,6 +11,8 @@ from tanteo.version import __version__
 
 if TYPE_CHECKING:
     from tanteo.case import Case
+    from tanteo.case.metered.levels import load_levels
+    from tanteo.case.metered.settings import Metering
     from tanteo.case.read import read_case
     from tanteo.equilibrium.comparison import Equilibrium, solve_equilibrium
     from tanteo.solvers.settings import SolverSettings
@@ -19,6 +21,8 @@ if TYPE_CHECKING:
 _HOMES = {
     "Case": "case",
     "read_case": "case.read",
+    "Metering": "case.metered.settings",
+    "load_levels": "case.metered.levels",
     "Equilibrium": "equilibrium.comparison",
     "solve_equilibrium": "equilibrium.comparison",
     "SolverSettings": "solvers.settings",
@@ -30,10 +34,12 @@ __all__ = [
     "Equilibrium",
     "InfeasibleError",
     "InputError",
+    "Metering",
     "SolverError",
     "SolverSettings",
     "TanteoError",
     "__version__",
+    "load_levels",
     "read_case",
     "solve_equilibrium",
 ]

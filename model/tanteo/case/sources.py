@@ -35,7 +35,7 @@ def case_files(path: Path) -> list[Path]:
     )
 
 
-def read_tables(path: Path, faults: Faults, demand: Path | None = None) -> Tables:
+def read_tables(path: Path, faults: Faults, demand: Path | None) -> Tables:
     """Every table of a case, empty where it has none. `demand` is a file in place of its own."""
     place, what, openers = _openers(path, faults)
     if demand:

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
 from tanteo.arrays import Array, Flags, Floats
 from tanteo.names import fold
@@ -39,8 +38,8 @@ _ZONE_HOURS["eest"] = 3
 class Stamps:
     clock: Array  # datetime64[s] as written; NaT where the text is no timestamp
     offset_s: Floats  # ahead of UTC; NaN where the text does not say
-    # The other order of day and month, where it reads the column equally well.
-    rival: Array | None = None
+    day_first: bool
+    is_ambiguous: bool  # the other order of day and month reads the column equally well
 
     @property
     def is_valid(self) -> Flags:
@@ -66,23 +65,22 @@ def parse_timestamps(texts: Sequence[str], day_first: bool | None = None) -> Sta
     """Of day-month and month-day, take the one that is valid for more rows, then the one whose
     days follow each other most closely: 1/2, 2/2, 3/2 are three days, not three months."""
     unread = (0, 0, 0, 0, np.nan, 1)
-    fields = np.array([_fields(text) or unread for text in texts], float).reshape(-1, 6)
-    year, first, second, seconds, offset_s, is_settled = fields.T
-    readings = []
-    for swapped in (False, True) if day_first is None else (not day_first,):
-        swap = swapped & (is_settled == 0)
-        parts = {
-            "year": year,
-            "month": np.where(swap, first, second),
-            "day": np.where(swap, second, first),
-        }
-        sound = (year > 1700) & (year < 2250) & (parts["month"] <= 12) & (parts["day"] <= 31)
-        days = pd.to_datetime(pd.DataFrame(parts).where(pd.Series(sound), axis=0), errors="coerce")
-        readings.append(days.to_numpy("datetime64[s]") + seconds.astype("timedelta64[s]"))
-    readings.sort(key=_disorder)
-    best, other = readings[0], readings[-1]
+    fields = np.fromiter((_fields(text) or unread for text in texts), (float, 6), len(texts))
+    year, first, second, seconds, offset_s, is_settled = (fields[:, at] for at in range(6))
+    readings = {}
+    for order in (True, False) if day_first is None else (day_first,):
+        swap = (is_settled == 0) & (not order)
+        month, day = np.where(swap, first, second), np.where(swap, second, first)
+        months = ((year - 1970) * 12 + month - 1).astype(np.int64).astype("datetime64[M]")
+        days = months.astype("datetime64[D]") + (day - 1).astype("timedelta64[D]")
+        is_sound = (year > 1700) & (year < 2250) & (month >= 1) & (month <= 12)
+        is_sound &= days.astype("datetime64[M]") == months
+        clock = days + seconds.astype("timedelta64[s]")
+        readings[order] = np.where(is_sound, clock, np.datetime64("NaT", "s"))
+    order = min(readings, key=lambda order: _disorder(readings[order]))
+    best, other = readings[order], readings.get(not order, readings[order])
     is_tied = _disorder(best) == _disorder(other) and not np.array_equal(best, other, True)
-    return Stamps(best, offset_s, other if is_tied else None)
+    return Stamps(best, offset_s, order, is_tied)
 
 
 def _disorder(clock: Array) -> tuple[int, int]:

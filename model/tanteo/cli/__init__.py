@@ -7,6 +7,7 @@ import typer
 
 from tanteo.cli.check import check
 from tanteo.cli.equilibrium import equilibrium
+from tanteo.cli.levels import levels
 from tanteo.messages import plain_messages
 from tanteo.version import __version__
 
@@ -16,7 +17,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (check, equilibrium):
+for command in (check, equilibrium, levels):
     app.command()(command)
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any, TypeVar, get_args
 
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
@@ -11,6 +11,8 @@ from tanteo.config.schema import Config, Section
 from tanteo.config.yaml_text import read_yaml
 from tanteo.errors import InputError
 from tanteo.names import suggestion
+
+AnySection = TypeVar("AnySection", bound=Section)
 
 _EXPECTED = {
     "float_parsing": "a number",
@@ -32,10 +34,13 @@ def load_config(files: Sequence[Path], overrides: Mapping[str, Any] | None = Non
         if not isinstance(content, dict):
             raise InputError(f"{path.name}: expected the keys study, case and scenarios.")
         given = _merged(given, content)
+    return checked(Config, _merged(given, overrides or {}), ", ".join(path.name for path in files))
+
+
+def checked(section: type[AnySection], given: Any, source: str) -> AnySection:
     try:
-        return Config.model_validate(_merged(given, overrides or {}))
+        return section.model_validate(given)
     except ValidationError as error:
-        source = ", ".join(path.name for path in files)
         faults = (f"{source}: {_in_words(details)}" for details in error.errors())
         raise InputError("\n".join(dict.fromkeys(faults))) from None
 

@@ -1,7 +1,8 @@
 """The keys of a study's configuration."""
 
 import re
-from typing import Annotated, Any, Self
+from fractions import Fraction
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
     AfterValidator,
@@ -14,6 +15,7 @@ from pydantic import (
     model_validator,
 )
 
+from tanteo.case.metered.settings import DAYS, Metering
 from tanteo.solvers.settings import SolverName, SolverSettings
 
 _SAFE_NAME = re.compile(r"\w[\w.=+-]{0,99}")
@@ -110,6 +112,65 @@ class Solving(Section):
         return SolverSettings(self.name, self.gap, self.time_limit_s, threads)
 
 
+def _split(value: Any) -> Any:
+    return [part.strip() for part in value.split(",")] if isinstance(value, str) else _listed(value)
+
+
+def _share(value: Any) -> Any:
+    try:
+        text = str(_decimal_comma(value)).replace(" ", "")
+        return float(Fraction(text[:-1]) / 100 if text.endswith("%") else Fraction(text))
+    except (ValueError, ZeroDivisionError):
+        raise ValueError("a share such as 0.25, 25% or 1/4") from None
+
+
+def _day(name: str) -> str:
+    return next((day for day in DAYS if name.lower().startswith(day)), name)
+
+
+class MeteredDemand(Section):
+    file: PathText
+    """A download of metered demand."""
+    series: str | None = None
+    """The name or id of one series, where the file holds several."""
+    time_zone: str | None = None
+    """Where the demand is. By default `Europe/Madrid`."""
+    holidays: str | None = None
+    """A country such as `ES`, which is the default, a region such as `ES-MD`, or `none`."""
+    periods: (
+        Annotated[
+            Annotated[str, Tag(PATH)]
+            | Annotated[dict[str, Annotated[list[int], BeforeValidator(_split)]], Tag(BY_NAME)],
+            Discriminator(lambda value: BY_NAME if isinstance(value, dict) else PATH),
+        ]
+        | None
+    ) = None
+    """`month`, which is the default, `week`, `quarter`, `year`, or the months of each period."""
+    day_types: (
+        dict[str, Annotated[list[Annotated[str, AfterValidator(_day)]], BeforeValidator(_split)]]
+        | None
+    ) = None
+    """The days of each subperiod, from `mon` to `sun` and `holiday`. By default `working` and
+    `non-working`."""
+    shares: dict[str, Annotated[float | str, BeforeValidator(_share)]] | None = None
+    """Each level's share of the hours, highest load first. By default `peak` 1/6, `shoulder` 1/2
+    and `off-peak` 1/3."""
+    max_gap_hours: Amount | None = None
+    """The longest gap to fill by interpolation. By default 6."""
+    day_first: bool | None = None
+    """Whether the day comes before the month, where the dates do not show it."""
+    decimal: Literal[".", ","] | None = None
+    """The decimal mark, where the numbers do not show it."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_a_path(cls, given: Any) -> Any:
+        return {"file": given} if isinstance(given, str) else given
+
+    def settings(self) -> Metering:
+        return Metering(**self.model_dump(exclude={"file"}, exclude_none=True))
+
+
 class Config(Section):
     study: Name
     """The study's name. Its results go to `results/<study>`."""
@@ -117,6 +178,9 @@ class Config(Section):
     """A folder of tables, a workbook, or a pglib-uc file."""
     scenarios: Annotated[dict[Name, Scenario], Field(min_length=1)]
     """The scenarios, by name."""
+    demand: MeteredDemand | None = None
+    """Metered demand to make load levels from, in place of the case's demand table: a path, or
+    the keys below."""
     currency: Annotated[str, Field(min_length=1, max_length=20)] = "EUR"
     """The name of the case's money, for the report."""
     voll: Positive | None = None

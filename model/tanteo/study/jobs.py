@@ -13,7 +13,7 @@ from tanteo.case.read import read_case
 from tanteo.errors import log
 from tanteo.messages import plain_messages
 from tanteo.solvers.settings import SolverSettings
-from tanteo.storage import read_dataset, write_dataset
+from tanteo.storage import read_dataset, write_csv, write_dataset
 
 
 class Job:
@@ -55,8 +55,16 @@ def _job(work: Callable[[Job], None]) -> Callable[[Any], None]:
 
 
 @_job
+def levels(job: Job) -> None:
+    from tanteo.case.metered.levels import load_levels
+    from tanteo.case.metered.settings import Metering
+
+    write_csv(load_levels(job.settings["file"], Metering(**job.settings["metering"])), job.output)
+
+
+@_job
 def case(job: Job) -> None:
-    data = read_case(job.settings["case"]).data
+    data = read_case(job.settings["case"], demand=next(iter(job.input), None)).data
     write_dataset(data.assign_attrs(settings=json.dumps(job.settings)), job.output)
 
 
@@ -84,7 +92,6 @@ def auxiliary(job: Job) -> None:
 
 @_job
 def comparison(job: Job) -> None:
-    from tanteo.storage import write_csv
     from tanteo.stored import Study, write_contents
 
     study = Study(job.output.parent, job.settings["config"], job.settings["results"])

@@ -4,10 +4,13 @@ import hashlib
 import json
 import time
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import asdict
 from functools import cache
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
+from tanteo.case import Case
 from tanteo.case.firm_values import conjectures, penalty_scales
 from tanteo.case.read import read_case
 from tanteo.case.reading.faults import Faults
@@ -16,6 +19,7 @@ from tanteo.config.load import load_config
 from tanteo.config.schema import Scenario
 from tanteo.errors import InputError
 from tanteo.messages import quietly
+from tanteo.storage import write_csv
 
 DEFAULT_CONFIG = Path("config/config.yaml")
 _PACKAGE = Path(__file__).parent.parent
@@ -63,13 +67,24 @@ class Plan:
     def check(self) -> None:
         """Refuse a faulty table or an unknown firm in any scenario, before anything is solved."""
         with quietly():
-            case, faults = read_case(self.locate(self.config.case)), Faults()
+            case, faults = self._trial_case(), Faults()
             for name, scenario in self.scenarios.items():
                 with faults.collecting(f"scenario {name}: "):
                     conjectures(case, self._located(scenario.theta))
                 with faults.collecting(f"scenario {name}: "):
                     penalty_scales(case, self._located(scenario.penalty_scale))
         faults.raise_if_any()
+
+    def _trial_case(self) -> Case:
+        path, demand = self.locate(self.config.case), self.config.demand
+        if demand is None:
+            return read_case(path)
+        from tanteo.case.metered.levels import load_levels
+
+        with TemporaryDirectory() as folder:
+            table = Path(folder) / "demand.csv"
+            write_csv(load_levels(self.locate(demand.file), demand.settings()), table)
+            return read_case(path, demand=table)
 
     def _located(self, value: float | dict[str, float] | str) -> float | dict[str, float] | str:
         return str(self.locate(value)) if isinstance(value, str) else value
@@ -80,6 +95,14 @@ class Plan:
 
     def _tables(self, *values: object) -> list[Path]:
         return [self.locate(value) for value in values if isinstance(value, str)]
+
+    def levels_settings(self) -> str:
+        if self.config.demand is None:
+            raise InputError("The configuration names no metered demand to make levels from.")
+        path = self.locate(self.config.demand.file)
+        return self._settings(
+            [path], file=str(path), metering=asdict(self.config.demand.settings())
+        )
 
     def case_settings(self) -> str:
         path = self.locate(self.config.case)

@@ -1,0 +1,88 @@
+"""`tanteo levels`"""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from tanteo.cli import options
+from tanteo.cli.output import print_json
+from tanteo.errors import InputError, log
+from tanteo.names import figure
+from tanteo.terminal import print_table
+
+_Text = str | None
+_Texts = list[str] | None
+
+
+def levels(
+    file: Annotated[Path, Argument(help="Metered demand, as text or as a workbook.")],
+    series: Annotated[_Text, Option(help="The name or id of one series among several.")] = None,
+    output: Annotated[Path | None, Option(help="Write the levels as a demand table.")] = None,
+    time_zone: Annotated[
+        _Text, Option(help="Where the demand is. [default: Europe/Madrid]")
+    ] = None,
+    holidays: Annotated[
+        _Text, Option(help="A country, a region (ES-MD), or none. [default: ES]")
+    ] = None,
+    period: Annotated[
+        _Texts, Option(help="month, week, quarter or year; or repeat NAME=12,1,2. [default: month]")
+    ] = None,
+    day_type: Annotated[
+        _Texts, Option(help="Repeat NAME=sat,sun,holiday. [default: working and non-working]")
+    ] = None,
+    level: Annotated[
+        _Texts, Option(help="Repeat NAME=SHARE, highest first. [default: 1/6, 1/2 and 1/3]")
+    ] = None,
+    max_gap: Annotated[
+        float | None, Option(help="The longest gap to fill, in hours. [default: 6]")
+    ] = None,
+    day_first: Annotated[
+        bool | None, Option("--day-first/--month-first", help="Where the dates do not show it.")
+    ] = None,
+    decimal: Annotated[
+        _Text, Option(help="The decimal mark, where the numbers do not show it.")
+    ] = None,
+    json: options.Json = False,
+) -> None:
+    """Turn metered demand into load levels that keep every hour and every MWh."""
+    from tanteo.case.metered.levels import load_levels
+    from tanteo.config.load import checked
+    from tanteo.config.schema import MeteredDemand
+    from tanteo.storage import write_csv
+
+    if output and output.exists() and file.exists() and output.samefile(file):
+        raise InputError(f"--output would overwrite {file}, the readings. Choose another name.")
+    given = {
+        "file": str(file),
+        "series": series,
+        "time_zone": time_zone,
+        "holidays": holidays,
+        "periods": period[0]
+        if period and "=" not in "".join(period)
+        else _named(period, "--period"),
+        "day_types": _named(day_type, "--day-type"),
+        "shares": _named(level, "--level"),
+        "max_gap_hours": max_gap,
+        "day_first": day_first,
+        "decimal": decimal,
+    }
+    table = load_levels(file, checked(MeteredDemand, given, "The options").settings())
+    if output:
+        write_csv(table, output)
+        log.info(f"Wrote {output}")
+    hours, energy = float(table["hours"].sum()), float(table["hours"] @ table["demand_mw"])
+    if json:
+        print_json({"levels": len(table), "hours": round(hours, 6), "energy_mwh": energy})
+        return
+    print_table("Load levels", list(table.columns), table.to_numpy().tolist(), 3)
+    print(f"{len(table)} levels hold {figure(hours)} hours and {figure(energy)} MWh.")
+
+
+def _named(pairs: _Texts, option: str) -> dict[str, Any] | None:
+    if not pairs:
+        return None
+    named = {name.strip(): value for name, _, value in (pair.rpartition("=") for pair in pairs)}
+    if "" in named or len(named) < len(pairs):
+        raise InputError(f"{option} takes NAME=VALUE, with each name once.")
+    return named
