@@ -5,10 +5,10 @@ BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: study test lint pins
+.PHONY: study test lint docs pins
 
 study: .venv/installed
-	$(BIN)/snakemake --cores $(CORES) $(if $(CONFIG),--configfile "$(CONFIG)")
+	$(BIN)/snakemake --cores $(CORES) $(if $(CONFIG),--config "file=$(CONFIG)")
 
 test: .venv/installed-dev
 	$(BIN)/pytest --dist loadgroup --numprocesses auto --maxprocesses 4
@@ -20,6 +20,10 @@ lint: .venv/installed-dev
 	$(BIN)/lint-imports
 	$(BIN)/snakemake --lint
 	$(BIN)/snakefmt --check Snakefile workflow
+
+# After a change to a declared column, variable or configuration key.
+docs: .venv/installed
+	$(BIN)/python docs/generate.py
 
 # After a change to the dependencies in pyproject.toml. It needs uv.
 pins:

@@ -52,3 +52,11 @@ def figure(value: float) -> str:
 def rounded(value: float) -> str:
     """A number for a table: 36,000 or 25.89, and nothing where there is none."""
     return "" if value != value else format(value, "z,.0f" if abs(value) >= 1e4 else "z,.2f")
+
+
+def spelling(name: str) -> str:
+    """What is left of a key when spreadsheets have had it: `Peak` is `peak`, and `01` or `1.0`
+    is `1`."""
+    text = unicodedata.normalize("NFKC", name).casefold()
+    is_whole_number = re.fullmatch(r"[0-9]{1,15}([.,]0{1,2})?|[0-9](\.[0-9]+)?e\+[0-9]{2}", text)
+    return f"{float(text.replace(',', '.')):.15g}" if is_whole_number else text

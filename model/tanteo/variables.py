@@ -58,4 +58,10 @@ SETTLEMENT = {
     "cost_increase_pct": Variable((), "%", "Production cost above the relaxed model's"),
     "price_increase_pct": Variable((), "%", "Σ AR / Σ h λ* D"),
 }
-RESULT_VARIABLES = SCHEDULE | PRICES | FIRMS | DAY_AHEAD | SETTLEMENT
+GROUPS = {
+    "Every schedule": SCHEDULE | FIRMS,
+    "Prices": PRICES,
+    "The relaxed model": DAY_AHEAD,
+    "The discrete model and the auxiliary problem": SETTLEMENT,
+}
+RESULT_VARIABLES = {name: item for group in GROUPS.values() for name, item in group.items()}

@@ -81,6 +81,12 @@ def test_nothing_reruns_unless_it_must(study):
     assert reruns(study) == []
 
 
+def test_a_configuration_that_snakemake_cannot_read_itself(study):
+    (study / "mine.yaml").write_text(CONFIG.replace("  ", "\t"), encoding="utf-16")
+    done = snakemake(study, "--config", "file=mine.yaml", "--dry-run")
+    assert "Nothing to be done" in done.stdout + done.stderr
+
+
 def test_a_new_penalty_reruns_only_its_problem(study):
     edit(study / "mine.yaml", "[0.1]", "[0.1, 2]")
     assert reruns(study) == ["comparison.csv", "power/auxiliary-k2.nc", "report.html"]

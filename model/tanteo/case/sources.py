@@ -51,6 +51,8 @@ def read_tables(path: Path, faults: Faults, demand: Path | None) -> Tables:
                     tables[spec.name] = gather(sheet, spec, faults)
                 else:
                     tables[spec.name].is_usable = True
+                if not len(tables[spec.name]) and not spec.required and not faults:
+                    log.warning(f"{sheet.source} has no rows, so the case has no {spec.name}.")
         elif spec.required:
             example = f"{spec.name}.csv" if what == "file" else spec.name
             faults.add(f"{place} has no {spec.name} table. Add a {what} called {example}.")

@@ -1,7 +1,9 @@
 """The steps that a demand table lists, and the keys by which other tables pick among them."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from functools import cache
 
 import numpy as np
 import xarray as xr
@@ -13,7 +15,10 @@ from tanteo.case.reading.table import Table
 from tanteo.case.timeline import WHOLE_HORIZON
 from tanteo.case.timestamps import looks_like_timestamp, parse_timestamps, seconds_of_day
 from tanteo.errors import InputError, log
-from tanteo.names import figure, listing
+from tanteo.names import figure, listing, spelling
+
+# How a spreadsheet saves a time when its cell has lost the format: days since 1900.
+_SERIAL_DATE = re.compile(r"[2-7][0-9]{4}([.,][0-9]+)?")
 
 
 def chronology(labels: Sequence[str], hours: Floats) -> xr.Dataset:
@@ -41,10 +46,10 @@ def load_levels(keys: Sequence[Sequence[str]], hours: Floats) -> xr.Dataset:
 def read_steps(demand: Table) -> tuple[xr.Dataset, Ints]:
     """The timeline, and the step of each row."""
     keys = _key_columns(demand)
-    spelt = []
+    spelt, same = [], cache(spelling)
     for key in keys:
         first: dict[str, str] = {}
-        spelt.append([first.setdefault(name.casefold(), name) for name in demand.names(key)])
+        spelt.append([first.setdefault(same(name), name) for name in demand.names(key)])
         for index in np.flatnonzero(~demand.given(key)):
             demand.fault(index, key, "is blank; expected a name.")
     places: dict[tuple[str, ...], int] = {}
@@ -104,6 +109,9 @@ def _implied_hours(demand: Table, labels: list[str], step_of_row: Ints) -> Float
     times = [seconds_of_day(label) for label in labels]
     if None not in times:
         lengths = np.diff(np.array(times)) % 86_400 / 3600
+    elif all(map(_SERIAL_DATE.fullmatch, labels)) and not all(map(str.isdigit, labels)):
+        days = np.array([label.replace(",", ".") for label in labels], float)
+        lengths = np.diff(np.round(days * 1440)) / 60
     elif looks_like_timestamp(labels[0]) or looks_like_timestamp(labels[-1]):
         stamps = parse_timestamps(labels)
         for step in np.flatnonzero(~stamps.is_valid):

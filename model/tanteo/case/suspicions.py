@@ -75,7 +75,8 @@ def _water(case: Case) -> Iterator[str]:
 
 
 def _lookalikes(case: Case) -> Iterator[str]:
-    for what in ("firm", "technology", "unit", "bus"):
+    keys = () if case.timeline.is_chronological else ("subperiod", "level")
+    for what in ("firm", "technology", "unit", "bus", *keys):
         spellings = defaultdict(set)
         for name in set(case.names(what)):
             spellings[fold(name) or name].add(name)

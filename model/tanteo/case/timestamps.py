@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -98,18 +99,29 @@ def _fields(text: str) -> tuple[int, int, int, int, float, bool] | None:
     found = _STAMP.fullmatch(text)
     if not found:
         return None
-    a, b, c, hour, minute, second, half, zone = found.groups()
+    parts = found.groups()
+    date, time = _date(*parts[:3]), _time(*parts[3:])
+    return date and time and (*date[:3], *time, date[3])
+
+
+@lru_cache(maxsize=4096)
+def _date(a: str, b: str, c: str) -> tuple[int, int, int, bool] | None:
     month = int(b) if b.isdigit() else _MONTHS.get(fold(b)[:3], 0)
     year, day = (a, c) if len(a) == 4 else (c, a)
+    if len(year) not in (2, 4) or not month:
+        return None
+    century = 0 if len(year) == 4 else 2000 if int(year) < 70 else 1900
+    return century + int(year), int(day), month, len(a) == 4 or not b.isdigit()
+
+
+@lru_cache(maxsize=4096)
+def _time(hour: str, minute: str, second: str, half: str, zone: str) -> tuple[int, float] | None:
     hours, minutes, seconds = int(hour or 0), int(minute or 0), int(second or 0)
-    if len(year) not in (2, 4) or not month or hours > 24 or minutes > 59 or seconds > 59:
+    if hours > 24 or minutes > 59 or seconds > 59:
         return None
     if half:
         hours = hours % 12 + 12 * (half.lower() == "p")
-    century = 0 if len(year) == 4 else 2000 if int(year) < 70 else 1900
-    since_midnight = hours * 3600 + minutes * 60 + seconds
-    is_settled = len(a) == 4 or not b.isdigit()
-    return century + int(year), int(day), month, since_midnight, _offset(zone), is_settled
+    return hours * 3600 + minutes * 60 + seconds, _offset(zone)
 
 
 def _offset(zone: str | None) -> float:

@@ -51,7 +51,10 @@ def code_digest(with_report: bool = False) -> str:
 class Plan:
     def __init__(self, files: Sequence[Path], overrides: Mapping[str, Any]) -> None:
         """A user's files stand alone: the default one is read only when there are none."""
-        self._files = list(files) or [DEFAULT_CONFIG]
+        # `--config file=...` is for a file that Snakemake's own YAML reader would refuse.
+        overrides = dict(overrides)
+        named = [Path(str(overrides.pop("file")))] if "file" in overrides else []
+        self._files = [*files, *named] or [DEFAULT_CONFIG]
         self.config = load_config(self._files, overrides)
         self.folder = f"results/{self.config.study}"
         self.scenarios = self.config.scenarios

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 from tanteo.case.reading.files import open_sheet
@@ -28,7 +29,7 @@ class Column:
     def key(self) -> str:
         return fold(self.heading)
 
-    @property
+    @cached_property
     def texts(self) -> list[str]:
         return [as_text(cell) for cell in self.cells]
 
@@ -37,12 +38,12 @@ class Column:
         spread = map(as_text, present[:: len(present) // _SAMPLE + 1])
         return [text for text in spread if not MISSING.fullmatch(text)]
 
-    @property
+    @cached_property
     def holds_times(self) -> bool:
         sample = self._sample()
         return sum(map(_is_time, sample)) * 2 > len(sample)
 
-    @property
+    @cached_property
     def holds_numbers(self) -> bool:
         """Or nothing at all, so that an empty column of actual load is not passed over."""
         sample = self._sample()

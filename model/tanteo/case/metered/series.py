@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from tanteo.case.metered.columns import Column, Download
 from tanteo.errors import InputError, log
-from tanteo.names import fold, listing, nearest
+from tanteo.names import fold, listing, nearest, spelling
 
 # Each is matched against a folded heading or name.
 _NAMES_A_SERIES = re.compile(
@@ -88,9 +88,9 @@ def _choose(
     options: Sequence[tuple[str, ...]], wanted: list[str], is_stacked: bool
 ) -> tuple[int | None, bool]:
     """The one option meant, if there is one, and whether the user's words matched any."""
-    keys = [[fold(name) for name in names] for names in options]
+    keys = [[fold(spelling(name)) for name in names] for names in options]
     left, is_named = list(range(len(options))), False
-    for word in filter(None, map(fold, wanted)):
+    for word in filter(None, map(fold, map(spelling, wanted))):
         exact = [at for at in left if word in keys[at] or word == "".join(keys[at])]
         partial = [at for at in left if not word.isdigit() and any(word in key for key in keys[at])]
         if exact or partial:

@@ -26,7 +26,7 @@ def read_bytes(path: Path) -> bytes:
     try:
         limits.require(path.stat().st_size, limits.FILE_BYTES, "bytes", path.name)
         with path.open("rb") as file:
-            raw = file.read(limits.FILE_BYTES + 1)
+            raw = file.read(-1 if path.is_file() else limits.FILE_BYTES + 1)  # a pipe has no size
     except FileNotFoundError as error:
         raise InputError(f"{path} does not exist.") from error
     except OSError as error:
@@ -84,7 +84,8 @@ def _decode_code_page(raw: bytes, name: str, line: int) -> str:
         page: sum(not _is_plausible(word.decode(page, errors="replace")) for word in words)
         for page in _CODE_PAGES
     }
-    page = min(odd, key=odd.__getitem__)
+    usual = "mac_roman" if b"\r" in raw and b"\n" not in raw else "cp1252"
+    page = min(odd, key=lambda page: (odd[page], page != usual))
     if odd[page] > len(words) // 4:
         raise InputError(
             f"{name}, line {line}: the encoding is neither Unicode nor a western code page, so "

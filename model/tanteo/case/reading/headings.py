@@ -78,6 +78,8 @@ def take_measures(layout: Layout) -> dict[int, str]:
     """Take a row of units from below the headings, if there is one."""
     cells = layout.body[0].cells if layout.body else []
     measures = {at: as_text(cell) for at, cell in enumerate(cells) if cell not in ("", "-")}
+    if cells and not measures and len(layout.body) > 1:  # a row of dashes
+        layout.body = layout.body[1:]
     if not measures or any(text[0].isdigit() and text != "0-1" for text in measures.values()):
         return {}
     if sum(map(is_measure, measures.values())) * 2 < len(measures) or len(layout.body) < 2:

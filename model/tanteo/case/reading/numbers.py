@@ -20,6 +20,8 @@ _WRITTEN_WITH = {
     )
     for decimal, thousands in (".,", ",.")
 }
+# Most numbers: a decimal point that cannot be a thousands mark.
+_PLAIN = re.compile(r"-?[0-9]{1,15}\.(?:[0-9]{1,2}|[0-9]{4,})")
 _LOOKALIKES = str.maketrans({"−": "-", "–": "-", "’": "'"})
 
 
@@ -41,6 +43,8 @@ class Written:
 
 
 def parse(text: str) -> Written:
+    if _PLAIN.fullmatch(text):
+        return Written({".": float(text)}, "")
     plain = text if text.isascii() else unicodedata.normalize("NFKC", text.translate(_LOOKALIKES))
     parts = _PARTS.fullmatch(plain)
     if not parts or not parts["digits"].strip(".,") or (parts["sign"] and parts["late_sign"]):

@@ -65,7 +65,8 @@ def _adds_up(row: Row, above: list[Row], layout: Layout, spec: TableSpec) -> boo
         return of.cells[at] if at < len(of.cells) else ""
 
     named = [c.name for c in spec.columns if c.kind is Kind.NAME and c.name in layout.places]
-    if sum(cell(row, layout.places[name]) != "" for name in named) > 1:
+    labels = [cell(row, layout.places[name]) for name in named]
+    if sum(label != "" and not _readings(label) for label in labels) > 1:
         return False
     if spec.name == "demand" or not named:
         return True

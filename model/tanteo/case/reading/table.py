@@ -20,7 +20,7 @@ from tanteo.case.reading.rows import data_rows
 from tanteo.case.reading.sheet import Cell, Sheet, as_text
 from tanteo.case.reading.workbook import UNCALCULATED
 from tanteo.errors import log
-from tanteo.names import fold, suggestion
+from tanteo.names import fold, spelling, suggestion
 
 _YES = "1 true t yes y x on si s verdadero v vrai oui wahr ja j vero sim verdadeiro waar"
 _NO = "0 false f no n off falso faux non falsch nein nao onwaar nee"
@@ -72,10 +72,15 @@ class Table:
         self.faults.add(f"{self.where(index)}: {column} {problem}", f"{self.source}, {column}")
 
     def look_up(self, column: str, known: Sequence[str], what: str) -> list[int]:
-        """Each name's place in `known`, whatever its case; -1 if it is blank or unknown."""
-        places = {name.casefold(): at for at, name in enumerate(known)}
-        places |= {name: at for at, name in enumerate(known)}
-        found = [places.get(name, places.get(name.casefold(), -1)) for name in self.names(column)]
+        """Each name's place in `known`, or -1 if it is blank or unknown. A name spelt another
+        way is found too, unless that could mean two."""
+        exact = {name: at for at, name in enumerate(known)}
+        if strange := set(self.names(column)) - {"", *exact}:
+            loose: dict[str, int] = {}
+            for at, name in enumerate(map(spelling, known)):
+                loose[name] = -1 if name in loose else at
+            exact |= {name: loose.get(spelling(name), -1) for name in strange}
+        found = [exact.get(name, -1) for name in self.names(column)]
         for index, name in enumerate(self.names(column)):
             if name and found[index] < 0:
                 is_full = self.faults.is_full(f"{self.source}, {column}")
