@@ -4,6 +4,7 @@
 include: "workflow/rules/common.smk"
 include: "workflow/rules/case.smk"
 include: "workflow/rules/equilibrium.smk"
+include: "workflow/rules/pricing.smk"
 include: "workflow/rules/report.smk"
 
 

@@ -79,6 +79,7 @@ def configuration_page() -> str:
         "Top level": schema.Config,
         "`scenarios.<name>`": schema.Scenario,
         "`demand`": schema.MeteredDemand,
+        "`pricing`": schema.Pricing,
         "`solver`": schema.Solving,
     }
     return _page(

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from tanteo.case.metered.settings import Metering
     from tanteo.case.read import read_case
     from tanteo.equilibrium.comparison import Equilibrium, solve_equilibrium
+    from tanteo.pricing.api import commit, price
     from tanteo.solvers.settings import SolverSettings
 
 # Imported on first use, so that a job or a command pays only for what it needs.
@@ -25,6 +26,8 @@ _HOMES = {
     "load_levels": "case.metered.levels",
     "Equilibrium": "equilibrium.comparison",
     "solve_equilibrium": "equilibrium.comparison",
+    "commit": "pricing.api",
+    "price": "pricing.api",
     "SolverSettings": "solvers.settings",
 }
 
@@ -39,7 +42,9 @@ __all__ = [
     "SolverSettings",
     "TanteoError",
     "__version__",
+    "commit",
     "load_levels",
+    "price",
     "read_case",
     "solve_equilibrium",
 ]

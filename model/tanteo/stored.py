@@ -14,7 +14,7 @@ from tanteo.case import Case
 from tanteo.case.read import read_case
 from tanteo.errors import InputError
 from tanteo.storage import FORMAT_VERSION, read_dataset, require_known_format, whole_file
-from tanteo.tables import comparison_table
+from tanteo.tables import additional_revenue_row, comparison_table, pricing_table
 
 CONTENTS = "study.json"
 
@@ -45,7 +45,35 @@ class Study:
             )
             for scenario in self.contents
         }
-        return pd.concat(tables, names=["scenario"]).reset_index(0).reset_index(drop=True)
+        return _by_scenario(tables)
+
+    def rules(self, scenario: str) -> list[str]:
+        names = self.contents[scenario]
+        return [name.removeprefix("pricing-") for name in names if name.startswith("pricing-")]
+
+    def case_of(self, scenario: str) -> Case:
+        return self.case.with_voll(
+            self.config["scenarios"][scenario]["voll"] or self.config["voll"]
+        )
+
+    @cached_property
+    def pricing(self) -> pd.DataFrame:
+        """Empty if the study has no pricing rules."""
+
+        def table(scenario: str) -> pd.DataFrame:
+            rules = (self.result(scenario, f"pricing-{rule}") for rule in self.rules(scenario))
+            paper = (self.result(scenario, name) for name in ("relaxed", "discrete"))
+            return pd.concat(
+                [pricing_table(rules), additional_revenue_row(self.case_of(scenario), *paper)]
+            )
+
+        return _by_scenario({name: table(name) for name in self.contents if self.rules(name)})
+
+
+def _by_scenario(tables: dict[str, pd.DataFrame]) -> pd.DataFrame:
+    if not tables:
+        return pd.DataFrame()
+    return pd.concat(tables, names=["scenario"]).reset_index(0).reset_index(drop=True)
 
 
 def write_contents(study: Study) -> None:

@@ -6,6 +6,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from tanteo.case import Case
+
 COMPARISON_ROWS = {
     "deviation_std_mwh": "Deviation, standard (MWh)",
     "deviation_max_mwh": "Deviation, greatest (MWh)",
@@ -24,3 +26,52 @@ def comparison_table(results: Iterable[xr.Dataset]) -> pd.DataFrame:
         for result in results
     ]
     return pd.DataFrame(rows, columns=["model", "penalty", *figures])
+
+
+PRICING_COLUMNS = (
+    "energy_payment",
+    "reserve_payment",
+    "side_payment",
+    "demand_pays",
+    "total_make_whole",
+    "network_uplift",
+    "rights_shortfall",
+    "total_uplift",
+    "objective",
+)
+ADDITIONAL_REVENUE = "additional-revenue"
+
+
+def pricing_table(results: Iterable[xr.Dataset]) -> pd.DataFrame:
+    """A row for each pricing rule's result."""
+    rows = [
+        {
+            "rule": result.attrs["rule"],
+            **{name: float(result.get(name, np.nan)) for name in ("mean_price", *PRICING_COLUMNS)},
+            "prices_not_unique": float((1 - result["price_is_unique"]).sum(skipna=False)),
+            "gap": result.attrs["gap"],
+        }
+        for result in results
+    ]
+    return pd.DataFrame(rows)
+
+
+def additional_revenue_row(case: Case, day_ahead: xr.Dataset, settled: xr.Dataset) -> pd.DataFrame:
+    """The paper's method in the same terms: day-ahead prices, and Σ AR on the side."""
+    shed = case.by_bus(day_ahead["output_mw"].values * case.is_shedding[:, None])
+    served_mwh = (day_ahead["demand_mw"] - shed) * day_ahead["hours"]
+    energy = float((day_ahead["price"] * served_mwh).sum())
+    reserve = float(
+        (day_ahead["reserve_price"] * day_ahead["reserve_mw"] * day_ahead["hours"]).sum()
+    )
+    side = float(settled["additional_revenue"])
+    row = {
+        "rule": ADDITIONAL_REVENUE,
+        "mean_price": energy / (float(served_mwh.sum()) or np.nan),
+        "energy_payment": energy,
+        "reserve_payment": reserve,
+        "side_payment": side,
+        "demand_pays": energy + reserve + side,
+        "gap": float(settled["gap"]),
+    }
+    return pd.DataFrame([row])

@@ -56,3 +56,15 @@ def print_comparison(table: "pd.DataFrame") -> None:
     ]
     headings = [*labels, *(heading for heading, _ in columns.values())]
     print_table("Deviations and increases over the relaxed model", headings, rows, len(labels))
+
+
+def print_pricing(table: "pd.DataFrame") -> None:
+    labels = [name for name in ("scenario", "rule") if name in table]
+    columns = {
+        "mean_price": "mean\nprice",
+        "side_payment": "paid on\nthe side",
+        "demand_pays": "demand\npays",
+        "total_uplift": "total\nuplift",
+    }
+    rows = table[[*labels, *columns]].to_numpy().tolist()
+    print_table("Pricing rules", [*labels, *columns.values()], rows, len(labels))

@@ -58,10 +58,63 @@ SETTLEMENT = {
     "cost_increase_pct": Variable((), "%", "Production cost above the relaxed model's"),
     "price_increase_pct": Variable((), "%", "Σ AR / Σ h λ* D"),
 }
+COMMITMENT = {
+    "unit_markup": Variable(_UNIT, "money/MWh", "What a unit's offer adds to its cost"),
+    "period_objective": Variable(("period",), "money", "The objective of each period"),
+}
+
+
+def _money(meaning: str, *dimensions: str) -> Variable:
+    return Variable(dimensions, "money", meaning)
+
+
+PRICING = {
+    "price_is_unique": Variable(_BUS, "", "1, 0, or NaN where a large hull was not closed"),
+    "price_low": Variable(_BUS, "money/MWh", "The least optimal price; with ranges only"),
+    "price_high": Variable(_BUS, "money/MWh", "The greatest optimal price; with ranges only"),
+    "reserve_price_is_unique": Variable(("step",), "", "The same for reserve"),
+    "reserve_price_low": Variable(("step",), "money/MWh", "The same for reserve"),
+    "reserve_price_high": Variable(("step",), "money/MWh", "The same for reserve"),
+    "upper_bound": _money("On the hull's value, whose lower bound is `objective`"),
+    "lagrangian": _money("The Lagrangian's value at the rule's prices"),
+    "revenue": _money("From energy and reserve", "unit"),
+    "profit": _money("Revenue less offered cost, before any side payment", "unit"),
+    "make_whole": _money("The loss of each period that has one", "unit"),
+    "uplift": _money("The best profit alone, less `profit`", "unit"),
+    "net_profit": _money("`profit` plus `make_whole`, or plus `commitment_payment`", "unit"),
+    "firm_profit": _money("The same by firm", "firm"),
+    "firm_make_whole": _money("The same by firm", "firm"),
+    "firm_uplift": _money("The same by firm", "firm"),
+    "firm_net_profit": _money("The same by firm", "firm"),
+    "profit_per_mw": Variable(("fleet",), "money/MW", "Net profit per MW of each technology"),
+    "congestion_rent": _money("What the network collects"),
+    "network_uplift": _money("The most that any feasible flow collects, less that"),
+    "demand_uplift": _money("The uplift of demand that responds to price"),
+    "reserve_uplift": _money("The uplift of the reserve demand curve"),
+    "total_uplift": _money("All of these, which is the commitment's objective less `lagrangian`"),
+    "period_uplift": _money("The same for each period", "period"),
+    "total_make_whole": _money("Over all units"),
+    "rights_payout": _money("What each transmission right is owed", "right"),
+    "rights_shortfall": _money("What the rights are owed beyond the congestion rent"),
+    "mean_price": Variable((), "money/MWh", "The energy price, weighted by the demand served"),
+    "energy_payment": _money("What demand pays for the energy that it is served"),
+    "reserve_payment": _money("What it pays for reserve"),
+    "side_payment": _money("Make-whole payments, or O'Neill's commitment payments"),
+    "demand_pays": _money("These three together"),
+    "demand_pays_with_uplift": _money("Energy, reserve and `total_uplift`"),
+    "commitment_payment": _money("O'Neill's payment for the integer decisions", "unit"),
+    "total_commitment_payment": _money("Over all units"),
+    "commitment_price": _money(
+        "That payment, or if idle, minus the best profit of running", "unit"
+    ),
+    "sioshansi_case": Variable(("unit",), "", "Running or idle, and the sign of that price"),
+}
 GROUPS = {
     "Every schedule": SCHEDULE | FIRMS,
     "Prices": PRICES,
     "The relaxed model": DAY_AHEAD,
     "The discrete model and the auxiliary problem": SETTLEMENT,
+    "The commitment": COMMITMENT,
+    "A pricing rule": PRICING,
 }
 RESULT_VARIABLES = {name: item for group in GROUPS.values() for name, item in group.items()}

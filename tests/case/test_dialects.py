@@ -138,9 +138,12 @@ def test_a_damaged_workbook_is_refused(tmp_path):
 
 
 def test_past_a_limit_the_refusal_states_it(tmp_path):
-    with zipfile.ZipFile(
-        tmp_path / "big.xlsx", "w", zipfile.ZIP_DEFLATED, compresslevel=1
-    ) as archive, archive.open("xl/sharedStrings.xml", "w") as member:
+    with (
+        zipfile.ZipFile(
+            tmp_path / "big.xlsx", "w", zipfile.ZIP_DEFLATED, compresslevel=1
+        ) as archive,
+        archive.open("xl/sharedStrings.xml", "w") as member,
+    ):
         for _ in range(limits.UNPACKED_BYTES // 10**7 + 1):
             member.write(bytes(10**7))
     with pytest.raises(InputError, match="unpacked.*limit of 500,000,000"):

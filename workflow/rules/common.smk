@@ -1,5 +1,6 @@
 import re
 
+from tanteo.rule_names import RULES
 from tanteo.study.plan import code_digest
 from tanteo.study.terminal import open_plan, show_ending, show_failure
 
@@ -11,4 +12,5 @@ LOGS = f"{RESULTS}/logs"
 
 wildcard_constraints:
     scenario="|".join(map(re.escape, PLAN.scenarios)),
+    pricing_rule="|".join(RULES),
     penalty=r"[0-9][0-9.e+-]*",

@@ -30,7 +30,7 @@ rule discrete:
         "../envs/tanteo.yaml"
     threads: 1
     params:
-        settings=lambda wildcards: PLAN.discrete_settings(wildcards.scenario),
+        settings=lambda wildcards: PLAN.solving_settings(wildcards.scenario),
     script:
         "../scripts/discrete.py"
 

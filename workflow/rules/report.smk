@@ -4,6 +4,7 @@ rule comparison:
     output:
         f"{RESULTS}/comparison.csv",
         f"{RESULTS}/study.json",
+        f"{RESULTS}/pricing.csv" if PLAN.config.pricing.rules else [],
     log:
         f"{LOGS}/comparison.log",
     conda:

@@ -43,12 +43,18 @@ def _startup_cost(case: Case, start: Floats, stop: Floats) -> Floats:
     return np.asarray(cost)
 
 
-def check_costs(audit: Audit) -> None:
+def production_cost(audit: Audit) -> tuple[Floats, Floats]:
+    """By unit and step: the whole cost, and the part that is starts and stops."""
     case, time, on, start = audit.case, audit.case.timeline, audit["on"], audit["start"]
     stop = switches(case, on, start)[1]
     switching = _startup_cost(case, start, stop) + case["shutdown_cost"][:, None] * stop
     switching *= time.repeats[time.stage] * time.hours / time.stage_hours[time.stage]
     cost = time.hours * hourly_cost(case, on, audit["output_mw"] + audit["pump_mw"]) + switching
+    return cost, switching
+
+
+def check_costs(audit: Audit) -> None:
+    case, (cost, switching) = audit.case, production_cost(audit)
     size = abs(cost).max(axis=1, keepdims=True) + case["tier_cost"].max(axis=1, keepdims=True)
     audit.equal("cost", audit["unit_cost"], cost, BY_UNIT, size)
     audit.equal("switching cost", audit["switching_cost"], switching, BY_UNIT, size)

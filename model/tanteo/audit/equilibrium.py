@@ -13,7 +13,7 @@ BY_FIRM = "firm step"
 
 
 def audit_relaxed(case: Case, result: xr.Dataset) -> xr.Dataset:
-    audit = Audit(case, result)
+    audit = Audit(case, result, "relaxed")
     check_schedule(audit, is_binary=False)
     check_costs(audit)
     unsold = audit["firm_mw"] - case["forward_mw"]
@@ -30,11 +30,11 @@ def audit_relaxed(case: Case, result: xr.Dataset) -> xr.Dataset:
     got = (surplus * audit["reserve_bought_mw"]).sum(axis=0)
     size = (case["reserve_block_value"] * case["reserve_block_mw"]).sum(axis=0)
     audit.at_most("equilibrium: reserve bought", best, got, "step", size)
-    return audit.passed()
+    return audit.passed(result)
 
 
 def audit_settled(case: Case, day_ahead: xr.Dataset, result: xr.Dataset) -> xr.Dataset:
-    audit, ahead = Audit(case, result), Audit(case, day_ahead)
+    audit, ahead = Audit(case, result, result.attrs["content"]), Audit(case, day_ahead, "relaxed")
     check_schedule(audit, is_binary=True)
     check_costs(audit)
     audit.equal("demand as cleared", audit["demand_mw"], ahead["demand_mw"], "bus step")
@@ -49,7 +49,7 @@ def audit_settled(case: Case, day_ahead: xr.Dataset, result: xr.Dataset) -> xr.D
     else:
         check_objective(audit, ahead["theta"] / 2000 * (audit["firm_mw"] - case["forward_mw"]) ** 2)
     _check_payments(audit, ahead)
-    return audit.passed()
+    return audit.passed(result)
 
 
 def _check_payments(audit: Audit, ahead: Audit) -> None:

@@ -1,5 +1,8 @@
 """Collects the residual of each check, and fails on any that is too large."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
@@ -13,13 +16,13 @@ TOLERANCE = 1e-6
 class Audit:
     """Each residual is relative to 1 plus the size of what is compared."""
 
-    def __init__(self, case: Case, result: xr.Dataset) -> None:
-        self.case, self.result = case, result
+    def __init__(self, case: Case, result: Mapping[Any, Any], what: str) -> None:
+        self.case, self.result, self.what = case, result, what
         self.largest = 0.0
         self.failures: list[str] = []
 
     def __getitem__(self, name: str) -> np.ndarray:
-        return np.asarray(self.result[name].values)
+        return np.asarray(self.result[name])
 
     def at_most(
         self, check: str, value: ArrayLike, limit: ArrayLike, along: str = "", size: ArrayLike = 0
@@ -48,9 +51,9 @@ class Audit:
         self.at_most(check, value, expected, along, size)
         self.at_most(check, expected, value, along, size)
 
-    def passed(self) -> xr.Dataset:
+    def passed(self, result: xr.Dataset) -> xr.Dataset:
         """The result with its largest residual recorded, or an AuditError."""
         if self.failures:
-            what = self.result.attrs.get("content", "")
-            raise AuditError("\n  ".join([f"The {what} result failed its audit:", *self.failures]))
-        return self.result.assign_attrs(audit_residual=self.largest)
+            heading = f"The {self.what} result failed its audit:"
+            raise AuditError("\n  ".join([heading, *self.failures]))
+        return result.assign_attrs(audit_residual=self.largest)

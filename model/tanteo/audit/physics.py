@@ -20,14 +20,18 @@ def switches(case: Case, on: Floats, start: Floats) -> tuple[Floats, Floats]:
 
 
 def check_schedule(audit: Audit, is_binary: bool) -> None:
+    check_units(audit, is_binary)
+    _check_balances(audit)
+    if audit.case.size("line"):
+        _check_lines(audit)
+
+
+def check_units(audit: Audit, is_binary: bool) -> None:
     _check_states(audit, is_binary)
     _check_output(audit)
-    _check_balances(audit)
     if audit.case.timeline.is_chronological:
         _check_minimum_times(audit)
         _check_ramps(audit)
-    if audit.case.size("line"):
-        _check_lines(audit)
 
 
 def _check_states(audit: Audit, is_binary: bool) -> None:

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from tanteo.arrays import Array, Flags, Floats, Ints
 from tanteo.case.schema import LOST_LOAD, blank_units
 from tanteo.case.timeline import Timeline
 from tanteo.errors import InputError
+from tanteo.names import in_name_order
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -74,7 +76,9 @@ class Case:
     @cached_property
     def max_flow_mw(self) -> Floats:
         """By line. No DC flow passes the fleet's capacity, so that bounds a line with no limit."""
-        return self["limit_mw"].clip(max=self["capacity_mw"].sum() + 1)
+        return self["limit_mw"].clip(
+            max=self.data.attrs.get("fleet_mw", self["capacity_mw"].sum()) + 1
+        )
 
     @cached_property
     def has_reserve(self) -> bool:
@@ -126,10 +130,24 @@ class Case:
         np.add.at(total, self.bus_of_unit, by_unit)
         return total
 
+    @cached_property
+    def technologies(self) -> list[str]:
+        return in_name_order(self.names("technology"))
+
+    def per_mw_by_technology(self, by_unit: Floats) -> Floats:
+        members = np.array(self.technologies)[:, None] == self["technology"]
+        capacity = members @ self["capacity_mw"]
+        return np.asarray(members @ by_unit / np.where(capacity > 0, capacity, np.nan))
+
     def replace(self, **arrays: Array) -> "Case":
         """A copy with some variables changed."""
         changed = {name: self.data[name].copy(data=values) for name, values in arrays.items()}
         return Case(self.data.assign(changed))
+
+    def only(self, units: Array) -> "Case":
+        """The system with only these units, and without their owners."""
+        fleet = {"fleet_mw": self["capacity_mw"].sum()} | self.data.attrs
+        return Case(self.data.isel(unit=units, holding=slice(0)).assign_attrs(fleet))
 
     def periods(self) -> list["Case"]:
         """The independent blocks: neither water nor state crosses from one to another."""
@@ -142,14 +160,17 @@ class Case:
         """With shedding as a unit at each bus, at the value of lost load, in a firm of its own."""
         if voll is None:
             return self
-        if not (math.isfinite(voll) and voll > 0):
-            raise InputError(f"voll is {voll:g}; expected a number above 0, in money/MWh.")
+        if not (isinstance(voll, Real) and 0 < voll < math.inf):
+            raise InputError(f"voll is {voll}; expected a number above 0, in money/MWh.")
         if self.is_shedding.any():
             return self.replace(
                 variable_cost=np.where(self.is_shedding, voll, self["variable_cost"])
             )
         has_demand = self["demand_mw"].any(axis=1)
-        buses, demand = self["bus"][has_demand], self["demand_mw"][has_demand]
+        # At a negative price, demand that responds clears above demand_mw. The fleet bounds it.
+        responds = self["slope_mw"] > 0
+        most = np.maximum(self["demand_mw"], responds * self.max_mw.sum(axis=0))
+        buses, demand = self["bus"][has_demand], most[has_demand]
         names = [LOST_LOAD if self.size("bus") == 1 else f"{LOST_LOAD} at {bus}" for bus in buses]
         if taken := {LOST_LOAD, *names} & {*self.names("unit"), *self.names("firm")}:
             raise InputError(f"With voll set, the name '{min(taken)}' is reserved. Rename yours.")

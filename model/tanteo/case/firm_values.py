@@ -1,7 +1,7 @@
 """Settings that vary by firm and step: conjectures and penalty scales."""
 
-import math
 from collections.abc import Mapping
+from numbers import Real
 from os import PathLike
 from pathlib import Path
 
@@ -39,14 +39,15 @@ def _resolve(case: Case, given: FirmValues, spec: TableSpec, default: float) -> 
         table = read_table(Path(given), spec, faults)
         values[case.is_strategic] = by_firm_and_step(table, spec.name, firms, case.data, default)
     else:
-        named = given if isinstance(given, Mapping) else {DEFAULT_KEY: given}
-        by_name = {clean(str(firm)): float(value) for firm, value in named.items()}
+        named = dict(given.items()) if hasattr(given, "items") else {DEFAULT_KEY: given}
+        by_name = {clean(str(firm)): value for firm, value in named.items()}
         for firm, value in by_name.items():
             whose = "" if firm == DEFAULT_KEY else f" for firm '{firm}'"
-            if not (math.isfinite(value) and spec[spec.name].allows(value)):
-                faults.add(f"{spec.name}{whose} is {value:g}; expected {spec[spec.name].expected}.")
+            if not (isinstance(value, Real) and spec[spec.name].allows(float(value))):
+                faults.add(f"{spec.name}{whose} is {value}; expected {spec[spec.name].expected}.")
             if firm not in firms and firm != DEFAULT_KEY:
                 faults.add(f"{spec.name}: there is no firm '{firm}'. {suggestion(firm, firms)}")
+        faults.raise_if_any()
         rest = by_name.get(DEFAULT_KEY, default)
         values[case.is_strategic] = np.array([by_name.get(firm, rest) for firm in firms])[:, None]
     faults.raise_if_any()

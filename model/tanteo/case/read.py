@@ -5,6 +5,7 @@ from pathlib import Path
 
 from tanteo.case.assemble import assemble
 from tanteo.case.case import Case
+from tanteo.case.pglib import read_pglib
 from tanteo.case.reading.faults import Faults
 from tanteo.case.sources import read_tables
 from tanteo.case.suspicions import suspicions
@@ -13,7 +14,7 @@ from tanteo.storage import read_dataset
 
 
 def read_case(path: str | PathLike[str], *, demand: str | PathLike[str] | None = None) -> Case:
-    """Read a folder of tables, a workbook, or the case.nc of a study.
+    """Read a folder of tables, a workbook, a pglib-uc file, or the case.nc of a study.
 
     `demand` names a demand table to use in place of the case's own. An InputError lists every
     fault found, and what is only suspicious is logged as a warning.
@@ -24,8 +25,11 @@ def read_case(path: str | PathLike[str], *, demand: str | PathLike[str] | None =
         if data.attrs.get("content") != "case":
             raise InputError(f"{path} is a result, not a case.")
         return Case(data)
-    faults = Faults()
-    case = assemble(read_tables(path, faults, Path(demand) if demand else None), faults)
+    if path.suffix.lower() == ".json" and not demand:
+        case = read_pglib(path)
+    else:
+        faults = Faults()
+        case = assemble(read_tables(path, faults, Path(demand) if demand else None), faults)
     for message in suspicions(case):
         log.warning(message)
     return case

@@ -2,11 +2,10 @@
 
 from collections.abc import Mapping, Sequence
 from math import inf, nan
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
-from numpy.typing import ArrayLike
 
 from tanteo.case.columns import UNITS
 
@@ -82,7 +81,7 @@ VARIABLES = {
 
 
 def make_dataset(
-    steps: xr.Dataset, labels: Mapping[str, Sequence[str]], arrays: Mapping[str, ArrayLike]
+    steps: xr.Dataset, labels: Mapping[str, Sequence[str]], arrays: Mapping[str, Any]
 ) -> xr.Dataset:
     """A case's dataset from its timeline, its names and those variables that are not default."""
     data = steps.assign_coords({name: np.array(names, str) for name, names in labels.items()})

@@ -8,6 +8,7 @@ import typer
 from tanteo.cli.check import check
 from tanteo.cli.equilibrium import equilibrium
 from tanteo.cli.levels import levels
+from tanteo.cli.price import price
 from tanteo.messages import plain_messages
 from tanteo.version import __version__
 
@@ -17,7 +18,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (check, equilibrium, levels):
+for command in (check, equilibrium, price, levels):
     app.command()(command)
 
 

@@ -16,6 +16,7 @@ from pydantic import (
 )
 
 from tanteo.case.metered.settings import DAYS, Metering
+from tanteo.rule_names import RuleName
 from tanteo.solvers.settings import SolverName, SolverSettings
 
 _SAFE_NAME = re.compile(r"\w[\w.=+-]{0,99}")
@@ -59,6 +60,10 @@ def _distinct(penalties: tuple[float, ...]) -> tuple[float, ...]:
     if len({f"{penalty:g}" for penalty in penalties}) < len(penalties):
         raise ValueError("each penalty once")
     return penalties
+
+
+def _once(names: tuple[str, ...]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(names))
 
 
 Name = Annotated[str, AfterValidator(_safe_name)]
@@ -171,6 +176,13 @@ class MeteredDemand(Section):
         return Metering(**self.model_dump(exclude={"file"}, exclude_none=True))
 
 
+class Pricing(Section):
+    rules: Annotated[tuple[RuleName, ...], BeforeValidator(_listed), AfterValidator(_once)] = ()
+    """The rules to set on each scenario's commitment."""
+    ranges: bool = False
+    """Whether to find the range of each price that is not unique."""
+
+
 class Config(Section):
     study: Name
     """The study's name. Its results go to `results/<study>`."""
@@ -185,6 +197,8 @@ class Config(Section):
     """The name of the case's money, for the report."""
     voll: Positive | None = None
     """The value of lost load, in money/MWh. Without one, a shortfall is an error."""
+    pricing: Pricing = Pricing()
+    """Pricing rules to compare."""
     solver: Solving = Solving()
     """How the models are solved."""
 

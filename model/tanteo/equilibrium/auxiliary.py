@@ -16,8 +16,8 @@ from tanteo.solvers.solver import Solver
 
 
 def check_penalty(penalty: float) -> None:
-    if not (math.isfinite(penalty) and penalty >= 0):
-        raise InputError(f"The penalty is {penalty:g}; expected a number of 0 or more.")
+    if not (isinstance(penalty, int | float) and 0 <= penalty < math.inf):
+        raise InputError(f"The penalty is {penalty}; expected a number of 0 or more.")
 
 
 def solve_auxiliary(
@@ -32,7 +32,9 @@ def solve_auxiliary(
     solver = Solver(settings)
     factor = penalty * penalty_scales(case, penalty_scale) * abs(day_ahead["marginal_cost"].values)
     conduct = Conduct(
-        markup=day_ahead["markup"].values, penalty=factor, position_mw=day_ahead["firm_mw"].values
+        markup=case.shares.T @ day_ahead["markup"].values,
+        penalty=factor,
+        position_mw=day_ahead["firm_mw"].values,
     )
     result = feasible_schedule(case, day_ahead, conduct, solver)
     penalties = labelled(case, {"penalty": float(penalty), "deviation_penalty": factor})

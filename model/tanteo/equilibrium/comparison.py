@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 import xarray as xr
 
@@ -11,6 +12,7 @@ from tanteo.case.firm_values import FirmValues, penalty_scales
 from tanteo.equilibrium.auxiliary import check_penalty, solve_auxiliary
 from tanteo.equilibrium.discrete import solve_discrete
 from tanteo.equilibrium.relaxed import solve_relaxed
+from tanteo.market.arguments import prepared
 from tanteo.solvers.settings import SolverSettings
 from tanteo.tables import comparison_table
 
@@ -42,7 +44,8 @@ def solve_equilibrium(
     `theta`, in money/MWh per GW, and `penalty_scale` are each a number, a value for each firm
     (with the key `default` for the rest), or the path of a table. `voll` allows lost load.
     """
-    case, settings = case.with_voll(voll), solver or SolverSettings()
+    case, settings = prepared(case, voll, solver)
+    penalties = np.atleast_1d(penalties).tolist()
     penalty_scales(case, penalty_scale)  # refuse a bad one before any solve
     for penalty in penalties:
         check_penalty(penalty)

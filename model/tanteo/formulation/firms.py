@@ -12,10 +12,10 @@ from tanteo.formulation.parts import Expression, Model, constraint, variable, wh
 
 @dataclass(frozen=True)
 class Conduct:
-    """By firm and step. The default is firms that take the price as given."""
+    """By firm and step, but for the markup. The default is firms that take the price as given."""
 
     theta: Floats | None = None  # money/MWh per MW
-    markup: Floats | None = None
+    markup: Floats | None = None  # by unit: its owners', by share
     penalty: Floats | None = None  # money for each MWh away from the position
     position_mw: Floats | None = None
 
@@ -37,7 +37,7 @@ def add_conduct(model: Model, case: Case, conduct: Conduct) -> list[Expression]:
         terms += _add_market_power(model, case, conduct.theta * hours)
     if conduct.markup is not None:
         # h·m·P
-        by_unit = case.shares.T @ conduct.markup * hours
+        by_unit = conduct.markup * hours
         terms += [by_unit.item(i, t) * net_output(model, i, t) for i, t in where(by_unit != 0)]
     if conduct.penalty is not None and conduct.position_mw is not None:
         terms += _add_deviations(model, case, conduct.penalty * hours, conduct.position_mw)

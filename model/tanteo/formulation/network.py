@@ -7,7 +7,7 @@ import numpy as np
 from tanteo.case import Case
 from tanteo.case.grid import islands
 from tanteo.formulation.hydro import net_output
-from tanteo.formulation.parts import Expression, Model, constraint, variable, where
+from tanteo.formulation.parts import Expression, Model, constraint, nothing, variable, where
 
 BASE_MVA = 100
 
@@ -52,7 +52,7 @@ def add_lines(model: Model, case: Case) -> dict[tuple[int, int], Expression]:
 
 
 def add_balances(model: Model, case: Case) -> list[Expression]:
-    delivered = add_lines(model, case)
+    delivered, zero = add_lines(model, case), nothing(model)
     demand, slope = case["demand_mw"], case["slope_mw"]
     forgone = variable(model, "forgone", slope > 0, -np.inf, demand)
     units_at = [np.flatnonzero(case.bus_of_unit == b).tolist() for b in range(case.size("bus"))]
@@ -63,7 +63,7 @@ def add_balances(model: Model, case: Case) -> list[Expression]:
         "balance",
         where(np.ones(demand.shape, bool)),
         lambda b, t: (
-            sum(net_output(model, i, t) for i in units_at[b])
+            sum((net_output(model, i, t) for i in units_at[b]), zero)
             + delivered[b, t]
             + (forgone[b, t] if slope[b, t] else 0)
             == demand.item(b, t)

@@ -37,10 +37,12 @@ def variable(
 def constraint(
     model: Model, name: str, index: Iterable[Key], rule: Callable[..., Expression]
 ) -> None:
-    def checked(_: Model, *key: int) -> Expression:
-        relation = rule(*key)
-        if isinstance(relation, bool):  # no variable takes part, as at a bus with nothing on it
-            return Constraint.Skip if relation else Constraint.Infeasible
-        return relation
+    model.add_component(name, Constraint(list(index), rule=lambda _, *key: rule(*key)))
 
-    model.add_component(name, Constraint(list(index), rule=checked))
+
+def nothing(model: Model) -> Expression:
+    """Starts a sum that may be empty, so that a balance with no unit in it is still a row."""
+    if model.component("nothing") is None:
+        model.nothing = Var(initialize=0.0)
+        model.nothing.fix()
+    return model.nothing

@@ -3,7 +3,7 @@
 import numpy as np
 
 from tanteo.case import Case
-from tanteo.formulation.parts import Expression, Model, constraint, variable, where
+from tanteo.formulation.parts import Expression, Model, constraint, nothing, variable, where
 
 
 def add_reserve_variables(model: Model, case: Case) -> None:
@@ -19,7 +19,7 @@ def add_reserve_balance(model: Model, case: Case) -> list[Expression]:
     size = case["reserve_block_mw"]
     unmet = variable(model, "unmet_reserve", size > 0, 0.0, size)
     wanted = (case["reserve_mw"] + size.sum(axis=0)).tolist()
-    units = range(case.size("unit"))
+    units, zero = range(case.size("unit")), nothing(model)
 
     # Σ reserve = requirement + the curve's blocks, less what is not bought of them
     constraint(
@@ -27,7 +27,7 @@ def add_reserve_balance(model: Model, case: Case) -> list[Expression]:
         "reserve_balance",
         where(np.full(case.size("step"), case.has_reserve)),
         lambda t: (
-            sum(held_reserve(model, i, t) for i in units)
+            sum((held_reserve(model, i, t) for i in units), zero)
             + sum(unmet[k, t] for (k,) in where(size[:, t] > 0))
             == wanted[t]
         ),

@@ -41,13 +41,21 @@ class Block:
         return replace(self, program=fixed)
 
 
-def build_blocks(case: Case, conduct: Conduct, **options: bool) -> list[Block]:
-    if reasons := shortages(case) + contradictions(case):
-        raise InfeasibleError("\n".join(reasons))
+def build_block(case: Case, steps: Ints, conduct: Conduct, **options: bool) -> Block:
+    return Block(case, steps, compile_model(build_model(case, conduct, **options)))
+
+
+def build_blocks(case: Case, conduct: Conduct) -> list[Block]:
+    refuse_if_plainly_infeasible(case)
     return [
-        Block(period, steps, compile_model(build_model(period, conduct.during(steps), **options)))
+        build_block(period, steps, conduct.during(steps))
         for period, steps in zip(case.periods(), case.timeline.period_steps, strict=True)
     ]
+
+
+def refuse_if_plainly_infeasible(case: Case) -> None:
+    if reasons := shortages(case) + contradictions(case):
+        raise InfeasibleError("\n".join(reasons))
 
 
 def in_parallel(

@@ -68,7 +68,7 @@ def _least_slack(program: Program, solver: Solver) -> Solution | None:
 
 
 def _is_stuck(case: Case, unit: int, solver: Solver) -> bool:
-    alone = Case(case.data.isel(unit=[unit]))
+    alone = case.only(np.array([unit]))
     return _least_slack(compile_model(build_model(alone, Conduct())), solver) is None
 
 
@@ -93,6 +93,8 @@ def _describe(case: Case, program: Program, found: Solution, is_integer: bool) -
     ]
     causes = _binding_limits(case, found) + _state_limits(case, found, steps, is_integer)
     lines.append(f"The limits at fault: {'; '.join(causes) or 'the capacity available'}.")
+    if case["slope_mw"][:, steps].any():
+        lines.append("Demand that responds to price stays at what the relaxed model cleared.")
     if (missing > _NOTICEABLE).any() and not case.is_shedding.any():
         lines.append("Loosen them, or set voll to allow lost load.")
     return "\n".join(lines)

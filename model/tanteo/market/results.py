@@ -6,7 +6,6 @@ from dataclasses import asdict
 from typing import Any
 
 import xarray as xr
-from numpy.typing import ArrayLike
 
 from tanteo.case import Case
 from tanteo.market.clearing import Block, total_gap
@@ -16,13 +15,15 @@ from tanteo.solvers.solver import Solver
 from tanteo.variables import RESULT_VARIABLES
 
 
-def labelled(case: Case, arrays: Mapping[str, ArrayLike]) -> xr.Dataset:
+def labelled(case: Case, arrays: Mapping[str, Any]) -> xr.Dataset:
     variables = {}
     for name, values in arrays.items():
         dimensions, units, meaning = RESULT_VARIABLES[name]
         attributes = {"long_name": meaning} | ({"units": units} if units else {})
         variables[name] = xr.Variable(dimensions, values, attributes)
     coords = case.data.coords.assign(technology=case.data["technology"].variable)
+    if "profit_per_mw" in arrays:
+        coords = coords.assign(fleet=case.technologies)
     return xr.Dataset(variables, coords)
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tanteo.arrays import Flags, Floats, Ints
-from tanteo.solvers.program import Answer, NoSolutionError, Program
+from tanteo.solvers.program import Answer, NoSolutionError, Parabolas, Program
 
 _CONFLICT = 1e-7
 _SAME = 1e-11
@@ -87,8 +87,15 @@ def presolve(whole: Program) -> Reduction:
         row_lower[is_kept],
         row_upper[is_kept],
         whole.objective(values),
+        _free_parabolas(whole.parabolas, is_free),
     )
     return Reduction(whole, program, is_free, is_kept, values, passes)
+
+
+def _free_parabolas(parabolas: Parabolas, is_free: Flags) -> Parabolas:
+    above, of, factor = parabolas
+    kept, places = is_free[above] & is_free[of], np.cumsum(is_free) - 1
+    return Parabolas(places[above[kept]], places[of[kept]], factor[kept])
 
 
 def _settle(whole: Program, lower: Floats, upper: Floats) -> Flags:

@@ -55,6 +55,7 @@ class Solver:
         self.settings = settings
         self.used: set[str] = set()
         self.notes: list[str] = []
+        self.was_refused = False
         self._lock = threading.Lock()
         self.uses_gurobi = settings.name == "gurobi" or (
             settings.name == "auto" and import_module("tanteo.solvers.gurobi").has_full_licence()
@@ -119,6 +120,7 @@ class Solver:
         for name, solve, careful in attempts:
             answer = solve(program, replace(request, careful=careful or request.careful))
             if answer.status is Status.REFUSED:
+                self.was_refused = True
                 self.note("Gurobi's licence refused a model, so the open solvers took it.")
             elif answer.status is Status.OUT_OF_TIME and answer.x is None:
                 return answer

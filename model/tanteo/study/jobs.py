@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Callable
-from functools import wraps
+from functools import cached_property, wraps
 from pathlib import Path
 from typing import Any
 
@@ -22,7 +22,7 @@ class Job:
         self.settings: dict[str, Any] = json.loads(snakemake.params.settings)
         self.threads: int = snakemake.threads
 
-    @property
+    @cached_property
     def case(self) -> Case:
         return read_case(self.input.case).with_voll(self.settings["voll"])
 
@@ -91,11 +91,31 @@ def auxiliary(job: Job) -> None:
 
 
 @_job
+def commitment(job: Job) -> None:
+    from tanteo.pricing.commitment import solve_commitment, unit_markups
+
+    job.write(solve_commitment(job.case, unit_markups(job.case, job.read("relaxed")), job.solver))
+
+
+@_job
+def pricing(job: Job) -> None:
+    from tanteo.pricing.outcome import apply_rule
+
+    schedule, rule, ranges = job.read("commitment"), job.settings["rule"], job.settings["ranges"]
+    markup = schedule["unit_markup"].values
+    job.write(apply_rule(job.case, rule, markup, schedule, job.solver, ranges=ranges))
+
+
+@_job
 def comparison(job: Job) -> None:
     from tanteo.stored import Study, write_contents
 
     study = Study(job.output.parent, job.settings["config"], job.settings["results"])
     write_csv(study.comparison, job.output)
+    if study.pricing.empty:
+        (study.folder / "pricing.csv").unlink(missing_ok=True)  # an earlier run's
+    else:
+        write_csv(study.pricing, study.folder / "pricing.csv")
     write_contents(study)
 
 

@@ -121,7 +121,7 @@ class Plan:
             scenario, self._tables(scenario.theta), theta=self._located(scenario.theta)
         )
 
-    def discrete_settings(self, name: str) -> str:
+    def solving_settings(self, name: str) -> str:
         return self._solving(self.scenarios[name])
 
     def auxiliary_settings(self, name: str, label: str) -> str:
@@ -132,13 +132,14 @@ class Plan:
             scenario, self._tables(scale), penalty=penalty, penalty_scale=self._located(scale)
         )
 
+    def pricing_settings(self, name: str, rule: str) -> str:
+        return self._solving(self.scenarios[name], rule=rule, ranges=self.config.pricing.ranges)
+
     def models(self, name: str) -> list[str]:
         """The results of a scenario, as their files are named."""
-        return [
-            "relaxed",
-            "discrete",
-            *(f"auxiliary-k{k:g}" for k in self.scenarios[name].penalties),
-        ]
+        auxiliary = [f"auxiliary-k{k:g}" for k in self.scenarios[name].penalties]
+        pricing = [f"pricing-{rule}" for rule in self.config.pricing.rules]
+        return ["relaxed", "discrete", *auxiliary, *["commitment"] * bool(pricing), *pricing]
 
     def result_files(self) -> list[str]:
         return [

@@ -1,0 +1,28 @@
+"""What units say that they could earn alone comes from schedules that they could follow."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from tanteo.arrays import Floats
+from tanteo.audit.costs import production_cost
+from tanteo.audit.findings import Audit
+from tanteo.audit.physics import check_units, switches
+
+
+def check_plans(
+    audit: Audit, plans: Mapping[str, Floats], price: Floats, reserve_price: Floats
+) -> None:
+    """`plans` has `profit`, `on`, `output_mw`, `pump_mw` and `reserve_mw`."""
+    case, on = audit.case, plans["on"]
+    start = (on - switches(case, on, on)[0]).clip(0)
+    alone = Audit(case, {**plans, "start": start}, audit.what)
+    check_units(alone, is_binary=True)
+    cost, _ = production_cost(alone)
+    revenue = (
+        price * plans["output_mw"] + reserve_price * plans["reserve_mw"]
+    ) * case.timeline.hours
+    size = (np.abs(revenue) + np.abs(cost)).sum(axis=1)
+    alone.equal("profit", plans["profit"], (revenue - cost).sum(axis=1), "unit", size)
+    audit.largest = max(audit.largest, alone.largest)
+    audit.failures += [f"best schedule alone: {failure}" for failure in alone.failures]

@@ -1,0 +1,118 @@
+"""`tanteo price`"""
+
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Option
+
+from tanteo.cli import options
+from tanteo.cli.options import DEFAULTS
+from tanteo.cli.output import plain, print_json, solvers_of
+from tanteo.errors import log
+from tanteo.names import rounded
+from tanteo.rule_names import DEFAULT_RULES, RULES, WITHOUT_COMMITMENT
+from tanteo.terminal import print_pricing, print_table
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+_NOT_IN_JSON = ("period_objective", "period_uplift", "rights_payout")
+
+
+def price(
+    path: options.CasePath,
+    rule: Annotated[
+        list[str] | None,
+        Option(help=f"One of {', '.join(RULES)}. Repeat it for several. [default: the first five]"),
+    ] = None,
+    prices_only: Annotated[
+        bool, Option("--prices-only", help="Skip the commitment, for rules that need none.")
+    ] = False,
+    ranges: Annotated[
+        bool, Option("--ranges", help="Give the range of each price that is not unique.")
+    ] = False,
+    theta: options.Theta = "0",
+    voll: options.Voll = None,
+    solver: options.Solver = DEFAULTS.name,
+    gap: options.Gap = DEFAULTS.gap,
+    time_limit: options.TimeLimit = DEFAULTS.time_limit_s,
+    threads: options.Threads = DEFAULTS.threads,
+    json: options.Json = False,
+) -> None:
+    """Price one least-cost commitment under each rule, with profits and uplift."""
+    from tanteo.case.read import read_case
+    from tanteo.pricing.api import check_rule, offered_markups
+    from tanteo.pricing.commitment import solve_commitment
+    from tanteo.pricing.outcome import apply_rule
+
+    rules = list(dict.fromkeys(rule or (WITHOUT_COMMITMENT if prices_only else DEFAULT_RULES)))
+    for name in rules:
+        check_rule(name, prices_only)
+    settings = options.solver_settings(solver, gap, time_limit, threads)
+    case = read_case(path).with_voll(voll)
+    markup = offered_markups(case, options.firm_values(theta, "--theta"), settings)
+    commitment = None if prices_only else solve_commitment(case, markup, settings)
+    results = [
+        apply_rule(case, name, markup, commitment, settings, ranges=ranges) for name in rules
+    ]
+    for result in results:
+        if (ties := int((result["price_is_unique"] == 0).sum())) and not ranges:
+            log.warning(f"{result.rule}: {ties} price(s) are not unique. --ranges shows how far.")
+    if json:
+        print_json(_as_json(commitment, results))
+    else:
+        _print(commitment, results)
+
+
+def _as_json(commitment: "xr.Dataset | None", results: list["xr.Dataset"]) -> dict[str, Any]:
+    def figures(result: "xr.Dataset") -> dict[str, Any]:
+        content = {str(name): plain(result[name]) for name in result if name not in _NOT_IN_JSON}
+        for name in ("price_is_unique", "reserve_price_is_unique"):
+            flags = result[name]
+            content[name] = plain(flags.astype(bool).astype(object).where(flags.notnull(), None))
+        return content | {"warnings": result.attrs["warnings"].splitlines()}
+
+    content: dict[str, Any] = {}
+    if commitment is not None:
+        content = {name: plain(commitment[name]) for name in ("cost", "objective", "gap")}
+        content["dispatch"] = plain(commitment["output_mw"])
+    content["rules"] = {result.rule: figures(result) for result in results}
+    solved = results if commitment is None else [commitment, *results]
+    return content | {"solvers": solvers_of(solved)}
+
+
+def _print(commitment: "xr.Dataset | None", results: list["xr.Dataset"]) -> None:
+    from tanteo.tables import pricing_table
+
+    def cell(result: "xr.Dataset", name: str, *at: int) -> str:
+        text = rounded(result[name].values[at])
+        if result[f"{name}_is_unique"].values[at] != 0:
+            return text
+        if f"{name}_low" not in result:
+            return f"{text}*"
+        low, high = (rounded(result[f"{name}_{end}"].values[at]) for end in ("low", "high"))
+        return f"{text} ({low} to {high})"
+
+    first, names = results[0], [result.rule for result in results]
+    has_reserve = any(result["reserve_price"].any() for result in results)
+    rows = []
+    for t, step in enumerate(first["step"].values):
+        for b, bus in enumerate(first["bus"].values):
+            rows.append([step, bus, *(cell(result, "price", b, t) for result in results)])
+        rows += [[step, "reserve", *(cell(r, "reserve_price", t) for r in results)]] * has_reserve
+    print_table("Prices (money/MWh; * is not unique)", ["step", "bus", *names], rows, 2)
+    for result in results:
+        if "upper_bound" in result:
+            lower, upper = float(result["objective"]), float(result["upper_bound"])
+            print(f"The convex hull's value is between {lower:,.2f} and {upper:,.2f}.\n")
+    if commitment is None:
+        return
+    headings = [f"{name}\n{what}" for name in names for what in ("net profit", "uplift")]
+    columns = [
+        result[f"firm_{what}"].values for result in results for what in ("net_profit", "uplift")
+    ]
+    print_table("Firms", ["firm", *headings], zip(first["firm"].values, *columns, strict=True))
+    print_pricing(pricing_table(results))
+    print(
+        f"The commitment costs {float(commitment['cost']):,.2f}, "
+        f"with a gap of {commitment.attrs['gap']:.1e}."
+    )

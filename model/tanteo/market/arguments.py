@@ -1,0 +1,15 @@
+"""The arguments that every public solving function takes."""
+
+from tanteo.case import Case
+from tanteo.errors import InputError
+from tanteo.solvers.settings import SolverSettings
+
+
+def prepared(
+    case: Case, voll: float | None, solver: SolverSettings | None
+) -> tuple[Case, SolverSettings]:
+    if not isinstance(case, Case):
+        raise InputError(f"The case is {case!r:.60}; expected what tanteo.read_case returns.")
+    if not isinstance(solver, SolverSettings | None):
+        raise InputError(f"solver is {solver!r:.60}; expected tanteo.SolverSettings(...).")
+    return case.with_voll(voll), solver or SolverSettings()

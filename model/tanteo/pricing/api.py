@@ -1,0 +1,88 @@
+"""Pricing from Python."""
+
+import numpy as np
+import xarray as xr
+
+from tanteo.arrays import Floats
+from tanteo.case import Case
+from tanteo.case.firm_values import FirmValues, conjectures
+from tanteo.errors import InputError
+from tanteo.market.arguments import prepared
+from tanteo.names import listing, suggestion
+from tanteo.pricing.commitment import solve_commitment, unit_markups
+from tanteo.pricing.outcome import apply_rule
+from tanteo.rule_names import RULES, WITHOUT_COMMITMENT
+from tanteo.solvers.settings import SolverSettings
+
+
+def commit(
+    case: Case,
+    theta: FirmValues = 0.0,
+    *,
+    voll: float | None = None,
+    solver: SolverSettings | None = None,
+) -> xr.Dataset:
+    """The least-cost commitment and dispatch. Under `theta`, offers are cost plus the relaxed
+    model's markup. Pass it to `price` to set several rules on one commitment."""
+    case, settings = prepared(case, voll, solver)
+    found = solve_commitment(case, offered_markups(case, theta, settings), settings)
+    return found if voll is None else found.assign_attrs(voll=voll)
+
+
+def price(
+    case: Case,
+    rule: str,
+    theta: FirmValues | None = None,
+    *,
+    commitment: xr.Dataset | None = None,
+    prices_only: bool = False,
+    ranges: bool = False,
+    voll: float | None = None,
+    solver: SolverSettings | None = None,
+) -> xr.Dataset:
+    """One rule's prices, with each unit's profit, make-whole payment and uplift.
+
+    A `commitment` from `commit` brings its own `theta` and `voll`. `prices_only` skips the
+    commitment, and `ranges` adds the least and greatest value of each price that is not unique.
+    """
+    check_rule(rule, prices_only)
+    if commitment is None and not prices_only:
+        commitment = commit(case, 0.0 if theta is None else theta, voll=voll, solver=solver)
+    elif commitment is not None and (theta is not None or voll is not None):
+        raise InputError("Give theta and voll to commit(): a commitment brings its own.")
+    if commitment is None:
+        case, settings = prepared(case, voll, solver)
+        markup = offered_markups(case, 0.0 if theta is None else theta, settings)
+    else:
+        case, settings = prepared(case, commitment.attrs.get("voll"), solver)
+        markup = _markups_of(case, commitment)
+    return apply_rule(
+        case, rule, markup, None if prices_only else commitment, settings, ranges=ranges
+    )
+
+
+def check_rule(rule: str, prices_only: bool) -> None:
+    if rule not in RULES:
+        raise InputError(f"There is no rule '{rule}'. {suggestion(str(rule), RULES)}")
+    if prices_only and rule not in WITHOUT_COMMITMENT:
+        raise InputError(
+            f"The rule {rule} needs the commitment. Only {listing(WITHOUT_COMMITMENT)} can give "
+            "prices alone."
+        )
+
+
+def offered_markups(case: Case, theta: FirmValues, settings: SolverSettings) -> Floats:
+    if not conjectures(case, theta).any():
+        return unit_markups(case, None)
+    from tanteo.equilibrium.relaxed import solve_relaxed
+
+    return unit_markups(case, solve_relaxed(case, theta, settings))
+
+
+def _markups_of(case: Case, commitment: xr.Dataset) -> Floats:
+    is_its_own = commitment.attrs.get("content") == "commitment" and all(
+        np.array_equal(commitment[axis], case[axis]) for axis in ("unit", "step", "bus")
+    )
+    if not is_its_own:
+        raise InputError("The commitment is not one that commit() made for this case.")
+    return np.asarray(commitment["unit_markup"].values)

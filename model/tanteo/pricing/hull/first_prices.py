@@ -1,0 +1,22 @@
+"""A guess at the hull's prices, from a merit order of average costs."""
+
+import numpy as np
+
+from tanteo.arrays import Floats
+from tanteo.pricing.lagrangian import Lagrangian
+
+
+def merit_order_prices(lagrangian: Lagrangian) -> Floats:
+    case, hours = lagrangian.case, lagrangian.case.timeline.hours
+    capacity = np.maximum(case["capacity_mw"], 1e-9)
+    fixed = case["no_load_cost"] + case.cold_start_cost * (case["initial_hours"] < 0) / hours.sum()
+    fixed = fixed * ~case["must_run"] + (case["block_mw"] * case["block_cost"]).sum(axis=1)
+    average = case["variable_cost"] + case["quadratic_cost"] * capacity + fixed / capacity
+    cost = np.where(case.is_hydro[:, None], -np.inf, average[:, None] + lagrangian.markup)
+    steady_water = case["inflow_mwh"] / hours.sum()
+    most = np.where(case.is_hydro[:, None], np.minimum(steady_water, case.max_mw), case.max_mw)
+    order = np.argsort(cost, axis=0, kind="stable")
+    supply = np.cumsum(np.take_along_axis(most * lagrangian.weight[:, None], order, 0), axis=0)
+    marginal = (supply < case["demand_mw"].sum(axis=0)).sum(axis=0).clip(max=len(cost) - 1)
+    price = np.take_along_axis(cost, order, 0)[marginal, np.arange(hours.size)]
+    return np.vstack([*[np.nan_to_num(price, neginf=0.0)] * case.size("bus"), np.zeros(hours.size)])

@@ -1,0 +1,133 @@
+"""Maximises the Lagrangian, with a proven bound on each side.
+
+Any prices give a lower bound. Any mixture of schedules that meets the balances gives an upper one.
+"""
+
+import time
+from collections.abc import Callable
+
+import numpy as np
+
+from tanteo.arrays import Floats
+from tanteo.pricing.hull.first_prices import merit_order_prices
+from tanteo.pricing.hull.master import Master
+from tanteo.pricing.lagrangian import Lagrangian
+from tanteo.pricing.price_set import PriceSet, prices_of
+from tanteo.solvers.program import NoSolutionError, Program, Solution, relative_gap
+
+EXACT = 1e-10
+_NO_PRICE_IS_THIS_HIGH = 1e10
+# Where to ask the units, from the best prices so far (0) to the master's (1).
+_TRIALS = (1.0, 0.5, 0.2)
+_FIRST_WIDTH = 0.1  # of the trust region, relative to the typical price
+
+
+class HullSearch:
+    """`frozen` holds prices that are settled, and NaN elsewhere. Their balances are priced out."""
+
+    def __init__(
+        self, lagrangian: Lagrangian, guess: Floats | None = None, frozen: Floats | None = None
+    ) -> None:
+        self.lagrangian = lagrangian
+        self.prices = merit_order_prices(lagrangian) if guess is None else guess
+        self._is_frozen = np.zeros(self.prices.shape, bool) if frozen is None else ~np.isnan(frozen)
+        if frozen is not None:
+            self.prices = np.where(self._is_frozen, frozen, self.prices)
+        best = lagrangian.at(self.prices)
+        if not np.isfinite(best.value):
+            raise NoSolutionError
+        self.lower, self.upper, self.rounds = best.value, np.inf, 0
+        self.master = Master(lagrangian, self.prices, best.plans)
+        self._scale = float(np.median(abs(self.prices[:-1]))) or 1.0
+        self._width = self._scale * (_FIRST_WIDTH if guess is None else 0.01)
+
+    @property
+    def gap(self) -> float:
+        return relative_gap(self.upper, self.lower) if self.upper < np.inf else np.inf
+
+    def run(self, gap: float, seconds: float) -> None:
+        deadline, gap = time.monotonic() + seconds, max(gap, EXACT)
+        while self.gap > gap:
+            if time.monotonic() >= deadline:
+                self._bound_from_above()
+                return
+            if not self._round(gap):
+                return
+
+    def _confine(self, width: float) -> None:
+        room = np.where(self._is_frozen, 0, width)
+        self.master.confine(self.prices - room, self.prices + room, self._is_frozen)
+
+    def _round(self, gap: float) -> bool:
+        """Whether another round could narrow the bounds."""
+        self.rounds += 1
+        self._confine(self._width)
+        solution = self.master.solve()
+        is_feasible = self.master.is_feasible(solution)
+        if is_feasible:
+            self.upper = min(self.upper, solution.objective)
+            if self.gap <= gap:
+                return False
+        centre, before, target = self.prices, self.lower, self.master.prices(solution)
+        added = sum(self.ask(centre + share * (target - centre), solution)[1] for share in _TRIALS)
+        promised, gained = solution.objective - before, self.lower - before
+        is_settled = not added or relative_gap(solution.objective, self.lower) <= gap / 2
+        if not is_feasible and (is_settled or gained > 0.7 * promised):
+            self._width *= 4 if is_settled else 2
+        elif gained < 0.2 * promised:
+            self._width *= 0.7
+        if self._width > _NO_PRICE_IS_THIS_HIGH:
+            raise NoSolutionError
+        if gained > 0:
+            self.master.tidy(solution)
+        return bool(added) or not is_feasible
+
+    def ask(self, prices: Floats, improving: Solution | None = None) -> tuple[float, int]:
+        """The Lagrangian at these prices, and how many of the units' answers joined the master."""
+        prices = np.where(self._is_frozen, self.prices, prices)
+        best = self.lagrangian.at(prices)
+        if best.value > self.lower:
+            self.lower, self.prices = best.value, prices
+        return best.value, self.master.add(prices, best.plans, improving)
+
+    def unconfined(self) -> Solution:
+        self._confine(np.inf)
+        return self.master.solve()
+
+    def _bound_from_above(self) -> None:
+        """The schedules at very high and very low prices are nearly sure to allow some mixture."""
+        for sign in (1, -1):
+            extreme = np.full(self.prices.shape, sign * 1e3 * self._scale)
+            self.ask(
+                np.vstack([extreme[:-1], abs(extreme[-1]) / 2 * self.lagrangian.case.has_reserve])
+            )
+        try:
+            self.upper = min(self.upper, self.unconfined().objective)
+        except NoSolutionError:
+            return
+
+
+class HullPrices(PriceSet):
+    """The master's optimal duals include all the hull's. One of them is the hull's own once no
+    unit has a schedule that contradicts it, and each that does cuts the set down."""
+
+    _ROUNDS = 200
+
+    def __init__(self, search: HullSearch) -> None:
+        self._search = search
+        master = search.master
+        super().__init__(search.unconfined(), master.rows, master.hours, search.lagrangian.solver)
+
+    def choose(self, preferred: Floats | float) -> Floats:
+        return super().choose(preferred) if not self.is_unique.all() else self._search.prices
+
+    def _best(self, objective: Callable[[Program], Program]) -> Floats:
+        for _ in range(self._ROUNDS):
+            duals = super()._best(objective)
+            value, added = self._search.ask(prices_of(duals, self.rows, self.hours))
+            if not added or relative_gap(self._search.lower, value) <= 10 * EXACT:
+                break
+            self.solution = self._search.unconfined()
+            del self._may_vary
+            vars(self).pop("_face")
+        return duals

@@ -1,0 +1,83 @@
+"""What everyone would do alone at given prices, and the Lagrangian value that this gives."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from tanteo.arrays import Flags, Floats
+from tanteo.case import Case
+from tanteo.formulation.model import build_lines_alone
+from tanteo.pricing.response.plans import Plans
+from tanteo.pricing.response.responder import Responder
+from tanteo.solvers.compile import compile_model
+from tanteo.solvers.program import Program
+from tanteo.solvers.solver import Solver
+
+
+@dataclass(frozen=True)
+class Best:
+    """The most that each party can make. `value` is a lower bound on any commitment's objective."""
+
+    plans: Plans
+    rent: float
+    demand_surplus: float
+    reserve_surplus: float
+    value: float
+
+
+class Lagrangian:
+    """Prices have a row for each bus and a last one for reserve. A unit counts `weight` times."""
+
+    def __init__(
+        self,
+        case: Case,
+        markup: Floats,
+        solver: Solver,
+        weight: Floats | None = None,
+        may_start: Flags | None = None,
+    ) -> None:
+        self.case, self.markup, self.solver = case, markup, solver
+        self.weight = np.ones(case.size("unit")) if weight is None else weight
+        self.responder = Responder(case, solver, may_start)
+
+    def seen_by_units(self, prices: Floats) -> Floats:
+        return prices[self.case.bus_of_unit] - self.markup
+
+    def at(self, prices: Floats) -> Best:
+        case, hours = self.case, self.case.timeline.hours
+        energy, reserve = prices[:-1], prices[-1]
+        plans = self.responder.best_plans(self.seen_by_units(prices), reserve)
+        rent = self._best_rent(energy) if case.size("line") else 0.0
+        forgone = np.minimum(case["slope_mw"] * energy, case["demand_mw"])
+        demand = demand_surplus(case, energy, forgone)
+        unmet = case["reserve_block_mw"] * (reserve > case["reserve_block_value"])
+        curve = reserve_surplus(case, reserve, unmet)
+        wanted = case["reserve_mw"] + case["reserve_block_mw"].sum(axis=0)
+        bill = ((energy * case["demand_mw"]).sum(axis=0) + reserve * wanted) @ hours
+        value = bill - self.weight @ plans.profit - rent - demand - curve
+        return Best(plans, rent, demand, curve, float(value))
+
+    @cached_property
+    def _lines(self) -> Program:
+        return compile_model(build_lines_alone(self.case))
+
+    def _best_rent(self, price: Floats) -> float:
+        """The most that any feasible flow collects."""
+        start, end = (price[bus] * self.case.timeline.hours for bus in self.case.line_ends)
+        cost = np.zeros(self._lines.cost.size)
+        for name, costs in (("flow", start - end), ("loss", (start + end) / 2)):
+            cost[self._lines.columns[name].places] = self._lines.columns[name].pick(costs)
+        return -self.solver.convex(replace(self._lines, cost=cost)).objective
+
+
+def demand_surplus(case: Case, price: Floats, forgone: Floats) -> float:
+    """What demand gains by forgoing energy: the bill saved, less the utility lost."""
+    slope = np.where(case["slope_mw"] > 0, case["slope_mw"], np.inf)
+    return float((price * forgone - forgone**2 / (2 * slope)).sum(axis=0) @ case.timeline.hours)
+
+
+def reserve_surplus(case: Case, reserve_price: Floats, unmet: Floats) -> float:
+    """The same for the blocks of the reserve curve that are not bought."""
+    gain = (reserve_price - case["reserve_block_value"]) * unmet
+    return float(gain.sum(axis=0) @ case.timeline.hours)

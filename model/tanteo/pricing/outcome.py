@@ -1,0 +1,138 @@
+"""One rule applied to every period of a case, as an audited result."""
+
+import time
+from collections.abc import Sequence
+from importlib import import_module
+
+import numpy as np
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from tanteo.arrays import Array, Floats
+from tanteo.audit.pricing import audit_pricing
+from tanteo.case import Case
+from tanteo.market.clearing import refuse_if_plainly_infeasible
+from tanteo.market.results import labelled, recorded
+from tanteo.names import figure
+from tanteo.pricing import uplift
+from tanteo.pricing.period import Period, Quote
+from tanteo.solvers.program import relative_gap
+from tanteo.solvers.settings import SolverSettings
+from tanteo.solvers.solver import Solver
+
+
+def apply_rule(
+    case: Case,
+    rule: str,
+    markup: Floats,
+    commitment: xr.Dataset | None,
+    settings: SolverSettings,
+    *,
+    ranges: bool = False,
+) -> xr.Dataset:
+    """Without a commitment there are only prices."""
+    refuse_if_plainly_infeasible(case)
+    solver, deadline = Solver(settings), time.monotonic() + settings.time_limit_s
+    periods = _periods(case, markup, commitment, solver, ranges)
+    quote = import_module(f"tanteo.pricing.rules.{rule.replace('-', '_')}").quote
+    quotes: list[Quote] = [
+        quote(period, (deadline - time.monotonic()) / (len(periods) - at))
+        for at, period in enumerate(periods)
+    ]
+    prices = _joined(case, [found.prices for found in quotes])
+    arrays: dict[str, ArrayLike] = {
+        "objective": sum(found.objective for found in quotes),
+        "period_objective": [found.objective for found in quotes],
+        **_split("price", prices),
+        **_alternatives(case, quotes, ranges),
+        **_bounds(quotes, commitment, solver),
+    }
+    plans = None
+    if commitment is not None:
+        bests = [p.lagrangian.at(found.prices) for p, found in zip(periods, quotes, strict=True)]
+        plans = [best.plans for best in bests]
+        figures = list(map(uplift.period_figures, periods, (q.prices for q in quotes), bests))
+        arrays |= _own_payments(case, commitment, quotes)
+        payment = arrays.get("commitment_payment")
+        arrays |= uplift.totals(
+            case, prices[:-1], figures, None if payment is None else np.asarray(payment)
+        )
+    result = labelled(case, arrays)
+    gap = result.get("gap", commitment["gap"] if commitment is not None else 0.0)
+    result = recorded(result, "pricing", solver, rule=rule).assign_attrs(rule=rule, gap=float(gap))
+    return audit_pricing(case, commitment, result, [vars(plan) for plan in plans or ()])
+
+
+def _periods(
+    case: Case, markup: Floats, commitment: xr.Dataset | None, solver: Solver, ranges: bool
+) -> list[Period]:
+    by_step = {} if commitment is None else commitment.drop_dims("period").data_vars
+    schedule = {str(name): item.values for name, item in by_step.items() if "step" in item.dims}
+    return [
+        Period(part, markup[:, at], solver, {n: v[..., at] for n, v in schedule.items()}, ranges)
+        for part, at in zip(case.periods(), case.timeline.period_steps, strict=True)
+    ]
+
+
+def _joined(case: Case, parts: Sequence[Array]) -> Array:
+    file_order = np.argsort(np.concatenate(case.timeline.period_steps))
+    return np.asarray(np.concatenate(parts, axis=-1)[..., file_order] + 0.0)
+
+
+def _split(name: str, rows: Array) -> dict[str, ArrayLike]:
+    return {name: rows[:-1], f"reserve_{name}": rows[-1]}
+
+
+def _alternatives(case: Case, quotes: Sequence[Quote], ranges: bool) -> dict[str, ArrayLike]:
+    unknown = [np.full(found.prices.shape, np.nan) for found in quotes]
+    sets = [
+        (found.alternatives, blank, found.prices)
+        for found, blank in zip(quotes, unknown, strict=True)
+    ]
+    arrays = _split("price_is_unique", _joined(case, [s.is_unique if s else b for s, b, _ in sets]))
+    if ranges:
+        low, high = _joined(case, [np.array(s.ranges(p) if s else (b, b)) for s, b, p in sets])
+        arrays |= _split("price_low", low) | _split("price_high", high)
+    return arrays
+
+
+def _bounds(
+    quotes: Sequence[Quote], commitment: xr.Dataset | None, solver: Solver
+) -> dict[str, ArrayLike]:
+    if quotes[0].upper_bound is None:
+        return {}
+    uppers = np.array([found.upper_bound for found in quotes], float)
+    if commitment is not None:
+        uppers = np.minimum(uppers, commitment["period_objective"].values)
+    lower = sum(found.objective for found in quotes)
+    upper = max(float(uppers.sum()), lower)
+    gap = relative_gap(upper, lower) if np.isfinite(upper) else np.inf
+    if gap > max(solver.settings.gap, 1e-8):
+        solver.note(
+            f"The convex hull stopped at its time limit of {solver.settings.time_limit_s:g} s. "
+            f"Its value is between {figure(lower)} and {figure(upper)}, and the prices are the "
+            "best found."
+        )
+    return {"upper_bound": upper, "gap": gap}
+
+
+def _own_payments(
+    case: Case, commitment: xr.Dataset, quotes: Sequence[Quote]
+) -> dict[str, ArrayLike]:
+    """O'Neill's payments, and which of Sioshansi's four cases each unit is in."""
+    if not quotes[0].by_unit:
+        return {}
+    payment = np.sum([found.by_unit["payment"] for found in quotes], axis=0)
+    is_running = commitment["on"].values.any(axis=1)
+    if_idle = np.min([found.by_unit["decision_price"] for found in quotes], axis=0)
+    price = np.where(is_running, payment, if_idle)
+    is_negative = price < -1e-9 * (1 + abs(commitment["unit_cost"].values).sum())
+    cases = np.char.add(
+        np.where(is_running, "running, ", "idle, "), np.where(is_negative, "negative", "positive")
+    )
+    return {
+        "commitment_payment": payment,
+        "total_commitment_payment": payment.sum(),
+        "commitment_price": price,
+        "sioshansi_case": np.where(case.is_hydro | case.is_shedding, "", cases),
+    }

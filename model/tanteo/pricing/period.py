@@ -1,0 +1,53 @@
+"""One period's market, as the pricing rules see it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from tanteo.arrays import Array, Floats
+from tanteo.case import Case
+from tanteo.formulation.firms import Conduct
+from tanteo.market.clearing import Block, build_block
+from tanteo.pricing.lagrangian import Lagrangian
+from tanteo.solvers.solver import Solver
+
+if TYPE_CHECKING:
+    from tanteo.pricing.price_set import PriceSet
+
+
+@dataclass(frozen=True)
+class Period:
+    """Offers are cost plus `markup`. `schedule` is the commitment's, if there is one."""
+
+    case: Case
+    markup: Floats
+    solver: Solver
+    schedule: Mapping[str, Floats] = field(default_factory=dict)
+    wants_ranges: bool = False
+    preferred_prices: Floats | float = 0.0  # of several that are optimal, the nearest are taken
+
+    def block(self, **options: bool) -> Block:
+        steps = np.arange(self.case.size("step"))
+        return build_block(self.case, steps, Conduct(markup=self.markup), **options)
+
+    @cached_property
+    def lagrangian(self) -> Lagrangian:
+        return Lagrangian(self.case, self.markup, self.solver)
+
+
+@dataclass(frozen=True)
+class Quote:
+    """What a rule gives for one period.
+
+    `prices` has a row for each bus, and a last row for reserve. `alternatives` is every set of
+    prices that the rule allows equally, where that is known. `by_unit` is the rule's own figures.
+    """
+
+    prices: Floats
+    objective: float
+    alternatives: "PriceSet | None"
+    upper_bound: float | None = None
+    by_unit: Mapping[str, Array] = field(default_factory=dict)

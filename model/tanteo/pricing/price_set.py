@@ -1,0 +1,118 @@
+"""All the prices that are optimal duals of one problem: whether there is one, and their range."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from tanteo.arrays import Flags, Floats, Ints
+from tanteo.errors import SolverError
+from tanteo.solvers.faces import dual_face
+from tanteo.solvers.presolve import presolve
+from tanteo.solvers.program import NoSolutionError, Program, Solution
+from tanteo.solvers.solver import Solver
+
+NO_ROW = -1
+_UNBOUNDED = 1e3  # times the largest price: a price that can go so far has no bound
+_DIFFERENT = 2e-5
+
+
+def price_rows(program: Program, buses: int, steps: int) -> Ints:
+    """The row whose dual is each price: the balances, and below them the reserve balance."""
+    rows = np.full((buses + 1, steps), NO_ROW)
+    for name, part in (("balance", rows[:-1]), ("reserve_balance", rows[-1])):
+        if program.rows[name].places.size:
+            part[program.rows[name].keys] = program.rows[name].places
+    return rows
+
+
+def prices_of(duals: Floats, rows: Ints, hours: Floats) -> Floats:
+    """A price is a dual over its step's hours. Reserve can be withheld, so its price is ≥ 0."""
+    prices = np.where(rows == NO_ROW, 0.0, duals[rows]) / hours
+    prices[-1] = prices[-1].clip(0)
+    return prices
+
+
+class PriceSet:
+    def __init__(self, solution: Solution, rows: Ints, hours: Floats, solver: Solver) -> None:
+        self.solution, self.rows, self.hours, self.solver = solution, rows, hours, solver
+        self._has_row = rows != NO_ROW
+
+    @property
+    def current(self) -> Floats:
+        return prices_of(self.solution.row_duals, self.rows, self.hours)
+
+    @cached_property
+    def _far(self) -> float:
+        return _UNBOUNDED * (100 + float(abs(self.current).max()))
+
+    @cached_property
+    def _face(self) -> Program:
+        face = dual_face(self.solution)
+        lower, upper = face.lower.copy(), face.upper.copy()
+        reach = np.broadcast_to(self._far * self.hours, self.rows.shape)[self._has_row]
+        lower[self.rows[self._has_row]], upper[self.rows[self._has_row]] = -reach, reach
+        reserve = self.rows[-1][self._has_row[-1]]
+        lower[reserve] = np.minimum(self.solution.row_duals[reserve], 0)
+        return replace(face, lower=lower, upper=upper)
+
+    @cached_property
+    def _may_vary(self) -> Flags:
+        return np.asarray(self._has_row & presolve(self._face).is_free[self.rows])
+
+    def _by_row(self, by_price: Floats) -> Floats:
+        by_row = np.zeros(self.solution.row_duals.size)
+        by_row[self.rows[self._has_row]] = np.broadcast_to(by_price, self.rows.shape)[self._has_row]
+        return by_row
+
+    def _best(self, objective: Callable[[Program], Program]) -> Floats:
+        """The duals that minimise an objective over the set."""
+        if not self._may_vary.any():
+            return self.solution.row_duals
+        return self.solver.convex(objective(self._face)).x
+
+    def choose(self, preferred: Floats | float) -> Floats:
+        """Settles on the prices with the least Σ h·(price − preferred)²."""
+
+        def distance(face: Program) -> Program:
+            return face.nearest_to(
+                self._by_row(preferred * self.hours), self._by_row(1 / self.hours)
+            )
+
+        if not self.is_unique.all():
+            try:
+                duals = self._best(distance)
+                self.solution = replace(self.solution, row_duals=duals)
+            except (NoSolutionError, SolverError):
+                self.solver.note("A tie between optimal prices could not be broken by the rule.")
+        return self.current
+
+    def _lowest(self, direction: Floats) -> Floats:
+        duals = self._best(lambda face: replace(face, cost=self._by_row(direction / self.hours)))
+        return prices_of(duals, self.rows, self.hours)
+
+    @cached_property
+    def is_unique(self) -> Flags:
+        """If the ends of the set in a random direction agree, so do all its points."""
+        is_unique, rng = np.ones(self.rows.shape, bool), np.random.default_rng(0)
+        while (is_open := is_unique & self._may_vary).any():
+            direction = rng.uniform(1, 2, is_open.shape) * is_open
+            low, high = self._lowest(direction), self._lowest(-direction)
+            differs = is_open & (
+                abs(high - low) > _DIFFERENT * (1 + np.minimum(abs(low), abs(high)))
+            )
+            if not differs.any():
+                break
+            is_unique &= ~differs
+        return is_unique
+
+    def ranges(self, prices: Floats) -> tuple[Floats, Floats]:
+        """The least and the greatest that each price can be, one at a time."""
+        ends = np.array([prices, prices])
+        for at in map(tuple, np.argwhere(~self.is_unique)):
+            direction = np.zeros(prices.shape)
+            direction[at] = 1
+            ends[:, *at] = self._lowest(direction)[at], self._lowest(-direction)[at]
+        low, high = np.where(abs(ends) >= self._far / 2, np.copysign(np.inf, ends), ends)
+        return low, high

@@ -1,0 +1,31 @@
+"""A hydro unit's best schedule: a fractional knapsack of water."""
+
+import numpy as np
+
+from tanteo.arrays import Floats
+from tanteo.case import Case
+from tanteo.pricing.response.plans import Plans
+
+
+def best_hydro_plans(case: Case, price: Floats, reserve_price: Floats) -> Plans:
+    """Start at the least output and the most pumping, then spend water where it earns the most:
+    on output that leaves the reserve whole, on output that eats into it, or on pumping less."""
+    hours, (units, steps) = case.timeline.hours, price.shape
+    efficiency = case["efficiency"][:, None]
+    room = case.max_mw - case.min_mw
+    reserve_mw = np.minimum(room, case["max_reserve_mw"][:, None])
+    sizes = np.hstack([room - reserve_mw, reserve_mw, case.max_pump_mw])
+    gains = np.hstack([price, price - reserve_price, price / np.where(efficiency, efficiency, 1)])
+    water_per_mw = np.hstack(np.broadcast_arrays(hours, hours, efficiency * hours))
+    spare = case["inflow_mwh"][:, 0] - (case.min_mw - efficiency * case.max_pump_mw) @ hours
+    order = np.argsort(-gains, axis=1, kind="stable")
+    wanted = np.take_along_axis(sizes * water_per_mw * (gains > 0), order, axis=1)
+    spent = np.empty_like(wanted)
+    left = spare[:, None] - (np.cumsum(wanted, axis=1) - wanted)
+    np.put_along_axis(spent, order, left.clip(0, wanted), axis=1)
+    taken = (spent / np.where(water_per_mw, water_per_mw, 1)).reshape(units, 3, steps)
+    pump = case.max_pump_mw - taken[:, 2]
+    output = case.min_mw + taken[:, 0] + taken[:, 1] - pump
+    reserve = reserve_mw - taken[:, 1]
+    profit = (price * output + reserve_price * reserve) @ hours
+    return Plans(profit, np.ones(price.shape), output, pump, reserve)

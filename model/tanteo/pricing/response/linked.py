@@ -1,0 +1,54 @@
+"""The best schedule of thermal units in a chronology: the arrays for the compiled search."""
+
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+
+from tanteo.arrays import Flags, Floats
+from tanteo.case import Case
+from tanteo.pricing.response.plans import Plans
+from tanteo.pricing.response.runs import Unit, Units, best_schedules
+
+_WORTH_A_THREAD = 2000  # units × steps
+
+
+class LinkedUnits:
+    def __init__(self, case: Case, may_start: Flags, threads: int) -> None:
+        numbers = {name: case[name].astype(float) for name in Unit._fields}
+        # The cheap path: a ramp that covers the whole range in the shortest step cannot bind.
+        initial = np.where(case["initial_hours"] > 0, case["initial_mw"], np.nan)
+        span = np.fmax(case.max_mw.max(axis=1), initial) - np.fmin(case.min_mw.min(axis=1), initial)
+        for ramp in ("ramp_up_mw", "ramp_down_mw"):
+            numbers[ramp][numbers[ramp] * case.timeline.hours.min() >= span] = np.inf
+        self._units = Units(
+            np.column_stack(list(numbers.values())),
+            np.ascontiguousarray(case.min_mw),
+            np.ascontiguousarray(case.max_mw),
+            np.ascontiguousarray(case["must_run"][:, None] | (case["must_take_mw"] > 0)),
+            np.ascontiguousarray(may_start),
+            _rows(np.cumsum(case["block_mw"], axis=1), case["block_cost"]),
+            _rows(case["tier_hours"], case["tier_cost"]),
+        )
+        self._edges = np.append(0.0, np.cumsum(case.timeline.hours))
+        self._threads = max(1, min(threads, case.max_mw.size // _WORTH_A_THREAD))
+
+    def best_plans(self, price: Floats, reserve_price: Floats, must_run: bool) -> Plans:
+        """A unit's profit is NaN in the rare event that its curves outgrow the room for them."""
+        units, steps = price.shape
+        profits, plans = np.empty(units), np.zeros((units, 3, steps))
+        prices = np.array(price, float, order="C"), np.array(reserve_price, float)
+
+        def search(thread: int) -> None:
+            which = np.arange(thread, units, self._threads)
+            best_schedules(self._units, which, self._edges, prices, must_run, profits, plans)
+
+        if self._threads == 1:
+            search(0)
+        else:
+            with ThreadPoolExecutor(self._threads) as pool:
+                list(pool.map(search, range(self._threads)))
+        return Plans(profits, plans[:, 0], plans[:, 1], np.zeros(price.shape), plans[:, 2])
+
+
+def _rows(first: Floats, second: Floats) -> Floats:
+    return np.ascontiguousarray(np.stack([first, second], axis=1), float)

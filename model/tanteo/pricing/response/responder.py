@@ -1,0 +1,46 @@
+"""The one interface to every unit's best response."""
+
+import numpy as np
+
+from tanteo.arrays import Flags, Floats
+from tanteo.case import Case
+from tanteo.pricing.response.hydro import best_hydro_plans
+from tanteo.pricing.response.plans import Plans
+from tanteo.pricing.response.unlinked import best_unlinked_plans
+from tanteo.solvers.solver import Solver
+
+
+class Responder:
+    """For the units of one period. `may_start`, by unit and step, bars starts in a chronology."""
+
+    def __init__(self, case: Case, solver: Solver, may_start: Flags | None = None) -> None:
+        self._case, self._solver = case, solver
+        self._may_start = np.ones(case.max_mw.shape, bool) if may_start is None else may_start
+        is_linked = case.timeline.is_chronological & ~case.is_always_on
+        self._hydro, self._unlinked, self._linked = (
+            np.flatnonzero(kind) for kind in (case.is_hydro, ~case.is_hydro & ~is_linked, is_linked)
+        )
+        self._hydro_case, self._unlinked_case = case.only(self._hydro), case.only(self._unlinked)
+        if self._linked.size:
+            from tanteo.pricing.response.linked import LinkedUnits  # Numba is slow to import
+
+            self._search = LinkedUnits(
+                case.only(self._linked), self._may_start[self._linked], solver.settings.threads
+            )
+
+    def best_plans(self, price: Floats, reserve_price: Floats, *, must_run: bool = False) -> Plans:
+        """`price` is by unit and step. With `must_run`, each unit is on for at least one stage."""
+        plans, reserve_price = Plans.idle(*price.shape), reserve_price.clip(0)
+        if (units := self._hydro).size:
+            plans.put(units, best_hydro_plans(self._hydro_case, price[units], reserve_price))
+        if (units := self._unlinked).size:
+            found = best_unlinked_plans(self._unlinked_case, price[units], reserve_price, must_run)
+            plans.put(units, found)
+        if (units := self._linked).size:
+            plans.put(units, self._search.best_plans(price[units], reserve_price, must_run))
+        for units in np.argwhere(np.isnan(plans.profit)):
+            from tanteo.pricing.response.by_mip import best_plan_by_mip
+
+            own = self._case.only(units), price[units], reserve_price, self._may_start[units]
+            plans.put(units, best_plan_by_mip(*own, must_run, self._solver))
+        return plans

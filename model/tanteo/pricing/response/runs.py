@@ -1,0 +1,258 @@
+"""A thermal unit's best schedule over a chronology, by dynamic programming. Compiled by Numba.
+
+A schedule is a series of runs. Each step at which a run could have begun carries a curve of profit
+against present output. Ramps are soon forgotten, so curves that have become alike share one copy.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numba import njit
+
+from tanteo.arrays import Flags, Floats, Ints
+from tanteo.case.timeline import MOMENT
+from tanteo.pricing.response.curves import (
+    AT,
+    NO_ROOM,
+    SAME_MW,
+    VALUE,
+    Hour,
+    advance,
+    are_alike,
+    before,
+    peak,
+    peaks,
+)
+
+NONE = -np.inf
+
+
+class Unit(NamedTuple):
+    variable_cost: float
+    quadratic_cost: float
+    no_load_cost: float
+    shutdown_cost: float
+    min_up_hours: float
+    min_down_hours: float
+    ramp_up_mw: float  # infinite where it cannot bind
+    ramp_down_mw: float
+    startup_ramp_mw: float
+    shutdown_ramp_mw: float
+    shutdown_headroom_mw: float
+    max_reserve_mw: float
+    initial_hours: float
+    initial_mw: float
+
+
+class Units(NamedTuple):
+    """The first axis of each is the unit."""
+
+    numbers: Floats  # in the order of Unit's fields
+    least: Floats
+    most: Floats
+    is_forced: Flags
+    may_start: Flags
+    blocks: Floats
+    tiers: Floats  # hours off, and below them costs
+
+
+class Steps(NamedTuple):
+    """One unit's view of the steps."""
+
+    edges: Floats  # the hours from the start, one more than there are steps
+    least: Floats
+    most: Floats
+    price: Floats
+    reserve_price: Floats
+
+
+@njit(cache=True, inline="always")
+def _hour(unit: Unit, steps: Steps, t: int, is_start: bool, is_last: bool) -> Hour:
+    h = steps.edges[t + 1] - steps.edges[t]
+    up, down = h * unit.ramp_up_mw, h * unit.ramp_down_mw
+    if is_start:
+        up, down = unit.startup_ramp_mw, np.inf
+    elif t == 0 and np.isnan(unit.initial_mw):
+        up, down = np.inf, np.inf
+    most = top = steps.most[t]
+    if is_last:
+        most, top = min(most, unit.shutdown_ramp_mw), min(top, unit.shutdown_headroom_mw)
+    return Hour(
+        steps.least[t],
+        most,
+        top,
+        up,
+        down,
+        unit.max_reserve_mw,
+        h * (steps.price[t] - unit.variable_cost),
+        h * steps.reserve_price[t],
+        h * unit.quadratic_cost,
+        h * unit.no_load_cost,
+        h,
+    )
+
+
+@njit(cache=True, inline="always")
+def _begin(curve: Floats, unit: Unit, is_start: bool) -> None:
+    curve[AT, 0] = 0.0 if is_start or np.isnan(unit.initial_mw) else unit.initial_mw
+    curve[VALUE, 0] = 0.0
+
+
+@njit(cache=True, inline="always")
+def _start_cost(tiers: Floats, hours_off: float) -> float:
+    cost = tiers[1, 0]
+    for k in range(1, tiers.shape[1]):
+        if tiers[0, k] < np.inf and tiers[0, k] <= hours_off + MOMENT:
+            cost = tiers[1, k]
+    return float(cost)
+
+
+@njit(cache=True)
+def _best_runs(
+    unit: Unit,
+    steps: Steps,
+    rules: tuple[Flags, Flags, bool],
+    costs: tuple[Floats, Floats],
+    curves: Floats,
+    links: Ints,
+) -> tuple[float, int, int]:
+    """The best profit, and the last run's first step and end. NaN means too many breakpoints.
+
+    Runs and pauses are numbered by their first step plus one, and the initial one is 0. `links`
+    gets the pause before each run, and below it the run before each pause.
+    """
+    (is_forced, may_start, must_run), (blocks, tiers) = rules, costs
+    count, edges = steps.least.size, steps.edges
+    running, paused = np.full(count + 1, NONE), np.full(count + 2, NONE)
+    began = np.append(-abs(unit.initial_hours), edges)
+    curve_of, sizes = np.zeros(count + 1, np.int64), np.zeros(count + 2, np.int64)
+    moved = np.zeros(count + 2, np.int64)
+    gain, gain_if_last = np.empty(count + 2), np.empty(count + 2)
+    scratch, live = curves[count + 2], 0
+    forgets = unit.ramp_up_mw == np.inf and unit.ramp_down_mw == np.inf
+    if unit.initial_hours < 0:
+        paused[0] = 0.0
+    else:
+        running[0], sizes[0], live = 0.0, 1, 1
+        _begin(curves[0], unit, False)
+        is_free = unit.initial_hours + MOMENT >= unit.min_up_hours
+        if is_free and not unit.initial_mw > unit.shutdown_ramp_mw + SAME_MW:
+            paused[1], links[1, 1] = -unit.shutdown_cost, 0
+
+    for t in range(count):
+        for pause in range(t + 1 if may_start[t] else 0):
+            hours_off = edges[t] - began[pause]
+            if paused[pause] > NONE and hours_off + MOMENT >= unit.min_down_hours:
+                value = paused[pause] - _start_cost(tiers, hours_off)
+                if value > running[t + 1]:
+                    running[t + 1], links[0, t + 1] = value, pause
+        if is_forced[t]:
+            paused[: t + 2] = NONE
+        older = live
+        if running[t + 1] > NONE:
+            _begin(curves[live], unit, True)
+            curve_of[t + 1], sizes[live] = live, 1
+            live += 1
+
+        may_stop, kept = t + 1 < count and not is_forced[t + 1], 0
+        for c in range(live):
+            gain[c] = gain_if_last[c] = NONE
+            usual, last = (
+                _hour(unit, steps, t, c == older, False),
+                _hour(unit, steps, t, c == older, True),
+            )
+            stops_as_usual = last.most == usual.most and last.top == usual.top
+            if may_stop and not stops_as_usual:
+                size = advance(curves[c], sizes[c], last, blocks, scratch)
+                if size > 0:
+                    gain_if_last[c] = peak(scratch, size, 0.0)[1]
+            size = advance(curves[c], sizes[c], usual, blocks, scratch)
+            if size == NO_ROOM:
+                return np.nan, 0, 0
+            if size == 0:
+                continue
+            gain[c] = peak(scratch, size, 0.0)[1]
+            if may_stop and stops_as_usual:
+                gain_if_last[c] = gain[c]
+            for k in range(size):
+                scratch[VALUE, k] -= gain[c]
+            if forgets:
+                size, scratch[AT, 0], scratch[VALUE, 0] = 1, 0.0, 0.0
+            if not (
+                kept and sizes[kept - 1] == size and are_alike(curves[kept - 1], scratch, size)
+            ):
+                for row in range(3):
+                    for k in range(size):
+                        curves[kept, row, k] = scratch[row, k]
+                sizes[kept] = size
+                kept += 1
+            moved[c] = kept - 1
+        live = kept
+
+        for run in range(t + 2):
+            if running[run] > NONE:
+                c = curve_of[run]
+                value = running[run] + gain_if_last[c] - unit.shutdown_cost
+                is_free = edges[t + 1] - began[run] + MOMENT >= unit.min_up_hours
+                if is_free and value > paused[t + 2]:
+                    paused[t + 2], links[1, t + 2] = value, run
+                running[run] += gain[c]
+                curve_of[run] = moved[c]
+
+    if must_run:
+        paused[:2] = NONE
+    pause, run = int(np.argmax(paused)), int(np.argmax(running))
+    if running[run] > paused[pause]:
+        return running[run], run, count
+    return paused[pause], links[1, pause] if pause else -1, pause - 1
+
+
+@njit(cache=True)
+def _dispatch(
+    unit: Unit, steps: Steps, blocks: Floats, run: int, end: int, curves: Floats, plan: Floats
+) -> None:
+    """Goes through one run again, keeping each curve, and reads its outputs back from the end."""
+    first, count = max(run - 1, 0), steps.least.size
+    sizes = np.ones(count + 1, np.int64)
+    _begin(curves[first], unit, run > 0)
+    for t in range(first, end):
+        hour = _hour(unit, steps, t, t == run - 1, t == end - 1 and end < count)
+        sizes[t + 1] = advance(curves[t], sizes[t], hour, blocks, curves[t + 1])
+        level = curves[t + 1, VALUE, 0]
+        for k in range(sizes[t + 1]):
+            curves[t + 1, VALUE, k] -= level
+    output = peak(curves[end], sizes[end], 0.0)[0]
+    for t in range(end - 1, first - 1, -1):
+        hour = _hour(unit, steps, t, t == run - 1, t == end - 1 and end < count)
+        plan[0, t], plan[1, t] = 1.0, output
+        output, plan[2, t] = before(
+            curves[t], sizes[t], hour, peaks(curves[t], sizes[t], hour), output
+        )
+
+
+@njit(cache=True, nogil=True)
+def best_schedules(
+    units: Units,
+    which: Ints,
+    edges: Floats,
+    prices: tuple[Floats, Floats],
+    must_run: bool,
+    profits: Floats,
+    plans: Floats,
+) -> None:
+    """Fills in each unit's profit, and its plan: state, output and reserve by step."""
+    curves = np.zeros((edges.size + 2, 3, 256 + 4 * units.blocks.shape[2]))
+    links = np.zeros((2, edges.size + 1), np.int64)
+    for i in which:
+        n = units.numbers[i]
+        unit = Unit(
+            n[0], n[1], n[2], n[3], n[4], n[5], n[6], n[7], n[8], n[9], n[10], n[11], n[12], n[13]
+        )
+        steps = Steps(edges, units.least[i], units.most[i], prices[0][i], prices[1])
+        rules = units.is_forced[i], units.may_start[i], must_run
+        costs = units.blocks[i], units.tiers[i]
+        profits[i], run, end = _best_runs(unit, steps, rules, costs, curves, links)
+        while profits[i] > NONE and run >= 0 and end > 0:
+            _dispatch(unit, steps, units.blocks[i], run, end, curves, plans[i])
+            pause = links[0, run] if run else 0
+            run, end = links[1, pause], pause - 1

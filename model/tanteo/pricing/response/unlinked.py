@@ -1,0 +1,74 @@
+"""The best schedule of thermal units whose output in one step does not limit the next."""
+
+import numpy as np
+
+from tanteo.arrays import Flags, Floats
+from tanteo.case import Case
+from tanteo.pricing.response.plans import Plans
+
+
+def best_hours(case: Case, price: Floats, reserve_price: Floats) -> tuple[Floats, Floats, Floats]:
+    """By unit and step: the most that an hour on can earn, with its output and its reserve.
+
+    Profit is concave in output, so output rises through each stretch until its slope is zero.
+    """
+    margin = price - case["variable_cost"][:, None]
+    quadratic = case["quadratic_cost"][:, None]
+    max_reserve = case["max_reserve_mw"][:, None]
+    eats_reserve = (case.max_mw - max_reserve).clip(0)
+    sizes = np.column_stack([case["block_mw"], case["capacity_mw"] * ~case["block_mw"].any(axis=1)])
+    costs = np.pad(case["block_cost"], ((0, 0), (0, 1)))
+    blocks = list(zip((np.cumsum(sizes, axis=1) - sizes).T, sizes.T, costs.T, strict=True))
+    output = np.zeros(price.shape)
+    for first, size, cost in ((part[:, None] for part in block) for block in blocks):
+        middle = eats_reserve.clip(first, first + size)
+        for low, high, forgone in ((first, middle, 0), (middle, first + size, reserve_price)):
+            slope = margin - cost - forgone
+            flat = np.where(slope > 0, np.inf, -np.inf)
+            output += (
+                np.divide(slope, 2 * quadratic, flat, where=quadratic > 0).clip(low, high) - low
+            )
+    output = output.clip(case.min_mw, case.max_mw)
+    reserve = np.minimum(case.max_mw - output, max_reserve)
+    profit = (margin - quadratic * output) * output + reserve_price * reserve
+    for first, size, cost in ((part[:, None] for part in block) for block in blocks):
+        profit -= cost * (output - first).clip(0, size)
+    return profit - case["no_load_cost"][:, None], output, reserve
+
+
+def best_unlinked_plans(case: Case, price: Floats, reserve_price: Floats, must_run: bool) -> Plans:
+    """For load levels, and for the units of a chronology that are always on."""
+    time = case.timeline
+    hourly, output, reserve = best_hours(case, price, reserve_price)
+    if time.is_chronological:
+        return Plans(hourly @ time.hours, np.ones(price.shape), output, output * 0, reserve)
+    in_stage = np.eye(time.stages)[time.stage]
+    is_forced = (case["must_run"] | case.is_always_on)[:, None] | (
+        case["must_take_mw"] @ in_stage > 0
+    )
+    cycle_cost = time.repeats[0] * (case.cold_start_cost + case["shutdown_cost"])
+    gain = hourly * time.hours @ in_stage
+    choices = [_best_cycle(gain, cycle_cost, is_forced, first) for first in range(time.stages)]
+    if not must_run:
+        choices.append((np.where(is_forced.any(axis=1), -np.inf, 0), np.zeros(gain.shape, bool)))
+    profits, states = map(np.array, zip(*choices, strict=True))
+    on = states[profits.argmax(axis=0), np.arange(len(gain))][:, time.stage] * 1.0
+    return Plans(profits.max(axis=0), on, output * on, output * 0, reserve * on)
+
+
+def _best_cycle(
+    gain: Floats, cycle_cost: Floats, is_forced: Flags, first: int
+) -> tuple[Floats, Flags]:
+    """The best week that has the unit on in stage `first`. Each stop is paid with its start."""
+    stages = np.roll(np.arange(gain.shape[1]), -first)
+    on, off = gain[:, first], np.full(len(gain), -np.inf)
+    came_from_on = []
+    for stage in stages[1:]:
+        came_from_on.append((on >= off, on - cycle_cost >= off))
+        stays_off = np.where(is_forced[:, stage], -np.inf, np.maximum(off, on - cycle_cost))
+        on, off = np.maximum(on, off) + gain[:, stage], stays_off
+    states, is_on = np.ones(gain.shape, bool), on >= off
+    for stage, (if_on, if_off) in zip(stages[:0:-1], came_from_on[::-1], strict=True):
+        states[:, stage] = is_on
+        is_on = np.where(is_on, if_on, if_off)
+    return np.maximum(on, off), states

@@ -1,0 +1,8 @@
+"""Hogan's dispatchable model: 0 ≤ u ≤ 1, with cost blocks at full size whatever u."""
+
+from tanteo.pricing.period import Period, Quote
+from tanteo.pricing.rules.duals import quote_from_duals
+
+
+def quote(period: Period, seconds: float) -> Quote:
+    return quote_from_duals(period, period.block(blocks_at_full_size=True))

@@ -1,0 +1,8 @@
+"""The formulation with 0 ≤ u ≤ 1."""
+
+from tanteo.pricing.period import Period, Quote
+from tanteo.pricing.rules.duals import quote_from_duals
+
+
+def quote(period: Period, seconds: float) -> Quote:
+    return quote_from_duals(period, period.block())

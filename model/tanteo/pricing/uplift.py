@@ -1,0 +1,74 @@
+"""Who earns what at a rule's prices, and what must be paid on the side."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from tanteo.arrays import Floats
+from tanteo.case import Case
+from tanteo.pricing.lagrangian import Best, demand_surplus, reserve_surplus
+from tanteo.pricing.period import Period
+
+
+def period_figures(period: Period, prices: Floats, best: Best) -> dict[str, Floats]:
+    """Uplift is the best profit that a party could make alone, less the profit that it makes."""
+    case, schedule, hours = period.case, period.schedule, period.case.timeline.hours
+    energy, reserve = prices[:-1], prices[-1]
+    output, demand = schedule["output_mw"], schedule["demand_mw"]
+    revenue = (energy[case.bus_of_unit] * output + reserve * schedule["reserve_mw"]) @ hours
+    profit = revenue - schedule["unit_cost"].sum(axis=1) - (period.markup * output) @ hours
+    rent = (energy * (demand - case.by_bus(output))).sum(axis=0) @ hours if case.size("line") else 0
+    unmet = case["reserve_block_mw"] - schedule["reserve_bought_mw"]
+    served = demand - case.by_bus(output * case.is_shedding[:, None])
+    figures = {
+        "revenue": revenue,
+        "profit": profit,
+        "make_whole": np.maximum(-profit, 0),
+        "uplift": best.plans.profit - profit,
+        "congestion_rent": rent,
+        "network_uplift": best.rent - rent,
+        "demand_uplift": best.demand_surplus
+        - demand_surplus(case, energy, case["demand_mw"] - demand),
+        "reserve_uplift": best.reserve_surplus - reserve_surplus(case, reserve, unmet),
+        "energy_payment": (energy * served).sum(axis=0) @ hours,
+        "reserve_payment": reserve * schedule["reserve_mw"].sum(axis=0) @ hours,
+        "served_mwh": served.sum(axis=0) @ hours,
+        "lagrangian": best.value,
+    }
+    return {name: np.asarray(value, float) for name, value in figures.items()}
+
+
+def totals(
+    case: Case, price: Floats, periods: Sequence[Mapping[str, Floats]], payment: Floats | None
+) -> dict[str, ArrayLike]:
+    """`payment` is a rule's own side payment by unit. Other rules make each unit whole."""
+    total = {name: np.sum([period[name] for period in periods], axis=0) for name in periods[0]}
+    others = ("network_uplift", "demand_uplift", "reserve_uplift")
+    by_period = [
+        period["uplift"].sum() + sum(period[name] for name in others) for period in periods
+    ]
+    side = total["make_whole"] if payment is None else payment
+    net_profit = total["profit"] + side
+    bill = total["energy_payment"] + total["reserve_payment"]
+    start, end = (price[case.places(f"right_{to}_bus", "bus")] for to in ("from", "to"))
+    payout = case["right_mw"] * ((end - start) @ case.timeline.hours)
+    served_mwh = total.pop("served_mwh")
+    return {
+        **total,
+        "mean_price": total["energy_payment"] / (served_mwh or np.nan),
+        **{
+            f"firm_{name}": case.shares @ total[name] for name in ("profit", "make_whole", "uplift")
+        },
+        "net_profit": net_profit,
+        "firm_net_profit": case.shares @ net_profit,
+        "period_uplift": by_period,
+        "total_uplift": sum(by_period),
+        "total_make_whole": total["make_whole"].sum(),
+        "side_payment": side.sum(),
+        "demand_pays": bill + side.sum(),
+        "demand_pays_with_uplift": bill + sum(by_period),
+        "rights_payout": payout,
+        "rights_shortfall": max(payout.sum() - total["congestion_rent"], 0) if payout.size else 0.0,
+        "profit_per_mw": case.per_mw_by_technology(net_profit),
+    }

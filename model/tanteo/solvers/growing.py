@@ -1,0 +1,72 @@
+"""A convex problem that is solved again and again as columns come and go."""
+
+from dataclasses import replace
+from typing import Any
+
+import highspy
+import numpy as np
+from scipy import sparse
+
+from tanteo.arrays import Flags, Floats, Ints
+from tanteo.solvers import highs
+from tanteo.solvers.program import Program, Solution
+from tanteo.solvers.residuals import residual
+from tanteo.solvers.solver import ACCEPTABLE, Solver
+
+_WARM_OPTIONS = {
+    "presolve": "off",
+    "simplex_strategy": 4,  # primal: new columns and new costs leave the basis feasible
+    "primal_feasibility_tolerance": 1e-8,
+    "dual_feasibility_tolerance": 1e-8,
+}
+
+
+class Growing:
+    """A linear one stays alive inside HiGHS, and each solve starts from the last basis."""
+
+    def __init__(self, program: Program, solver: Solver) -> None:
+        self.program, self._solver = program, solver
+        self._is_linear = not program.curvature.any() and not program.parabolas.of.size
+        self._highs: Any = None
+
+    def add_columns(self, matrix: Any, cost: Floats) -> None:
+        """Each may take any value from 0 up."""
+        self.program = self.program.with_columns(matrix, cost, 0.0, np.inf)
+        if self._highs:
+            added = sparse.csc_array(matrix)
+            bounds = np.zeros(cost.size), np.full(cost.size, np.inf)
+            entries = added.indptr[:-1].astype(np.int32), added.indices.astype(np.int32), added.data
+            self._highs.addCols(cost.size, cost, *bounds, added.nnz, *entries)
+
+    def drop_columns(self, is_dropped: Flags) -> None:
+        """Only columns that were added, since the others' places must not move."""
+        names = ("cost", "curvature", "lower", "upper", "is_integer")
+        kept = {name: getattr(self.program, name)[~is_dropped] for name in names}
+        self.program = replace(self.program, matrix=self.program.matrix[:, ~is_dropped], **kept)
+        if self._highs:
+            places = np.flatnonzero(is_dropped).astype(np.int32)
+            self._highs.deleteCols(places.size, places)
+
+    def change(self, places: Ints, cost: Floats, upper: Floats) -> None:
+        costs, uppers = self.program.cost.copy(), self.program.upper.copy()
+        costs[places], uppers[places] = cost, upper
+        self.program = replace(self.program, cost=costs, upper=uppers)
+        if self._highs:
+            at = places.astype(np.int32)
+            self._highs.changeColsCost(at.size, at, cost)
+            self._highs.changeColsBounds(at.size, at, self.program.lower[places], upper)
+
+    def solve(self) -> Solution:
+        if self._is_linear and (not self._solver.uses_gurobi or self._solver.was_refused):
+            self._highs = self._highs or highs.load(self.program, _WARM_OPTIONS)
+            self._highs.run()
+            if self._highs.getModelStatus() == highspy.HighsModelStatus.kOptimal:
+                found = self._highs.getSolution()
+                x, duals = np.array(found.col_value), np.array(found.row_dual)
+                if residual(self.program, x, duals) <= ACCEPTABLE:
+                    self._solver.used.add("highs")
+                    return Solution(self.program, x, duals, self.program.objective(x))
+            self._highs = None
+        solution = self._solver.convex(self.program)
+        self.program = solution.program  # with any tangents that it needed
+        return solution
