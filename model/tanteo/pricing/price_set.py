@@ -8,9 +8,9 @@ import numpy as np
 
 from tanteo.arrays import Flags, Floats, Ints
 from tanteo.errors import SolverError
-from tanteo.solvers.faces import dual_face
+from tanteo.solvers.faces import best_on_face, dual_face, moves_from
 from tanteo.solvers.presolve import presolve
-from tanteo.solvers.program import NoSolutionError, Program, Solution
+from tanteo.solvers.program import Program, Solution
 from tanteo.solvers.solver import Solver
 
 NO_ROW = -1
@@ -59,7 +59,8 @@ class PriceSet:
 
     @cached_property
     def _may_vary(self) -> Flags:
-        return np.asarray(self._has_row & presolve(self._face).is_free[self.rows])
+        is_free = presolve(moves_from(self._face, self.solution.row_duals)).is_free
+        return np.asarray(self._has_row & is_free[self.rows])
 
     def _by_row(self, by_price: Floats) -> Floats:
         by_row = np.zeros(self.solution.row_duals.size)
@@ -70,7 +71,7 @@ class PriceSet:
         """The duals that minimise an objective over the set."""
         if not self._may_vary.any():
             return self.solution.row_duals
-        return self.solver.convex(objective(self._face)).x
+        return best_on_face(objective(self._face), self.solution.row_duals, self.solver)
 
     def choose(self, preferred: Floats | float) -> Floats:
         """Settles on the prices with the least Σ h·(price − preferred)²."""
@@ -84,7 +85,7 @@ class PriceSet:
             try:
                 duals = self._best(distance)
                 self.solution = replace(self.solution, row_duals=duals)
-            except (NoSolutionError, SolverError):
+            except SolverError:
                 self.solver.note("A tie between optimal prices could not be broken by the rule.")
         return self.current
 
@@ -93,7 +94,14 @@ class PriceSet:
         return prices_of(duals, self.rows, self.hours)
 
     @cached_property
-    def is_unique(self) -> Flags:
+    def is_unique(self) -> Floats:
+        """1, 0, or NaN if the solvers cannot tell."""
+        try:
+            return self._unique_prices() * 1.0
+        except SolverError:
+            return np.full(self.rows.shape, np.nan)
+
+    def _unique_prices(self) -> Flags:
         """If the ends of the set in a random direction agree, so do all its points."""
         is_unique, rng = np.ones(self.rows.shape, bool), np.random.default_rng(0)
         while (is_open := is_unique & self._may_vary).any():
@@ -109,8 +117,8 @@ class PriceSet:
 
     def ranges(self, prices: Floats) -> tuple[Floats, Floats]:
         """The least and the greatest that each price can be, one at a time."""
-        ends = np.array([prices, prices])
-        for at in map(tuple, np.argwhere(~self.is_unique)):
+        ends = np.where(np.isnan(self.is_unique), np.nan, [prices, prices])
+        for at in map(tuple, np.argwhere(self.is_unique == 0)):
             direction = np.zeros(prices.shape)
             direction[at] = 1
             ends[:, *at] = self._lowest(direction)[at], self._lowest(-direction)[at]

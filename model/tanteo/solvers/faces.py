@@ -32,14 +32,40 @@ def optimal_face(solution: Solution) -> Program:
     )
 
 
+def moves_from(face: Program, point: Floats) -> Program:
+    """The same problem, in moves from a point of the face. Its many equalities, which rounding
+    could set at odds, then all have a right-hand side of exactly zero."""
+
+    def around(lower: Floats, upper: Floats, value: Floats) -> tuple[Floats, Floats]:
+        is_free = lower < upper
+        return (lower - value).clip(max=0) * is_free, (upper - value).clip(min=0) * is_free
+
+    bounds = around(face.lower, face.upper, point)
+    limits = around(face.row_lower, face.row_upper, face.matrix @ point)
+    linear = Program.linear(face.gradient(point), bounds, face.matrix, limits)
+    return replace(linear, curvature=face.curvature)
+
+
+def best_on_face(face: Program, point: Floats, solver: Solver) -> Floats:
+    if face.parabolas.of.size:
+        return solver.convex(face).x
+    move = moves_from(face, point)
+    if not (face.gradient(point) != 0)[presolve(move).is_free].any():
+        return point
+    try:
+        return point + solver.convex(move).x
+    except NoSolutionError as error:
+        raise SolverError("No solver could search among the optimal solutions.") from error
+
+
 def nearest_optimum(solution: Solution, target: Floats, weight: Floats, solver: Solver) -> Solution:
     """Of all optima, the one with the least `Σ weight·(x − target)²`."""
     try:
-        chosen = solver.convex(optimal_face(solution).nearest_to(target, weight))
+        x = best_on_face(optimal_face(solution).nearest_to(target, weight), solution.x, solver)
     except (NoSolutionError, SolverError):
         solver.note("A tie between optimal schedules could not be broken by the rule.")
         return solution
-    return replace(solution, x=chosen.x)
+    return replace(solution, x=x.clip(solution.program.lower, solution.program.upper))
 
 
 def dual_face(solution: Solution) -> Program:
@@ -71,8 +97,8 @@ def nearest_duals(
     targets, weights = np.zeros((2, face.cost.size))
     targets[rows], weights[rows] = target, weight
     try:
-        if presolve(face).is_free[rows].any():
-            return replace(solution, row_duals=solver.convex(face.nearest_to(targets, weights)).x)
-    except (NoSolutionError, SolverError):
+        duals = best_on_face(face.nearest_to(targets, weights), solution.row_duals, solver)
+    except SolverError:
         solver.note("A tie between optimal prices could not be broken by the rule.")
-    return solution
+        return solution
+    return replace(solution, row_duals=duals)

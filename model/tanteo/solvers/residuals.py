@@ -8,7 +8,7 @@ from tanteo.solvers.program import Program
 
 def typical_cost(program: Program, x: Floats) -> float:
     """The size below which a reduced cost is only rounding, even where every term of it is zero."""
-    terms = abs(program.cost) + abs(program.curvature * x)
+    terms = abs(program.cost) + program.curvature * (1 + abs(x))
     return float(np.median(terms[terms > 1e-9 * terms.max()])) if terms.any() else 1.0
 
 

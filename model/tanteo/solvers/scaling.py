@@ -41,9 +41,10 @@ def scale(program: Program) -> Scaling:
 
 
 def _column_sizes(program: Program) -> Floats:
-    """A variable's size is its bound. Without one, it is what the rest of its rows suggest."""
+    """A variable's size is its bound. Without one, it is what its square or its rows suggest."""
     sizes = np.maximum(abs(program.lower), abs(program.upper))
-    sizes = np.where(np.isfinite(sizes), sizes, 0)
+    vertex = abs(program.cost) / np.where(program.curvature > 0, program.curvature, np.inf)
+    sizes = np.where(np.isfinite(sizes), sizes, vertex)
     limits = np.array([program.row_lower, program.row_upper])
     limits = abs(np.where(np.isfinite(limits), limits, 0)).max(axis=0)
     entries = program.magnitudes.tocoo()
