@@ -16,8 +16,8 @@ rule all:
 
 
 onsuccess:
-    show_ending(PLAN)
+    on_success(PLAN, workflow)
 
 
 onerror:
-    show_failure(PLAN)
+    on_error(PLAN, workflow)

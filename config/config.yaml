@@ -1,4 +1,5 @@
-# The study of Fernández-Menéndez and Barquín. docs/study.md explains every key.
+# yaml-language-server: $schema=schema.json
+# The study of Fernández-Menéndez and Barquín.
 study: spain
 case: config/cases/spain
 currency: EUR

@@ -1,5 +1,6 @@
 """Writes the reference pages from the package's own declarations. A test keeps them in step."""
 
+import json
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
@@ -78,6 +79,7 @@ def configuration_page() -> str:
     sections: dict[str, type[BaseModel]] = {
         "Top level": schema.Config,
         "`scenarios.<name>`": schema.Scenario,
+        "`scenarios.<name>.scale`": schema.Scale,
         "`demand`": schema.MeteredDemand,
         "`pricing`": schema.Pricing,
         "`solver`": schema.Solving,
@@ -103,7 +105,12 @@ def variables_page() -> str:
     )
 
 
+def json_schema() -> str:
+    return json.dumps(schema.json_schema(), indent=1, ensure_ascii=False) + "\n"
+
+
 PAGES = {
+    DOCS.parent / "config/schema.json": json_schema,
     DOCS / "tables.md": tables_page,
     DOCS / "configuration.md": configuration_page,
     DOCS / "variables.md": variables_page,

@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=../schema.json
 # The two units of Sioshansi, "Pricing in Centrally Committed Electricity Markets".
 study: sioshansi
 case: config/examples/sioshansi

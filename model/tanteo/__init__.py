@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     from tanteo.equilibrium.comparison import Equilibrium, solve_equilibrium
     from tanteo.pricing.api import commit, price
     from tanteo.solvers.settings import SolverSettings
+    from tanteo.stored.tree import open_study
+    from tanteo.template import SNAKEFILE
 
 # Imported on first use, so that a job or a command pays only for what it needs.
 _HOMES = {
@@ -28,10 +30,13 @@ _HOMES = {
     "solve_equilibrium": "equilibrium.comparison",
     "commit": "pricing.api",
     "price": "pricing.api",
+    "open_study": "stored.tree",
+    "SNAKEFILE": "template",
     "SolverSettings": "solvers.settings",
 }
 
 __all__ = [
+    "SNAKEFILE",
     "AuditError",
     "Case",
     "Equilibrium",
@@ -44,6 +49,7 @@ __all__ = [
     "__version__",
     "commit",
     "load_levels",
+    "open_study",
     "price",
     "read_case",
     "solve_equilibrium",

@@ -1,6 +1,7 @@
 """Files that are written whole or not at all."""
 
 import csv
+import glob
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -19,9 +20,11 @@ FORMULA_SIGNS = ("=", "+", "-", "@")
 @contextmanager
 def whole_file(path: Path) -> Iterator[Path]:
     """A scratch path that takes the place of `path` only if the block succeeds."""
-    scratch = path.with_name(f".{path.stem}.{os.getpid()}.part{path.suffix}")
+    scratch = path.with_name(f".{path.name}.{os.getpid()}.part")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
+        for left_by_a_kill in path.parent.glob(f".{glob.escape(path.name)}.*.part"):
+            left_by_a_kill.unlink(missing_ok=True)
         try:
             yield scratch
             scratch.replace(path)

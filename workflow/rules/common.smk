@@ -1,8 +1,8 @@
 import re
 
 from tanteo.rule_names import RULES
-from tanteo.study.plan import code_digest
-from tanteo.study.terminal import open_plan, show_ending, show_failure
+from tanteo.study.digests import code_digest
+from tanteo.study.terminal import on_error, on_success, open_plan
 
 # There is no `configfile:` line, since Snakemake would merge a user's file into ours.
 PLAN = open_plan(workflow)

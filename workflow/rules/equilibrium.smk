@@ -11,7 +11,7 @@ rule relaxed:
         "../envs/tanteo.yaml"
     threads: 1
     params:
-        settings=lambda wildcards: PLAN.relaxed_settings(wildcards.scenario),
+        settings=lambda wildcards: PLAN.solving_settings(wildcards.scenario, "theta"),
     script:
         "../scripts/relaxed.py"
 

@@ -21,6 +21,7 @@ rule report:
         PLAN.result_files(),
     output:
         f"{RESULTS}/report.html",
+        f"{RESULTS}/results.xlsx",
     log:
         f"{LOGS}/report.log",
     conda:

@@ -7,6 +7,7 @@ import typer
 
 from tanteo.cli.check import check
 from tanteo.cli.equilibrium import equilibrium
+from tanteo.cli.init import init
 from tanteo.cli.levels import levels
 from tanteo.cli.price import price
 from tanteo.messages import plain_messages
@@ -18,7 +19,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (check, equilibrium, price, levels):
+for command in (check, equilibrium, price, levels, init):
     app.command()(command)
 
 

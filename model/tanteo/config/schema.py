@@ -2,7 +2,7 @@
 
 import re
 from fractions import Fraction
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self, TypeVar
 
 from pydantic import (
     AfterValidator,
@@ -22,7 +22,7 @@ from tanteo.solvers.settings import SolverName, SolverSettings
 _SAFE_NAME = re.compile(r"\w[\w.=+-]{0,99}")
 _FILES_OF_A_STUDY = re.compile(r"logs|.*\.(nc|csv|html|json|xlsx)", re.IGNORECASE)
 # The tags of a union's forms. They begin with a space, so that no key can be mistaken for one.
-NUMBER, BY_NAME, PATH = " number", " by name", " path"
+NUMBER, BY_NAME, PATH, ONE, SWEEP = " number", " by name", " path", " one", " sweep"
 
 
 def _safe_name(name: str) -> str:
@@ -76,6 +76,11 @@ ByFirm = Annotated[
     | Annotated[PathText, Tag(PATH)],
     Discriminator(_form),
 ]
+_Value = TypeVar("_Value")
+Swept = Annotated[
+    Annotated[_Value, Tag(ONE)] | Annotated[list[_Value], Field(min_length=1), Tag(SWEEP)],
+    Discriminator(lambda value: SWEEP if isinstance(value, list | tuple) else ONE),
+]
 
 
 class Section(BaseModel):
@@ -91,10 +96,23 @@ class Section(BaseModel):
         return {} if given is None else given
 
 
+class Scale(Section):
+    demand: Swept[Amount] = 1.0
+    """Multiplies demand, at any price."""
+    inflows: Swept[Amount] = 1.0
+    """Multiplies hydro inflows."""
+    contracts: Swept[Amount] = 1.0
+    """Multiplies what firms have sold forward."""
+    cost: dict[str, Swept[Amount]] = {}
+    """For each technology named, multiplies all its costs."""
+    availability: dict[str, Swept[Amount]] = {}
+    """For each technology named, multiplies its availability, up to 1."""
+
+
 class Scenario(Section):
-    theta: ByFirm = 0.0
+    theta: Swept[ByFirm] = 0.0
     """The conjecture, in money/MWh per GW: a number, a value for each firm (with `default` for
-    the rest), or the path of a table."""
+    the rest), or the path of a table. A list of these is a sweep."""
     penalties: Annotated[
         tuple[Amount, ...], BeforeValidator(_listed), AfterValidator(_distinct)
     ] = ()
@@ -103,6 +121,8 @@ class Scenario(Section):
     """Multiplies the penalty by firm and step. It takes the same three forms as `theta`."""
     voll: Positive | None = None
     """The value of lost load for this scenario, in place of the study's."""
+    scale: Scale = Scale()
+    """Factors on the case. A list of factors is a sweep."""
 
 
 class Solving(Section):
@@ -207,3 +227,18 @@ class Config(Section):
         if len({name.casefold() for name in self.scenarios}) < len(self.scenarios):
             raise ValueError("scenario names that differ by more than capital letters")
         return self
+
+
+def json_schema() -> dict[str, Any]:
+    """For editors, with the short forms that the sections accept before they are checked."""
+    whole = Config.model_json_schema()
+    top, sections = whole["properties"], whole["$defs"]
+    top["demand"]["anyOf"].append({"type": "string"})
+    top["study"]["type"] = ["string", "number"]
+    sections["Scenario"]["type"] = ["object", "null"]
+    for section, key in (("Scenario", "penalties"), ("Pricing", "rules")):
+        listed = sections[section]["properties"][key]
+        items = listed.pop("items")
+        listed["anyOf"] = [{"type": listed.pop("type"), "items": items}, items]
+    sections["MeteredDemand"]["properties"]["series"]["anyOf"].append({"type": "number"})
+    return {"$schema": "https://json-schema.org/draft/2020-12/schema", **whole}

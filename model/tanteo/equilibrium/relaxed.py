@@ -3,10 +3,10 @@
 import numpy as np
 import xarray as xr
 
-from tanteo.arrays import Floats
 from tanteo.audit.equilibrium import audit_relaxed
 from tanteo.case import Case
 from tanteo.case.firm_values import FirmValues, conjectures
+from tanteo.case.prices import demand_weighted
 from tanteo.formulation.firms import Conduct
 from tanteo.market.clearing import (
     Block,
@@ -42,9 +42,3 @@ def solve_relaxed(case: Case, theta: FirmValues, settings: SolverSettings) -> xr
     conduct = {"theta": per_gw, "markup": markup, "marginal_cost": marginal_cost}
     result = result.assign(labelled(case, prices | conduct).data_vars)
     return audit_relaxed(case, recorded(result, "relaxed", solver, theta=theta))
-
-
-def demand_weighted(price: Floats, demand_mw: Floats) -> Floats:
-    """One price for each step. Where nothing is demanded, the buses count alike."""
-    weights = np.where(demand_mw.sum(axis=0) > 0, demand_mw, 1.0)
-    return np.asarray(np.average(price, axis=0, weights=weights))

@@ -1,40 +1,115 @@
 """The report: one HTML file that opens offline."""
 
+import json
+from collections.abc import Callable, Iterable
+from importlib.resources import files
 from pathlib import Path
+from typing import Any, NamedTuple
 
-import plotly.graph_objects as go
-from jinja2 import Environment, PackageLoader
-from markupsafe import Markup, escape
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+from plotly.offline import get_plotlyjs
 
-from tanteo.report.paper import TABLE_2, is_the_papers_system
+from tanteo.report import plots
+from tanteo.report.blocks import Block, Figure
+from tanteo.report.context import Context
+from tanteo.report.sections import (
+    answer,
+    comparison,
+    fleet,
+    method,
+    prices,
+    pricing,
+    record,
+    sweeps,
+)
 from tanteo.storage import whole_file
-from tanteo.stored import Study
-from tanteo.tables import COMPARISON_ROWS
+from tanteo.stored.study import Scenario, Study
+
+# With Plotly's own 5 MB and the tables of the whole study, the file stays under 15 MB.
+_ROOM_FOR_SCENARIOS = 8_500_000
+_COMPACT: dict[str, Any] = {"separators": (",", ":"), "ensure_ascii": False, "allow_nan": False}
+
+
+class Section(NamedTuple):
+    """`whole` is shown always, and below it `each` for the scenario that the reader has chosen."""
+
+    key: str
+    title: str
+    whole: Callable[[Context], Iterable[Block]] = lambda _: ()
+    each: Callable[[Context, Scenario], Iterable[Block]] = lambda *_: ()
+
+
+SECTIONS = (
+    Section(
+        "comparison",
+        "What it costs to be on or off",
+        comparison.whole_comparison,
+        comparison.own_comparison,
+    ),
+    Section("sweeps", "Across the sweep", sweeps.sweeps),
+    Section("prices", "Prices", each=prices.prices),
+    Section("trade-off", "Cost against deviation", each=comparison.trade_off),
+    Section("dispatch", "Dispatch by technology", each=fleet.dispatch),
+    Section("firms", "Firms", each=fleet.firms),
+    Section("units", "Additional revenue by unit", each=fleet.units),
+    Section("water", "Water values", each=fleet.water),
+    Section("pricing", "Pricing rules side by side", each=pricing.pricing),
+    Section("method", "Why additional revenue is owed", method.figure_1, method.figure_2),
+    Section("record", "Assumptions, solvers and audit", record.whole_record, record.own_record),
+)
 
 
 def write_report(study: Study, path: Path) -> None:
-    figure, is_spanish, columns = go.Figure(), is_the_papers_system(study.case), []
-    for scenario in study.contents:
-        relaxed = study.result(scenario, "relaxed")
-        steps = [str(escape(step)) for step in relaxed.step.values]
-        figure.add_scatter(
-            x=steps, y=relaxed.price.mean("bus").values, name=f"{scenario}, day-ahead"
+    context = Context(study)
+    environment = Environment(
+        loader=PackageLoader("tanteo.report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    macros: Any = environment.get_template("blocks.html.j2").module
+
+    def rendered(blocks: Iterable[Block]) -> dict[str, Any]:
+        listed = list(blocks)
+        figures = [block.plot for block in listed if isinstance(block, Figure)]
+        return {"html": macros.blocks(listed), "plots": figures} if listed else {}
+
+    whole = {section.key: rendered(section.whole(context)) for section in SECTIONS}
+    views: list[dict[str, Any]] = []
+    room = _ROOM_FOR_SCENARIOS
+    for scenario in study:
+        parts = {section.key: rendered(section.each(context, scenario)) for section in SECTIONS}
+        # In the page each angle bracket takes six bytes, so that no name can close the script.
+        size = json.dumps(parts, **_COMPACT)
+        room -= len(size.encode()) + 5 * size.count("<")
+        if room < 0 and views:
+            break
+        views.append(
+            {"name": scenario.name, "parts": {k: part for k, part in parts.items() if part}}
         )
-        for name in study.settled(scenario):
-            result = study.result(scenario, name)
-            penalty = float(result.penalty) if "penalty" in result else None
-            paper = TABLE_2.get((bool(relaxed.theta.any()), penalty)) if is_spanish else None
-            ours = [float(result[row]) for row in COMPARISON_ROWS]
-            columns.append({"scenario": scenario, "name": name, "ours": ours, "paper": paper})
-            total = result.total_price.mean("bus").values
-            figure.add_scatter(x=steps, y=total, name=f"{scenario}, {name}", visible="legendonly")
-    figure.update_layout(yaxis_title=f"{escape(study.config['currency'])}/MWh", height=600)
-    template = Environment(loader=PackageLoader("tanteo.report"), autoescape=True)
-    page = template.get_template("report.html.j2").render(
-        study=study.config["study"],
-        rows=list(COMPARISON_ROWS.values()),
-        columns=columns,
-        prices=Markup(figure.to_html(full_html=False)),
+    data = {
+        "template": plots.TEMPLATE,
+        "steps": list(map(plots.text, study.case.names("step"))),
+        "whole": {key: part["plots"] for key, part in whole.items() if part},
+        "views": views,
+    }
+    shown = {key for view in views for key in view["parts"]} | set(data["whole"])
+    page = environment.get_template("report.html.j2").render(
+        name=study.config["study"],
+        answer=rendered(answer.answer(context))["html"],
+        sections=[section for section in SECTIONS if section.key in shown],
+        whole=whole,
+        scenarios=[view["name"] for view in views],
+        left_out=len(study.scenarios) - len(views),
+        data=Markup(json.dumps(data, **_COMPACT).replace("<", "\\u003c")),
+        plotly=Markup(get_plotlyjs()),
+        **{name: Markup(_asset(f"report.{name}")) for name in ("css", "js")},
     )
     with whole_file(path) as scratch:
         scratch.write_text(page, encoding="utf-8")
+
+
+def _asset(name: str) -> str:
+    return (files("tanteo.report") / "templates" / name).read_text(encoding="utf-8")

@@ -10,6 +10,7 @@ import xarray as xr
 
 from tanteo.case import Case
 from tanteo.case.read import read_case
+from tanteo.case.scaling import scenario_case
 from tanteo.errors import log
 from tanteo.messages import plain_messages
 from tanteo.solvers.settings import SolverSettings
@@ -24,7 +25,7 @@ class Job:
 
     @cached_property
     def case(self) -> Case:
-        return read_case(self.input.case).with_voll(self.settings["voll"])
+        return scenario_case(read_case(self.input.case), self.settings)
 
     @property
     def solver(self) -> SolverSettings:
@@ -108,20 +109,15 @@ def pricing(job: Job) -> None:
 
 @_job
 def comparison(job: Job) -> None:
-    from tanteo.stored import Study, write_contents
+    from tanteo.stored.study import Study
+    from tanteo.study.outputs import write_tables
 
-    study = Study(job.output.parent, job.settings["config"], job.settings["results"])
-    write_csv(study.comparison, job.output)
-    if study.pricing.empty:
-        (study.folder / "pricing.csv").unlink(missing_ok=True)  # an earlier run's
-    else:
-        write_csv(study.pricing, study.folder / "pricing.csv")
-    write_contents(study)
+    write_tables(Study(job.output.parent, job.settings["config"], job.settings["scenarios"]))
 
 
 @_job
 def report(job: Job) -> None:
-    from tanteo.report.page import write_report
-    from tanteo.stored import open_study
+    from tanteo.stored.study import Study
+    from tanteo.study.outputs import write_documents
 
-    write_report(open_study(job.output.parent), job.output)
+    write_documents(Study(job.output.parent, job.settings["config"], job.settings["scenarios"]))

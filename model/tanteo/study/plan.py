@@ -1,11 +1,9 @@
 """What the workflow's rules need to know: each job's files, and the settings that it depends on."""
 
-import hashlib
 import json
 import time
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict
-from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -14,38 +12,17 @@ from tanteo.case import Case
 from tanteo.case.firm_values import conjectures, penalty_scales
 from tanteo.case.read import read_case
 from tanteo.case.reading.faults import Faults
+from tanteo.case.scaling import scenario_case
 from tanteo.case.sources import case_files
 from tanteo.config.load import load_config
-from tanteo.config.schema import Scenario
+from tanteo.config.sweeps import expand
 from tanteo.errors import InputError
 from tanteo.messages import quietly
 from tanteo.storage import write_csv
+from tanteo.stored.study import Study
+from tanteo.study.digests import code_digest, digest
 
 DEFAULT_CONFIG = Path("config/config.yaml")
-_PACKAGE = Path(__file__).parent.parent
-
-
-def digest(files: Iterable[Path]) -> str:
-    """Of names and contents. Dates would miss a file that is replaced by an older one."""
-    total = hashlib.sha256()
-    for file in files:
-        with file.open("rb") as content:
-            total.update(
-                f"{file.name!a}".encode() + hashlib.file_digest(content, "sha256").digest()
-            )
-    return total.hexdigest()[:16]
-
-
-@cache
-def code_digest(with_report: bool = False) -> str:
-    """Snakemake cannot see inside the package, so each rule takes this as a parameter."""
-    files = sorted(
-        file
-        for file in _PACKAGE.rglob("*")
-        if file.suffix in (".py", ".j2", ".css", ".js")
-        and (with_report or file.relative_to(_PACKAGE).parts[0] != "report")
-    )
-    return digest(files)
 
 
 class Plan:
@@ -57,8 +34,24 @@ class Plan:
         self._files = [*files, *named] or [DEFAULT_CONFIG]
         self.config = load_config(self._files, overrides)
         self.folder = f"results/{self.config.study}"
-        self.scenarios = self.config.scenarios
+        self.scenarios = expand(self.config)
+        for scenario in self.scenarios.values():
+            scenario["results"] = self._results(scenario["penalties"])
         self.opened_at = time.time() - 1
+
+    def _results(self, penalties: Sequence[float]) -> list[str]:
+        """As their files are named."""
+        auxiliary = [f"auxiliary-k{k:g}" for k in penalties]
+        pricing = [f"pricing-{rule}" for rule in self.config.pricing.rules]
+        return ["relaxed", "discrete", *auxiliary, *["commitment"] * bool(pricing), *pricing]
+
+    def result_files(self, *names: str) -> list[str]:
+        """Of these scenarios, or of all."""
+        return [
+            f"{self.folder}/{name}/{result}.nc"
+            for name in names or self.scenarios
+            for result in self.scenarios[name]["results"]
+        ]
 
     def locate(self, path: str) -> Path:
         """A path is from the working folder, or failing that from the configuration's."""
@@ -67,15 +60,21 @@ class Plan:
                 return found
         raise InputError(f"{self._files[-1].name} names '{path}', which does not exist.")
 
+    def _located(self, value: Any) -> Any:
+        return str(self.locate(value)) if isinstance(value, str) else value
+
     def check(self) -> None:
-        """Refuse a faulty table or an unknown firm in any scenario, before anything is solved."""
+        """Refuse a faulty table or an unknown name in any scenario, before anything is solved."""
         with quietly():
             case, faults = self._trial_case(), Faults()
-            for name, scenario in self.scenarios.items():
-                with faults.collecting(f"scenario {name}: "):
-                    conjectures(case, self._located(scenario.theta))
-                with faults.collecting(f"scenario {name}: "):
-                    penalty_scales(case, self._located(scenario.penalty_scale))
+            for scenario in self.scenarios.values():
+                where = f"scenario {scenario['group']}: "
+                with faults.collecting(where):
+                    conjectures(case, self._located(scenario["theta"]))
+                with faults.collecting(where):
+                    penalty_scales(case, self._located(scenario["penalty_scale"]))
+                with faults.collecting(where):
+                    scenario_case(case, scenario)
         faults.raise_if_any()
 
     def _trial_case(self) -> Case:
@@ -89,15 +88,9 @@ class Plan:
             write_csv(load_levels(self.locate(demand.file), demand.settings()), table)
             return read_case(path, demand=table)
 
-    def _located(self, value: float | dict[str, float] | str) -> float | dict[str, float] | str:
-        return str(self.locate(value)) if isinstance(value, str) else value
-
     def _settings(self, files: Sequence[Path] = (), **settings: Any) -> str:
         """As text, which Snakemake compares with the last run's to decide what to rerun."""
         return json.dumps({**settings, "files": digest(files), "code": code_digest()})
-
-    def _tables(self, *values: object) -> list[Path]:
-        return [self.locate(value) for value in values if isinstance(value, str)]
 
     def levels_settings(self) -> str:
         if self.config.demand is None:
@@ -111,44 +104,32 @@ class Plan:
         path = self.locate(self.config.case)
         return self._settings(case_files(path), case=str(path))
 
-    def _solving(self, scenario: Scenario, files: Sequence[Path] = (), **settings: Any) -> str:
-        voll, solver = scenario.voll or self.config.voll, self.config.solver.model_dump()
-        return self._settings(files, voll=voll, solver=solver, **settings)
-
-    def relaxed_settings(self, name: str) -> str:
-        scenario = self.scenarios[name]
-        return self._solving(
-            scenario, self._tables(scenario.theta), theta=self._located(scenario.theta)
-        )
-
-    def solving_settings(self, name: str) -> str:
-        return self._solving(self.scenarios[name])
+    def solving_settings(self, name: str, *keys: str, **settings: Any) -> str:
+        """What every model of a scenario depends on, with these keys of the scenario besides."""
+        own = {key: self._located(self.scenarios[name][key]) for key in ("voll", "scale", *keys)}
+        tables = [Path(value) for value in own.values() if isinstance(value, str)]
+        return self._settings(tables, solver=self.config.solver.model_dump(), **own, **settings)
 
     def auxiliary_settings(self, name: str, label: str) -> str:
-        scenario = self.scenarios[name]
-        penalty = next((k for k in scenario.penalties if f"{k:g}" == label), float(label))
-        scale = scenario.penalty_scale
-        return self._solving(
-            scenario, self._tables(scale), penalty=penalty, penalty_scale=self._located(scale)
-        )
+        penalty = next((k for k in self.scenarios[name]["penalties"] if f"{k:g}" == label), None)
+        return self.solving_settings(name, "penalty_scale", penalty=penalty or float(label))
 
     def pricing_settings(self, name: str, rule: str) -> str:
-        return self._solving(self.scenarios[name], rule=rule, ranges=self.config.pricing.ranges)
-
-    def models(self, name: str) -> list[str]:
-        """The results of a scenario, as their files are named."""
-        auxiliary = [f"auxiliary-k{k:g}" for k in self.scenarios[name].penalties]
-        pricing = [f"pricing-{rule}" for rule in self.config.pricing.rules]
-        return ["relaxed", "discrete", *auxiliary, *["commitment"] * bool(pricing), *pricing]
-
-    def result_files(self) -> list[str]:
-        return [
-            f"{self.folder}/{name}/{model}.nc"
-            for name in self.scenarios
-            for model in self.models(name)
-        ]
+        return self.solving_settings(name, rule=rule, ranges=self.config.pricing.ranges)
 
     def contents(self) -> str:
-        """What study.json records: the configuration, and which results belong to it."""
-        results = {name: self.models(name) for name in self.scenarios}
-        return self._settings(config=self.config.model_dump(mode="json"), results=results)
+        """What study.json records: the configuration, and the scenarios that it expands into."""
+        return self._settings(config=self.config.model_dump(mode="json"), scenarios=self.scenarios)
+
+    def finished_part(self) -> Study | None:
+        """After `--keep-going`: the scenarios with all their results, if only some have them."""
+        finished = {
+            name: scenario
+            for name, scenario in self.scenarios.items()
+            if all(
+                Path(file).exists() for file in [f"{self.folder}/case.nc", *self.result_files(name)]
+            )
+        }
+        failed = tuple(name for name in self.scenarios if name not in finished)
+        config = self.config.model_dump(mode="json")
+        return Study(Path(self.folder), config, finished, failed) if finished and failed else None

@@ -1,0 +1,85 @@
+"""What a section is made of: paragraphs, tables and figures."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+
+@dataclass(frozen=True)
+class Table:
+    """The first `labels` columns are text. A table with a `search` prompt sorts and filters."""
+
+    caption: str
+    headings: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    labels: int = 1
+    search: str = ""
+
+
+@dataclass(frozen=True)
+class Figure:
+    caption: str
+    plot: dict[str, Any]  # Plotly's data and layout
+    is_half: bool = False
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """The paper's layout: a column for each model, grouped by scenario."""
+
+    caption: str
+    groups: Sequence[tuple[str, int]]
+    columns: Sequence[dict[str, Any]]
+    rows: dict[str, str] = field(default_factory=dict)
+
+
+Block = str | Table | Figure | Comparison
+
+
+def number(value: float, decimals: int = 0) -> str:
+    return "" if math.isnan(value) else f"{value:z,.{decimals}f}"
+
+
+def significant(value: float, digits: int = 3) -> str:
+    if not math.isfinite(value) or abs(value) < 1e-7:
+        return number(value)
+    return number(value, max(digits - 1 - math.floor(math.log10(abs(value))), 0))
+
+
+def column(values: ArrayLike, digits: int = 5) -> list[str]:
+    """With the same decimals throughout, enough to give the largest so many digits."""
+    numbers = np.asarray(values, float)
+    largest = abs(numbers[np.isfinite(numbers)]).max(initial=0)
+    decimals = min(max(digits - len(f"{largest:.0f}"), 0), 2)
+    return [number(value, decimals) for value in numbers]
+
+
+def table(
+    caption: str, columns: dict[str, Iterable[Any]], labels: int = 1, search: str = ""
+) -> Table:
+    cells = [
+        list(map(str, values)) if at < labels else column(list(values))
+        for at, values in enumerate(columns.values())
+    ]
+    return Table(caption, list(columns), list(zip(*cells, strict=True)), labels, search)
+
+
+def money_scale(values: ArrayLike, currency: str) -> tuple[float, str]:
+    """What to divide by, and the unit that results."""
+    is_large = np.nanmax(np.abs(values), initial=0) >= 1e7
+    return (1e6, f"million {currency}") if is_large else (1.0, currency)
+
+
+def energy_scale(values: ArrayLike) -> tuple[float, str]:
+    return (1e3, "GWh") if np.nanmax(np.abs(values), initial=0) >= 1e6 else (1.0, "MWh")
+
+
+def money(value: float, currency: str) -> str:
+    for size, word in ((1e9, "billion"), (1e6, "million")):
+        if abs(value) >= size:
+            return f"{significant(value / size)} {word} {currency}"
+    return f"{significant(round(value, 2))} {currency}"

@@ -1,0 +1,57 @@
+"""What every section may need to know of the whole study."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+
+from tanteo.case.schema import LOST_LOAD
+from tanteo.report.paper import is_the_papers_system
+from tanteo.report.plots import technology_markers
+from tanteo.stored import sheets
+from tanteo.stored.study import Scenario, Study
+
+FEW_SCENARIOS = 3  # that can share a sentence, or a table in the paper's layout
+
+
+def _headline(scenario: Scenario) -> pd.DataFrame:
+    relaxed, record = scenario["relaxed"], sheets.record(scenario)
+    return sheets.comparison(scenario).assign(
+        mean_price=sheets.mean_price(scenario),
+        has_market_power=bool(relaxed["theta"].any()),
+        is_scaled=any(factor not in (1, {}) for factor in scenario.settings["scale"].values()),
+        worst_gap=record["gap"].max(),
+        worst_residual=record["audit_residual"].max(),
+        has_warnings=record["warnings"].astype(bool).any(),
+    )
+
+
+@dataclass(frozen=True)
+class Context:
+    study: Study
+
+    @property
+    def currency(self) -> str:
+        return str(self.study.config["currency"])
+
+    @property
+    def per_mwh(self) -> str:
+        return f"{self.currency}/MWh"
+
+    @property
+    def is_small(self) -> bool:
+        return len(self.study.scenarios) <= FEW_SCENARIOS
+
+    @cached_property
+    def comparison(self) -> pd.DataFrame:
+        """The comparison table, with a few facts of each row's scenario."""
+        return sheets.over_scenarios(self.study, _headline)
+
+    @cached_property
+    def is_the_papers(self) -> bool:
+        return is_the_papers_system(self.study.case)
+
+    @cached_property
+    def markers(self) -> dict[str, dict[str, Any]]:
+        return technology_markers([*self.study.case.technologies, LOST_LOAD])

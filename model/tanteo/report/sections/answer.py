@@ -1,0 +1,92 @@
+"""The answer, in a few sentences made from the results."""
+
+from collections.abc import Callable, Iterable, Iterator
+
+from tanteo.names import listing
+from tanteo.report.blocks import Block, money, number, significant
+from tanteo.report.context import Context
+from tanteo.stored import sheets
+
+
+def answer(context: Context) -> Iterator[Block]:
+    if failed := context.study.failed:
+        yield f"These scenarios failed, and are not shown: {listing(failed, 20)}."
+    yield _price(context)
+    yield _additional_revenue(context)
+    yield from _who_earns(context)
+    asked, table = context.study.config["solver"]["gap"], context.comparison
+    if table["worst_gap"].max() > max(asked, 1e-8):
+        yield (
+            f"Some models stopped at a gap of {table['worst_gap'].max():.1e}, short of the "
+            f"{asked:g} asked for. Differences smaller than that share of the cost mean nothing."
+        )
+
+
+def _span(values: Iterable[float], words: Callable[[float], str]) -> str:
+    ordered = sorted(value for value in values if value == value) or [0.0]
+    least, most = words(ordered[0]), words(ordered[-1])
+    return least if least == most else f"{least} to {most}"
+
+
+def _price(context: Context) -> str:
+    first = context.comparison.drop_duplicates("scenario").set_index("scenario")
+    prices, unit = first["mean_price"].fillna(0), context.per_mwh
+    if len(prices) == 1:
+        cost = f"{number(prices.iloc[0], 2)} {unit}"
+    elif context.is_small:
+        cost = listing([f"{number(price, 2)} {unit} in “{name}”" for name, price in prices.items()])
+    else:
+        cost = (
+            f"from {number(prices.min(), 2)} {unit} in “{prices.idxmin()}” to "
+            f"{number(prices.max(), 2)} in “{prices.idxmax()}”, over {len(prices)} scenarios"
+        )
+    assumed = (
+        " Prices under market power rest on two assumptions: the firms' conjectures and their "
+        "forward contracts."
+    )
+    return f"Day-ahead electricity costs {cost}, weighted by demand." + assumed * bool(
+        first["has_market_power"].any()
+    )
+
+
+def _additional_revenue(context: Context) -> str:
+    table = context.comparison
+    if (table["additional_revenue"].abs() < 0.005).all():
+        return (
+            "That price pays for a schedule in which every plant is on or off: nothing more is "
+            "owed."
+        )
+    owed = _span(table["additional_revenue"], lambda value: money(value, context.currency))
+    added = _span(table["price_increase_pct"], lambda value: f"{significant(value, 2)}%")
+    depends = ", depending on the scenario and on how freely firms can trade afterwards" * (
+        len(table) > 1
+    )
+    return (
+        f"Because plants are either on or off, generators are owed a further {owed}{depends}. "
+        f"That adds {added} to the price."
+    )
+
+
+def _who_earns(context: Context) -> Iterator[str]:
+    scenario = next(iter(context.study))
+    where = f"In “{scenario.name}”, " if len(context.study.scenarios) > 1 else ""
+    firms = sheets.firms(scenario).query("model == 'discrete'")
+    sentences = []
+    if len(firms) > 1 and firms["profit"].max() > 0.005:
+        top = firms.loc[firms["profit"].idxmax()]
+        sentences.append(
+            f"{where + 'firm' if where else 'Firm'} {top['firm']} earns the most, with a profit "
+            f"over running costs of {money(top['profit'], context.currency)}."
+        )
+    if len(scenario.rules) > 1:
+        uplift = sheets.pricing(scenario).set_index("rule")["total_uplift"].dropna()
+        least, most = (money(value, context.currency) for value in (uplift.min(), uplift.max()))
+        if least != most:
+            best = "convex-hull" if "convex-hull" in uplift else uplift.idxmin()
+            opening = "The" if sentences or not where else f"{where}the"
+            sentences.append(
+                f"{opening} uplift that pricing rules need runs from {least} under {best} "
+                f"pricing to {most} under {uplift.round(2).idxmax()} pricing."
+            )
+    if sentences:
+        yield " ".join(sentences)

@@ -1,0 +1,149 @@
+"""What is produced, and what firms, units and water earn."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from tanteo.case import Case
+from tanteo.report import plots
+from tanteo.report.blocks import Block, Figure, energy_scale, money_scale, table
+from tanteo.report.context import Context
+from tanteo.stored import sheets
+from tanteo.stored.study import Scenario
+
+MOST_BARS = 15
+_MOST_LINES = 8
+_BARS_UP_TO_STEPS = 200
+
+
+def _in_merit_order(case: Case) -> list[str]:
+    """Steadiest first, so that the stack reads from base load upwards."""
+    cost = case["variable_cost"] + case["block_cost"].max(axis=1, initial=0)
+    rank = np.where(case.is_hydro, np.inf, cost)
+    return sorted(case.technologies, key=lambda name: rank[case["technology"] == name].mean())
+
+
+def dispatch(context: Context, scenario: Scenario) -> Iterator[Block]:
+    case, output, traces = scenario.case, sheets.dispatch(scenario), []
+    for name in _in_merit_order(case):
+        mw, marker = plots.numbers(output[f"{name} (MW)"].round(3)), context.markers[name]
+        if case.size("step") <= _BARS_UP_TO_STEPS:
+            shape = {"type": "bar", "marker": marker}
+        else:
+            shape = {
+                "type": "scatter",
+                "stackgroup": "all",
+                "mode": "none",
+                "fillcolor": marker["color"],
+            }
+        traces.append({"name": plots.text(name), "y": mw, **shape})
+    pumps = " Pumping is below the line." * bool(case["pump_mw"].any())
+    plot = plots.step_plot(case, traces, "Net output (MW)", bargap=0.12, showlegend=True)
+    yield Figure(f"Output in the discrete model.{pumps}", plot)
+
+
+def firms(context: Context, scenario: Scenario) -> Iterator[Block]:
+    case, own = scenario.case, sheets.firms(scenario).query("model == 'discrete'")
+    (per_energy, energy), (per_money, unit) = (
+        energy_scale(own["output_mwh"]),
+        money_scale(own["revenue"], context.currency),
+    )
+    columns = {
+        "Firm": own["firm"],
+        f"Output ({energy})": own["output_mwh"] / per_energy,
+        f"Mean markup ({context.per_mwh})": own["mean_markup"],
+        f"Revenue ({unit})": own["revenue"] / per_money,
+        f"Of which additional ({context.currency})": own["additional_revenue"],
+        f"Cost ({unit})": own["cost"] / per_money,
+        f"Profit ({unit})": own["profit"] / per_money,
+    }
+    caption = (
+        "The discrete model. Profit is over running costs, and before forward contracts are "
+        "settled."
+    )
+    yield table(caption, columns, search="Filter by firm" * (len(own) > MOST_BARS))
+
+    largest = np.sort(np.argsort(-own["output_mwh"].to_numpy(), kind="stable")[:MOST_BARS])
+    names, which = (
+        case["firm"][largest],
+        "" if len(own) <= MOST_BARS else f" The {MOST_BARS} largest firms.",
+    )
+    made = scenario["discrete"]["output_mw"].values @ case.timeline.hours / per_energy
+    traces = [
+        plots.bars(
+            name,
+            names,
+            (case.shares @ (made * (case["technology"] == name)))[largest],
+            context.markers[name],
+        )
+        for name in _in_merit_order(case)
+    ]
+    yield Figure(
+        f"Output by technology.{which}",
+        plots.bar_plot(traces, f"Net output ({energy})", "Firm", showlegend=True),
+        True,
+    )
+    traces = [
+        plots.bars(
+            name, names, own[name.lower()].to_numpy()[largest] / per_money, {"color": colour}
+        )
+        for name, colour in (("Cost", "#c3cad2"), ("Profit", "#332288"))
+    ]
+    yield Figure(
+        f"Revenue, as cost and profit.{which}",
+        plots.bar_plot(traces, f"Revenue ({unit})", "Firm"),
+        True,
+    )
+
+
+def units(context: Context, scenario: Scenario) -> Iterator[Block]:
+    own = sheets.units(scenario).sort_values(
+        "additional_revenue, discrete", ascending=False, kind="stable"
+    )
+    per_energy, energy = energy_scale(own["output_mwh"])
+    columns = {
+        "Unit": own["unit"],
+        "Firm": own["firm"],
+        "Technology": own["technology"],
+        "Capacity (MW)": own["capacity_mw"],
+        f"Output ({energy})": own["output_mwh"] / per_energy,
+    }
+    for model in scenario.settled:
+        columns[f"{model.replace('discrete', 'Discrete')} ({context.currency})"] = own[
+            f"additional_revenue, {model}"
+        ]
+    caption = (
+        "Additional revenue under each model: the change in a unit's cost from its day-ahead "
+        "schedule, with its owners' markup on the change in output. A unit that runs less pays "
+        "back."
+    )
+    yield table(caption, columns, 3, "Filter by unit, firm or technology")
+
+
+def water(context: Context, scenario: Scenario) -> Iterator[Block]:
+    case, value = scenario.case, scenario["relaxed"]["water_value"].values
+    has_inflow = case["inflow_mwh"].any(axis=1)
+    weight = case["capacity_mw"] * (has_inflow if has_inflow.any() else case.is_hydro)
+    owned = case.shares @ weight
+    if not owned.any():
+        return
+    owners = np.sort(np.argsort(-owned, kind="stable")[: min(_MOST_LINES, np.count_nonzero(owned))])
+    by_firm = (case.shares @ (value * weight[:, None]))[owners] / owned[owners, None]
+    title = f"Water value ({context.per_mwh})"
+    caption = (
+        "What one more MWh of inflow is worth to each firm, averaged over its plants by capacity. "
+        "A firm with market power values it below the price, by its markup."
+    )
+    if case.size("period") == 1:
+        trace = plots.bars("", case["firm"][owners], by_firm[:, 0], {"color": plots.BLUE})
+        yield Figure(caption, plots.bar_plot([trace], title, "Firm"))
+        return
+    periods = list(map(plots.text, case["period"]))
+    traces = [
+        plots.line(f"Firm {case['firm'][firm]}", [], own, plots.look(at), mode="lines+markers")
+        | {"x": periods}
+        for at, (firm, own) in enumerate(zip(owners, by_firm, strict=True))
+    ]
+    yield Figure(
+        caption, plots.plot(traces, plots.name_axis("Period"), plots.axis(title), showlegend=True)
+    )

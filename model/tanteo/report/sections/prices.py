@@ -1,0 +1,64 @@
+"""Prices by step, and for how long each lasts."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from tanteo.arrays import Floats
+from tanteo.report import plots
+from tanteo.report.blocks import Block, Figure
+from tanteo.report.context import Context
+from tanteo.stored.sheets import system_price
+from tanteo.stored.study import Scenario
+
+_MOST_BUSES = 10
+
+
+def prices(context: Context, scenario: Scenario) -> Iterator[Block]:
+    case, relaxed, title = scenario.case, scenario["relaxed"], f"Price ({context.per_mwh})"
+    ahead = system_price(scenario, relaxed["price"])
+    totals = {
+        name: system_price(scenario, r["total_price"]) for name, r in scenario.settled.items()
+    }
+    both: dict[str, tuple[Floats, dict[str, Any]]] = {
+        "Day-ahead": (ahead, {"color": plots.BLUE, "width": 2.5}),
+        "Total, discrete model": (totals["discrete"], {"color": plots.ORANGE, "dash": "dot"}),
+    }
+    weighted = " Buses are weighted by their demand." * (case.size("bus") > 1)
+    traces = [plots.line(name, None, *shown) for name, shown in both.items()]
+    caption = (
+        "The total price is the day-ahead price plus the additional revenue for each "
+        f"MWh.{weighted}"
+    )
+    yield Figure(caption, plots.step_plot(case, traces, title))
+    if case.size("step") == 1:
+        return
+
+    traces = [
+        plots.line(name, None, total - ahead, plots.look(at) | {"dash": "solid", "width": 1.2})
+        for at, (name, total) in enumerate(totals.items())
+    ]
+    caption = "That surcharge alone, for each model. It is negative where a step's costs fall."
+    yield Figure(caption, plots.step_plot(case, traces, f"Surcharge ({context.per_mwh})"), True)
+
+    traces = []
+    for name, (price, style) in both.items():
+        order = np.argsort(-price, kind="stable")
+        hours = np.append(0, np.cumsum(case.timeline.hours[order]))
+        traces.append(plots.line(name, hours, price[[*order, order[-1]]], style | {"shape": "hv"}))
+    axes = plots.axis("Time at or above the price (h)"), plots.axis(title)
+    yield Figure("Price duration.", plots.plot(traces, *axes), True)
+
+    if case.size("bus") > 1:
+        by_bus = dict(zip(case.names("bus"), relaxed["price"].values, strict=True))
+        if len(by_bus) > _MOST_BUSES:
+            by_bus = {
+                "Dearest bus": relaxed["price"].values.max(0),
+                "Cheapest bus": relaxed["price"].values.min(0),
+            }
+        traces = [
+            plots.line(bus, None, own, plots.look(at))
+            for at, (bus, own) in enumerate(by_bus.items())
+        ]
+        yield Figure("Day-ahead prices across the network.", plots.step_plot(case, traces, title))

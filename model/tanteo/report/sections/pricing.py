@@ -1,0 +1,136 @@
+"""The pricing rules side by side."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from tanteo.names import listing
+from tanteo.report import plots
+from tanteo.report.blocks import Block, Figure, money_scale, table
+from tanteo.report.context import Context
+from tanteo.report.sections.fleet import MOST_BARS
+from tanteo.rule_names import RULES
+from tanteo.stored import sheets
+from tanteo.stored.study import Scenario
+
+_POINTS_FOR_A_CURVE = 8
+
+
+def _look(rule: str) -> dict[str, object]:
+    return plots.look(RULES.index(rule))
+
+
+def pricing(context: Context, scenario: Scenario) -> Iterator[Block]:
+    if not scenario.rules:
+        return
+    yield (
+        "Each rule prices the same least-cost schedule. Uplift is what everyone could gain by "
+        "ignoring that schedule at the rule's prices. The last row is the method of the sections "
+        "above."
+        + " Profits here are on offers, which include the markup."
+        * bool(scenario["relaxed"]["theta"].any())
+    )
+    yield from _payments(context, scenario)
+    if scenario.case.size("period") == scenario.case.size("step") >= _POINTS_FOR_A_CURVE:
+        yield from _against_demand(context, scenario)
+    else:
+        traces = [
+            plots.line(rule, None, sheets.system_price(scenario, result["price"]), _look(rule))
+            for rule, result in scenario.rules.items()
+            if rule != "oneill" or "restricted" not in scenario.rules
+        ]
+        same = " O'Neill's are the restricted ones." * (len(traces) < len(scenario.rules))
+        plot = plots.step_plot(scenario.case, traces, f"Price ({context.per_mwh})", showlegend=True)
+        yield Figure(f"Energy prices under each rule.{same}", plot)
+    yield from _who_gains(context, scenario)
+
+
+def _payments(context: Context, scenario: Scenario) -> Iterator[Block]:
+    own, currency = sheets.pricing(scenario), context.currency
+    size, unit = money_scale(own["demand_pays"], currency)
+    side_size, side_unit = money_scale(own["side_payment"], currency)
+    columns = {
+        "Rule": own["rule"],
+        f"Mean price ({context.per_mwh})": own["mean_price"],
+        f"Paid on the side ({side_unit})": own["side_payment"] / side_size,
+        f"Demand pays in all ({unit})": own["demand_pays"] / size,
+        f"Uplift ({currency})": own["total_uplift"],
+    }
+    if scenario.case.size("line"):
+        columns[f"Of which the network's ({currency})"] = own["network_uplift"]
+    if scenario.case.size("right"):
+        columns[f"Shortfall on rights ({currency})"] = own["rights_shortfall"]
+    ties = [
+        f"{row.rule} ({row.prices_not_unique:.0f})"
+        for row in own.itertuples()
+        if row.prices_not_unique > 0
+    ]
+    caption = "Side payments make each unit whole, or under oneill are its commitment payments."
+    yield table(
+        caption + f" Some prices are not unique under {listing(ties, 10)}." * bool(ties), columns
+    )
+
+
+def _against_demand(context: Context, scenario: Scenario) -> Iterator[Block]:
+    """Where each period is one load, these are Hogan's curves."""
+    case, hourly = scenario.case, f"{context.currency}/h"
+    demand, hours = case["demand_mw"].sum(axis=0), case.timeline.hours
+    order, rules = np.argsort(demand), scenario.rules
+    curves = {
+        f"Cost ({hourly})": [
+            result["period_objective"].values / hours for result in rules.values()
+        ],
+        f"Price ({context.per_mwh})": [
+            sheets.system_price(scenario, r["price"]) for r in rules.values()
+        ],
+        f"Uplift ({hourly})": [result["period_uplift"].values / hours for result in rules.values()],
+    }
+    for title, by_rule in curves.items():
+        traces = [
+            plots.line(rule, demand[order], own[order], _look(rule))
+            for rule, own in zip(rules, by_rule, strict=True)
+        ]
+        plot = plots.plot(traces, plots.axis("Demand (MW)"), plots.axis(title), showlegend=True)
+        yield Figure(f"{title.split()[0]} against demand, under each rule's own model.", plot)
+
+
+def _who_gains(context: Context, scenario: Scenario) -> Iterator[Block]:
+    by_firm = sheets.rules_by_firm(scenario)
+    size, unit = money_scale(by_firm.iloc[:, 1:].to_numpy(), context.currency)
+    columns = {"Firm": by_firm["firm"]} | {
+        rule: by_firm[rule] / size for rule in by_firm.columns[1:]
+    }
+    caption = f"Who gains and who loses: each firm's profit after side payments, in {unit}."
+    yield table(caption, columns, search="Filter by firm" * (len(by_firm) > MOST_BARS))
+
+    per_mw = sheets.profit_per_mw(scenario).set_index("technology")
+    traces = [
+        plots.bars(name, own.index, own, context.markers[name]) for name, own in per_mw.iterrows()
+    ]
+    plot = plots.bar_plot(
+        traces,
+        f"Profit after side payments ({context.currency}/MW)",
+        "Rule",
+        barmode="group",
+        showlegend=True,
+    )
+    yield Figure("The signal to invest: what each rule leaves to each technology.", plot)
+
+    if "oneill" in scenario.rules:
+        result = scenario.rules["oneill"]
+        payments = pd.Series(result["commitment_payment"].values).groupby(
+            result["sioshansi_case"].values
+        )
+        cases = payments.agg(["size", "sum"]).drop("", errors="ignore")
+        columns = {
+            "Unit, and its commitment price": cases.index,
+            "Units": cases["size"].astype(str),
+            f"Payment ({context.currency})": cases["sum"],
+        }
+        yield table(
+            "Sioshansi's four cases under oneill. With a negative price, it parts from "
+            "make-whole payments.",
+            columns,
+            2,
+        )

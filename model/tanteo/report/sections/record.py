@@ -1,0 +1,76 @@
+"""The assumptions, solvers, gaps and audit."""
+
+from collections.abc import Iterator
+
+from tanteo.case.summary import summarise
+from tanteo.names import figure
+from tanteo.report.blocks import Block, Table
+from tanteo.report.context import Context
+from tanteo.stored import sheets
+from tanteo.stored.study import Scenario
+from tanteo.version import __version__
+
+
+def whole_record(context: Context) -> Iterator[Block]:
+    case, config = context.study.case, context.study.config
+    size = {name: figure(value) for name, value in summarise(case).items() if name != "capacity_mw"}
+    kind = "steps" if case.timeline.is_chronological else "load levels"
+    yield (
+        f"The case has {size['units']} units, {size['firms']} firms and {size['steps']} {kind} "
+        f"over {size['hours']} hours. Demand is {size['energy_mwh']} MWh, with a peak of "
+        f"{size['peak_mw']} MW."
+        + (
+            " Load levels have two biases: no unit stops overnight, and a start between periods "
+            "is free."
+        )
+        * (not case.timeline.is_chronological)
+    )
+    if context.is_the_papers:
+        yield (
+            "The fleet, the peak and the yearly energy are those of Fernández-Menéndez and "
+            "Barquín. Unit sizes, costs, inflows, forward contracts and conjectures are assumed, "
+            "so this is a test bed and not a picture of any real year or firm."
+        )
+    table = context.comparison
+    yield (
+        f"Solved by tanteo {__version__}, which was asked for a gap of {config['solver']['gap']:g} "
+        f"within {figure(config['solver']['time_limit_s'])} s a model. The widest proven gap is "
+        f"{table['worst_gap'].max():.1e}. Every result passed an independent audit, whose largest "
+        f"relative residual is {table['worst_residual'].max():.1e}."
+    )
+
+
+def own_record(context: Context, scenario: Scenario) -> Iterator[Block]:
+    case, given = scenario.case, sheets.assumptions(scenario).iloc[0]
+    sold = (case["forward_mw"] @ case.timeline.hours).sum()
+    demand = (case["demand_mw"] @ case.timeline.hours).sum()
+    labels = {
+        "theta": f"Conjecture θ ({context.per_mwh} per GW)",
+        "penalties": "Penalties k",
+        "voll": f"Value of lost load ({context.per_mwh})",
+    }
+    rows = [
+        [
+            labels.get(name, name.replace("_", " ").capitalize()),
+            value if isinstance(value, str) else figure(value),
+        ]
+        for name, value in given.items()
+        if value not in (None, "") and (name in labels or value != 1)
+    ]
+    rows.append(
+        ["Sold forward", f"{100 * sold / demand:.0f}% of demand" if sold and demand else "nothing"]
+    )
+    yield Table("This scenario's assumptions.", ["Assumption", "Value"], rows, 2)
+    record = sheets.record(scenario)
+    rows = [
+        [row.result, row.solvers.replace(" ", ", "), f"{row.gap:.1e}", f"{row.audit_residual:.1e}"]
+        for row in record.itertuples()
+    ]
+    yield Table(
+        "How each result was solved and checked.",
+        ["Result", "Solvers", "Proven gap", "Audit residual"],
+        rows,
+        2,
+    )
+    for row in record.itertuples():
+        yield from (f"Warning, {row.result}: {warning}" for warning in row.warnings.splitlines())

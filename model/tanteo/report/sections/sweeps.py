@@ -1,0 +1,60 @@
+"""Results against what was swept."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from tanteo.report import plots
+from tanteo.report.blocks import Block, Figure, money_scale
+from tanteo.report.context import Context
+
+_NAMED_LINES = 10
+
+
+def sweeps(context: Context) -> Iterator[Block]:
+    scenarios = context.study.scenarios
+    discrete = context.comparison.query("model == 'discrete'").set_index("scenario")
+    for group in dict.fromkeys(scenario["group"] for scenario in scenarios.values()):
+        own = {name: s["swept"] for name, s in scenarios.items() if s["group"] == group}
+        swept = pd.DataFrame(own.values(), list(own))
+        for key in swept:
+            if swept[key].nunique() > 1:
+                yield f"“{group}”, against {key}. Each point is the discrete model of one scenario."
+                yield from _against(context, key, swept, discrete.loc[swept.index])
+
+
+def _against(
+    context: Context, key: str, swept: pd.DataFrame, results: pd.DataFrame
+) -> Iterator[Figure]:
+    size, unit = money_scale(results["additional_revenue"], context.currency)
+    measures = {
+        f"Day-ahead price ({context.per_mwh})": results["mean_price"],
+        f"Additional revenue ({unit})": results["additional_revenue"] / size,
+        "Cost increase (%)": results["cost_increase_pct"],
+        "Deviation, standard (MWh)": results["deviation_std_mwh"],
+    }
+    is_number = pd.api.types.is_numeric_dtype(swept[key])
+    title = (
+        f"θ ({context.per_mwh} per GW)" if key == "theta" else f"{key.capitalize()} (× the case's)"
+    )
+    x_axis = plots.axis(title) if is_number else plots.name_axis("θ (place in the list)")
+    ordered = swept.sort_values(key) if is_number else swept
+    others = ordered.drop(columns=key)
+    labels = [
+        ", ".join(f"{k} {v:g}" if isinstance(v, float) else f"{k} {v}" for k, v in row.items())
+        for _, row in others.iterrows()
+    ]
+    lines = ordered.groupby(pd.Series(labels, ordered.index))
+    for measure, values in measures.items():
+        traces = []
+        for at, (label, rows) in enumerate(lines):
+            style = (
+                plots.look(at) if len(lines) <= _NAMED_LINES else {"color": plots.GREY, "width": 1}
+            )
+            trace = plots.line(label, [], values[rows.index], style, mode="lines+markers")
+            x = rows[key].tolist() if is_number else list(map(plots.text, rows[key]))
+            traces.append(trace | {"x": x, "hovertext": list(map(plots.text, rows.index))})
+        legend = 1 < len(traces) <= _NAMED_LINES
+        yield Figure(
+            "", plots.plot(traces, x_axis, plots.axis(measure), showlegend=legend), is_half=True
+        )

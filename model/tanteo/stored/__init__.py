@@ -1,0 +1,1 @@
+"""A finished study: read from its folder, and gathered into tables, a workbook and a data tree."""

@@ -1,0 +1,187 @@
+"""A scenario's results as plain tables. The report and the workbook both show these."""
+
+from collections import defaultdict
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from tanteo.case.prices import demand_weighted
+from tanteo.stored.study import Scenario, Study
+from tanteo.tables import (
+    ADDITIONAL_REVENUE,
+    additional_revenue_row,
+    comparison_table,
+    pricing_table,
+)
+
+Sheet = Callable[[Scenario], pd.DataFrame]
+
+
+def over_scenarios(study: Study, sheet: Sheet) -> pd.DataFrame:
+    tables = {scenario.name: table for scenario in study if not (table := sheet(scenario)).empty}
+    if not tables:
+        return pd.DataFrame()
+    return pd.concat(tables, names=["scenario"]).reset_index(0).reset_index(drop=True)
+
+
+def comparison(scenario: Scenario) -> pd.DataFrame:
+    return comparison_table(scenario.settled.values())
+
+
+def pricing(scenario: Scenario) -> pd.DataFrame:
+    if not scenario.rules:
+        return pd.DataFrame()
+    paper = additional_revenue_row(scenario.case, scenario["relaxed"], scenario["discrete"])
+    return pd.concat([pricing_table(scenario.rules.values()), paper], ignore_index=True)
+
+
+def mean_price(scenario: Scenario) -> float:
+    """The day-ahead price, weighted by demand."""
+    relaxed = scenario["relaxed"]
+    energy = relaxed["demand_mw"] * relaxed["hours"]
+    return float((relaxed["price"] * energy).sum()) / (float(energy.sum()) or np.nan)
+
+
+def system_price(scenario: Scenario, price: xr.DataArray) -> np.ndarray:
+    return demand_weighted(price.values, scenario["relaxed"]["demand_mw"].values)
+
+
+def prices(scenario: Scenario) -> pd.DataFrame:
+    relaxed = scenario["relaxed"]
+    columns = {"demand_mw": relaxed["demand_mw"], "day-ahead": relaxed["price"]}
+    columns |= {
+        f"total, {name}": result["total_price"] for name, result in scenario.settled.items()
+    }
+    columns |= {f"rule, {name}": result["price"] for name, result in scenario.rules.items()}
+    index = pd.MultiIndex.from_product(
+        [relaxed["step"].values, relaxed["bus"].values], names=["step", "bus"]
+    )
+    table = pd.DataFrame({name: values.values.T.ravel() for name, values in columns.items()}, index)
+    table.insert(0, "hours", np.repeat(relaxed["hours"].values, relaxed.sizes["bus"]))
+    return table.reset_index()
+
+
+def dispatch(scenario: Scenario) -> pd.DataFrame:
+    """Net MW of each technology, in the discrete model."""
+    case, output = scenario.case, scenario["discrete"]["output_mw"].values
+    by_technology = [output[case["technology"] == name].sum(axis=0) for name in case.technologies]
+    table = pd.DataFrame(
+        np.transpose(by_technology), columns=[f"{name} (MW)" for name in case.technologies]
+    )
+    table.insert(0, "step", case["step"])
+    return table
+
+
+def firms(scenario: Scenario) -> pd.DataFrame:
+    relaxed, hours = scenario["relaxed"], scenario.case.timeline.hours
+    ahead = abs(relaxed["firm_mw"].values) * hours
+    markup = (relaxed["markup"].values * ahead).sum(axis=1) / np.maximum(ahead.sum(axis=1), 1e-9)
+    tables = []
+    for model, result in scenario.settled.items():
+        revenue, cost = (result[name].values.sum(axis=1) for name in ("firm_revenue", "firm_cost"))
+        columns = {
+            "model": model,
+            "firm": relaxed["firm"].values,
+            "output_mwh": result["firm_mw"].values @ hours,
+            "mean_markup": markup,
+            "revenue": revenue,
+            "additional_revenue": result["firm_additional_revenue"].values.sum(axis=1),
+            "cost": cost,
+            "profit": revenue - cost,
+        }
+        tables.append(pd.DataFrame(columns))
+    return pd.concat(tables, ignore_index=True)
+
+
+def units(scenario: Scenario) -> pd.DataFrame:
+    case, owners = scenario.case, defaultdict(list)
+    for unit, firm in zip(case["holding_unit"], case["holding_firm"], strict=True):
+        owners[unit].append(str(firm))
+    columns = {
+        "unit": case["unit"],
+        "firm": [", ".join(owners[unit]) for unit in case["unit"]],
+        "technology": case["technology"],
+        "capacity_mw": case["capacity_mw"],
+        "output_mwh": scenario["discrete"]["output_mw"].values @ case.timeline.hours,
+    }
+    for model, result in scenario.settled.items():
+        columns[f"additional_revenue, {model}"] = result["unit_additional_revenue"].values.sum(
+            axis=1
+        )
+    return pd.DataFrame(columns)
+
+
+def water(scenario: Scenario) -> pd.DataFrame:
+    values = scenario["relaxed"]["water_value"][scenario.case.is_hydro]
+    return values.to_series().reset_index()
+
+
+def net_profits(scenario: Scenario) -> dict[str, np.ndarray]:
+    """By unit, under each rule and under the paper's method, all on offers."""
+    if not scenario.rules:
+        return {}
+    case, settled = scenario.case, scenario["discrete"]
+    markup = scenario["commitment"]["unit_markup"].values * settled["output_mw"].values
+    paper = (settled["unit_revenue"] - settled["unit_cost"]).values.sum(axis=1)
+    by_rule = {rule: result["net_profit"].values for rule, result in scenario.rules.items()}
+    return by_rule | {ADDITIONAL_REVENUE: paper - markup @ case.timeline.hours}
+
+
+def rules_by_firm(scenario: Scenario) -> pd.DataFrame:
+    columns = {
+        rule: scenario.case.shares @ profit for rule, profit in net_profits(scenario).items()
+    }
+    return pd.DataFrame({"firm": scenario.case["firm"], **columns} if columns else {})
+
+
+def rules_by_unit(scenario: Scenario) -> pd.DataFrame:
+    names = ("profit", "make_whole", "uplift", "net_profit", "commitment_payment", "sioshansi_case")
+    tables = [
+        pd.DataFrame(
+            {"rule": rule, "unit": result["unit"]} | {n: result[n] for n in names if n in result}
+        )
+        for rule, result in scenario.rules.items()
+    ]
+    return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame()
+
+
+def profit_per_mw(scenario: Scenario) -> pd.DataFrame:
+    case = scenario.case
+    columns = {rule: case.per_mw_by_technology(own) for rule, own in net_profits(scenario).items()}
+    return pd.DataFrame({"technology": case.technologies, **columns} if columns else {})
+
+
+def assumptions(scenario: Scenario) -> pd.DataFrame:
+    def words(value: object) -> object:
+        if isinstance(value, dict):
+            return ", ".join(f"{name}: {own:g}" for name, own in value.items())
+        return ", ".join(f"{own:g}" for own in value) if isinstance(value, list) else value
+
+    settings = scenario.settings
+    given = {name: settings[name] for name in ("theta", "penalties", "penalty_scale", "voll")}
+    given |= {f"scale {name}": factor for name, factor in settings["scale"].items()}
+    return pd.DataFrame([{name: words(value) for name, value in given.items()}])
+
+
+def record(scenario: Scenario) -> pd.DataFrame:
+    names = ("solvers", "gap", "audit_residual", "warnings")
+    rows = [[name, *(result.attrs[n] for n in names)] for name, result in scenario.results.items()]
+    return pd.DataFrame(rows, columns=["result", *names])
+
+
+SHEETS: dict[str, Sheet] = {
+    "comparison": comparison,
+    "pricing": pricing,
+    "prices": prices,
+    "dispatch": dispatch,
+    "firms": firms,
+    "units": units,
+    "water values": water,
+    "net profit by firm": rules_by_firm,
+    "rules by unit": rules_by_unit,
+    "profit per MW": profit_per_mw,
+    "assumptions": assumptions,
+    "solvers and audit": record,
+}

@@ -1,0 +1,97 @@
+"""A study's folder, and what belongs to it."""
+
+import json
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import xarray as xr
+
+from tanteo.case import Case
+from tanteo.case.read import read_case
+from tanteo.case.scaling import scenario_case
+from tanteo.errors import InputError, log
+from tanteo.names import listing
+from tanteo.storage import FORMAT_VERSION, read_dataset, require_known_format, whole_file
+
+CONTENTS = "study.json"
+# Written in its place when some scenarios failed, so that Snakemake still sees work to do.
+PARTIAL_CONTENTS = "study-partial.json"
+
+
+class Scenario:
+    """Its results are read when first asked for, and go when it does."""
+
+    def __init__(self, study: "Study", name: str) -> None:
+        self.name, self._study = name, study
+        self.settings: dict[str, Any] = study.scenarios[name]
+        self._read: dict[str, xr.Dataset] = {}
+
+    def __getitem__(self, result: str) -> xr.Dataset:
+        if result not in self._read:
+            self._read[result] = read_dataset(self._study.folder / self.name / f"{result}.nc")
+        return self._read[result]
+
+    @cached_property
+    def case(self) -> Case:
+        return scenario_case(self._study.case, self.settings)
+
+    @property
+    def results(self) -> dict[str, xr.Dataset]:
+        return {name: self[name] for name in self.settings["results"]}
+
+    @property
+    def settled(self) -> dict[str, xr.Dataset]:
+        """The discrete model, and then each auxiliary problem under its penalty."""
+        auxiliary = {f"k = {k:g}": self[f"auxiliary-k{k:g}"] for k in self.settings["penalties"]}
+        return {"discrete": self["discrete"], **auxiliary}
+
+    @property
+    def rules(self) -> dict[str, xr.Dataset]:
+        return {rule: self[f"pricing-{rule}"] for rule in self._study.config["pricing"]["rules"]}
+
+
+@dataclass(frozen=True)
+class Study:
+    """Only the results of the last configuration that ran belong to it, whatever else is there."""
+
+    folder: Path
+    config: dict[str, Any]
+    scenarios: dict[str, dict[str, Any]]
+    failed: tuple[str, ...] = ()
+
+    @cached_property
+    def case(self) -> Case:
+        return read_case(self.folder / "case.nc")
+
+    def __iter__(self) -> Iterator[Scenario]:
+        return (Scenario(self, name) for name in self.scenarios)
+
+    def write_contents(self) -> None:
+        contents = {"config": self.config, "scenarios": self.scenarios, "failed": self.failed}
+        name, other = (PARTIAL_CONTENTS, CONTENTS) if self.failed else (CONTENTS, PARTIAL_CONTENTS)
+        with whole_file(self.folder / name) as scratch:
+            text = json.dumps({"format_version": FORMAT_VERSION, **contents}, indent=1)
+            scratch.write_text(text, encoding="utf-8")
+            (self.folder / other).unlink(missing_ok=True)
+
+
+def read_study(folder: str | PathLike[str]) -> Study:
+    partial = Path(folder) / PARTIAL_CONTENTS
+    path = partial if partial.exists() else Path(folder) / CONTENTS
+    try:
+        contents = json.loads(path.read_text(encoding="utf-8"))
+        require_known_format(contents.get("format_version"), path)
+        study = Study(
+            Path(folder), contents["config"], contents["scenarios"], (*contents["failed"],)
+        )
+    except OSError as error:
+        raise InputError(f"{folder} is not a finished study: it has no {CONTENTS}.") from error
+    except (ValueError, KeyError, AttributeError) as error:
+        raise InputError(f"{path} is damaged. Delete it, and run the study again.") from error
+    if study.failed:
+        log.warning(f"{folder} lacks the scenarios that failed: {listing(study.failed)}.")
+    return study

@@ -1,0 +1,26 @@
+"""What a study writes once its models are solved."""
+
+from tanteo.storage import write_csv
+from tanteo.stored import sheets
+from tanteo.stored.study import Study
+
+
+def write_tables(study: Study) -> None:
+    for name in ("comparison", "pricing"):
+        table, path = (
+            sheets.over_scenarios(study, sheets.SHEETS[name]),
+            study.folder / f"{name}.csv",
+        )
+        if table.empty:
+            path.unlink(missing_ok=True)  # an earlier run's
+        else:
+            write_csv(table, path)
+    study.write_contents()
+
+
+def write_documents(study: Study) -> None:
+    from tanteo.report.page import write_report
+    from tanteo.stored.workbook import write_workbook
+
+    write_report(study, study.folder / "report.html")
+    write_workbook(study, study.folder / "results.xlsx")

@@ -1,0 +1,75 @@
+"""The workflow and the examples that ship with the package, and a new study folder made of them."""
+
+from pathlib import Path
+
+from tanteo.errors import InputError
+from tanteo.names import listing, suggestion
+
+_PACKAGE = Path(__file__).parent
+# A wheel carries a copy. In a checkout they are the repository's own.
+HOME = _PACKAGE / "shipped" if (_PACKAGE / "shipped").is_dir() else _PACKAGE.parent.parent
+SNAKEFILE = str(HOME / "Snakefile")
+DEFAULT_EXAMPLE = "spain"
+
+_STUDY_SNAKEFILE = """\
+# The rules come with tanteo, so that they stay in step with it when it is upgraded.
+import tanteo
+
+
+include: tanteo.SNAKEFILE
+"""
+_README = """\
+# A tanteo study
+
+Edit `config/config.yaml`, run `snakemake --cores 8`, and open `results/<study>/report.html`.
+On a Slurm cluster, run `snakemake --profile workflow/profiles/slurm`.
+"""
+
+
+def examples() -> dict[str, Path]:
+    others = {path.stem: path for path in sorted((HOME / "config/examples").glob("*.yaml"))}
+    return {DEFAULT_EXAMPLE: HOME / "config/config.yaml", **others}
+
+
+def write_study_folder(folder: Path, example: str) -> None:
+    """All of it or none of it. A file that is there already is never replaced."""
+    wanted = {folder / name: content for name, content in _files(example).items()}
+    try:
+        clashes = [path for path, content in wanted.items() if _is_in_the_way(path, content)]
+        if clashes:
+            raise InputError(
+                f"Nothing was written, since {listing(list(map(str, clashes)))} would be "
+                "overwritten or cannot be made. Choose a new folder."
+            )
+        for path, content in wanted.items():
+            path.parent.mkdir(parents=True, exist_ok=True)
+            if not path.exists():
+                with path.open("xb") as file:
+                    file.write(content)
+    except OSError as error:
+        raise InputError(f"{error.filename} cannot be written: {error.strerror}.") from error
+
+
+def _is_in_the_way(path: Path, content: bytes) -> bool:
+    if path.exists() or path.is_symlink():
+        return not path.is_file() or path.read_bytes() != content
+    return any(parent.exists() and not parent.is_dir() for parent in path.parents)
+
+
+def _files(example: str) -> dict[str, bytes]:
+    known = examples()
+    if example not in known:
+        raise InputError(f"There is no example '{example}'. {suggestion(example, list(known))}")
+    data = HOME / "config" / ("cases" if example == DEFAULT_EXAMPLE else "examples") / example
+    copied = [
+        *data.rglob("*"),
+        *(HOME / "workflow/profiles").rglob("*"),
+        HOME / "config/schema.json",
+    ]
+    config = known[example].read_bytes().replace(b"$schema=../", b"$schema=")
+    return {
+        "Snakefile": _STUDY_SNAKEFILE.encode(),
+        "README.md": _README.encode(),
+        "config/config.yaml": config,
+        **{str(path.relative_to(HOME)): path.read_bytes() for path in copied if path.is_file()},
+    }
