@@ -62,3 +62,11 @@ def test_as_windows_editors_save_it(tmp_path, encoding):
 def test_faults_are_named_by_their_key(tmp_path, old, new, message):
     with pytest.raises(InputError, match=message):
         load(tmp_path, SOUND.replace(old, new))
+
+
+def test_an_anchor_may_be_reused_but_not_inside_itself(tmp_path):
+    head = "study: s\ncase: c\nscenarios:"
+    config = load(tmp_path, head + "\n  a: &x {theta: 1}\n  b: {<<: *x}\n  c: *x")
+    assert [scenario.theta for scenario in config.scenarios.values()] == [1, 1, 1]
+    with pytest.raises(InputError, match="line 3.*inside the block that it names"):
+        load(tmp_path, head + " &x\n  a: *x")

@@ -14,7 +14,8 @@ def check(path: options.CasePath, json: options.Json = False) -> None:
     from tanteo.case.summary import summarise
 
     case = read_case(path)
-    for shortage in shortages(case):
+    short = shortages(case)
+    for shortage in short:
         log.warning(shortage)
     if reasons := contradictions(case):
         raise InfeasibleError("\n".join(reasons))
@@ -29,8 +30,10 @@ def check(path: options.CasePath, json: options.Json = False) -> None:
         for firm, owned in capacity.items()
     ]
     print_table("Capacity (MW)", ["firm", *technologies], rows)
+    verdict = "The case is short of capacity, and needs voll" if short else "The case is sound"
     print(
-        "The case is sound: {units} units, {firms} firms, and {steps} steps over {hours} hours. "
+        verdict
+        + ": {units} units, {firms} firms, and {steps} steps over {hours} hours. "
         "Demand is {energy_mwh} MWh, with a peak of {peak_mw} MW.".format_map(
             {name: figure(value) for name, value in summary.items()}
         )

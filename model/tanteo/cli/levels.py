@@ -51,8 +51,8 @@ def levels(
     from tanteo.config.schema import MeteredDemand
     from tanteo.storage import write_csv
 
-    if output and output.exists() and file.exists() and output.samefile(file):
-        raise InputError(f"--output would overwrite {file}, the readings. Choose another name.")
+    if output:
+        _check_output(output, file)
     given = {
         "file": str(file),
         "series": series,
@@ -77,6 +77,17 @@ def levels(
         return
     print_table("Load levels", list(table.columns), table.to_numpy().tolist(), 3)
     print(f"{len(table)} levels hold {figure(hours)} hours and {figure(energy)} MWh.")
+
+
+def _check_output(output: Path, file: Path) -> None:
+    from tanteo.case.sources import WORKBOOK_SUFFIXES
+
+    if output.is_dir() or not output.name:
+        raise InputError(f"--output is a folder. Give a file, such as {output / 'demand.csv'}.")
+    if output.exists() and file.exists() and output.samefile(file):
+        raise InputError(f"--output would overwrite {file}, the readings. Choose another name.")
+    if output.suffix.lower() in WORKBOOK_SUFFIXES:
+        raise InputError(f"--output writes CSV, not a workbook. Give {output.with_suffix('.csv')}.")
 
 
 def _named(pairs: _Texts, option: str) -> dict[str, Any] | None:

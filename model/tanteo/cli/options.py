@@ -34,8 +34,12 @@ def firm_values(text: str, option: str) -> float | dict[str, float] | Path:
     try:
         return float(text)
     except ValueError:
+        pass
+    try:
         if Path(text).suffix and Path(text).is_file():
             return Path(text)
+    except OSError:  # a list of many firms is too long to be a file's name
+        pass
     # A firm's name may hold a comma, as in "Norte, S.A.=2,Sur=1".
     pairs = re.findall(r"(.+?)=([^,=]*)(?:,|$)", text)
     try:
