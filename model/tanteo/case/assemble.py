@@ -9,7 +9,7 @@ from tanteo.arrays import Array, Floats, Ints
 from tanteo.case import grid, limits
 from tanteo.case.case import Case
 from tanteo.case.columns import KEYS
-from tanteo.case.fleet import Fleet, holdings, unit_arrays
+from tanteo.case.fleet import Fleet, check_without_steps, holdings, unit_arrays
 from tanteo.case.reading.faults import Faults
 from tanteo.case.reading.table import Table
 from tanteo.case.schema import make_dataset
@@ -36,11 +36,15 @@ def assemble(tables: Tables, faults: Faults) -> Case:
     if tables["demand"].is_usable:
         with faults.collecting():
             timeline = read_steps(tables["demand"])
+    firms = in_name_order(owners["holding_firm"].tolist()) if owners else []
+    if timeline is None and fleet_is_known and fleet.names:
+        check_without_steps(fleet, tables)
+        grid.right_arrays(tables["rights"], buses)
+        tables["contracts"].look_up("firm", firms, "a firm")
     if timeline is None or not fleet_is_known or not fleet.names:
         faults.raise_if_any()
     assert timeline is not None
     steps, step_of_row = timeline
-    firms = in_name_order(owners["holding_firm"].tolist())
     widest = max(len(fleet.names), len(firms), len(buses), len(lines))
     limits.require(widest * steps.sizes["step"], limits.VALUES_BY_STEP, "units × steps", "The case")
     arrays = {

@@ -1,6 +1,7 @@
 """The units of a case, from the tables that describe them."""
 
 from collections import defaultdict
+from collections.abc import Container
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,7 +13,8 @@ from tanteo.case.reading.table import Table
 from tanteo.case.schema import PLAIN_UNIT_COLUMNS, VARIABLES
 from tanteo.case.sources import Tables
 from tanteo.case.steps import steps_of_rows
-from tanteo.names import figure, in_name_order
+from tanteo.errors import log
+from tanteo.names import figure, in_name_order, listing
 
 # Blocks may miss the capacity, and shares may miss 1, by this much of it: 0.333 three times.
 ROUNDING = 2e-3
@@ -96,9 +98,18 @@ def unit_arrays(fleet: Fleet, tables: Tables, steps: xr.Dataset) -> dict[str, Ar
     }
 
 
+def check_without_steps(fleet: Fleet, tables: Tables) -> None:
+    """Finds those faults of `unit_arrays` that need no timeline."""
+    fleet.rows_by_unit(tables["inflows"], hydro=True)
+    fleet.rows_by_unit(tables["availability"])
+    _cost_blocks(fleet, tables["cost_blocks"], fleet.numbers("capacity_mw", 0))
+    _startup_tiers(fleet, tables["startup_costs"])
+
+
 def holdings(fleet: Fleet, table: Table) -> dict[str, Array]:
     """Who owns what share of each unit."""
     shared = fleet.rows_by_unit(table)
+    _warn_of_blank_firms(fleet, shared)
     held: list[tuple[str, str, float]] = []
     for unit, (name, firm) in enumerate(zip(fleet.names, fleet.texts("firm"), strict=True)):
         if unit not in shared:
@@ -117,6 +128,21 @@ def holdings(fleet: Fleet, table: Table) -> dict[str, Array]:
         held += [(name, owner, shares[owner] / scale) for owner in in_name_order(shares)]
     columns = ("holding_unit", "holding_firm", "share")
     return {name: np.array([row[at] for row in held]) for at, name in enumerate(columns)}
+
+
+def _warn_of_blank_firms(fleet: Fleet, shared: Container[int]) -> None:
+    """People write a firm once, beside the first of its units."""
+    firms = fleet.texts("firm")
+    with_firms = {table.source for (table, _), firm in zip(fleet.rows, firms, strict=True) if firm}
+    blank = defaultdict(list)
+    for unit, (table, _) in enumerate(fleet.rows):
+        if not firms[unit] and unit not in shared and table.source in with_firms:
+            blank[table.source].append(fleet.names[unit])
+    for source, names in blank.items():
+        log.warning(
+            f"{source}: firm is blank for {listing(names)}, so each is a firm of its own. If a "
+            "firm above owns it, write the firm in every row."
+        )
 
 
 def _inflows(fleet: Fleet, table: Table, steps: xr.Dataset) -> Floats:

@@ -10,11 +10,11 @@ from tanteo.case.reading.decoding import read_bytes
 from tanteo.case.reading.faults import Faults
 from tanteo.case.reading.files import open_sheet
 from tanteo.case.reading.headings import heading_score
-from tanteo.case.reading.sheet import Sheet
+from tanteo.case.reading.sheet import Sheet, as_text
 from tanteo.case.reading.table import Table, gather
 from tanteo.case.reading.workbook import Workbook, is_workbook
 from tanteo.errors import InputError, log
-from tanteo.names import fold, listing, nearest
+from tanteo.names import fold, listing, nearest, spelling
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
 TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", *WORKBOOK_SUFFIXES)
@@ -41,6 +41,7 @@ def read_tables(path: Path, faults: Faults, demand: Path | None) -> Tables:
     if demand:
         openers[DEMAND] = lambda spec: open_sheet(demand, heading_score(spec), spec.name)
     tables = {}
+    known: set[str] = set()
     for spec in CASE_TABLES:
         is_sound = spec not in openers and not spec.required
         tables[spec.name] = Table(spec, spec.name, faults, is_usable=is_sound)
@@ -48,7 +49,8 @@ def read_tables(path: Path, faults: Faults, demand: Path | None) -> Tables:
             with faults.collecting():
                 sheet = openers[spec](spec)
                 if sheet.rows or spec.required:
-                    tables[spec.name] = gather(sheet, spec, faults)
+                    tables[spec.name] = gather(sheet, spec, faults, known)
+                    known |= _units_and_firms(tables[spec.name])
                 else:
                     tables[spec.name].is_usable = True
                 if not len(tables[spec.name]) and not spec.required and not faults:
@@ -62,6 +64,12 @@ def read_tables(path: Path, faults: Faults, demand: Path | None) -> Tables:
     for table in tables.values():
         table.convert(marks[table.separator])
     return tables
+
+
+def _units_and_firms(table: Table) -> set[str]:
+    declared = {"units": ("unit", "firm"), "hydro": ("unit", "firm"), "ownership": ("firm",)}
+    columns = declared.get(table.spec.name, ())
+    return {spelling(as_text(cell)) for name in columns for cell in table.cells.get(name, ())}
 
 
 def _openers(

@@ -1,6 +1,5 @@
 """The steps that a demand table lists, and the keys by which other tables pick among them."""
 
-import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import cache
@@ -12,13 +11,11 @@ from tanteo.arrays import Floats, Ints
 from tanteo.case import limits
 from tanteo.case.columns import KEYS, LEVEL_KEYS
 from tanteo.case.reading.table import Table
+from tanteo.case.step_lengths import implied_hours
 from tanteo.case.timeline import WHOLE_HORIZON
-from tanteo.case.timestamps import looks_like_timestamp, parse_timestamps, seconds_of_day
-from tanteo.errors import InputError, log
+from tanteo.case.timestamps import looks_like_timestamp, parse_timestamps
+from tanteo.errors import InputError
 from tanteo.names import figure, listing, spelling
-
-# How a spreadsheet saves a time when its cell has lost the format: days since 1900.
-_SERIAL_DATE = re.compile(r"[2-7][0-9]{4}([.,][0-9]+)?")
 
 
 def chronology(labels: Sequence[str], hours: Floats) -> xr.Dataset:
@@ -65,7 +62,8 @@ def read_steps(demand: Table) -> tuple[xr.Dataset, Ints]:
         return load_levels(list(places), np.nan_to_num(hours, nan=1.0)), step_of_row
     labels = [label for (label,) in places]
     if np.isnan(hours).any():
-        hours = np.where(np.isnan(hours), _implied_hours(demand, labels, step_of_row), hours)
+        first_rows = np.unique(step_of_row, return_index=True)[1]
+        hours = np.where(np.isnan(hours), implied_hours(demand, labels, first_rows), hours)
     return chronology(labels, hours), step_of_row
 
 
@@ -98,39 +96,6 @@ def _stated_hours(demand: Table, step_of_row: Ints, steps: int) -> Floats:
             problem = f"is {figure(stated[index])}; an earlier row gives {figure(earlier)}."
             demand.fault(index, "hours", problem)
     return hours
-
-
-def _implied_hours(demand: Table, labels: list[str], step_of_row: Ints) -> Floats:
-    """Each step lasts until the next timestamp, and the last as long as the one before it."""
-    rows = np.unique(step_of_row, return_index=True)[1]
-    ones = np.ones(len(labels))
-    if len(labels) < 2:
-        return ones
-    times = [seconds_of_day(label) for label in labels]
-    if None not in times:
-        lengths = np.diff(np.array(times)) % 86_400 / 3600
-    elif all(map(_SERIAL_DATE.fullmatch, labels)) and not all(map(str.isdigit, labels)):
-        days = np.array([label.replace(",", ".") for label in labels], float)
-        lengths = np.diff(np.round(days * 1440)) / 60
-    elif looks_like_timestamp(labels[0]) or looks_like_timestamp(labels[-1]):
-        stamps = parse_timestamps(labels)
-        for step in np.flatnonzero(~stamps.is_valid):
-            demand.fault(rows[step], "time", f"is '{labels[step]}'; expected a timestamp.")
-        if not stamps.is_valid.all():
-            return ones
-        lengths = np.diff(stamps.instants) / np.timedelta64(3600, "s")
-    else:
-        return ones
-    for step in np.flatnonzero(lengths <= 0):
-        problem = f"is '{labels[step + 1]}'; expected a time after '{labels[step]}'."
-        demand.fault(rows[step + 1], "time", problem)
-    lone = (lengths[1:-1] > lengths[:-2]) & (lengths[:-2] == lengths[2:])
-    for step in np.flatnonzero(lone)[:3] + 1:
-        log.warning(
-            f"{demand.where(rows[step])}: '{labels[step]}' lasts {figure(lengths[step])} h, longer "
-            "than the steps around it. If a row is missing or the clocks changed, give hours."
-        )
-    return np.append(lengths, lengths[-1]).clip(1e-9)
 
 
 def key_values(steps: xr.Dataset) -> dict[str, list[str]]:

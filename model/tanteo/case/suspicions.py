@@ -7,7 +7,7 @@ import numpy as np
 
 from tanteo.arrays import Flags
 from tanteo.case.case import Case
-from tanteo.names import figure, fold, listing
+from tanteo.names import figure, fold, listing, spelling
 
 LARGEST_PLAUSIBLE_UNIT_MW = 25_000
 HOURS_IN_A_YEAR = (8736, 8760, 8784)  # 52 weeks, 365 days and 366 days
@@ -79,9 +79,9 @@ def _lookalikes(case: Case) -> Iterator[str]:
     for what in ("firm", "technology", "unit", "bus", *keys):
         spellings = defaultdict(set)
         for name in set(case.names(what)):
-            spellings[fold(name) or name].add(name)
+            spellings[fold(spelling(name)) or name].add(name)
         for alike in sorted(sorted(group) for group in spellings.values() if len(group) > 1):
-            if what != "unit" or len({name.casefold() for name in alike}) == 1:
+            if what != "unit" or len(set(map(spelling, alike))) == 1:
                 names = listing([f"'{name}'" for name in alike])
                 yield f"The {what} names {names} look alike, and are taken as different."
 

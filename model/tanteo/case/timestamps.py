@@ -10,10 +10,18 @@ import numpy as np
 from tanteo.arrays import Array, Flags, Floats
 from tanteo.names import fold
 
+# CST and IST are left out: each names zones on different continents.
+_ZONE_HOURS = {
+    **{"z": 0, "utc": 0, "gmt": 0, "bst": 1, "wet": 0, "west": 1, "cet": 1, "cest": 2},
+    **{"mez": 1, "mesz": 2, "eet": 2, "eest": 3, "aest": 10, "aedt": 11},
+    **{"est": -5, "edt": -4, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7},
+}
+_ZONE = rf"\(?(?:{'|'.join(_ZONE_HOURS)}|(?:UTC|GMT)? ?[+-]\d{{1,2}}(?::?\d{{2}})?)\)?"
+# Red Eléctrica writes the hour that repeats in October as 2A and 2B.
 _CLOCK = (
-    r"(?P<hour>\d{1,2})(?::?(?P<minute>\d{2})(?::?(?P<second>\d{2})(?:[.,]\d+)?)?)?"
-    r" ?(?:(?P<half>[ap])\.? ?m\.?)?"
-    r" ?(?P<zone>\(?(?:Z|UTC|GMT|CES?T|WES?T|EES?T)\)?|(?:UTC|GMT)?[+-]\d{2}(?::?\d{2})?)?"
+    r"(?P<hour>\d{1,2})(?:[AB](?=:))?"
+    r"(?:[:.h]?(?P<minute>\d{2})(?:[:.]?(?P<second>\d{2})(?:[.,]\d+)?)?|h)?"
+    rf" ?(?:(?P<half>[ap])\.? ?m\.?)? ?(?P<zone>{_ZONE})?(?:\[[\w/]+])?"
 )
 _STAMP = re.compile(
     r"(?P<a>\d{1,4})[-/. ](?P<b>\d{1,2}|[^\W\d]{3,10})\.?[-/. ](?P<c>\d{1,4})"
@@ -22,7 +30,15 @@ _STAMP = re.compile(
 )
 _COMPACT = re.compile(r"^((?:19|20)\d{2})(\d{2})(\d{2})(?:[T ]?(\d{2})(\d{2})(\d{2})?)?(?=Z?$)")
 _MONTH_FIRST = re.compile(r"^([^\W\d]{3,10})\.? (\d{1,2}),? (?=\d{4})")
-_TIME_OF_DAY = re.compile(r"(\d{1,2}):(\d{2})(?::(\d{2}))?")
+_WEEKDAY = re.compile(r"^[^\W\d]{2,10}\.?,? ")
+_TIME_OF_DAY = re.compile(rf"(?:(\d{{1,4}}) days?,? )?(?=\d+(?:[AB]?:|h| ?[ap])){_CLOCK}", re.I)
+_BETWEEN = re.compile(r" (?:-|–|to) ")
+# With no spaces, only a bare time can start an interval: after a date, -05:00 is an offset.
+_TIGHT_INTERVAL = re.compile(r"(\d{1,2}[:h]\d{2}(?::\d{2})?) ?[-–] ?(\d{1,2}[:h]\d{2}(?::\d{2})?)")
+# How a spreadsheet saves a time when its cell has lost the format: days since 1900.
+_SERIAL_DATE = re.compile(r"[2-7][0-9]{4}([.,][0-9]+)?")
+_EPOCH = re.compile(r"(1[0-9]{8}0)(000)?(\.0)?")
+DAY = 86_400
 _MONTHS = {
     name: number
     for names in (
@@ -31,8 +47,6 @@ _MONTHS = {
     )
     for number, name in enumerate(names.split(), start=1)
 }
-_ZONE_HOURS = {"z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 1, "cet": 1, "cest": 2, "eet": 2}
-_ZONE_HOURS["eest"] = 3
 
 
 @dataclass(frozen=True)
@@ -41,6 +55,7 @@ class Stamps:
     offset_s: Floats  # ahead of UTC; NaN where the text does not say
     day_first: bool
     is_ambiguous: bool  # the other order of day and month reads the column equally well
+    could_be_months: bool  # the other order gives the first days of months
 
     @property
     def is_valid(self) -> Flags:
@@ -56,10 +71,60 @@ def looks_like_timestamp(text: str) -> bool:
     return _fields(text) is not None
 
 
+@lru_cache(maxsize=4096)
 def seconds_of_day(text: str) -> int | None:
-    """For a bare time such as 13:30."""
+    """For a bare time such as 13:30 or 1:30 PM, or an elapsed one such as `1 days 13:30`."""
     found = _TIME_OF_DAY.fullmatch(text)
-    return int(found[1]) * 3600 + int(found[2]) * 60 + int(found[3] or 0) if found else None
+    if not found or (found["zone"] or "").startswith("-"):  # 00:00-00:15 is an interval
+        return None
+    hours = int(found["hour"])
+    if found["half"]:
+        hours = hours % 12 + 12 * (found["half"].lower() == "p")
+    minutes = (int(found[1] or 0) * 24 + hours) * 60 + int(found["minute"] or 0)
+    return minutes * 60 + int(found["second"] or 0)
+
+
+def from_number(text: str) -> str | None:
+    """A spreadsheet's serial date or a Unix time, written out to the minute."""
+    if _SERIAL_DATE.fullmatch(text):
+        minutes = round(float(text.replace(",", ".")) * 1440)
+        return str(np.datetime64("1899-12-30") + np.timedelta64(minutes, "m"))
+    found = _EPOCH.fullmatch(text)
+    return f"{np.datetime64(int(found[1]), 's')}Z" if found else None
+
+
+def split_interval(text: str) -> tuple[str, str]:
+    """`01.01.2016 00:00 - 01.01.2016 01:00` is a start and an end."""
+    if found := _TIGHT_INTERVAL.fullmatch(text):
+        return found[1], found[2]
+    start, *end = _BETWEEN.split(text, maxsplit=1)
+    return start, "".join(end)
+
+
+def in_seconds(times: Array) -> Floats:
+    return np.where(np.isnat(times), np.nan, times.astype("datetime64[s]").astype(np.int64))
+
+
+def interval_lengths(starts: Stamps, ends: Sequence[str]) -> Floats:
+    """In seconds, and NaN where an end cannot be read. An end may lack its date."""
+    begin = in_seconds(starts.clock)
+    until = parse_timestamps(ends, starts.day_first)
+    length: Floats = (
+        in_seconds(until.clock) - begin - np.nan_to_num(until.offset_s - starts.offset_s)
+    )
+    for at in np.flatnonzero(np.isnan(length)).tolist():
+        if (time := seconds_of_day(ends[at])) is not None:
+            length[at] = (time - begin[at]) % DAY
+    length = with_inclusive_ends(begin, length)
+    return np.where(length <= 0, length + 3600, length)  # across the hour that repeats
+
+
+def with_inclusive_ends(begin: Floats, length: Floats) -> Floats:
+    """00:00 to 00:14 lasts 15 minutes, if as a rule the next interval starts at 00:15."""
+    distinct, first = np.unique(begin, return_index=True)
+    short = np.diff(distinct) - length[first][:-1]
+    tick = next((tick for tick in (1, 60, DAY) if (short == tick).sum() * 2 > short.size), 0)
+    return length + tick
 
 
 def parse_timestamps(texts: Sequence[str], day_first: bool | None = None) -> Stamps:
@@ -81,7 +146,14 @@ def parse_timestamps(texts: Sequence[str], day_first: bool | None = None) -> Sta
     order = min(readings, key=lambda order: _disorder(readings[order]))
     best, other = readings[order], readings.get(not order, readings[order])
     is_tied = _disorder(best) == _disorder(other) and not np.array_equal(best, other, True)
-    return Stamps(best, offset_s, order, is_tied)
+    could_be_months = not np.array_equal(best, other, True) and are_months(other)
+    return Stamps(best, offset_s, order, is_tied, could_be_months)
+
+
+def are_months(clock: Array) -> bool:
+    """Whether each time starts a month of its own."""
+    starts_one = clock.astype("datetime64[M]") == clock
+    return bool(starts_one.all()) and np.unique(clock).size == clock.size > 1
 
 
 def _disorder(clock: Array) -> tuple[int, int]:
@@ -95,7 +167,8 @@ def _fields(text: str) -> tuple[int, int, int, int, float, bool] | None:
     if text[:8].isdigit():
         text = _COMPACT.sub(lambda m: f"{m[1]}-{m[2]}-{m[3]} {m[4] or 0}:{m[5] or '00'}", text)
     elif text[:1].isalpha():
-        text = _MONTH_FIRST.sub(r"\2 \1 ", text)
+        dated = text if _MONTH_FIRST.match(text) else _WEEKDAY.sub("", text)
+        text = _MONTH_FIRST.sub(r"\2 \1 ", dated)
     found = _STAMP.fullmatch(text)
     if not found:
         return None
@@ -117,16 +190,17 @@ def _date(a: str, b: str, c: str) -> tuple[int, int, int, bool] | None:
 @lru_cache(maxsize=4096)
 def _time(hour: str, minute: str, second: str, half: str, zone: str) -> tuple[int, float] | None:
     hours, minutes, seconds = int(hour or 0), int(minute or 0), int(second or 0)
-    if hours > 24 or minutes > 59 or seconds > 59:
+    if (hours, minutes) > (24, 0) or minutes > 59 or seconds > 59:
         return None
     if half:
         hours = hours % 12 + 12 * (half.lower() == "p")
-    return hours * 3600 + minutes * 60 + seconds, _offset(zone)
+    return hours * 3600 + minutes * 60 + seconds, zone_offset(zone or "")
 
 
-def _offset(zone: str | None) -> float:
-    if not zone:
+def zone_offset(zone: str) -> float:
+    """The seconds by which `EST`, `UTC+1` or `+01:00` is ahead of UTC. NaN for other text."""
+    if not re.fullmatch(_ZONE, zone, re.IGNORECASE):
         return np.nan
-    if found := re.search(r"([+-])(\d{2}):?(\d{2})?", zone):
+    if found := re.search(r"([+-])(\d{1,2}?):?(\d{2})?\)?$", zone):
         return int(f"{found[1]}1") * (int(found[2]) * 3600 + int(found[3] or 0) * 60)
-    return _ZONE_HOURS[zone.strip("()").lower()] * 3600
+    return _ZONE_HOURS.get(zone.strip("()").lower(), np.nan) * 3600

@@ -19,6 +19,8 @@ _MARKS = (
 _CODE_PAGES = {"cp1252": "Windows-1252", "cp850": "MS-DOS 850", "mac_roman": "Mac Roman"}
 _ACCENTED = "áàâãäåæçéèêëíìîïñóòôõöøœúùûüß"
 _SIGNS = "\xa0€£°ºª²·–—“”‘’«»¿¡…"
+# Other code pages keep letters at these bytes, so they are plausible only outside words.
+_SYMBOLS = "±µ¼½¾¹³×÷§©®™‰•¢¥"
 _SAVE_AS_UTF8 = "Save it as UTF-8 (in Excel, 'CSV UTF-8')."
 
 
@@ -103,8 +105,11 @@ def _is_plausible(word: str) -> bool:
         before, after = word[at - 1 : at], word[at + 1 : at + 2]
         if character.isascii():
             continue
-        if character in _SIGNS:
-            if character not in "\xa0’·–—" and before.isalpha() and after.isalpha():
+        if character in _SYMBOLS:
+            if len(re.findall("[A-Za-z]", word)) > 2:
+                return False
+        elif character in _SIGNS:
+            if character not in "\xa0’·–—²" and before.isalpha() and after.isalpha():
                 return False
         elif character.lower() not in _ACCENTED or (character.isupper() and before.islower()):
             return False

@@ -6,7 +6,7 @@ from functools import cache, partial
 
 from tanteo.case.reading.declarations import Column, Kind, TableSpec
 from tanteo.case.reading.faults import Faults
-from tanteo.case.reading.measures import conversion, is_measure, split_heading
+from tanteo.case.reading.measures import conversion, is_measure, spells_a_measure, split_heading
 from tanteo.case.reading.sheet import HeadingScore, Row, Sheet, as_text, best_heading
 from tanteo.errors import InputError, log
 from tanteo.names import fold, listing, nearest
@@ -93,10 +93,13 @@ def _match_columns(
 ) -> None:
     where = f"{source}, row {layout.heading.number}"
     ignored, meant = [], set()
-    for at, heading in enumerate(map(as_text, layout.heading.cells)):
-        column, measure = _match(heading, spec, measures.get(at, ""))
+    headings = [as_text(cell) for cell in layout.heading.cells]
+    matches = [_match(heading, spec, measures.get(at, "")) for at, heading in enumerate(headings)]
+    present = {column for column, _ in matches}
+    absent = [column for column in spec.columns if column not in present]
+    for at, (heading, (column, measure)) in enumerate(zip(headings, matches, strict=True)):
         if column is None:
-            if near := _nearly(heading, spec):
+            if near := _nearly(heading, absent):
                 faults.add(f"{where}: there is no column '{heading}'. Did you mean {near}?")
                 meant.add(near)
             elif heading:
@@ -128,16 +131,16 @@ def _scale(heading: str, measure: str, column: Column, where: str) -> float:
     return scale
 
 
-def _nearly(heading: str, spec: TableSpec) -> str | None:
+def _nearly(heading: str, absent: list[Column]) -> str | None:
     """The column that this heading was probably meant to be."""
     name = fold(split_heading(heading)[0])
     if not name or name in _LIKE_A_COLUMN_BUT_NOT:
         return None
-    for column in spec.columns:
+    for column in absent:
         stem = fold(_stem(column))
-        in_other_units = name.startswith(stem) and is_measure(name.removeprefix(stem))
+        in_other_units = name.startswith(stem) and spells_a_measure(name.removeprefix(stem))
         cut_short = len(name) >= 5 and stem.startswith(name)
         letters_swapped = sorted(name) == sorted(fold(column.name))
         if name == stem or in_other_units or cut_short or letters_swapped:
             return column.name
-    return nearest(name, [column.name for column in spec.columns], NEARLY)
+    return nearest(name, [column.name for column in absent], NEARLY)

@@ -8,6 +8,9 @@ _PREFIXES = {"k": 1e-3, "m": 1.0, "g": 1e3, "t": 1e6}
 _HOURS = {"h": 1.0, "hr": 1.0, "hrs": 1.0, "hour": 1.0, "hours": 1.0, "horas": 1.0}
 _MINUTES = {"min": 1 / 60, "mins": 1 / 60, "minutes": 1 / 60}
 _SHARES = {"%": 0.01, "pu": 1.0, "p.u.": 1.0, "0-1": 1.0, "0to1": 1.0, "fraction": 1.0, "-": 1.0}
+_FOLDED_MEASURE = re.compile(
+    rf"(?:k?{_MONEY}|[kmgt]wh?2?|h|hours?|in|per|start|stop|pct|percent|pu){{1,6}}"
+)
 
 
 def _spellings() -> dict[str, dict[str, float]]:
@@ -22,7 +25,7 @@ def _spellings() -> dict[str, dict[str, float]]:
         for name, size in energy.items()
     }
     return {
-        "MW": power,
+        "MW": power | {f"{name}/h": size for name, size in energy.items()},
         "MWh": energy,
         "MW/h": power
         | {f"{p}/{t}": a / b for p, a in power.items() for t, b in (_HOURS | _MINUTES).items()},
@@ -56,6 +59,11 @@ def conversion(written: str, unit: str) -> float | None:
 
 def is_measure(written: str) -> bool:
     return any(_normal(written) in spellings for spellings in _SPELLINGS.values())
+
+
+def spells_a_measure(folded: str) -> bool:
+    """For what is left of a unit at the end of a heading: `eurpermwh`."""
+    return is_measure(folded) or bool(_FOLDED_MEASURE.fullmatch(folded))
 
 
 def split_heading(heading: str) -> tuple[str, str]:

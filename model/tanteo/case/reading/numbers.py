@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from tanteo.case.reading.measures import conversion
-from tanteo.case.reading.sheet import Cell
+from tanteo.case.reading.sheet import Cell, Percent, as_text
 
 _PARTS = re.compile(
     r"(?P<sign>[-+]?) ?(?P<before>[€$£]|EUR|USD)? ?(?P<late_sign>-?)"
@@ -22,6 +22,7 @@ _WRITTEN_WITH = {
 }
 # Most numbers: a decimal point that cannot be a thousands mark.
 _PLAIN = re.compile(r"-?[0-9]{1,15}\.(?:[0-9]{1,2}|[0-9]{4,})")
+_ACCOUNTING_ZERO = re.compile(r"- ?([€$£])|([€$£]) ?-")
 _LOOKALIKES = str.maketrans({"−": "-", "–": "-", "’": "'"})
 
 
@@ -46,6 +47,8 @@ def parse(text: str) -> Written:
     if _PLAIN.fullmatch(text):
         return Written({".": float(text)}, "")
     plain = text if text.isascii() else unicodedata.normalize("NFKC", text.translate(_LOOKALIKES))
+    if zero := _ACCOUNTING_ZERO.fullmatch(plain):
+        return Written(dict.fromkeys(".,", 0.0), zero[1] or zero[2])
     parts = _PARTS.fullmatch(plain)
     if not parts or not parts["digits"].strip(".,") or (parts["sign"] and parts["late_sign"]):
         raise NotANumberError(text)
@@ -61,6 +64,14 @@ def parse(text: str) -> Written:
     if not by_mark or not all(map(math.isfinite, by_mark.values())):
         raise NotANumberError(text)
     return Written(by_mark, (parts["before"] or "") + parts["after"])
+
+
+def readings(cell: Cell) -> dict[str, float]:
+    """The cell's value under each decimal mark that fits it. Text has none."""
+    try:
+        return dict.fromkeys(".,", cell) if isinstance(cell, float) else parse(cell).by_mark
+    except NotANumberError:
+        return {}
 
 
 def decimal_marks(cells: Iterable[Cell]) -> set[str]:
@@ -88,6 +99,10 @@ class AmbiguousNumberError(ValueError):
 
 def to_number(cell: Cell, decimal: str | None, unit: str, scale: float = 1.0) -> float:
     """The cell's value in the column's unit. `scale` is for a unit given in the heading."""
+    if isinstance(cell, Percent):
+        if conversion("%", unit) is None:
+            raise NotANumberError(as_text(cell))
+        return float(cell)
     if isinstance(cell, float):
         return cell * scale
     if cell.isascii() and cell.isdigit() and len(cell) < 100:

@@ -1,80 +1,80 @@
 """Tells a table's data from the totals, footnotes and stray cells around it."""
 
 import re
+from collections.abc import Collection, Sequence
+from itertools import pairwise
 
-from tanteo.case.reading.declarations import Kind, TableSpec
+from tanteo.case.reading.declarations import TableSpec
 from tanteo.case.reading.faults import Faults
 from tanteo.case.reading.headings import Layout
-from tanteo.case.reading.numbers import NotANumberError, parse
-from tanteo.case.reading.sheet import Cell, Row, Sheet, as_text
+from tanteo.case.reading.numbers import readings
+from tanteo.case.reading.sheet import Row, Sheet, as_text
+from tanteo.case.reading.totals import without_totals
 from tanteo.errors import log
 
-_TOTAL = re.compile(r"((grand|sub) ?)?(total(s|es)?|sum|suma|summe|gesamt)( general)?:?", re.I)
 _NOTE = re.compile(r"#|//|\*|(sources?|notes?|fuentes?|notas?) ?:", re.I)
+_SPLIT_NUMBER = re.compile(r"-?[0-9][0-9.]*,[0-9][0-9.]*%?")
+_SPLIT_THOUSANDS = re.compile(r"-?[1-9][0-9]{0,2},0[0-9]{2}")
 
 
-def data_rows(sheet: Sheet, layout: Layout, spec: TableSpec, faults: Faults) -> list[Row]:
+def data_rows(
+    sheet: Sheet, layout: Layout, spec: TableSpec, faults: Faults, known: Collection[str] = ()
+) -> list[Row]:
     headed = {at for at, cell in enumerate(layout.heading.cells) if cell != ""}
     used = sorted(layout.places.values())
+    body = [row for row in layout.body if row.cells != layout.heading.cells and not _is_prose(row)]
+    body = without_totals(body, layout.places, spec, sheet.source, known)
+    shifted = shifted_rows(body, len(layout.heading.cells), sheet.separator)
+    for number, problem in shifted.items():
+        faults.add(f"{sheet.source}, row {number}: {problem}", f"{sheet.source}, long rows")
     rows: list[Row] = []
     stray: list[int] = []
-    for row in layout.body:
-        first = as_text(next(cell for cell in row.cells if cell != ""))
-        if row.cells == layout.heading.cells or (_NOTE.match(first) and _is_prose(row)):
-            continue
-        if _TOTAL.fullmatch(first) and _adds_up(row, rows, layout, spec):
-            log.warning(f"{sheet.source}, row {row.number}: ignoring a row of totals.")
-            continue
-        beyond = [cell for cell in row.cells[len(layout.heading.cells) :] if cell != ""]
-        if beyond and sheet.separator:
-            hint = " Put a number with a comma in it inside quotes." * (sheet.separator == ",")
-            faults.add(
-                f"{sheet.source}, row {row.number}: '{beyond[0]}' is beyond the last heading, so "
-                f"the row's cells may be out of place.{hint}",
-                f"{sheet.source}, long rows",
-            )
+    for row in body:
+        if row.number in shifted:
             continue
         if any(cell != "" and at not in headed for at, cell in enumerate(row.cells)):
             stray.append(row.number)
-        if any(at < len(row.cells) and row.cells[at] != "" for at in used):
+        if any(row.cell(at) != "" for at in used):
             rows.append(row)
     if stray:
         log.warning(f"{sheet.source}, row {stray[0]}: ignoring cells that have no heading.")
+    marked = [row for row in rows if as_text(row.first).startswith(("#", "//"))]
+    if 0 < len(marked) < len(rows):
+        log.warning(
+            f"{sheet.source}, row {marked[0].number}: '{marked[0].first}' is read as data, not as "
+            "a comment. To leave a row out, delete it."
+        )
     return rows
 
 
-def _readings(cell: Cell) -> list[float]:
-    try:
-        return [cell] if isinstance(cell, float) else list(parse(cell).by_mark.values())
-    except NotANumberError:
-        return []
+def shifted_rows(rows: Sequence[Row], headings: int, separator: str) -> dict[int, str]:
+    """By row number, why a text file's cells may not be under their headings."""
+    if not separator:
+        return {}
+    usual = min((len(row.cells) for row in rows if len(row.cells) >= headings), default=headings)
+    hint = " Put a number with a comma in it inside quotes." * (separator == ",")
+    found = {}
+    for row in (row for row in rows if len(row.cells) > headings):
+        if beyond := [cell for cell in row.cells[headings:] if cell != ""]:
+            found[row.number] = (
+                f"'{beyond[0]}' is beyond the last heading, so the row's cells may be out of "
+                f"place.{hint}"
+            )
+        elif separator == ",":
+            # A separator that ends every row is harmless, so more is needed to doubt those.
+            split = _SPLIT_NUMBER if len(row.cells) > usual else _SPLIT_THOUSANDS
+            pairs = (f"{left},{right}" for left, right in pairwise(row.cells))
+            if pair := next(filter(split.fullmatch, pairs), None):
+                found[row.number] = (
+                    f"there are {len(row.cells)} cells under {headings} headings, so '{pair}' may "
+                    f"be one number.{hint} Otherwise, delete the comma that ends the row."
+                )
+    return found
 
 
 def _is_prose(row: Row) -> bool:
     """A comment, and not a unit called `#1`."""
-    filled = [cell for cell in row.cells if cell != ""]
-    return not any(_readings(cell) for cell in filled[1:]) and (
-        len(filled) == 1 or " " in as_text(filled[0])
-    )
-
-
-def _adds_up(row: Row, above: list[Row], layout: Layout, spec: TableSpec) -> bool:
-    """Whether a row called Total is one. It is also the name of a firm that owns power plants."""
-
-    def cell(of: Row, at: int) -> Cell:
-        return of.cells[at] if at < len(of.cells) else ""
-
-    named = [c.name for c in spec.columns if c.kind is Kind.NAME and c.name in layout.places]
-    labels = [cell(row, layout.places[name]) for name in named]
-    if sum(label != "" and not _readings(label) for label in labels) > 1:
+    if not _NOTE.match(as_text(row.first)):
         return False
-    if spec.name == "demand" or not named:
-        return True
-    for name, at in layout.places.items():
-        if spec[name].kind is Kind.NUMBER and len(above) > 1:
-            parts = [_readings(cell(other, at)) or [0.0] for other in above]
-            for pick in (0, -1):
-                total = sum(part[pick] for part in parts)
-                if total and any(abs(v - total) <= 1e-3 * total for v in _readings(cell(row, at))):
-                    return True
-    return False
+    filled = [cell for cell in row.cells if cell != ""]
+    return not any(map(readings, filled[1:])) and (len(filled) == 1 or " " in as_text(filled[0]))

@@ -15,9 +15,20 @@ HEADING_SEARCH_ROWS = 100
 _INVISIBLE = re.compile("[\u00ad\u200b\u200e\u200f\u2060\ufeff]")
 
 
+class Percent(float):
+    """A workbook's number that is shown as a percentage: 0.4 for 40%."""
+
+
 class Row(NamedTuple):
     number: int
     cells: list[Cell]
+
+    def cell(self, at: int) -> Cell:
+        return self.cells[at] if at < len(self.cells) else ""
+
+    @property
+    def first(self) -> Cell:
+        return next((cell for cell in self.cells if cell != ""), "")
 
 
 @dataclass(frozen=True)
@@ -35,7 +46,9 @@ def clean(text: str) -> str:
 
 
 def as_text(cell: Cell) -> str:
-    return cell if isinstance(cell, str) else f"{cell:.15g}"
+    if isinstance(cell, str):
+        return cell
+    return f"{cell * 100:.13g}%" if isinstance(cell, Percent) else f"{cell:.15g}"
 
 
 def best_heading(rows: Sequence[Row], score: HeadingScore) -> tuple[float, int]:

@@ -3,15 +3,15 @@
 import math
 import re
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cache
+from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
 
 from tanteo.arrays import Flags, Floats, Index
-from tanteo.case.reading import numbers
+from tanteo.case.reading import doubts, numbers
 from tanteo.case.reading.declarations import Column, Kind, TableSpec
 from tanteo.case.reading.faults import Faults
 from tanteo.case.reading.files import open_sheet
@@ -102,9 +102,13 @@ class Table:
                 self._check_names(column)
         for column in self.spec.columns:
             if column.name in self.cells and column.kind is not Kind.NAME:
+                self._blank_missing(column)
                 self._numbers[column.name] = self._values(column, decimal)
-                if decimal and not proven and not marks_nearby:
-                    self._say_mark_assumed(column, decimal)
+                self._doubt_percentages(column)
+                if decimal and not proven and column.kind is Kind.NUMBER:
+                    self._doubt_decimals(column, decimal)
+                    if not marks_nearby:
+                        self._say_mark_assumed(column, decimal)
 
     def _check_names(self, column: Column) -> None:
         problems = {name: _name_problem(name, column) for name in set(self._names[column.name])}
@@ -115,7 +119,7 @@ class Table:
     def _values(self, column: Column, decimal: str | None) -> Floats:
         scale = self.scales.get(column.name, 1.0)
 
-        @cache
+        @lru_cache(maxsize=None, typed=True)  # a Percent is equal to its float
         def read(cell: Cell) -> tuple[float, str]:
             return _value(cell, column, decimal, scale)
 
@@ -125,6 +129,34 @@ class Table:
             if problem:
                 self.fault(index, column.name, problem)
         return values
+
+    def _blank_missing(self, column: Column) -> None:
+        """R writes NA for a blank."""
+        cells = self.cells[column.name]
+        if not column.required and "NA" in cells:
+            log.warning(
+                f"{self.where(cells.index('NA'))}: {column.name} is 'NA', read as blank in "
+                f"{cells.count('NA'):,} row(s)."
+            )
+            self.cells[column.name] = ["" if cell == "NA" else cell for cell in cells]
+
+    def _doubt_percentages(self, column: Column) -> None:
+        is_percent = column.unit == "share" and self.scales.get(column.name) == 0.01
+        if is_percent and doubts.are_fractions(self.cells[column.name], self[column.name]):
+            log.warning(
+                f"{self.source}: {column.name} is headed %, so its values are all read as 1% or "
+                "less. If they are fractions, take the % out of the heading."
+            )
+
+    def _doubt_decimals(self, column: Column, decimal: str) -> None:
+        cells, scale = self.cells[column.name], self.scales.get(column.name, 1.0)
+        if doubtful := doubts.doubtful_decimals(cells, column, scale, decimal, self.separator):
+            index = next(index for index, cell in enumerate(cells) if cell in doubtful)
+            log.warning(
+                f"{self.where(index)}: {column.name} is '{cells[index]}', read as "
+                f"{numbers.readings(cells[index])[decimal]:g}, though nothing in this table shows "
+                f"that '{decimal}' is its decimal mark. If it marks thousands, take it out."
+            )
 
     def _say_mark_assumed(self, column: Column, decimal: str) -> None:
         for index, cell in enumerate(self.cells[column.name]):
@@ -146,17 +178,18 @@ def decimal_mark(proven: set[str], separator: str, nearby: set[str]) -> str | No
     return next(iter(nearby)) if len(nearby) == 1 else None
 
 
-def gather(sheet: Sheet, spec: TableSpec, faults: Faults) -> Table:
-    """The sheet's cells by column, not yet converted."""
+def gather(sheet: Sheet, spec: TableSpec, faults: Faults, known: Collection[str] = ()) -> Table:
+    """The sheet's cells by column, not yet converted. No name in `known` is a total."""
     layout = find_layout(sheet, spec, faults)
-    return from_layout(sheet, layout, spec, faults)
+    return from_layout(sheet, layout, spec, faults, known)
 
 
-def from_layout(sheet: Sheet, layout: Layout, spec: TableSpec, faults: Faults) -> Table:
-    rows = data_rows(sheet, layout, spec, faults)
+def from_layout(
+    sheet: Sheet, layout: Layout, spec: TableSpec, faults: Faults, known: Collection[str] = ()
+) -> Table:
+    rows = data_rows(sheet, layout, spec, faults, known)
     cells: dict[str, list[Cell]] = {
-        name: [row.cells[at] if at < len(row.cells) else "" for row in rows]
-        for name, at in layout.places.items()
+        name: [row.cell(at) for row in rows] for name, at in layout.places.items()
     }
     shown = [row.number for row in rows]
     return Table(
@@ -202,6 +235,9 @@ def _value(cell: Cell, column: Column, decimal: str | None, scale: float) -> tup
     try:
         value = numbers.to_number(cell, decimal, column.unit, scale)
     except numbers.AmbiguousNumberError as ambiguity:
+        either = (numbers.to_number(cell, mark, column.unit, scale) for mark in ".,")
+        if len(allowed := list(filter(column.allows, either))) == 1:
+            return allowed[0], ""
         return math.nan, f"is '{text}', {ambiguity}."
     except numbers.NotANumberError:
         return wrong

@@ -10,11 +10,13 @@ from contextlib import contextmanager
 from typing import Any
 
 from tanteo.case import limits
-from tanteo.case.reading.sheet import Cell, Row, Sheet, clean
+from tanteo.case.reading.sheet import Cell, Percent, Row, Sheet, clean
 from tanteo.errors import InputError, TanteoError
 
 UNCALCULATED = "a formula that was saved without its value"
 _MERGED = re.compile(rb'<(?:\w+:)?mergeCell [^>]*?ref="([A-Z]+\d+:[A-Z]+\d+)"')
+# Quoted text, escapes, padding and colours: a % among these does not scale the number.
+_FORMAT_LITERALS = re.compile(r'"[^"]*"|[\\_*].|\[[^]]*]')
 _FORMULA_WITHOUT_VALUE = re.compile(
     rb'<c r="([A-Z]+\d+)"(?![^>]*t="str")[^>]*><f[^>]*?(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>'
 )
@@ -92,8 +94,8 @@ def _value(cell: Any) -> Cell:
         return str(value).lower()
     if isinstance(value, int | float):
         shown_as = cell.number_format or ""
-        if shown_as.endswith("%"):
-            return f"{value * 100:.12e}%"
+        if "%" in shown_as and "%" in _FORMAT_LITERALS.sub("", shown_as).partition(";")[0]:
+            return Percent(value)
         if re.fullmatch("00+", shown_as) and value == int(value) and value >= 0:
             return f"{int(value):0{len(shown_as)}d}"  # 007
         return float(value)
