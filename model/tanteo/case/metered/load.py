@@ -1,8 +1,6 @@
 """A download to an unbroken record of load: short gaps filled, and long ones refused."""
 
-import re
 from dataclasses import dataclass
-from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -10,19 +8,14 @@ import pandas as pd
 
 from tanteo.arrays import Floats
 from tanteo.case.metered.clock import HOUR, read_times
-from tanteo.case.metered.columns import MISSING, Column, Download, open_download
+from tanteo.case.metered.columns import Column, Download, open_download
 from tanteo.case.metered.series import pick_series
 from tanteo.case.metered.settings import Metering
-from tanteo.case.reading import numbers
-from tanteo.case.reading.declarations import LARGEST
+from tanteo.case.metered.values import read_values, warn_of_outliers
 from tanteo.case.reading.faults import Faults
-from tanteo.case.reading.measures import conversion
-from tanteo.case.reading.sheet import Cell
-from tanteo.case.reading.table import decimal_mark
 from tanteo.errors import InputError, log
 from tanteo.names import figure, listing
 
-_MEASURE = re.compile(r"(?<![a-z])([kmgt]w)(h?)(?![a-z])", re.IGNORECASE)
 _STEPS_THAT_MAKE_A_RHYTHM = 3
 
 
@@ -45,7 +38,7 @@ class Load:
 def read_load(path: Path, settings: Metering) -> Load:
     download, column = pick_series(open_download(path), settings.series)
     faults = Faults()
-    values, is_energy = _values(download, column, settings, faults)
+    values, is_energy = read_values(download, column, settings, faults)
     times = read_times(download, ~np.isnan(values), settings, faults)
     order = _in_time_order(download, column, times.start, values, faults)
     faults.raise_if_any()
@@ -55,50 +48,13 @@ def read_load(path: Path, settings: Metering) -> Load:
     if times.marks_the_end:
         start = start - _lengths(-start[::-1], stated[::-1], download.source)[::-1]
     length = _lengths(start, stated, download.source)
-    mw = values[order] / (length / HOUR if is_energy else 1)
+    mw = values[order] / np.where(is_energy[order], length / HOUR, 1)
+    warn_of_outliers(mw, np.array(download.rows)[order], download.source)
     # Time that no row covers becomes a step with no value.
     edges = np.union1d(start, start + length)
     spread = np.full(edges.size - 1, np.nan)
     spread[np.searchsorted(edges, start)] = mw
     return _without_gaps(Load(edges, spread, times.zone), download.source, settings.max_gap_hours)
-
-
-def _values(
-    download: Download, column: Column, settings: Metering, faults: Faults
-) -> tuple[Floats, bool]:
-    """In MW, or in MWh for each step if the heading says so."""
-    stated = _MEASURE.search(column.heading)
-    scale = (stated and conversion(stated[1], "MW")) or 1.0
-    proven = numbers.decimal_marks(column.cells)
-    decimal = settings.decimal or decimal_mark(proven, download.separator, set())
-
-    @cache
-    def read(cell: Cell) -> float | str:
-        if isinstance(cell, str) and MISSING.fullmatch(cell):
-            return np.nan
-        try:
-            value = numbers.to_number(cell, decimal, "MW", scale)
-        except numbers.AmbiguousNumberError as ambiguity:
-            return f", {ambiguity}, or give --decimal (demand.decimal)"
-        except numbers.NotANumberError:
-            value = np.nan
-        return value if 0 <= value <= LARGEST else "; expected a number of 0 or more, or a blank"
-
-    values = np.full(len(column.cells), np.nan)
-    for at, cell in enumerate(column.cells):
-        if isinstance(value := read(cell), str):
-            where = f"{download.source}, row {download.rows[at]}"
-            faults.add(
-                f"{where}: {column.heading} is '{cell}'{value}.", f"{download.source}, values"
-            )
-        else:
-            values[at] = value
-    if (zeros := np.flatnonzero(values == 0)).size and zeros.size < values.size / 10:
-        log.warning(
-            f"{download.source}, row {download.rows[zeros[0]]}: demand is 0, in {zeros.size} "
-            "row(s). If those readings are missing, blank them."
-        )
-    return values, bool(stated and stated[2])
 
 
 def _in_time_order(

@@ -4,7 +4,8 @@ import re
 from collections import defaultdict
 from collections.abc import Sequence
 
-from tanteo.case.metered.columns import Column, Download
+from tanteo.case.metered.columns import Column, Download, words
+from tanteo.case.metered.time_columns import find_time_columns
 from tanteo.errors import InputError, log
 from tanteo.names import fold, listing, nearest, spelling
 
@@ -16,25 +17,32 @@ _NOT_A_VALUE = re.compile(
     r"|unnamed\d*|index|n|no|row|year|month|day|weekday|ano|mes|dia|minutes?|horas?|hours?|periodo?"
 )
 _FORECAST = re.compile(r"forecast|dayahead|previs|program|prognos|schedul|predict")
-_DEMAND = re.compile(r"demand|load|consum|carga|last")
+_DEMAND = re.compile(r"demand|load|consum|consomm|carga|verbrauch|(netz|gesamt)last")
 _ACTUAL = re.compile(r"actual|real|measured|metered")
+_ANOTHER_QUANTITY = re.compile(
+    r"price|precio|preis|prix|cost|temperat|residu|pump|bombeo|shed|factor|error|response|upload"
+)
+# Matched against single words: those that do not say what is measured.
+_PLAIN_WORD = re.compile(rf"{_ACTUAL.pattern}|actuals|values?|valor|wert|last|[kmgt]wh?|h")
 JOINER = " / "
 
 
 def pick_series(download: Download, wanted: str | None) -> tuple[Download, Column]:
     """The rows of the one series, and its column of values."""
     parts = [] if wanted is None else [wanted, *wanted.split(JOINER)]
+    of_time = find_time_columns(download).beside_the_date
     values = [
         at
         for at, column in enumerate(download.columns)
         if column.holds_numbers
+        and column not in of_time
         and not (_NAMES_A_SERIES.fullmatch(column.key) or _NOT_A_VALUE.fullmatch(column.key))
     ]
     if not values:
         headings = listing([f"'{column.heading}'" for column in download.columns], 12)
         raise InputError(f"{download.source}: no column holds demand. The columns are {headings}.")
     side_by_side = [(download.columns[at].heading,) for at in values]
-    stacked = _stacked_series(download, values)
+    stacked = _stacked_series(download, values, of_time)
     column, by_name = _choose(side_by_side, parts, is_stacked=False)
     series, by_label = _choose(list(stacked), parts, is_stacked=True)
     options = [names for group in (side_by_side, stacked) if len(group) > 1 for names in group]
@@ -61,14 +69,18 @@ def _menu(options: Sequence[tuple[str, ...]]) -> str:
     return "".join(f"\n  {JOINER.join(names)}" for names in options[:60])
 
 
-def _stacked_series(download: Download, values: list[int]) -> dict[tuple[str, ...], list[int]]:
+def _stacked_series(
+    download: Download, values: list[int], of_time: list[Column]
+) -> dict[tuple[str, ...], list[int]]:
     """Other text tells series apart only if the times repeat: a column of weekdays does not."""
     others = [column for at, column in enumerate(download.columns) if at not in values]
     labels = [column for column in others if _NAMES_A_SERIES.fullmatch(column.key)]
     # A column of row numbers can be called id too.
     labels = [column for column in labels if len(set(column.cells)) * 2 <= len(column.cells) + 1]
     keys = [
-        c.cells for c in others if c.holds_times or c in labels or _NOT_A_VALUE.fullmatch(c.key)
+        c.cells
+        for c in others
+        if c.holds_times or c in of_time or c in labels or _NOT_A_VALUE.fullmatch(c.key)
     ]
     if len(set(zip(*keys, strict=True))) < 0.9 * len(download.rows):
         labels += [
@@ -95,7 +107,24 @@ def _choose(
         partial = [at for at in left if not word.isdigit() and any(word in key for key in keys[at])]
         if exact or partial:
             left, is_named = exact or partial, True
-    left = [at for at in left if not _FORECAST.search("".join(keys[at]))] or left
-    for pattern in () if is_stacked else (_DEMAND, _ACTUAL):
-        left = [at for at in left if pattern.search("".join(keys[at]))] or left
+    if len(left) > 1:
+        left = _actual_demand({at: " ".join(options[at]) for at in left}, is_stacked)
     return left[0] if len(left) == 1 else None, is_named
+
+
+def _actual_demand(names: dict[int, str], is_stacked: bool) -> list[int]:
+    """Being the only series that is not a forecast is not enough: a temperature is that too."""
+    forecasts = [at for at, name in names.items() if _FORECAST.search(fold(name))]
+    left = [at for at in names if at not in forecasts] or forecasts
+    if is_stacked and len(left) > 1:
+        return left
+    left = [at for at in left if not _ANOTHER_QUANTITY.search(fold(names[at]))]
+    if demands := [at for at in left if _DEMAND.search(fold(names[at]))]:
+        return [at for at in demands if _ACTUAL.search(fold(names[at]))] or demands
+    forecast_words = {word for at in forecasts for word in words(names[at])}
+    return [
+        at
+        for at in left
+        if (own := words(names[at]))
+        and all(_PLAIN_WORD.fullmatch(word) or word in forecast_words for word in own)
+    ]
