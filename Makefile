@@ -5,13 +5,21 @@ BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: study test lint docs pins
+.PHONY: study test test-slurm test-install lint docs pins
 
 study: .venv/installed
 	$(BIN)/snakemake --cores $(CORES) $(if $(CONFIG),--config "file=$(CONFIG)")
 
 test: .venv/installed-dev
 	$(BIN)/pytest --dist loadgroup --numprocesses auto --maxprocesses 4
+
+# Starts a one-node Slurm on the loopback address. It skips a machine that has its own.
+test-slurm: .venv/installed-dev
+	tests/slurm/one-node $(BIN)/pytest tests/slurm
+
+# Installs the last commit, and a wheel, outside the checkout.
+test-install: .venv/installed
+	tests/install/from-outside
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check

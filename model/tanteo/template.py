@@ -17,6 +17,12 @@ import tanteo
 
 
 include: tanteo.SNAKEFILE
+
+
+rule study:
+    default_target: True
+    input:
+        rules.all.input,
 """
 _README = """\
 # A tanteo study

@@ -29,7 +29,7 @@ def cost_function(case: Case, step: int) -> tuple[Floats, Floats, Floats]:
     """Output, least cost and envelope of the thermal fleet. The cost is NaN where no set fits."""
     time = case.timeline
     units = np.flatnonzero((case["kind"] == "thermal") & (case.max_mw[:, step] > 0))
-    curves = [cost_curve(case, unit, step) for unit in units]
+    curves = [cost_curve(case, unit, step) for unit in units.tolist()]
     cells = min(_MOST_CELLS, _WORK / sum(len(points) for points, _ in curves))
     grid = 2.0 ** np.ceil(np.log2(case.max_mw[units, step].sum() / cells))
     if time.is_chronological:

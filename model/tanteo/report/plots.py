@@ -91,10 +91,10 @@ def line(
 ) -> Trace:
     """With no `x`, the points are the steps."""
     trace = {"type": "scatter", "mode": "lines", "name": text(name), "y": numbers(y), "line": style}
-    place = {"line": style | {"shape": "hvh"}} if x is None else {"x": numbers(x)}
-    if x is None and len(trace["y"]) <= 12:
-        place |= {"mode": "lines+markers"}  # type: ignore[dict-item]
-    return trace | place | more
+    if x is not None:
+        return trace | {"x": numbers(x)} | more
+    mode = "lines+markers" if np.size(y) <= 12 else "lines"
+    return trace | {"line": style | {"shape": "hvh"}, "mode": mode} | more
 
 
 def bars(

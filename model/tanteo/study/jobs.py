@@ -13,6 +13,7 @@ from tanteo.case.read import read_case
 from tanteo.case.scaling import scenario_case
 from tanteo.errors import log
 from tanteo.messages import plain_messages
+from tanteo.names import listing
 from tanteo.solvers.settings import SolverSettings
 from tanteo.storage import read_dataset, write_csv, write_dataset
 
@@ -37,9 +38,9 @@ class Job:
     def write(self, result: xr.Dataset) -> None:
         settings = json.loads(result.attrs["settings"]) | self.settings
         write_dataset(result.assign_attrs(settings=json.dumps(settings)), self.output)
-        log.info(
-            f"solved by {result.attrs['solvers'] or 'inspection'}, gap {result.attrs['gap']:.1e}."
-        )
+        solvers = listing(result.attrs["solvers"].split()) or "inspection"
+        threads = f" on {self.threads} threads" * (self.threads > 1)
+        log.info(f"solved by {solvers}{threads}, to a gap of {result.attrs['gap']:.1e}.")
 
 
 def _job(work: Callable[[Job], None]) -> Callable[[Any], None]:

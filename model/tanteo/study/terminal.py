@@ -36,7 +36,7 @@ def open_plan(workflow: Any) -> Plan:
 
 def on_success(plan: Plan, workflow: Any) -> None:
     atexit.unregister(_show_if_up_to_date)
-    if "all" in {job.rule.name for job in workflow.dag.jobs}:
+    if "report" in {job.rule.name for job in workflow.dag.jobs}:
         atexit.register(_show_ending, plan)  # after Snakemake's own last lines
 
 

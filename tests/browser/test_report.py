@@ -1,0 +1,173 @@
+"""The report in a real browser, with no network."""
+
+import os
+import shutil
+
+import openpyxl
+import pandas as pd
+import plotly.graph_objects as go
+import pytest
+from playwright.sync_api import sync_playwright
+from pytest import approx
+
+from tests.support.cases import TWO_FIRMS
+from tests.support.studies import run_study
+
+pytestmark = pytest.mark.xdist_group("browser")
+
+FIRM, FUEL, UNIT = "</script><b>", "<i>gas&amp;%{y}", "=1+1"
+TABLES = {
+    name: table.replace(",B,", f",{FIRM},")
+    .replace(",gas,", f",{FUEL},")
+    .replace(" C,", f" {UNIT},")
+    .replace("valley", "<br>")
+    for name, table in TWO_FIRMS.items()
+}
+CONFIG = """
+study: s
+case: case
+currency: <u>
+scenarios:
+  base: {theta: [0, 4], penalties: [0.1, 1]}
+pricing: {rules: [restricted, oneill, convex-hull]}
+"""
+SECTIONS = "comparison sweeps prices trade-off dispatch firms units water pricing method record"
+QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+
+
+@pytest.fixture(scope="module")
+def browser():
+    names = (os.environ.get("CHROMIUM", ""), "chromium", "chromium-browser", "google-chrome")
+    path = next(filter(None, map(shutil.which, names)), None)
+    if not path:
+        refuse = pytest.fail if os.environ.get("TANTEO_REQUIRE_BROWSER") else pytest.skip
+        refuse("no Chromium on the PATH, and CHROMIUM names none")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=QUIET)
+
+
+@pytest.fixture(scope="module")
+def results(browser, tmp_path_factory):
+    return run_study(tmp_path_factory.mktemp("report"), CONFIG, TABLES)
+
+
+@pytest.fixture
+def page(browser, results):
+    page, faults = browser.new_page(offline=True), []
+    page.on("console", lambda message: message.type == "error" and faults.append(message.text))
+    page.on("pageerror", lambda error: faults.append(str(error)))
+    page.on(
+        "request", lambda sent: sent.url.startswith(("file:", "data:")) or faults.append(sent.url)
+    )
+    page.goto((results / "report.html").as_uri())
+    page.wait_for_selector("body[data-drawn]")
+    yield page
+    page.close()
+    assert faults == []
+
+
+def test_every_section_is_there_and_every_figure_is_drawn_with_its_units(page):
+    assert [
+        s.get_attribute("id") for s in page.locator("section:visible").all()
+    ] == SECTIONS.split()
+    plots = page.locator(".plot").all()
+    assert len(plots) >= 15
+    for plot in plots:
+        assert plot.locator(".trace path").count()
+        titles = plot.locator(".xtitle, .ytitle").all_text_contents()
+        assert len(titles) == 2
+        assert all(title.endswith(")") or title in ("Firm", "Rule", "Period") for title in titles)
+
+
+def test_plotly_knows_every_key_of_every_figure(page):
+    data = page.evaluate("data")
+    own = [part["plots"] for part in data["views"][1]["parts"].values()]
+    plots = [plot for listed in (*data["whole"].values(), *own) for plot in listed]
+    figures = [go.Figure(p["data"], p["layout"] | {"template": data["template"]}) for p in plots]
+    assert all(figure.data for figure in figures)
+
+
+def test_the_table_is_comparison_csv(page, results):
+    table = pd.read_csv(results / "comparison.csv")
+    assert page.locator(".comparison .groups th").all_inner_texts() == list(table.scenario.unique())
+    for name in table.columns[3:]:
+        shown = page.locator(f".comparison tr[data-row={name}] td span").all_inner_texts()
+        within = 1e-6 if name == "gap" else 5.1e-4 if name.endswith("pct") else 0.51
+        assert [float(cell.replace(",", "")) for cell in shown] == approx(
+            list(table[name]), abs=within
+        )
+    assert not page.locator(".comparison small").count()  # the paper's figures are for its own case
+
+
+def test_choosing_a_scenario_changes_what_is_shown(page):
+    markups = page.locator("#firms tbody td:nth-child(3)")
+    assert set(markups.all_inner_texts()) == {"0.00"}
+    page.select_option("#scenario", "base-theta=4")
+    page.wait_for_selector("body[data-drawn='base-theta=4']")
+    assert all(float(markup) > 0 for markup in markups.all_inner_texts())
+    assert page.locator("#dispatch .trace path").count()
+
+
+def test_the_table_of_units_sorts_and_filters(page):
+    names = page.locator("#units tbody tr:visible td:first-child")
+    page.click("#units th button:has-text('Capacity')")
+    assert names.all_inner_texts()[::4] == ["N", "H"]
+    page.click("#units th button:has-text('Capacity')")
+    assert names.all_inner_texts()[::4] == ["H", "N"]
+    page.fill("#units input", "GAS script")
+    assert names.all_inner_texts() == ["F", "G"]
+
+
+def hover_text(page, selector):
+    target = page.locator(selector).last
+    target.evaluate("element => element.scrollIntoView({block: 'center'})")
+    box = target.bounding_box()
+    page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, steps=3)
+    label = page.locator(f"{selector.split()[0]} .hoverlayer text")
+    label.first.wait_for()
+    return " ".join(label.all_text_contents())
+
+
+def test_names_are_text_everywhere(page):
+    assert not page.locator("main b, main i, main u, header b, header u").count()
+    assert FIRM in page.inner_text("#firms table")
+    assert FIRM in page.locator("#firms .ytick text").all_text_contents()
+    assert FUEL in page.locator("#dispatch .legendtext").all_text_contents()
+    assert "Price (<u>/MWh)" in page.locator("#prices .ytitle").all_text_contents()
+    assert FIRM in hover_text(page, "#firms .trace .point path")
+    on_dispatch = hover_text(page, "#dispatch .trace:first-child .point path")
+    assert FUEL in on_dispatch and "2, holiday, <br>" in on_dispatch
+
+
+def test_a_technology_keeps_its_colour(page):
+    colours = page.evaluate(
+        """[...document.querySelectorAll('.plot')].flatMap(plot => plot.data)
+           .filter(trace => trace.name == 'coal').map(trace => trace.marker.color)"""
+    )
+    assert len(colours) >= 3 and len(set(colours)) == 1
+
+
+def test_it_fits_a_phone_and_prints(page):
+    page.set_viewport_size({"width": 360, "height": 700})
+    page.wait_for_function("document.documentElement.scrollWidth <= 360")
+    page.set_viewport_size({"width": 1280, "height": 700})
+    page.evaluate("window.dispatchEvent(new Event('beforeprint'))")
+    page.emulate_media(media="print")
+    widest = (
+        "Math.max(...[...document.querySelectorAll('table, .main-svg')].map(e => "
+        "e.getBoundingClientRect().width))"
+    )
+    assert page.evaluate(widest) <= 182 / 25.4 * 96
+    assert page.locator("#chooser").is_hidden()
+
+
+def test_the_workbook_has_the_same_table_and_no_formula(results):
+    book = openpyxl.load_workbook(results / "results.xlsx")
+    cells = [cell for sheet in book for row in sheet.iter_rows() for cell in row]
+    assert {cell.data_type for cell in cells if cell.value == UNIT} == {"s"}
+    assert not [cell for cell in cells if cell.data_type == "f"]
+    for name in ("comparison", "pricing"):
+        sheet = pd.read_excel(results / "results.xlsx", name)
+        pd.testing.assert_frame_equal(
+            sheet, pd.read_csv(results / f"{name}.csv"), check_dtype=False
+        )

@@ -1,0 +1,45 @@
+import pandas as pd
+import pytest
+from pytest import approx
+
+from tanteo import open_study
+from tests.support.commands import BIN, run, tanteo, tanteo_json
+
+
+def run_example(folder, name):
+    assert tanteo_json("init", folder, "--example", name) == {"path": str(folder)}
+    run(BIN / "snakemake", "--cores", "2", cwd=folder)
+    return folder / "results" / name
+
+
+def test_sioshansi(tmp_path):
+    table = pd.read_csv(run_example(tmp_path, "sioshansi") / "pricing.csv", index_col="rule")
+    paid = table["demand_pays"][["restricted", "oneill", "convex-hull", "additional-revenue"]]
+    assert list(paid) == approx([16_150, 11_150, 26_150, 26_150])
+
+
+def test_hogan(tmp_path):
+    results = run_example(tmp_path, "hogan")
+    at_190 = (
+        open_study(results)["pricing"]
+        .to_dataset()
+        .squeeze()
+        .swap_dims(step="step_period")
+        .sel(step_period="190", period="190")
+    )
+    # B runs at 100 MW and A at 90, for 15,850. The hull's line from 100 to 300 MW has slope 95.
+    assert at_190.price.values == approx([65, 70, 95])
+    assert at_190.period_objective.values == approx([15_850, 12_800, 15_050])
+    assert "Uplift against demand" in (results / "report.html").read_text("utf-8")
+
+
+@pytest.mark.parametrize("mine", ["config/config.yaml", "config"])
+def test_init_never_overwrites(tmp_path, mine):
+    (tmp_path / mine).parent.mkdir(exist_ok=True)
+    (tmp_path / mine).write_text("mine")
+    assert "Nothing was written" in tanteo("init", tmp_path, succeeds=False).stderr
+    assert (tmp_path / mine).read_text() == "mine" and not (tmp_path / "Snakefile").exists()
+
+
+def test_an_unknown_example_is_refused(tmp_path):
+    assert "'hogan'" in tanteo("init", tmp_path, "--example", "hoagn", succeeds=False).stderr
