@@ -5,7 +5,7 @@ BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: study test test-slurm test-install lint docs pins
+.PHONY: study test test-slurm test-install lint benchmark docs pins
 
 study: .venv/installed
 	$(BIN)/snakemake --cores $(CORES) $(if $(CONFIG),--config "file=$(CONFIG)")
@@ -29,6 +29,10 @@ lint: .venv/installed-dev
 	$(BIN)/snakemake --lint
 	$(BIN)/snakefmt --check Snakefile workflow
 
+# DATA is a folder of pglib-uc days. PARTS picks some of the benchmarks, as in PARTS="hull integer".
+benchmark: .venv/installed .venv-egret/installed
+	$(BIN)/python -m benchmarks $(PARTS) --peer .venv-egret/bin/python $(if $(DATA),--data "$(DATA)")
+
 # After a change to a declared column, variable or configuration key.
 docs: .venv/installed
 	$(BIN)/python docs/generate.py
@@ -48,4 +52,9 @@ PIN := --quiet --universal --python-version 3.11 --no-header --no-annotate
 
 .venv/installed-dev: requirements-dev.txt .venv/installed
 	$(INSTALL) --requirement requirements-dev.txt
+	@touch $@
+
+.venv-egret/installed: benchmarks/egret-requirements.txt
+	$(PYTHON) -m venv .venv-egret
+	.venv-egret/bin/python -m pip install --quiet --disable-pip-version-check --requirement $<
 	@touch $@

@@ -70,6 +70,7 @@ def _files(example: str) -> dict[str, bytes]:
     copied = [
         *data.rglob("*"),
         *(HOME / "workflow/profiles").rglob("*"),
+        HOME / "profiles/default/config.yaml",
         HOME / "config/schema.json",
     ]
     config = known[example].read_bytes().replace(b"$schema=../", b"$schema=")

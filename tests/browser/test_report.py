@@ -134,7 +134,7 @@ def test_names_are_text_everywhere(page):
     assert FIRM in page.locator("#firms .ytick text").all_text_contents()
     assert FUEL in page.locator("#dispatch .legendtext").all_text_contents()
     assert "Price (<u>/MWh)" in page.locator("#prices .ytitle").all_text_contents()
-    assert FIRM in hover_text(page, "#firms .trace .point path")
+    assert FIRM in hover_text(page, "#firms .trace:last-child .point:first-child path")
     on_dispatch = hover_text(page, "#dispatch .trace:first-child .point path")
     assert FUEL in on_dispatch and "2, holiday, <br>" in on_dispatch
 

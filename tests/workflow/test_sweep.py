@@ -74,7 +74,8 @@ def test_a_study_killed_half_way_resumes_with_the_same_command(results, tmp_path
 
 
 def test_an_infeasible_scenario_does_not_cost_the_others_their_results(tmp_path):
-    sound = "study: s\ncase: case\nscenarios:\n  sound:\n  shed: {voll: 500, penalties: 1, scale: {demand: 2}}\n"
+    sound = "study: s\ncase: case\nscenarios:\n  sound:\n"
+    sound += "  shed: {voll: 500, penalties: 1, scale: {demand: 2}}\n"
     snakemake(lay_out(tmp_path, sound))
     (tmp_path / "config/config.yaml").write_text(sound + "  short: {scale: {demand: 2}}")
     done = snakemake(tmp_path, "--keep-going", succeeds=False)

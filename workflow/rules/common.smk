@@ -8,6 +8,7 @@ from tanteo.study.terminal import on_error, on_success, open_plan
 PLAN = open_plan(workflow)
 RESULTS = PLAN.folder
 LOGS = f"{RESULTS}/logs"
+THREADS = PLAN.threads(workflow.resource_settings.cores or 1)
 
 
 wildcard_constraints:

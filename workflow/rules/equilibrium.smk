@@ -28,7 +28,7 @@ rule discrete:
         f"{LOGS}/{{scenario}}/discrete.tsv"
     conda:
         "../envs/tanteo.yaml"
-    threads: 1
+    threads: THREADS
     params:
         settings=lambda wildcards: PLAN.solving_settings(wildcards.scenario),
     script:
@@ -47,7 +47,7 @@ rule auxiliary:
         f"{LOGS}/{{scenario}}/auxiliary-k{{penalty}}.tsv"
     conda:
         "../envs/tanteo.yaml"
-    threads: 1
+    threads: THREADS
     params:
         settings=lambda wildcards: PLAN.auxiliary_settings(wildcards.scenario, wildcards.penalty),
     script:

@@ -10,7 +10,7 @@ rule commitment:
         f"{LOGS}/{{scenario}}/commitment.tsv"
     conda:
         "../envs/tanteo.yaml"
-    threads: 1
+    threads: THREADS
     params:
         settings=lambda wildcards: PLAN.solving_settings(wildcards.scenario),
     script:

@@ -1,5 +1,7 @@
 """The `tanteo` command. Each subcommand imports its work only when it runs."""
 
+import atexit
+import gc
 import sys
 from typing import Annotated
 
@@ -39,6 +41,8 @@ def _tanteo(
 
 
 def main() -> None:
+    gc.set_threshold(200_000)  # imports and model building make many objects, and little garbage
+    atexit.register(gc.freeze)
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")  # a terminal may lack a name's letters
     with plain_messages():

@@ -29,7 +29,7 @@ def feasible_schedule(
     unmet = case["reserve_block_mw"] - day_ahead["reserve_bought_mw"].values
     blocks = [
         block.fixing("forgone", forgone).fixing("unmet_reserve", unmet)
-        for block in build_blocks(case, conduct)
+        for block in build_blocks(case, conduct, tight=True)
     ]
     pump = day_ahead["pump_mw"].values
     output = day_ahead["output_mw"].values + pump

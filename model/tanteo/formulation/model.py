@@ -12,13 +12,19 @@ from tanteo.formulation.parts import Expression, Model, variable
 from tanteo.formulation.ramps import add_ramps
 from tanteo.formulation.reserve import add_reserve_balance, add_reserve_variables
 from tanteo.formulation.thermal import add_thermal
+from tanteo.formulation.tightening import add_tightening
 from tanteo.formulation.timeline import add_states
 
 
-def build_model(case: Case, conduct: Conduct, *, blocks_at_full_size: bool = False) -> Model:
+def build_model(
+    case: Case, conduct: Conduct, *, blocks_at_full_size: bool = False, tight: bool = False
+) -> Model:
+    """`tight` is for a model whose states will be binary."""
     with PauseGC():
         model = ConcreteModel()
         terms = _add_units(model, case, blocks_at_full_size)
+        if tight and case.has_ramps.any():
+            add_tightening(model, case)
         terms += add_balances(model, case)
         terms += add_reserve_balance(model, case)
         terms += add_conduct(model, case, conduct)

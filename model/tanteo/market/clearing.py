@@ -45,10 +45,10 @@ def build_block(case: Case, steps: Ints, conduct: Conduct, **options: bool) -> B
     return Block(case, steps, compile_model(build_model(case, conduct, **options)))
 
 
-def build_blocks(case: Case, conduct: Conduct) -> list[Block]:
+def build_blocks(case: Case, conduct: Conduct, *, tight: bool = False) -> list[Block]:
     refuse_if_plainly_infeasible(case)
     return [
-        build_block(period, steps, conduct.during(steps))
+        build_block(period, steps, conduct.during(steps), tight=tight)
         for period, steps in zip(case.periods(), case.timeline.period_steps, strict=True)
     ]
 

@@ -28,6 +28,9 @@ _UNIT_LIMITS = {
     "ramp_up": "the upward ramp",
     "ramp_down": "the downward ramp",
     "headroom_before_stop": "the shut-down ramp",
+    "tight_ramp_up": "the upward ramp",
+    "tight_ramp_down": "the downward ramp",
+    "tight_capacity": "the capacity, or the start-up or shut-down ramp,",
 }
 
 
@@ -92,7 +95,9 @@ def _describe(case: Case, program: Program, found: Solution, is_integer: bool) -
         for t in steps[:SHOWN]
     ]
     causes = _binding_limits(case, found) + _state_limits(case, found, steps, is_integer)
-    lines.append(f"The limits at fault: {'; '.join(causes) or 'the capacity available'}.")
+    lines.append(
+        f"The limits at fault: {'; '.join(dict.fromkeys(causes)) or 'the capacity available'}."
+    )
     if case["slope_mw"][:, steps].any():
         lines.append("Demand that responds to price stays at what the relaxed model cleared.")
     if (missing > _NOTICEABLE).any() and not case.is_shedding.any():

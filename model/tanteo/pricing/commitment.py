@@ -23,7 +23,7 @@ def unit_markups(case: Case, day_ahead: xr.Dataset | None) -> Floats:
 def solve_commitment(case: Case, markup: Floats, settings: SolverSettings) -> xr.Dataset:
     """The auxiliary problem with no penalty. Demand and reserve still respond to price."""
     solver, nothing = Solver(settings), np.zeros(markup.shape)
-    blocks = build_blocks(case, Conduct(markup=markup))
+    blocks = build_blocks(case, Conduct(markup=markup), tight=True)
     solutions = in_parallel(
         lambda pair: with_nearest_dispatch(*pair, solver, nothing, nothing),
         list(zip(blocks, commit(blocks, solver), strict=True)),

@@ -39,7 +39,11 @@ class Lagrangian:
     ) -> None:
         self.case, self.markup, self.solver = case, markup, solver
         self.weight = np.ones(case.size("unit")) if weight is None else weight
-        self.responder = Responder(case, solver, may_start)
+        self._may_start = may_start
+
+    @cached_property
+    def responder(self) -> Responder:
+        return Responder(self.case, self.solver, self._may_start)
 
     def seen_by_units(self, prices: Floats) -> Floats:
         return prices[self.case.bus_of_unit] - self.markup

@@ -50,11 +50,13 @@ def significant(value: float, digits: int = 3) -> str:
     return number(value, max(digits - 1 - math.floor(math.log10(abs(value))), 0))
 
 
-def column(values: ArrayLike, digits: int = 5) -> list[str]:
+def column(values: ArrayLike, digits: int = 6) -> list[str]:
     """With the same decimals throughout, enough to give the largest so many digits."""
     numbers = np.asarray(values, float)
     largest = abs(numbers[np.isfinite(numbers)]).max(initial=0)
     decimals = min(max(digits - len(f"{largest:.0f}"), 0), 2)
+    if np.allclose(numbers, numbers.round(), rtol=0, atol=1e-6, equal_nan=True):
+        decimals = 0
     return [number(value, decimals) for value in numbers]
 
 
@@ -71,7 +73,7 @@ def table(
 def money_scale(values: ArrayLike, currency: str) -> tuple[float, str]:
     """What to divide by, and the unit that results."""
     is_large = np.nanmax(np.abs(values), initial=0) >= 1e7
-    return (1e6, f"million {currency}") if is_large else (1.0, currency)
+    return (1e6, f"million\xa0{currency}") if is_large else (1.0, currency)
 
 
 def energy_scale(values: ArrayLike) -> tuple[float, str]:
@@ -79,7 +81,7 @@ def energy_scale(values: ArrayLike) -> tuple[float, str]:
 
 
 def money(value: float, currency: str) -> str:
-    for size, word in ((1e9, "billion"), (1e6, "million")):
-        if abs(value) >= size:
+    for least, size, word in ((1e9, 1e9, "billion"), (1e5, 1e6, "million")):
+        if abs(value) >= least:
             return f"{significant(value / size)} {word} {currency}"
     return f"{significant(round(value, 2))} {currency}"

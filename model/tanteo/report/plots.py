@@ -35,6 +35,7 @@ _AXIS = {
     "gridcolor": "#e6e9ed",
     "zerolinecolor": "#b8bfc7",
     "automargin": True,
+    "ticklabelstandoff": 4,
     "tickformat": ",~r",
 }
 TEMPLATE = {

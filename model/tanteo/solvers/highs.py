@@ -1,10 +1,12 @@
 """HiGHS, for linear and integer problems. Its quadratic solver can stall or abort the process."""
 
+import time
 from typing import Any
 
 import highspy
 import numpy as np
 
+from tanteo.arrays import Floats
 from tanteo.solvers.program import Answer, Program, Request, Status
 
 _STATUSES = {
@@ -12,6 +14,17 @@ _STATUSES = {
     highspy.HighsModelStatus.kTimeLimit: Status.OUT_OF_TIME,
     highspy.HighsModelStatus.kInfeasible: Status.INFEASIBLE,
     highspy.HighsModelStatus.kUnboundedOrInfeasible: Status.INFEASIBLE,
+}
+# A small problem whose relaxation is nearly integral closes in a few nodes. HiGHS's heuristics and
+# restarts then take most of its time, so they are kept for a problem that outlasts these nodes.
+_SMALL = 2000
+_BRANCH_AT_ONCE = {
+    "mip_max_nodes": 500,
+    "mip_allow_restart": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
 }
 
 
@@ -54,11 +67,16 @@ def solve(program: Program, request: Request) -> Answer:
         options |= {"primal_feasibility_tolerance": 1e-9, "dual_feasibility_tolerance": 1e-9}
     if request.careful:
         options["presolve"] = "off"
-    highs = load(program, options)
-    if request.start is not None and is_integer:
-        places = np.flatnonzero(program.is_integer).astype(np.int32)
-        highs.setSolution(places.size, places, np.round(request.start[places]))
-    highs.run()
+    if is_integer and not request.careful and program.is_integer.sum() <= _SMALL:
+        began = time.monotonic()
+        highs = _run(program, options | _BRANCH_AT_ONCE, request.start)
+        if highs.getModelStatus() == highspy.HighsModelStatus.kSolutionLimit:
+            options["time_limit"] = max(options["time_limit"] - (time.monotonic() - began), 0.0)
+            is_found = highs.getSolution().value_valid
+            start = np.array(highs.getSolution().col_value) if is_found else request.start
+            highs = _run(program, options, start)
+    else:
+        highs = _run(program, options, request.start)
     status = _STATUSES.get(highs.getModelStatus(), Status.FAILED)
     found, info = highs.getSolution(), highs.getInfo()
     if not is_integer:
@@ -68,3 +86,12 @@ def solve(program: Program, request: Request) -> Answer:
     if info.primal_solution_status != int(highspy.SolutionStatus.kSolutionStatusFeasible):
         return Answer(status, bound=info.mip_dual_bound)
     return Answer(status, np.array(found.col_value), bound=info.mip_dual_bound)
+
+
+def _run(program: Program, options: dict[str, Any], start: Floats | None) -> Any:
+    highs = load(program, options)
+    if start is not None and program.is_integer.any():
+        places = np.flatnonzero(program.is_integer).astype(np.int32)
+        highs.setSolution(places.size, places, np.round(start[places]))
+    highs.run()
+    return highs

@@ -156,7 +156,7 @@ def profit_per_mw(scenario: Scenario) -> pd.DataFrame:
 def assumptions(scenario: Scenario) -> pd.DataFrame:
     def words(value: object) -> object:
         if isinstance(value, dict):
-            return ", ".join(f"{name}: {own:g}" for name, own in value.items())
+            return ", ".join(f"{name} = {own:g}" for name, own in value.items())
         return ", ".join(f"{own:g}" for own in value) if isinstance(value, list) else value
 
     settings = scenario.settings

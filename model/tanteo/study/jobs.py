@@ -1,5 +1,6 @@
 """The work behind each rule. Each function takes the `snakemake` object of a script."""
 
+import gc
 import json
 from collections.abc import Callable
 from functools import cached_property, wraps
@@ -46,9 +47,11 @@ class Job:
 def _job(work: Callable[[Job], None]) -> Callable[[Any], None]:
     @wraps(work)
     def run(snakemake: Any) -> None:
+        gc.set_threshold(200_000)  # building a model makes many objects, and little garbage
         label = " ".join([*snakemake.wildcards[:1], Path(snakemake.output[0]).stem])
         with plain_messages(label, Path(snakemake.log[0])):
             work(Job(snakemake))
+        gc.freeze()  # spares the last collection, at exit
 
     return run
 

@@ -53,6 +53,11 @@ class Plan:
             for result in self.scenarios[name]["results"]
         ]
 
+    def threads(self, cores: int) -> int:
+        """For each integer model. Cores that no job would use go to work on its periods."""
+        models = [name for scenario in self.scenarios.values() for name in scenario["results"]]
+        return max(cores // sum(not name.startswith(("relaxed", "pricing")) for name in models), 1)
+
     def locate(self, path: str) -> Path:
         """A path is from the working folder, or failing that from the configuration's."""
         for base in (Path(), *(file.parent for file in reversed(self._files))):

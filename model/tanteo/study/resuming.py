@@ -3,14 +3,13 @@
 import shutil
 from contextlib import suppress
 from pathlib import Path
-from typing import IO, Any
+from typing import IO
 
 _STATE = Path(".snakemake")
 _held: list[IO[str]] = []  # the system frees these locks when the process ends, however it ends
 
 
-def allow_resuming(workflow: Any) -> None:
-    workflow.dag_settings.force_incomplete = True  # as `--rerun-incomplete`
+def clear_dead_locks() -> None:
     # Where files cannot be locked, Snakemake's own advice to `--unlock` still holds.
     with suppress(ImportError, OSError):
         import fcntl

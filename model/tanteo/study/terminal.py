@@ -13,7 +13,7 @@ from tanteo.messages import plain_messages
 from tanteo.names import listing
 from tanteo.study.outputs import write_documents, write_tables
 from tanteo.study.plan import Plan
-from tanteo.study.resuming import allow_resuming
+from tanteo.study.resuming import clear_dead_locks
 from tanteo.terminal import print_comparison
 
 
@@ -28,8 +28,8 @@ def open_plan(workflow: Any) -> Plan:
         # Snakemake prints a traceback for anything that a Snakefile raises. It holds no lock yet.
         sys.stderr.flush()
         os._exit(1)
-    if workflow.is_main_process and workflow.dag_settings:
-        allow_resuming(workflow)
+    if workflow.is_main_process:
+        clear_dead_locks()
         atexit.register(_show_if_up_to_date, plan, workflow)
     return plan
 

@@ -112,7 +112,7 @@ class Master:
         if improving:
             gain = self._revenue(self.prices(improving), change) - cost
             gain += improving.row_duals[self._mixture_rows]
-            is_wanted &= gain > 1e-13 * (1 + abs(improving.objective)) / self._weight.sum()
+            is_wanted &= gain > 1e-13 * (1 + abs(improving.objective)) / (1 + self._weight.sum())
         keys = [(int(at), schedule[at].round(9).tobytes()) for at in np.flatnonzero(is_wanted)]
         keys = [key for key in keys if key not in self._known]
         if keys:

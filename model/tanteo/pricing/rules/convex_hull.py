@@ -4,6 +4,7 @@ import numpy as np
 
 from tanteo.errors import InfeasibleError
 from tanteo.market.diagnosis import diagnose
+from tanteo.pricing.hull.condensing import condensed
 from tanteo.pricing.hull.search import EXACT, HullPrices, HullSearch
 from tanteo.pricing.period import Period, Quote
 from tanteo.solvers.program import NoSolutionError
@@ -15,7 +16,7 @@ _SMALL = 2500
 
 def quote(period: Period, seconds: float) -> Quote:
     try:
-        return quote_from_search(period, HullSearch(period.lagrangian), seconds)
+        return quote_from_search(period, HullSearch(condensed(period.lagrangian)), seconds)
     except NoSolutionError:
         raise InfeasibleError(
             diagnose(period.case, period.block().program, period.solver)
@@ -29,7 +30,7 @@ def quote_from_search(period: Period, search: HullSearch, seconds: float) -> Quo
         return Quote(search.prices, search.lower, None, search.upper)
     alternatives = HullPrices(search)
     prices = alternatives.choose(period.preferred_prices)
-    value = period.lagrangian.at(prices).value
+    value = search.lagrangian.at(prices).value
     if not np.isclose(value, search.lower, rtol=20 * EXACT, atol=20 * EXACT):
         prices, value = search.prices, search.lower
     return Quote(prices, value, alternatives, max(search.upper, value))

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from tanteo.report import plots
@@ -88,46 +89,24 @@ def own_comparison(context: Context, scenario: Scenario) -> Iterator[Block]:
 
 def trade_off(context: Context, scenario: Scenario) -> Iterator[Block]:
     table = context.comparison
-    shown = table if context.is_small else table[table["scenario"] == scenario.name]
-    traces: list[plots.Trace] = []
-    for name, rows in shown.groupby("scenario", sort=False):
-        if len(rows) < 2:
-            continue
-        rows = rows.sort_values("penalty", na_position="first")
-        points = rows.assign(label=[_model(row) for row in rows.itertuples()])
-        # Points too near to label apart share one label.
-        x, y = (
-            points[c] / (shown[c].abs().max() or 1)
-            for c in ("deviation_std_mwh", "cost_increase_pct")
-        )
-        cluster = ((x.diff().abs() > 0.12) | (y.diff().abs() > 0.04)).cumsum()
-        labels = points.groupby(cluster)["label"].transform(
-            lambda own: ", ".join(own).replace(
-                ", k = ", ", ", len(own) * (own.iloc[0] != "Discrete")
-            )
-        )
-        traces.append(
-            plots.line(
-                name,
-                points["deviation_std_mwh"],
-                points["cost_increase_pct"],
-                plots.look(len(traces)),
-                mode="lines+markers+text",
-                text=labels.where(~cluster.duplicated(), "").tolist(),
-                hovertext=points["label"].tolist(),
-                textposition=["top left" if at > 0.8 else "top right" for at in x]
-                if not traces
-                else ["top right" if at < 0.2 else "bottom center" for at in x],
-                cliponaxis=False,
-            )
-        )
-    if traces:
-        axes = (
-            plots.axis("Standard deviation of firms' positions (MWh)"),
-            plots.axis("Cost increase (%)"),
-        )
-        caption = (
-            "A higher penalty holds firms nearer their day-ahead positions, and the schedule "
-            "costs more."
-        )
-        yield Figure(caption, plots.plot(traces, *axes))
+    rows = table[table["scenario"] == scenario.name].sort_values("penalty", na_position="first")
+    x, y = rows["deviation_std_mwh"], rows["cost_increase_pct"]
+    if not (x.max() - x.min() > 1e-6 or y.max() - y.min() > 1e-9):
+        return
+    names = pd.Series([_model(row) for row in rows.itertuples()], rows.index)
+    across, up = ((values - values.min()) / (np.ptp(values) or 1) for values in (x, y))
+    # Points too near to label apart share one label.
+    cluster = ((across.diff().abs() > 0.12) | (up.diff().abs() > 0.06)).cumsum()
+    trace = plots.line(
+        scenario.name,
+        x,
+        y,
+        plots.look(0),
+        mode="lines+markers+text",
+        text=names.groupby(cluster).transform("; ".join).where(~cluster.duplicated(), "").tolist(),
+        textposition=["top left" if place > 0.75 else "top right" for place in across],
+        cliponaxis=False,
+    )
+    axes = plots.axis("Deviation, standard (MWh)"), plots.axis("Cost increase (%)")
+    caption = "A higher penalty holds firms nearer their day-ahead positions, at a higher cost."
+    yield Figure(caption, plots.plot([trace], *axes, margin={"t": 20}))

@@ -36,10 +36,12 @@ def prices(context: Context, scenario: Scenario) -> Iterator[Block]:
         return
 
     traces = [
-        plots.line(name, None, total - ahead, plots.look(at) | {"dash": "solid", "width": 1.2})
+        plots.line(name, None, total - ahead, plots.look(at and len(totals) - at) | {"width": 1.4})
         for at, (name, total) in enumerate(totals.items())
     ]
-    caption = "That surcharge alone, for each model. It is negative where a step's costs fall."
+    for trace in traces[1:-1]:
+        trace["visible"] = "legendonly"
+    caption = "That surcharge alone. It is negative where a step's costs fall."
     yield Figure(caption, plots.step_plot(case, traces, f"Surcharge ({context.per_mwh})"), True)
 
     traces = []

@@ -1,24 +1,35 @@
 """The pricing rules side by side."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
 
+from tanteo.arrays import Floats
 from tanteo.names import listing
 from tanteo.report import plots
 from tanteo.report.blocks import Block, Figure, money_scale, table
 from tanteo.report.context import Context
 from tanteo.report.sections.fleet import MOST_BARS
-from tanteo.rule_names import RULES
 from tanteo.stored import sheets
 from tanteo.stored.study import Scenario
 
 _POINTS_FOR_A_CURVE = 8
 
 
-def _look(rule: str) -> dict[str, object]:
-    return plots.look(RULES.index(rule))
+def _lines(scenario: Scenario, x: Floats | None, by_rule: Sequence[Floats]) -> list[plots.Trace]:
+    """Rules that agree share one line, or the last would hide the others."""
+    alike: list[tuple[list[str], Floats]] = []
+    for rule, values in zip(scenario.rules, by_rule, strict=True):
+        twin = next((names for names, own in alike if np.allclose(own, values, atol=1e-4)), None)
+        if twin:
+            twin.append(rule)
+        else:
+            alike.append(([rule], values))
+    return [
+        plots.line(", ".join(names), x, own, plots.look(at))
+        for at, (names, own) in enumerate(alike)
+    ]
 
 
 def pricing(context: Context, scenario: Scenario) -> Iterator[Block]:
@@ -35,14 +46,10 @@ def pricing(context: Context, scenario: Scenario) -> Iterator[Block]:
     if scenario.case.size("period") == scenario.case.size("step") >= _POINTS_FOR_A_CURVE:
         yield from _against_demand(context, scenario)
     else:
-        traces = [
-            plots.line(rule, None, sheets.system_price(scenario, result["price"]), _look(rule))
-            for rule, result in scenario.rules.items()
-            if rule != "oneill" or "restricted" not in scenario.rules
-        ]
-        same = " O'Neill's are the restricted ones." * (len(traces) < len(scenario.rules))
+        prices = [sheets.system_price(scenario, r["price"]) for r in scenario.rules.values()]
+        traces = _lines(scenario, None, prices)
         plot = plots.step_plot(scenario.case, traces, f"Price ({context.per_mwh})", showlegend=True)
-        yield Figure(f"Energy prices under each rule.{same}", plot)
+        yield Figure("Energy prices under each rule.", plot)
     yield from _who_gains(context, scenario)
 
 
@@ -87,10 +94,7 @@ def _against_demand(context: Context, scenario: Scenario) -> Iterator[Block]:
         f"Uplift ({hourly})": [result["period_uplift"].values / hours for result in rules.values()],
     }
     for title, by_rule in curves.items():
-        traces = [
-            plots.line(rule, demand[order], own[order], _look(rule))
-            for rule, own in zip(rules, by_rule, strict=True)
-        ]
+        traces = _lines(scenario, demand[order], [own[order] for own in by_rule])
         plot = plots.plot(traces, plots.axis("Demand (MW)"), plots.axis(title), showlegend=True)
         yield Figure(f"{title.split()[0]} against demand, under each rule's own model.", plot)
 
@@ -110,7 +114,7 @@ def _who_gains(context: Context, scenario: Scenario) -> Iterator[Block]:
     ]
     plot = plots.bar_plot(
         traces,
-        f"Profit after side payments ({context.currency}/MW)",
+        f"Net profit ({context.currency}/MW)",
         "Rule",
         barmode="group",
         showlegend=True,

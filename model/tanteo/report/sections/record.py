@@ -45,7 +45,7 @@ def own_record(context: Context, scenario: Scenario) -> Iterator[Block]:
     sold = (case["forward_mw"] @ case.timeline.hours).sum()
     demand = (case["demand_mw"] @ case.timeline.hours).sum()
     labels = {
-        "theta": f"Conjecture θ ({context.per_mwh} per GW)",
+        "theta": f"Firms' conjectures θ ({context.per_mwh} per GW)",
         "penalties": "Penalties k",
         "voll": f"Value of lost load ({context.per_mwh})",
     }
