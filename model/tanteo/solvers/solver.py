@@ -16,7 +16,7 @@ from tanteo.solvers.residuals import infeasibility, residual
 from tanteo.solvers.settings import SolverSettings
 from tanteo.solvers.tangents import refine_parabolas, solve_by_tangents
 
-# Relative residuals. An answer short of exact is kept only if no other solver does better.
+# Relative residuals. An answer short of exact is kept if a careful second try is no better.
 EXACT = 1e-9
 ACCEPTABLE = 1e-6
 ACCEPTABLE_INTEGER = 1e-5  # the integers are then rounded, and the rest is solved again
@@ -132,7 +132,7 @@ class Solver:
                 error, answer = _measured(program, answer)
                 if error <= ACCEPTABLE and (not best or error < best[0]):
                     best = error, name, answer
-                if error <= EXACT:
+                if error <= EXACT or (best and careful):
                     break
         if best:
             self.used.add(best[1])

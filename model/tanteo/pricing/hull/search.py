@@ -17,8 +17,6 @@ from tanteo.solvers.program import NoSolutionError, Program, Solution, relative_
 
 EXACT = 1e-10
 _NO_PRICE_IS_THIS_HIGH = 1e10
-# Where to ask the units, from the best prices so far (0) to the master's (1).
-_TRIALS = (1.0, 0.5, 0.2)
 _FIRST_WIDTH = 0.1  # of the trust region, relative to the typical price
 
 
@@ -68,8 +66,8 @@ class HullSearch:
             self.upper = min(self.upper, solution.objective)
             if self.gap <= gap:
                 return False
-        centre, before, target = self.prices, self.lower, self.master.prices(solution)
-        added = sum(self.ask(centre + share * (target - centre), solution)[1] for share in _TRIALS)
+        before = self.lower
+        _, added = self.ask(self.master.prices(solution), solution)
         promised, gained = solution.objective - before, self.lower - before
         is_settled = not added or relative_gap(solution.objective, self.lower) <= gap / 2
         if not is_feasible and (is_settled or gained > 0.7 * promised):
