@@ -1,6 +1,6 @@
 """Results gathered into the tables that a study writes."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 import numpy as np
 import pandas as pd
@@ -42,12 +42,27 @@ PRICING_COLUMNS = (
 ADDITIONAL_REVENUE = "additional-revenue"
 
 
-def pricing_table(results: Iterable[xr.Dataset]) -> pd.DataFrame:
+def gap_closed_pct(results: Iterable[xr.Dataset]) -> dict[str, float]:
+    """How far each rule's uplift has come from restricted's towards the hull's. It is empty
+    without both of those, or where they are the same."""
+    by_rule = {own.attrs["rule"]: own for own in results if "total_uplift" in own}
+    if not {"restricted", "convex-hull"} <= set(by_rule):
+        return {}
+    uplift = {rule: float(own["total_uplift"]) for rule, own in by_rule.items()}
+    span, hull = uplift["restricted"] - uplift["convex-hull"], by_rule["convex-hull"]
+    if span <= max(hull.attrs["gap"], 1e-9) * (1 + abs(float(hull["objective"]))):
+        return {}
+    return {rule: 100 * (uplift["restricted"] - own) / span for rule, own in uplift.items()}
+
+
+def pricing_table(results: Collection[xr.Dataset]) -> pd.DataFrame:
     """A row for each pricing rule's result."""
+    closed = gap_closed_pct(results)
     rows = [
         {
             "rule": result.attrs["rule"],
             **{name: float(result.get(name, np.nan)) for name in ("mean_price", *PRICING_COLUMNS)},
+            "gap_closed_pct": closed.get(result.attrs["rule"], np.nan),
             "prices_not_unique": float((1 - result["price_is_unique"]).sum(skipna=False)),
             "gap": result.attrs["gap"],
         }

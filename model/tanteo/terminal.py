@@ -66,5 +66,7 @@ def print_pricing(table: "pd.DataFrame") -> None:
         "demand_pays": "demand\npays",
         "total_uplift": "total\nuplift",
     }
+    if table["gap_closed_pct"].notna().any():
+        columns["gap_closed_pct"] = "gap to the hull\nclosed, %"
     rows = table[[*labels, *columns]].to_numpy().tolist()
     print_table("Pricing rules", [*labels, *columns.values()], rows, len(labels))

@@ -144,6 +144,10 @@ class Case:
         changed = {name: self.data[name].copy(data=values) for name, values in arrays.items()}
         return Case(self.data.assign(changed))
 
+    def setting(self, units: Flags, **values: float) -> "Case":
+        """A copy in which these units have one value for each variable named."""
+        return self.replace(**{n: np.where(units, own, self[n].T).T for n, own in values.items()})
+
     def only(self, units: Array) -> "Case":
         """The system with only these units, and without their owners."""
         fleet = {"fleet_mw": self["capacity_mw"].sum()} | self.data.attrs

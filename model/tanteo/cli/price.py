@@ -9,7 +9,7 @@ from tanteo.cli.options import DEFAULTS
 from tanteo.cli.output import plain, print_json, solvers_of
 from tanteo.errors import log
 from tanteo.names import rounded
-from tanteo.rule_names import DEFAULT_RULES, RULES, WITHOUT_COMMITMENT
+from tanteo.rule_names import DEFAULT_RULES, RULES, SPARE_MW, WITHOUT_COMMITMENT
 from tanteo.terminal import print_pricing, print_table
 
 if TYPE_CHECKING:
@@ -30,6 +30,9 @@ def price(
     ranges: Annotated[
         bool, Option("--ranges", help="Give the range of each price that is not unique.")
     ] = False,
+    spare_mw: Annotated[
+        float, Option(help="The spare running capacity above which uk-pool is off-peak.")
+    ] = SPARE_MW,
     theta: options.Theta = "0",
     voll: options.Voll = None,
     solver: options.Solver = DEFAULTS.name,
@@ -46,13 +49,14 @@ def price(
 
     rules = list(dict.fromkeys(rule or (WITHOUT_COMMITMENT if prices_only else DEFAULT_RULES)))
     for name in rules:
-        check_rule(name, prices_only)
+        check_rule(name, prices_only, spare_mw)
     settings = options.solver_settings(solver, gap, time_limit, threads)
     case = read_case(path).with_voll(voll)
     markup = offered_markups(case, options.firm_values(theta, "--theta"), settings)
     commitment = None if prices_only else solve_commitment(case, markup, settings)
     results = [
-        apply_rule(case, name, markup, commitment, settings, ranges=ranges) for name in rules
+        apply_rule(case, name, markup, commitment, settings, ranges=ranges, spare_mw=spare_mw)
+        for name in rules
     ]
     for result in results:
         if (ties := int((result["price_is_unique"] == 0).sum())) and not ranges:
@@ -64,6 +68,8 @@ def price(
 
 
 def _as_json(commitment: "xr.Dataset | None", results: list["xr.Dataset"]) -> dict[str, Any]:
+    from tanteo.tables import gap_closed_pct
+
     def figures(result: "xr.Dataset") -> dict[str, Any]:
         content = {str(name): plain(result[name]) for name in result if name not in _NOT_IN_JSON}
         for name in ("price_is_unique", "reserve_price_is_unique"):
@@ -76,6 +82,8 @@ def _as_json(commitment: "xr.Dataset | None", results: list["xr.Dataset"]) -> di
         content = {name: plain(commitment[name]) for name in ("cost", "objective", "gap")}
         content["dispatch"] = plain(commitment["output_mw"])
     content["rules"] = {result.rule: figures(result) for result in results}
+    for rule, share in gap_closed_pct(results).items():
+        content["rules"][rule]["gap_closed_pct"] = share
     solved = results if commitment is None else [commitment, *results]
     return content | {"solvers": solvers_of(solved)}
 

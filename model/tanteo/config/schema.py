@@ -16,7 +16,7 @@ from pydantic import (
 )
 
 from tanteo.case.metered.settings import DAYS, Metering
-from tanteo.rule_names import RuleName
+from tanteo.rule_names import SPARE_MW, RuleName
 from tanteo.solvers.settings import SolverName, SolverSettings
 
 _SAFE_NAME = re.compile(r"\w[\w.=+-]{0,99}")
@@ -201,6 +201,8 @@ class Pricing(Section):
     """The rules to set on each scenario's commitment."""
     ranges: bool = False
     """Whether to find the range of each price that is not unique."""
+    spare_mw: Amount = SPARE_MW
+    """The spare running capacity above which `uk-pool` takes a step as off-peak."""
 
 
 class Config(Section):

@@ -11,7 +11,7 @@ from tanteo.market.arguments import prepared
 from tanteo.names import listing, suggestion
 from tanteo.pricing.commitment import solve_commitment, unit_markups
 from tanteo.pricing.outcome import apply_rule
-from tanteo.rule_names import RULES, WITHOUT_COMMITMENT
+from tanteo.rule_names import RULES, SPARE_MW, WITHOUT_COMMITMENT
 from tanteo.solvers.settings import SolverSettings
 
 
@@ -37,6 +37,7 @@ def price(
     commitment: xr.Dataset | None = None,
     prices_only: bool = False,
     ranges: bool = False,
+    spare_mw: float = SPARE_MW,
     voll: float | None = None,
     solver: SolverSettings | None = None,
 ) -> xr.Dataset:
@@ -44,8 +45,9 @@ def price(
 
     A `commitment` from `commit` brings its own `theta` and `voll`. `prices_only` skips the
     commitment, and `ranges` adds the least and greatest value of each price that is not unique.
+    `uk-pool` takes a step as off-peak when spare running capacity is above `spare_mw`.
     """
-    check_rule(rule, prices_only)
+    check_rule(rule, prices_only, spare_mw)
     if commitment is None and not prices_only:
         commitment = commit(case, 0.0 if theta is None else theta, voll=voll, solver=solver)
     elif commitment is not None and (theta is not None or voll is not None):
@@ -57,11 +59,19 @@ def price(
         case, settings = prepared(case, commitment.attrs.get("voll"), solver)
         markup = _markups_of(case, commitment)
     return apply_rule(
-        case, rule, markup, None if prices_only else commitment, settings, ranges=ranges
+        case,
+        rule,
+        markup,
+        None if prices_only else commitment,
+        settings,
+        ranges=ranges,
+        spare_mw=spare_mw,
     )
 
 
-def check_rule(rule: str, prices_only: bool) -> None:
+def check_rule(rule: str, prices_only: bool, spare_mw: float) -> None:
+    if not spare_mw >= 0:
+        raise InputError(f"The spare capacity is {spare_mw}; expected 0 or more, in MW.")
     if rule not in RULES:
         raise InputError(f"There is no rule '{rule}'. {suggestion(str(rule), RULES)}")
     if prices_only and rule not in WITHOUT_COMMITMENT:

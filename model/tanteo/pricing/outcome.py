@@ -15,7 +15,8 @@ from tanteo.market.clearing import refuse_if_plainly_infeasible
 from tanteo.market.results import labelled, recorded
 from tanteo.names import figure
 from tanteo.pricing import uplift
-from tanteo.pricing.period import Period, Quote
+from tanteo.pricing.period import Quote, split_into_periods
+from tanteo.rule_names import SPARE_MW
 from tanteo.solvers.program import relative_gap
 from tanteo.solvers.settings import SolverSettings
 from tanteo.solvers.solver import Solver
@@ -29,11 +30,14 @@ def apply_rule(
     settings: SolverSettings,
     *,
     ranges: bool = False,
+    spare_mw: float = SPARE_MW,
 ) -> xr.Dataset:
     """Without a commitment there are only prices."""
     refuse_if_plainly_infeasible(case)
     solver, deadline = Solver(settings), time.monotonic() + settings.time_limit_s
-    periods = _periods(case, markup, commitment, solver, ranges)
+    periods = split_into_periods(
+        case, markup, commitment, solver, wants_ranges=ranges, spare_mw=spare_mw
+    )
     quote = import_module(f"tanteo.pricing.rules.{rule.replace('-', '_')}").quote
     quotes: list[Quote] = [
         quote(period, (deadline - time.monotonic()) / (len(periods) - at))
@@ -63,17 +67,6 @@ def apply_rule(
     return audit_pricing(case, commitment, result, [vars(plan) for plan in plans or ()])
 
 
-def _periods(
-    case: Case, markup: Floats, commitment: xr.Dataset | None, solver: Solver, ranges: bool
-) -> list[Period]:
-    by_step = {} if commitment is None else commitment.drop_dims("period").data_vars
-    schedule = {str(name): item.values for name, item in by_step.items() if "step" in item.dims}
-    return [
-        Period(part, markup[:, at], solver, {n: v[..., at] for n, v in schedule.items()}, ranges)
-        for part, at in zip(case.periods(), case.timeline.period_steps, strict=True)
-    ]
-
-
 def _joined(case: Case, parts: Sequence[Array]) -> Array:
     file_order = np.argsort(np.concatenate(case.timeline.period_steps))
     return np.asarray(np.concatenate(parts, axis=-1)[..., file_order] + 0.0)
@@ -84,14 +77,19 @@ def _split(name: str, rows: Array) -> dict[str, ArrayLike]:
 
 
 def _alternatives(case: Case, quotes: Sequence[Quote], ranges: bool) -> dict[str, ArrayLike]:
-    unknown = [np.full(found.prices.shape, np.nan) for found in quotes]
-    sets = [
-        (found.alternatives, blank, found.prices)
-        for found, blank in zip(quotes, unknown, strict=True)
-    ]
-    arrays = _split("price_is_unique", _joined(case, [s.is_unique if s else b for s, b, _ in sets]))
+    def is_unique(found: Quote) -> Floats:
+        if found.alternatives:
+            return found.alternatives.is_unique
+        return np.full(found.prices.shape, 1.0 if found.is_a_formula else np.nan)
+
+    def ends(found: Quote) -> Floats:
+        if found.alternatives:
+            return np.array(found.alternatives.ranges(found.prices))
+        return np.array([found.prices * is_unique(found)] * 2)
+
+    arrays = _split("price_is_unique", _joined(case, list(map(is_unique, quotes))))
     if ranges:
-        low, high = _joined(case, [np.array(s.ranges(p) if s else (b, b)) for s, b, p in sets])
+        low, high = _joined(case, list(map(ends, quotes)))
         arrays |= _split("price_low", low) | _split("price_high", high)
     return arrays
 

@@ -3,15 +3,17 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+import xarray as xr
 
 from tanteo.arrays import Array, Floats
 from tanteo.case import Case
 from tanteo.formulation.firms import Conduct
 from tanteo.market.clearing import Block, build_block
 from tanteo.pricing.lagrangian import Lagrangian
+from tanteo.rule_names import SPARE_MW
 from tanteo.solvers.solver import Solver
 
 if TYPE_CHECKING:
@@ -28,6 +30,7 @@ class Period:
     schedule: Mapping[str, Floats] = field(default_factory=dict)
     wants_ranges: bool = False
     preferred_prices: Floats | float = 0.0  # of several that are optimal, the nearest are taken
+    spare_mw: float = SPARE_MW
 
     def block(self, **options: bool) -> Block:
         steps = np.arange(self.case.size("step"))
@@ -36,6 +39,22 @@ class Period:
     @cached_property
     def lagrangian(self) -> Lagrangian:
         return Lagrangian(self.case, self.markup, self.solver)
+
+
+def split_into_periods(
+    case: Case, markup: Floats, commitment: xr.Dataset | None, solver: Solver, **options: Any
+) -> list[Period]:
+    def schedule(period: int) -> dict[str, Floats]:
+        if commitment is None:
+            return {}
+        at, arrays = case.timeline.period_steps[period], commitment.data_vars.items()
+        by_step = {str(name): own.values[..., at] for name, own in arrays if "step" in own.dims}
+        return by_step | {"objective": commitment["period_objective"].values[period]}
+
+    return [
+        Period(part, markup[:, case.timeline.period_steps[at]], solver, schedule(at), **options)
+        for at, part in enumerate(case.periods())
+    ]
 
 
 @dataclass(frozen=True)
@@ -51,3 +70,4 @@ class Quote:
     alternatives: "PriceSet | None"
     upper_bound: float | None = None
     by_unit: Mapping[str, Array] = field(default_factory=dict)
+    is_a_formula: bool = False  # not a dual, so there is only one

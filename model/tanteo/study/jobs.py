@@ -106,9 +106,9 @@ def commitment(job: Job) -> None:
 def pricing(job: Job) -> None:
     from tanteo.pricing.outcome import apply_rule
 
-    schedule, rule, ranges = job.read("commitment"), job.settings["rule"], job.settings["ranges"]
+    schedule, rule, options = job.read("commitment"), job.settings["rule"], job.settings["options"]
     markup = schedule["unit_markup"].values
-    job.write(apply_rule(job.case, rule, markup, schedule, job.solver, ranges=ranges))
+    job.write(apply_rule(job.case, rule, markup, schedule, job.solver, **options))
 
 
 @_job

@@ -120,7 +120,10 @@ class Plan:
         return self.solving_settings(name, "penalty_scale", penalty=penalty or float(label))
 
     def pricing_settings(self, name: str, rule: str) -> str:
-        return self.solving_settings(name, rule=rule, ranges=self.config.pricing.ranges)
+        options = {"ranges", "spare_mw"} if rule == "uk-pool" else {"ranges"}
+        return self.solving_settings(
+            name, rule=rule, options=self.config.pricing.model_dump(include=options)
+        )
 
     def contents(self) -> str:
         """What study.json records: the configuration, and the scenarios that it expands into."""

@@ -11,8 +11,10 @@ from tanteo.report import plots
 from tanteo.report.blocks import Block, Figure, money_scale, table
 from tanteo.report.context import Context
 from tanteo.report.sections.fleet import MOST_BARS
+from tanteo.rule_names import APPROXIMATIONS
 from tanteo.stored import sheets
 from tanteo.stored.study import Scenario
+from tanteo.tables import gap_closed_pct
 
 _POINTS_FOR_A_CURVE = 8
 
@@ -43,6 +45,7 @@ def pricing(context: Context, scenario: Scenario) -> Iterator[Block]:
         * bool(scenario["relaxed"]["theta"].any())
     )
     yield from _payments(context, scenario)
+    yield from _approximations(scenario)
     if scenario.case.size("period") == scenario.case.size("step") >= _POINTS_FOR_A_CURVE:
         yield from _against_demand(context, scenario)
     else:
@@ -64,6 +67,8 @@ def _payments(context: Context, scenario: Scenario) -> Iterator[Block]:
         f"Demand pays in all ({unit})": own["demand_pays"] / size,
         f"Uplift ({currency})": own["total_uplift"],
     }
+    if own["gap_closed_pct"].notna().any():
+        columns["Gap to the hull closed (%)"] = own["gap_closed_pct"].round()
     if scenario.case.size("line"):
         columns[f"Of which the network's ({currency})"] = own["network_uplift"]
     if scenario.case.size("right"):
@@ -77,6 +82,26 @@ def _payments(context: Context, scenario: Scenario) -> Iterator[Block]:
     yield table(
         caption + f" Some prices are not unique under {listing(ties, 10)}." * bool(ties), columns
     )
+
+
+def _approximations(scenario: Scenario) -> Iterator[Block]:
+    if not (listed := [rule for rule in scenario.rules if rule in APPROXIMATIONS]):
+        return
+    closed = gap_closed_pct(scenario.rules.values())
+    if not {"restricted", "convex-hull"} <= set(scenario.rules):
+        yield (
+            "Add restricted and convex-hull to the rules to see how much of the gap between their "
+            f"uplifts is closed by {listing(listed)}."
+        )
+    elif not closed:
+        yield "Restricted prices need no more uplift than the hull's, so there is no gap to close."
+    else:
+        trace = plots.bars("Closed", closed, list(closed.values()), {"color": plots.BLUE})
+        yield Figure(
+            "How much of the gap between restricted and convex-hull uplift each rule closes. "
+            "Below zero, a rule needs more uplift than restricted prices do.",
+            plots.bar_plot([trace], "Gap closed (%)", "Rule"),
+        )
 
 
 def _against_demand(context: Context, scenario: Scenario) -> Iterator[Block]:
