@@ -5,6 +5,7 @@ include: "workflow/rules/common.smk"
 include: "workflow/rules/case.smk"
 include: "workflow/rules/equilibrium.smk"
 include: "workflow/rules/pricing.smk"
+include: "workflow/rules/markets.smk"
 include: "workflow/rules/report.smk"
 
 

@@ -51,6 +51,7 @@ def tables_page() -> str:
         "Steps": limits.STEPS,
         "Units × steps, and the same for firms, buses and lines": limits.VALUES_BY_STEP,
         "Cost blocks or tiers of one unit, and blocks of one reserve curve": limits.BLOCKS,
+        "Price paths": limits.PRICE_PATHS,
     }
     return _page(
         "# Tables",
@@ -82,6 +83,8 @@ def configuration_page() -> str:
         "`scenarios.<name>.scale`": schema.Scale,
         "`demand`": schema.MeteredDemand,
         "`pricing`": schema.Pricing,
+        "`roll`": schema.Roll,
+        "`bid`": schema.Bid,
         "`solver`": schema.Solving,
     }
     return _page(

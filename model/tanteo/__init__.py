@@ -14,8 +14,11 @@ if TYPE_CHECKING:
     from tanteo.case.metered.levels import load_levels
     from tanteo.case.metered.settings import Metering
     from tanteo.case.read import read_case
+    from tanteo.decentral.bidding import bid
+    from tanteo.decentral.exchange import exchange
     from tanteo.equilibrium.comparison import Equilibrium, solve_equilibrium
     from tanteo.pricing.api import commit, price
+    from tanteo.pricing.realtime.rolling import roll
     from tanteo.solvers.settings import SolverSettings
     from tanteo.stored.tree import open_study
     from tanteo.template import SNAKEFILE
@@ -30,6 +33,9 @@ _HOMES = {
     "solve_equilibrium": "equilibrium.comparison",
     "commit": "pricing.api",
     "price": "pricing.api",
+    "roll": "pricing.realtime.rolling",
+    "exchange": "decentral.exchange",
+    "bid": "decentral.bidding",
     "open_study": "stored.tree",
     "SNAKEFILE": "template",
     "SolverSettings": "solvers.settings",
@@ -47,11 +53,14 @@ __all__ = [
     "SolverSettings",
     "TanteoError",
     "__version__",
+    "bid",
     "commit",
+    "exchange",
     "load_levels",
     "open_study",
     "price",
     "read_case",
+    "roll",
     "solve_equilibrium",
 ]
 

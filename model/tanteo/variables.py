@@ -1,6 +1,9 @@
 """Every variable that a result can hold, declared once: its dimensions, unit and meaning."""
 
-from typing import NamedTuple
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import xarray as xr
 
 
 class Variable(NamedTuple):
@@ -109,6 +112,44 @@ PRICING = {
     ),
     "sioshansi_case": Variable(("unit",), "", "Running or idle, and the sign of that price"),
 }
+REAL_TIME = {
+    "day_ahead_price": Variable(_BUS, "money/MWh", "The hull's, or under `restricted` its own"),
+    "day_ahead_reserve_price": Variable(("step",), "money/MWh", "The same for reserve"),
+    "day_ahead_mw": Variable(_UNIT, "MW", "Net output sold day-ahead"),
+    "day_ahead_reserve_mw": Variable(_UNIT, "MW", "Reserve sold day-ahead"),
+    "is_consistent": Variable((), "", "Whether each real-time price is the day-ahead one"),
+    "day_ahead_revenue": _money("Day-ahead quantities at day-ahead prices", "unit"),
+    "real_time_revenue": _money("Deviations from them at real-time prices", "unit"),
+    "path_price": Variable(("path", *_BUS), "money/MWh", "The real-time price on each actual path"),
+    "virtual_bid_return": Variable(_BUS, "money/MWh", "Its mean, less the day-ahead price"),
+}
+_BY_PERIOD = ("period",)
+EXCHANGE = {
+    "stable": Variable((), "", "Whether the commitment is stable in every period"),
+    "period_is_stable": Variable(_BY_PERIOD, "", "The same for each period"),
+    "found_by": Variable(_BY_PERIOD, "", "`listing` or `best responses`"),
+    "cycle": Variable(_BY_PERIOD, "", "The switches that come round again, if any do"),
+    "account": Variable(_BY_PERIOD, "", "How the search ended, in words"),
+    "central_cost": _money("The pool's production cost"),
+    "central_price": Variable(_BUS, "money/MWh", "The pool's restricted price"),
+    "central_profit": _money("Profit in the pool, before any side payment", "unit"),
+    "efficiency_loss": _money("The objective less the pool's"),
+    "efficiency_loss_pct": Variable((), "%", "The same, relative to the pool's"),
+}
+_BID = Variable(("hour",), "money/MWh", "")
+BIDDING = {
+    "probability": Variable(("path",), "", "Normalised"),
+    "hourly_price": Variable(("path", "hour"), "money/MWh", "The file's prices"),
+    "variable_cost": Variable((), "money/MWh", "The bidder's marginal cost"),
+    "bids": _BID._replace(meaning="The lowest price of the hour that is accepted; NaN for none"),
+    "bid_markup": _BID._replace(meaning="The bid less marginal cost"),
+    "ties": Variable(("tie", "hour"), "money/MWh", "Up to ten sequences that are all best"),
+    "expected_profit": _money("Of `bids`, which are the best unless others are evaluated"),
+    "best_expected_profit": _money("Of the best bids"),
+    "expected_profit_at_cost": _money("Of bidding marginal cost"),
+    "bids_if_independent": _BID._replace(meaning="The best bids if the hours were independent"),
+    "loss_from_ignoring_correlation": _money("What those give up on the true paths"),
+}
 GROUPS = {
     "Every schedule": SCHEDULE | FIRMS,
     "Prices": PRICES,
@@ -116,5 +157,17 @@ GROUPS = {
     "The discrete model and the auxiliary problem": SETTLEMENT,
     "The commitment": COMMITMENT,
     "A pricing rule": PRICING,
+    "Real time": REAL_TIME,
+    "The exchange": EXCHANGE,
+    "Bidding": BIDDING,
 }
 RESULT_VARIABLES = {name: item for group in GROUPS.values() for name, item in group.items()}
+
+
+def as_variables(arrays: Mapping[str, Any]) -> dict[str, xr.Variable]:
+    variables = {}
+    for name, values in arrays.items():
+        dimensions, units, meaning = RESULT_VARIABLES[name]
+        attributes = {"long_name": meaning} | ({"units": units} if units else {})
+        variables[name] = xr.Variable(dimensions, values, attributes)
+    return variables

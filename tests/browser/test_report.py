@@ -7,7 +7,7 @@ import openpyxl
 import pandas as pd
 import plotly.graph_objects as go
 import pytest
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import expect, sync_playwright
 from pytest import approx
 
 from tests.support.cases import TWO_FIRMS
@@ -101,7 +101,7 @@ def test_the_table_is_comparison_csv(page, results):
 
 def test_choosing_a_scenario_changes_what_is_shown(page):
     markups = page.locator("#firms tbody td:nth-child(3)")
-    assert set(markups.all_inner_texts()) == {"0.00"}
+    assert set(markups.all_inner_texts()) == {"0"}
     page.select_option("#scenario", "base-theta=4")
     page.wait_for_selector("body[data-drawn='base-theta=4']")
     assert all(float(markup) > 0 for markup in markups.all_inner_texts())
@@ -118,14 +118,12 @@ def test_the_table_of_units_sorts_and_filters(page):
     assert names.all_inner_texts() == ["F", "G"]
 
 
-def hover_text(page, selector):
+def hover_labels(page, selector):
     target = page.locator(selector).last
     target.evaluate("element => element.scrollIntoView({block: 'center'})")
     box = target.bounding_box()
     page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, steps=3)
-    label = page.locator(f"{selector.split()[0]} .hoverlayer text")
-    label.first.wait_for()
-    return " ".join(label.all_text_contents())
+    return page.locator(f"{selector.split()[0]} .hoverlayer").filter(has=page.locator("text"))
 
 
 def test_names_are_text_everywhere(page):
@@ -134,9 +132,11 @@ def test_names_are_text_everywhere(page):
     assert FIRM in page.locator("#firms .ytick text").all_text_contents()
     assert FUEL in page.locator("#dispatch .legendtext").all_text_contents()
     assert "Price (<u>/MWh)" in page.locator("#prices .ytitle").all_text_contents()
-    assert FIRM in hover_text(page, "#firms .trace:last-child .point:first-child path")
-    on_dispatch = hover_text(page, "#dispatch .trace:first-child .point path")
-    assert FUEL in on_dispatch and "2, holiday, <br>" in on_dispatch
+    on_firms = hover_labels(page, "#firms .trace:last-child .point:first-child path")
+    expect(on_firms).to_contain_text(FIRM)
+    on_dispatch = hover_labels(page, "#dispatch .trace:first-child .point path")
+    expect(on_dispatch).to_contain_text("2, holiday, <br>")
+    expect(on_dispatch).to_contain_text(FUEL)
 
 
 def test_a_technology_keeps_its_colour(page):

@@ -9,6 +9,7 @@ from tanteo import SolverSettings
 from tanteo.audit.findings import Audit
 from tanteo.audit.plans import check_plans
 from tanteo.pricing.response.by_mip import best_plan_by_mip
+from tanteo.pricing.response.plans import Leeway
 from tanteo.pricing.response.responder import Responder
 from tanteo.solvers.solver import Solver
 from tests.support.cases import make_case
@@ -73,11 +74,18 @@ def test_the_fast_best_response_is_the_mip_one(seed):
     shape, must_run = case.max_mw.shape, seed % 4 == 1
     price = rng.uniform(-15, 75, shape)
     reserve_price = rng.choice([0, 3, 25], shape[1]) * (seed % 3 > 0)
-    may_start = (rng.random(shape) < 0.7) | (seed % 10 != 2) | case.is_always_on[:, None]
+    leeway = Leeway.of(case)
+    if seed % 5 == 2:
+        is_narrowed = (rng.random((5, *shape)) < 0.15) & ~case.is_always_on[:, None]
+        leeway.may_start[is_narrowed[0]] = False
+        leeway.is_forced[is_narrowed[1]] = True
+        leeway.least[is_narrowed[2]] += 10
+        leeway.most[is_narrowed[3]] -= 30
+        leeway.ramps_apply[is_narrowed[4]] = False
     solver = Solver(SolverSettings("open"))
-    fast = Responder(case, solver, may_start).best_plans(price, reserve_price, must_run=must_run)
+    fast = Responder(case, solver, leeway).best_plans(price, reserve_price, must_run=must_run)
     for unit in np.arange(shape[0])[:, None]:
-        own = case.only(unit), price[unit], reserve_price, may_start[unit]
+        own = case.only(unit), price[unit], reserve_price, leeway.only(unit)
         slow = best_plan_by_mip(*own, must_run, solver)
         assert fast.profit[unit] == approx(slow.profit, rel=1e-7, abs=1e-5), case["unit"][unit]
     if np.isfinite(fast.profit).all():

@@ -1,6 +1,7 @@
 rule comparison:
     input:
         PLAN.result_files(),
+        rules.bid.output if PLAN.config.bid else [],
     output:
         f"{RESULTS}/comparison.csv",
         f"{RESULTS}/study.json",
@@ -19,6 +20,7 @@ rule report:
     input:
         rules.comparison.output,
         PLAN.result_files(),
+        rules.bid.output if PLAN.config.bid else [],
     output:
         f"{RESULTS}/report.html",
         f"{RESULTS}/results.xlsx",

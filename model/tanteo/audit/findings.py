@@ -16,10 +16,15 @@ TOLERANCE = 1e-6
 class Audit:
     """Each residual is relative to 1 plus the size of what is compared."""
 
-    def __init__(self, case: Case, result: Mapping[Any, Any], what: str) -> None:
-        self.case, self.result, self.what = case, result, what
+    def __init__(self, case: Case | None, result: Mapping[Any, Any], what: str) -> None:
+        self._case, self.result, self.what = case, result, what
         self.largest = 0.0
         self.failures: list[str] = []
+
+    @property
+    def case(self) -> Case:
+        assert self._case is not None  # only a bidder has none
+        return self._case
 
     def __getitem__(self, name: str) -> np.ndarray:
         return np.asarray(self.result[name])

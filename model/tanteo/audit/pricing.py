@@ -40,7 +40,7 @@ def audit_pricing(
     return audit.passed(result)
 
 
-def _turnover(audit: Audit, schedule: Audit) -> Floats:
+def turnover(audit: Audit, schedule: Audit) -> Floats:
     """By unit: the size of the sums whose differences are profits."""
     case = audit.case
     prices = (
@@ -54,11 +54,17 @@ def _turnover(audit: Audit, schedule: Audit) -> Floats:
     )
 
 
-def _check_profits(audit: Audit, schedule: Audit, plans: Sequence[Mapping[str, Floats]]) -> None:
-    case, size = audit.case, _turnover(audit, schedule)
-    seen = audit["price"][case.bus_of_unit] - schedule["unit_markup"]
+def earnings(audit: Audit, schedule: Audit) -> Floats:
+    """By unit and step: revenue at the audited prices, less the offered cost."""
+    seen = audit["price"][audit.case.bus_of_unit] - schedule["unit_markup"]
     earned = seen * schedule["output_mw"] + audit["reserve_price"] * schedule["reserve_mw"]
-    profit = earned * case.timeline.hours - schedule["unit_cost"]
+    return np.asarray(earned * audit.case.timeline.hours - schedule["unit_cost"])
+
+
+def _check_profits(audit: Audit, schedule: Audit, plans: Sequence[Mapping[str, Floats]]) -> None:
+    case, size = audit.case, turnover(audit, schedule)
+    seen = audit["price"][case.bus_of_unit] - schedule["unit_markup"]
+    profit = earnings(audit, schedule)
     by_period = np.array([profit[:, at].sum(axis=1) for at in case.timeline.period_steps])
     audit.equal("profit", audit["profit"], by_period.sum(axis=0), "unit", size)
     audit.equal("make-whole", audit["make_whole"], (-by_period).clip(0).sum(axis=0), "unit", size)
@@ -83,7 +89,7 @@ def _check_profits(audit: Audit, schedule: Audit, plans: Sequence[Mapping[str, F
 
 def _check_totals(audit: Audit, schedule: Audit) -> None:
     case, hours = audit.case, audit.case.timeline.hours
-    size = _turnover(audit, schedule).sum() + abs(schedule["objective"])
+    size = turnover(audit, schedule).sum() + abs(schedule["objective"])
     others = np.array([audit[f"{party}_uplift"] for party in ("network", "demand", "reserve")])
     audit.at_most("uplift is never negative", 0, others, size=size)
     audit.equal(

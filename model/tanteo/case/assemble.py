@@ -52,7 +52,7 @@ def assemble(tables: Tables, faults: Faults) -> Case:
         **owners,
         **line_arrays,
         **grid.right_arrays(tables["rights"], buses),
-        **_demand(tables["demand"], bus_of["demand"], step_of_row, len(buses)),
+        **demand_arrays(tables["demand"], bus_of["demand"], step_of_row, len(buses)),
         **_reserve_curve(tables["reserve_curve"], steps),
         "unit_bus": np.array([buses[bus_of[table.spec.name][at]] for table, at in fleet.rows]),
         "forward_mw": by_firm_and_step(tables["contracts"], "forward_mw", firms, steps, 0.0),
@@ -77,7 +77,7 @@ def by_firm_and_step(
     return values
 
 
-def _demand(table: Table, bus: Ints, step: Ints, buses: int) -> dict[str, Array]:
+def demand_arrays(table: Table, bus: Ints, step: Ints, buses: int) -> dict[str, Array]:
     seen: dict[tuple[str, int], int] = {}
     key = "time" if table.given("time").any() else "level"
     for index, place in enumerate(zip(table.names("bus"), step.tolist(), strict=True)):

@@ -160,6 +160,19 @@ class Case:
             for period, steps in enumerate(self.timeline.period_steps)
         ]
 
+    def with_demand(self, demand_mw: Floats) -> "Case":
+        """With room to lose all of it, where there is a value of lost load."""
+        most = self._most_lost_mw(demand_mw)[self.bus_of_unit]
+        capacity = np.where(self.is_shedding, most.max(axis=1), self["capacity_mw"])
+        share = most / np.where(capacity > 0, capacity, 1)[:, None]
+        availability = np.where(self.is_shedding[:, None], share, self["availability"])
+        return self.replace(demand_mw=demand_mw, capacity_mw=capacity, availability=availability)
+
+    def _most_lost_mw(self, demand_mw: Floats) -> Floats:
+        # At a negative price, demand that responds clears above demand_mw. The fleet bounds it.
+        fleet_mw = self.max_mw[~self.is_shedding].sum(axis=0)
+        return np.asarray(np.maximum(demand_mw, (self["slope_mw"] > 0) * fleet_mw))
+
     def with_voll(self, voll: float | None) -> "Case":
         """With shedding as a unit at each bus, at the value of lost load, in a firm of its own."""
         if voll is None:
@@ -170,10 +183,8 @@ class Case:
             return self.replace(
                 variable_cost=np.where(self.is_shedding, voll, self["variable_cost"])
             )
+        most = self._most_lost_mw(self["demand_mw"])
         has_demand = self["demand_mw"].any(axis=1)
-        # At a negative price, demand that responds clears above demand_mw. The fleet bounds it.
-        responds = self["slope_mw"] > 0
-        most = np.maximum(self["demand_mw"], responds * self.max_mw.sum(axis=0))
         buses, demand = self["bus"][has_demand], most[has_demand]
         names = [LOST_LOAD if self.size("bus") == 1 else f"{LOST_LOAD} at {bus}" for bus in buses]
         if taken := {LOST_LOAD, *names} & {*self.names("unit"), *self.names("firm")}:

@@ -16,16 +16,16 @@ def step_name(case: Case, step: Index) -> str:
 
 
 def held_by_initial_state(case: Case) -> tuple[Flags, Flags]:
-    """By unit and step: still within a minimum up time, and still within a minimum down time."""
+    """By unit and step: held on, and held off, by a minimum time or by reserve held before."""
     if not case.timeline.is_chronological:
         never = np.zeros(case.max_mw.shape, bool)
         return never, never
     initial = case["initial_hours"][:, None]
     elapsed = np.abs(initial) + case.timeline.begins + MOMENT
-    return (
-        (initial > 0) & (elapsed < case["min_up_hours"][:, None]),
-        (initial < 0) & (elapsed < case["min_down_hours"][:, None]),
-    )
+    held_on = (initial > 0) & (elapsed < case["min_up_hours"][:, None])
+    reserve, headroom = case["initial_reserve_mw"], case["shutdown_headroom_mw"]
+    held_on[:, 0] |= (reserve > 0) & (case["initial_mw"] + reserve > headroom + _SLACK_MW)
+    return held_on, (initial < 0) & (elapsed < case["min_down_hours"][:, None])
 
 
 def shortages(case: Case) -> list[str]:

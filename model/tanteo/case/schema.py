@@ -49,6 +49,7 @@ VARIABLES = {
     "fast_start": Variable(("unit",), "", False),
     "initial_hours": Variable(("unit",), "h", -inf),
     "initial_mw": Variable(("unit",), "MW", 0.0),  # NaN: on, at an output that is not known
+    "initial_reserve_mw": Variable(("unit",), "MW", 0.0),  # only a rolling day has any
     "pump_mw": Variable(("unit",), "MW", 0.0),
     "efficiency": Variable(("unit",), "share", 0.0),
     "availability": Variable(("unit", "step"), "share", 1.0),

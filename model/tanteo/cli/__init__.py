@@ -7,11 +7,14 @@ from typing import Annotated
 
 import typer
 
+from tanteo.cli.bid import bid
 from tanteo.cli.check import check
 from tanteo.cli.equilibrium import equilibrium
+from tanteo.cli.exchange import exchange
 from tanteo.cli.init import init
 from tanteo.cli.levels import levels
 from tanteo.cli.price import price
+from tanteo.cli.roll import roll
 from tanteo.messages import plain_messages
 from tanteo.version import __version__
 
@@ -21,7 +24,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (check, equilibrium, price, levels, init):
+for command in (check, equilibrium, price, roll, exchange, bid, levels, init):
     app.command()(command)
 
 

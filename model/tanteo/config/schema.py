@@ -2,7 +2,7 @@
 
 import re
 from fractions import Fraction
-from typing import Annotated, Any, Literal, Self, TypeVar
+from typing import Annotated, Any, Literal, Self, TypeVar, get_args
 
 from pydantic import (
     AfterValidator,
@@ -16,7 +16,7 @@ from pydantic import (
 )
 
 from tanteo.case.metered.settings import DAYS, Metering
-from tanteo.rule_names import SPARE_MW, RuleName
+from tanteo.rule_names import SPARE_MW, RealTimeModel, RuleName
 from tanteo.solvers.settings import SolverName, SolverSettings
 
 _SAFE_NAME = re.compile(r"\w[\w.=+-]{0,99}")
@@ -205,6 +205,36 @@ class Pricing(Section):
     """The spare running capacity above which `uk-pool` takes a step as off-peak."""
 
 
+class Roll(Section):
+    models: Annotated[
+        tuple[RealTimeModel, ...],
+        BeforeValidator(_listed),
+        AfterValidator(_once),
+        Field(min_length=1),
+    ] = get_args(RealTimeModel)
+    """Of `restricted`, `conditional-dual` and `conditional-clearing`. By default, all three."""
+    actual: Annotated[tuple[PathText, ...], BeforeValidator(_listed)] = ()
+    """A table of actual demand, or several. With none, the forecast comes true. A scenario's
+    `scale.demand` applies to these too."""
+    window: Annotated[int, Field(ge=0)] | None = None
+    """How many steps back and ahead the pricing looks. By default, all."""
+    prune: bool = False
+    """Whether `conditional-dual` bars retroactive starts of units that no commitment has used."""
+    anchor: bool = False
+    """Whether the conditional models hold present output to what the actual dispatch can reach."""
+
+
+class Bid(Section):
+    prices: PathText
+    """A table of price paths: `probability`, and then a column for each hour."""
+    variable_cost: Annotated[float, Field(allow_inf_nan=False), BeforeValidator(_decimal_comma)]
+    """The bidder's cost for each MWh."""
+    fixed_cost: Amount
+    """Its cost for each run of consecutive hours."""
+    capacity_mw: Amount
+    """Its output when it runs."""
+
+
 class Config(Section):
     study: Name
     """The study's name. Its results go to `results/<study>`."""
@@ -221,6 +251,12 @@ class Config(Section):
     """The value of lost load, in money/MWh. Without one, a shortfall is an error."""
     pricing: Pricing = Pricing()
     """Pricing rules to compare."""
+    roll: Roll | None = None
+    """Real-time prices for each scenario. The case must be a chronology."""
+    exchange: bool = False
+    """Whether to set self-commitment against the pool in each scenario."""
+    bid: Bid | None = None
+    """A price taker's best bids. They do not depend on the case."""
     solver: Solving = Solving()
     """How the models are solved."""
 
@@ -238,7 +274,12 @@ def json_schema() -> dict[str, Any]:
     top["demand"]["anyOf"].append({"type": "string"})
     top["study"]["type"] = ["string", "number"]
     sections["Scenario"]["type"] = ["object", "null"]
-    for section, key in (("Scenario", "penalties"), ("Pricing", "rules")):
+    for section, key in (
+        ("Scenario", "penalties"),
+        ("Pricing", "rules"),
+        ("Roll", "models"),
+        ("Roll", "actual"),
+    ):
         listed = sections[section]["properties"][key]
         items = listed.pop("items")
         listed["anyOf"] = [{"type": listed.pop("type"), "items": items}, items]

@@ -88,14 +88,24 @@ def clear_convex(block: Block, solver: Solver) -> Solution:
     return with_least_prices(block, solution, solver)
 
 
-def commit(blocks: Sequence[Block], solver: Solver) -> list[Solution]:
-    """With binary states. The periods share the time limit, and then what is left of it."""
+def commit(
+    blocks: Sequence[Block], solver: Solver, first_guess: Floats | None = None
+) -> list[Solution]:
+    """With binary states. The periods share the time limit, and then what is left of it.
+
+    `first_guess` has a state for each unit and step.
+    """
     settings = solver.settings
     deadline = time.monotonic() + settings.time_limit_s
 
     def open_search(block: Block) -> Search:
         with explaining(block, solver):
-            return Search(block.program, solver)
+            search = Search(block.program, solver)
+        if first_guess is not None:
+            on, x = block.program.columns["on"], np.zeros(block.program.cost.size)
+            x[on.places] = on.pick(first_guess[:, block.steps[block.case.timeline.first_step]])
+            search.offer(x)
+        return search
 
     searches = in_parallel(open_search, blocks, solver)
 

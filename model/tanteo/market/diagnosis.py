@@ -54,14 +54,27 @@ def diagnose(case: Case, program: Program, solver: Solver) -> str:
     return f"{where} has no feasible schedule, and the limit at fault could not be found in time."
 
 
-def _least_slack(program: Program, solver: Solver) -> Solution | None:
+def nearest_attainable(case: Case, solver: Solver) -> tuple[Floats, Floats] | None:
+    """The demand and the reserve nearest to the case's that can be met, with the first step's
+    unchanged. None if even that cannot be."""
+    program = compile_model(build_model(case, Conduct()))
+    if (found := _least_slack(program, solver, from_step=1)) is None:
+        return None
+    missing, no_reserve = _unmet(case, program, found)
+    return case["demand_mw"] - missing, case["reserve_mw"] - no_reserve
+
+
+def _least_slack(program: Program, solver: Solver, from_step: int = 0) -> Solution | None:
     """The added columns are shortfalls and then surpluses, for each balance in turn."""
-    rows = np.append(program.rows["balance"].places, program.rows["reserve_balance"].places)
+    balances = [program.rows[name] for name in ("balance", "reserve_balance")]
+    rows = np.concatenate([family.places for family in balances])
+    steps = np.concatenate([family.keys[-1] for family in balances if family.places.size])
+    most = np.tile(np.where(steps >= from_step, np.inf, 0), 2)
     slack = sparse.eye_array(program.row_lower.size, format="csc")[:, rows]
     # Reserve gives way first, as it would in practice.
     cost = np.where(np.arange(rows.size) < program.rows["balance"].places.size, 1.0, 0.5)
     flat = replace(program, cost=program.cost * 0, curvature=program.curvature * 0, offset=0.0)
-    elastic = flat.with_columns(sparse.hstack([slack, -slack]), np.tile(cost, 2), 0.0, np.inf)
+    elastic = flat.with_columns(sparse.hstack([slack, -slack]), np.tile(cost, 2), 0.0, most)
     try:
         search = Search(elastic, solver)
         search.run(1e-3, _SECONDS)
@@ -75,14 +88,20 @@ def _is_stuck(case: Case, unit: int, solver: Solver) -> bool:
     return _least_slack(compile_model(build_model(alone, Conduct())), solver) is None
 
 
-def _describe(case: Case, program: Program, found: Solution, is_integer: bool) -> str:
-    """`is_integer` says that units which could be partly on would have met the demand."""
+def _unmet(case: Case, program: Program, found: Solution) -> tuple[Floats, Floats]:
+    """The energy missing by bus and step, which is negative for a surplus, and the reserve."""
     short, over = found.x[program.cost.size :].reshape(2, -1)
     count = program.rows["balance"].places.size
     missing = np.zeros(case["demand_mw"].shape)
     missing[program.rows["balance"].keys] = (short - over)[:count]
     no_reserve = np.zeros(case.size("step"))
     no_reserve[program.rows["reserve_balance"].keys or slice(0)] = short[count:]
+    return missing, no_reserve
+
+
+def _describe(case: Case, program: Program, found: Solution, is_integer: bool) -> str:
+    """`is_integer` says that units which could be partly on would have met the demand."""
+    missing, no_reserve = _unmet(case, program, found)
     demand = (case["demand_mw"] - found.values("forgone", *missing.shape)).sum(axis=0)
     steps = np.flatnonzero((abs(missing) > _NOTICEABLE).any(axis=0) | (no_reserve > _NOTICEABLE))
     if not steps.size:

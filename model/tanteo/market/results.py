@@ -12,19 +12,14 @@ from tanteo.market.clearing import Block, total_gap
 from tanteo.market.schedule import over_all_periods, read_schedule, unphysical_losses
 from tanteo.solvers.program import Solution
 from tanteo.solvers.solver import Solver
-from tanteo.variables import RESULT_VARIABLES
+from tanteo.variables import as_variables
 
 
 def labelled(case: Case, arrays: Mapping[str, Any]) -> xr.Dataset:
-    variables = {}
-    for name, values in arrays.items():
-        dimensions, units, meaning = RESULT_VARIABLES[name]
-        attributes = {"long_name": meaning} | ({"units": units} if units else {})
-        variables[name] = xr.Variable(dimensions, values, attributes)
     coords = case.data.coords.assign(technology=case.data["technology"].variable)
     if "profit_per_mw" in arrays:
         coords = coords.assign(fleet=case.technologies)
-    return xr.Dataset(variables, coords)
+    return xr.Dataset(as_variables(arrays), coords)
 
 
 def recorded(result: xr.Dataset, content: str, solver: Solver, **settings: Any) -> xr.Dataset:

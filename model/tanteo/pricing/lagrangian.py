@@ -5,10 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from tanteo.arrays import Flags, Floats
+from tanteo.arrays import Floats
 from tanteo.case import Case
 from tanteo.formulation.model import build_lines_alone
-from tanteo.pricing.response.plans import Plans
+from tanteo.pricing.response.plans import Leeway, Plans
 from tanteo.pricing.response.responder import Responder
 from tanteo.solvers.compile import compile_model
 from tanteo.solvers.program import Program
@@ -35,15 +35,15 @@ class Lagrangian:
         markup: Floats,
         solver: Solver,
         weight: Floats | None = None,
-        may_start: Flags | None = None,
+        leeway: Leeway | None = None,
     ) -> None:
         self.case, self.markup, self.solver = case, markup, solver
         self.weight = np.ones(case.size("unit")) if weight is None else weight
-        self._may_start = may_start
+        self._leeway = leeway
 
     @cached_property
     def responder(self) -> Responder:
-        return Responder(self.case, self.solver, self._may_start)
+        return Responder(self.case, self.solver, self._leeway)
 
     def seen_by_units(self, prices: Floats) -> Floats:
         return prices[self.case.bus_of_unit] - self.markup

@@ -16,10 +16,12 @@ from tanteo.report.context import Context
 from tanteo.report.sections import (
     answer,
     comparison,
+    decentral,
     fleet,
     method,
     prices,
     pricing,
+    real_time,
     record,
     sweeps,
 )
@@ -55,6 +57,9 @@ SECTIONS = (
     Section("units", "Additional revenue by unit", each=fleet.units),
     Section("water", "Water values", each=fleet.water),
     Section("pricing", "Pricing rules side by side", each=pricing.pricing),
+    Section("real-time", "Prices in real time", each=real_time.real_time),
+    Section("exchange", "Pool or exchange", each=decentral.exchange),
+    Section("bidding", "Bidding with no market power", decentral.bidding),
     Section("method", "Why additional revenue is owed", method.figure_1, method.figure_2),
     Section("record", "Assumptions, solvers and audit", record.whole_record, record.own_record),
 )

@@ -1,10 +1,10 @@
 """Chooses among the solvers, checks each answer, and tries the next when a check fails."""
 
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from importlib import import_module
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -67,6 +67,14 @@ class Solver:
             if message not in self.notes:
                 self.notes.append(message)
                 log.warning(message)
+
+    def inherit(self, *records: Mapping[str, Any]) -> None:
+        """Takes on the solvers and warnings of results that this one is built on."""
+        for record in records:
+            self.used.update(record["solvers"].split())
+            self.notes += [
+                line for line in record["warnings"].splitlines() if line not in self.notes
+            ]
 
     def convex(self, program: Program, seconds: float = np.inf) -> Solution:
         """The exact optimum of a problem without integers, with its duals."""

@@ -153,6 +153,50 @@ def profit_per_mw(scenario: Scenario) -> pd.DataFrame:
     return pd.DataFrame({"technology": case.technologies, **columns} if columns else {})
 
 
+def real_time(scenario: Scenario) -> pd.DataFrame:
+    def totals(result: xr.Dataset) -> dict[str, float]:
+        names = ("day_ahead_revenue", "real_time_revenue", "uplift")
+        virtual = demand_weighted(result["virtual_bid_return"].values, result["demand_mw"].values)
+        mean = float(np.average(virtual, weights=result["hours"].values))
+        return {name: float(result[name].sum()) for name in names} | {"virtual_bid_return": mean}
+
+    rows = [
+        {"model": model, "is_consistent": bool(result["is_consistent"]), **totals(result)}
+        for model, result in scenario.rolls.items()
+    ]
+    return pd.DataFrame(rows)
+
+
+def real_time_prices(scenario: Scenario) -> pd.DataFrame:
+    names = ["demand_mw", "day_ahead_price", "price", "virtual_bid_return"]
+    tables = {
+        model: result[names].to_dataframe(["step", "bus"])[["hours", *names]]
+        for model, result in scenario.rolls.items()
+    }
+    return pd.concat(tables, names=["model"]).reset_index() if tables else pd.DataFrame()
+
+
+def exchange(scenario: Scenario) -> pd.DataFrame:
+    if (result := scenario.exchange) is None:
+        return pd.DataFrame()
+    names = {"unit": "unit", "pool_profit": "central_profit", "exchange_profit": "profit"}
+    return pd.DataFrame({column: result[name].values for column, name in names.items()})
+
+
+def exchange_totals(scenario: Scenario) -> pd.DataFrame:
+    if (result := scenario.exchange) is None:
+        return pd.DataFrame()
+    names = ("stable", "cost", "central_cost", "efficiency_loss", "efficiency_loss_pct")
+    return pd.DataFrame([{name: result[name].item() for name in names}])
+
+
+def bids(study: Study) -> pd.DataFrame:
+    if (result := study.bids) is None:
+        return pd.DataFrame()
+    names = {"bid": "bids", "markup": "bid_markup", "bid_if_independent": "bids_if_independent"}
+    return pd.DataFrame({"hour": result["hour"]} | {to: result[n] for to, n in names.items()})
+
+
 def assumptions(scenario: Scenario) -> pd.DataFrame:
     def words(value: object) -> object:
         if isinstance(value, dict):
@@ -182,6 +226,10 @@ SHEETS: dict[str, Sheet] = {
     "net profit by firm": rules_by_firm,
     "rules by unit": rules_by_unit,
     "profit per MW": profit_per_mw,
+    "real time": real_time,
+    "real-time prices": real_time_prices,
+    "exchange": exchange_totals,
+    "exchange by unit": exchange,
     "assumptions": assumptions,
     "solvers and audit": record,
 }

@@ -53,6 +53,15 @@ class Scenario:
     def rules(self) -> dict[str, xr.Dataset]:
         return {rule: self[f"pricing-{rule}"] for rule in self._study.config["pricing"]["rules"]}
 
+    @property
+    def rolls(self) -> dict[str, xr.Dataset]:
+        names = [name for name in self.settings["results"] if name.startswith("roll-")]
+        return {name.removeprefix("roll-"): self[name] for name in names}
+
+    @property
+    def exchange(self) -> xr.Dataset | None:
+        return self["exchange"] if "exchange" in self.settings["results"] else None
+
 
 @dataclass(frozen=True)
 class Study:
@@ -66,6 +75,12 @@ class Study:
     @cached_property
     def case(self) -> Case:
         return read_case(self.folder / "case.nc")
+
+    @cached_property
+    def bids(self) -> xr.Dataset | None:
+        path = self.folder / "bids.nc"
+        is_wanted = self.config["bid"] and (path.exists() or not self.failed)
+        return read_dataset(path) if is_wanted else None
 
     def __iter__(self) -> Iterator[Scenario]:
         return (Scenario(self, name) for name in self.scenarios)

@@ -10,7 +10,7 @@ import xarray as xr
 from tanteo.stored.study import Study, read_study
 
 # Where a scenario has several results of one kind, the dimension that tells them apart.
-_VARIANTS = {"auxiliary": "penalty", "pricing": "rule"}
+_VARIANTS = {"auxiliary": "penalty", "pricing": "rule", "roll": "model"}
 
 
 def open_study(folder: str | PathLike[str]) -> xr.DataTree:
@@ -34,6 +34,8 @@ def open_study(folder: str | PathLike[str]) -> xr.DataTree:
             part.assign_coords(scenario=name) for name, part in zip(by_scenario, parts, strict=True)
         ]
         groups[kind] = _with_swept(_stacked(named, "scenario"), study)
+    if study.bids is not None:
+        groups["bid"] = study.bids
     tree = xr.DataTree.from_dict(groups, name=study.config["study"])
     tree.attrs["currency"] = study.config["currency"]
     return tree

@@ -15,7 +15,7 @@ from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 
 from tanteo.storage import FORMULA_SIGNS, whole_file
-from tanteo.stored.sheets import SHEETS
+from tanteo.stored.sheets import SHEETS, bids
 from tanteo.stored.study import Study
 
 _ROWS_IN_A_SHEET = 1_000_000
@@ -29,15 +29,17 @@ def write_workbook(study: Study, path: Path) -> None:
                 tables[title][scenario.name] = table
     book = Workbook(write_only=True)
     for title in filter(tables.__contains__, SHEETS):
-        table = pd.concat(tables.pop(title), names=["scenario"]).reset_index(0)
-        rows = table.itertuples(index=False)
-        for part in range(math.ceil(len(table) / _ROWS_IN_A_SHEET)):
-            sheet_title = f"{title} {part + 1}" if part else title
-            _fill(
-                book.create_sheet(sheet_title), list(table.columns), islice(rows, _ROWS_IN_A_SHEET)
-            )
+        _add(book, title, pd.concat(tables.pop(title), names=["scenario"]).reset_index(0))
+    _add(book, "bids", bids(study))
     with whole_file(path) as scratch:
         book.save(scratch)
+
+
+def _add(book: Any, title: str, table: pd.DataFrame) -> None:
+    rows = table.itertuples(index=False)
+    for part in range(math.ceil(len(table) / _ROWS_IN_A_SHEET)):
+        sheet = book.create_sheet(f"{title} {part + 1}" if part else title)
+        _fill(sheet, list(table.columns), islice(rows, _ROWS_IN_A_SHEET))
 
 
 def _fill(sheet: Any, headings: list[str], rows: Iterator[tuple[Any, ...]]) -> None:

@@ -3,6 +3,7 @@
 import gc
 import json
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property, wraps
 from pathlib import Path
 from typing import Any
@@ -39,7 +40,7 @@ class Job:
     def write(self, result: xr.Dataset) -> None:
         settings = json.loads(result.attrs["settings"]) | self.settings
         write_dataset(result.assign_attrs(settings=json.dumps(settings)), self.output)
-        solvers = listing(result.attrs["solvers"].split()) or "inspection"
+        solvers = listing(result.attrs["solvers"].split()) or "tanteo itself"
         threads = f" on {self.threads} threads" * (self.threads > 1)
         log.info(f"solved by {solvers}{threads}, to a gap of {result.attrs['gap']:.1e}.")
 
@@ -109,6 +110,34 @@ def pricing(job: Job) -> None:
     schedule, rule, options = job.read("commitment"), job.settings["rule"], job.settings["options"]
     markup = schedule["unit_markup"].values
     job.write(apply_rule(job.case, rule, markup, schedule, job.solver, **options))
+
+
+@_job
+def roll(job: Job) -> None:
+    from tanteo.case.actual import read_paths
+    from tanteo.pricing.realtime.models import Options
+    from tanteo.pricing.realtime.rolling import solve_roll
+
+    given = job.settings
+    files = list(map(Path, given["actual"]))
+    paths = read_paths(files, read_case(job.input.case))
+    paths = [replace(own, demand_mw=own.demand_mw * given["scale"]["demand"]) for own in paths]
+    day_ahead, options = job.read("commitment"), Options(**given["options"])
+    job.write(solve_roll(job.case, day_ahead, given["model"], paths, options, job.solver))
+
+
+@_job
+def exchange(job: Job) -> None:
+    from tanteo.decentral.exchange import solve_exchange
+
+    job.write(solve_exchange(job.case, job.read("commitment"), job.solver))
+
+
+@_job
+def bid(job: Job) -> None:
+    from tanteo.decentral.bidding import bid as best_bids
+
+    job.write(best_bids(**job.settings["bid"]))
 
 
 @_job

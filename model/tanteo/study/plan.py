@@ -9,12 +9,15 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from tanteo.case import Case
+from tanteo.case.actual import read_paths
 from tanteo.case.firm_values import conjectures, penalty_scales
+from tanteo.case.price_paths import read_price_paths
 from tanteo.case.read import read_case
 from tanteo.case.reading.faults import Faults
 from tanteo.case.scaling import scenario_case
 from tanteo.case.sources import case_files
 from tanteo.config.load import load_config
+from tanteo.config.schema import Roll
 from tanteo.config.sweeps import expand
 from tanteo.errors import InputError
 from tanteo.messages import quietly
@@ -42,8 +45,10 @@ class Plan:
     def _results(self, penalties: Sequence[float]) -> list[str]:
         """As their files are named."""
         auxiliary = [f"auxiliary-k{k:g}" for k in penalties]
-        pricing = [f"pricing-{rule}" for rule in self.config.pricing.rules]
-        return ["relaxed", "discrete", *auxiliary, *["commitment"] * bool(pricing), *pricing]
+        priced = [f"pricing-{rule}" for rule in self.config.pricing.rules]
+        priced += [f"roll-{model}" for model in self.config.roll.models] if self.config.roll else []
+        priced += ["exchange"] * self.config.exchange
+        return ["relaxed", "discrete", *auxiliary, *["commitment"] * bool(priced), *priced]
 
     def result_files(self, *names: str) -> list[str]:
         """Of these scenarios, or of all."""
@@ -56,7 +61,8 @@ class Plan:
     def threads(self, cores: int) -> int:
         """For each integer model. Cores that no job would use go to work on its periods."""
         models = [name for scenario in self.scenarios.values() for name in scenario["results"]]
-        return max(cores // sum(not name.startswith(("relaxed", "pricing")) for name in models), 1)
+        is_integer = [name.startswith(("discrete", "auxiliary", "commitment")) for name in models]
+        return max(cores // sum(is_integer), 1)
 
     def locate(self, path: str) -> Path:
         """A path is from the working folder, or failing that from the configuration's."""
@@ -80,6 +86,12 @@ class Plan:
                     penalty_scales(case, self._located(scenario["penalty_scale"]))
                 with faults.collecting(where):
                     scenario_case(case, scenario)
+            if self.config.roll:
+                with faults.collecting():
+                    read_paths(list(map(self.locate, self.config.roll.actual)), case)
+            if self.config.bid:
+                with faults.collecting():
+                    read_price_paths(self.locate(self.config.bid.prices))
         faults.raise_if_any()
 
     def _trial_case(self) -> Case:
@@ -124,6 +136,23 @@ class Plan:
         return self.solving_settings(
             name, rule=rule, options=self.config.pricing.model_dump(include=options)
         )
+
+    def roll_settings(self, name: str, model: str) -> str:
+        roll = self.config.roll or Roll()
+        actual, options = list(map(self.locate, roll.actual)), {"window", "prune", "anchor"}
+        return self.solving_settings(
+            name,
+            model=model,
+            actual=list(map(str, actual)),
+            actual_files=digest(actual),
+            options=roll.model_dump(include=options),
+        )
+
+    def bid_settings(self) -> str:
+        if self.config.bid is None:
+            raise InputError("The configuration has no bid section.")
+        path = self.locate(self.config.bid.prices)
+        return self._settings([path], bid=self.config.bid.model_dump() | {"prices": str(path)})
 
     def contents(self) -> str:
         """What study.json records: the configuration, and the scenarios that it expands into."""

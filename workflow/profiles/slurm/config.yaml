@@ -19,6 +19,9 @@ set-resources:
   auxiliary: {mem_mb: 2000, runtime: 20}
   commitment: {mem_mb: 2000, runtime: 20}
   pricing: {mem_mb: 2000, runtime: 20}
+  roll: {mem_mb: 2000, runtime: 120}  # it solves a commitment again after each surprise
+  exchange: {mem_mb: 2000, runtime: 20}
+  bid: {mem_mb: 1000, runtime: 10}
   comparison: {mem_mb: 1000, runtime: 10}
   report: {mem_mb: 2000, runtime: 20}
 

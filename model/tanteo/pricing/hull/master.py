@@ -29,10 +29,10 @@ class Master:
     def __init__(self, lagrangian: Lagrangian, prices: Floats, first: Plans) -> None:
         self._lagrangian, case = lagrangian, lagrangian.case
         self.hours = case.timeline.hours
-        self.units = np.flatnonzero(~case.is_always_on)
+        is_convex = case.is_always_on & (lagrangian.weight == 1)
+        self.units, self.convex_units = np.flatnonzero(~is_convex), np.flatnonzero(is_convex)
         self._weight = lagrangian.weight[self.units]
         self._first = self._schedules(prices, first)
-        self._convex_units = np.flatnonzero(case.is_always_on)
         self._reduction = presolve(self._convex_part())
         whole_rows = price_rows(self._reduction.whole, case.size("bus"), self.hours.size)
         self.rows = np.where(
@@ -62,7 +62,7 @@ class Master:
 
     def _convex_part(self) -> Program:
         """With the first schedules taken off each balance, and a slack on both sides of it."""
-        case, units = self._lagrangian.case, self._convex_units
+        case, units = self._lagrangian.case, self.convex_units
         model = build_model(case.only(units), Conduct(markup=self._lagrangian.markup[units]))
         program = compile_model(model).relaxed()
         rows = price_rows(program, case.size("bus"), self.hours.size)
@@ -162,6 +162,6 @@ class Master:
         x = self._reduction.restore(Answer(Status.OPTIMAL, solution.x[: self._fixed_columns])).x
         assert x is not None
         values = np.zeros(self._lagrangian.markup.shape)
-        shape = self._convex_units.size, self.hours.size
-        values[self._convex_units] = self._reduction.whole.columns[name].spread(x, shape)
+        shape = self.convex_units.size, self.hours.size
+        values[self.convex_units] = self._reduction.whole.columns[name].spread(x, shape)
         return values

@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from tanteo.arrays import Flags, Floats
+from tanteo.arrays import Floats
 from tanteo.case import Case
 from tanteo.formulation.model import build_units_alone
-from tanteo.pricing.response.plans import Plans
+from tanteo.pricing.response.plans import Leeway, Plans
 from tanteo.solvers.compile import compile_model
 from tanteo.solvers.integer import Search
-from tanteo.solvers.program import NoSolutionError
+from tanteo.solvers.program import NoSolutionError, Program
 from tanteo.solvers.solver import Solver
 
 
@@ -19,7 +19,7 @@ def best_plan_by_mip(
     case: Case,
     price: Floats,
     reserve_price: Floats,
-    may_start: Flags,
+    leeway: Leeway,
     must_run: bool,
     solver: Solver,
 ) -> Plans:
@@ -29,8 +29,9 @@ def best_plan_by_mip(
     columns, cost = program.columns, program.cost.copy()
     for name, earns in (("output", price), ("pump", -price), ("reserve", reserve_price[None])):
         cost[columns[name].places] -= columns[name].pick(earns * time.hours)
-    is_barred = columns["start"].pick(~may_start[:, time.first_step])
-    program = replace(program, cost=cost).fixed(columns["start"].places[is_barred], 0.0)
+    program = replace(program, cost=cost)
+    if time.is_chronological and not case.is_hydro[0]:
+        program = _within(leeway, program, case["capacity_mw"][0])
     if must_run and columns["on"].places.size:
         states = np.isin(np.arange(cost.size), columns["on"].places)
         program = program.with_rows(sparse.csr_array(states[None] * 1.0), 1.0, np.inf)
@@ -44,3 +45,23 @@ def best_plan_by_mip(
     on = best.values("on", 1, time.stages)[:, time.stage] + case.is_hydro[:, None]
     output, pump, reserve = (best.values(name, *shape) for name in ("output", "pump", "reserve"))
     return Plans(np.array([-best.objective]), on, output - pump, pump, reserve)
+
+
+def _within(leeway: Leeway, program: Program, capacity_mw: float) -> Program:
+    on, start, output, reserve = (
+        program.columns[name].places for name in ("on", "start", "output", "reserve")
+    )
+    pick = sparse.eye_array(program.cost.size, format="csr")
+    for ramp in (program.rows[name] for name in ("ramp_up", "ramp_down")):
+        if ramp.places.size:
+            is_lifted, steps = ~ramp.pick(leeway.ramps_apply), ramp.keys[1]
+            rows = sparse.eye_array(program.row_lower.size, format="csc")[:, ramp.places[is_lifted]]
+            stays_on = (pick[on] - pick[start])[steps[is_lifted]]
+            program = replace(program, matrix=program.matrix - capacity_mw * rows @ stays_on)
+    top = pick[output] + pick[reserve] if reserve.size else pick[output]
+    return (
+        program.fixed(start[~leeway.may_start[0]], 0.0)
+        .with_rows(pick[on], leeway.is_forced[0] * 1.0, np.inf)
+        .with_rows(pick[output] - sparse.diags_array(leeway.least[0]) @ pick[on], 0.0, np.inf)
+        .with_rows(top, -np.inf, leeway.most[0])
+    )

@@ -4,16 +4,16 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from tanteo.arrays import Flags, Floats
+from tanteo.arrays import Floats
 from tanteo.case import Case
-from tanteo.pricing.response.plans import Plans
+from tanteo.pricing.response.plans import Leeway, Plans
 from tanteo.pricing.response.runs import Unit, Units, best_schedules
 
 _WORTH_A_THREAD = 2000  # units × steps
 
 
 class LinkedUnits:
-    def __init__(self, case: Case, may_start: Flags, threads: int) -> None:
+    def __init__(self, case: Case, leeway: Leeway, threads: int) -> None:
         numbers = {name: case[name].astype(float) for name in Unit._fields}
         # The cheap path: a ramp that covers the whole range in the shortest step cannot bind.
         initial = np.where(case["initial_hours"] > 0, case["initial_mw"], np.nan)
@@ -22,10 +22,11 @@ class LinkedUnits:
             numbers[ramp][numbers[ramp] * case.timeline.hours.min() >= span] = np.inf
         self._units = Units(
             np.column_stack(list(numbers.values())),
-            np.ascontiguousarray(case.min_mw),
-            np.ascontiguousarray(case.max_mw),
-            np.ascontiguousarray(case["must_run"][:, None] | (case["must_take_mw"] > 0)),
-            np.ascontiguousarray(may_start),
+            leeway.least,
+            leeway.most,
+            leeway.is_forced,
+            leeway.may_start,
+            leeway.ramps_apply,
             _rows(np.cumsum(case["block_mw"], axis=1), case["block_cost"]),
             _rows(case["tier_hours"], case["tier_cost"]),
         )

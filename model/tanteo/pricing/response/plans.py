@@ -1,10 +1,12 @@
-"""What units would do alone."""
+"""What units would do alone, and what they are free to do."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from tanteo.arrays import Array, Floats
+from tanteo.arrays import Array, Flags, Floats
+from tanteo.case import Case
+from tanteo.case.feasibility import held_by_initial_state
 
 
 @dataclass(frozen=True)
@@ -24,3 +26,24 @@ class Plans:
     def put(self, units: Array, plans: "Plans") -> None:
         for mine, theirs in zip(vars(self).values(), vars(plans).values(), strict=True):
             mine[units] = theirs
+
+
+@dataclass(frozen=True)
+class Leeway:
+    """By unit and step of a chronology. Real-time pricing narrows what the case allows."""
+
+    least: Floats  # output when on
+    most: Floats  # output plus reserve
+    is_forced: Flags
+    may_start: Flags
+    ramps_apply: Flags  # from the step before, to a unit that is on in both
+
+    @classmethod
+    def of(cls, case: Case) -> "Leeway":
+        is_forced = case["must_run"][:, None] | (case["must_take_mw"] > 0)
+        is_forced |= held_by_initial_state(case)[0]
+        always = np.ones((2, *is_forced.shape), bool)
+        return cls(case.min_mw.copy(), case.max_mw.copy(), is_forced, *always)
+
+    def only(self, units: Array) -> "Leeway":
+        return Leeway(*(np.ascontiguousarray(part[units]) for part in vars(self).values()))

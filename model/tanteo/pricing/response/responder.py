@@ -2,20 +2,20 @@
 
 import numpy as np
 
-from tanteo.arrays import Flags, Floats
+from tanteo.arrays import Floats
 from tanteo.case import Case
 from tanteo.pricing.response.hydro import best_hydro_plans
-from tanteo.pricing.response.plans import Plans
+from tanteo.pricing.response.plans import Leeway, Plans
 from tanteo.pricing.response.unlinked import best_unlinked_plans
 from tanteo.solvers.solver import Solver
 
 
 class Responder:
-    """For the units of one period. `may_start`, by unit and step, bars starts in a chronology."""
+    """For the units of one period."""
 
-    def __init__(self, case: Case, solver: Solver, may_start: Flags | None = None) -> None:
+    def __init__(self, case: Case, solver: Solver, leeway: Leeway | None = None) -> None:
         self._case, self._solver = case, solver
-        self._may_start = np.ones(case.max_mw.shape, bool) if may_start is None else may_start
+        self._leeway = leeway or Leeway.of(case)
         is_linked = case.timeline.is_chronological & ~case.is_always_on
         self._hydro, self._unlinked, self._linked = (
             np.flatnonzero(kind) for kind in (case.is_hydro, ~case.is_hydro & ~is_linked, is_linked)
@@ -25,7 +25,7 @@ class Responder:
             from tanteo.pricing.response.linked import LinkedUnits  # Numba is slow to import
 
             self._search = LinkedUnits(
-                case.only(self._linked), self._may_start[self._linked], solver.settings.threads
+                case.only(self._linked), self._leeway.only(self._linked), solver.settings.threads
             )
 
     def best_plans(self, price: Floats, reserve_price: Floats, *, must_run: bool = False) -> Plans:
@@ -41,6 +41,6 @@ class Responder:
         for units in np.argwhere(np.isnan(plans.profit)):
             from tanteo.pricing.response.by_mip import best_plan_by_mip
 
-            own = self._case.only(units), price[units], reserve_price, self._may_start[units]
+            own = self._case.only(units), price[units], reserve_price, self._leeway.only(units)
             plans.put(units, best_plan_by_mip(*own, must_run, self._solver))
         return plans

@@ -52,6 +52,7 @@ class Units(NamedTuple):
     most: Floats
     is_forced: Flags
     may_start: Flags
+    ramps_apply: Flags
     blocks: Floats
     tiers: Floats  # hours off, and below them costs
 
@@ -62,6 +63,7 @@ class Steps(NamedTuple):
     edges: Floats  # the hours from the start, one more than there are steps
     least: Floats
     most: Floats
+    ramps_apply: Flags
     price: Floats
     reserve_price: Floats
 
@@ -72,7 +74,7 @@ def _hour(unit: Unit, steps: Steps, t: int, is_start: bool, is_last: bool) -> Ho
     up, down = h * unit.ramp_up_mw, h * unit.ramp_down_mw
     if is_start:
         up, down = unit.startup_ramp_mw, np.inf
-    elif t == 0 and np.isnan(unit.initial_mw):
+    elif not steps.ramps_apply[t] or (t == 0 and np.isnan(unit.initial_mw)):
         up, down = np.inf, np.inf
     most = top = steps.most[t]
     if is_last:
@@ -248,7 +250,9 @@ def best_schedules(
         unit = Unit(
             n[0], n[1], n[2], n[3], n[4], n[5], n[6], n[7], n[8], n[9], n[10], n[11], n[12], n[13]
         )
-        steps = Steps(edges, units.least[i], units.most[i], prices[0][i], prices[1])
+        steps = Steps(
+            edges, units.least[i], units.most[i], units.ramps_apply[i], prices[0][i], prices[1]
+        )
         rules = units.is_forced[i], units.may_start[i], must_run
         costs = units.blocks[i], units.tiers[i]
         profits[i], run, end = _best_runs(unit, steps, rules, costs, curves, links)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from tanteo.arrays import Floats
 from tanteo.errors import InfeasibleError
 from tanteo.market.diagnosis import diagnose
 from tanteo.pricing.hull.condensing import condensed
@@ -15,21 +16,23 @@ _SMALL = 2500
 
 
 def quote(period: Period, seconds: float) -> Quote:
+    closes = period.case.max_mw.size <= _SMALL or period.wants_ranges
     try:
-        return quote_from_search(period, HullSearch(condensed(period.lagrangian)), seconds)
+        search = HullSearch(condensed(period.lagrangian))
+        search.run(EXACT if closes else period.solver.settings.gap, seconds)
+        if closes and search.gap <= 10 * EXACT:
+            return nearest_optimal(search, period.preferred_prices)
+        return Quote(search.prices, search.lower, None, search.upper)
     except NoSolutionError:
         raise InfeasibleError(
             diagnose(period.case, period.block().program, period.solver)
         ) from None
 
 
-def quote_from_search(period: Period, search: HullSearch, seconds: float) -> Quote:
-    closes = period.case.max_mw.size <= _SMALL or period.wants_ranges
-    search.run(EXACT if closes else period.solver.settings.gap, seconds)
-    if not closes or search.gap > 10 * EXACT:
-        return Quote(search.prices, search.lower, None, search.upper)
+def nearest_optimal(search: HullSearch, preferred: Floats | float) -> Quote:
+    """For a search that has closed."""
     alternatives = HullPrices(search)
-    prices = alternatives.choose(period.preferred_prices)
+    prices = alternatives.choose(preferred)
     value = search.lagrangian.at(prices).value
     if not np.isclose(value, search.lower, rtol=20 * EXACT, atol=20 * EXACT):
         prices, value = search.prices, search.lower

@@ -1,0 +1,135 @@
+"""Actual demand, lined up with a case's forecast."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from tanteo.arrays import Floats, Ints
+from tanteo.case.assemble import demand_arrays
+from tanteo.case.case import Case
+from tanteo.case.columns import DEMAND
+from tanteo.case.reading.faults import Faults
+from tanteo.case.reading.table import Table, read_table
+from tanteo.case.steps import read_steps, respell_timestamps
+from tanteo.case.timeline import MOMENT
+from tanteo.case.timestamps import looks_like_timestamp, parse_timestamps, split_interval
+from tanteo.errors import InputError, log
+from tanteo.names import figure, spelling
+
+
+@dataclass(frozen=True)
+class Actual:
+    """Its steps are the forecast's, or shorter ones that fill them."""
+
+    name: str
+    labels: list[str]
+    hours: Floats
+    forecast_step: Ints
+    demand_mw: Floats  # by bus and step
+
+
+def read_paths(files: Sequence[Path], case: Case) -> list[Actual]:
+    """With no file, the forecast comes true."""
+    time = case.timeline
+    if not time.is_chronological:
+        raise InputError(
+            f"Rolling needs a chronology, and the case's first step, '{case['step'][0]}', is a "
+            "load level. Give the demand table a time column."
+        )
+    paths = [_read(file, case) for file in files]
+    for path in paths:
+        if path.hours.shape != paths[0].hours.shape or not np.allclose(path.hours, paths[0].hours):
+            raise InputError(
+                f"{path.name} has other steps than {paths[0].name}; expected the same."
+            )
+    steps = np.arange(time.steps)
+    return paths or [
+        Actual("the forecast", case.names("step"), time.hours, steps, case["demand_mw"])
+    ]
+
+
+def _read(path: Path, case: Case) -> Actual:
+    faults, names = Faults(), case.names("step")
+    table = read_table(path, DEMAND, faults)
+    if not table.is_usable:
+        faults.raise_if_any()
+    if not table.given("time").any():
+        raise InputError(f"{table.source}: expected rows with a time and a demand_mw.")
+    if looks_like_timestamp(names[0]):
+        respell_timestamps(table, names)
+    steps, step_of_row = read_steps(table)
+    arrays = demand_arrays(table, _buses(table, case), step_of_row, case.size("bus"))
+    faults.raise_if_any()
+    labels, hours = steps["step"].values.tolist(), steps["hours"].values
+    if not table.given("hours").any() and set(map(spelling, labels)) <= set(map(spelling, names)):
+        own = dict(zip(map(spelling, names), case.timeline.hours, strict=True))
+        hours = np.array([own[spelling(label)] for label in labels])
+    rows = np.unique(step_of_row, return_index=True)[1]
+    parent, hours = _lined_up(case, [table.where(row) for row in rows], labels, hours)
+    if parent[-1] < len(names) - 1:
+        raise InputError(f"{table.source} ends too soon: it lacks '{names[parent[-1] + 1]}'.")
+    _check_buses(table, case, labels, step_of_row, parent)
+    for column in ("reserve_mw", "slope_mw"):
+        if table.given(column).any() and not np.allclose(arrays[column], case[column][..., parent]):
+            log.warning(f"{table.source}: ignoring {column}, which stays as in the forecast.")
+    return Actual(path.name, labels, hours, parent, arrays["demand_mw"])
+
+
+def _buses(table: Table, case: Case) -> Ints:
+    if not case.size("line"):
+        return np.zeros(len(table), int)
+    for index in np.flatnonzero(~table.given("bus")):
+        table.fault(index, "bus", "is blank; with lines, expected one of their buses.")
+    return np.array(table.look_up("bus", case.names("bus"), "a bus of the case"))
+
+
+def _check_buses(table: Table, case: Case, labels: list[str], step: Ints, parent: Ints) -> None:
+    """Demand does not vanish from a bus, or appear at one, because a row was lost or mistyped."""
+    bus, forecast = _buses(table, case), case["demand_mw"]
+    is_missing = forecast[:, parent] > 0
+    is_missing[bus, step] = False
+    for at, when in np.argwhere(is_missing)[:10]:
+        table.faults.add(
+            f"{table.source}: time '{labels[when]}' has no row for bus {case['bus'][at]}."
+        )
+    if case.size("line"):
+        for index in np.flatnonzero((forecast.max(axis=1)[bus] == 0) & (table["demand_mw"] > 0)):
+            table.fault(
+                index, "bus", f"is '{case['bus'][bus[index]]}', which has no forecast demand."
+            )
+    table.faults.raise_if_any()
+
+
+def _lined_up(case: Case, rows: list[str], labels: list[str], hours: Floats) -> tuple[Ints, Floats]:
+    """Each step's place in the forecast, and its hours. A twelfth is often typed as 0.083, so
+    steps that fill the forecast's to within a hundredth are stretched to fill it exactly."""
+    names, whole = case.names("step"), case.timeline.hours
+    clocks = [
+        parse_timestamps([split_interval(n)[0] for n in own]).instants for own in (labels, names)
+    ]
+    parent, own, filled = [], 0, 0.0
+    for at, label in enumerate(labels):
+        where = f"{rows[at]}: time '{label}'"
+        if own == len(names):
+            raise InputError(f"{where} is after the forecast's last step, '{names[-1]}'.")
+        slack = min(0.01 * whole[own], hours[at] / 2) + MOMENT
+        if np.isnat(clocks[0][at]) or np.isnat(clocks[1][own]):
+            differs = hours[at] >= whole[own] - slack and spelling(label) != spelling(names[own])
+        else:
+            differs = clocks[0][at] != clocks[1][own]
+        if differs and not filled:
+            raise InputError(f"{where} stands where the forecast has '{names[own]}'.")
+        parent.append(own)
+        filled += hours[at]
+        if filled > whole[own] + slack:
+            raise InputError(
+                f"{where} lasts {figure(hours[at])} h, past the end of the forecast's step "
+                f"'{names[own]}'. Actual steps must fill the forecast's."
+            )
+        if filled >= whole[own] - slack:
+            own, filled = own + 1, 0.0
+    if filled:
+        raise InputError(f"{rows[-1]} is the last, and leaves part of '{names[own]}' unfilled.")
+    return np.array(parent), hours * (whole[:own] / np.bincount(parent, hours))[parent]

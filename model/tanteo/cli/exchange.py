@@ -1,0 +1,42 @@
+"""`tanteo exchange`"""
+
+from tanteo.cli import options
+from tanteo.cli.options import DEFAULTS
+from tanteo.cli.output import plain, print_json, solvers_of
+from tanteo.names import rounded
+from tanteo.terminal import print_table
+
+_FIGURES = ("stable", "cost", "central_cost", "efficiency_loss", "efficiency_loss_pct")
+_BY_PERIOD = ("period_is_stable", "found_by", "cycle", "account")
+_BY_NAME = ("price", "central_price", "profit", "central_profit")
+
+
+def exchange(
+    path: options.CasePath,
+    theta: options.Theta = "0",
+    voll: options.Voll = None,
+    solver: options.Solver = DEFAULTS.name,
+    gap: options.Gap = DEFAULTS.gap,
+    time_limit: options.TimeLimit = DEFAULTS.time_limit_s,
+    threads: options.Threads = DEFAULTS.threads,
+    json: options.Json = False,
+) -> None:
+    """Let units commit themselves, and compare the outcome with the central pool's."""
+    import tanteo
+
+    settings = options.solver_settings(solver, gap, time_limit, threads)
+    conjecture = options.firm_values(theta, "--theta")
+    result = tanteo.exchange(tanteo.read_case(path), conjecture, voll=voll, solver=settings)
+    if json:
+        content = {name: plain(result[name]) for name in (*_FIGURES, *_BY_PERIOD, *_BY_NAME)}
+        content |= {"dispatch": plain(result["output_mw"]), "gap": result.attrs["gap"]}
+        print_json(content | {"solvers": solvers_of([result])})
+        return
+    profits = (result[name].values for name in ("unit", "central_profit", "profit"))
+    print_table("Profit", ["unit", "pool", "exchange"], zip(*profits, strict=True))
+    for period, account in zip(result["period"].values, result["account"].values, strict=True):
+        print(f"Period {period}: " * (result.sizes["period"] > 1) + str(account))
+    cost, central = (rounded(float(result[name])) for name in ("cost", "central_cost"))
+    lost = rounded(float(result["efficiency_loss_pct"]))
+    which = "The exchange" if result["stable"] else "This unstable commitment"
+    print(f"\n{which} costs {cost} and the pool {central}: a loss of efficiency of {lost}%.")

@@ -1,0 +1,1 @@
+"""Markets with no central commitment: the two counterexamples of Gatterbauer and Ilic."""

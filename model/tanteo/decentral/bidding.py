@@ -1,0 +1,67 @@
+"""A price taker's best bids, beside bidding marginal cost and ignoring the correlation."""
+
+import json
+import math
+from collections.abc import Sequence
+from numbers import Real
+from os import PathLike
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+
+from tanteo.audit.decentral import audit_bids
+from tanteo.case.price_paths import read_price_paths
+from tanteo.case.reading.declarations import LARGEST
+from tanteo.decentral.bidder import BestBids, Bidder
+from tanteo.errors import InputError
+from tanteo.variables import as_variables
+
+MOST_TIES = 10
+
+
+def bid(
+    prices: str | PathLike[str],
+    *,
+    variable_cost: float,
+    fixed_cost: float,
+    capacity_mw: float,
+    evaluate: Sequence[float | None] | None = None,
+) -> xr.Dataset:
+    """The bids with the greatest expected profit over a file's price paths, or with `evaluate`,
+    the profit of the bids given. None, or NaN in the result, is an hour with no bid."""
+    unit = {"variable_cost": variable_cost, "fixed_cost": fixed_cost, "capacity_mw": capacity_mw}
+    for name, value in unit.items():
+        least = -LARGEST if name == "variable_cost" else 0
+        if not (isinstance(value, Real) and least <= float(value) <= LARGEST):
+            expected = "a number" + " of 0 or more" * (not least)
+            raise InputError(
+                f"The {name.removesuffix('_mw').replace('_', ' ')} is {value}; expected {expected}."
+            )
+    paths = read_price_paths(Path(prices))
+    if evaluate is not None and len(evaluate) != len(paths.hours):
+        raise InputError(
+            f"There are {len(evaluate)} bid(s) to evaluate, and {len(paths.hours)} hour(s)."
+        )
+    bidder = Bidder(paths, variable_cost, fixed_cost, capacity_mw)
+    ties = BestBids(bidder).first(MOST_TIES)
+    (naive,) = BestBids(bidder, as_if_independent=True).first(1)
+    given = ties[0] if evaluate is None else [math.nan if own is None else own for own in evaluate]
+    bids, best = np.array(given, float), bidder.expected_profit(ties[0])
+    arrays = {
+        "probability": paths.probability,
+        "hourly_price": paths.price,
+        "variable_cost": float(variable_cost),
+        "bids": bids,
+        "bid_markup": bids - variable_cost,
+        "ties": ties,
+        "expected_profit": bidder.expected_profit(bids),
+        "best_expected_profit": best,
+        "expected_profit_at_cost": bidder.expected_profit(np.full(bids.size, variable_cost)),
+        "bids_if_independent": naive,
+        "loss_from_ignoring_correlation": max(best - bidder.expected_profit(naive), 0.0),
+    }
+    settings = json.dumps({name: float(value) for name, value in unit.items()})
+    record = {"content": "bid", "settings": settings, "solvers": "", "warnings": "", "gap": 0.0}
+    result = xr.Dataset(as_variables(arrays), {"hour": paths.hours}, record)
+    return audit_bids(result, fixed_cost, capacity_mw)

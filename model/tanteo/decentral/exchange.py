@@ -1,0 +1,100 @@
+"""Self-commitment on an exchange, against the central pool."""
+
+import time
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from tanteo.arrays import Flags, Ints
+from tanteo.audit.decentral import audit_exchange
+from tanteo.case import Case
+from tanteo.case.firm_values import FirmValues
+from tanteo.decentral.outcomes import Exchange, Outcome
+from tanteo.decentral.stability import Finding, find_stable
+from tanteo.errors import SolverError
+from tanteo.market.arguments import prepared
+from tanteo.market.clearing import Block, with_nearest_dispatch
+from tanteo.market.results import labelled, recorded, schedule_result
+from tanteo.market.schedule import over_all_periods, read_prices
+from tanteo.pricing.api import commit
+from tanteo.pricing.period import Period, split_into_periods
+from tanteo.solvers.settings import SolverSettings
+from tanteo.solvers.solver import Solver
+
+
+def exchange(
+    case: Case,
+    theta: FirmValues = 0.0,
+    *,
+    voll: float | None = None,
+    solver: SolverSettings | None = None,
+) -> xr.Dataset:
+    """A stable commitment of units that commit themselves and bid marginal cost, with its loss
+    of efficiency and each unit's profit. `account` says how it was found, or shows the cycle."""
+    pool = commit(case, theta, voll=voll, solver=solver)
+    case, settings = prepared(case, voll, solver)
+    return solve_exchange(case, pool, settings)
+
+
+class _Compared(NamedTuple):
+    block: Block
+    pool: Outcome
+    own: Outcome
+    finding: Finding
+
+
+def _compare(period: Period, steps: Ints, seconds: float) -> _Compared:
+    market = Exchange(period)
+
+    def cleared(on: Flags) -> Outcome:
+        if outcome := market.outcome(on):
+            return outcome
+        raise SolverError("A commitment that met demand did not when it was solved again.")
+
+    pool = cleared(period.schedule["on"][:, period.case.timeline.first_step] > 0.5)
+    finding = find_stable(market, pool, seconds)
+    own, nothing = cleared(finding.on), np.zeros(period.markup.shape)
+    solution = with_nearest_dispatch(market.block, own.solution, period.solver, nothing, nothing)
+    return _Compared(
+        replace(market.block, steps=steps), pool, replace(own, solution=solution), finding
+    )
+
+
+def solve_exchange(case: Case, pool: xr.Dataset, settings: SolverSettings) -> xr.Dataset:
+    solver, deadline = Solver(settings), time.monotonic() + settings.time_limit_s
+    solver.inherit(pool.attrs)
+    periods = split_into_periods(case, pool["unit_markup"].values, pool, solver)
+    compared = [
+        _compare(periods[at], steps, (deadline - time.monotonic()) / (len(periods) - at))
+        for at, steps in enumerate(case.timeline.period_steps)
+    ]
+    blocks, pooled, own, findings = zip(*compared, strict=True)
+    result = schedule_result(case, blocks, [outcome.solution for outcome in own], solver)
+    prices, central = (
+        over_all_periods(read_prices, blocks, [outcome.solution for outcome in outcomes])
+        for outcomes in (own, pooled)
+    )
+    loss = float(result["objective"] - pool["objective"])
+    arrays = {
+        "price": prices["price"],
+        "reserve_price": prices["reserve_price"].clip(0),
+        "unit_markup": pool["unit_markup"].values,
+        "profit": sum(outcome.profit for outcome in own),
+        "stable": all(found.is_stable for found in findings),
+        "period_is_stable": [found.is_stable for found in findings],
+        **{n: [getattr(found, n) for found in findings] for n in ("found_by", "cycle", "account")},
+        "central_cost": pool["cost"].values,
+        "central_price": central["price"],
+        "central_profit": sum(outcome.profit for outcome in pooled),
+        "efficiency_loss": loss,
+        "efficiency_loss_pct": 100 * loss / (abs(float(pool["objective"])) or np.nan),
+    }
+    if unstable := sum(not found.is_stable for found in findings):
+        where = f" in {unstable} of {len(findings)} periods" * (len(findings) > 1)
+        solver.note(f"No stable commitment was found{where}. The figures are for an unstable one.")
+    result = recorded(result.assign(labelled(case, arrays).data_vars), "exchange", solver)
+    # The dispatch is exact for its states, so the only gap that bears on it is the pool's.
+    result = audit_exchange(case, pool, result).drop_vars(["bound", "gap"])
+    return result.assign_attrs(gap=pool.attrs["gap"])

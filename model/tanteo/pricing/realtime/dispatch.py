@@ -1,0 +1,92 @@
+"""What really happens: at each step the commitment is solved again, with the past sunk."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from tanteo.arrays import Floats, Ints
+from tanteo.case import Case
+from tanteo.errors import InfeasibleError
+from tanteo.formulation.firms import Conduct
+from tanteo.market.clearing import build_blocks, commit, total_gap, with_nearest_dispatch
+from tanteo.market.diagnosis import nearest_attainable
+from tanteo.market.schedule import Arrays, read_schedule
+from tanteo.pricing.realtime.horizon import Day, State, spread, stretch
+from tanteo.solvers.solver import Solver
+
+
+@dataclass(frozen=True)
+class Moment:
+    """By short step, `plan` is what has happened up to `now` and what is intended after it, and
+    `outlook` has the demand that it meets."""
+
+    now: int
+    outlook: Case
+    plan: Arrays
+    states: tuple[State, ...]  # at the start of each step so far
+    gap: float
+
+
+class Dispatcher:
+    def __init__(self, day: Day, day_ahead: Arrays, solver: Solver) -> None:
+        """`day_ahead` is by short step."""
+        self._day, self._solver = day, solver
+        self._plan = {name: values.copy() for name, values in day_ahead.items()}
+
+    def __iter__(self) -> Iterator[Moment]:
+        day, states = self._day, [State.of(self._day.case)]
+        outlook, planned = day.forecast, day.forecast_edges
+        for now, hours in enumerate(day.hours):
+            edges, gap = day.edges(now), 0.0
+            is_as_expected = np.array_equal(outlook["demand_mw"], day.known(now)["demand_mw"])
+            # With no news, the rest of a best plan is still best.
+            if not (is_as_expected and np.array_equal(edges, planned[planned >= now])):
+                (outlook, gap), planned = self._look_ahead(now, edges, states[-1]), edges
+            yield Moment(now, outlook, self._plan, tuple(states), gap)
+            done = {name: values[..., now] for name, values in self._plan.items()}
+            states.append(states[-1].after(day.case, hours, done))
+
+    def _look_ahead(self, now: int, edges: Ints, state: State) -> tuple[Case, float]:
+        """Only the present must be met. A forecast that is out of reach may never come true."""
+        day, outlook = self._day, self._day.known(now)
+        try:
+            return outlook, self._replan(stretch(outlook, edges, state), edges)
+        except InfeasibleError as error:
+            attainable = nearest_attainable(stretch(outlook, edges, state), self._solver)
+            if attainable is None:
+                raise self._refusal(now, stretch(outlook, edges, state), error) from None
+        demand, reserve = outlook["demand_mw"].copy(), outlook["reserve_mw"].copy()
+        demand[:, now:], reserve[now:] = (spread(values, edges) for values in attainable)
+        outlook = outlook.with_demand(demand).replace(reserve_mw=reserve)
+        self._solver.note(
+            f"After a surprise in {day.actual.name}, the fleet could not have met the forecast "
+            "that followed, so it looked ahead to the nearest demand that it could meet."
+        )
+        return outlook, self._replan(stretch(outlook, edges, state), edges)
+
+    def _replan(self, case: Case, edges: Ints) -> float:
+        solver, old = self._solver, {n: own[..., edges[:-1]] for n, own in self._plan.items()}
+        (block,) = build_blocks(case, Conduct(markup=self._day.markup[:, edges[:-1]]), tight=True)
+        (found,) = commit([block], solver, first_guess=old["on"])
+        output: Floats = old["output_mw"] + old["pump_mw"]
+        found = with_nearest_dispatch(block, found, solver, output, old["pump_mw"])
+        for name, values in read_schedule(case, found).items():
+            self._plan[name][..., edges[0] :] = spread(values, edges)
+        return total_gap([found])
+
+    def _refusal(self, now: int, rest: Case, reason: InfeasibleError) -> InfeasibleError:
+        """The present step alone gives the clearer reason, where it is enough to fail."""
+        net_mw = rest.min_mw - rest["efficiency"][:, None] * rest.max_pump_mw
+        needed_later = net_mw[:, 1:] @ rest.timeline.hours[1:] * rest.is_hydro
+        water = rest["inflow_mwh"] - needed_later[:, None]
+        present = Case(rest.data.isel(step=[0])).replace(inflow_mwh=water)
+        try:
+            commit(build_blocks(present, Conduct()), self._solver)
+        except InfeasibleError as alone:
+            reason = alone
+        actual = self._day.actual
+        return InfeasibleError(
+            f"At time {actual.labels[now]}, the fleet cannot follow {actual.name} from what it has "
+            f"done so far.\n{reason}"
+        )

@@ -1,0 +1,91 @@
+"""What is seen at one step of a rolling day: a stretch of time, and the state that it begins in."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from tanteo.arrays import Floats, Ints
+from tanteo.case import Case
+from tanteo.case.actual import Actual
+from tanteo.case.timeline import MOMENT
+
+NEAR_HOURS = 1.0  # short steps are kept this far ahead, and on to the end of a forecast step
+
+
+def water_used_mw(case: Case, schedule: Mapping[str, Floats]) -> Floats:
+    """By unit, and by step if the schedule is."""
+    used = schedule["output_mw"].T + (1 - case["efficiency"]) * schedule["pump_mw"].T
+    return np.asarray((used * case.is_hydro).T)
+
+
+@dataclass(frozen=True)
+class State:
+    """By unit, at the start of a step. These are variables of a case."""
+
+    initial_hours: Floats
+    initial_mw: Floats
+    initial_reserve_mw: Floats
+    inflow_mwh: Floats
+
+    @classmethod
+    def of(cls, case: Case) -> "State":
+        return cls(*(case[name] for name in cls.__dataclass_fields__))
+
+    def only(self, units: Ints) -> "State":
+        return State(*(values[units] for values in vars(self).values()))
+
+    def after(self, case: Case, hours: float, step: Mapping[str, Floats]) -> "State":
+        """`step` has each unit's `on`, `output_mw`, `pump_mw` and `reserve_mw`."""
+        is_on = (step["on"] > 0.5) & ~case.is_hydro
+        age = np.where(is_on == (self.initial_hours > 0), abs(self.initial_hours), 0) + hours
+        return State(
+            np.where(is_on, age, -age),
+            step["output_mw"].clip(0, case["capacity_mw"]) * is_on,
+            step["reserve_mw"] * is_on,
+            self.inflow_mwh - hours * water_used_mw(case, step)[:, None],
+        )
+
+
+class Day:
+    """A case on the actual demand's steps, which are called short steps here.
+
+    A stretch of time is given by its `edges`: the first short step of each of its own steps, and
+    then its end.
+    """
+
+    def __init__(self, forecast: Case, markup: Floats, actual: Actual) -> None:
+        self.actual, self.hours = actual, actual.hours
+        self.markup = markup[:, actual.forecast_step]
+        steps = {"step": actual.labels, "hours": ("step", actual.hours, {"units": "h"})}
+        self.forecast = Case(forecast.data.isel(step=actual.forecast_step).assign_coords(steps))
+        self.case = self.forecast.with_demand(actual.demand_mw)
+        self._is_first = np.diff(actual.forecast_step, prepend=-1) > 0
+
+    @property
+    def forecast_edges(self) -> Ints:
+        return np.append(np.flatnonzero(self._is_first), self.hours.size)
+
+    def edges(self, now: int, back: int = 0, ahead: int | None = None) -> Ints:
+        """Short steps up to the near future, and the forecast's own beyond it."""
+        parent, begins = self.actual.forecast_step, self.case.timeline.begins
+        is_near = parent <= parent[begins < begins[now] + NEAR_HOURS - MOMENT][-1]
+        edges = np.append(np.flatnonzero(is_near | self._is_first), parent.size)
+        return edges[max(now - back, 0) : None if ahead is None else now + ahead + 2]
+
+    def known(self, now: int) -> Case:
+        """Demand is actual up to `now`, and forecast after it."""
+        is_known = np.arange(self.hours.size) <= now
+        demand = np.where(is_known, self.case["demand_mw"], self.forecast["demand_mw"])
+        return self.forecast.with_demand(demand)
+
+
+def stretch(case: Case, edges: Ints, state: State) -> Case:
+    hours = np.add.reduceat(case.timeline.hours[: edges[-1]], edges[:-1])
+    data = case.data.isel(step=edges[:-1]).assign_coords(hours=("step", hours))
+    return Case(data).replace(**vars(state))
+
+
+def spread(values: Floats, edges: Ints) -> Floats:
+    """From the steps of a stretch to the short steps that they hold."""
+    return np.repeat(values, np.diff(edges), axis=-1)

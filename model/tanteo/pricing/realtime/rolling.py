@@ -1,0 +1,113 @@
+"""A day rolled step by step, over one or more actual paths."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+
+from tanteo.arrays import Floats
+from tanteo.audit.real_time import audit_roll
+from tanteo.case import Case
+from tanteo.case.actual import Actual, read_paths
+from tanteo.case.firm_values import FirmValues
+from tanteo.errors import InputError, SolverError
+from tanteo.market.arguments import prepared
+from tanteo.market.results import labelled, recorded
+from tanteo.names import suggestion
+from tanteo.pricing.api import commit
+from tanteo.pricing.hull.search import EXACT
+from tanteo.pricing.lagrangian import Lagrangian
+from tanteo.pricing.outcome import apply_rule
+from tanteo.pricing.realtime.dispatch import Dispatcher
+from tanteo.pricing.realtime.horizon import Day
+from tanteo.pricing.realtime.models import MODELS, Options
+from tanteo.pricing.realtime.settlement import settle
+from tanteo.solvers.program import NoSolutionError
+from tanteo.solvers.settings import SolverSettings
+from tanteo.solvers.solver import Solver
+from tanteo.variables import SCHEDULE
+
+File = str | PathLike[str]
+
+
+def roll(
+    case: Case,
+    model: str,
+    actual: File | Sequence[File] | None = None,
+    theta: FirmValues = 0.0,
+    *,
+    window: int | None = None,
+    prune: bool = False,
+    anchor: bool = False,
+    voll: float | None = None,
+    solver: SolverSettings | None = None,
+) -> xr.Dataset:
+    """Rolling real-time prices under `restricted`, `conditional-dual` or `conditional-clearing`.
+
+    `actual` names one or more demand tables; with none, the forecast comes true. The result
+    follows the first, and has the prices of each and the return on a virtual bid over them all.
+    `window` is how many steps back and ahead the pricing looks. `prune` bars retroactive starts of
+    units that no commitment has used, and `anchor` ties present output to the actual dispatch.
+    """
+    market, settings = prepared(case, voll, solver)
+    if model not in MODELS:
+        raise InputError(f"There is no model '{model}'. {suggestion(str(model), list(MODELS))}")
+    options = Options(window, prune, anchor)
+    files = [actual] if isinstance(actual, str | PathLike) else actual or []
+    paths = read_paths(list(map(Path, files)), market)
+    day_ahead = commit(case, theta, voll=voll, solver=solver)
+    return solve_roll(market, day_ahead, model, paths, options, settings)
+
+
+def solve_roll(
+    case: Case,
+    day_ahead: xr.Dataset,
+    model: str,
+    paths: Sequence[Actual],
+    options: Options,
+    settings: SolverSettings,
+) -> xr.Dataset:
+    solver, markup = Solver(settings), day_ahead["unit_markup"].values
+    # The gap asked for is the commitments'. Any gap in a hull would pass for a change of price.
+    rule = "restricted" if model == "restricted" else "convex-hull"
+    quoted = apply_rule(case, rule, markup, day_ahead, replace(settings, gap=EXACT))
+    solver.inherit(day_ahead.attrs, quoted.attrs)
+    ahead = np.vstack([quoted["price"], quoted["reserve_price"]])[:, paths[0].forecast_step]
+    days = [Day(case, markup, path) for path in paths]
+    results = [_one_path(day, day_ahead, ahead, model, options, solver) for day in days]
+    prices = np.array([result["price"] for result in results])
+    over_paths = {"path_price": prices, "virtual_bid_return": prices.mean(axis=0) - ahead[:-1]}
+    result = results[0].assign(labelled(days[0].case, over_paths).data_vars)
+    worst = {name: max(own.attrs[name] for own in results) for name in ("gap", "audit_residual")}
+    result = recorded(result, "roll", solver, model=model, **vars(options))
+    return result.assign_attrs(model=model, **worst)
+
+
+def _one_path(
+    day: Day, day_ahead: xr.Dataset, ahead: Floats, model: str, options: Options, solver: Solver
+) -> xr.Dataset:
+    by_step = [name for name, variable in SCHEDULE.items() if variable.dimensions]
+    sold = {name: day_ahead[name].values[..., day.actual.forecast_step] for name in by_step}
+    pricing, gap = MODELS[model](day, ahead, options, solver), day_ahead.attrs["gap"]
+    for moment in Dispatcher(day, sold, solver):
+        try:
+            pricing.price(moment)
+        except NoSolutionError:
+            when = day.actual.labels[moment.now]
+            raise SolverError(
+                f"At time {when}, {model} found no price that clears. Set voll."
+            ) from None
+        gap = max(gap, moment.gap)
+    if pricing.gap > max(solver.settings.gap, 1e-8):
+        solver.note(f"A real-time hull stopped at its time limit, with a gap of {pricing.gap:.2g}.")
+    done, market = moment.plan, Lagrangian(day.case, day.markup, solver)
+    totals = {
+        "firm_mw": day.case.shares @ done["output_mw"],
+        "firm_cost": day.case.shares @ done["unit_cost"],
+        "cost": done["unit_cost"].sum(),
+    }
+    arrays = done | totals | settle(market, sold, ahead, done, pricing.prices)
+    return audit_roll(day.case, labelled(day.case, arrays).assign_attrs(gap=max(gap, pricing.gap)))

@@ -1,0 +1,38 @@
+"""Settlement in two parts: day-ahead quantities at their prices, and deviations in real time."""
+
+import numpy as np
+
+from tanteo.arrays import Floats
+from tanteo.market.schedule import Arrays
+from tanteo.pricing.lagrangian import Lagrangian
+
+# Relative, or absolute near zero. Losses are drawn by tangents, which blur prices a little.
+SAME_PRICE, SAME_PRICE_WITH_LOSSES = 1e-4, 2e-3
+
+
+def settle(market: Lagrangian, sold: Arrays, ahead: Floats, done: Arrays, prices: Floats) -> Arrays:
+    """`sold` is the day-ahead schedule at the prices `ahead`, and `done` is what happened."""
+    case, hours = market.case, market.case.timeline.hours
+
+    def worth(schedule: Arrays, at: Floats) -> Floats:
+        energy = at[case.bus_of_unit] * schedule["output_mw"]
+        return np.asarray((energy + at[-1] * schedule["reserve_mw"]) @ hours)
+
+    offered = done["unit_cost"].sum(axis=1) + market.markup * done["output_mw"] @ hours
+    first, second = worth(sold, ahead), worth(done, prices) - worth(sold, prices)
+    best = market.responder.best_plans(market.seen_by_units(prices), prices[-1]).profit
+    within = SAME_PRICE_WITH_LOSSES if case["resistance"].any() else SAME_PRICE
+    return {
+        "unit_markup": market.markup,
+        "price": prices[:-1],
+        "reserve_price": prices[-1],
+        "day_ahead_price": ahead[:-1],
+        "day_ahead_reserve_price": ahead[-1],
+        "day_ahead_mw": sold["output_mw"],
+        "day_ahead_reserve_mw": sold["reserve_mw"],
+        "is_consistent": np.asarray(np.allclose(prices, ahead, within, within)),
+        "day_ahead_revenue": first,
+        "real_time_revenue": second,
+        "profit": first + second - offered,
+        "uplift": best - (worth(done, prices) - offered),
+    }

@@ -1,0 +1,79 @@
+"""Rolling real-time prices."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from tanteo.case.prices import demand_weighted
+from tanteo.names import listing
+from tanteo.report import plots
+from tanteo.report.blocks import Block, Figure, table
+from tanteo.report.context import Context
+from tanteo.stored import sheets
+from tanteo.stored.study import Scenario
+
+_TIME = "Time from the start (h)"
+
+
+def _stairs(name: str, result: xr.Dataset, values: Any, style: dict[str, Any]) -> plots.Trace:
+    edges = np.append(0, np.cumsum(result["hours"].values))
+    return plots.line(name, edges, np.append(values, values[-1]), style | {"shape": "hv"})
+
+
+def real_time(context: Context, scenario: Scenario) -> Iterator[Block]:
+    if not scenario.rolls:
+        return
+    yield _verdict(scenario)
+    yield from _prices(context, scenario)
+    first = next(iter(scenario.rolls.values()))
+    if context.study.config["roll"]["actual"]:
+        totals = (first[name].values.sum(axis=0) for name in ("day_ahead_mw", "output_mw"))
+        styles = {"color": plots.GREY, "width": 3}, plots.look(0)
+        traces = list(map(_stairs, ("Sold day-ahead", "Produced"), [first] * 2, totals, styles))
+        plot = plots.plot(traces, plots.axis(_TIME), plots.axis("Output (MW)"))
+        yield Figure("The surprise: the difference is settled at real-time prices.", plot)
+    own, currency = sheets.real_time(scenario), context.currency
+    columns = {
+        "Model": own["model"],
+        f"Paid day-ahead ({currency})": own["day_ahead_revenue"],
+        f"Paid in real time ({currency})": own["real_time_revenue"],
+        f"Units' uplift ({currency})": own["uplift"],
+        f"Virtual bid ({context.per_mwh})": own["virtual_bid_return"],
+    }
+    paths = first.sizes["path"]
+    several = f" Its return is the mean over {paths} actual paths, and the rest is for the first."
+    yield table(
+        "Settlement in two parts. A virtual bid buys 1 MW day-ahead in every step, and sells it in "
+        "real time." + several * (paths > 1),
+        columns,
+    )
+
+
+def _verdict(scenario: Scenario) -> str:
+    same = [model for model, result in scenario.rolls.items() if result["is_consistent"]]
+    moved = [model for model in scenario.rolls if model not in same]
+    verdicts = {"are the day-ahead ones": same, "differ from the day-ahead ones": moved}
+    said = ", and ".join(f"{words} under {listing(own)}" for words, own in verdicts.items() if own)
+    return f"Each step's price is frozen when its actual demand is known. Real-time prices {said}."
+
+
+def _prices(context: Context, scenario: Scenario) -> Iterator[Block]:
+    """The conditional models share the hull's day-ahead prices, and so share a picture."""
+    for is_restricted, rule in ((True, "restricted"), (False, "convex-hull")):
+        rolls = {
+            m: own for m, own in scenario.rolls.items() if (m == "restricted") == is_restricted
+        }
+        if not rolls:
+            continue
+        first = next(iter(rolls.values()))
+        lines = [("Day-ahead", first["day_ahead_price"], {"color": "#c3cad2", "width": 6})]
+        lines += [(m, own["price"], plots.look(at)) for at, (m, own) in enumerate(rolls.items())]
+        traces = [
+            _stairs(name, first, demand_weighted(price.values, first["demand_mw"].values), style)
+            for name, price, style in lines
+        ]
+        plot = plots.plot(traces, plots.axis(_TIME), plots.axis(f"Price ({context.per_mwh})"))
+        is_half = len(rolls) < len(scenario.rolls)
+        yield Figure(f"Real-time prices, against the day-ahead {rule} ones.", plot, is_half)
