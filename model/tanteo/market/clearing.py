@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -18,7 +18,7 @@ from tanteo.formulation.model import build_model
 from tanteo.market.diagnosis import diagnose
 from tanteo.solvers.compile import compile_model
 from tanteo.solvers.faces import nearest_duals, nearest_optimum
-from tanteo.solvers.integer import ROUNDING_GAP, Search
+from tanteo.solvers.integer import ROUNDING_GAP, Guide, Search
 from tanteo.solvers.program import NoSolutionError, Program, Solution, relative_gap
 from tanteo.solvers.solver import Solver
 
@@ -88,23 +88,34 @@ def clear_convex(block: Block, solver: Solver) -> Solution:
     return with_least_prices(block, solution, solver)
 
 
-def commit(
-    blocks: Sequence[Block], solver: Solver, first_guess: Floats | None = None
-) -> list[Solution]:
-    """With binary states. The periods share the time limit, and then what is left of it.
+class Hints(NamedTuple):
+    """States by unit and step. `relaxed` and `bound` are those of a relaxation of the block."""
 
-    `first_guess` has a state for each unit and step.
-    """
+    guess: Floats | None = None
+    relaxed: Floats | None = None
+    bound: float = -np.inf
+
+
+def _as_variables(block: Block, states: Floats) -> Floats:
+    on, x = block.program.columns["on"], np.zeros(block.program.cost.size)
+    x[on.places] = on.pick(states[:, block.case.timeline.first_step])
+    return x
+
+
+def commit(
+    blocks: Sequence[Block], solver: Solver, hint: Callable[[Block], Hints] = lambda _: Hints()
+) -> list[Solution]:
+    """With binary states. The periods share the time limit, and then what is left of it."""
     settings = solver.settings
     deadline = time.monotonic() + settings.time_limit_s
 
     def open_search(block: Block) -> Search:
+        guess, relaxed, bound = hint(block)
+        guide = None if relaxed is None else Guide(_as_variables(block, relaxed), bound)
         with explaining(block, solver):
-            search = Search(block.program, solver)
-        if first_guess is not None:
-            on, x = block.program.columns["on"], np.zeros(block.program.cost.size)
-            x[on.places] = on.pick(first_guess[:, block.steps[block.case.timeline.first_step]])
-            search.offer(x)
+            search = Search(block.program, solver, guide)
+        if guess is not None:
+            search.offer(_as_variables(block, guess))
         return search
 
     searches = in_parallel(open_search, blocks, solver)

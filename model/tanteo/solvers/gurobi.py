@@ -14,6 +14,7 @@ from tanteo.solvers.program import Answer, Program, Request, Status
 _STATUSES = {
     GRB.OPTIMAL: Status.OPTIMAL,
     GRB.SUBOPTIMAL: Status.OPTIMAL,  # as good as its residuals prove to be
+    GRB.USER_OBJ_LIMIT: Status.OPTIMAL,
     GRB.TIME_LIMIT: Status.OUT_OF_TIME,
     GRB.INFEASIBLE: Status.INFEASIBLE,
     GRB.INF_OR_UNBD: Status.INFEASIBLE,
@@ -69,6 +70,7 @@ def _solve(model: Any, program: Program, request: Request) -> Answer:
     model.Params.Threads = request.threads
     model.Params.TimeLimit = min(max(request.seconds, 0), GRB.INFINITY)
     model.Params.MIPGap = model.Params.MIPGapAbs = request.gap
+    model.Params.BestObjStop = max(request.target, -GRB.INFINITY)
     model.Params.BarConvTol = 1e-11
     model.Params.IntegralityFocus = 1
     if request.careful or request.gap < 1e-7:

@@ -11,6 +11,7 @@ from tanteo.solvers.program import Answer, Program, Request, Status
 
 _STATUSES = {
     highspy.HighsModelStatus.kOptimal: Status.OPTIMAL,
+    highspy.HighsModelStatus.kObjectiveTarget: Status.OPTIMAL,
     highspy.HighsModelStatus.kTimeLimit: Status.OUT_OF_TIME,
     highspy.HighsModelStatus.kInfeasible: Status.INFEASIBLE,
     highspy.HighsModelStatus.kUnboundedOrInfeasible: Status.INFEASIBLE,
@@ -61,6 +62,7 @@ def solve(program: Program, request: Request) -> Answer:
     options: dict[str, Any] = {"time_limit": float(max(request.seconds, 0))}
     if is_integer:
         options |= {"mip_rel_gap": request.gap, "mip_abs_gap": request.gap}
+        options["objective_target"] = float(request.target)
         if request.careful or request.gap < 1e-7:
             options["mip_feasibility_tolerance"] = 1e-9
     else:

@@ -7,41 +7,58 @@ problem gives a schedule and new tangents. This repeats until the two meet.
 import time
 from contextlib import suppress
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from tanteo.arrays import Floats
+from tanteo.arrays import Flags, Floats
 from tanteo.errors import SolverError
+from tanteo.solvers.neighbourhoods import holding, undecided, windows
 from tanteo.solvers.program import NoSolutionError, Program, Request, Solution, Status, relative_gap
 from tanteo.solvers.solver import Solver
 from tanteo.solvers.tangents import Tangents, refine_parabolas
 
 ROUNDING_GAP = 1e-9  # no solver proves more than this
+# With more integers than this, a solver's own search is slow to find good schedules.
+LARGE = 800
+_FRUITLESS_WINDOWS = 7
+
+
+class Guide(NamedTuple):
+    """A relaxation that the caller has solved. Only the integers of `x` are read."""
+
+    x: Floats
+    bound: float
 
 
 class Search:
     """The best schedule and bound so far. It can be run again with more time or a finer gap."""
 
-    def __init__(self, program: Program, solver: Solver) -> None:
-        self._solver = solver
-        root = solver.convex(program.relaxed())
-        self._program = replace(root.program, is_integer=program.is_integer)
-        self._root = root
-        self._bound = root.objective
+    def __init__(self, program: Program, solver: Solver, guide: Guide | None = None) -> None:
+        self._solver, self._program = solver, program
+        self._centre = None  # of the first tangents
+        if guide is None or program.curvature.any() or program.parabolas.of.size:
+            root = solver.convex(program.relaxed())
+            self._program, self._centre = _with_rows_of(program, root.program), root.x
+            guide = guide or Guide(root.x, root.objective)
+        self._guide, self._bound = guide, guide.bound
         self._best: Solution | None = None
         self._tangents: Tangents | None = None
         self._is_native = solver.uses_gurobi
-        self.offer(np.ceil(root.x - 1e-6))
+        self._has_looked_near = program.is_integer.sum() <= LARGE
+        self.offer(np.ceil(guide.x - 1e-6))
 
     @property
     def best(self) -> Solution | None:
         """With the proven bound, and the duals of the problem with its integers fixed."""
         return self._best and replace(self._best, bound=min(self._bound, self._best.objective))
 
+    @property
+    def _gap(self) -> float:
+        return relative_gap(self._best.objective, self._bound) if self._best else np.inf
+
     def is_within(self, gap: float) -> bool:
-        if not self._best:
-            return False
-        return relative_gap(self._best.objective, self._bound) <= max(gap, ROUNDING_GAP)
+        return self._gap <= max(gap, ROUNDING_GAP)
 
     def offer(self, x: Floats) -> Solution | None:
         """Try these integers, and keep them if they are the best so far."""
@@ -55,6 +72,9 @@ class Search:
 
     def run(self, gap: float, seconds: float) -> None:
         deadline = time.monotonic() + seconds
+        if not self._has_looked_near:
+            self._has_looked_near = True
+            self._look_near(gap, time.monotonic() + seconds / 2)
         request = Request(gap=gap * (0.5 if self._program.curvature.any() else 0.98))
         while not self.is_within(gap) and (left := deadline - time.monotonic()) > 0:
             if not self._round(replace(request, seconds=left), gap):
@@ -64,15 +84,48 @@ class Search:
                     return
                 request = replace(request, gap=request.gap / 2, careful=True)
 
-    def _round(self, request: Request, gap: float) -> bool:
-        """Whether another round with the same request could do any better."""
-        size = self._program.cost.size
-        if not self._is_native and not self._tangents:
-            tolerance = gap * abs(self._root.objective) / 2
-            self._tangents = Tangents(self._program, self._root.x, tolerance)
+    def _look_near(self, gap: float, deadline: float) -> None:
+        """Finds good schedules near the guide, and then near the best. It proves nothing."""
+        guide, fruitless = self._guide.x, 0
+        self._search_part(guide, undecided(self._program, guide), gap, deadline)
+        for is_free in windows(self._program):
+            before = self._gap
+            if not self._best or self.is_within(gap) or time.monotonic() >= deadline:
+                return
+            self._search_part(self._best.x, is_free, gap, deadline)
+            fruitless = 0 if self._gap < 0.98 * before else fruitless + 1
+            if fruitless == _FRUITLESS_WINDOWS:
+                return
+
+    def _search_part(self, x: Floats, is_free: Flags, gap: float, deadline: float) -> None:
+        seconds, enough = (deadline - time.monotonic()) / 2, max(gap / 4, min(self._gap / 20, 1e-3))
+        if self.is_within(gap) or seconds <= 0:
+            return
+        master, request = self._master(Request(seconds, enough), gap)
+        with suppress(NoSolutionError, SolverError):
+            answer = self._solver.integer(holding(master, x, is_free), request)
+            self._is_native &= answer is not None
+            if answer and answer.x is not None:
+                self.offer(answer.x)
+
+    def _master(self, request: Request, gap: float) -> tuple[Program, Request]:
+        """What the solver is given, from the best schedule so far."""
+        if self._program.curvature.any() and not self._is_native and not self._tangents:
+            assert self._centre is not None
+            tolerance = gap * abs(self._guide.bound) / 2
+            self._tangents = Tangents(self._program, self._centre, tolerance)
         master = self._tangents.below(self._program) if self._tangents else self._program
         if self._best:
-            request = replace(request, start=np.pad(self._best.x, (0, master.cost.size - size)))
+            added = master.cost.size - self._program.cost.size
+            request = replace(request, start=np.pad(self._best.x, (0, added)))
+        if master is self._program and not master.parabolas.of.size:
+            # The solver does not know of a bound that the guide has proved.
+            request = replace(request, target=self._bound + 0.98 * gap * abs(self._bound))
+        return master, request
+
+    def _round(self, request: Request, gap: float) -> bool:
+        """Whether another round with the same request could do any better."""
+        master, request = self._master(request, gap)
         try:
             answer = self._solver.integer(master, request)
         except NoSolutionError:

@@ -91,7 +91,8 @@ class Program:
         return replace(self, lower=lower, upper=upper, is_integer=is_integer)
 
     def with_integers_of(self, x: Floats) -> "Program":
-        return self.fixed(self.is_integer, np.round(x[: self.cost.size][self.is_integer]))
+        rounded = np.round(x[: self.cost.size]).clip(self.lower, self.upper)
+        return self.fixed(self.is_integer, rounded[self.is_integer])
 
     def nearest_to(self, target: Floats, weight: Floats) -> "Program":
         """The same constraints, with `½ Σ weight·(x − target)²` to minimise."""
@@ -148,6 +149,7 @@ class Request:
     gap: float = 0.0
     threads: int = 1
     start: Floats | None = None
+    target: float = -np.inf  # an objective that is good enough to stop at
     careful: bool = False  # slower settings, after an answer that failed its check
 
 

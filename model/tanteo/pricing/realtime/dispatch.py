@@ -12,6 +12,7 @@ from tanteo.formulation.firms import Conduct
 from tanteo.market.clearing import build_blocks, commit, total_gap, with_nearest_dispatch
 from tanteo.market.diagnosis import nearest_attainable
 from tanteo.market.schedule import Arrays, read_schedule
+from tanteo.pricing.commitment import hull_hints
 from tanteo.pricing.realtime.horizon import Day, State, spread, stretch
 from tanteo.solvers.solver import Solver
 
@@ -67,8 +68,11 @@ class Dispatcher:
 
     def _replan(self, case: Case, edges: Ints) -> float:
         solver, old = self._solver, {n: own[..., edges[:-1]] for n, own in self._plan.items()}
-        (block,) = build_blocks(case, Conduct(markup=self._day.markup[:, edges[:-1]]), tight=True)
-        (found,) = commit([block], solver, first_guess=old["on"])
+        markup = self._day.markup[:, edges[:-1]]
+        (block,) = build_blocks(case, Conduct(markup=markup), tight=True)
+        (found,) = commit(
+            [block], solver, lambda own: hull_hints(own, markup, solver)._replace(guess=old["on"])
+        )
         output: Floats = old["output_mw"] + old["pump_mw"]
         found = with_nearest_dispatch(block, found, solver, output, old["pump_mw"])
         for name, values in read_schedule(case, found).items():
