@@ -2,6 +2,7 @@
 
 import os
 import shutil
+from contextlib import contextmanager
 
 import openpyxl
 import pandas as pd
@@ -10,7 +11,7 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 from pytest import approx
 
-from tests.support.cases import TWO_FIRMS
+from tests.support.cases import TWO_FIRMS, write_case
 from tests.support.studies import run_study
 
 pytestmark = pytest.mark.xdist_group("browser")
@@ -31,6 +32,16 @@ scenarios:
   base: {theta: [0, 4], penalties: [0.1, 1]}
 pricing: {rules: [restricted, oneill, convex-hull]}
 """
+MARKETS = """
+study: s
+case: case
+scenarios: {base: }
+pricing: {rules: [restricted, fast-start, convex-hull]}
+roll: {models: conditional-clearing, actual: actual.csv}
+exchange: true
+bid: {prices: paths.csv, variable_cost: 50, fixed_cost: 10, capacity_mw: 1}
+"""
+NAME_AXES = ("Firm", "Rule", "Period", "Unit", "Hour")
 SECTIONS = "comparison sweeps prices trade-off dispatch firms units water pricing method record"
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
 
@@ -51,8 +62,8 @@ def results(browser, tmp_path_factory):
     return run_study(tmp_path_factory.mktemp("report"), CONFIG, TABLES)
 
 
-@pytest.fixture
-def page(browser, results):
+@contextmanager
+def opened(browser, results):
     page, faults = browser.new_page(offline=True), []
     page.on("console", lambda message: message.type == "error" and faults.append(message.text))
     page.on("pageerror", lambda error: faults.append(str(error)))
@@ -66,25 +77,48 @@ def page(browser, results):
     assert faults == []
 
 
-def test_every_section_is_there_and_every_figure_is_drawn_with_its_units(page):
-    assert [
-        s.get_attribute("id") for s in page.locator("section:visible").all()
-    ] == SECTIONS.split()
+@pytest.fixture
+def page(browser, results):
+    with opened(browser, results) as page:
+        yield page
+
+
+def drawn_figures(page):
+    """Each has its marks and its units, and Plotly knows every key of it."""
     plots = page.locator(".plot").all()
-    assert len(plots) >= 15
     for plot in plots:
         assert plot.locator(".trace path").count()
         titles = plot.locator(".xtitle, .ytitle").all_text_contents()
         assert len(titles) == 2
-        assert all(title.endswith(")") or title in ("Firm", "Rule", "Period") for title in titles)
-
-
-def test_plotly_knows_every_key_of_every_figure(page):
+        assert all(title.endswith(")") or title in NAME_AXES for title in titles)
     data = page.evaluate("data")
-    own = [part["plots"] for part in data["views"][1]["parts"].values()]
-    plots = [plot for listed in (*data["whole"].values(), *own) for plot in listed]
-    figures = [go.Figure(p["data"], p["layout"] | {"template": data["template"]}) for p in plots]
-    assert all(figure.data for figure in figures)
+    own = [part["plots"] for part in data["views"][-1]["parts"].values()]
+    for plot in (plot for listed in (*data["whole"].values(), *own) for plot in listed):
+        assert go.Figure(plot["data"], plot["layout"] | {"template": data["template"]}).data
+    return len(plots)
+
+
+def sections(page):
+    return [section.get_attribute("id") for section in page.locator("section:visible").all()]
+
+
+def test_every_section_is_there_and_every_figure_is_drawn(page):
+    assert sections(page) == SECTIONS.split()
+    assert drawn_figures(page) >= 15
+
+
+def test_a_day_has_real_time_the_exchange_and_bids(browser, tmp_path):
+    write_case(
+        tmp_path, actual="time,demand_mw\n1,80\n2,90", paths=f"probability,{FIRM},b\n1,70,55"
+    )
+    units = f"unit,capacity_mw,variable_cost,startup_cost\nA,100,60,0\n{FIRM},100,10,3000"
+    tables = {"units": units, "demand": "time,demand_mw\n1,80\n2,40"}
+    with opened(browser, run_study(tmp_path, MARKETS, tables)) as page:
+        assert sections(page)[-5:-2] == ["real-time", "exchange", "bidding"]
+        assert drawn_figures(page) >= 10
+        assert "differ from the day-ahead ones under conditional-c" in page.inner_text("#real-time")
+        assert FIRM in page.locator("#exchange .ytick text").all_text_contents()
+        assert FIRM in page.locator("#bidding .xtick text").all_text_contents()
 
 
 def test_the_table_is_comparison_csv(page, results):

@@ -33,6 +33,28 @@ def test_hogan(tmp_path):
     assert "Uplift against demand" in (results / "report.html").read_text("utf-8")
 
 
+def test_approximations(tmp_path):
+    results = run_example(tmp_path, "approximations")
+    table = pd.read_csv(results / "pricing.csv", index_col="rule").iloc[:-1]
+    saved = table["total_uplift"]["restricted"] - table["total_uplift"]
+    assert list(table["gap_closed_pct"]) == approx(list(100 * saved / saved["convex-hull"]))
+    assert "uplift each rule closes" in (results / "report.html").read_text("utf-8")
+
+
+def test_real_time(tmp_path):
+    results = run_example(tmp_path, "real-time")
+    second_hour = open_study(results)["roll"].price.sel(step="2").squeeze().to_series()
+    assert second_hour[["conditional-dual", "conditional-clearing"]].tolist() == approx([10, 40])
+    sheet = pd.read_excel(results / "results.xlsx", "real time")
+    assert list(sheet["is_consistent"]) == [True, True, False]
+
+
+def test_gatterbauer_and_ilic(tmp_path):
+    results = run_example(tmp_path, "gatterbauer-ilic")
+    assert open_study(results)["exchange"].cost.item() == approx(7.1)
+    assert list(pd.read_excel(results / "results.xlsx", "bids")["bid"]) == [60, 52]
+
+
 @pytest.mark.parametrize("mine", ["config/config.yaml", "config"])
 def test_init_never_overwrites(tmp_path, mine):
     (tmp_path / mine).parent.mkdir(exist_ok=True)
