@@ -44,6 +44,10 @@ def listing(names: Sequence[str], most: int = 5) -> str:
     return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
 def figure(value: float) -> str:
     """A number for a message: 36,000 or 0.925."""
     return f"{value:,.0f}" if abs(value) >= 1e6 else f"{value:,.7g}"

@@ -127,6 +127,7 @@ def test_a_file_from_a_spanish_excel_reads_the_same(file):
         ("probability,1,2\n1,50,50\n1,50", "row 3: hour 2 is blank"),
         ("probability,1,2,3\n1,50,,50", "row 2: hour 2 is blank"),
         ("probability,h1,h3\n1,50,50", "hour 3 follows hour 1"),
+        ("probability,,2\n1,50,50", "column 2 has numbers and no hour"),
         ("probability,1,1\n1,50,50", "hour 1 appears twice"),
         ("probability,1\n0,50", "probability above 0"),
         ("1,2\n50,50", "expected the heading probability"),
@@ -139,7 +140,7 @@ def test_a_faulty_file_is_refused_by_row(table, message, file):
 
 @pytest.mark.parametrize(
     ("change", "message"),
-    [({"fixed_cost": -1}, "fixed cost is -1"), ({"evaluate": [1]}, "1 bid.* and 2 hour")],
+    [({"fixed_cost": -1}, "fixed cost is -1"), ({"evaluate": [1]}, "1 bid .* for 2 hours")],
 )
 def test_faulty_arguments_are_refused(change, message, file):
     with pytest.raises(InputError, match=message):

@@ -16,6 +16,7 @@ from tanteo.case.reading.faults import Faults
 from tanteo.case.reading.files import open_sheet
 from tanteo.case.reading.headings import Layout, take_measures
 from tanteo.case.reading.measures import conversion, split_heading
+from tanteo.case.reading.numbers import readings
 from tanteo.case.reading.sheet import as_text, best_heading
 from tanteo.case.reading.table import from_layout
 from tanteo.errors import InputError, log
@@ -52,6 +53,10 @@ def read_price_paths(path: Path) -> PricePaths:
     measures, columns, ignored = take_measures(layout), [], []
     for place, heading in enumerate(map(as_text, layout.heading.cells)):
         name, measure = split_heading(heading)
+        if not heading and columns and any(readings(row.cell(place)) for row in layout.body):
+            faults.add(
+                f"{sheet.source}: column {place + 1} has numbers and no hour as its heading."
+            )
         if _NOT_AN_HOUR.fullmatch(fold(name)):
             ignored += [f"'{heading}'"] * bool(heading)
             continue

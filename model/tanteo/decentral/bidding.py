@@ -15,6 +15,7 @@ from tanteo.case.price_paths import read_price_paths
 from tanteo.case.reading.declarations import LARGEST
 from tanteo.decentral.bidder import BestBids, Bidder
 from tanteo.errors import InputError
+from tanteo.names import counted
 from tanteo.variables import as_variables
 
 MOST_TIES = 10
@@ -40,14 +41,13 @@ def bid(
             )
     paths = read_price_paths(Path(prices))
     if evaluate is not None and len(evaluate) != len(paths.hours):
-        raise InputError(
-            f"There are {len(evaluate)} bid(s) to evaluate, and {len(paths.hours)} hour(s)."
-        )
+        given = counted(len(evaluate), "bid")
+        raise InputError(f"{given} to evaluate, for {counted(len(paths.hours), 'hour')}.")
     bidder = Bidder(paths, variable_cost, fixed_cost, capacity_mw)
     ties = BestBids(bidder).first(MOST_TIES)
     (naive,) = BestBids(bidder, as_if_independent=True).first(1)
-    given = ties[0] if evaluate is None else [math.nan if own is None else own for own in evaluate]
-    bids, best = np.array(given, float), bidder.expected_profit(ties[0])
+    chosen = ties[0] if evaluate is None else [math.nan if own is None else own for own in evaluate]
+    bids, best = np.array(chosen, float), bidder.expected_profit(ties[0])
     arrays = {
         "probability": paths.probability,
         "hourly_price": paths.price,

@@ -18,6 +18,7 @@ from tanteo.market.arguments import prepared
 from tanteo.market.clearing import Block, with_nearest_dispatch
 from tanteo.market.results import labelled, recorded, schedule_result
 from tanteo.market.schedule import over_all_periods, read_prices
+from tanteo.names import figure
 from tanteo.pricing.api import commit
 from tanteo.pricing.period import Period, split_into_periods
 from tanteo.solvers.settings import SolverSettings
@@ -94,6 +95,8 @@ def solve_exchange(case: Case, pool: xr.Dataset, settings: SolverSettings) -> xr
     if unstable := sum(not found.is_stable for found in findings):
         where = f" in {unstable} of {len(findings)} periods" * (len(findings) > 1)
         solver.note(f"No stable commitment was found{where}. The figures are for an unstable one.")
+    if (shed := (result["output_mw"].values[case.is_shedding] @ case.timeline.hours).sum()) > 1e-6:
+        solver.note(f"The exchange sheds {figure(round(shed, 3))} MWh, at the value of lost load.")
     result = recorded(result.assign(labelled(case, arrays).data_vars), "exchange", solver)
     # The dispatch is exact for its states, so the only gap that bears on it is the pool's.
     result = audit_exchange(case, pool, result).drop_vars(["bound", "gap"])

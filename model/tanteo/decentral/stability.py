@@ -8,7 +8,7 @@ import numpy as np
 
 from tanteo.arrays import Flags
 from tanteo.decentral.outcomes import Exchange, Outcome
-from tanteo.names import listing
+from tanteo.names import counted, listing
 
 LISTED_DECISIONS = 12  # up to 4,096 commitments are listed
 _SWITCHES_IN_WORDS = 8
@@ -39,14 +39,14 @@ def find_stable(exchange: Exchange, pool: Outcome, seconds: float) -> Finding:
             feasible.append((found.objective, on))
         if time.monotonic() > deadline - seconds / 2:
             return _by_best_responses(exchange, pool, deadline)
-    listed = f"Of the {len(feasible):,} commitment(s) that can meet demand"
+    listed = f"A listing finds {counted(len(feasible), 'commitment')} that can meet demand"
     for _, on in sorted(feasible, key=lambda pair: pair[0]):
         if (outcome := exchange.outcome(on)) and exchange.is_stable(outcome):
-            return Finding(on, True, f"{listed}, this is the cheapest that is stable.", "listing")
+            return Finding(on, True, f"{listed}, and this is the cheapest stable one.", "listing")
         if time.monotonic() > deadline:
             return _by_best_responses(exchange, pool, deadline)
     moved = _by_best_responses(exchange, pool, deadline)
-    account = f"{listed}, none is stable. {moved.account}"
+    account = f"{listed}, and none that is stable. {moved.account}"
     return replace(moved, account=account, found_by="listing")
 
 
@@ -64,7 +64,7 @@ def _by_best_responses(exchange: Exchange, now: Outcome, deadline: float) -> Fin
             return _at_rest(exchange, now, len(moves), sound[-1][2])
         if time.monotonic() > deadline:
             return Finding(
-                sound[-1][2], False, f"Time ran out after {len(moves):,} best responses."
+                sound[-1][2], False, f"Time ran out after {counted(len(moves), 'move')}."
             )
         moves.append(_in_words(exchange, unit, now, after))
         now = after
@@ -78,14 +78,14 @@ def _by_best_responses(exchange: Exchange, now: Outcome, deadline: float) -> Fin
 def _at_rest(exchange: Exchange, now: Outcome, moves: int, last_sound: Flags) -> Finding:
     losers = exchange.period.case["unit"][exchange.losers(now)].tolist()
     if now.meets_demand and not losers:
-        reached = f"A stable commitment is {moves:,} best response(s) from the pool's."
+        reached = f"Best responses reach a stable commitment in {counted(moves, 'move')}."
         return Finding(now.on, True, reached if moves else "The pool's commitment is stable.")
     why = (
         f"a loss is left to {listing(losers)}, which no switch of its own would mend"
         if now.meets_demand
         else "demand is unmet, and no one unit's entry would help"
     )
-    return Finding(last_sound, False, f"Best responses stop after {moves:,} switch(es): {why}.")
+    return Finding(last_sound, False, f"Best responses stop after {counted(moves, 'move')}: {why}.")
 
 
 def _in_words(exchange: Exchange, unit: int, before: Outcome, after: Outcome) -> str:

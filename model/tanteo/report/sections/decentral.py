@@ -28,6 +28,9 @@ def exchange(context: Context, scenario: Scenario) -> Iterator[Block]:
         yield endings[0][1]
     else:
         yield Table("How each period's search ended.", ["Period", "Ending"], endings, 2)
+    shed = result["output_mw"].values[scenario.case.is_shedding] @ result["hours"].values
+    if shed.sum() > 1e-6:
+        yield f"That cost includes {significant(shed.sum())} MWh of load shed, at its value."
     if result.sizes["step"] > 1:
         pool, own = (sheets.system_price(scenario, result[n]) for n in ("central_price", "price"))
         traces = [
@@ -114,5 +117,6 @@ def bidding(context: Context) -> Iterator[Block]:
         "Markup": own["markup"],
         "If independent": own["bid_if_independent"],
     }
+    search = "Filter by hour" * (len(own) > MOST_BARS)
     ties = " Other sequences do as well: see bids.nc." * (result.sizes["tie"] > 1)
-    yield table(f"The bids, in {context.per_mwh}, found exactly.{ties}", columns)
+    yield table(f"The bids, in {context.per_mwh}, found exactly.{ties}", columns, search=search)
