@@ -117,7 +117,7 @@ REAL_TIME = {
     "day_ahead_reserve_price": Variable(("step",), "money/MWh", "The same for reserve"),
     "day_ahead_mw": Variable(_UNIT, "MW", "Net output sold day-ahead"),
     "day_ahead_reserve_mw": Variable(_UNIT, "MW", "Reserve sold day-ahead"),
-    "is_consistent": Variable((), "", "Whether each real-time price is the day-ahead one"),
+    "is_consistent": Variable((), "", "Whether each price on each path is the day-ahead one"),
     "day_ahead_revenue": _money("Day-ahead quantities at day-ahead prices", "unit"),
     "real_time_revenue": _money("Deviations from them at real-time prices", "unit"),
     "path_price": Variable(("path", *_BUS), "money/MWh", "The real-time price on each actual path"),

@@ -121,6 +121,15 @@ def test_a_file_from_a_spanish_excel_reads_the_same(file):
 
 
 @pytest.mark.parametrize(
+    "hours", ["1,2", "11 PM,12 AM", "Hour 24,Hour 1", "00:00-01:00,01:00-02:00"]
+)
+def test_columns_that_are_not_hours_are_left_out(hours, file, caplog):
+    table = f"year,probability,{hours},mean\n2023,0.5,60,52,56\n2024,0.5,56,46,51"
+    assert bid(file(table), **UNIT).expected_profit == approx(1)
+    assert "ignoring 'year' and 'mean'" in caplog.text
+
+
+@pytest.mark.parametrize(
     ("table", "message"),
     [
         ("probability,1,2\n1,50,50\n-0.1,50,50", "row 3: probability is '-0.1'"),
@@ -128,6 +137,11 @@ def test_a_file_from_a_spanish_excel_reads_the_same(file):
         ("probability,1,2,3\n1,50,,50", "row 2: hour 2 is blank"),
         ("probability,h1,h3\n1,50,50", "hour 3 follows hour 1"),
         ("probability,,2\n1,50,50", "column 2 has numbers and no hour"),
+        ("probability,1,2,4,Average\n1,5,5,5,5", "hour 4 follows hour 2"),
+        ("probability,00-01,01-02,03-04\n1,5,5,5", "hour 3 follows hour 1"),
+        ("probability,00:00,00:30\n1,5,5", "00:30 follows 00:00; expected an hour later"),
+        ("probability,2026-01-01 00:00,2026-01-01 02:00\n1,5,5", "expected an hour later"),
+        ("path,probability,hour,price\n1,1,1,50", "expected a column for each hour"),
         ("probability,1,1\n1,50,50", "hour 1 appears twice"),
         ("probability,1\n0,50", "probability above 0"),
         ("1,2\n50,50", "expected the heading probability"),

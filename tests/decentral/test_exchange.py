@@ -36,6 +36,7 @@ def test_a_loss_that_cannot_be_avoided_is_not_unstable():
     units = "unit,capacity_mw,min_mw,variable_cost,must_run\nA,100,0,10,\nB,50,20,30,yes"
     result = exchange(make_case(units=units, demand="time,demand_mw\n1,60"))
     assert result.stable and result.profit.values == approx([0, -400])
+    assert "No schedule avoids the loss of B" in result.account.item()
 
 
 def test_best_responses_drop_the_unit_that_the_pool_runs_at_a_loss():

@@ -69,6 +69,10 @@ def test_the_uk_pool_puts_a_runs_fixed_costs_on_its_peak_output():
     assert prices(case, "uk-pool") == approx([30 + 850 / 95] * 3 + [20])
 
 
+def test_an_idle_unit_with_no_fixed_costs_is_not_spare_running_capacity():
+    assert prices(day("B,100,0,30,500,100,0\nC,2000,0,90,0,0,0", 150), "uk-pool") == approx([42])
+
+
 def test_the_uk_pool_takes_the_cost_of_the_last_mw():
     case = make_case(
         units="unit,capacity_mw,variable_cost,quadratic_cost\nA,100,10,0.1",

@@ -101,6 +101,69 @@ def test_five_minute_steps_ramp_by_a_twelfth(model, actual):
     assert result.price.values[0] == approx(10 + 60 * (np.arange(36) == 17))
 
 
+@pytest.mark.parametrize("model", REAL_TIME_MODELS)
+def test_a_smooth_rise_is_not_taken_for_a_jump_on_the_hour(model, actual):
+    units = "unit,capacity_mw,variable_cost,ramp_up_mw,initial_hours,initial_mw\nA,200,10,60,5,100"
+    case = make_case(units=units, demand="time,demand_mw\n00:00,100\n01:00,160")
+    times = [f"{quarter // 4}:{quarter % 4 * 15:02}:00" for quarter in range(8)]
+    demand = [100, 100, 100, 100, 115, 130, 145, 160]
+    result = roll(
+        case, model, actual(pd.DataFrame({"time": times, "demand_mw": demand})), voll=3000
+    )
+    assert result.output_mw.sel(unit="A").values == approx(demand)
+    assert result.price.values[0] == approx([10] * 8)
+
+
+def test_a_unit_ramps_down_in_time_for_a_lower_limit(actual):
+    case = make_case(
+        units="""
+            unit,capacity_mw,variable_cost,ramp_down_mw,shutdown_ramp_mw,initial_hours,initial_mw
+            A,100,10,30,40,5,100
+            B,200,50,,,,""",
+        availability="unit,time,availability\nA,3,0.4",
+        demand=hourly(150, 150, 150),
+    )
+    path = actual(pd.DataFrame({"time": list("abcdef"), "hours": 0.5, "demand_mw": 150}))
+    result = roll(case, "restricted", path)
+    assert result.output_mw.sel(unit="A").values == approx([100, 85, 70, 55, 40, 40])
+
+
+def test_prices_are_consistent_only_if_they_are_on_every_path():
+    case = read_case(EXAMPLE)
+    assert roll(case, "conditional-clearing", LOW).is_consistent
+    assert not roll(case, "conditional-clearing", [LOW, HIGH]).is_consistent
+
+
+CLOCK, DATED = ["00:00", "01:00"], ["2026-03-02T00:00+01:00", "2026-03-02T01:00+01:00"]
+
+
+@pytest.mark.parametrize(
+    ("forecast", "times", "refusal"),
+    [
+        (CLOCK, ["0:00:00", "1:00:00"], None),
+        (CLOCK, ["07:00", "07:30", "08:00", "08:30"], "row 2.*where the forecast has '00:00'"),
+        (["1", "2"], DATED, None),
+        (DATED, ["2026-03-02 00:00", "2026-03-02 01:00"], None),
+        (DATED, ["03/02/2026 00:00", "03/02/2026 01:00"], None),
+        (
+            DATED,
+            ["2026-03-01T23:00Z", "2026-03-01T23:30Z", "2026-03-02T00:00Z", "2026-03-02T00:30Z"],
+            None,
+        ),
+        (DATED, ["2026-03-09 00:00", "2026-03-09 01:00"], "row 2.*where the forecast has"),
+        (DATED, ["00:30", "01:00", "01:30", "02:00"], "row 2.*where the forecast has"),
+    ],
+)
+def test_times_are_matched_however_they_are_written(forecast, times, refusal, actual):
+    case = make_case(units=SLOW_AND_DEAR, demand=pd.DataFrame({"time": forecast, "demand_mw": 100}))
+    path = actual(pd.DataFrame({"time": times, "demand_mw": 100}))
+    if refusal:
+        with pytest.raises(InputError, match=refusal):
+            roll(case, "restricted", path)
+    else:
+        assert list(roll(case, "restricted", path).step) == times
+
+
 def test_water_that_is_spent_is_gone(actual):
     case = make_case(
         units="unit,capacity_mw,variable_cost\ncheap,100,10\ndear,100,70",
@@ -151,6 +214,12 @@ def test_actual_demand_that_does_not_line_up_is_refused(table, message, actual):
 def test_thirds_of_an_hour_may_be_rounded(actual):
     path = actual("time,hours,demand_mw\n1,1,80\na,0.333,30\nb,0.333,30\nc,0.333,30")
     assert roll(read_case(EXAMPLE), "restricted", path).cost == approx(3000 + 10 * 110)
+
+
+@pytest.mark.parametrize("window", [-1, 1.0])
+def test_a_window_is_a_count_of_steps(window):
+    with pytest.raises(InputError, match="expected a whole number"):
+        roll(read_case(EXAMPLE), "restricted", window=window)
 
 
 def test_load_levels_are_refused(tmp_path):

@@ -12,9 +12,9 @@ from tanteo.case.case import Case
 from tanteo.case.columns import DEMAND
 from tanteo.case.reading.faults import Faults
 from tanteo.case.reading.table import Table, read_table
-from tanteo.case.steps import read_steps, respell_timestamps
+from tanteo.case.steps import read_steps
 from tanteo.case.timeline import MOMENT
-from tanteo.case.timestamps import looks_like_timestamp, parse_timestamps, split_interval
+from tanteo.case.timestamps import starts_of
 from tanteo.errors import InputError, log
 from tanteo.names import figure, spelling
 
@@ -57,15 +57,13 @@ def _read(path: Path, case: Case) -> Actual:
         faults.raise_if_any()
     if not table.given("time").any():
         raise InputError(f"{table.source}: expected rows with a time and a demand_mw.")
-    if looks_like_timestamp(names[0]):
-        respell_timestamps(table, names)
     steps, step_of_row = read_steps(table)
     arrays = demand_arrays(table, _buses(table, case), step_of_row, case.size("bus"))
     faults.raise_if_any()
     labels, hours = steps["step"].values.tolist(), steps["hours"].values
-    if not table.given("hours").any() and set(map(spelling, labels)) <= set(map(spelling, names)):
-        own = dict(zip(map(spelling, names), case.timeline.hours, strict=True))
-        hours = np.array([own[spelling(label)] for label in labels])
+    is_like_forecast = len(labels) == len(names) or set(labels) <= set(names)
+    if is_like_forecast and not table.given("hours").any():
+        hours = case.timeline.hours[: len(labels)]
     rows = np.unique(step_of_row, return_index=True)[1]
     parent, hours = _lined_up(case, [table.where(row) for row in rows], labels, hours)
     if parent[-1] < len(names) - 1:
@@ -106,21 +104,32 @@ def _lined_up(case: Case, rows: list[str], labels: list[str], hours: Floats) -> 
     """Each step's place in the forecast, and its hours. A twelfth is often typed as 0.083, so
     steps that fill the forecast's to within a hundredth are stretched to fill it exactly."""
     names, whole = case.names("step"), case.timeline.hours
-    clocks = [
-        parse_timestamps([split_interval(n)[0] for n in own]).instants for own in (labels, names)
-    ]
+    forecast = starts_of(names)
+    readings = [found for order in (None, True, False) if (found := starts_of(labels, order))]
+    # A day's dates can fit either order of day and month, and then the forecast decides.
+    actual = min(
+        readings, key=lambda r: abs(r.after(0, forecast, 0)) if forecast else 0, default=None
+    )
     parent, own, filled = [], 0, 0.0
     for at, label in enumerate(labels):
         where = f"{rows[at]}: time '{label}'"
         if own == len(names):
             raise InputError(f"{where} is after the forecast's last step, '{names[-1]}'.")
         slack = min(0.01 * whole[own], hours[at] / 2) + MOMENT
-        if np.isnat(clocks[0][at]) or np.isnat(clocks[1][own]):
-            differs = hours[at] >= whole[own] - slack and spelling(label) != spelling(names[own])
+        if actual and forecast:
+            differs = abs(actual.after(at, forecast, own) / 3600 - filled) > slack
         else:
-            differs = clocks[0][at] != clocks[1][own]
-        if differs and not filled:
-            raise InputError(f"{where} stands where the forecast has '{names[own]}'.")
+            is_whole = hours[at] >= whole[own] - slack and not filled
+            differs = (
+                is_whole and not (actual or forecast) and spelling(label) != spelling(names[own])
+            )
+        if differs:
+            place = (
+                f"{figure(round(filled * 60, 1))} minutes into"
+                if filled
+                else "where the forecast has"
+            )
+            raise InputError(f"{where} stands {place} '{names[own]}'.")
         parent.append(own)
         filled += hours[at]
         if filled > whole[own] + slack:

@@ -64,10 +64,16 @@ def _too_much_forced_output(case: Case) -> list[str]:
         units = [unit for unit in np.argsort(-forced[:, step], kind="stable") if forced[unit, step]]
         who = listing([f"{case['unit'][unit]} ({figure(forced[unit, step])} MW)" for unit in units])
         pumps = f" and pumps take at most {figure(pumping[step])} MW" if pumping[step] else ""
+        is_held = held_by_initial_state(case)[0][units, step] & ~case["must_run"][units]
+        advice = (
+            "shorten the minimum up time that holds a unit on"
+            if is_held.any()
+            else "clear must_run"
+        )
         found.append(
             f"{step_name(case, step)}: must-run output is {figure(forced[:, step].sum())} MW, from "
-            f"{who}, but demand is only {figure(demand[step])} MW{pumps}. Lower min_mw, or clear "
-            "must_run."
+            f"{who}, but demand is only {figure(demand[step])} MW{pumps}. Lower min_mw, or "
+            f"{advice}."
         )
     return found
 

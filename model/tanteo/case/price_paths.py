@@ -1,6 +1,7 @@
 """A table of price paths: a probability, and then a price for each hour."""
 
 import re
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
@@ -19,12 +20,13 @@ from tanteo.case.reading.measures import conversion, split_heading
 from tanteo.case.reading.numbers import readings
 from tanteo.case.reading.sheet import as_text, best_heading
 from tanteo.case.reading.table import from_layout
+from tanteo.case.timestamps import starts_of
 from tanteo.errors import InputError, log
 from tanteo.names import fold, listing, nearest
 
 PROBABILITY = Column("probability", "The path's weight.", unit="share", required=True)
-_NOT_AN_HOUR = re.compile(r"((path|scenario|name|id|label|date|day|note|comment)s?)+|unnamed\d*|")
-_NUMBERED = re.compile(r"(\D*)([0-9]{1,6})(\D*|:00(?::00)?)")
+_LABEL = re.compile(r"((path|scenario|name|id|label|date|day|note|comment)s?)+|unnamed\d*|")
+_NUMBERED = re.compile(r"(\D*?) ?([0-9]{1,4})(?: ?[-–] ?[0-9]{1,2})?\D*")
 
 
 @dataclass(frozen=True)
@@ -50,46 +52,63 @@ def read_price_paths(path: Path) -> PricePaths:
             f"{sheet.source}: expected the heading probability, and then one for each hour."
         )
     layout = Layout(sheet.rows[at], sheet.rows[at + 1 :])
-    measures, columns, ignored = take_measures(layout), [], []
-    for place, heading in enumerate(map(as_text, layout.heading.cells)):
-        name, measure = split_heading(heading)
-        if not heading and columns and any(readings(row.cell(place)) for row in layout.body):
-            faults.add(
-                f"{sheet.source}: column {place + 1} has numbers and no hour as its heading."
-            )
-        if _NOT_AN_HOUR.fullmatch(fold(name)):
-            ignored += [f"'{heading}'"] * bool(heading)
-            continue
-        hour = Column(f"hour {name}", "A price.", unit="money/MWh", required=True, low=-inf)
-        column = PROBABILITY if _is_probability(heading) else hour
-        measure = measure or measures.get(place, "")
+    headings = [split_heading(as_text(cell)) for cell in layout.heading.cells]
+    measures, names = take_measures(layout), [name for name, _ in headings]
+    hours = _hours(names, sheet.source, faults)
+    columns = {at: PROBABILITY for at, name in enumerate(names) if _is_probability(name)}
+    columns |= {
+        at: Column(f"hour {names[at]}", "", unit="money/MWh", required=True, low=-inf)
+        for at in hours
+    }
+    for place, column in columns.items():
+        measure = headings[place][1] or measures.get(place, "")
         scale = conversion(measure, column.unit) if measure else 1.0
         if column.name in layout.places or scale is None:
             problem = f"is given in '{measure}'" if scale is None else "appears twice"
             faults.add(f"{sheet.source}, row {layout.heading.number}: {column.name} {problem}.")
-        columns.append(column)
         layout.places[column.name], layout.scales[column.name] = place, scale or 1.0
-    if ignored:
+    for place in range(min(columns), len(names)):
+        if not names[place] and any(readings(row.cell(place)) for row in layout.body):
+            faults.add(
+                f"{sheet.source}: column {place + 1} has numbers and no hour as its heading."
+            )
+    if ignored := [f"'{name}'" for at, name in enumerate(names) if name and at not in columns]:
         log.warning(f"{sheet.source}: ignoring {listing(ignored)}, which is not an hour.")
-    table = from_layout(sheet, layout, TableSpec("price paths", "", tuple(columns)), faults)
+    table = from_layout(sheet, layout, TableSpec("price paths", "", (*columns.values(),)), faults)
     table.convert()
-    hours = [column.name for column in columns if column is not PROBABILITY]
-    _check_numbering([name.removeprefix("hour ") for name in hours], sheet.source, faults)
     faults.raise_if_any()
     limits.require(len(table), limits.PRICE_PATHS, "paths", sheet.source)
     weights = table[PROBABILITY.name]
     if not hours or not weights.any():
         raise InputError(f"{sheet.source}: expected hours, and a path with a probability above 0.")
-    price = np.column_stack([table[name] for name in hours])
-    return PricePaths(
-        [name.removeprefix("hour ") for name in hours], weights / weights.sum(), price
-    )
+    price = np.column_stack([table[columns[at].name] for at in hours])
+    return PricePaths([names[at] for at in hours], weights / weights.sum(), price)
 
 
-def _check_numbering(hours: list[str], source: str, faults: Faults) -> None:
-    """Runs are of consecutive hours, so numbered columns may neither skip nor be out of order."""
-    found = [own for hour in hours if (own := _NUMBERED.fullmatch(hour.casefold()))]
-    if len(found) == len(hours) and len({own[1].strip() for own in found}) == 1:
-        for before, after in pairwise(int(own[2]) for own in found):
-            if after != before + 1 and (before, after) not in ((23, 0), (24, 1)):
-                faults.add(f"{source}: hour {after} follows hour {before}; expected {before + 1}.")
+def _hours(names: list[str], source: str, faults: Faults) -> list[int]:
+    """The places of the hours: times, or else the commonest kind of numbered heading, or else
+    every name after the probability. Runs are of consecutive hours, so none may be skipped."""
+    others = {
+        at: n for at, n in enumerate(names) if not (_is_probability(n) or _LABEL.fullmatch(fold(n)))
+    }
+    if "price" in map(fold, others.values()) and {"hour", "time"} & set(map(fold, others.values())):
+        raise InputError(f"{source} has a row for each hour; expected a column for each hour.")
+    timed = [at for at, name in others.items() if starts_of([name])]
+    if starts := timed and starts_of([names[at] for at in timed]):
+        for at, (before, after) in enumerate(pairwise(timed)):
+            if starts.after(at + 1, starts, at) != 3600:
+                faults.add(
+                    f"{source}: {names[after]} follows {names[before]}; expected an hour later."
+                )
+        return timed
+    numbered: dict[str, dict[int, int]] = defaultdict(dict)
+    for at, name in others.items():
+        if found := _NUMBERED.fullmatch(name.casefold()):
+            numbered[found[1]][at] = int(found[2])
+    if not numbered:
+        return [at for at in others if any(map(_is_probability, names[:at]))]
+    numbers = max(numbered.values(), key=len)
+    for before, after in pairwise(numbers.values()):
+        if after != before + 1 and (before, after) not in ((23, 0), (24, 1)):
+            faults.add(f"{source}: hour {after} follows hour {before}; expected {before + 1}.")
+    return list(numbers)

@@ -139,12 +139,12 @@ def _spelt_as_demand(table: Table, key: str, by_step: list[str]) -> list[str]:
     """Each row's key as the demand table spells it, or blank."""
     known = list(dict.fromkeys(by_step))
     if key == "time" and looks_like_timestamp(known[0]):
-        respell_timestamps(table, known)
+        _respell_timestamps(table, known)
     places = table.look_up(key, known, f"a {key} of the demand table")
     return [known[at] if at >= 0 else "" for at in places]
 
 
-def respell_timestamps(table: Table, labels: list[str]) -> None:
+def _respell_timestamps(table: Table, labels: list[str]) -> None:
     """Excel rewrites the timestamps of a file that it saves, and leaves the other files alone."""
     strange = sorted(set(table.names("time")) - {"", *labels})
     if not strange:

@@ -67,6 +67,21 @@ class Stamps:
         return np.asarray(self.clock - np.nan_to_num(self.offset_s).astype("timedelta64[s]"))
 
 
+@dataclass(frozen=True)
+class Starts:
+    """When steps start, in seconds on the clock."""
+
+    clock: Floats
+    offset_s: Floats
+    is_dated: bool
+
+    def after(self, at: int, other: "Starts", other_at: int) -> float:
+        """How long after one of `other` one of these is, by what both of them say."""
+        shift = np.nan_to_num(self.offset_s[at] - other.offset_s[other_at])
+        seconds = float(self.clock[at] - other.clock[other_at] - shift)
+        return seconds if self.is_dated and other.is_dated else seconds % DAY
+
+
 def looks_like_timestamp(text: str) -> bool:
     return _fields(text) is not None
 
@@ -148,6 +163,17 @@ def parse_timestamps(texts: Sequence[str], day_first: bool | None = None) -> Sta
     is_tied = _disorder(best) == _disorder(other) and not np.array_equal(best, other, True)
     could_be_months = not np.array_equal(best, other, True) and are_months(other)
     return Stamps(best, offset_s, order, is_tied, could_be_months)
+
+
+def starts_of(labels: Sequence[str], day_first: bool | None = None) -> Starts | None:
+    """None unless every label is a time, or an interval that starts at one."""
+    texts = [split_interval(label)[0] for label in labels]
+    times = np.array([seconds_of_day(text) for text in texts], float)
+    if not np.isnan(times).any():
+        return Starts(times, np.full(times.size, np.nan), False)
+    stamps = parse_timestamps(texts, day_first)
+    is_read = stamps.is_valid.all()
+    return Starts(in_seconds(stamps.clock), stamps.offset_s, True) if is_read else None
 
 
 def are_months(clock: Array) -> bool:

@@ -36,7 +36,9 @@ def exchange(
     print_table("Profit", ["unit", "pool", "exchange"], zip(*profits, strict=True))
     for period, account in zip(result["period"].values, result["account"].values, strict=True):
         print(f"Period {period}: " * (result.sizes["period"] > 1) + str(account))
-    cost, central = (rounded(float(result[name])) for name in ("cost", "central_cost"))
-    lost = rounded(float(result["efficiency_loss_pct"]))
+    cost, central, loss, share = (rounded(float(result[name])) for name in _FIGURES[1:])
     which = "The exchange" if result["stable"] else "This unstable commitment"
-    print(f"\n{which} costs {cost} and the pool {central}: a loss of efficiency of {lost}%.")
+    print(f"\n{which} costs {cost} in production, and the pool {central}.")
+    others = abs(result["objective"] - result["cost"]) > 1e-6
+    counting = ", counting markups and what demand and reserve forgo," * bool(others)
+    print(f"The loss of efficiency{counting} is {loss}, or {share}%.")

@@ -69,6 +69,8 @@ def roll(
     )
     by_unit = zip(result["unit"].values, *(result[name].values for name in _BY_UNIT), strict=True)
     print_table("Settlement", ["unit", "day-ahead", "real time", "profit", "uplift"], by_unit)
+    if result.sizes["path"] > 1:
+        print("Real-time prices and the settlement above are those of the first actual path.")
     verdict = "are consistent with" if result["is_consistent"] else "differ from"
     print(f"Real-time prices {verdict} the day-ahead ones.")
     print(f"The widest gap of any commitment is {result.attrs['gap']:.1e}.")

@@ -49,7 +49,7 @@ class BestBids:
         # By hour and choice: the most that this hour and the rest can earn, but for its own start.
         self._ahead = [self._accepted(hour, own) for hour, own in enumerate(earned)]
         for hour in range(len(hours) - 1, 0, -1):
-            self._ahead[hour - 1] += [values.max() for values in self._after_each_choice(hour)]
+            self._ahead[hour - 1] += list(self._best_after_each(hour))
 
     def _accepted(self, hour: int, by_path: Floats) -> Floats:
         """By choice: the sum over the paths whose price it accepts."""
@@ -62,18 +62,19 @@ class BestBids:
         starts = self._weight * (self._weight @ was_idle if self._is_independent else was_idle)
         return self._ahead[hour] - self._fixed_cost * self._accepted(hour, starts)
 
-    def _after_each_choice(self, hour: int) -> Iterator[Floats]:
-        """`_after` for each choice before in turn. Each leaves a few more paths idle."""
+    def _best_after_each(self, hour: int) -> Iterator[float]:
+        """The greatest of `_after` for each choice before. Each leaves a few more paths idle than
+        the last, and updating for those alone is far quicker than asking afresh."""
         values, running = self._ahead[hour].copy(), self._accepted(hour, self._weight)
         order = np.argsort(self._ranks[hour - 1], kind="stable")
-        yield values
+        yield values.max()
         for idle in np.split(order, np.cumsum(np.bincount(self._ranks[hour - 1]))[:-1]):
             if self._is_independent:
                 values -= self._fixed_cost * self._weight[idle].sum() * running
             else:
                 for path in idle:
                     values[: self._ranks[hour][path] + 1] -= self._fixed_cost * self._weight[path]
-            yield values
+            yield values.max()
 
     def _best_after(self, chosen: list[int]) -> Ints:
         values = self._after(len(chosen), chosen[-1] if chosen else 0)

@@ -115,7 +115,7 @@ class Exchange:
         """
         wanted, gain = self._temptations(now)
         for unit in np.argsort(-gain, kind="stable")[: np.count_nonzero(gain)].tolist():
-            is_losing = now.profit[unit] < -self._noise[unit]
+            is_losing = self.is_losing(now)[unit]
             options = [wanted[unit], *[self._least_running[unit]] * bool(is_losing)]
             for states in {own.tobytes(): own for own in options}.values():
                 on = _with(now.on, unit, states)
@@ -135,9 +135,12 @@ class Exchange:
                 ):
                     yield unit, after
 
+    def is_losing(self, now: Outcome) -> Flags:
+        return np.asarray(now.profit < -self._noise)
+
     def losers(self, now: Outcome) -> Flags:
         """A loss that no schedule avoids, such as a must-run unit's, does not count."""
-        return np.asarray((now.profit < -self._noise) & (self._temptations(now)[1] > 0))
+        return np.asarray(self.is_losing(now) & (self._temptations(now)[1] > 0))
 
     def is_stable(self, now: Outcome) -> bool:
         return now.meets_demand and not self.losers(now).any() and not any(self.switches(now))

@@ -3,6 +3,7 @@
 import time
 from dataclasses import dataclass, replace
 from itertools import chain, product
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,13 +12,14 @@ from tanteo.decentral.outcomes import Exchange, Outcome
 from tanteo.names import counted, listing
 
 LISTED_DECISIONS = 12  # up to 4,096 commitments are listed
-_SWITCHES_IN_WORDS = 8
+_MOVES_IN_WORDS = 8
+_CHEAPEST = "The figures are for the cycle's cheapest commitment that meets demand."
+_LAST_SOUND = "The figures are for the last commitment that met demand."
 
 
 @dataclass(frozen=True)
 class Finding:
-    """`on` always meets demand. Where nothing is stable, it is the cheapest in the cycle that
-    does, or else the last that did."""
+    """`on` meets demand, whether or not it is stable."""
 
     on: Flags
     is_stable: bool
@@ -35,14 +37,15 @@ def find_stable(exchange: Exchange, pool: Outcome, seconds: float) -> Finding:
     for states in product([False, True], repeat=decisions):
         on = pool.on.copy()
         on[exchange.is_free] = states
-        if found := exchange.dispatch(on):
-            feasible.append((found.objective, on))
+        if dispatch := exchange.dispatch(on):
+            feasible.append((dispatch.objective, on))
         if time.monotonic() > deadline - seconds / 2:
             return _by_best_responses(exchange, pool, deadline)
     listed = f"A listing finds {counted(len(feasible), 'commitment')} that can meet demand"
     for _, on in sorted(feasible, key=lambda pair: pair[0]):
         if (outcome := exchange.outcome(on)) and exchange.is_stable(outcome):
-            return Finding(on, True, f"{listed}, and this is the cheapest stable one.", "listing")
+            found = _stable(exchange, outcome, f"{listed}, and this is the cheapest stable one.")
+            return replace(found, found_by="listing")
         if time.monotonic() > deadline:
             return _by_best_responses(exchange, pool, deadline)
     moved = _by_best_responses(exchange, pool, deadline)
@@ -50,47 +53,70 @@ def find_stable(exchange: Exchange, pool: Outcome, seconds: float) -> Finding:
     return replace(moved, account=account, found_by="listing")
 
 
+class _Turn(NamedTuple):
+    on: Flags
+    objective: float  # infinite where demand is unmet
+    move: str
+
+
 def _by_best_responses(exchange: Exchange, now: Outcome, deadline: float) -> Finding:
     """From the pool's commitment, one unit at a time."""
-    seen: dict[bytes, int] = {}
-    moves: list[str] = []
-    sound: list[tuple[int, float, Flags]] = []  # the turn and the cost of each that meets demand
-    while (first := seen.setdefault(np.packbits(now.on).tobytes(), len(moves))) == len(moves):
-        if now.meets_demand:
-            sound.append((len(moves), now.solution.objective, now.on))
+    turns: list[_Turn] = []
+    turn_of: dict[bytes, int] = {}
+    last_sound = now.on
+    while now.on.tobytes() not in turn_of:
+        turn_of[now.on.tobytes()] = len(turns)
+        last_sound = now.on if now.meets_demand else last_sound
         entries = () if now.meets_demand else exchange.called_in(now)
         unit, after = next(chain(exchange.switches(now), entries), (0, None))
         if after is None:
-            return _at_rest(exchange, now, len(moves), sound[-1][2])
+            return _at_rest(exchange, now, len(turns), last_sound)
         if time.monotonic() > deadline:
-            return Finding(
-                sound[-1][2], False, f"Time ran out after {counted(len(moves), 'move')}."
-            )
-        moves.append(_in_words(exchange, unit, now, after))
+            ending = f"Time ran out after {counted(len(turns), 'move')}."
+            return Finding(last_sound, False, f"{ending} {_LAST_SOUND}")
+        objective = now.solution.objective if now.meets_demand else np.inf
+        turns.append(_Turn(now.on, objective, _in_words(exchange, unit, now, after)))
         now = after
-    cycle = moves[first:]
-    _, _, on = min([own for own in sound if own[0] >= first] or sound[-1:], key=lambda own: own[1])
-    rest = len(cycle) - _SWITCHES_IN_WORDS
-    shown = "; ".join(cycle[:_SWITCHES_IN_WORDS]) + f"; and {rest:,} more" * (rest > 0)
-    return Finding(on, False, f"Best responses cycle: {shown}.", cycle="; ".join(cycle))
+    return _in_a_cycle(turns[turn_of[now.on.tobytes()] :], last_sound)
+
+
+def _in_a_cycle(cycle: list[_Turn], last_sound: Flags) -> Finding:
+    moves, cheapest = [turn.move for turn in cycle], min(cycle, key=lambda turn: turn.objective)
+    rest = len(moves) - _MOVES_IN_WORDS
+    shown = "; ".join(moves[:_MOVES_IN_WORDS]) + f"; and {rest:,} more" * (rest > 0)
+    on, which = (
+        (cheapest.on, _CHEAPEST) if cheapest.objective < np.inf else (last_sound, _LAST_SOUND)
+    )
+    return Finding(on, False, f"Best responses cycle: {shown}. {which}", cycle="; ".join(moves))
 
 
 def _at_rest(exchange: Exchange, now: Outcome, moves: int, last_sound: Flags) -> Finding:
     losers = exchange.period.case["unit"][exchange.losers(now)].tolist()
     if now.meets_demand and not losers:
         reached = f"Best responses reach a stable commitment in {counted(moves, 'move')}."
-        return Finding(now.on, True, reached if moves else "The pool's commitment is stable.")
+        return _stable(exchange, now, reached if moves else "The pool's commitment is stable.")
     why = (
         f"a loss is left to {listing(losers)}, which no switch of its own would mend"
         if now.meets_demand
         else "demand is unmet, and no one unit's entry would help"
     )
-    return Finding(last_sound, False, f"Best responses stop after {counted(moves, 'move')}: {why}.")
+    ending = f"Best responses stop after {counted(moves, 'move')}: {why}."
+    return Finding(last_sound, False, f"{ending} {_LAST_SOUND}")
+
+
+def _stable(exchange: Exchange, outcome: Outcome, account: str) -> Finding:
+    if stuck := exchange.period.case["unit"][exchange.is_losing(outcome)].tolist():
+        account += f" No schedule avoids the loss of {listing(stuck)}."
+    return Finding(outcome.on, True, account)
 
 
 def _in_words(exchange: Exchange, unit: int, before: Outcome, after: Outcome) -> str:
     was, now = before.on[unit], after.on[unit]
-    verb = "enters" if (now >= was).all() else "leaves" if (now <= was).all() else "reschedules"
-    partly = f" for {(now != was).sum()} of {now.size} stages" * (not (now != was).all())
+    changes = {"enters": int((now > was).sum()), "leaves": int((now < was).sum())}
+    done = " and ".join(
+        verb + f" for {counted(stages, 'stage')}" * (stages < now.size)
+        for verb, stages in changes.items()
+        if stages
+    )
     unmet = ", with demand unmet" * (not after.meets_demand)
-    return f"{exchange.period.case['unit'][unit]} {verb}{partly}{unmet}"
+    return f"{exchange.period.case['unit'][unit]} {done}{unmet}"

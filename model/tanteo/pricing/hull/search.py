@@ -43,6 +43,15 @@ class HullSearch:
     def gap(self) -> float:
         return relative_gap(self.upper, self.lower) if self.upper < np.inf else np.inf
 
+    @property
+    def is_closed(self) -> bool:
+        """Whether the bounds differ only by rounding."""
+        return self.gap <= 10 * EXACT
+
+    def is_optimal(self, value: float) -> bool:
+        """Whether a value of the Lagrangian is the best found, but for rounding."""
+        return relative_gap(self.lower, value) <= 20 * EXACT
+
     def run(self, gap: float, seconds: float) -> None:
         deadline, gap = time.monotonic() + seconds, max(gap, EXACT)
         while self.gap > gap:

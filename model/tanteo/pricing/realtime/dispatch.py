@@ -33,7 +33,7 @@ class Dispatcher:
     def __init__(self, day: Day, day_ahead: Arrays, solver: Solver) -> None:
         """`day_ahead` is by short step."""
         self._day, self._solver = day, solver
-        self._plan = {name: values.copy() for name, values in day_ahead.items()}
+        self.plan = day_ahead  # by the end of the day, what was done
 
     def __iter__(self) -> Iterator[Moment]:
         day, states = self._day, [State.of(self._day.case)]
@@ -44,8 +44,8 @@ class Dispatcher:
             # With no news, the rest of a best plan is still best.
             if not (is_as_expected and np.array_equal(edges, planned[planned >= now])):
                 (outlook, gap), planned = self._look_ahead(now, edges, states[-1]), edges
-            yield Moment(now, outlook, self._plan, tuple(states), gap)
-            done = {name: values[..., now] for name, values in self._plan.items()}
+            yield Moment(now, outlook, self.plan, tuple(states), gap)
+            done = {name: values[..., now] for name, values in self.plan.items()}
             states.append(states[-1].after(day.case, hours, done))
 
     def _look_ahead(self, now: int, edges: Ints, state: State) -> tuple[Case, float]:
@@ -61,13 +61,13 @@ class Dispatcher:
         demand[:, now:], reserve[now:] = (spread(values, edges) for values in attainable)
         outlook = outlook.with_demand(demand).replace(reserve_mw=reserve)
         self._solver.note(
-            f"After a surprise in {day.actual.name}, the fleet could not have met the forecast "
-            "that followed, so it looked ahead to the nearest demand that it could meet."
+            f"While following {day.actual.name}, the fleet could not have met the forecast ahead "
+            "of it, so it planned for the nearest demand that it could meet."
         )
         return outlook, self._replan(stretch(outlook, edges, state), edges)
 
     def _replan(self, case: Case, edges: Ints) -> float:
-        solver, old = self._solver, {n: own[..., edges[:-1]] for n, own in self._plan.items()}
+        solver, old = self._solver, {n: own[..., edges[:-1]] for n, own in self.plan.items()}
         markup = self._day.markup[:, edges[:-1]]
         (block,) = build_blocks(case, Conduct(markup=markup), tight=True)
         (found,) = commit(
@@ -75,8 +75,10 @@ class Dispatcher:
         )
         output: Floats = old["output_mw"] + old["pump_mw"]
         found = with_nearest_dispatch(block, found, solver, output, old["pump_mw"])
-        for name, values in read_schedule(case, found).items():
-            self._plan[name][..., edges[0] :] = spread(values, edges)
+        self.plan = {
+            name: np.concatenate([self.plan[name][..., : edges[0]], spread(values, edges)], axis=-1)
+            for name, values in read_schedule(case, found).items()
+        }
         return total_gap([found])
 
     def _refusal(self, now: int, rest: Case, reason: InfeasibleError) -> InfeasibleError:

@@ -61,6 +61,12 @@ class Day:
         self.forecast = Case(forecast.data.isel(step=actual.forecast_step).assign_coords(steps))
         self.case = self.forecast.with_demand(actual.demand_mw)
         self._is_first = np.diff(actual.forecast_step, prepend=-1) > 0
+        self._is_last = np.roll(self._is_first, -1)
+        # A unit must reach a new limit by the first short step of it, not by the end of the hour.
+        limits = np.vstack([self.case.min_mw, self.case.max_mw])[np.tile(self.case.has_ramps, 2)]
+        is_new_limit = abs(np.diff(limits, prepend=limits[:, :1])).sum(axis=0) > 0
+        self._is_always_edge = self._is_first | np.append(False, is_new_limit[:-1])
+        self._is_staircase = not np.diff(actual.demand_mw)[:, ~self._is_first[1:]].any()
 
     @property
     def forecast_edges(self) -> Ints:
@@ -70,20 +76,30 @@ class Day:
         """Short steps up to the near future, and the forecast's own beyond it."""
         parent, begins = self.actual.forecast_step, self.case.timeline.begins
         is_near = parent <= parent[begins < begins[now] + NEAR_HOURS - MOMENT][-1]
-        edges = np.append(np.flatnonzero(is_near | self._is_first), parent.size)
+        edges = np.append(np.flatnonzero(is_near | self._is_always_edge), parent.size)
         return edges[max(now - back, 0) : None if ahead is None else now + ahead + 2]
 
     def known(self, now: int) -> Case:
-        """Demand is actual up to `now`, and forecast after it."""
-        is_known = np.arange(self.hours.size) <= now
-        demand = np.where(is_known, self.case["demand_mw"], self.forecast["demand_mw"])
+        """Demand is actual up to `now`, and forecast after it.
+
+        Held flat, the forecast would ask for an hour's change in one short step. So it runs in
+        straight lines from the present, and reaches each later value by the end of its step, as
+        the day-ahead ramps do. It stays flat only if the actual demand is itself a staircase.
+        """
+        steps, parent = np.arange(self.hours.size), self.actual.forecast_step
+        demand = np.where(steps <= now, self.case["demand_mw"], self.forecast["demand_mw"])
+        if not self._is_staircase:
+            ends = np.cumsum(self.hours)
+            is_given = (steps <= now) | (self._is_last & (parent > parent[now]))
+            demand = np.array([np.interp(ends, ends[is_given], own[is_given]) for own in demand])
         return self.forecast.with_demand(demand)
 
 
 def stretch(case: Case, edges: Ints, state: State) -> Case:
+    """Each step is named for its first short step, and has the demand of its last."""
     hours = np.add.reduceat(case.timeline.hours[: edges[-1]], edges[:-1])
-    data = case.data.isel(step=edges[:-1]).assign_coords(hours=("step", hours))
-    return Case(data).replace(**vars(state))
+    steps = {"step": case["step"][edges[:-1]], "hours": ("step", hours)}
+    return Case(case.data.isel(step=edges[1:] - 1).assign_coords(steps)).replace(**vars(state))
 
 
 def spread(values: Floats, edges: Ints) -> Floats:

@@ -16,7 +16,7 @@ from tanteo.pricing.realtime.parts import Parts
 from tanteo.pricing.response.plans import Leeway
 from tanteo.pricing.rules import restricted
 from tanteo.pricing.rules.convex_hull import nearest_optimal
-from tanteo.solvers.program import NoSolutionError, relative_gap
+from tanteo.solvers.program import NoSolutionError
 from tanteo.solvers.solver import Solver
 
 
@@ -27,8 +27,10 @@ class Options:
     anchor: bool = False
 
     def __post_init__(self) -> None:
-        if self.window is not None and not (self.window >= 0 and self.window % 1 == 0):
-            raise InputError(f"The window is {self.window}; expected 0 or more whole steps.")
+        if self.window is not None and not (
+            isinstance(self.window, int | np.integer) and self.window >= 0
+        ):
+            raise InputError(f"The window is {self.window}; expected a whole number, 0 or more.")
 
 
 class Model:
@@ -81,10 +83,13 @@ class _Conditional(Model):
         at_advisory = search.lower
         search.run(EXACT, self.solver.settings.time_limit_s)
         self.gap = max(self.gap, search.gap)
-        if search.gap > 10 * EXACT:
-            self._advise(moment.now, edges, search.prices)
-        elif relative_gap(search.lower, at_advisory) > 20 * EXACT:
-            self._advise(moment.now, edges, nearest_optimal(search, advisory).prices)
+        if not search.is_closed:
+            prices = search.prices
+        elif search.is_optimal(at_advisory):
+            prices = advisory
+        else:
+            prices = nearest_optimal(search, advisory).prices
+        self._advise(moment.now, edges, prices)
         return search
 
 

@@ -79,7 +79,11 @@ def solve_roll(
     days = [Day(case, markup, path) for path in paths]
     results = [_one_path(day, day_ahead, ahead, model, options, solver) for day in days]
     prices = np.array([result["price"] for result in results])
-    over_paths = {"path_price": prices, "virtual_bid_return": prices.mean(axis=0) - ahead[:-1]}
+    over_paths = {
+        "is_consistent": all(result["is_consistent"] for result in results),
+        "path_price": prices,
+        "virtual_bid_return": prices.mean(axis=0) - ahead[:-1],
+    }
     result = results[0].assign(labelled(days[0].case, over_paths).data_vars)
     worst = {name: max(own.attrs[name] for own in results) for name in ("gap", "audit_residual")}
     result = recorded(result, "roll", solver, model=model, **vars(options))
@@ -92,7 +96,8 @@ def _one_path(
     by_step = [name for name, variable in SCHEDULE.items() if variable.dimensions]
     sold = {name: day_ahead[name].values[..., day.actual.forecast_step] for name in by_step}
     pricing, gap = MODELS[model](day, ahead, options, solver), day_ahead.attrs["gap"]
-    for moment in Dispatcher(day, sold, solver):
+    dispatcher = Dispatcher(day, sold, solver)
+    for moment in dispatcher:
         try:
             pricing.price(moment)
         except NoSolutionError:
@@ -103,7 +108,7 @@ def _one_path(
         gap = max(gap, moment.gap)
     if pricing.gap > max(solver.settings.gap, 1e-8):
         solver.note(f"A real-time hull stopped at its time limit, with a gap of {pricing.gap:.2g}.")
-    done, market = moment.plan, Lagrangian(day.case, day.markup, solver)
+    done, market = dispatcher.plan, Lagrangian(day.case, day.markup, solver)
     totals = {
         "firm_mw": day.case.shares @ done["output_mw"],
         "firm_cost": day.case.shares @ done["unit_cost"],

@@ -1,7 +1,5 @@
 """Hogan's extended prices: the exact Lagrangian dual, which needs the least uplift of any."""
 
-import numpy as np
-
 from tanteo.arrays import Floats
 from tanteo.errors import InfeasibleError
 from tanteo.market.diagnosis import diagnose
@@ -20,7 +18,7 @@ def quote(period: Period, seconds: float) -> Quote:
     try:
         search = HullSearch(condensed(period.lagrangian))
         search.run(EXACT if closes else period.solver.settings.gap, seconds)
-        if closes and search.gap <= 10 * EXACT:
+        if closes and search.is_closed:
             return nearest_optimal(search, period.preferred_prices)
         return Quote(search.prices, search.lower, None, search.upper)
     except NoSolutionError:
@@ -34,6 +32,6 @@ def nearest_optimal(search: HullSearch, preferred: Floats | float) -> Quote:
     alternatives = HullPrices(search)
     prices = alternatives.choose(preferred)
     value = search.lagrangian.at(prices).value
-    if not np.isclose(value, search.lower, rtol=20 * EXACT, atol=20 * EXACT):
+    if not search.is_optimal(value):
         prices, value = search.prices, search.lower
     return Quote(prices, value, alternatives, max(search.upper, value))

@@ -12,8 +12,10 @@ _PRODUCING_MW = 1e-6
 def quote(period: Period, seconds: float) -> Quote:
     case, schedule, hours = period.case, period.schedule, period.case.timeline.hours
     on, output = schedule["on"], schedule["output_mw"]
-    # Hydro is left out of the spare capacity, since its water and not its size limits it.
+    # Hydro has no spare capacity to count, since its water limits it. Nor has a unit that is idle,
+    # and is on only because that costs it nothing.
     is_thermal = case["kind"] == "thermal"
+    on = np.where(case.is_always_on[:, None], output > _PRODUCING_MW, on)
     is_peak = (case.max_mw * on - output)[is_thermal].sum(axis=0) <= period.spare_mw + _PRODUCING_MW
     offer = _incremental_cost(period)
     for unit in np.flatnonzero(is_thermal):

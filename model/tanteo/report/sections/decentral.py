@@ -71,6 +71,8 @@ def _loss(context: Context, result: xr.Dataset) -> str:
     else:
         way = "more than the pool's" if loss > 0 else "less than the pool's, within that one's gap"
         cost = f"{money(abs(loss), context.currency)} ({significant(abs(share), 2)}%) {way}"
+    if abs(result["objective"] - result["cost"]) > 1e-6:
+        cost += ", counting markups and what demand and reserve forgo"
     if result["stable"]:
         return f"They settle on a commitment that costs {cost}."
     flags = result["period_is_stable"].values
