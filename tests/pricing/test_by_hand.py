@@ -4,6 +4,8 @@ from pytest import approx
 
 from tanteo import AuditError, InfeasibleError, InputError, SolverSettings, commit, price
 from tanteo.audit.pricing import audit_pricing
+from tanteo.pricing.lagrangian import Lagrangian
+from tanteo.solvers.solver import Solver
 from tests.support.cases import TWO_FIRMS, TWO_UNITS, make_case, write_case
 from tests.support.commands import tanteo, tanteo_json
 
@@ -202,3 +204,15 @@ def test_the_command(tmp_path):
     assert found["rules"]["convex-hull"]["upper_bound"] == approx(10_250)
     assert found["rules"]["relaxed"]["price_is_unique"] == {"system": [True]}
     assert "25.00" in tanteo("price", tmp_path, "--prices-only").stdout
+
+
+def test_a_lossy_line_between_nearly_equal_prices_collects_almost_nothing():
+    case = make_case(
+        units="unit,bus,capacity_mw\nG,a,500",
+        lines="line,from_bus,to_bus,reactance,resistance\nab,a,b,0.1,0.02",
+        demand="time,bus,demand_mw\n1,b,10\n2,b,10\n3,b,10",
+    )
+    prices = np.array([[45, 8e-10, 20], [45 + 1e-5, 8e-10, 20.2], [0, 0, 0]])
+    market = Lagrangian(case, np.zeros((1, 3)), Solver(SolverSettings("open")))
+    # In the last hour, 0.2·f − 20.1·0.0002·f² is greatest at 0.2² / (4 · 20.1 · 0.0002).
+    assert market.at(prices).rent == approx(0.04 / 0.01608, rel=1e-7)

@@ -8,10 +8,11 @@ import numpy as np
 from tanteo.arrays import Floats
 from tanteo.case import Case
 from tanteo.formulation.model import build_lines_alone
+from tanteo.formulation.network import BASE_MVA
 from tanteo.pricing.response.plans import Leeway, Plans
 from tanteo.pricing.response.responder import Responder
 from tanteo.solvers.compile import compile_model
-from tanteo.solvers.program import Program
+from tanteo.solvers.program import Parabolas, Program
 from tanteo.solvers.solver import Solver
 
 
@@ -69,10 +70,17 @@ class Lagrangian:
     def _best_rent(self, price: Floats) -> float:
         """The most that any feasible flow collects."""
         start, end = (price[bus] * self.case.timeline.hours for bus in self.case.line_ends)
-        cost = np.zeros(self._lines.cost.size)
-        for name, costs in (("flow", start - end), ("loss", (start + end) / 2)):
-            cost[self._lines.columns[name].places] = self._lines.columns[name].pick(costs)
-        return -self.solver.convex(replace(self._lines, cost=cost)).objective
+        lines, worth = self._lines, (start + end) / 2
+        flow, loss = lines.columns["flow"], lines.columns["loss"]
+        cost, curvature = np.zeros((2, lines.cost.size))
+        cost[flow.places] = flow.pick(start - end)
+        # Where losses cost money they are a square of the flow. Elsewhere they go to their bound.
+        curvature[flow.places] = flow.pick(
+            2 * worth.clip(0) * self.case["resistance"][:, None] / BASE_MVA
+        )
+        cost[loss.places] = loss.pick(worth.clip(max=0))
+        rent = replace(lines, cost=cost, curvature=curvature, parabolas=Parabolas())
+        return -self.solver.convex(rent).objective
 
 
 def demand_surplus(case: Case, price: Floats, forgone: Floats) -> float:

@@ -78,8 +78,11 @@ class Solver:
 
     def convex(self, program: Program, seconds: float = np.inf) -> Solution:
         """The exact optimum of a problem without integers, with its duals."""
+        nearly: Solution | None = None
         for _ in range(_REFINEMENTS):
             answer = self._checked(program, Request(seconds), self._attempts(program))
+            if answer is None and nearly and not refine_parabolas(program, nearly.x, ACCEPTABLE):
+                return nearly  # the last tangents were too close together to solve with
             if answer is None:
                 raise SolverError(
                     "No solver gave an answer that passed the residual checks. Costs or sizes "
@@ -87,9 +90,10 @@ class Solver:
                 )
             if answer.x is None or answer.duals is None:
                 raise OutOfTimeError(f"The time limit of {seconds:g} s passed with no schedule.")
+            nearly = Solution(program, answer.x, answer.duals, program.objective(answer.x))
             refined = refine_parabolas(program, answer.x)
             if refined is None:
-                return Solution(program, answer.x, answer.duals, program.objective(answer.x))
+                return nearly
             program = refined
         raise SolverError(f"{_REFINEMENTS} rounds of tangents did not settle.")
 

@@ -90,11 +90,11 @@ def with_parabola_tangents(program: Program, which: Array, points: Floats) -> Pr
     return program.with_rows(rows, -factor * points**2, np.inf)
 
 
-def refine_parabolas(program: Program, x: Floats) -> Program | None:
+def refine_parabolas(program: Program, x: Floats, within: float = 1e-9) -> Program | None:
     """The problem with tangents at and around `x`, or None if `x` is on or above every parabola."""
     above, of, factor = program.parabolas
     shortfall = factor * x[of] ** 2 - x[above]
-    which = np.flatnonzero(shortfall > 1e-9 * (1 + factor * x[of] ** 2))
+    which = np.flatnonzero(shortfall > within * (1 + factor * x[of] ** 2))
     if not which.size:
         return None
     # `x` is where two tangents meet, this far from each: fill the space between them.
