@@ -10,7 +10,7 @@ from benchmarks.larger import more_periods, more_units
 from benchmarks.measure import BIN, REPOSITORY, SPAIN, measure, show
 
 SIZES = ("no-rules", "periods", "scenarios", "units")
-LARGE_GAP = 1e-5
+LARGE_GAP = 5e-5
 
 
 def _changes(size: str, default: dict[str, Any], scratch: Path) -> tuple[str, dict[str, Any]]:

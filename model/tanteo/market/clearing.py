@@ -103,7 +103,11 @@ def _as_variables(block: Block, states: Floats) -> Floats:
 
 
 def commit(
-    blocks: Sequence[Block], solver: Solver, hint: Callable[[Block], Hints] = lambda _: Hints()
+    blocks: Sequence[Block],
+    solver: Solver,
+    hint: Callable[[Block], Hints] = lambda _: Hints(),
+    *,
+    warns: bool = True,
 ) -> list[Solution]:
     """With binary states. The periods share the time limit, and then what is left of it."""
     settings = solver.settings
@@ -150,7 +154,8 @@ def commit(
             )
             raise SolverError(f"{limit} with no feasible schedule{where}. Allow more time.")
     why = limit if time.monotonic() >= deadline else "The solver could prove no more"
-    solver.note(f"{why}: the gap is {total_gap(found):.2g}, not {settings.gap:g}.")
+    if warns:
+        solver.note(f"{why}: the gap is {total_gap(found):.2g}, not {settings.gap:g}.")
     return found
 
 

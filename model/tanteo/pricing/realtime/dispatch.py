@@ -71,7 +71,10 @@ class Dispatcher:
         markup = self._day.markup[:, edges[:-1]]
         (block,) = build_blocks(case, Conduct(markup=markup), tight=True)
         (found,) = commit(
-            [block], solver, lambda own: hull_hints(own, markup, solver)._replace(guess=old["on"])
+            [block],
+            solver,
+            lambda own: hull_hints(own, markup, solver)._replace(guess=old["on"]),
+            warns=False,
         )
         output: Floats = old["output_mw"] + old["pump_mw"]
         found = with_nearest_dispatch(block, found, solver, output, old["pump_mw"])

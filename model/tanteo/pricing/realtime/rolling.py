@@ -1,5 +1,6 @@
 """A day rolled step by step, over one or more actual paths."""
 
+import time
 from collections.abc import Sequence
 from dataclasses import replace
 from os import PathLike
@@ -13,7 +14,7 @@ from tanteo.audit.real_time import audit_roll
 from tanteo.case import Case
 from tanteo.case.actual import Actual, read_paths
 from tanteo.case.firm_values import FirmValues
-from tanteo.errors import InputError, SolverError
+from tanteo.errors import InputError, SolverError, log
 from tanteo.market.arguments import prepared
 from tanteo.market.results import labelled, recorded
 from tanteo.names import suggestion
@@ -31,6 +32,7 @@ from tanteo.solvers.solver import Solver
 from tanteo.variables import SCHEDULE
 
 File = str | PathLike[str]
+_QUIET_SECONDS = 20
 
 
 def roll(
@@ -86,6 +88,10 @@ def solve_roll(
     }
     result = results[0].assign(labelled(days[0].case, over_paths).data_vars)
     worst = {name: max(own.attrs[name] for own in results) for name in ("gap", "audit_residual")}
+    if worst["gap"] > max(settings.gap, 1e-8):
+        solver.note(
+            f"Some steps ran out of time: the widest gap is {worst['gap']:.2g}, not {settings.gap:g}."
+        )
     result = recorded(result, "roll", solver, model=model, **vars(options))
     return result.assign_attrs(model=model, **worst)
 
@@ -96,7 +102,7 @@ def _one_path(
     by_step = [name for name, variable in SCHEDULE.items() if variable.dimensions]
     sold = {name: day_ahead[name].values[..., day.actual.forecast_step] for name in by_step}
     pricing, gap = MODELS[model](day, ahead, options, solver), day_ahead.attrs["gap"]
-    dispatcher = Dispatcher(day, sold, solver)
+    dispatcher, last_said = Dispatcher(day, sold, solver), time.monotonic()
     for moment in dispatcher:
         try:
             pricing.price(moment)
@@ -105,9 +111,10 @@ def _one_path(
             raise SolverError(
                 f"At time {when}, {model} found no price that clears. Set voll."
             ) from None
-        gap = max(gap, moment.gap)
-    if pricing.gap > max(solver.settings.gap, 1e-8):
-        solver.note(f"A real-time hull stopped at its time limit, with a gap of {pricing.gap:.2g}.")
+        gap = max(gap, moment.gap, pricing.gap)
+        if time.monotonic() > last_said + _QUIET_SECONDS:
+            log.info(f"{model}: {moment.now + 1} of {day.hours.size} steps of {day.actual.name}.")
+            last_said = time.monotonic()
     done, market = dispatcher.plan, Lagrangian(day.case, day.markup, solver)
     totals = {
         "firm_mw": day.case.shares @ done["output_mw"],
@@ -115,4 +122,4 @@ def _one_path(
         "cost": done["unit_cost"].sum(),
     }
     arrays = done | totals | settle(market, sold, ahead, done, pricing.prices)
-    return audit_roll(day.case, labelled(day.case, arrays).assign_attrs(gap=max(gap, pricing.gap)))
+    return audit_roll(day.case, labelled(day.case, arrays).assign_attrs(gap=gap))
