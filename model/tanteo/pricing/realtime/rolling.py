@@ -89,9 +89,8 @@ def solve_roll(
     result = results[0].assign(labelled(days[0].case, over_paths).data_vars)
     worst = {name: max(own.attrs[name] for own in results) for name in ("gap", "audit_residual")}
     if worst["gap"] > max(settings.gap, 1e-8):
-        solver.note(
-            f"Some steps ran out of time: the widest gap is {worst['gap']:.2g}, not {settings.gap:g}."
-        )
+        widest = f"the widest gap is {worst['gap']:.2g}, not {settings.gap:g}"
+        solver.note(f"Some steps ran out of time: {widest}.")
     result = recorded(result, "roll", solver, model=model, **vars(options))
     return result.assign_attrs(model=model, **worst)
 
