@@ -4,6 +4,8 @@ CORES ?= all
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 export PATH := $(CURDIR)/$(BIN):$(PATH)
+# Each job is a process, and would compile the package again.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: study test test-slurm test-install lint benchmark docs pins
 
