@@ -4,18 +4,14 @@ import numpy as np
 import xarray as xr
 
 from tanteo.arrays import Floats
-from tanteo.audit.costs import check_costs, check_objective
 from tanteo.audit.findings import Audit
-from tanteo.audit.physics import check_schedule
-from tanteo.audit.pricing import earnings, turnover
+from tanteo.audit.pricing import check_commitment, earnings, turnover
 from tanteo.case import Case
 
 
 def audit_exchange(case: Case, pool: xr.Dataset, result: xr.Dataset) -> xr.Dataset:
     audit = Audit(case, result, "exchange")
-    check_schedule(audit, is_binary=True)
-    check_costs(audit)
-    check_objective(audit, audit["unit_markup"] * audit["output_mw"])
+    check_commitment(audit)
     size, earned = turnover(audit, audit), earnings(audit, audit)
     audit.equal("profit", audit["profit"], earned.sum(axis=1), "unit", size)
     audit.at_most("the pool is cheapest", pool["bound"], audit["objective"], size=size.sum())

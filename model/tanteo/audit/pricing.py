@@ -13,11 +13,15 @@ from tanteo.audit.plans import check_plans
 from tanteo.case import Case
 
 
-def audit_commitment(case: Case, result: xr.Dataset) -> xr.Dataset:
-    audit = Audit(case, result, "commitment")
+def check_commitment(audit: Audit) -> None:
     check_schedule(audit, is_binary=True)
     check_costs(audit)
     check_objective(audit, audit["unit_markup"] * audit["output_mw"])
+
+
+def audit_commitment(case: Case, result: xr.Dataset) -> xr.Dataset:
+    audit = Audit(case, result, "commitment")
+    check_commitment(audit)
     return audit.passed(result)
 
 

@@ -58,7 +58,8 @@ def _read(path: Path, case: Case) -> Actual:
     if not table.given("time").any():
         raise InputError(f"{table.source}: expected rows with a time and a demand_mw.")
     steps, step_of_row = read_steps(table)
-    arrays = demand_arrays(table, _buses(table, case), step_of_row, case.size("bus"))
+    bus = _buses(table, case)
+    arrays = demand_arrays(table, bus, step_of_row, case.size("bus"))
     faults.raise_if_any()
     labels, hours = steps["step"].values.tolist(), steps["hours"].values
     is_like_forecast = len(labels) == len(names) or set(labels) <= set(names)
@@ -68,7 +69,7 @@ def _read(path: Path, case: Case) -> Actual:
     parent, hours = _lined_up(case, [table.where(row) for row in rows], labels, hours)
     if parent[-1] < len(names) - 1:
         raise InputError(f"{table.source} ends too soon: it lacks '{names[parent[-1] + 1]}'.")
-    _check_buses(table, case, labels, step_of_row, parent)
+    _check_buses(table, case, labels, bus, step_of_row, parent)
     for column in ("reserve_mw", "slope_mw"):
         if table.given(column).any() and not np.allclose(arrays[column], case[column][..., parent]):
             log.warning(f"{table.source}: ignoring {column}, which stays as in the forecast.")
@@ -83,9 +84,11 @@ def _buses(table: Table, case: Case) -> Ints:
     return np.array(table.look_up("bus", case.names("bus"), "a bus of the case"))
 
 
-def _check_buses(table: Table, case: Case, labels: list[str], step: Ints, parent: Ints) -> None:
+def _check_buses(
+    table: Table, case: Case, labels: list[str], bus: Ints, step: Ints, parent: Ints
+) -> None:
     """Demand does not vanish from a bus, or appear at one, because a row was lost or mistyped."""
-    bus, forecast = _buses(table, case), case["demand_mw"]
+    forecast = case["demand_mw"]
     is_missing = forecast[:, parent] > 0
     is_missing[bus, step] = False
     for at, when in np.argwhere(is_missing)[:10]:

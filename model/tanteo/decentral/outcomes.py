@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -83,13 +83,7 @@ class Exchange:
         earned = self.period.lagrangian.seen_by_units(prices) * schedule["output_mw"]
         earned = (earned + prices[-1] * schedule["reserve_mw"]) @ case.timeline.hours
         profit = earned - schedule["unit_cost"].sum(axis=1)
-        return Outcome(
-            on, replace(solution, bound=solution.objective), prices, profit, meets_demand
-        )
-
-    def _best_plans(self, prices: Floats) -> Plans:
-        market = self.period.lagrangian
-        return market.responder.best_plans(market.seen_by_units(prices), prices[-1])
+        return Outcome(on, solution, prices, profit, meets_demand)
 
     def _states(self, plans: Plans) -> Flags:
         return plans.on[:, self.period.case.timeline.first_step] > 0.5
@@ -99,11 +93,11 @@ class Exchange:
         """What each unit would do at a ruinous price: stop as soon as it may."""
         prices = np.zeros((self.period.case.size("bus") + 1, self.period.case.size("step")))
         prices[:-1] = -self._scarcity
-        return self._states(self._best_plans(prices))
+        return self._states(self.period.lagrangian.best_plans(prices))
 
     def _temptations(self, now: Outcome) -> tuple[Flags, Floats]:
         """Each unit's best states at today's prices, and what it would gain by them."""
-        best = self._best_plans(now.prices)
+        best = self.period.lagrangian.best_plans(now.prices)
         gain, states = best.profit - now.profit, self._states(best)
         return states, gain * (gain > self._noise) * (states != now.on).any(axis=1)
 

@@ -49,10 +49,13 @@ class Lagrangian:
     def seen_by_units(self, prices: Floats) -> Floats:
         return prices[self.case.bus_of_unit] - self.markup
 
+    def best_plans(self, prices: Floats, *, must_run: bool = False) -> Plans:
+        return self.responder.best_plans(self.seen_by_units(prices), prices[-1], must_run=must_run)
+
     def at(self, prices: Floats) -> Best:
         case, hours = self.case, self.case.timeline.hours
         energy, reserve = prices[:-1], prices[-1]
-        plans = self.responder.best_plans(self.seen_by_units(prices), reserve)
+        plans = self.best_plans(prices)
         rent = self._best_rent(energy) if case.size("line") else 0.0
         forgone = np.minimum(case["slope_mw"] * energy, case["demand_mw"])
         demand = demand_surplus(case, energy, forgone)

@@ -39,24 +39,24 @@ class Dispatcher:
         day, states = self._day, [State.of(self._day.case)]
         outlook, planned = day.forecast, day.forecast_edges
         for now, hours in enumerate(day.hours):
-            edges, gap = day.edges(now), 0.0
-            is_as_expected = np.array_equal(outlook["demand_mw"], day.known(now)["demand_mw"])
+            edges, known, gap = day.edges(now), day.known(now), 0.0
+            is_as_expected = np.array_equal(outlook["demand_mw"], known["demand_mw"])
             # With no news, the rest of a best plan is still best.
             if not (is_as_expected and np.array_equal(edges, planned[planned >= now])):
-                (outlook, gap), planned = self._look_ahead(now, edges, states[-1]), edges
+                (outlook, gap), planned = self._look_ahead(now, known, edges, states[-1]), edges
             yield Moment(now, outlook, self.plan, tuple(states), gap)
             done = {name: values[..., now] for name, values in self.plan.items()}
             states.append(states[-1].after(day.case, hours, done))
 
-    def _look_ahead(self, now: int, edges: Ints, state: State) -> tuple[Case, float]:
+    def _look_ahead(self, now: int, outlook: Case, edges: Ints, state: State) -> tuple[Case, float]:
         """Only the present must be met. A forecast that is out of reach may never come true."""
-        day, outlook = self._day, self._day.known(now)
+        day, rest = self._day, stretch(outlook, edges, state)
         try:
-            return outlook, self._replan(stretch(outlook, edges, state), edges)
+            return outlook, self._replan(rest, edges)
         except InfeasibleError as error:
-            attainable = nearest_attainable(stretch(outlook, edges, state), self._solver)
+            attainable = nearest_attainable(rest, self._solver)
             if attainable is None:
-                raise self._refusal(now, stretch(outlook, edges, state), error) from None
+                raise self._refusal(now, rest, error) from None
         demand, reserve = outlook["demand_mw"].copy(), outlook["reserve_mw"].copy()
         demand[:, now:], reserve[now:] = (spread(values, edges) for values in attainable)
         outlook = outlook.with_demand(demand).replace(reserve_mw=reserve)

@@ -20,7 +20,7 @@ def settle(market: Lagrangian, sold: Arrays, ahead: Floats, done: Arrays, prices
 
     offered = done["unit_cost"].sum(axis=1) + market.markup * done["output_mw"] @ hours
     first, second = worth(sold, ahead), worth(done, prices) - worth(sold, prices)
-    best = market.responder.best_plans(market.seen_by_units(prices), prices[-1]).profit
+    best = market.best_plans(prices).profit
     within = SAME_PRICE_WITH_LOSSES if case["resistance"].any() else SAME_PRICE
     return {
         "unit_markup": market.markup,

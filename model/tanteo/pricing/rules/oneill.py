@@ -16,9 +16,7 @@ def quote(period: Period, seconds: float) -> Quote:
     assert energy.alternatives is not None
     payment = _payments(energy.alternatives.solution, period.case.size("unit"))
     # An idle unit's dual is not unique, so take minus the most it could make if it had to run.
-    lagrangian = period.lagrangian
-    seen = lagrangian.seen_by_units(energy.prices)
-    if_it_ran = lagrangian.responder.best_plans(seen, energy.prices[-1], must_run=True).profit
+    if_it_ran = period.lagrangian.best_plans(energy.prices, must_run=True).profit
     is_running = period.schedule["on"].any(axis=1)
     figures = {"payment": payment, "decision_price": np.where(is_running, payment, -if_it_ran)}
     return replace(energy, by_unit=figures)
