@@ -1,0 +1,2 @@
+# Snakemake reads this on every run. It lets the same command resume a study that was killed.
+rerun-incomplete: true
