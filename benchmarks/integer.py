@@ -6,15 +6,15 @@ import time
 
 from benchmarks.measure import SPAIN, measure, show
 from tanteo import SolverSettings, read_case
-from tanteo.config.load import load_config
-from tanteo.config.sweeps import expand
 from tanteo.equilibrium.auxiliary import solve_auxiliary
 from tanteo.equilibrium.relaxed import solve_relaxed
 from tanteo.formulation.firms import Conduct
 from tanteo.formulation.model import build_model
 from tanteo.solvers import highs
 from tanteo.solvers.compile import compile_model
-from tanteo.template import examples
+from tanteo.study.config.load import load_config
+from tanteo.study.config.sweeps import expand
+from tanteo.study.template import examples
 
 GAP = 1e-6
 SCENARIOS = expand(load_config([examples()["spain"]]))

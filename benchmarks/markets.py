@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.measure import BIN, Measured, measure, show
-from tanteo.rule_names import REAL_TIME_MODELS, RULES
+from tanteo.results.rule_names import REAL_TIME_MODELS, RULES
 
 HOURS, PATHS, GAP, VOLL = 24, 100, 0.01, 5000
 

@@ -6,11 +6,11 @@ from pathlib import Path
 
 from pydantic import BaseModel
 
-from tanteo import variables
 from tanteo.case import limits
 from tanteo.case.columns import CASE_TABLES, KEYS, PENALTY_SCALE, THETA
 from tanteo.case.reading.declarations import Column, Kind, TableSpec
-from tanteo.config import schema
+from tanteo.results import variables
+from tanteo.study.config import schema
 
 DOCS = Path(__file__).parent
 NOTICE = "<!-- Written by `make docs`. Edit the declarations in the package, not this file. -->"

@@ -6,7 +6,7 @@ The names in `__all__` are the public API. Everything else may change between re
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from tanteo.errors import AuditError, InfeasibleError, InputError, SolverError, TanteoError
+from tanteo.common.errors import AuditError, InfeasibleError, InputError, SolverError, TanteoError
 from tanteo.version import __version__
 
 if TYPE_CHECKING:
@@ -19,9 +19,9 @@ if TYPE_CHECKING:
     from tanteo.equilibrium.comparison import Equilibrium, solve_equilibrium
     from tanteo.pricing.api import commit, price
     from tanteo.pricing.realtime.rolling import roll
+    from tanteo.results.tree import open_study
     from tanteo.solvers.settings import SolverSettings
-    from tanteo.stored.tree import open_study
-    from tanteo.template import SNAKEFILE
+    from tanteo.study.template import SNAKEFILE
 
 # Imported on first use, so that a job or a command pays only for what it needs.
 _HOMES = {
@@ -36,8 +36,8 @@ _HOMES = {
     "roll": "pricing.realtime.rolling",
     "exchange": "decentral.exchange",
     "bid": "decentral.bidding",
-    "open_study": "stored.tree",
-    "SNAKEFILE": "template",
+    "open_study": "results.tree",
+    "SNAKEFILE": "study.template",
     "SolverSettings": "solvers.settings",
 }
 

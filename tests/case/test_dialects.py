@@ -9,7 +9,7 @@ import xarray as xr
 
 from tanteo import InputError, read_case
 from tanteo.case import limits
-from tanteo.storage import write_csv
+from tanteo.results.netcdf import write_csv
 from tests.support.cases import TWO_UNITS, make_case, random_tables, write_case
 from tests.support.dialects import Dialect
 

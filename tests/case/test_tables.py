@@ -5,7 +5,7 @@ import xarray as xr
 from pytest import approx
 
 from tanteo import InputError, read_case
-from tanteo.storage import write_dataset
+from tanteo.results.netcdf import write_dataset
 from tests.support.cases import TWO_FIRMS, TWO_UNITS, make_case, random_case, write_case
 
 

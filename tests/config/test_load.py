@@ -1,7 +1,7 @@
 import pytest
 
 from tanteo import InputError
-from tanteo.config.load import load_config
+from tanteo.study.config.load import load_config
 
 SOUND = """
 study: s

@@ -7,9 +7,9 @@ from pytest import approx
 
 from tanteo import InputError
 from tanteo.case.scaling import scenario_case
-from tanteo.config.schema import Config
-from tanteo.config.sweeps import expand
-from tanteo.template import examples
+from tanteo.study.config.schema import Config
+from tanteo.study.config.sweeps import expand
+from tanteo.study.template import examples
 from tests.support.cases import REPOSITORY, TWO_FIRMS, make_case
 
 

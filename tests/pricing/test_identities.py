@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 from tanteo import SolverSettings, commit, price
-from tanteo.rule_names import RULES
+from tanteo.results.rule_names import RULES
 from tests.support.cases import make_case, random_case, random_tables, random_theta
 from tests.support.listing import all_sequences, best_commitment, least_cost
 

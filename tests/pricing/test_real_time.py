@@ -7,7 +7,7 @@ from pytest import approx
 
 from tanteo import InfeasibleError, InputError, SolverSettings, price, read_case, roll
 from tanteo.pricing.lagrangian import Lagrangian
-from tanteo.rule_names import REAL_TIME_MODELS
+from tanteo.results.rule_names import REAL_TIME_MODELS
 from tanteo.solvers.solver import Solver
 from tests.support.cases import REPOSITORY, TWO_FIRMS, make_case, random_tables, write_case
 from tests.support.commands import tanteo, tanteo_json

@@ -16,8 +16,8 @@ from pytest import approx
 from tanteo import open_study, read_case
 from tanteo.case.columns import CASE_TABLES, PENALTY_SCALE, THETA
 from tanteo.cli import app
-from tanteo.config.schema import json_schema
-from tanteo.stored.study import read_study
+from tanteo.results.study import read_study
+from tanteo.study.config.schema import json_schema
 from tanteo.study.outputs import write_documents
 from tests.support.commands import BIN, run, tanteo_json
 

@@ -1,6 +1,6 @@
 import re
 
-from tanteo.rule_names import REAL_TIME_MODELS, RULES
+from tanteo.results.rule_names import REAL_TIME_MODELS, RULES
 from tanteo.study.digests import code_digest
 from tanteo.study.terminal import on_error, on_success, open_plan
 

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from tanteo.arrays import Floats
 from tanteo.audit.findings import Audit
 from tanteo.audit.physics import BY_UNIT, switches
 from tanteo.case import Case
 from tanteo.case.timeline import MOMENT
+from tanteo.common.arrays import Floats
 
 
 def hourly_cost(case: Case, on: Floats, output: Floats) -> Floats:

@@ -3,10 +3,10 @@
 import numpy as np
 import xarray as xr
 
-from tanteo.arrays import Floats
 from tanteo.audit.findings import Audit
 from tanteo.audit.pricing import check_commitment, earnings, turnover
 from tanteo.case import Case
+from tanteo.common.arrays import Floats
 
 
 def audit_exchange(case: Case, pool: xr.Dataset, result: xr.Dataset) -> xr.Dataset:

@@ -8,7 +8,7 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from tanteo.case import Case
-from tanteo.errors import AuditError
+from tanteo.common.errors import AuditError
 
 TOLERANCE = 1e-6
 

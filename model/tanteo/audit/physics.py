@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from tanteo.arrays import Floats
 from tanteo.audit.findings import Audit
 from tanteo.case import Case
 from tanteo.case.timeline import MOMENT
+from tanteo.common.arrays import Floats
 
 BY_UNIT = "unit step"
 

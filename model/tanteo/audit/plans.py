@@ -4,10 +4,10 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from tanteo.arrays import Floats
 from tanteo.audit.costs import production_cost
 from tanteo.audit.findings import Audit
 from tanteo.audit.physics import check_units, switches
+from tanteo.common.arrays import Floats
 
 
 def check_plans(

@@ -5,12 +5,12 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import xarray as xr
 
-from tanteo.arrays import Floats
 from tanteo.audit.costs import check_costs, check_objective
 from tanteo.audit.findings import Audit
 from tanteo.audit.physics import check_schedule, delivered_by_lines
 from tanteo.audit.plans import check_plans
 from tanteo.case import Case
+from tanteo.common.arrays import Floats
 
 
 def check_commitment(audit: Audit) -> None:

@@ -6,12 +6,12 @@ tangents at the schedule. A thermal unit's problem is then linear, and best at o
 
 import numpy as np
 
-from tanteo.arrays import Floats
 from tanteo.audit.costs import hourly_cost
 from tanteo.audit.findings import Audit
 from tanteo.audit.linked_units import best_linked_profit
 from tanteo.case import Case
 from tanteo.case.timeline import MOMENT
+from tanteo.common.arrays import Floats
 
 
 def check_no_unit_would_reschedule(audit: Audit, price: Floats) -> None:

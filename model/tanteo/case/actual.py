@@ -6,17 +6,17 @@ from pathlib import Path
 
 import numpy as np
 
-from tanteo.arrays import Floats, Ints
 from tanteo.case.assemble import demand_arrays
 from tanteo.case.case import Case
 from tanteo.case.columns import DEMAND
-from tanteo.case.reading.faults import Faults
 from tanteo.case.reading.table import Table, read_table
 from tanteo.case.steps import read_steps
 from tanteo.case.timeline import MOMENT
 from tanteo.case.timestamps import starts_of
-from tanteo.errors import InputError, log
-from tanteo.names import figure, spelling
+from tanteo.common.arrays import Floats, Ints
+from tanteo.common.errors import InputError, log
+from tanteo.common.faults import Faults
+from tanteo.common.names import figure, spelling
 
 
 @dataclass(frozen=True)

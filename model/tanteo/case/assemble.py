@@ -5,18 +5,18 @@ from collections import defaultdict
 import numpy as np
 import xarray as xr
 
-from tanteo.arrays import Array, Floats, Ints
 from tanteo.case import grid, limits
 from tanteo.case.case import Case
 from tanteo.case.columns import KEYS
 from tanteo.case.fleet import Fleet, check_without_steps, holdings, unit_arrays
-from tanteo.case.reading.faults import Faults
 from tanteo.case.reading.table import Table
 from tanteo.case.schema import make_dataset
 from tanteo.case.sources import Tables
 from tanteo.case.steps import read_steps, steps_of_rows
 from tanteo.case.unit_checks import check_hydro, check_units
-from tanteo.names import in_name_order, listing
+from tanteo.common.arrays import Array, Floats, Ints
+from tanteo.common.faults import Faults
+from tanteo.common.names import in_name_order, listing
 
 
 def assemble(tables: Tables, faults: Faults) -> Case:

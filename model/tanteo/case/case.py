@@ -11,11 +11,11 @@ import pandas as pd
 import xarray as xr
 from scipy import sparse
 
-from tanteo.arrays import Array, Flags, Floats, Ints
 from tanteo.case.schema import LOST_LOAD, blank_units
 from tanteo.case.timeline import Timeline
-from tanteo.errors import InputError
-from tanteo.names import in_name_order
+from tanteo.common.arrays import Array, Flags, Floats, Ints
+from tanteo.common.errors import InputError
+from tanteo.common.names import in_name_order
 
 
 @dataclass(frozen=True, eq=False, repr=False)

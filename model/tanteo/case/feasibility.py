@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from tanteo.arrays import Flags, Floats, Index
 from tanteo.case.case import Case
 from tanteo.case.timeline import MOMENT
-from tanteo.names import figure, listing
+from tanteo.common.arrays import Flags, Floats, Index
+from tanteo.common.names import figure, listing
 
 SHOWN = 10
 _SLACK_MW = 1e-6

@@ -7,15 +7,15 @@ from pathlib import Path
 
 import numpy as np
 
-from tanteo.arrays import Floats
 from tanteo.case.assemble import by_firm_and_step
 from tanteo.case.case import Case
 from tanteo.case.columns import PENALTY_SCALE, THETA
 from tanteo.case.reading.declarations import TableSpec
-from tanteo.case.reading.faults import Faults
 from tanteo.case.reading.sheet import clean
 from tanteo.case.reading.table import read_table
-from tanteo.names import suggestion
+from tanteo.common.arrays import Floats
+from tanteo.common.faults import Faults
+from tanteo.common.names import suggestion
 
 # One number, a value for each firm (with `default` for the rest), or the path of a table.
 FirmValues = float | Mapping[str, float] | str | PathLike[str]

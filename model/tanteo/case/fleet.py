@@ -7,14 +7,14 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
-from tanteo.arrays import Array, Floats
 from tanteo.case import limits
 from tanteo.case.reading.table import Table
 from tanteo.case.schema import PLAIN_UNIT_COLUMNS, VARIABLES
 from tanteo.case.sources import Tables
 from tanteo.case.steps import steps_of_rows
-from tanteo.errors import log
-from tanteo.names import figure, in_name_order, listing
+from tanteo.common.arrays import Array, Floats
+from tanteo.common.errors import log
+from tanteo.common.names import figure, in_name_order, listing
 
 # Blocks may miss the capacity, and shares may miss 1, by this much of it: 0.333 three times.
 ROUNDING = 2e-3

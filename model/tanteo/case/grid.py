@@ -5,13 +5,13 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from tanteo.arrays import Array, Ints
 from tanteo.case import limits
 from tanteo.case.reading.table import Table
 from tanteo.case.schema import SYSTEM_BUS
 from tanteo.case.sources import Tables
-from tanteo.errors import log
-from tanteo.names import in_name_order, listing
+from tanteo.common.arrays import Array, Ints
+from tanteo.common.errors import log
+from tanteo.common.names import in_name_order, listing
 
 
 def bus_names(tables: Tables) -> list[str]:

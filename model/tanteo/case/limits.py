@@ -1,6 +1,6 @@
 """The largest inputs that tanteo reads. Each is far above a real study."""
 
-from tanteo.errors import InputError
+from tanteo.common.errors import InputError
 
 FILE_BYTES = 200_000_000
 UNPACKED_BYTES = 500_000_000

@@ -9,18 +9,18 @@ from typing import Any
 
 import numpy as np
 
-from tanteo.arrays import Floats
 from tanteo.case import limits
 from tanteo.case.case import Case
 from tanteo.case.fleet import padded_tiers
 from tanteo.case.reading.declarations import LARGEST
 from tanteo.case.reading.decoding import read_text
-from tanteo.case.reading.faults import Faults
 from tanteo.case.schema import SYSTEM_BUS, VARIABLES, make_dataset
 from tanteo.case.steps import chronology
 from tanteo.case.timeline import MOMENT
-from tanteo.errors import InputError
-from tanteo.names import figure, in_name_order
+from tanteo.common.arrays import Floats
+from tanteo.common.errors import InputError
+from tanteo.common.faults import Faults
+from tanteo.common.names import figure, in_name_order
 
 _ROUNDING = 1e-6
 

@@ -10,10 +10,8 @@ from pathlib import Path
 
 import numpy as np
 
-from tanteo.arrays import Floats
 from tanteo.case import limits
 from tanteo.case.reading.declarations import Column, TableSpec
-from tanteo.case.reading.faults import Faults
 from tanteo.case.reading.files import open_sheet
 from tanteo.case.reading.headings import Layout, take_measures
 from tanteo.case.reading.measures import conversion, split_heading
@@ -21,8 +19,10 @@ from tanteo.case.reading.numbers import readings
 from tanteo.case.reading.sheet import as_text, best_heading
 from tanteo.case.reading.table import from_layout
 from tanteo.case.timestamps import starts_of
-from tanteo.errors import InputError, log
-from tanteo.names import fold, listing, nearest
+from tanteo.common.arrays import Floats
+from tanteo.common.errors import InputError, log
+from tanteo.common.faults import Faults
+from tanteo.common.names import fold, listing, nearest
 
 PROBABILITY = Column("probability", "The path's weight.", unit="share", required=True)
 _LABEL = re.compile(r"((path|scenario|name|id|label|date|day|note|comment)s?)+|unnamed\d*|")

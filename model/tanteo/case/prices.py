@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tanteo.arrays import Floats
+from tanteo.common.arrays import Floats
 
 
 def demand_weighted(price: Floats, demand_mw: Floats) -> Floats:

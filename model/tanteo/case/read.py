@@ -6,11 +6,11 @@ from pathlib import Path
 from tanteo.case.assemble import assemble
 from tanteo.case.case import Case
 from tanteo.case.pglib import read_pglib
-from tanteo.case.reading.faults import Faults
 from tanteo.case.sources import read_tables
 from tanteo.case.suspicions import suspicions
-from tanteo.errors import InputError, log
-from tanteo.storage import read_dataset
+from tanteo.common.errors import InputError, log
+from tanteo.common.faults import Faults
+from tanteo.results.netcdf import read_dataset
 
 
 def read_case(path: str | PathLike[str], *, demand: str | PathLike[str] | None = None) -> Case:

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from tanteo.arrays import Floats
 from tanteo.case.case import Case
-from tanteo.errors import InputError
-from tanteo.names import suggestion
+from tanteo.common.arrays import Floats
+from tanteo.common.errors import InputError
+from tanteo.common.names import suggestion
 
 _COSTS = (
     "variable_cost",

@@ -7,14 +7,14 @@ from pathlib import Path
 from tanteo.case.columns import CASE_TABLES, DEMAND, PENALTY_SCALE, THETA
 from tanteo.case.reading.declarations import TableSpec
 from tanteo.case.reading.decoding import read_bytes
-from tanteo.case.reading.faults import Faults
 from tanteo.case.reading.files import open_sheet
 from tanteo.case.reading.headings import heading_score
 from tanteo.case.reading.sheet import Sheet, as_text
 from tanteo.case.reading.table import Table, gather
 from tanteo.case.reading.workbook import Workbook, is_workbook
-from tanteo.errors import InputError, log
-from tanteo.names import fold, listing, nearest, spelling
+from tanteo.common.errors import InputError, log
+from tanteo.common.faults import Faults
+from tanteo.common.names import fold, listing, nearest, spelling
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
 TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", *WORKBOOK_SUFFIXES)

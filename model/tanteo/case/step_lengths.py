@@ -4,12 +4,12 @@ import re
 
 import numpy as np
 
-from tanteo.arrays import Floats, Ints
 from tanteo.case import timestamps
 from tanteo.case.reading.table import Table
 from tanteo.case.timestamps import DAY
-from tanteo.errors import log
-from tanteo.names import figure
+from tanteo.common.arrays import Floats, Ints
+from tanteo.common.errors import log
+from tanteo.common.names import figure
 
 # A clock time, a date, a month or a part of a day. Taking such steps for hours would be a guess.
 _LIKE_A_TIME = re.compile(

@@ -7,15 +7,15 @@ from functools import cache
 import numpy as np
 import xarray as xr
 
-from tanteo.arrays import Floats, Ints
 from tanteo.case import limits
 from tanteo.case.columns import KEYS, LEVEL_KEYS
 from tanteo.case.reading.table import Table
 from tanteo.case.step_lengths import implied_hours
 from tanteo.case.timeline import WHOLE_HORIZON
 from tanteo.case.timestamps import looks_like_timestamp, parse_timestamps
-from tanteo.errors import InputError
-from tanteo.names import figure, listing, spelling
+from tanteo.common.arrays import Floats, Ints
+from tanteo.common.errors import InputError
+from tanteo.common.names import figure, listing, spelling
 
 
 def chronology(labels: Sequence[str], hours: Floats) -> xr.Dataset:

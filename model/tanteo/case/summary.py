@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from tanteo.case.case import Case
-from tanteo.names import in_name_order
+from tanteo.common.names import in_name_order
 
 
 def summarise(case: Case) -> dict[str, Any]:

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from tanteo.arrays import Flags
 from tanteo.case.case import Case
-from tanteo.names import figure, fold, listing, spelling
+from tanteo.common.arrays import Flags
+from tanteo.common.names import figure, fold, listing, spelling
 
 LARGEST_PLAUSIBLE_UNIT_MW = 25_000
 HOURS_IN_A_YEAR = (8736, 8760, 8784)  # 52 weeks, 365 days and 366 days

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from tanteo.arrays import Floats, Ints
+from tanteo.common.arrays import Floats, Ints
 
 HOURS_IN_A_WEEK = 168
 INITIAL = -1  # the stage before a chronology's first

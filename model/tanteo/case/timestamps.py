@@ -7,8 +7,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from tanteo.arrays import Array, Flags, Floats
-from tanteo.names import fold
+from tanteo.common.arrays import Array, Flags, Floats
+from tanteo.common.names import fold
 
 # CST and IST are left out: each names zones on different continents.
 _ZONE_HOURS = {

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from tanteo.arrays import Flags
 from tanteo.case.reading.table import Table
-from tanteo.names import figure
+from tanteo.common.arrays import Flags
+from tanteo.common.names import figure
 
 
 def check_units(units: Table) -> None:

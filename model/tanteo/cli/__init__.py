@@ -15,7 +15,7 @@ from tanteo.cli.init import init
 from tanteo.cli.levels import levels
 from tanteo.cli.price import price
 from tanteo.cli.roll import roll
-from tanteo.messages import plain_messages
+from tanteo.common.messages import plain_messages
 from tanteo.version import __version__
 
 app = typer.Typer(

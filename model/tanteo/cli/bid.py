@@ -7,8 +7,8 @@ from typer import Argument, Option
 
 from tanteo.cli import options
 from tanteo.cli.output import print_json
-from tanteo.errors import InputError
-from tanteo.terminal import print_table
+from tanteo.common.errors import InputError
+from tanteo.common.terminal import print_table
 
 _PROFITS = {
     "expected_profit": "Expected profit of these bids",

@@ -2,9 +2,9 @@
 
 from tanteo.cli import options
 from tanteo.cli.output import print_json
-from tanteo.errors import InfeasibleError, log
-from tanteo.names import figure, in_name_order
-from tanteo.terminal import print_table
+from tanteo.common.errors import InfeasibleError, log
+from tanteo.common.names import figure, in_name_order
+from tanteo.common.terminal import print_table
 
 
 def check(path: options.CasePath, json: options.Json = False) -> None:

@@ -7,7 +7,7 @@ from typer import Option
 from tanteo.cli import options
 from tanteo.cli.options import DEFAULTS
 from tanteo.cli.output import plain, print_json, solvers_of
-from tanteo.terminal import print_comparison, print_table
+from tanteo.common.terminal import print_comparison, print_table
 
 if TYPE_CHECKING:
     from tanteo.equilibrium.comparison import Equilibrium
@@ -49,7 +49,7 @@ def equilibrium(
 
 
 def _as_json(found: "Equilibrium") -> dict[str, Any]:
-    from tanteo.tables import COMPARISON_ROWS
+    from tanteo.results.tables import COMPARISON_ROWS
 
     relaxed = ("price", "objective", "cost", "firm_mw", "marginal_cost")
     settled = ("objective", "cost", "gap", "firm_mw", "additional_revenue", "total_price")

@@ -3,8 +3,8 @@
 from tanteo.cli import options
 from tanteo.cli.options import DEFAULTS
 from tanteo.cli.output import plain, print_json, solvers_of
-from tanteo.names import rounded
-from tanteo.terminal import print_table
+from tanteo.common.names import rounded
+from tanteo.common.terminal import print_table
 
 _FIGURES = ("stable", "cost", "central_cost", "efficiency_loss", "efficiency_loss_pct")
 _BY_PERIOD = ("period_is_stable", "found_by", "cycle", "account")

@@ -8,7 +8,7 @@ from typer import Argument, Option
 
 from tanteo.cli import options
 from tanteo.cli.output import print_json
-from tanteo.template import DEFAULT_EXAMPLE, examples, write_study_folder
+from tanteo.study.template import DEFAULT_EXAMPLE, examples, write_study_folder
 
 
 def init(

@@ -7,9 +7,9 @@ from typer import Argument, Option
 
 from tanteo.cli import options
 from tanteo.cli.output import print_json
-from tanteo.errors import InputError, log
-from tanteo.names import figure
-from tanteo.terminal import print_table
+from tanteo.common.errors import InputError, log
+from tanteo.common.names import figure
+from tanteo.common.terminal import print_table
 
 _Text = str | None
 _Texts = list[str] | None
@@ -47,9 +47,9 @@ def levels(
 ) -> None:
     """Turn metered demand into load levels that keep every hour and every MWh."""
     from tanteo.case.metered.levels import load_levels
-    from tanteo.config.load import checked
-    from tanteo.config.schema import MeteredDemand
-    from tanteo.storage import write_csv
+    from tanteo.results.netcdf import write_csv
+    from tanteo.study.config.load import checked
+    from tanteo.study.config.schema import MeteredDemand
 
     if output:
         _check_output(output, file)

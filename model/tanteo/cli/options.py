@@ -6,7 +6,7 @@ from typing import Annotated, cast
 
 from typer import Argument, Option
 
-from tanteo.errors import InputError
+from tanteo.common.errors import InputError
 from tanteo.solvers.settings import SolverName, SolverSettings
 
 DEFAULTS = SolverSettings()

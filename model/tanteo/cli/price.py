@@ -7,10 +7,10 @@ from typer import Option
 from tanteo.cli import options
 from tanteo.cli.options import DEFAULTS
 from tanteo.cli.output import plain, print_json, solvers_of
-from tanteo.errors import log
-from tanteo.names import rounded
-from tanteo.rule_names import DEFAULT_RULES, RULES, SPARE_MW, WITHOUT_COMMITMENT
-from tanteo.terminal import print_pricing, print_table
+from tanteo.common.errors import log
+from tanteo.common.names import rounded
+from tanteo.common.terminal import print_pricing, print_table
+from tanteo.results.rule_names import DEFAULT_RULES, RULES, SPARE_MW, WITHOUT_COMMITMENT
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -68,7 +68,7 @@ def price(
 
 
 def _as_json(commitment: "xr.Dataset | None", results: list["xr.Dataset"]) -> dict[str, Any]:
-    from tanteo.tables import gap_closed_pct
+    from tanteo.results.tables import gap_closed_pct
 
     def figures(result: "xr.Dataset") -> dict[str, Any]:
         content = {str(name): plain(result[name]) for name in result if name not in _NOT_IN_JSON}
@@ -89,7 +89,7 @@ def _as_json(commitment: "xr.Dataset | None", results: list["xr.Dataset"]) -> di
 
 
 def _print(commitment: "xr.Dataset | None", results: list["xr.Dataset"]) -> None:
-    from tanteo.tables import pricing_table
+    from tanteo.results.tables import pricing_table
 
     def cell(result: "xr.Dataset", name: str, *at: int) -> str:
         text = rounded(result[name].values[at])

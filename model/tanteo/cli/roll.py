@@ -8,8 +8,8 @@ from typer import Option
 from tanteo.cli import options
 from tanteo.cli.options import DEFAULTS
 from tanteo.cli.output import plain, print_json, solvers_of
-from tanteo.rule_names import REAL_TIME_MODELS
-from tanteo.terminal import print_table
+from tanteo.common.terminal import print_table
+from tanteo.results.rule_names import REAL_TIME_MODELS
 
 _BY_UNIT = ("day_ahead_revenue", "real_time_revenue", "profit", "uplift")
 _BY_BUS = ("day_ahead_price", "price", "virtual_bid_return")

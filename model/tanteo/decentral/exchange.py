@@ -7,18 +7,18 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from tanteo.arrays import Flags, Ints
 from tanteo.audit.decentral import audit_exchange
 from tanteo.case import Case
 from tanteo.case.firm_values import FirmValues
+from tanteo.common.arrays import Flags, Ints
+from tanteo.common.errors import SolverError
+from tanteo.common.names import figure
 from tanteo.decentral.outcomes import Exchange, Outcome
 from tanteo.decentral.stability import Finding, find_stable
-from tanteo.errors import SolverError
 from tanteo.market.arguments import prepared
 from tanteo.market.clearing import Block, with_nearest_dispatch
 from tanteo.market.results import labelled, recorded, schedule_result
 from tanteo.market.schedule import over_all_periods, read_prices
-from tanteo.names import figure
 from tanteo.pricing.api import commit
 from tanteo.pricing.period import Period, split_into_periods
 from tanteo.solvers.settings import SolverSettings

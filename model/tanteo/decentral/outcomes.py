@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from tanteo.arrays import Flags, Floats
+from tanteo.common.arrays import Flags, Floats
 from tanteo.market.clearing import with_least_prices
 from tanteo.market.schedule import read_prices, read_schedule
 from tanteo.pricing.period import Period

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tanteo.arrays import Flags
+from tanteo.common.arrays import Flags
+from tanteo.common.names import counted, listing
 from tanteo.decentral.outcomes import Exchange, Outcome
-from tanteo.names import counted, listing
 
 LISTED_DECISIONS = 12  # up to 4,096 commitments are listed
 _MOVES_IN_WORDS = 8

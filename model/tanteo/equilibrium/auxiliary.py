@@ -7,8 +7,8 @@ import xarray as xr
 from tanteo.audit.equilibrium import audit_settled
 from tanteo.case import Case
 from tanteo.case.firm_values import FirmValues, penalty_scales
+from tanteo.common.errors import InputError
 from tanteo.equilibrium.discrete import feasible_schedule
-from tanteo.errors import InputError
 from tanteo.formulation.firms import Conduct
 from tanteo.market.results import labelled, recorded
 from tanteo.solvers.settings import SolverSettings

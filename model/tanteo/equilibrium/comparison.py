@@ -13,8 +13,8 @@ from tanteo.equilibrium.auxiliary import check_penalty, solve_auxiliary
 from tanteo.equilibrium.discrete import solve_discrete
 from tanteo.equilibrium.relaxed import solve_relaxed
 from tanteo.market.arguments import prepared
+from tanteo.results.tables import comparison_table
 from tanteo.solvers.settings import SolverSettings
-from tanteo.tables import comparison_table
 
 
 @dataclass(frozen=True, eq=False)

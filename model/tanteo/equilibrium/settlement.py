@@ -3,8 +3,8 @@
 import numpy as np
 import xarray as xr
 
-from tanteo.arrays import Floats
 from tanteo.case import Case
+from tanteo.common.arrays import Floats
 from tanteo.market.results import labelled
 
 

@@ -3,4 +3,4 @@
 Variables are indexed by position: `i` a unit, `t` a step, `s` a stage, `b` a bus, `f` a firm.
 """
 
-from tanteo import pyomo_start  # noqa: F401
+from tanteo.common import pyomo_start  # noqa: F401

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from pyomo.core import Constraint, Reals, Var
 
-from tanteo.arrays import Array
+from tanteo.common.arrays import Array
 
 Model = Any  # Pyomo has no type annotations
 Expression = Any

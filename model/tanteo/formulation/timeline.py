@@ -3,10 +3,10 @@
 import numpy as np
 from pyomo.core import Integers
 
-from tanteo.arrays import Flags
 from tanteo.case import Case
 from tanteo.case.feasibility import held_by_initial_state
 from tanteo.case.timeline import INITIAL, MOMENT
+from tanteo.common.arrays import Flags
 from tanteo.formulation.parts import Expression, Model, constraint, variable, where
 
 # The families of variables that a commitment fixes.

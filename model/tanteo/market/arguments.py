@@ -1,7 +1,7 @@
 """The arguments that every public solving function takes."""
 
 from tanteo.case import Case
-from tanteo.errors import InputError
+from tanteo.common.errors import InputError
 from tanteo.solvers.settings import SolverSettings
 
 

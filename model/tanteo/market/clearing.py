@@ -9,10 +9,10 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from tanteo.arrays import Floats, Ints
 from tanteo.case import Case
 from tanteo.case.feasibility import contradictions, shortages
-from tanteo.errors import InfeasibleError, SolverError
+from tanteo.common.arrays import Floats, Ints
+from tanteo.common.errors import InfeasibleError, SolverError
 from tanteo.formulation.firms import Conduct
 from tanteo.formulation.model import build_model
 from tanteo.market.diagnosis import diagnose

@@ -9,13 +9,13 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from tanteo.arrays import Floats
 from tanteo.case import Case
 from tanteo.case.feasibility import SHOWN, held_by_initial_state, step_name
-from tanteo.errors import SolverError
+from tanteo.common.arrays import Floats
+from tanteo.common.errors import SolverError
+from tanteo.common.names import figure, listing
 from tanteo.formulation.firms import Conduct
 from tanteo.formulation.model import build_model
-from tanteo.names import figure, listing
 from tanteo.solvers.compile import compile_model
 from tanteo.solvers.integer import Search
 from tanteo.solvers.program import NoSolutionError, Program, Solution

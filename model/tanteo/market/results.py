@@ -10,9 +10,9 @@ import xarray as xr
 from tanteo.case import Case
 from tanteo.market.clearing import Block, total_gap
 from tanteo.market.schedule import over_all_periods, read_schedule, unphysical_losses
+from tanteo.results.variables import as_variables
 from tanteo.solvers.program import Solution
 from tanteo.solvers.solver import Solver
-from tanteo.variables import as_variables
 
 
 def labelled(case: Case, arrays: Mapping[str, Any]) -> xr.Dataset:

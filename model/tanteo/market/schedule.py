@@ -4,11 +4,11 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from tanteo.arrays import Floats
 from tanteo.case import Case
+from tanteo.common.arrays import Floats
+from tanteo.common.names import figure
 from tanteo.formulation.network import BASE_MVA
 from tanteo.market.clearing import Block
-from tanteo.names import figure
 from tanteo.solvers.program import Solution
 
 Arrays = dict[str, Floats]

@@ -3,15 +3,15 @@
 import numpy as np
 import xarray as xr
 
-from tanteo.arrays import Floats
 from tanteo.case import Case
 from tanteo.case.firm_values import FirmValues, conjectures
-from tanteo.errors import InputError
+from tanteo.common.arrays import Floats
+from tanteo.common.errors import InputError
+from tanteo.common.names import listing, suggestion
 from tanteo.market.arguments import prepared
-from tanteo.names import listing, suggestion
 from tanteo.pricing.commitment import solve_commitment, unit_markups
 from tanteo.pricing.outcome import apply_rule
-from tanteo.rule_names import RULES, SPARE_MW, WITHOUT_COMMITMENT
+from tanteo.results.rule_names import RULES, SPARE_MW, WITHOUT_COMMITMENT
 from tanteo.solvers.settings import SolverSettings
 
 

@@ -3,9 +3,9 @@
 import numpy as np
 import xarray as xr
 
-from tanteo.arrays import Floats
 from tanteo.audit.pricing import audit_commitment
 from tanteo.case import Case
+from tanteo.common.arrays import Floats
 from tanteo.formulation.firms import Conduct
 from tanteo.market.clearing import (
     Block,

@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from tanteo.arrays import Floats
 from tanteo.case import Case
+from tanteo.common.arrays import Floats
 from tanteo.formulation.model import build_lines_alone
 from tanteo.formulation.network import BASE_MVA
 from tanteo.pricing.response.plans import Leeway, Plans

@@ -8,15 +8,15 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from tanteo.arrays import Array, Floats
 from tanteo.audit.pricing import audit_pricing
 from tanteo.case import Case
+from tanteo.common.arrays import Array, Floats
+from tanteo.common.names import figure
 from tanteo.market.clearing import refuse_if_plainly_infeasible
 from tanteo.market.results import labelled, recorded
-from tanteo.names import figure
 from tanteo.pricing import uplift
 from tanteo.pricing.period import Quote, split_into_periods
-from tanteo.rule_names import SPARE_MW
+from tanteo.results.rule_names import SPARE_MW
 from tanteo.solvers.program import relative_gap
 from tanteo.solvers.settings import SolverSettings
 from tanteo.solvers.solver import Solver

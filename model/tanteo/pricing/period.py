@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import xarray as xr
 
-from tanteo.arrays import Array, Floats
 from tanteo.case import Case
+from tanteo.common.arrays import Array, Floats
 from tanteo.formulation.firms import Conduct
 from tanteo.market.clearing import Block, build_block
 from tanteo.pricing.lagrangian import Lagrangian
-from tanteo.rule_names import SPARE_MW
+from tanteo.results.rule_names import SPARE_MW
 from tanteo.solvers.solver import Solver
 
 if TYPE_CHECKING:

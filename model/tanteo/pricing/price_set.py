@@ -6,8 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from tanteo.arrays import Flags, Floats, Ints
-from tanteo.errors import SolverError
+from tanteo.common.arrays import Flags, Floats, Ints
+from tanteo.common.errors import SolverError
 from tanteo.solvers.faces import best_on_face, dual_face, moves_from
 from tanteo.solvers.presolve import presolve
 from tanteo.solvers.program import Program, Solution

@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tanteo.arrays import Floats
 from tanteo.case import Case
+from tanteo.common.arrays import Floats
 from tanteo.pricing.lagrangian import Best, demand_surplus, reserve_surplus
 from tanteo.pricing.period import Period
 

@@ -6,9 +6,9 @@ This is a knapsack, which dynamic programming solves on a fine grid of output.
 import numpy as np
 from scipy.ndimage import minimum_filter1d
 
-from tanteo.arrays import Floats
 from tanteo.audit.costs import hourly_cost
 from tanteo.case import Case
+from tanteo.common.arrays import Floats
 
 _MOST_CELLS = 60_000
 _WORK = 3e7  # cells × stretches of cost

@@ -25,8 +25,8 @@ from tanteo.report.sections import (
     record,
     sweeps,
 )
-from tanteo.storage import whole_file
-from tanteo.stored.study import Scenario, Study
+from tanteo.results.netcdf import whole_file
+from tanteo.results.study import Scenario, Study
 
 # With Plotly's own 5 MB and the tables of the whole study, the file stays under 15 MB.
 _ROOM_FOR_SCENARIOS = 8_500_000

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tanteo.case import Case
-from tanteo.names import fold
+from tanteo.common.names import fold
 
 Trace = dict[str, Any]
 

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from tanteo.arrays import Floats, Ints
-from tanteo.errors import SolverError
+from tanteo.common.arrays import Floats, Ints
+from tanteo.common.errors import SolverError
 from tanteo.solvers.presolve import presolve
 from tanteo.solvers.program import NoSolutionError, Program, Solution
 from tanteo.solvers.residuals import column_sizes, dual_weights, row_sizes

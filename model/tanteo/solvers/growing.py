@@ -7,7 +7,7 @@ import highspy
 import numpy as np
 from scipy import sparse
 
-from tanteo.arrays import Flags, Floats, Ints
+from tanteo.common.arrays import Flags, Floats, Ints
 from tanteo.solvers import highs
 from tanteo.solvers.program import Program, Solution
 from tanteo.solvers.residuals import residual

@@ -6,7 +6,7 @@ from typing import Any
 import highspy
 import numpy as np
 
-from tanteo.arrays import Floats
+from tanteo.common.arrays import Floats
 from tanteo.solvers.program import Answer, Program, Request, Status
 
 _STATUSES = {

@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tanteo.arrays import Flags, Floats
-from tanteo.errors import SolverError
+from tanteo.common.arrays import Flags, Floats
+from tanteo.common.errors import SolverError
 from tanteo.solvers.neighbourhoods import holding, undecided, windows
 from tanteo.solvers.program import NoSolutionError, Program, Request, Solution, Status, relative_gap
 from tanteo.solvers.solver import Solver

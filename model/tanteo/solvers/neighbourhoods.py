@@ -8,7 +8,7 @@ from itertools import count
 
 import numpy as np
 
-from tanteo.arrays import Flags, Floats
+from tanteo.common.arrays import Flags, Floats
 from tanteo.solvers.program import Program
 
 _WINDOW = 12

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from tanteo.arrays import Array, Floats
+from tanteo.common.arrays import Array, Floats
 from tanteo.solvers.program import Program
 from tanteo.solvers.residuals import residual
 from tanteo.solvers.scaling import scale

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tanteo.arrays import Flags, Floats, Ints
+from tanteo.common.arrays import Flags, Floats, Ints
 from tanteo.solvers.program import Answer, NoSolutionError, Parabolas, Program
 
 _CONFLICT = 1e-7

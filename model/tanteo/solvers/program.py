@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from tanteo.arrays import Array, Flags, Floats, Ints
+from tanteo.common.arrays import Array, Flags, Floats, Ints
 
 
 class Family(NamedTuple):

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from tanteo.arrays import Floats
+from tanteo.common.arrays import Floats
 from tanteo.solvers.program import Program
 
 

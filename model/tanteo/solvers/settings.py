@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass
 from typing import Literal, get_args
 
-from tanteo.errors import InputError
-from tanteo.names import suggestion
+from tanteo.common.errors import InputError
+from tanteo.common.names import suggestion
 
 SolverName = Literal["auto", "open", "gurobi"]
 

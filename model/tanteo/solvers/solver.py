@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tanteo.errors import SolverError, log
+from tanteo.common.errors import SolverError, log
 from tanteo.solvers import highs
 from tanteo.solvers.presolve import presolve
 from tanteo.solvers.program import Answer, NoSolutionError, Program, Request, Solution, Status

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from tanteo.arrays import Array, Floats
+from tanteo.common.arrays import Array, Floats
 from tanteo.solvers import highs
 from tanteo.solvers.program import Answer, Program, Request
 

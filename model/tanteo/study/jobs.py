@@ -13,11 +13,11 @@ import xarray as xr
 from tanteo.case import Case
 from tanteo.case.read import read_case
 from tanteo.case.scaling import scenario_case
-from tanteo.errors import log
-from tanteo.messages import plain_messages
-from tanteo.names import listing
+from tanteo.common.errors import log
+from tanteo.common.messages import plain_messages
+from tanteo.common.names import listing
+from tanteo.results.netcdf import read_dataset, write_csv, write_dataset
 from tanteo.solvers.settings import SolverSettings
-from tanteo.storage import read_dataset, write_csv, write_dataset
 
 
 class Job:
@@ -142,7 +142,7 @@ def bid(job: Job) -> None:
 
 @_job
 def comparison(job: Job) -> None:
-    from tanteo.stored.study import Study
+    from tanteo.results.study import Study
     from tanteo.study.outputs import write_tables
 
     write_tables(Study(job.output.parent, job.settings["config"], job.settings["scenarios"]))
@@ -150,7 +150,7 @@ def comparison(job: Job) -> None:
 
 @_job
 def report(job: Job) -> None:
-    from tanteo.stored.study import Study
+    from tanteo.results.study import Study
     from tanteo.study.outputs import write_documents
 
     write_documents(Study(job.output.parent, job.settings["config"], job.settings["scenarios"]))

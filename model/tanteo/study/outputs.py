@@ -1,8 +1,8 @@
 """What a study writes once its models are solved."""
 
-from tanteo.storage import write_csv
-from tanteo.stored import sheets
-from tanteo.stored.study import Study
+from tanteo.report import sheets
+from tanteo.results.netcdf import write_csv
+from tanteo.results.study import Study
 
 
 def write_tables(study: Study) -> None:
@@ -20,7 +20,7 @@ def write_tables(study: Study) -> None:
 
 def write_documents(study: Study) -> None:
     from tanteo.report.page import write_report
-    from tanteo.stored.workbook import write_workbook
+    from tanteo.report.workbook import write_workbook
 
     write_report(study, study.folder / "report.html")
     write_workbook(study, study.folder / "results.xlsx")

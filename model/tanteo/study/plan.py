@@ -13,16 +13,16 @@ from tanteo.case.actual import read_paths
 from tanteo.case.firm_values import conjectures, penalty_scales
 from tanteo.case.price_paths import read_price_paths
 from tanteo.case.read import read_case
-from tanteo.case.reading.faults import Faults
 from tanteo.case.scaling import scenario_case
 from tanteo.case.sources import case_files
-from tanteo.config.load import load_config
-from tanteo.config.schema import Roll
-from tanteo.config.sweeps import expand
-from tanteo.errors import InputError
-from tanteo.messages import quietly
-from tanteo.storage import write_csv
-from tanteo.stored.study import Study
+from tanteo.common.errors import InputError
+from tanteo.common.faults import Faults
+from tanteo.common.messages import quietly
+from tanteo.results.netcdf import write_csv
+from tanteo.results.study import Study
+from tanteo.study.config.load import load_config
+from tanteo.study.config.schema import Roll
+from tanteo.study.config.sweeps import expand
 from tanteo.study.digests import code_digest, digest
 
 DEFAULT_CONFIG = Path("config/config.yaml")

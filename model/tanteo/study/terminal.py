@@ -8,13 +8,13 @@ from typing import Any
 
 import pandas as pd
 
-from tanteo.errors import log
-from tanteo.messages import plain_messages
-from tanteo.names import listing
+from tanteo.common.errors import log
+from tanteo.common.messages import plain_messages
+from tanteo.common.names import listing
+from tanteo.common.terminal import print_comparison
 from tanteo.study.outputs import write_documents, write_tables
 from tanteo.study.plan import Plan
 from tanteo.study.resuming import clear_dead_locks
-from tanteo.terminal import print_comparison
 
 
 def open_plan(workflow: Any) -> Plan:

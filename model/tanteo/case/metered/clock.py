@@ -6,7 +6,6 @@ from zoneinfo import available_timezones
 
 import numpy as np
 
-from tanteo.arrays import Array, Flags, Floats
 from tanteo.case.metered import summer_time
 from tanteo.case.metered.columns import Column, Download
 from tanteo.case.metered.settings import Metering
@@ -19,7 +18,6 @@ from tanteo.case.metered.time_columns import (
     step_numbers,
     without_midnight,
 )
-from tanteo.case.reading.faults import Faults
 from tanteo.case.timestamps import (
     Stamps,
     are_months,
@@ -30,8 +28,10 @@ from tanteo.case.timestamps import (
     split_interval,
     zone_offset,
 )
-from tanteo.errors import InputError, log
-from tanteo.names import listing
+from tanteo.common.arrays import Array, Flags, Floats
+from tanteo.common.errors import InputError, log
+from tanteo.common.faults import Faults
+from tanteo.common.names import listing
 
 HOUR = 3600
 _NO_SUMMER_TIME = "so the file's clock is taken to have no summer time."

@@ -14,8 +14,8 @@ from tanteo.case.reading.rows import shifted_rows
 from tanteo.case.reading.sheet import Cell, Row, as_text, best_heading
 from tanteo.case.reading.totals import names_a_summary
 from tanteo.case.timestamps import looks_like_timestamp, seconds_of_day, split_interval
-from tanteo.errors import InputError, log
-from tanteo.names import fold
+from tanteo.common.errors import InputError, log
+from tanteo.common.names import fold
 
 MISSING = re.compile(r"|-+|#?n/?[aed]|n\.[ad]\.|nan|null|none", re.IGNORECASE)
 _NOTE = re.compile(r"#|(sources?|notes?|fuentes?) ?:", re.IGNORECASE)

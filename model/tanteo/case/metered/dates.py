@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from tanteo.case.reading.sheet import HEADING_SEARCH_ROWS, Cell, Row, Sheet, as_text
 from tanteo.case.timestamps import from_number
-from tanteo.names import fold
+from tanteo.common.names import fold
 
 # Each is matched against a folded heading.
 _PARTS = {

@@ -8,12 +8,12 @@ import holidays
 import numpy as np
 import pandas as pd
 
-from tanteo.arrays import Array, Floats
 from tanteo.case.metered.clock import HOUR
 from tanteo.case.metered.load import Load, read_load
 from tanteo.case.metered.settings import DAYS, NO_HOLIDAYS, Metering
-from tanteo.errors import InputError, log
-from tanteo.names import figure, suggestion
+from tanteo.common.arrays import Array, Floats
+from tanteo.common.errors import InputError, log
+from tanteo.common.names import figure, suggestion
 
 _LEAP_YEAR_HOURS = 8784
 

@@ -6,15 +6,15 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from tanteo.arrays import Floats
 from tanteo.case.metered.clock import HOUR, read_times
 from tanteo.case.metered.columns import Column, Download, open_download
 from tanteo.case.metered.series import pick_series
 from tanteo.case.metered.settings import Metering
 from tanteo.case.metered.values import read_values, warn_of_outliers
-from tanteo.case.reading.faults import Faults
-from tanteo.errors import InputError, log
-from tanteo.names import figure, listing
+from tanteo.common.arrays import Floats
+from tanteo.common.errors import InputError, log
+from tanteo.common.faults import Faults
+from tanteo.common.names import figure, listing
 
 _STEPS_THAT_MAKE_A_RHYTHM = 3
 

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 
 from tanteo.case.metered.columns import Column, Download, words
 from tanteo.case.metered.time_columns import find_time_columns
-from tanteo.errors import InputError, log
-from tanteo.names import fold, listing, nearest, spelling
+from tanteo.common.errors import InputError, log
+from tanteo.common.names import fold, listing, nearest, spelling
 
 # Each is matched against a folded heading or name.
 _NAMES_A_SERIES = re.compile(

@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from zoneinfo import available_timezones
 
-from tanteo.case.reading.faults import Faults
-from tanteo.names import listing, suggestion
+from tanteo.common.faults import Faults
+from tanteo.common.names import listing, suggestion
 
 DAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun", "holiday")
 PERIOD_LENGTHS = ("month", "week", "quarter", "year")

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from tanteo.arrays import Array, Flags, Floats
 from tanteo.case.metered.time_columns import Zone
 from tanteo.case.timestamps import DAY, in_seconds
+from tanteo.common.arrays import Array, Flags, Floats
 
 _STEPS_IN_A_DAY = np.array([24, 48, 96, 144, 288])
 

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tanteo.arrays import Floats
 from tanteo.case.metered.columns import Column, Download
 from tanteo.case.timestamps import parse_timestamps, split_interval, zone_offset
-from tanteo.errors import InputError
+from tanteo.common.arrays import Floats
+from tanteo.common.errors import InputError
 
 Zone = str | dt.timezone
 

@@ -6,16 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tanteo.arrays import Flags, Floats, Ints
 from tanteo.case.metered.columns import MISSING, Column, Download
 from tanteo.case.metered.settings import Metering
 from tanteo.case.reading import numbers
 from tanteo.case.reading.declarations import LARGEST
-from tanteo.case.reading.faults import Faults
 from tanteo.case.reading.sheet import Cell, as_text
 from tanteo.case.reading.table import decimal_mark
-from tanteo.errors import InputError, log
-from tanteo.names import figure
+from tanteo.common.arrays import Flags, Floats, Ints
+from tanteo.common.errors import InputError, log
+from tanteo.common.faults import Faults
+from tanteo.common.names import figure
 
 # A unit may be joined to a word, as in DemandMWh, but BKW is a name, and so is a W on its own.
 _UNIT = re.compile(

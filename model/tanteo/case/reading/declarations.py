@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from enum import Enum
 
-from tanteo.names import figure
+from tanteo.common.names import figure
 
 LARGEST = 1e12
 

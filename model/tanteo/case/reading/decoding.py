@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 
 from tanteo.case import limits
-from tanteo.errors import InputError, log
+from tanteo.common.errors import InputError, log
 
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
 _MARKS = (

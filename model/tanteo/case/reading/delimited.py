@@ -15,7 +15,7 @@ from tanteo.case.reading.sheet import (
     best_heading,
     clean,
 )
-from tanteo.errors import InputError
+from tanteo.common.errors import InputError
 
 SEPARATORS = ",;\t|"
 

@@ -6,10 +6,10 @@ from statistics import median
 
 import numpy as np
 
-from tanteo.arrays import Floats
 from tanteo.case.reading.declarations import Column
 from tanteo.case.reading.numbers import readings
 from tanteo.case.reading.sheet import Cell, Percent, as_text
+from tanteo.common.arrays import Floats
 
 # A number this many times below its column's others is nearer to them as thousands.
 _OUT_OF_SCALE = 1000**0.5

@@ -6,8 +6,8 @@ from tanteo.case.reading.decoding import decode, read_bytes
 from tanteo.case.reading.delimited import split_text
 from tanteo.case.reading.sheet import HeadingScore, Sheet, best_heading
 from tanteo.case.reading.workbook import Workbook, is_workbook
-from tanteo.errors import InputError
-from tanteo.names import fold, listing
+from tanteo.common.errors import InputError
+from tanteo.common.names import fold, listing
 
 
 def open_sheet(path: Path, score: HeadingScore, title: str = "") -> Sheet:

@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 from functools import cache, partial
 
 from tanteo.case.reading.declarations import Column, Kind, TableSpec
-from tanteo.case.reading.faults import Faults
 from tanteo.case.reading.measures import conversion, is_measure, spells_a_measure, split_heading
 from tanteo.case.reading.sheet import HeadingScore, Row, Sheet, as_text, best_heading
-from tanteo.errors import InputError, log
-from tanteo.names import fold, listing, nearest
+from tanteo.common.errors import InputError, log
+from tanteo.common.faults import Faults
+from tanteo.common.names import fold, listing, nearest
 
 NEARLY = 0.8
 _UNIT_SUFFIXES = ("_mw", "_mwh", "_hours")

@@ -5,12 +5,12 @@ from collections.abc import Collection, Sequence
 from itertools import pairwise
 
 from tanteo.case.reading.declarations import TableSpec
-from tanteo.case.reading.faults import Faults
 from tanteo.case.reading.headings import Layout
 from tanteo.case.reading.numbers import readings
 from tanteo.case.reading.sheet import Row, Sheet, as_text
 from tanteo.case.reading.totals import without_totals
-from tanteo.errors import log
+from tanteo.common.errors import log
+from tanteo.common.faults import Faults
 
 _NOTE = re.compile(r"#|//|\*|(sources?|notes?|fuentes?|notas?) ?:", re.I)
 _SPLIT_NUMBER = re.compile(r"-?[0-9][0-9.]*,[0-9][0-9.]*%?")

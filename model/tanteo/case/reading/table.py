@@ -10,17 +10,17 @@ from pathlib import Path
 
 import numpy as np
 
-from tanteo.arrays import Flags, Floats, Index
 from tanteo.case.reading import doubts, numbers
 from tanteo.case.reading.declarations import Column, Kind, TableSpec
-from tanteo.case.reading.faults import Faults
 from tanteo.case.reading.files import open_sheet
 from tanteo.case.reading.headings import Layout, find_layout, heading_score
 from tanteo.case.reading.rows import data_rows
 from tanteo.case.reading.sheet import Cell, Sheet, as_text
 from tanteo.case.reading.workbook import UNCALCULATED
-from tanteo.errors import log
-from tanteo.names import fold, spelling, suggestion
+from tanteo.common.arrays import Flags, Floats, Index
+from tanteo.common.errors import log
+from tanteo.common.faults import Faults
+from tanteo.common.names import fold, spelling, suggestion
 
 _YES = "1 true t yes y x on si s verdadero v vrai oui wahr ja j vero sim verdadeiro waar"
 _NO = "0 false f no n off falso faux non falsch nein nao onwaar nee"

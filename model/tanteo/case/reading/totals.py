@@ -9,8 +9,8 @@ from functools import cached_property
 from tanteo.case.reading.declarations import Kind, TableSpec
 from tanteo.case.reading.numbers import readings
 from tanteo.case.reading.sheet import Cell, Row, as_text
-from tanteo.errors import log
-from tanteo.names import listing, spelling
+from tanteo.common.errors import log
+from tanteo.common.names import listing, spelling
 
 _TOTAL = re.compile(
     r"(?:\b|_)((sub)?tota(l|ls|le|les|li|al|is|ux)|sum|suma|somm?[ae]|\w*summe|(ins)?gesamt\w*"

@@ -11,7 +11,7 @@ from typing import Any
 
 from tanteo.case import limits
 from tanteo.case.reading.sheet import Cell, Percent, Row, Sheet, clean
-from tanteo.errors import InputError, TanteoError
+from tanteo.common.errors import InputError, TanteoError
 
 UNCALCULATED = "a formula that was saved without its value"
 _MERGED = re.compile(rb'<(?:\w+:)?mergeCell [^>]*?ref="([A-Z]+\d+:[A-Z]+\d+)"')

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from tanteo.arrays import Floats
 from tanteo.case.schema import VARIABLES
+from tanteo.common.arrays import Floats
 from tanteo.pricing.lagrangian import Lagrangian
 
 _LABELS = ("kind", "technology", "unit_bus", "fast_start")

@@ -11,7 +11,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from tanteo.arrays import Flags, Floats, Ints
+from tanteo.common.arrays import Flags, Floats, Ints
 from tanteo.formulation.firms import Conduct
 from tanteo.formulation.model import build_model
 from tanteo.pricing.lagrangian import Lagrangian

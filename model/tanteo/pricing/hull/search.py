@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from tanteo.arrays import Floats
+from tanteo.common.arrays import Floats
 from tanteo.pricing.hull.first_prices import merit_order_prices
 from tanteo.pricing.hull.master import Master
 from tanteo.pricing.lagrangian import Lagrangian

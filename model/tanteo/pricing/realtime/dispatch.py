@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tanteo.arrays import Floats, Ints
 from tanteo.case import Case
-from tanteo.errors import InfeasibleError
+from tanteo.common.arrays import Floats, Ints
+from tanteo.common.errors import InfeasibleError
 from tanteo.formulation.firms import Conduct
 from tanteo.market.clearing import build_blocks, commit, total_gap, with_nearest_dispatch
 from tanteo.market.diagnosis import nearest_attainable

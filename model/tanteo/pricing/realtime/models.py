@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tanteo.arrays import Flags, Floats, Ints
 from tanteo.case import Case
-from tanteo.errors import InputError
+from tanteo.common.arrays import Flags, Floats, Ints
+from tanteo.common.errors import InputError
 from tanteo.pricing.hull.search import EXACT, HullSearch
 from tanteo.pricing.lagrangian import Lagrangian
 from tanteo.pricing.period import Period

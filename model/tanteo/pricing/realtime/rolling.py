@@ -9,15 +9,15 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from tanteo.arrays import Floats
 from tanteo.audit.real_time import audit_roll
 from tanteo.case import Case
 from tanteo.case.actual import Actual, read_paths
 from tanteo.case.firm_values import FirmValues
-from tanteo.errors import InputError, SolverError, log
+from tanteo.common.arrays import Floats
+from tanteo.common.errors import InputError, SolverError, log
+from tanteo.common.names import suggestion
 from tanteo.market.arguments import prepared
 from tanteo.market.results import labelled, recorded
-from tanteo.names import suggestion
 from tanteo.pricing.api import commit
 from tanteo.pricing.hull.search import EXACT
 from tanteo.pricing.lagrangian import Lagrangian
@@ -26,10 +26,10 @@ from tanteo.pricing.realtime.dispatch import Dispatcher
 from tanteo.pricing.realtime.horizon import Day
 from tanteo.pricing.realtime.models import MODELS, Options
 from tanteo.pricing.realtime.settlement import settle
+from tanteo.results.variables import SCHEDULE
 from tanteo.solvers.program import NoSolutionError
 from tanteo.solvers.settings import SolverSettings
 from tanteo.solvers.solver import Solver
-from tanteo.variables import SCHEDULE
 
 File = str | PathLike[str]
 _QUIET_SECONDS = 20

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tanteo.arrays import Floats
+from tanteo.common.arrays import Floats
 from tanteo.market.schedule import Arrays
 from tanteo.pricing.lagrangian import Lagrangian
 

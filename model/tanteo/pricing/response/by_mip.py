@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from tanteo.arrays import Floats
 from tanteo.case import Case
+from tanteo.common.arrays import Floats
 from tanteo.formulation.model import build_units_alone
 from tanteo.pricing.response.plans import Leeway, Plans
 from tanteo.solvers.compile import compile_model

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numba import njit
 
-from tanteo.arrays import Floats
+from tanteo.common.arrays import Floats
 
 AT, VALUE, BULGE = 0, 1, 2
 SAME_MW = 1e-8

@@ -4,8 +4,8 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from tanteo.arrays import Floats
 from tanteo.case import Case
+from tanteo.common.arrays import Floats
 from tanteo.pricing.response.plans import Leeway, Plans
 from tanteo.pricing.response.runs import Unit, Units, best_schedules
 

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from numba import njit
 
-from tanteo.arrays import Flags, Floats, Ints
 from tanteo.case.timeline import MOMENT
+from tanteo.common.arrays import Flags, Floats, Ints
 from tanteo.pricing.response.curves import (
     AT,
     NO_ROOM,

@@ -1,7 +1,7 @@
 """Hogan's extended prices: the exact Lagrangian dual, which needs the least uplift of any."""
 
-from tanteo.arrays import Floats
-from tanteo.errors import InfeasibleError
+from tanteo.common.arrays import Floats
+from tanteo.common.errors import InfeasibleError
 from tanteo.market.diagnosis import diagnose
 from tanteo.pricing.hull.condensing import condensed
 from tanteo.pricing.hull.search import EXACT, HullPrices, HullSearch

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from tanteo.arrays import Flags, Floats
+from tanteo.common.arrays import Flags, Floats
 from tanteo.pricing.period import Period, Quote
 from tanteo.pricing.rules.duals import quote_from_duals, with_commitment
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from tanteo.arrays import Floats
+from tanteo.common.arrays import Floats
 from tanteo.formulation.timeline import DECISIONS
 from tanteo.pricing.period import Period, Quote
 from tanteo.pricing.rules import restricted

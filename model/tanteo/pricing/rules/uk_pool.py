@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tanteo.arrays import Floats
+from tanteo.common.arrays import Floats
 from tanteo.pricing.period import Period, Quote
 from tanteo.pricing.rules.runs import runs
 

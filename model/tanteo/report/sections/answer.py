@@ -2,10 +2,10 @@
 
 from collections.abc import Callable, Iterable, Iterator
 
-from tanteo.names import listing
+from tanteo.common.names import listing
+from tanteo.report import sheets
 from tanteo.report.blocks import Block, money, number, significant
 from tanteo.report.context import Context
-from tanteo.stored import sheets
 
 
 def answer(context: Context) -> Iterator[Block]:

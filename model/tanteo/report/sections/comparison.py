@@ -11,8 +11,8 @@ from tanteo.report import plots
 from tanteo.report.blocks import Block, Comparison, Figure, Table, number
 from tanteo.report.context import Context
 from tanteo.report.paper import TABLE_2
-from tanteo.stored.study import Scenario
-from tanteo.tables import COMPARISON_ROWS
+from tanteo.results.study import Scenario
+from tanteo.results.tables import COMPARISON_ROWS
 
 _EXPLANATION = (
     "The relaxed model lets plants be partly on, and stands for the day-ahead market. Each column "

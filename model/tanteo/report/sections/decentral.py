@@ -5,12 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 
-from tanteo.report import plots
+from tanteo.report import plots, sheets
 from tanteo.report.blocks import Block, Figure, Table, money, money_scale, significant, table
 from tanteo.report.context import Context
 from tanteo.report.sections.fleet import MOST_BARS
-from tanteo.stored import sheets
-from tanteo.stored.study import Scenario
+from tanteo.results.study import Scenario
 
 _POOL = {"color": "#c3cad2"}
 

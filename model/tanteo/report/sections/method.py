@@ -8,7 +8,7 @@ from tanteo.report import plots
 from tanteo.report.blocks import Block, Figure, money
 from tanteo.report.context import Context
 from tanteo.report.cost_function import cost_curve, cost_function, envelope
-from tanteo.stored.study import Scenario
+from tanteo.results.study import Scenario
 
 _POINTS = 1200
 _REAL = {"color": plots.INK, "width": 1.8}

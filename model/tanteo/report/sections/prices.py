@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from tanteo.arrays import Floats
+from tanteo.common.arrays import Floats
 from tanteo.report import plots
 from tanteo.report.blocks import Block, Figure
 from tanteo.report.context import Context
-from tanteo.stored.sheets import system_price
-from tanteo.stored.study import Scenario
+from tanteo.report.sheets import system_price
+from tanteo.results.study import Scenario
 
 _MOST_BUSES = 10
 

@@ -5,16 +5,15 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 
-from tanteo.arrays import Floats
-from tanteo.names import listing
-from tanteo.report import plots
+from tanteo.common.arrays import Floats
+from tanteo.common.names import listing
+from tanteo.report import plots, sheets
 from tanteo.report.blocks import Block, Figure, money_scale, table
 from tanteo.report.context import Context
 from tanteo.report.sections.fleet import MOST_BARS
-from tanteo.rule_names import APPROXIMATIONS
-from tanteo.stored import sheets
-from tanteo.stored.study import Scenario
-from tanteo.tables import gap_closed_pct
+from tanteo.results.rule_names import APPROXIMATIONS
+from tanteo.results.study import Scenario
+from tanteo.results.tables import gap_closed_pct
 
 _POINTS_FOR_A_CURVE = 8
 

@@ -7,12 +7,11 @@ import numpy as np
 import xarray as xr
 
 from tanteo.case.prices import demand_weighted
-from tanteo.names import listing
-from tanteo.report import plots
+from tanteo.common.names import listing
+from tanteo.report import plots, sheets
 from tanteo.report.blocks import Block, Figure, table
 from tanteo.report.context import Context
-from tanteo.stored import sheets
-from tanteo.stored.study import Scenario
+from tanteo.results.study import Scenario
 
 _TIME = "Time from the start (h)"
 

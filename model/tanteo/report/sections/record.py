@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 
 from tanteo.case.summary import summarise
-from tanteo.names import figure
+from tanteo.common.names import figure
+from tanteo.report import sheets
 from tanteo.report.blocks import Block, Table
 from tanteo.report.context import Context
-from tanteo.stored import sheets
-from tanteo.stored.study import Scenario
+from tanteo.results.study import Scenario
 from tanteo.version import __version__
 
 

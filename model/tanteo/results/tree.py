@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from tanteo.stored.study import Study, read_study
+from tanteo.results.study import Study, read_study
 
 # Where a scenario has several results of one kind, the dimension that tells them apart.
 _VARIANTS = {"auxiliary": "penalty", "pricing": "rule", "roll": "model"}

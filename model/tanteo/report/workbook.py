@@ -14,9 +14,9 @@ from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 
-from tanteo.storage import FORMULA_SIGNS, whole_file
-from tanteo.stored.sheets import SHEETS, bids
-from tanteo.stored.study import Study
+from tanteo.report.sheets import SHEETS, bids
+from tanteo.results.netcdf import FORMULA_SIGNS, whole_file
+from tanteo.results.study import Study
 
 _ROWS_IN_A_SHEET = 1_000_000
 

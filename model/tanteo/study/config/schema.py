@@ -16,7 +16,7 @@ from pydantic import (
 )
 
 from tanteo.case.metered.settings import DAYS, Metering
-from tanteo.rule_names import SPARE_MW, RealTimeModel, RuleName
+from tanteo.results.rule_names import SPARE_MW, RealTimeModel, RuleName
 from tanteo.solvers.settings import SolverName, SolverSettings
 
 _SAFE_NAME = re.compile(r"\w[\w.=+-]{0,99}")

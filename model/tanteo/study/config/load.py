@@ -7,10 +7,10 @@ from typing import Any, TypeVar, get_args
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
-from tanteo.config.schema import Config, Section
-from tanteo.config.yaml_text import read_yaml
-from tanteo.errors import InputError
-from tanteo.names import suggestion
+from tanteo.common.errors import InputError
+from tanteo.common.names import suggestion
+from tanteo.study.config.schema import Config, Section
+from tanteo.study.config.yaml_text import read_yaml
 
 AnySection = TypeVar("AnySection", bound=Section)
 

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from tanteo.errors import InputError
-from tanteo.names import listing, suggestion
+from tanteo.common.errors import InputError
+from tanteo.common.names import listing, suggestion
 
 _PACKAGE = Path(__file__).parent
 # A wheel carries a copy. In a checkout they are the repository's own.

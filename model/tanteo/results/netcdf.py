@@ -10,7 +10,7 @@ from pathlib import Path
 import pandas as pd
 import xarray as xr
 
-from tanteo.errors import InputError
+from tanteo.common.errors import InputError
 from tanteo.version import __version__
 
 FORMAT_VERSION = 1

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from tanteo.errors import TanteoError, log
+from tanteo.common.errors import TanteoError, log
 
 
 class _Plain(logging.Formatter):

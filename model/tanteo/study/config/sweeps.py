@@ -7,8 +7,8 @@ from copy import deepcopy
 from itertools import product
 from typing import Any
 
-from tanteo.config.schema import Config
-from tanteo.errors import InputError
+from tanteo.common.errors import InputError
+from tanteo.study.config.schema import Config
 
 MOST_SCENARIOS = 2000
 

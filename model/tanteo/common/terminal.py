@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
-from tanteo.names import rounded
+from tanteo.common.names import rounded
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -8,7 +8,7 @@ import yaml
 
 from tanteo.case.reading.decoding import read_text
 from tanteo.case.reading.sheet import clean
-from tanteo.errors import InputError
+from tanteo.common.errors import InputError
 
 _KEPT = ("tag:yaml.org,2002:null", "tag:yaml.org,2002:merge")
 _TYPOGRAPHY = str.maketrans({"\xa0": " ", "“": '"', "”": '"', "\u200b": None})

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from tanteo.errors import InputError
+from tanteo.common.errors import InputError
 
 SHOWN_OF_A_KIND = 100
 

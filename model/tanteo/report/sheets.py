@@ -8,8 +8,8 @@ import pandas as pd
 import xarray as xr
 
 from tanteo.case.prices import demand_weighted
-from tanteo.stored.study import Scenario, Study
-from tanteo.tables import (
+from tanteo.results.study import Scenario, Study
+from tanteo.results.tables import (
     ADDITIONAL_REVENUE,
     additional_revenue_row,
     comparison_table,

@@ -1,0 +1,1 @@
+"""Errors, messages, names, arrays and files. Nothing here knows of electricity."""

@@ -1,0 +1,1 @@
+"""What each result holds, and how results and studies are stored and opened."""
