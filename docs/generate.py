@@ -6,9 +6,9 @@ from pathlib import Path
 
 from pydantic import BaseModel
 
-from tanteo.case import limits
-from tanteo.case.columns import CASE_TABLES, KEYS, PENALTY_SCALE, THETA
-from tanteo.case.reading.declarations import Column, Kind, TableSpec
+from tanteo.inputs import limits
+from tanteo.inputs.tables.columns import CASE_TABLES, KEYS, PENALTY_SCALE, THETA
+from tanteo.inputs.tables.declarations import Column, Kind, TableSpec
 from tanteo.results import variables
 from tanteo.study.config import schema
 

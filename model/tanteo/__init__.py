@@ -10,25 +10,25 @@ from tanteo.common.errors import AuditError, InfeasibleError, InputError, Solver
 from tanteo.version import __version__
 
 if TYPE_CHECKING:
-    from tanteo.case import Case
-    from tanteo.case.metered.levels import load_levels
-    from tanteo.case.metered.settings import Metering
-    from tanteo.case.read import read_case
     from tanteo.decentral.bidding import bid
     from tanteo.decentral.exchange import exchange
     from tanteo.equilibrium.comparison import Equilibrium, solve_equilibrium
+    from tanteo.inputs.metered.levels import load_levels
+    from tanteo.inputs.metered.settings import Metering
+    from tanteo.inputs.read import read_case
     from tanteo.pricing.api import commit, price
     from tanteo.pricing.realtime.rolling import roll
     from tanteo.results.tree import open_study
     from tanteo.solvers.settings import SolverSettings
     from tanteo.study.template import SNAKEFILE
+    from tanteo.system.case import Case
 
 # Imported on first use, so that a job or a command pays only for what it needs.
 _HOMES = {
-    "Case": "case",
-    "read_case": "case.read",
-    "Metering": "case.metered.settings",
-    "load_levels": "case.metered.levels",
+    "Case": "system.case",
+    "read_case": "inputs.read",
+    "Metering": "inputs.metered.settings",
+    "load_levels": "inputs.metered.levels",
     "Equilibrium": "equilibrium.comparison",
     "solve_equilibrium": "equilibrium.comparison",
     "commit": "pricing.api",

@@ -8,7 +8,7 @@ import pytest
 import xarray as xr
 
 from tanteo import InputError, read_case
-from tanteo.case import limits
+from tanteo.inputs import limits
 from tanteo.results.netcdf import write_csv
 from tests.support.cases import TWO_UNITS, make_case, random_tables, write_case
 from tests.support.dialects import Dialect

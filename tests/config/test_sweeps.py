@@ -6,10 +6,10 @@ import yaml
 from pytest import approx
 
 from tanteo import InputError
-from tanteo.case.scaling import scenario_case
 from tanteo.study.config.schema import Config
 from tanteo.study.config.sweeps import expand
 from tanteo.study.template import examples
+from tanteo.system.scaling import scenario_case
 from tests.support.cases import REPOSITORY, TWO_FIRMS, make_case
 
 

@@ -4,9 +4,9 @@ import pytest
 from pytest import approx
 
 from tanteo import SolverSettings, read_case
-from tanteo.case.summary import summarise
 from tanteo.equilibrium.relaxed import solve_relaxed
 from tanteo.report.paper import TABLE_1
+from tanteo.system.summary import summarise
 from tests.support.cases import REPOSITORY
 
 # The paper's Table 1: groups of nuclear, coal, gas, hydro and pumping.

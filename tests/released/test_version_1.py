@@ -14,8 +14,8 @@ import xarray as xr
 from pytest import approx
 
 from tanteo import open_study, read_case
-from tanteo.case.columns import CASE_TABLES, PENALTY_SCALE, THETA
 from tanteo.cli import app
+from tanteo.inputs.tables.columns import CASE_TABLES, PENALTY_SCALE, THETA
 from tanteo.results.study import read_study
 from tanteo.study.config.schema import json_schema
 from tanteo.study.outputs import write_documents

@@ -7,8 +7,8 @@ import numpy as np
 import openpyxl
 import pandas as pd
 
-from tanteo.case.columns import CASE_TABLES
-from tanteo.case.reading.declarations import Kind
+from tanteo.inputs.tables.columns import CASE_TABLES
+from tanteo.inputs.tables.declarations import Kind
 
 SPECS = {spec.name: spec for spec in CASE_TABLES}
 ENCODINGS = ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-32", "cp1252", "cp850"]

@@ -4,9 +4,9 @@ import numpy as np
 
 from tanteo.audit.findings import Audit
 from tanteo.audit.physics import BY_UNIT, switches
-from tanteo.case import Case
-from tanteo.case.timeline import MOMENT
 from tanteo.common.arrays import Floats
+from tanteo.system.case import Case
+from tanteo.system.timeline import MOMENT
 
 
 def hourly_cost(case: Case, on: Floats, output: Floats) -> Floats:

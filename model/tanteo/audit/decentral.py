@@ -5,8 +5,8 @@ import xarray as xr
 
 from tanteo.audit.findings import Audit
 from tanteo.audit.pricing import check_commitment, earnings, turnover
-from tanteo.case import Case
 from tanteo.common.arrays import Floats
+from tanteo.system.case import Case
 
 
 def audit_exchange(case: Case, pool: xr.Dataset, result: xr.Dataset) -> xr.Dataset:

@@ -7,7 +7,7 @@ from tanteo.audit.costs import check_costs, check_objective
 from tanteo.audit.findings import Audit
 from tanteo.audit.physics import check_schedule
 from tanteo.audit.rescheduling import check_no_unit_would_reschedule
-from tanteo.case import Case
+from tanteo.system.case import Case
 
 BY_FIRM = "firm step"
 

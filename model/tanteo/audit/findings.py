@@ -7,8 +7,8 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from tanteo.case import Case
 from tanteo.common.errors import AuditError
+from tanteo.system.case import Case
 
 TOLERANCE = 1e-6
 

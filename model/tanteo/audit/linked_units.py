@@ -7,9 +7,9 @@ NumPy rows, and handed to SciPy.
 import numpy as np
 from scipy import sparse
 
-from tanteo.case import Case
-from tanteo.case.timeline import MOMENT
 from tanteo.common.arrays import Floats
+from tanteo.system.case import Case
+from tanteo.system.timeline import MOMENT
 
 
 def best_linked_profit(case: Case, unit: int, price: Floats, reserve_price: Floats) -> float:

@@ -3,9 +3,9 @@
 import numpy as np
 
 from tanteo.audit.findings import Audit
-from tanteo.case import Case
-from tanteo.case.timeline import MOMENT
 from tanteo.common.arrays import Floats
+from tanteo.system.case import Case
+from tanteo.system.timeline import MOMENT
 
 BY_UNIT = "unit step"
 

@@ -9,8 +9,8 @@ from tanteo.audit.costs import check_costs, check_objective
 from tanteo.audit.findings import Audit
 from tanteo.audit.physics import check_schedule, delivered_by_lines
 from tanteo.audit.plans import check_plans
-from tanteo.case import Case
 from tanteo.common.arrays import Floats
+from tanteo.system.case import Case
 
 
 def check_commitment(audit: Audit) -> None:

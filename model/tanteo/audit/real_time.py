@@ -6,7 +6,7 @@ from tanteo.audit.costs import check_costs
 from tanteo.audit.findings import Audit
 from tanteo.audit.physics import check_schedule
 from tanteo.audit.pricing import earnings, turnover
-from tanteo.case import Case
+from tanteo.system.case import Case
 
 
 def audit_roll(case: Case, result: xr.Dataset) -> xr.Dataset:

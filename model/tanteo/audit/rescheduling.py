@@ -9,9 +9,9 @@ import numpy as np
 from tanteo.audit.costs import hourly_cost
 from tanteo.audit.findings import Audit
 from tanteo.audit.linked_units import best_linked_profit
-from tanteo.case import Case
-from tanteo.case.timeline import MOMENT
 from tanteo.common.arrays import Floats
+from tanteo.system.case import Case
+from tanteo.system.timeline import MOMENT
 
 
 def check_no_unit_would_reschedule(audit: Audit, price: Floats) -> None:

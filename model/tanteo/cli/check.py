@@ -9,9 +9,9 @@ from tanteo.common.terminal import print_table
 
 def check(path: options.CasePath, json: options.Json = False) -> None:
     """Read a case, report every fault in it, and sum it up."""
-    from tanteo.case.feasibility import contradictions, shortages
-    from tanteo.case.read import read_case
-    from tanteo.case.summary import summarise
+    from tanteo.inputs.read import read_case
+    from tanteo.system.feasibility import contradictions, shortages
+    from tanteo.system.summary import summarise
 
     case = read_case(path)
     short = shortages(case)

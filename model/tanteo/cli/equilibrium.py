@@ -30,8 +30,8 @@ def equilibrium(
     json: options.Json = False,
 ) -> None:
     """Solve the relaxed and discrete market models, and an auxiliary problem for each penalty."""
-    from tanteo.case.read import read_case
     from tanteo.equilibrium.comparison import solve_equilibrium
+    from tanteo.inputs.read import read_case
 
     found = solve_equilibrium(
         read_case(path),

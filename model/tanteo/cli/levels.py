@@ -46,7 +46,7 @@ def levels(
     json: options.Json = False,
 ) -> None:
     """Turn metered demand into load levels that keep every hour and every MWh."""
-    from tanteo.case.metered.levels import load_levels
+    from tanteo.inputs.metered.levels import load_levels
     from tanteo.results.netcdf import write_csv
     from tanteo.study.config.load import checked
     from tanteo.study.config.schema import MeteredDemand
@@ -80,7 +80,7 @@ def levels(
 
 
 def _check_output(output: Path, file: Path) -> None:
-    from tanteo.case.sources import WORKBOOK_SUFFIXES
+    from tanteo.inputs.tables.sources import WORKBOOK_SUFFIXES
 
     if output.is_dir() or not output.name:
         raise InputError(f"--output is a folder. Give a file, such as {output / 'demand.csv'}.")

@@ -42,7 +42,7 @@ def price(
     json: options.Json = False,
 ) -> None:
     """Price one least-cost commitment under each rule, with profits and uplift."""
-    from tanteo.case.read import read_case
+    from tanteo.inputs.read import read_case
     from tanteo.pricing.api import check_rule, offered_markups
     from tanteo.pricing.commitment import solve_commitment
     from tanteo.pricing.outcome import apply_rule

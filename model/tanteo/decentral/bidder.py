@@ -10,8 +10,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tanteo.case.price_paths import PricePaths
 from tanteo.common.arrays import Floats, Ints
+from tanteo.inputs.price_paths import PricePaths
 
 
 @dataclass(frozen=True)

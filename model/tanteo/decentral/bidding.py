@@ -11,11 +11,11 @@ import numpy as np
 import xarray as xr
 
 from tanteo.audit.decentral import audit_bids
-from tanteo.case.price_paths import read_price_paths
-from tanteo.case.reading.declarations import LARGEST
 from tanteo.common.errors import InputError
 from tanteo.common.names import counted
 from tanteo.decentral.bidder import BestBids, Bidder
+from tanteo.inputs.price_paths import read_price_paths
+from tanteo.inputs.tables.declarations import LARGEST
 from tanteo.results.variables import as_variables
 
 MOST_TIES = 10

@@ -8,13 +8,12 @@ import numpy as np
 import xarray as xr
 
 from tanteo.audit.decentral import audit_exchange
-from tanteo.case import Case
-from tanteo.case.firm_values import FirmValues
 from tanteo.common.arrays import Flags, Ints
 from tanteo.common.errors import SolverError
 from tanteo.common.names import figure
 from tanteo.decentral.outcomes import Exchange, Outcome
 from tanteo.decentral.stability import Finding, find_stable
+from tanteo.inputs.firm_values import FirmValues
 from tanteo.market.arguments import prepared
 from tanteo.market.clearing import Block, with_nearest_dispatch
 from tanteo.market.results import labelled, recorded, schedule_result
@@ -23,6 +22,7 @@ from tanteo.pricing.api import commit
 from tanteo.pricing.period import Period, split_into_periods
 from tanteo.solvers.settings import SolverSettings
 from tanteo.solvers.solver import Solver
+from tanteo.system.case import Case
 
 
 def exchange(

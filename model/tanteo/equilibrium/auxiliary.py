@@ -5,14 +5,14 @@ import math
 import xarray as xr
 
 from tanteo.audit.equilibrium import audit_settled
-from tanteo.case import Case
-from tanteo.case.firm_values import FirmValues, penalty_scales
 from tanteo.common.errors import InputError
 from tanteo.equilibrium.discrete import feasible_schedule
 from tanteo.formulation.firms import Conduct
+from tanteo.inputs.firm_values import FirmValues, penalty_scales
 from tanteo.market.results import labelled, recorded
 from tanteo.solvers.settings import SolverSettings
 from tanteo.solvers.solver import Solver
+from tanteo.system.case import Case
 
 
 def check_penalty(penalty: float) -> None:

@@ -3,7 +3,6 @@
 import xarray as xr
 
 from tanteo.audit.equilibrium import audit_settled
-from tanteo.case import Case
 from tanteo.equilibrium.relaxed import MW_IN_A_GW
 from tanteo.equilibrium.settlement import settle
 from tanteo.formulation.firms import Conduct
@@ -11,6 +10,7 @@ from tanteo.market.clearing import build_blocks, commit, in_parallel, with_neare
 from tanteo.market.results import recorded, schedule_result
 from tanteo.solvers.settings import SolverSettings
 from tanteo.solvers.solver import Solver
+from tanteo.system.case import Case
 
 
 def solve_discrete(case: Case, day_ahead: xr.Dataset, settings: SolverSettings) -> xr.Dataset:

@@ -4,10 +4,8 @@ import numpy as np
 import xarray as xr
 
 from tanteo.audit.equilibrium import audit_relaxed
-from tanteo.case import Case
-from tanteo.case.firm_values import FirmValues, conjectures
-from tanteo.case.prices import demand_weighted
 from tanteo.formulation.firms import Conduct
+from tanteo.inputs.firm_values import FirmValues, conjectures
 from tanteo.market.clearing import (
     Block,
     build_blocks,
@@ -20,6 +18,8 @@ from tanteo.market.schedule import over_all_periods, read_prices
 from tanteo.solvers.program import Solution
 from tanteo.solvers.settings import SolverSettings
 from tanteo.solvers.solver import Solver
+from tanteo.system.case import Case
+from tanteo.system.prices import demand_weighted
 
 MW_IN_A_GW = 1000
 

@@ -3,9 +3,9 @@
 import numpy as np
 import xarray as xr
 
-from tanteo.case import Case
 from tanteo.common.arrays import Floats
 from tanteo.market.results import labelled
+from tanteo.system.case import Case
 
 
 def firm_additional_revenue(day_ahead: xr.Dataset, schedule: xr.Dataset) -> xr.DataArray:

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tanteo.case import Case
 from tanteo.common.arrays import Floats
 from tanteo.formulation.hydro import net_output
 from tanteo.formulation.parts import Expression, Model, constraint, variable, where
+from tanteo.system.case import Case
 
 
 @dataclass(frozen=True)

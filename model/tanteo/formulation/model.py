@@ -4,7 +4,6 @@ import numpy as np
 from pyomo.common.gc_manager import PauseGC
 from pyomo.core import ConcreteModel, Objective, quicksum
 
-from tanteo.case import Case
 from tanteo.formulation.firms import Conduct, add_conduct
 from tanteo.formulation.hydro import add_hydro
 from tanteo.formulation.network import add_balances, add_lines
@@ -14,6 +13,7 @@ from tanteo.formulation.reserve import add_reserve_balance, add_reserve_variable
 from tanteo.formulation.thermal import add_thermal
 from tanteo.formulation.tightening import add_tightening
 from tanteo.formulation.timeline import add_states
+from tanteo.system.case import Case
 
 
 def build_model(

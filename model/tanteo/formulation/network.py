@@ -4,10 +4,10 @@ from collections import defaultdict
 
 import numpy as np
 
-from tanteo.case import Case
-from tanteo.case.grid import islands
 from tanteo.formulation.hydro import net_output
 from tanteo.formulation.parts import Expression, Model, constraint, nothing, variable, where
+from tanteo.inputs.tables.grid import islands
+from tanteo.system.case import Case
 
 BASE_MVA = 100
 

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tanteo.case import Case
 from tanteo.common.arrays import Flags, Floats
 from tanteo.formulation.parts import Expression, Model, constraint, where
 from tanteo.formulation.reserve import held_reserve
 from tanteo.formulation.timeline import state_before
+from tanteo.system.case import Case
 
 
 @dataclass(frozen=True)

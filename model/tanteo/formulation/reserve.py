@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from tanteo.case import Case
 from tanteo.formulation.parts import Expression, Model, constraint, nothing, variable, where
+from tanteo.system.case import Case
 
 
 def add_reserve_variables(model: Model, case: Case) -> None:

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from tanteo.case import Case
 from tanteo.formulation.parts import Expression, Model, constraint, variable, where
 from tanteo.formulation.reserve import held_reserve
+from tanteo.system.case import Case
 
 
 def add_thermal(model: Model, case: Case, blocks_at_full_size: bool) -> list[Expression]:

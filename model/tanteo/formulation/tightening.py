@@ -5,12 +5,12 @@ They speed up integer problems. A relaxed model must not have them, since they c
 
 import numpy as np
 
-from tanteo.case import Case
-from tanteo.case.timeline import MOMENT
 from tanteo.common.arrays import Floats
 from tanteo.formulation.parts import Expression, Model, constraint, where
 from tanteo.formulation.ramps import Ramp
 from tanteo.formulation.reserve import held_reserve
+from tanteo.system.case import Case
+from tanteo.system.timeline import MOMENT
 
 
 def add_tightening(model: Model, case: Case) -> None:

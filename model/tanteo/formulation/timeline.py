@@ -3,11 +3,11 @@
 import numpy as np
 from pyomo.core import Integers
 
-from tanteo.case import Case
-from tanteo.case.feasibility import held_by_initial_state
-from tanteo.case.timeline import INITIAL, MOMENT
 from tanteo.common.arrays import Flags
 from tanteo.formulation.parts import Expression, Model, constraint, variable, where
+from tanteo.system.case import Case
+from tanteo.system.feasibility import held_by_initial_state
+from tanteo.system.timeline import INITIAL, MOMENT
 
 # The families of variables that a commitment fixes.
 DECISIONS = ("on", "start", "stop", "warm_start")

@@ -1,8 +1,8 @@
 """The arguments that every public solving function takes."""
 
-from tanteo.case import Case
 from tanteo.common.errors import InputError
 from tanteo.solvers.settings import SolverSettings
+from tanteo.system.case import Case
 
 
 def prepared(

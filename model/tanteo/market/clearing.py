@@ -9,8 +9,6 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from tanteo.case import Case
-from tanteo.case.feasibility import contradictions, shortages
 from tanteo.common.arrays import Floats, Ints
 from tanteo.common.errors import InfeasibleError, SolverError
 from tanteo.formulation.firms import Conduct
@@ -21,6 +19,8 @@ from tanteo.solvers.faces import nearest_duals, nearest_optimum
 from tanteo.solvers.integer import ROUNDING_GAP, Guide, Search
 from tanteo.solvers.program import NoSolutionError, Program, Solution, relative_gap
 from tanteo.solvers.solver import Solver
+from tanteo.system.case import Case
+from tanteo.system.feasibility import contradictions, shortages
 
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")

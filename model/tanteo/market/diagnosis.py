@@ -9,8 +9,6 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from tanteo.case import Case
-from tanteo.case.feasibility import SHOWN, held_by_initial_state, step_name
 from tanteo.common.arrays import Floats
 from tanteo.common.errors import SolverError
 from tanteo.common.names import figure, listing
@@ -20,6 +18,8 @@ from tanteo.solvers.compile import compile_model
 from tanteo.solvers.integer import Search
 from tanteo.solvers.program import NoSolutionError, Program, Solution
 from tanteo.solvers.solver import Solver
+from tanteo.system.case import Case
+from tanteo.system.feasibility import SHOWN, held_by_initial_state, step_name
 
 _SECONDS = 30.0
 _NOTICEABLE = 1e-6

@@ -7,12 +7,12 @@ from typing import Any
 
 import xarray as xr
 
-from tanteo.case import Case
 from tanteo.market.clearing import Block, total_gap
 from tanteo.market.schedule import over_all_periods, read_schedule, unphysical_losses
 from tanteo.results.variables import as_variables
 from tanteo.solvers.program import Solution
 from tanteo.solvers.solver import Solver
+from tanteo.system.case import Case
 
 
 def labelled(case: Case, arrays: Mapping[str, Any]) -> xr.Dataset:

@@ -4,12 +4,12 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from tanteo.case import Case
 from tanteo.common.arrays import Floats
 from tanteo.common.names import figure
 from tanteo.formulation.network import BASE_MVA
 from tanteo.market.clearing import Block
 from tanteo.solvers.program import Solution
+from tanteo.system.case import Case
 
 Arrays = dict[str, Floats]
 

@@ -3,16 +3,16 @@
 import numpy as np
 import xarray as xr
 
-from tanteo.case import Case
-from tanteo.case.firm_values import FirmValues, conjectures
 from tanteo.common.arrays import Floats
 from tanteo.common.errors import InputError
 from tanteo.common.names import listing, suggestion
+from tanteo.inputs.firm_values import FirmValues, conjectures
 from tanteo.market.arguments import prepared
 from tanteo.pricing.commitment import solve_commitment, unit_markups
 from tanteo.pricing.outcome import apply_rule
 from tanteo.results.rule_names import RULES, SPARE_MW, WITHOUT_COMMITMENT
 from tanteo.solvers.settings import SolverSettings
+from tanteo.system.case import Case
 
 
 def commit(

@@ -4,7 +4,6 @@ import numpy as np
 import xarray as xr
 
 from tanteo.audit.pricing import audit_commitment
-from tanteo.case import Case
 from tanteo.common.arrays import Floats
 from tanteo.formulation.firms import Conduct
 from tanteo.market.clearing import (
@@ -22,6 +21,7 @@ from tanteo.solvers.integer import LARGE
 from tanteo.solvers.program import NoSolutionError
 from tanteo.solvers.settings import SolverSettings
 from tanteo.solvers.solver import Solver
+from tanteo.system.case import Case
 
 
 def unit_markups(case: Case, day_ahead: xr.Dataset | None) -> Floats:

@@ -5,7 +5,6 @@ from functools import cached_property
 
 import numpy as np
 
-from tanteo.case import Case
 from tanteo.common.arrays import Floats
 from tanteo.formulation.model import build_lines_alone
 from tanteo.formulation.network import BASE_MVA
@@ -14,6 +13,7 @@ from tanteo.pricing.response.responder import Responder
 from tanteo.solvers.compile import compile_model
 from tanteo.solvers.program import Parabolas, Program
 from tanteo.solvers.solver import Solver
+from tanteo.system.case import Case
 
 
 @dataclass(frozen=True)

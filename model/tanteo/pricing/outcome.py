@@ -9,7 +9,6 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from tanteo.audit.pricing import audit_pricing
-from tanteo.case import Case
 from tanteo.common.arrays import Array, Floats
 from tanteo.common.names import figure
 from tanteo.market.clearing import refuse_if_plainly_infeasible
@@ -20,6 +19,7 @@ from tanteo.results.rule_names import SPARE_MW
 from tanteo.solvers.program import relative_gap
 from tanteo.solvers.settings import SolverSettings
 from tanteo.solvers.solver import Solver
+from tanteo.system.case import Case
 
 
 def apply_rule(

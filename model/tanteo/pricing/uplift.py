@@ -5,10 +5,10 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tanteo.case import Case
 from tanteo.common.arrays import Floats
 from tanteo.pricing.lagrangian import Best, demand_surplus, reserve_surplus
 from tanteo.pricing.period import Period
+from tanteo.system.case import Case
 
 
 def period_figures(period: Period, prices: Floats, best: Best) -> dict[str, Floats]:

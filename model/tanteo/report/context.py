@@ -6,11 +6,11 @@ from typing import Any
 
 import pandas as pd
 
-from tanteo.case.schema import LOST_LOAD
 from tanteo.report import sheets
 from tanteo.report.paper import is_the_papers_system
 from tanteo.report.plots import technology_markers
 from tanteo.results.study import Scenario, Study
+from tanteo.system.schema import LOST_LOAD
 
 FEW_SCENARIOS = 3  # that can share a sentence, or a table in the paper's layout
 

@@ -7,8 +7,8 @@ import numpy as np
 from scipy.ndimage import minimum_filter1d
 
 from tanteo.audit.costs import hourly_cost
-from tanteo.case import Case
 from tanteo.common.arrays import Floats
+from tanteo.system.case import Case
 
 _MOST_CELLS = 60_000
 _WORK = 3e7  # cells × stretches of cost

@@ -2,8 +2,8 @@
 
 from math import isclose, nan
 
-from tanteo.case import Case
-from tanteo.case.summary import summarise
+from tanteo.system.case import Case
+from tanteo.system.summary import summarise
 
 # Installed MW by firm and technology.
 TABLE_1 = {

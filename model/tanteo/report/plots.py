@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tanteo.case import Case
 from tanteo.common.names import fold
+from tanteo.system.case import Case
 
 Trace = dict[str, Any]
 

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from tanteo.case.prices import demand_weighted
 from tanteo.results.study import Scenario, Study
 from tanteo.results.tables import (
     ADDITIONAL_REVENUE,
@@ -15,6 +14,7 @@ from tanteo.results.tables import (
     comparison_table,
     pricing_table,
 )
+from tanteo.system.prices import demand_weighted
 
 Sheet = Callable[[Scenario], pd.DataFrame]
 

@@ -10,12 +10,12 @@ from typing import Any
 
 import xarray as xr
 
-from tanteo.case import Case
-from tanteo.case.read import read_case
-from tanteo.case.scaling import scenario_case
 from tanteo.common.errors import InputError, log
 from tanteo.common.names import listing
+from tanteo.inputs.read import read_case
 from tanteo.results.netcdf import FORMAT_VERSION, read_dataset, require_known_format, whole_file
+from tanteo.system.case import Case
+from tanteo.system.scaling import scenario_case
 
 CONTENTS = "study.json"
 # Written in its place when some scenarios failed, so that Snakemake still sees work to do.

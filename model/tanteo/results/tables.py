@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from tanteo.case import Case
+from tanteo.system.case import Case
 
 COMPARISON_ROWS = {
     "deviation_std_mwh": "Deviation, standard (MWh)",

@@ -10,14 +10,14 @@ from typing import Any
 
 import xarray as xr
 
-from tanteo.case import Case
-from tanteo.case.read import read_case
-from tanteo.case.scaling import scenario_case
 from tanteo.common.errors import log
 from tanteo.common.messages import plain_messages
 from tanteo.common.names import listing
+from tanteo.inputs.read import read_case
 from tanteo.results.netcdf import read_dataset, write_csv, write_dataset
 from tanteo.solvers.settings import SolverSettings
+from tanteo.system.case import Case
+from tanteo.system.scaling import scenario_case
 
 
 class Job:
@@ -62,8 +62,8 @@ def _job(work: Callable[[Job], None]) -> Callable[[Any], None]:
 
 @_job
 def levels(job: Job) -> None:
-    from tanteo.case.metered.levels import load_levels
-    from tanteo.case.metered.settings import Metering
+    from tanteo.inputs.metered.levels import load_levels
+    from tanteo.inputs.metered.settings import Metering
 
     write_csv(load_levels(job.settings["file"], Metering(**job.settings["metering"])), job.output)
 
@@ -114,7 +114,7 @@ def pricing(job: Job) -> None:
 
 @_job
 def roll(job: Job) -> None:
-    from tanteo.case.actual import read_paths
+    from tanteo.inputs.actual import read_paths
     from tanteo.pricing.realtime.models import Options
     from tanteo.pricing.realtime.rolling import solve_roll
 

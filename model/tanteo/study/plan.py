@@ -8,22 +8,22 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from tanteo.case import Case
-from tanteo.case.actual import read_paths
-from tanteo.case.firm_values import conjectures, penalty_scales
-from tanteo.case.price_paths import read_price_paths
-from tanteo.case.read import read_case
-from tanteo.case.scaling import scenario_case
-from tanteo.case.sources import case_files
 from tanteo.common.errors import InputError
 from tanteo.common.faults import Faults
 from tanteo.common.messages import quietly
+from tanteo.inputs.actual import read_paths
+from tanteo.inputs.firm_values import conjectures, penalty_scales
+from tanteo.inputs.price_paths import read_price_paths
+from tanteo.inputs.read import read_case
+from tanteo.inputs.tables.sources import case_files
 from tanteo.results.netcdf import write_csv
 from tanteo.results.study import Study
 from tanteo.study.config.load import load_config
 from tanteo.study.config.schema import Roll
 from tanteo.study.config.sweeps import expand
 from tanteo.study.digests import code_digest, digest
+from tanteo.system.case import Case
+from tanteo.system.scaling import scenario_case
 
 DEFAULT_CONFIG = Path("config/config.yaml")
 
@@ -98,7 +98,7 @@ class Plan:
         path, demand = self.locate(self.config.case), self.config.demand
         if demand is None:
             return read_case(path)
-        from tanteo.case.metered.levels import load_levels
+        from tanteo.inputs.metered.levels import load_levels
 
         with TemporaryDirectory() as folder:
             table = Path(folder) / "demand.csv"

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from tanteo.case.schema import VARIABLES
 from tanteo.common.arrays import Floats
 from tanteo.pricing.lagrangian import Lagrangian
+from tanteo.system.schema import VARIABLES
 
 _LABELS = ("kind", "technology", "unit_bus", "fast_start")
 _DATA = [n for n, v in VARIABLES.items() if v.dimensions[0] == "unit" and n not in _LABELS]

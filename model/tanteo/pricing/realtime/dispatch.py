@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tanteo.case import Case
 from tanteo.common.arrays import Floats, Ints
 from tanteo.common.errors import InfeasibleError
 from tanteo.formulation.firms import Conduct
@@ -15,6 +14,7 @@ from tanteo.market.schedule import Arrays, read_schedule
 from tanteo.pricing.commitment import hull_hints
 from tanteo.pricing.realtime.horizon import Day, State, spread, stretch
 from tanteo.solvers.solver import Solver
+from tanteo.system.case import Case
 
 
 @dataclass(frozen=True)

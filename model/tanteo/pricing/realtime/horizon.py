@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tanteo.case import Case
-from tanteo.case.actual import Actual
-from tanteo.case.timeline import MOMENT
 from tanteo.common.arrays import Floats, Ints
+from tanteo.inputs.actual import Actual
+from tanteo.system.case import Case
+from tanteo.system.timeline import MOMENT
 
 NEAR_HOURS = 1.0  # short steps are kept this far ahead, and on to the end of a forecast step
 

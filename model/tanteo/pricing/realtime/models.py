@@ -4,7 +4,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tanteo.case import Case
 from tanteo.common.arrays import Flags, Floats, Ints
 from tanteo.common.errors import InputError
 from tanteo.pricing.hull.search import EXACT, HullSearch
@@ -18,6 +17,7 @@ from tanteo.pricing.rules import restricted
 from tanteo.pricing.rules.convex_hull import nearest_optimal
 from tanteo.solvers.program import NoSolutionError
 from tanteo.solvers.solver import Solver
+from tanteo.system.case import Case
 
 
 @dataclass(frozen=True)

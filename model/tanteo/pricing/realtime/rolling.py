@@ -10,12 +10,11 @@ import numpy as np
 import xarray as xr
 
 from tanteo.audit.real_time import audit_roll
-from tanteo.case import Case
-from tanteo.case.actual import Actual, read_paths
-from tanteo.case.firm_values import FirmValues
 from tanteo.common.arrays import Floats
 from tanteo.common.errors import InputError, SolverError, log
 from tanteo.common.names import suggestion
+from tanteo.inputs.actual import Actual, read_paths
+from tanteo.inputs.firm_values import FirmValues
 from tanteo.market.arguments import prepared
 from tanteo.market.results import labelled, recorded
 from tanteo.pricing.api import commit
@@ -30,6 +29,7 @@ from tanteo.results.variables import SCHEDULE
 from tanteo.solvers.program import NoSolutionError
 from tanteo.solvers.settings import SolverSettings
 from tanteo.solvers.solver import Solver
+from tanteo.system.case import Case
 
 File = str | PathLike[str]
 _QUIET_SECONDS = 20

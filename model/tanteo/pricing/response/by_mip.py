@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from tanteo.case import Case
 from tanteo.common.arrays import Floats
 from tanteo.formulation.model import build_units_alone
 from tanteo.pricing.response.plans import Leeway, Plans
@@ -13,6 +12,7 @@ from tanteo.solvers.compile import compile_model
 from tanteo.solvers.integer import Search
 from tanteo.solvers.program import NoSolutionError, Program
 from tanteo.solvers.solver import Solver
+from tanteo.system.case import Case
 
 
 def best_plan_by_mip(

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from tanteo.case import Case
 from tanteo.common.arrays import Floats
 from tanteo.pricing.response.plans import Plans
+from tanteo.system.case import Case
 
 
 def best_hydro_plans(case: Case, price: Floats, reserve_price: Floats) -> Plans:

@@ -4,10 +4,10 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from tanteo.case import Case
 from tanteo.common.arrays import Floats
 from tanteo.pricing.response.plans import Leeway, Plans
 from tanteo.pricing.response.runs import Unit, Units, best_schedules
+from tanteo.system.case import Case
 
 _WORTH_A_THREAD = 2000  # units × steps
 

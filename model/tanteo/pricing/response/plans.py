@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tanteo.case import Case
-from tanteo.case.feasibility import held_by_initial_state
 from tanteo.common.arrays import Array, Flags, Floats
+from tanteo.system.case import Case
+from tanteo.system.feasibility import held_by_initial_state
 
 
 @dataclass(frozen=True)

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from tanteo.case import Case
 from tanteo.common.arrays import Floats
 from tanteo.pricing.response.hydro import best_hydro_plans
 from tanteo.pricing.response.plans import Leeway, Plans
 from tanteo.pricing.response.unlinked import best_unlinked_plans
 from tanteo.solvers.solver import Solver
+from tanteo.system.case import Case
 
 
 class Responder:

@@ -9,7 +9,6 @@ from typing import NamedTuple
 import numpy as np
 from numba import njit
 
-from tanteo.case.timeline import MOMENT
 from tanteo.common.arrays import Flags, Floats, Ints
 from tanteo.pricing.response.curves import (
     AT,
@@ -23,6 +22,7 @@ from tanteo.pricing.response.curves import (
     peak,
     peaks,
 )
+from tanteo.system.timeline import MOMENT
 
 NONE = -np.inf
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from tanteo.case import Case
 from tanteo.common.arrays import Flags, Floats
 from tanteo.pricing.response.plans import Plans
+from tanteo.system.case import Case
 
 
 def best_hours(case: Case, price: Floats, reserve_price: Floats) -> tuple[Floats, Floats, Floats]:

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from tanteo.case.timeline import Timeline
 from tanteo.common.arrays import Floats, Ints
+from tanteo.system.timeline import Timeline
 
 
 def runs(time: Timeline, on: Floats) -> Iterator[Ints]:

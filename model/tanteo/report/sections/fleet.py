@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from tanteo.case import Case
 from tanteo.report import plots, sheets
 from tanteo.report.blocks import Block, Figure, energy_scale, money_scale, table
 from tanteo.report.context import Context
 from tanteo.results.study import Scenario
+from tanteo.system.case import Case
 
 MOST_BARS = 15
 _MOST_LINES = 8

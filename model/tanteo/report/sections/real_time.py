@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from tanteo.case.prices import demand_weighted
 from tanteo.common.names import listing
 from tanteo.report import plots, sheets
 from tanteo.report.blocks import Block, Figure, table
 from tanteo.report.context import Context
 from tanteo.results.study import Scenario
+from tanteo.system.prices import demand_weighted
 
 _TIME = "Time from the start (h)"
 

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
-from tanteo.case.summary import summarise
 from tanteo.common.names import figure
 from tanteo.report import sheets
 from tanteo.report.blocks import Block, Table
 from tanteo.report.context import Context
 from tanteo.results.study import Scenario
+from tanteo.system.summary import summarise
 from tanteo.version import __version__
 
 

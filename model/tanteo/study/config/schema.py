@@ -15,7 +15,7 @@ from pydantic import (
     model_validator,
 )
 
-from tanteo.case.metered.settings import DAYS, Metering
+from tanteo.inputs.metered.settings import DAYS, Metering
 from tanteo.results.rule_names import SPARE_MW, RealTimeModel, RuleName
 from tanteo.solvers.settings import SolverName, SolverSettings
 

@@ -6,9 +6,9 @@ from typing import Any
 
 import yaml
 
-from tanteo.case.reading.decoding import read_text
-from tanteo.case.reading.sheet import clean
 from tanteo.common.errors import InputError
+from tanteo.inputs.text.decoding import read_text
+from tanteo.inputs.text.sheet import clean
 
 _KEPT = ("tag:yaml.org,2002:null", "tag:yaml.org,2002:merge")
 _TYPOGRAPHY = str.maketrans({"\xa0": " ", "“": '"', "”": '"', "\u200b": None})

@@ -1,5 +1,0 @@
-"""Files to a checked Case. Nothing here knows of a solver."""
-
-from tanteo.case.case import Case
-
-__all__ = ["Case"]

@@ -1,1 +1,0 @@
-"""The one reader that every table goes through, whatever program saved it."""

@@ -1,0 +1,1 @@
+"""Files to a checked Case. Nothing here knows of a solver."""

@@ -1,0 +1,147 @@
+"""Actual demand, lined up with a case's forecast."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from tanteo.common.arrays import Floats, Ints
+from tanteo.common.errors import InputError, log
+from tanteo.common.faults import Faults
+from tanteo.common.names import figure, spelling
+from tanteo.inputs.tables.assemble import demand_arrays
+from tanteo.inputs.tables.columns import DEMAND
+from tanteo.inputs.tables.steps import read_steps
+from tanteo.inputs.tables.table import Table, read_table
+from tanteo.inputs.text.timestamps import starts_of
+from tanteo.system.case import Case
+from tanteo.system.timeline import MOMENT
+
+
+@dataclass(frozen=True)
+class Actual:
+    """Its steps are the forecast's, or shorter ones that fill them."""
+
+    name: str
+    labels: list[str]
+    hours: Floats
+    forecast_step: Ints
+    demand_mw: Floats  # by bus and step
+
+
+def read_paths(files: Sequence[Path], case: Case) -> list[Actual]:
+    """With no file, the forecast comes true."""
+    time = case.timeline
+    if not time.is_chronological:
+        raise InputError(
+            f"Rolling needs a chronology, and the case's first step, '{case['step'][0]}', is a "
+            "load level. Give the demand table a time column."
+        )
+    paths = [_read(file, case) for file in files]
+    for path in paths:
+        if path.hours.shape != paths[0].hours.shape or not np.allclose(path.hours, paths[0].hours):
+            raise InputError(
+                f"{path.name} has other steps than {paths[0].name}; expected the same."
+            )
+    steps = np.arange(time.steps)
+    return paths or [
+        Actual("the forecast", case.names("step"), time.hours, steps, case["demand_mw"])
+    ]
+
+
+def _read(path: Path, case: Case) -> Actual:
+    faults, names = Faults(), case.names("step")
+    table = read_table(path, DEMAND, faults)
+    if not table.is_usable:
+        faults.raise_if_any()
+    if not table.given("time").any():
+        raise InputError(f"{table.source}: expected rows with a time and a demand_mw.")
+    steps, step_of_row = read_steps(table)
+    bus = _buses(table, case)
+    arrays = demand_arrays(table, bus, step_of_row, case.size("bus"))
+    faults.raise_if_any()
+    labels, hours = steps["step"].values.tolist(), steps["hours"].values
+    is_like_forecast = len(labels) == len(names) or set(labels) <= set(names)
+    if is_like_forecast and not table.given("hours").any():
+        hours = case.timeline.hours[: len(labels)]
+    rows = np.unique(step_of_row, return_index=True)[1]
+    parent, hours = _lined_up(case, [table.where(row) for row in rows], labels, hours)
+    if parent[-1] < len(names) - 1:
+        raise InputError(f"{table.source} ends too soon: it lacks '{names[parent[-1] + 1]}'.")
+    _check_buses(table, case, labels, bus, step_of_row, parent)
+    for column in ("reserve_mw", "slope_mw"):
+        if table.given(column).any() and not np.allclose(arrays[column], case[column][..., parent]):
+            log.warning(f"{table.source}: ignoring {column}, which stays as in the forecast.")
+    return Actual(path.name, labels, hours, parent, arrays["demand_mw"])
+
+
+def _buses(table: Table, case: Case) -> Ints:
+    if not case.size("line"):
+        return np.zeros(len(table), int)
+    for index in np.flatnonzero(~table.given("bus")):
+        table.fault(index, "bus", "is blank; with lines, expected one of their buses.")
+    return np.array(table.look_up("bus", case.names("bus"), "a bus of the case"))
+
+
+def _check_buses(
+    table: Table, case: Case, labels: list[str], bus: Ints, step: Ints, parent: Ints
+) -> None:
+    """Demand does not vanish from a bus, or appear at one, because a row was lost or mistyped."""
+    forecast = case["demand_mw"]
+    is_missing = forecast[:, parent] > 0
+    is_missing[bus, step] = False
+    for at, when in np.argwhere(is_missing)[:10]:
+        table.faults.add(
+            f"{table.source}: time '{labels[when]}' has no row for bus {case['bus'][at]}."
+        )
+    if case.size("line"):
+        for index in np.flatnonzero((forecast.max(axis=1)[bus] == 0) & (table["demand_mw"] > 0)):
+            table.fault(
+                index, "bus", f"is '{case['bus'][bus[index]]}', which has no forecast demand."
+            )
+    table.faults.raise_if_any()
+
+
+def _lined_up(case: Case, rows: list[str], labels: list[str], hours: Floats) -> tuple[Ints, Floats]:
+    """Each step's place in the forecast, and its hours. A twelfth is often typed as 0.083, so
+    steps that fill the forecast's to within a hundredth are stretched to fill it exactly."""
+    names, whole = case.names("step"), case.timeline.hours
+    forecast = starts_of(names)
+    readings = [found for order in (None, True, False) if (found := starts_of(labels, order))]
+    # A day's dates can fit either order of day and month, and then the forecast decides.
+    actual = min(
+        readings, key=lambda r: abs(r.after(0, forecast, 0)) if forecast else 0, default=None
+    )
+    parent, own, filled = [], 0, 0.0
+    for at, label in enumerate(labels):
+        where = f"{rows[at]}: time '{label}'"
+        if own == len(names):
+            raise InputError(f"{where} is after the forecast's last step, '{names[-1]}'.")
+        slack = min(0.01 * whole[own], hours[at] / 2) + MOMENT
+        if actual and forecast:
+            differs = abs(actual.after(at, forecast, own) / 3600 - filled) > slack
+        else:
+            is_whole = hours[at] >= whole[own] - slack and not filled
+            differs = (
+                is_whole and not (actual or forecast) and spelling(label) != spelling(names[own])
+            )
+        if differs:
+            place = (
+                f"{figure(round(filled * 60, 1))} minutes into"
+                if filled
+                else "where the forecast has"
+            )
+            raise InputError(f"{where} stands {place} '{names[own]}'.")
+        parent.append(own)
+        filled += hours[at]
+        if filled > whole[own] + slack:
+            raise InputError(
+                f"{where} lasts {figure(hours[at])} h, past the end of the forecast's step "
+                f"'{names[own]}'. Actual steps must fill the forecast's."
+            )
+        if filled >= whole[own] - slack:
+            own, filled = own + 1, 0.0
+    if filled:
+        raise InputError(f"{rows[-1]} is the last, and leaves part of '{names[own]}' unfilled.")
+    return np.array(parent), hours * (whole[:own] / np.bincount(parent, hours))[parent]

@@ -1,0 +1,103 @@
+"""Which columns of a download say when a reading was taken, and in what time zone."""
+
+import datetime as dt
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from tanteo.common.arrays import Floats
+from tanteo.common.errors import InputError
+from tanteo.inputs.metered.columns import Column, Download
+from tanteo.inputs.text.timestamps import parse_timestamps, split_interval, zone_offset
+
+Zone = str | dt.timezone
+
+_ZONES = {"cet": "CET", "cest": "CET", "eet": "EET", "wet": "WET"}
+_UTC = re.compile(r"(?:utc|gmt)(?: ?([+-]\d{1,2}(?::?\d{2})?))?", re.IGNORECASE)
+# Matched against single words.
+_END = re.compile(
+    r"end(e|ed|ing)?(time|date|utc)?|\w*end(ing)?|(date|time)?to|\w*fin|hasta|until|bis"
+)
+_START = re.compile(r"start\w*|begin\w*|from|von|desde|inicio")
+# Matched against folded headings.
+_NOT_THE_TIME = re.compile(r"update|created|publi|modifi")
+_TIME_OF_DAY = re.compile(
+    r"(start)?(time|horas?|hours?|periodo?|uhrzeit|heure)(utc|cet|ofday|ending)?|he"
+)
+_TIME_ZONE = re.compile(r"timezone|tz|(utc|tz|gmt)offset|zonahoraria|zeitzone|fuseauhoraire")
+_MOST_STEPS_IN_A_DAY = 300
+
+
+@dataclass(frozen=True)
+class TimeColumns:
+    date: Column  # with the time too, unless there is a `time`
+    time: Column | None
+    end: Column | None
+    zone: Column | None
+
+    @property
+    def beside_the_date(self) -> list[Column]:
+        return [column for column in (self.time, self.end, self.zone) if column]
+
+
+def find_time_columns(download: Download) -> TimeColumns:
+    stamped = [column for column in download.columns if column.holds_times]
+    stamped = [column for column in stamped if not _NOT_THE_TIME.search(column.key)] or stamped
+    if not stamped:
+        raise InputError(f"{download.source}: no column holds mostly timestamps.")
+    # A date beside a whole timestamp adds nothing.
+    distinct = [len(set(column.cells)) for column in stamped]
+    stamped = [c for c, count in zip(stamped, distinct, strict=True) if count * 2 > max(distinct)]
+    date = max([c for c in stamped if not marks_the_end(c)] or stamped, key=_states_its_zone)
+    zone = next((c for c in download.columns if _TIME_ZONE.fullmatch(c.key)), None)
+    others = [column for column in download.columns if not column.holds_times and column != zone]
+    time, peers = None, stamped
+    if not any(":" in without_midnight(text) for text in date.texts):
+        clocks = [column for column in others if column.holds_times_of_day]
+        named = [c for c in others if _TIME_OF_DAY.fullmatch(c.key) and any(c.texts)]
+        repeats = max(distinct) * 2 <= len(date.cells)
+        varying = [column for column in clocks if repeats and len(set(column.cells)) > 1]
+        found = sorted(varying, key=marks_the_end) or named
+        time = next(iter(found or (c for c in others if repeats and _counts_steps(c))), None)
+        peers = clocks if time else stamped
+    start = time or date
+    ends = [c for c in peers if marks_the_end(c) and heading_zone(c) == heading_zone(start)]
+    return TimeColumns(date, time, ends[0] if ends and not marks_the_end(start) else None, zone)
+
+
+def without_midnight(stamp: str) -> str:
+    """A workbook's dates all have a time."""
+    return re.sub(r"[ T]0?0:00(:00)?$", "", stamp)
+
+
+def marks_the_end(column: Column) -> bool:
+    says_end = column.key == "he" or any(map(_END.fullmatch, column.words))
+    return says_end and not any(map(_START.fullmatch, column.words))
+
+
+def step_numbers(column: Column) -> Floats:
+    """NaN for a cell that is not a small whole number, bare or as in `H7`."""
+    found = {text: re.fullmatch(r"[Hh]?([0-9]{1,3})", text) for text in set(column.texts)}
+    numbers = {text: float(match[1]) if match else np.nan for text, match in found.items()}
+    return np.array([numbers[text] for text in column.texts])
+
+
+def _counts_steps(column: Column) -> bool:
+    numbers = step_numbers(column)
+    if not (numbers.min() <= 1 and 23 <= numbers.max() <= _MOST_STEPS_IN_A_DAY):
+        return False
+    changes = np.diff(numbers)
+    return bool(max((changes == 1).sum(), (changes == -1).sum()) > 0.8 * (changes != 0).sum())
+
+
+def heading_zone(column: Column) -> Zone | None:
+    if found := _UTC.search(column.heading):
+        offset = zone_offset(found[1] or "UTC")
+        return dt.timezone(dt.timedelta(seconds=offset)) if abs(offset) < 86_400 else None
+    return next((_ZONES[word] for word in column.words if word in _ZONES), None)
+
+
+def _states_its_zone(column: Column) -> bool:
+    has_offset = not np.isnan(parse_timestamps([split_interval(column.texts[0])[0]]).offset_s[0])
+    return has_offset or isinstance(heading_zone(column), dt.timezone)

@@ -1,0 +1,35 @@
+"""A path to a checked Case."""
+
+from os import PathLike
+from pathlib import Path
+
+from tanteo.common.errors import InputError, log
+from tanteo.common.faults import Faults
+from tanteo.inputs.pglib import read_pglib
+from tanteo.inputs.tables.assemble import assemble
+from tanteo.inputs.tables.sources import read_tables
+from tanteo.results.netcdf import read_dataset
+from tanteo.system.case import Case
+from tanteo.system.suspicions import suspicions
+
+
+def read_case(path: str | PathLike[str], *, demand: str | PathLike[str] | None = None) -> Case:
+    """Read a folder of tables, a workbook, a pglib-uc file, or the case.nc of a study.
+
+    `demand` names a demand table to use in place of the case's own. An InputError lists every
+    fault found, and what is only suspicious is logged as a warning.
+    """
+    path = Path(path)
+    if path.suffix.lower() == ".nc" and not demand:
+        data = read_dataset(path)
+        if data.attrs.get("content") != "case":
+            raise InputError(f"{path} is a result, not a case.")
+        return Case(data)
+    if path.suffix.lower() == ".json" and not demand:
+        case = read_pglib(path)
+    else:
+        faults = Faults()
+        case = assemble(read_tables(path, faults, Path(demand) if demand else None), faults)
+    for message in suspicions(case):
+        log.warning(message)
+    return case

@@ -1,0 +1,1 @@
+"""Sheets to the declared tables, and those to a Case."""

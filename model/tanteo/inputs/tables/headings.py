@@ -1,0 +1,146 @@
+"""Finds a table's headings among title rows, and matches them to its declared columns."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cache, partial
+
+from tanteo.common.errors import InputError, log
+from tanteo.common.faults import Faults
+from tanteo.common.names import fold, listing, nearest
+from tanteo.inputs.tables.declarations import Column, Kind, TableSpec
+from tanteo.inputs.text.measures import conversion, is_measure, spells_a_measure, split_heading
+from tanteo.inputs.text.sheet import HeadingScore, Row, Sheet, as_text, best_heading
+
+NEARLY = 0.8
+_UNIT_SUFFIXES = ("_mw", "_mwh", "_hours")
+_LIKE_A_COLUMN_BUT_NOT = {"date", "note", "notes", "type", "name", "year", "line", "comment"}
+
+
+@dataclass
+class Layout:
+    """Where each column of a table is."""
+
+    heading: Row
+    body: list[Row]
+    places: dict[str, int] = field(default_factory=dict)
+    scales: dict[str, float] = field(default_factory=dict)
+    is_usable: bool = True
+
+
+@cache
+def _by_fold(spec: TableSpec) -> dict[str, Column]:
+    return {fold(column.name): column for column in spec.columns}
+
+
+def _stem(column: Column) -> str:
+    """The name without its unit: `capacity` for `capacity_mw`."""
+    suffix = next((s for s in _UNIT_SUFFIXES if column.name.endswith(s)), "")
+    return column.name.removesuffix(suffix)
+
+
+def _match(heading: str, spec: TableSpec, below: str = "") -> tuple[Column | None, str]:
+    """The column that a heading names, and the unit that it states."""
+    name, measure = split_heading(heading)
+    measure = measure or below
+    if column := _by_fold(spec).get(fold(name)):
+        return column, measure
+    for column in spec.columns:
+        if measure and fold(name) == fold(_stem(column)):
+            return column, measure
+    return _by_fold(spec).get(fold(heading)), ""
+
+
+def _score(spec: TableSpec, cells: Sequence[str]) -> float:
+    return len({_match(cell, spec)[0] for cell in cells if cell} - {None})
+
+
+def heading_score(spec: TableSpec) -> HeadingScore:
+    return partial(_score, spec)
+
+
+def find_layout(sheet: Sheet, spec: TableSpec, faults: Faults) -> Layout:
+    required = [column.name for column in spec.columns if column.required]
+    if not sheet.rows:
+        raise InputError(f"{sheet.source} is empty; expected the columns {listing(required)}.")
+    score, at = best_heading(sheet.rows, heading_score(spec))
+    if not score:
+        first = listing([f"'{as_text(cell)[:60]}'" for cell in sheet.rows[0].cells if cell != ""])
+        raise InputError(
+            f"{sheet.source}: no row has the headings of the {spec.name} table, such as "
+            f"{listing(required)}. Row {sheet.rows[0].number} has {first}."
+        )
+    layout = Layout(sheet.rows[at], sheet.rows[at + 1 :])
+    _match_columns(layout, take_measures(layout), sheet.source, spec, faults)
+    return layout
+
+
+def take_measures(layout: Layout) -> dict[int, str]:
+    """Take a row of units from below the headings, if there is one."""
+    cells = layout.body[0].cells if layout.body else []
+    measures = {at: as_text(cell) for at, cell in enumerate(cells) if cell not in ("", "-")}
+    if cells and not measures and len(layout.body) > 1:  # a row of dashes
+        layout.body = layout.body[1:]
+    if not measures or any(text[0].isdigit() and text != "0-1" for text in measures.values()):
+        return {}
+    if sum(map(is_measure, measures.values())) * 2 < len(measures) or len(layout.body) < 2:
+        return {}
+    layout.body = layout.body[1:]
+    return {at: text.strip("()[]") for at, text in measures.items()}
+
+
+def _match_columns(
+    layout: Layout, measures: dict[int, str], source: str, spec: TableSpec, faults: Faults
+) -> None:
+    where = f"{source}, row {layout.heading.number}"
+    ignored, meant = [], set()
+    headings = [as_text(cell) for cell in layout.heading.cells]
+    matches = [_match(heading, spec, measures.get(at, "")) for at, heading in enumerate(headings)]
+    present = {column for column, _ in matches}
+    absent = [column for column in spec.columns if column not in present]
+    for at, (heading, (column, measure)) in enumerate(zip(headings, matches, strict=True)):
+        if column is None:
+            if near := _nearly(heading, absent):
+                faults.add(f"{where}: there is no column '{heading}'. Did you mean {near}?")
+                meant.add(near)
+            elif heading:
+                ignored.append(f"'{heading}'")
+        elif column.name in layout.places:
+            faults.add(f"{where}: the column {column.name} appears twice. Keep one.")
+        else:
+            layout.places[column.name] = at
+            if measure and column.kind is Kind.NUMBER:
+                with faults.collecting():
+                    layout.scales[column.name] = _scale(heading, measure, column, where)
+    for column in spec.columns:
+        if column.required and column.name not in layout.places:
+            layout.is_usable = False
+            if column.name not in meant:
+                faults.add(f"{where}: the required column {column.name} is missing.")
+    if ignored:
+        log.warning(f"{source}: ignoring {listing(ignored, 20)}, not in the {spec.name} table.")
+
+
+def _scale(heading: str, measure: str, column: Column, where: str) -> float:
+    scale = conversion(measure, column.unit)
+    names_its_unit = _stem(column) != column.name and fold(heading).startswith(fold(column.name))
+    if scale is None or (scale != 1 and names_its_unit and "/" not in measure):
+        raise InputError(
+            f"{where}: {column.name} is given in '{measure}'; expected "
+            f"{column.unit or 'no unit'}. Convert the values, or correct the heading."
+        )
+    return scale
+
+
+def _nearly(heading: str, absent: list[Column]) -> str | None:
+    """The column that this heading was probably meant to be."""
+    name = fold(split_heading(heading)[0])
+    if not name or name in _LIKE_A_COLUMN_BUT_NOT:
+        return None
+    for column in absent:
+        stem = fold(_stem(column))
+        in_other_units = name.startswith(stem) and spells_a_measure(name.removeprefix(stem))
+        cut_short = len(name) >= 5 and stem.startswith(name)
+        letters_swapped = sorted(name) == sorted(fold(column.name))
+        if name == stem or in_other_units or cut_short or letters_swapped:
+            return column.name
+    return nearest(name, [column.name for column in absent], NEARLY)

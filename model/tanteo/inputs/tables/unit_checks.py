@@ -1,0 +1,43 @@
+"""Faults between the columns of one unit's row."""
+
+import numpy as np
+
+from tanteo.common.arrays import Flags
+from tanteo.common.names import figure
+from tanteo.inputs.tables.table import Table
+
+
+def check_units(units: Table) -> None:
+    _at_most(units, "min_mw", "capacity_mw")
+    _at_most(units, "initial_mw", "capacity_mw")
+    hours, output = units["initial_hours"], units["initial_mw"]
+    _refuse(
+        units,
+        hours == 0,
+        "initial_hours",
+        "; expected a positive number for a unit that is on, a negative one if off, or a blank",
+    )
+    _refuse(units, (hours < 0) & (output > 0), "initial_mw", ", but initial_hours says it is off")
+    is_on = (hours > 0) | (np.isnan(hours) & (output > 0))
+    too_low = is_on & (output < units["min_mw"] * units["availability"] - 1e-9)
+    _refuse(units, too_low, "initial_mw", ", below min_mw for a unit that is on")
+    held_off = (hours < 0) & (-hours < units["min_down_hours"]) & (units["must_run"] == 1)
+    _refuse(units, held_off, "initial_hours", ", so min_down_hours keeps off a unit that must run")
+
+
+def check_hydro(hydro: Table) -> None:
+    _at_most(hydro, "min_mw", "capacity_mw")
+    pumps = hydro["pump_mw"] > 0
+    for index in np.flatnonzero(pumps & (~hydro.given("efficiency") | (hydro["efficiency"] == 0))):
+        hydro.fault(index, "efficiency", "is missing; a unit that pumps needs one, such as 0.7.")
+
+
+def _at_most(table: Table, column: str, limit: str) -> None:
+    for index in np.flatnonzero(table[column] > table[limit]):
+        value, most = figure(table[column][index]), figure(table[limit][index])
+        table.fault(index, column, f"is {value}, above {limit} {most}.")
+
+
+def _refuse(table: Table, rows: Flags, column: str, reason: str) -> None:
+    for index in np.flatnonzero(rows):
+        table.fault(index, column, f"is {figure(table[column][index])}{reason}.")

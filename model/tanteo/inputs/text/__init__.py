@@ -1,0 +1,1 @@
+"""Bytes to cells, numbers and dates, whatever program saved them."""

@@ -1,0 +1,128 @@
+"""The sheets of an .xlsx workbook."""
+
+import datetime as dt
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from tanteo.common.errors import InputError, TanteoError
+from tanteo.inputs import limits
+from tanteo.inputs.text.sheet import Cell, Percent, Row, Sheet, clean
+
+UNCALCULATED = "a formula that was saved without its value"
+_MERGED = re.compile(rb'<(?:\w+:)?mergeCell [^>]*?ref="([A-Z]+\d+:[A-Z]+\d+)"')
+# Quoted text, escapes, padding and colours: a % among these does not scale the number.
+_FORMAT_LITERALS = re.compile(r'"[^"]*"|[\\_*].|\[[^]]*]')
+_FORMULA_WITHOUT_VALUE = re.compile(
+    rb'<c r="([A-Z]+\d+)"(?![^>]*t="str")[^>]*><f[^>]*?(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>'
+)
+
+
+def is_workbook(raw: bytes) -> bool:
+    """By content, since people rename files. The second signature is the old .xls."""
+    return raw.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
+
+
+class Workbook:
+    """Reads a sheet only when asked, so that unrelated sheets cost nothing."""
+
+    def __init__(self, raw: bytes, name: str) -> None:
+        import openpyxl
+
+        self.name = name
+        with self._refusing_damage():
+            self._archive = zipfile.ZipFile(io.BytesIO(raw))
+            unpacked = sum(member.file_size for member in self._archive.infolist())
+            limits.require(unpacked, limits.UNPACKED_BYTES, "bytes when unpacked", name)
+            book = openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=True)
+            self._sheets = {sheet.title: sheet for sheet in book.worksheets}
+
+    @property
+    def titles(self) -> list[str]:
+        return list(self._sheets)
+
+    def sheet(self, title: str) -> Sheet:
+        source = f"{self.name}, sheet {title}"
+        worksheet = self._sheets[title]
+        with self._refusing_damage():
+            grid = _cells(worksheet, source)
+            xml = self._archive.read(worksheet._worksheet_path)
+            _mark_uncalculated(grid, xml)
+            _spread_merged(grid, xml)
+        rows = []
+        for number, cells in sorted(grid.items()):
+            limits.require(max(cells), limits.COLUMNS, "columns", source)
+            rows.append(Row(number, [cells.get(at, "") for at in range(1, max(cells) + 1)]))
+        return Sheet(source, rows)
+
+    @contextmanager
+    def _refusing_damage(self) -> Iterator[None]:
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore")  # of styles and extensions that hold no data
+                yield
+        except (TanteoError, MemoryError):
+            raise
+        except Exception as error:  # openpyxl passes on whatever zip or XML parsing raises
+            raise InputError(
+                f"{self.name} is damaged, has a password, or is not an .xlsx workbook. "
+                "Save it again as .xlsx or as CSV."
+            ) from error
+
+
+def _cells(worksheet: Any, source: str) -> dict[int, dict[int, Cell]]:
+    worksheet.reset_dimensions()  # some programs declare a size that is wrong
+    grid: dict[int, dict[int, Cell]] = {}
+    seen = 0
+    for number, row in enumerate(worksheet.iter_rows(), start=1):
+        seen += len(row)
+        limits.require(number, limits.ROWS, "rows", source)
+        limits.require(seen, limits.CELLS, "cells", source)
+        cells = {cell.column: _value(cell) for cell in row if cell.value is not None}
+        if filled := {column: cell for column, cell in cells.items() if cell != ""}:
+            grid[number] = filled
+    return grid
+
+
+def _value(cell: Any) -> Cell:
+    value = cell.value
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, int | float):
+        shown_as = cell.number_format or ""
+        if "%" in shown_as and "%" in _FORMAT_LITERALS.sub("", shown_as).partition(";")[0]:
+            return Percent(value)
+        if re.fullmatch("00+", shown_as) and value == int(value) and value >= 0:
+            return f"{int(value):0{len(shown_as)}d}"  # 007
+        return float(value)
+    if isinstance(value, dt.datetime):
+        return (value + dt.timedelta(milliseconds=500)).isoformat(" ", "seconds")
+    if isinstance(value, dt.date | dt.time):
+        return value.isoformat()
+    return clean(str(value))
+
+
+def _mark_uncalculated(grid: dict[int, dict[int, Cell]], xml: bytes) -> None:
+    """Such a cell reads as blank, and would take its column's default in silence."""
+    from openpyxl.utils.cell import coordinate_to_tuple
+
+    for reference in _FORMULA_WITHOUT_VALUE.findall(xml):
+        row, column = coordinate_to_tuple(reference.decode())
+        grid.setdefault(row, {})[column] = UNCALCULATED
+
+
+def _spread_merged(grid: dict[int, dict[int, Cell]], xml: bytes) -> None:
+    """A cell merged down several rows, such as a firm beside its units, holds for each."""
+    from openpyxl.utils.cell import range_boundaries
+
+    last = max(grid, default=0)
+    for reference in _MERGED.findall(xml):
+        column, top, _, bottom = range_boundaries(reference.decode())
+        if column in grid.get(top, {}):
+            for row in range(top + 1, min(bottom, last) + 1):
+                if row in grid:
+                    grid[row][column] = grid[top][column]

@@ -1,0 +1,1 @@
+"""The Case in memory, its timeline, and changes to it. Nothing here reads a file."""

@@ -1,0 +1,210 @@
+"""A checked power system, as labelled data."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from scipy import sparse
+
+from tanteo.common.arrays import Array, Flags, Floats, Ints
+from tanteo.common.errors import InputError
+from tanteo.common.names import in_name_order
+from tanteo.system.schema import LOST_LOAD, blank_units
+from tanteo.system.timeline import Timeline
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Case:
+    """Units, firms, buses and lines are in name order, and steps are in file order."""
+
+    data: xr.Dataset
+
+    def __repr__(self) -> str:
+        counts = self.data.sizes
+        return f"<Case: {counts['unit']} units, {counts['firm']} firms, {counts['step']} steps>"
+
+    def __getitem__(self, name: str) -> Array:
+        return self._arrays[str(name)]
+
+    def names(self, dimension: str) -> list[str]:
+        return [str(name) for name in self[dimension]]
+
+    def size(self, dimension: str) -> int:
+        return self.data.sizes[dimension]
+
+    @cached_property
+    def _arrays(self) -> dict[str, Array]:
+        return {str(name): np.asarray(item.values) for name, item in self.data.variables.items()}
+
+    @cached_property
+    def timeline(self) -> Timeline:
+        return Timeline.of(self.data)
+
+    @cached_property
+    def is_hydro(self) -> Flags:
+        return np.asarray(self["kind"] == "hydro")
+
+    @cached_property
+    def is_shedding(self) -> Flags:
+        return np.asarray(self["kind"] == "shedding")
+
+    @cached_property
+    def is_strategic(self) -> Flags:
+        """By firm: all but the one that stands for lost load."""
+        return np.asarray(self.shares @ self.is_shedding.astype(float) == 0)
+
+    @cached_property
+    def max_mw(self) -> Floats:
+        """By unit and step, when on."""
+        return np.asarray(self["capacity_mw"][:, None] * self["availability"])
+
+    @cached_property
+    def min_mw(self) -> Floats:
+        """By unit and step, when on."""
+        scaled = self["min_mw"][:, None] * self["availability"]
+        return np.asarray(np.maximum(scaled, self["must_take_mw"]))
+
+    @cached_property
+    def max_pump_mw(self) -> Floats:
+        return np.asarray(self["pump_mw"][:, None] * self["availability"])
+
+    @cached_property
+    def max_flow_mw(self) -> Floats:
+        """By line. No DC flow passes the fleet's capacity, so that bounds a line with no limit."""
+        return self["limit_mw"].clip(
+            max=self.data.attrs.get("fleet_mw", self["capacity_mw"].sum()) + 1
+        )
+
+    @cached_property
+    def has_reserve(self) -> bool:
+        return bool(self["reserve_mw"].any() or self["reserve_block_mw"].any())
+
+    @cached_property
+    def cold_start_cost(self) -> Floats:
+        return np.asarray(self["tier_cost"].max(axis=1))
+
+    @cached_property
+    def has_ramps(self) -> Flags:
+        """By unit: whether any limit on changes of output can bind."""
+        if not self.timeline.is_chronological:
+            return np.zeros(self.size("unit"), bool)
+        ramp = np.minimum(self["ramp_up_mw"], self["ramp_down_mw"]) * self.timeline.hours.min()
+        limits = [ramp, self["startup_ramp_mw"], self["shutdown_ramp_mw"]]
+        return np.asarray(np.min(limits, axis=0) < self["capacity_mw"])
+
+    @cached_property
+    def is_always_on(self) -> Flags:
+        """By unit: being on costs nothing and forbids nothing, as for wind, so it is never off."""
+        is_free = (self["min_mw"] == 0) & (self["no_load_cost"] <= 0) & ~self.has_ramps
+        if self.timeline.is_chronological:
+            initial = self["initial_hours"]
+            starts_freely = (self.cold_start_cost == 0) & (-initial >= self["min_down_hours"])
+            is_free &= (initial > 0) | starts_freely
+        return np.asarray(is_free | self.is_hydro)
+
+    def places(self, variable: str, dimension: str) -> Ints:
+        """Where the names that a variable holds are along a dimension."""
+        return np.asarray(pd.Index(self[dimension]).get_indexer(self[variable]))
+
+    @cached_property
+    def bus_of_unit(self) -> Ints:
+        return self.places("unit_bus", "bus")
+
+    @cached_property
+    def line_ends(self) -> tuple[Ints, Ints]:
+        return self.places("from_bus", "bus"), self.places("to_bus", "bus")
+
+    @cached_property
+    def shares(self) -> Any:
+        """A sparse matrix, firms by units."""
+        at = self.places("holding_firm", "firm"), self.places("holding_unit", "unit")
+        return sparse.csr_array((self["share"], at), shape=(self.size("firm"), self.size("unit")))
+
+    def by_bus(self, by_unit: Floats) -> Floats:
+        total = np.zeros((self.size("bus"), *by_unit.shape[1:]))
+        np.add.at(total, self.bus_of_unit, by_unit)
+        return total
+
+    @cached_property
+    def technologies(self) -> list[str]:
+        return in_name_order(self.names("technology"))
+
+    def per_mw_by_technology(self, by_unit: Floats) -> Floats:
+        members = np.array(self.technologies)[:, None] == self["technology"]
+        capacity = members @ self["capacity_mw"]
+        return np.asarray(members @ by_unit / np.where(capacity > 0, capacity, np.nan))
+
+    def replace(self, **arrays: Array) -> "Case":
+        """A copy with some variables changed."""
+        changed = {name: self.data[name].copy(data=values) for name, values in arrays.items()}
+        return Case(self.data.assign(changed))
+
+    def setting(self, units: Flags, **values: float) -> "Case":
+        """A copy in which these units have one value for each variable named."""
+        return self.replace(**{n: np.where(units, own, self[n].T).T for n, own in values.items()})
+
+    def only(self, units: Array) -> "Case":
+        """The system with only these units, and without their owners."""
+        fleet = {"fleet_mw": self["capacity_mw"].sum()} | self.data.attrs
+        return Case(self.data.isel(unit=units, holding=slice(0)).assign_attrs(fleet))
+
+    def periods(self) -> list["Case"]:
+        """The independent blocks: neither water nor state crosses from one to another."""
+        return [
+            Case(self.data.isel(step=steps, period=[period]))
+            for period, steps in enumerate(self.timeline.period_steps)
+        ]
+
+    def with_demand(self, demand_mw: Floats) -> "Case":
+        """With room to lose all of it, where there is a value of lost load."""
+        most = self._most_lost_mw(demand_mw)[self.bus_of_unit]
+        capacity = np.where(self.is_shedding, most.max(axis=1), self["capacity_mw"])
+        share = most / np.where(capacity > 0, capacity, 1)[:, None]
+        availability = np.where(self.is_shedding[:, None], share, self["availability"])
+        return self.replace(demand_mw=demand_mw, capacity_mw=capacity, availability=availability)
+
+    def _most_lost_mw(self, demand_mw: Floats) -> Floats:
+        # At a negative price, demand that responds clears above demand_mw. The fleet bounds it.
+        fleet_mw = self.max_mw[~self.is_shedding].sum(axis=0)
+        return np.asarray(np.maximum(demand_mw, (self["slope_mw"] > 0) * fleet_mw))
+
+    def with_voll(self, voll: float | None) -> "Case":
+        """With shedding as a unit at each bus, at the value of lost load, in a firm of its own."""
+        if voll is None:
+            return self
+        if not (isinstance(voll, Real) and 0 < voll < math.inf):
+            raise InputError(f"voll is {voll}; expected a number above 0, in money/MWh.")
+        if self.is_shedding.any():
+            return self.replace(
+                variable_cost=np.where(self.is_shedding, voll, self["variable_cost"])
+            )
+        most = self._most_lost_mw(self["demand_mw"])
+        has_demand = self["demand_mw"].any(axis=1)
+        buses, demand = self["bus"][has_demand], most[has_demand]
+        names = [LOST_LOAD if self.size("bus") == 1 else f"{LOST_LOAD} at {bus}" for bus in buses]
+        if taken := {LOST_LOAD, *names} & {*self.names("unit"), *self.names("firm")}:
+            raise InputError(f"With voll set, the name '{min(taken)}' is reserved. Rename yours.")
+        added = blank_units(self.data, names)
+        added["kind"] = ("unit", np.full(len(names), "shedding"))
+        added["technology"] = ("unit", np.full(len(names), LOST_LOAD))
+        added["unit_bus"] = ("unit", buses)
+        added["capacity_mw"][:] = demand.max(axis=1)
+        added["availability"][:] = demand / demand.max(axis=1, keepdims=True)
+        added["variable_cost"][:] = voll
+        added["must_run"][:] = True
+        added["max_reserve_mw"][:] = 0
+        holdings = {
+            "holding_unit": ("holding", [*self["holding_unit"], *names]),
+            "holding_firm": ("holding", [*self["holding_firm"], *[LOST_LOAD] * len(names)]),
+            "share": ("holding", [*self["share"], *[1.0] * len(names)], self.data["share"].attrs),
+        }
+        by_unit = list(added.data_vars)
+        units = xr.concat([self.data[by_unit], added], "unit", coords="minimal", compat="override")
+        rest = self.data.drop_dims(["unit", "holding"])
+        rest = rest.reindex(firm=[*self.names("firm"), LOST_LOAD], fill_value={"forward_mw": 0.0})
+        return Case(rest.assign(holdings).merge(units, compat="override", join="exact"))

@@ -1,0 +1,112 @@
+"""The variables of a Case: their dimensions, their units, and what holds when nothing is said."""
+
+from collections.abc import Mapping, Sequence
+from math import inf, nan
+from typing import Any, NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from tanteo.inputs.tables.columns import UNITS
+
+SYSTEM_BUS = "system"
+LOST_LOAD = "lost load"
+
+
+class Variable(NamedTuple):
+    dimensions: tuple[str, ...]
+    units: str
+    default: float | str
+
+
+def _from_units_table(*names: str) -> dict[str, Variable]:
+    return {name: Variable(("unit",), UNITS[name].unit, UNITS[name].default) for name in names}
+
+
+PLAIN_UNIT_COLUMNS = (
+    "capacity_mw",
+    "min_mw",
+    "variable_cost",
+    "quadratic_cost",
+    "no_load_cost",
+    "shutdown_cost",
+    "min_up_hours",
+    "min_down_hours",
+    "ramp_up_mw",
+    "ramp_down_mw",
+    "startup_ramp_mw",
+    "shutdown_ramp_mw",
+    "max_reserve_mw",
+)
+VARIABLES = {
+    "kind": Variable(("unit",), "", "thermal"),  # or hydro, or shedding
+    "technology": Variable(("unit",), "", "thermal"),
+    "unit_bus": Variable(("unit",), "", SYSTEM_BUS),
+    **_from_units_table(*PLAIN_UNIT_COLUMNS),
+    # Output plus reserve before a stop. Only pglib-uc sets it apart from the shut-down ramp.
+    "shutdown_headroom_mw": Variable(("unit",), "MW", inf),
+    "must_run": Variable(("unit",), "", False),
+    "fast_start": Variable(("unit",), "", False),
+    "initial_hours": Variable(("unit",), "h", -inf),
+    "initial_mw": Variable(("unit",), "MW", 0.0),  # NaN: on, at an output that is not known
+    "initial_reserve_mw": Variable(("unit",), "MW", 0.0),  # only a rolling day has any
+    "pump_mw": Variable(("unit",), "MW", 0.0),
+    "efficiency": Variable(("unit",), "share", 0.0),
+    "availability": Variable(("unit", "step"), "share", 1.0),
+    "must_take_mw": Variable(("unit", "step"), "MW", 0.0),
+    "inflow_mwh": Variable(("unit", "period"), "MWh", 0.0),
+    "block_mw": Variable(("unit", "block"), "MW", 0.0),
+    "block_cost": Variable(("unit", "block"), "money/MWh", 0.0),
+    # The first tier starts at 0 hours. Tiers that a unit lacks start at infinity and cost 0.
+    "tier_hours": Variable(("unit", "tier"), "h", inf),
+    "tier_cost": Variable(("unit", "tier"), "money", 0.0),
+    "holding_unit": Variable(("holding",), "", ""),
+    "holding_firm": Variable(("holding",), "", ""),
+    "share": Variable(("holding",), "share", nan),
+    "forward_mw": Variable(("firm", "step"), "MW", 0.0),
+    "demand_mw": Variable(("bus", "step"), "MW", 0.0),
+    "slope_mw": Variable(("bus", "step"), "MW per money/MWh", 0.0),
+    "reserve_mw": Variable(("step",), "MW", 0.0),
+    "reserve_block_mw": Variable(("reserve_block", "step"), "MW", 0.0),
+    "reserve_block_value": Variable(("reserve_block", "step"), "money/MWh", 0.0),
+    "from_bus": Variable(("line",), "", ""),
+    "to_bus": Variable(("line",), "", ""),
+    "reactance": Variable(("line",), "per unit", nan),
+    "limit_mw": Variable(("line",), "MW", inf),
+    "resistance": Variable(("line",), "per unit", 0.0),
+    "right_holder": Variable(("right",), "", ""),
+    "right_from_bus": Variable(("right",), "", ""),
+    "right_to_bus": Variable(("right",), "", ""),
+    "right_mw": Variable(("right",), "MW", 0.0),
+}
+
+
+def make_dataset(
+    steps: xr.Dataset, labels: Mapping[str, Sequence[str]], arrays: Mapping[str, Any]
+) -> xr.Dataset:
+    """A case's dataset from its timeline, its names and those variables that are not default."""
+    data = steps.assign_coords({name: np.array(names, str) for name, names in labels.items()})
+    sizes = {"block": 0, "tier": 1, "reserve_block": 0, "right": 0} | dict(data.sizes)
+    for name, values in arrays.items():
+        sizes |= dict(zip(VARIABLES[name].dimensions, np.shape(values), strict=True))
+    variables = {}
+    for name, (dimensions, units, default) in VARIABLES.items():
+        shape = [sizes[dimension] for dimension in dimensions]
+        values = (
+            np.array(arrays[name], type(default)) if name in arrays else np.full(shape, default)
+        )
+        variables[name] = xr.Variable(dimensions, values, {"units": units} if units else {})
+    variables["tier_hours"][:, 0] = 0.0
+    return data.assign(variables).assign_attrs(content="case")
+
+
+def blank_units(like: xr.Dataset, names: Sequence[str]) -> xr.Dataset:
+    """Units with every default, to join those of a case."""
+    sizes = dict(like.sizes) | {"unit": len(names)}
+    variables = {
+        name: xr.Variable(dimensions, np.full([sizes[d] for d in dimensions], default))
+        for name, (dimensions, _, default) in VARIABLES.items()
+        if "unit" in dimensions
+    }
+    variables["tier_hours"][:, 0] = 0.0
+    return xr.Dataset(variables, {"unit": np.array(names, str)})

@@ -1,0 +1,102 @@
+"""What is legal in a case, but is more often a slip than a choice."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+import numpy as np
+
+from tanteo.common.arrays import Flags
+from tanteo.common.names import figure, fold, listing, spelling
+from tanteo.system.case import Case
+
+LARGEST_PLAUSIBLE_UNIT_MW = 25_000
+HOURS_IN_A_YEAR = (8736, 8760, 8784)  # 52 weeks, 365 days and 366 days
+
+
+def suspicions(case: Case) -> list[str]:
+    checks = (_magnitudes, _hours, _water, _lookalikes, _unit_limits, _contracts)
+    return [message for check in checks for message in check(case)]
+
+
+def _units(case: Case, which: Flags | np.bool_) -> str:
+    return listing(case["unit"][which].tolist())
+
+
+def _magnitudes(case: Case) -> Iterator[str]:
+    capacity, peak = case["capacity_mw"], case["demand_mw"].sum(axis=0).max()
+    if peak > 0 and capacity.sum() > 100 * peak:
+        yield (
+            f"Capacity is {figure(capacity.sum())} MW for a peak demand of {figure(peak)} MW. "
+            "Are the capacities in kW, or is demand in GW? Both should be in MW."
+        )
+    elif (huge := capacity > max(LARGEST_PLAUSIBLE_UNIT_MW, 2 * peak)).any():
+        yield f"The capacity of {_units(case, huge)} is far above the peak demand. Is it in kW?"
+    elif peak > 100 * capacity.sum():
+        yield (
+            f"Peak demand is {figure(peak)} MW for a capacity of {figure(capacity.sum())} MW. "
+            "Is demand in kW or MWh, or are the capacities in GW? Both should be in MW."
+        )
+
+
+def _hours(case: Case) -> Iterator[str]:
+    if case.timeline.is_chronological:
+        return
+    total = case.timeline.hours.sum()
+    is_about_a_year = case.size("period") == 12 or abs(total - 8760) < 500
+    if is_about_a_year and not np.isclose(total, HOURS_IN_A_YEAR, atol=0.5).any():
+        yield f"The demand table's hours add up to {figure(total)}, and a year has 8,760 or 8,784."
+    has_dynamics = (
+        (case["min_up_hours"] > 0)
+        | (case["min_down_hours"] > 0)
+        | (np.isfinite(case["tier_hours"]).sum(axis=1) > 1)
+        | np.isfinite(case["initial_hours"])
+    )
+    for ramp in ("ramp_up_mw", "ramp_down_mw", "startup_ramp_mw", "shutdown_ramp_mw"):
+        has_dynamics |= np.isfinite(case[ramp])
+    if has_dynamics.any():
+        yield (
+            "Minimum times, ramps, initial states and start-up tiers do not apply to load levels, "
+            f"so they are ignored for {_units(case, has_dynamics)}. A start costs the coldest tier."
+        )
+
+
+def _water(case: Case) -> Iterator[str]:
+    hours = case.timeline.hours
+    usable = np.stack([case.max_mw[:, at] @ hours[at] for at in case.timeline.period_steps], axis=1)
+    spilt = case["inflow_mwh"] - usable
+    if (spills := (spilt > 1e-6 * (1 + usable)).any(axis=1)).any():
+        yield (
+            f"{figure(spilt.clip(0).sum())} MWh of water can never be used: the inflow of "
+            f"{_units(case, spills)} is more than a period at full output takes."
+        )
+    has_water = case["inflow_mwh"].any(axis=1) | (case["pump_mw"] > 0)
+    if (dry := case.is_hydro & ~has_water & (case["capacity_mw"] > 0)).any():
+        yield f"No inflow and no pump gives any water to {_units(case, dry)}."
+
+
+def _lookalikes(case: Case) -> Iterator[str]:
+    keys = () if case.timeline.is_chronological else ("subperiod", "level")
+    for what in ("firm", "technology", "unit", "bus", *keys):
+        spellings = defaultdict(set)
+        for name in set(case.names(what)):
+            spellings[fold(spelling(name)) or name].add(name)
+        for alike in sorted(sorted(group) for group in spellings.values() if len(group) > 1):
+            if what != "unit" or len(set(map(spelling, alike))) == 1:
+                names = listing([f"'{name}'" for name in alike])
+                yield f"The {what} names {names} look alike, and are taken as different."
+
+
+def _unit_limits(case: Case) -> Iterator[str]:
+    if not case.timeline.is_chronological:
+        return
+    lowest = case.min_mw.min(axis=1)
+    for column, verb in (("startup_ramp_mw", "start"), ("shutdown_ramp_mw", "stop")):
+        if (stuck := case[column] < lowest - 1e-9).any():
+            yield f"{column} is below min_mw, so {_units(case, stuck)} can never {verb}."
+
+
+def _contracts(case: Case) -> Iterator[str]:
+    owned = case.shares @ case["capacity_mw"]
+    if (oversold := case["forward_mw"].max(axis=1) > owned * (1 + 1e-9)).any():
+        firms = listing(case["firm"][oversold].tolist())
+        yield f"forward_mw is above all the capacity that the firm owns, for {firms}."
