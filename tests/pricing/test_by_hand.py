@@ -4,7 +4,7 @@ from pytest import approx
 
 from tanteo import AuditError, InfeasibleError, InputError, SolverSettings, commit, price
 from tanteo.audit.pricing import audit_pricing
-from tanteo.pricing.lagrangian import Lagrangian
+from tanteo.market.lagrangian import Lagrangian
 from tanteo.solvers.solver import Solver
 from tests.support.cases import TWO_FIRMS, TWO_UNITS, make_case, write_case
 from tests.support.commands import tanteo, tanteo_json

@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 from tanteo import InfeasibleError, InputError, SolverSettings, price, read_case, roll
-from tanteo.pricing.lagrangian import Lagrangian
+from tanteo.market.lagrangian import Lagrangian
 from tanteo.results.rule_names import REAL_TIME_MODELS
 from tanteo.solvers.solver import Solver
 from tests.support.cases import REPOSITORY, TWO_FIRMS, make_case, random_tables, write_case

@@ -8,9 +8,9 @@ from pytest import approx
 from tanteo import SolverSettings
 from tanteo.audit.findings import Audit
 from tanteo.audit.plans import check_plans
-from tanteo.pricing.response.by_mip import best_plan_by_mip
-from tanteo.pricing.response.plans import Leeway
-from tanteo.pricing.response.responder import Responder
+from tanteo.market.response.by_mip import best_plan_by_mip
+from tanteo.market.response.plans import Leeway
+from tanteo.market.response.responder import Responder
 from tanteo.solvers.solver import Solver
 from tests.support.cases import make_case
 

@@ -16,10 +16,10 @@ from tanteo.decentral.stability import Finding, find_stable
 from tanteo.inputs.firm_values import FirmValues
 from tanteo.market.arguments import prepared
 from tanteo.market.clearing import Block, with_nearest_dispatch
+from tanteo.market.offers import Period, split_into_periods
 from tanteo.market.results import labelled, recorded, schedule_result
 from tanteo.market.schedule import over_all_periods, read_prices
 from tanteo.pricing.api import commit
-from tanteo.pricing.period import Period, split_into_periods
 from tanteo.solvers.settings import SolverSettings
 from tanteo.solvers.solver import Solver
 from tanteo.system.case import Case

@@ -10,9 +10,9 @@ from scipy import sparse
 
 from tanteo.common.arrays import Flags, Floats
 from tanteo.market.clearing import with_least_prices
+from tanteo.market.offers import Period
+from tanteo.market.response.plans import Plans
 from tanteo.market.schedule import read_prices, read_schedule
-from tanteo.pricing.period import Period
-from tanteo.pricing.response.plans import Plans
 from tanteo.solvers.program import NoSolutionError, Program, Solution
 
 _SCARCITY = 10  # times the dearest average cost: the price that calls units in after a shortfall

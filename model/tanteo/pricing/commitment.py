@@ -14,9 +14,9 @@ from tanteo.market.clearing import (
     in_parallel,
     with_nearest_dispatch,
 )
+from tanteo.market.hull.search import HullSearch
+from tanteo.market.lagrangian import Lagrangian
 from tanteo.market.results import labelled, recorded, schedule_result
-from tanteo.pricing.hull.search import HullSearch
-from tanteo.pricing.lagrangian import Lagrangian
 from tanteo.solvers.integer import LARGE
 from tanteo.solvers.program import NoSolutionError
 from tanteo.solvers.settings import SolverSettings

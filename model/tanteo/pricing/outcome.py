@@ -12,9 +12,9 @@ from tanteo.audit.pricing import audit_pricing
 from tanteo.common.arrays import Array, Floats
 from tanteo.common.names import figure
 from tanteo.market.clearing import refuse_if_plainly_infeasible
+from tanteo.market.offers import Quote, split_into_periods
 from tanteo.market.results import labelled, recorded
 from tanteo.pricing import uplift
-from tanteo.pricing.period import Quote, split_into_periods
 from tanteo.results.rule_names import SPARE_MW
 from tanteo.solvers.program import relative_gap
 from tanteo.solvers.settings import SolverSettings

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tanteo.common.arrays import Floats
-from tanteo.pricing.lagrangian import Best, demand_surplus, reserve_surplus
-from tanteo.pricing.period import Period
+from tanteo.market.lagrangian import Best, demand_surplus, reserve_surplus
+from tanteo.market.offers import Period
 from tanteo.system.case import Case
 
 

@@ -6,13 +6,13 @@ import numpy as np
 
 from tanteo.common.arrays import Flags, Floats, Ints
 from tanteo.common.errors import InputError
-from tanteo.pricing.hull.search import EXACT, HullSearch
-from tanteo.pricing.lagrangian import Lagrangian
-from tanteo.pricing.period import Period
+from tanteo.market.hull.search import EXACT, HullSearch
+from tanteo.market.lagrangian import Lagrangian
+from tanteo.market.offers import Period
+from tanteo.market.response.plans import Leeway
 from tanteo.pricing.realtime.dispatch import Moment
 from tanteo.pricing.realtime.horizon import Day, State, spread, stretch, water_used_mw
 from tanteo.pricing.realtime.parts import Parts
-from tanteo.pricing.response.plans import Leeway
 from tanteo.pricing.rules import restricted
 from tanteo.pricing.rules.convex_hull import nearest_optimal
 from tanteo.solvers.program import NoSolutionError

@@ -16,10 +16,10 @@ from tanteo.common.names import suggestion
 from tanteo.inputs.actual import Actual, read_paths
 from tanteo.inputs.firm_values import FirmValues
 from tanteo.market.arguments import prepared
+from tanteo.market.hull.search import EXACT
+from tanteo.market.lagrangian import Lagrangian
 from tanteo.market.results import labelled, recorded
 from tanteo.pricing.api import commit
-from tanteo.pricing.hull.search import EXACT
-from tanteo.pricing.lagrangian import Lagrangian
 from tanteo.pricing.outcome import apply_rule
 from tanteo.pricing.realtime.dispatch import Dispatcher
 from tanteo.pricing.realtime.horizon import Day

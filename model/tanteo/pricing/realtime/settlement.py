@@ -3,8 +3,8 @@
 import numpy as np
 
 from tanteo.common.arrays import Floats
+from tanteo.market.lagrangian import Lagrangian
 from tanteo.market.schedule import Arrays
-from tanteo.pricing.lagrangian import Lagrangian
 
 # Relative, or absolute near zero. Losses are drawn by tangents, which blur prices a little.
 SAME_PRICE, SAME_PRICE_WITH_LOSSES = 1e-4, 2e-3

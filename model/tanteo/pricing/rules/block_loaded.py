@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from tanteo.pricing.period import Period, Quote
+from tanteo.market.offers import Period, Quote
 from tanteo.pricing.rules import restricted
 from tanteo.pricing.rules.runs import runs
 

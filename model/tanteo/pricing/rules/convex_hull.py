@@ -3,9 +3,9 @@
 from tanteo.common.arrays import Floats
 from tanteo.common.errors import InfeasibleError
 from tanteo.market.diagnosis import diagnose
-from tanteo.pricing.hull.condensing import condensed
-from tanteo.pricing.hull.search import EXACT, HullPrices, HullSearch
-from tanteo.pricing.period import Period, Quote
+from tanteo.market.hull.condensing import condensed
+from tanteo.market.hull.search import EXACT, HullPrices, HullSearch
+from tanteo.market.offers import Period, Quote
 from tanteo.solvers.program import NoSolutionError
 
 # Up to this many units × steps the hull is closed to rounding, whatever gap was asked for. That

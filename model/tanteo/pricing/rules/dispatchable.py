@@ -1,6 +1,6 @@
 """Hogan's dispatchable model: 0 ≤ u ≤ 1, with cost blocks at full size whatever u."""
 
-from tanteo.pricing.period import Period, Quote
+from tanteo.market.offers import Period, Quote
 from tanteo.pricing.rules.duals import quote_from_duals
 
 

@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from tanteo.market.clearing import Block, explaining
-from tanteo.pricing.period import Period, Quote
-from tanteo.pricing.price_set import PriceSet, price_rows
+from tanteo.market.offers import Period, Quote
+from tanteo.market.price_set import PriceSet, price_rows
 from tanteo.solvers.program import Program
 
 

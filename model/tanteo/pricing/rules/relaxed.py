@@ -1,6 +1,6 @@
 """The formulation with 0 ≤ u ≤ 1."""
 
-from tanteo.pricing.period import Period, Quote
+from tanteo.market.offers import Period, Quote
 from tanteo.pricing.rules.duals import quote_from_duals
 
 

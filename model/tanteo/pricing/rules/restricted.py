@@ -1,6 +1,6 @@
 """Hogan's restricted model: the dispatch problem with the commitment fixed."""
 
-from tanteo.pricing.period import Period, Quote
+from tanteo.market.offers import Period, Quote
 from tanteo.pricing.rules.duals import quote_from_duals, with_commitment
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from tanteo.common.arrays import Floats
-from tanteo.pricing.period import Period, Quote
+from tanteo.market.offers import Period, Quote
 from tanteo.pricing.rules.runs import runs
 
 _PRODUCING_MW = 1e-6

@@ -3,7 +3,7 @@
 import numpy as np
 
 from tanteo.common.arrays import Floats
-from tanteo.pricing.response.plans import Plans
+from tanteo.market.response.plans import Plans
 from tanteo.system.case import Case
 
 

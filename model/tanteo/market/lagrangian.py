@@ -8,8 +8,8 @@ import numpy as np
 from tanteo.common.arrays import Floats
 from tanteo.formulation.model import build_lines_alone
 from tanteo.formulation.network import BASE_MVA
-from tanteo.pricing.response.plans import Leeway, Plans
-from tanteo.pricing.response.responder import Responder
+from tanteo.market.response.plans import Leeway, Plans
+from tanteo.market.response.responder import Responder
 from tanteo.solvers.compile import compile_model
 from tanteo.solvers.program import Parabolas, Program
 from tanteo.solvers.solver import Solver

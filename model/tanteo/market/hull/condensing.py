@@ -3,7 +3,7 @@
 import numpy as np
 
 from tanteo.common.arrays import Floats
-from tanteo.pricing.lagrangian import Lagrangian
+from tanteo.market.lagrangian import Lagrangian
 from tanteo.system.schema import VARIABLES
 
 _LABELS = ("kind", "technology", "unit_bus", "fast_start")

@@ -3,7 +3,7 @@
 import numpy as np
 
 from tanteo.common.arrays import Floats
-from tanteo.pricing.lagrangian import Lagrangian
+from tanteo.market.lagrangian import Lagrangian
 
 
 def merit_order_prices(lagrangian: Lagrangian) -> Floats:

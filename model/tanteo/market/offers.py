@@ -11,13 +11,13 @@ import xarray as xr
 from tanteo.common.arrays import Array, Floats
 from tanteo.formulation.firms import Conduct
 from tanteo.market.clearing import Block, build_block
-from tanteo.pricing.lagrangian import Lagrangian
+from tanteo.market.lagrangian import Lagrangian
 from tanteo.results.rule_names import SPARE_MW
 from tanteo.solvers.solver import Solver
 from tanteo.system.case import Case
 
 if TYPE_CHECKING:
-    from tanteo.pricing.price_set import PriceSet
+    from tanteo.market.price_set import PriceSet
 
 
 @dataclass(frozen=True)

@@ -5,8 +5,8 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 
 from tanteo.common.arrays import Floats
-from tanteo.pricing.response.plans import Leeway, Plans
-from tanteo.pricing.response.runs import Unit, Units, best_schedules
+from tanteo.market.response.plans import Leeway, Plans
+from tanteo.market.response.runs import Unit, Units, best_schedules
 from tanteo.system.case import Case
 
 _WORTH_A_THREAD = 2000  # units × steps

@@ -9,10 +9,10 @@ from collections.abc import Callable
 import numpy as np
 
 from tanteo.common.arrays import Floats
-from tanteo.pricing.hull.first_prices import merit_order_prices
-from tanteo.pricing.hull.master import Master
-from tanteo.pricing.lagrangian import Lagrangian
-from tanteo.pricing.price_set import PriceSet, prices_of
+from tanteo.market.hull.first_prices import merit_order_prices
+from tanteo.market.hull.master import Master
+from tanteo.market.lagrangian import Lagrangian
+from tanteo.market.price_set import PriceSet, prices_of
 from tanteo.solvers.program import NoSolutionError, Program, Solution, relative_gap
 
 EXACT = 1e-10

@@ -3,9 +3,9 @@
 import numpy as np
 
 from tanteo.common.arrays import Floats
-from tanteo.pricing.response.hydro import best_hydro_plans
-from tanteo.pricing.response.plans import Leeway, Plans
-from tanteo.pricing.response.unlinked import best_unlinked_plans
+from tanteo.market.response.hydro import best_hydro_plans
+from tanteo.market.response.plans import Leeway, Plans
+from tanteo.market.response.unlinked import best_unlinked_plans
 from tanteo.solvers.solver import Solver
 from tanteo.system.case import Case
 
@@ -22,7 +22,7 @@ class Responder:
         )
         self._hydro_case, self._unlinked_case = case.only(self._hydro), case.only(self._unlinked)
         if self._linked.size:
-            from tanteo.pricing.response.linked import LinkedUnits  # Numba is slow to import
+            from tanteo.market.response.linked import LinkedUnits  # Numba is slow to import
 
             self._search = LinkedUnits(
                 case.only(self._linked), self._leeway.only(self._linked), solver.settings.threads
@@ -39,7 +39,7 @@ class Responder:
         if (units := self._linked).size:
             plans.put(units, self._search.best_plans(price[units], reserve_price, must_run))
         for units in np.argwhere(np.isnan(plans.profit)):
-            from tanteo.pricing.response.by_mip import best_plan_by_mip
+            from tanteo.market.response.by_mip import best_plan_by_mip
 
             own = self._case.only(units), price[units], reserve_price, self._leeway.only(units)
             plans.put(units, best_plan_by_mip(*own, must_run, self._solver))

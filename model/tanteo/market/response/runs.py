@@ -10,7 +10,7 @@ import numpy as np
 from numba import njit
 
 from tanteo.common.arrays import Flags, Floats, Ints
-from tanteo.pricing.response.curves import (
+from tanteo.market.response.curves import (
     AT,
     NO_ROOM,
     SAME_MW,

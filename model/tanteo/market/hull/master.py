@@ -14,9 +14,9 @@ from scipy import sparse
 from tanteo.common.arrays import Flags, Floats, Ints
 from tanteo.formulation.firms import Conduct
 from tanteo.formulation.model import build_model
-from tanteo.pricing.lagrangian import Lagrangian
-from tanteo.pricing.price_set import NO_ROW, price_rows, prices_of
-from tanteo.pricing.response.plans import Plans
+from tanteo.market.lagrangian import Lagrangian
+from tanteo.market.price_set import NO_ROW, price_rows, prices_of
+from tanteo.market.response.plans import Plans
 from tanteo.solvers.compile import compile_model
 from tanteo.solvers.growing import Growing
 from tanteo.solvers.presolve import presolve

@@ -7,7 +7,7 @@ from scipy import sparse
 
 from tanteo.common.arrays import Floats
 from tanteo.formulation.model import build_units_alone
-from tanteo.pricing.response.plans import Leeway, Plans
+from tanteo.market.response.plans import Leeway, Plans
 from tanteo.solvers.compile import compile_model
 from tanteo.solvers.integer import Search
 from tanteo.solvers.program import NoSolutionError, Program
