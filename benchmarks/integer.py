@@ -6,10 +6,10 @@ import time
 
 from benchmarks.measure import SPAIN, measure, show
 from tanteo import SolverSettings, read_case
-from tanteo.equilibrium.auxiliary import solve_auxiliary
-from tanteo.equilibrium.relaxed import solve_relaxed
 from tanteo.formulation.firms import Conduct
 from tanteo.formulation.model import build_model
+from tanteo.methods.equilibrium.auxiliary import solve_auxiliary
+from tanteo.methods.equilibrium.relaxed import solve_relaxed
 from tanteo.solvers import highs
 from tanteo.solvers.compile import compile_model
 from tanteo.study.config.load import load_config

@@ -10,14 +10,14 @@ from tanteo.common.errors import AuditError, InfeasibleError, InputError, Solver
 from tanteo.version import __version__
 
 if TYPE_CHECKING:
-    from tanteo.decentral.bidding import bid
-    from tanteo.decentral.exchange import exchange
-    from tanteo.equilibrium.comparison import Equilibrium, solve_equilibrium
     from tanteo.inputs.metered.levels import load_levels
     from tanteo.inputs.metered.settings import Metering
     from tanteo.inputs.read import read_case
-    from tanteo.pricing.api import commit, price
-    from tanteo.pricing.realtime.rolling import roll
+    from tanteo.methods.decentral.bidding import bid
+    from tanteo.methods.decentral.exchange import exchange
+    from tanteo.methods.equilibrium.comparison import Equilibrium, solve_equilibrium
+    from tanteo.methods.pricing.api import commit, price
+    from tanteo.methods.realtime.rolling import roll
     from tanteo.results.tree import open_study
     from tanteo.solvers.settings import SolverSettings
     from tanteo.study.template import SNAKEFILE
@@ -29,13 +29,13 @@ _HOMES = {
     "read_case": "inputs.read",
     "Metering": "inputs.metered.settings",
     "load_levels": "inputs.metered.levels",
-    "Equilibrium": "equilibrium.comparison",
-    "solve_equilibrium": "equilibrium.comparison",
-    "commit": "pricing.api",
-    "price": "pricing.api",
-    "roll": "pricing.realtime.rolling",
-    "exchange": "decentral.exchange",
-    "bid": "decentral.bidding",
+    "Equilibrium": "methods.equilibrium.comparison",
+    "solve_equilibrium": "methods.equilibrium.comparison",
+    "commit": "methods.pricing.api",
+    "price": "methods.pricing.api",
+    "roll": "methods.realtime.rolling",
+    "exchange": "methods.decentral.exchange",
+    "bid": "methods.decentral.bidding",
     "open_study": "results.tree",
     "SNAKEFILE": "study.template",
     "SolverSettings": "solvers.settings",

@@ -4,7 +4,7 @@ import pytest
 from pytest import approx
 
 from tanteo import SolverSettings, read_case
-from tanteo.equilibrium.relaxed import solve_relaxed
+from tanteo.methods.equilibrium.relaxed import solve_relaxed
 from tanteo.report.paper import TABLE_1
 from tanteo.system.summary import summarise
 from tests.support.cases import REPOSITORY

@@ -1,7 +1,7 @@
 import pytest
 
 from tanteo import SolverError, SolverSettings, solve_equilibrium
-from tanteo.equilibrium.discrete import solve_discrete
+from tanteo.methods.equilibrium.discrete import solve_discrete
 from tests.support.cases import TWO_UNITS, make_case
 
 NO_TIME = SolverSettings("open", time_limit_s=1e-9)

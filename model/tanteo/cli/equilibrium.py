@@ -10,7 +10,7 @@ from tanteo.cli.output import plain, print_json, solvers_of
 from tanteo.common.terminal import print_comparison, print_table
 
 if TYPE_CHECKING:
-    from tanteo.equilibrium.comparison import Equilibrium
+    from tanteo.methods.equilibrium.comparison import Equilibrium
 
 
 def equilibrium(
@@ -30,8 +30,8 @@ def equilibrium(
     json: options.Json = False,
 ) -> None:
     """Solve the relaxed and discrete market models, and an auxiliary problem for each penalty."""
-    from tanteo.equilibrium.comparison import solve_equilibrium
     from tanteo.inputs.read import read_case
+    from tanteo.methods.equilibrium.comparison import solve_equilibrium
 
     found = solve_equilibrium(
         read_case(path),

@@ -43,9 +43,9 @@ def price(
 ) -> None:
     """Price one least-cost commitment under each rule, with profits and uplift."""
     from tanteo.inputs.read import read_case
-    from tanteo.pricing.api import check_rule, offered_markups
-    from tanteo.pricing.commitment import solve_commitment
-    from tanteo.pricing.outcome import apply_rule
+    from tanteo.methods.pricing.api import check_rule, offered_markups
+    from tanteo.methods.pricing.commitment import solve_commitment
+    from tanteo.methods.pricing.outcome import apply_rule
 
     rules = list(dict.fromkeys(rule or (WITHOUT_COMMITMENT if prices_only else DEFAULT_RULES)))
     for name in rules:

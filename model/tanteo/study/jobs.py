@@ -76,21 +76,21 @@ def case(job: Job) -> None:
 
 @_job
 def relaxed(job: Job) -> None:
-    from tanteo.equilibrium.relaxed import solve_relaxed
+    from tanteo.methods.equilibrium.relaxed import solve_relaxed
 
     job.write(solve_relaxed(job.case, job.settings["theta"], job.solver))
 
 
 @_job
 def discrete(job: Job) -> None:
-    from tanteo.equilibrium.discrete import solve_discrete
+    from tanteo.methods.equilibrium.discrete import solve_discrete
 
     job.write(solve_discrete(job.case, job.read("relaxed"), job.solver))
 
 
 @_job
 def auxiliary(job: Job) -> None:
-    from tanteo.equilibrium.auxiliary import solve_auxiliary
+    from tanteo.methods.equilibrium.auxiliary import solve_auxiliary
 
     penalty, scale = job.settings["penalty"], job.settings["penalty_scale"]
     job.write(solve_auxiliary(job.case, job.read("relaxed"), penalty, scale, job.solver))
@@ -98,14 +98,14 @@ def auxiliary(job: Job) -> None:
 
 @_job
 def commitment(job: Job) -> None:
-    from tanteo.pricing.commitment import solve_commitment, unit_markups
+    from tanteo.methods.pricing.commitment import solve_commitment, unit_markups
 
     job.write(solve_commitment(job.case, unit_markups(job.case, job.read("relaxed")), job.solver))
 
 
 @_job
 def pricing(job: Job) -> None:
-    from tanteo.pricing.outcome import apply_rule
+    from tanteo.methods.pricing.outcome import apply_rule
 
     schedule, rule, options = job.read("commitment"), job.settings["rule"], job.settings["options"]
     markup = schedule["unit_markup"].values
@@ -115,8 +115,8 @@ def pricing(job: Job) -> None:
 @_job
 def roll(job: Job) -> None:
     from tanteo.inputs.actual import read_paths
-    from tanteo.pricing.realtime.models import Options
-    from tanteo.pricing.realtime.rolling import solve_roll
+    from tanteo.methods.realtime.models import Options
+    from tanteo.methods.realtime.rolling import solve_roll
 
     given = job.settings
     files = list(map(Path, given["actual"]))
@@ -128,14 +128,14 @@ def roll(job: Job) -> None:
 
 @_job
 def exchange(job: Job) -> None:
-    from tanteo.decentral.exchange import solve_exchange
+    from tanteo.methods.decentral.exchange import solve_exchange
 
     job.write(solve_exchange(job.case, job.read("commitment"), job.solver))
 
 
 @_job
 def bid(job: Job) -> None:
-    from tanteo.decentral.bidding import bid as best_bids
+    from tanteo.methods.decentral.bidding import bid as best_bids
 
     job.write(best_bids(**job.settings["bid"]))
 

@@ -1,7 +1,7 @@
 """The formulation with 0 ≤ u ≤ 1."""
 
 from tanteo.market.offers import Period, Quote
-from tanteo.pricing.rules.duals import quote_from_duals
+from tanteo.methods.pricing.rules.duals import quote_from_duals
 
 
 def quote(period: Period, seconds: float) -> Quote:

@@ -10,11 +10,11 @@ from tanteo.market.hull.search import EXACT, HullSearch
 from tanteo.market.lagrangian import Lagrangian
 from tanteo.market.offers import Period
 from tanteo.market.response.plans import Leeway
-from tanteo.pricing.realtime.dispatch import Moment
-from tanteo.pricing.realtime.horizon import Day, State, spread, stretch, water_used_mw
-from tanteo.pricing.realtime.parts import Parts
-from tanteo.pricing.rules import restricted
-from tanteo.pricing.rules.convex_hull import nearest_optimal
+from tanteo.methods.pricing.rules import restricted
+from tanteo.methods.pricing.rules.convex_hull import nearest_optimal
+from tanteo.methods.realtime.dispatch import Moment
+from tanteo.methods.realtime.horizon import Day, State, spread, stretch, water_used_mw
+from tanteo.methods.realtime.parts import Parts
 from tanteo.solvers.program import NoSolutionError
 from tanteo.solvers.solver import Solver
 from tanteo.system.case import Case

@@ -13,9 +13,9 @@ import xarray as xr
 from tanteo.audit.decentral import audit_bids
 from tanteo.common.errors import InputError
 from tanteo.common.names import counted
-from tanteo.decentral.bidder import BestBids, Bidder
 from tanteo.inputs.price_paths import read_price_paths
 from tanteo.inputs.tables.declarations import LARGEST
+from tanteo.methods.decentral.bidder import BestBids, Bidder
 from tanteo.results.variables import as_variables
 
 MOST_TIES = 10

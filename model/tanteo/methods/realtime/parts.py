@@ -6,7 +6,7 @@ import numpy as np
 
 from tanteo.common.arrays import Floats, Ints
 from tanteo.market.hull.search import HullSearch
-from tanteo.pricing.realtime.horizon import State
+from tanteo.methods.realtime.horizon import State
 from tanteo.system.case import Case
 from tanteo.system.feasibility import held_by_initial_state
 

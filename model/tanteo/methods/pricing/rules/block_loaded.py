@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from tanteo.market.offers import Period, Quote
-from tanteo.pricing.rules import restricted
-from tanteo.pricing.rules.runs import runs
+from tanteo.methods.pricing.rules import restricted
+from tanteo.methods.pricing.rules.runs import runs
 
 _COSTS = (
     "variable_cost",

@@ -3,11 +3,11 @@
 import xarray as xr
 
 from tanteo.audit.equilibrium import audit_settled
-from tanteo.equilibrium.relaxed import MW_IN_A_GW
-from tanteo.equilibrium.settlement import settle
 from tanteo.formulation.firms import Conduct
 from tanteo.market.clearing import build_blocks, commit, in_parallel, with_nearest_dispatch
 from tanteo.market.results import recorded, schedule_result
+from tanteo.methods.equilibrium.relaxed import MW_IN_A_GW
+from tanteo.methods.equilibrium.settlement import settle
 from tanteo.solvers.settings import SolverSettings
 from tanteo.solvers.solver import Solver
 from tanteo.system.case import Case

@@ -1,7 +1,7 @@
 """Hogan's dispatchable model: 0 ≤ u ≤ 1, with cost blocks at full size whatever u."""
 
 from tanteo.market.offers import Period, Quote
-from tanteo.pricing.rules.duals import quote_from_duals
+from tanteo.methods.pricing.rules.duals import quote_from_duals
 
 
 def quote(period: Period, seconds: float) -> Quote:

@@ -11,15 +11,15 @@ from tanteo.audit.decentral import audit_exchange
 from tanteo.common.arrays import Flags, Ints
 from tanteo.common.errors import SolverError
 from tanteo.common.names import figure
-from tanteo.decentral.outcomes import Exchange, Outcome
-from tanteo.decentral.stability import Finding, find_stable
 from tanteo.inputs.firm_values import FirmValues
 from tanteo.market.arguments import prepared
 from tanteo.market.clearing import Block, with_nearest_dispatch
 from tanteo.market.offers import Period, split_into_periods
 from tanteo.market.results import labelled, recorded, schedule_result
 from tanteo.market.schedule import over_all_periods, read_prices
-from tanteo.pricing.api import commit
+from tanteo.methods.decentral.outcomes import Exchange, Outcome
+from tanteo.methods.decentral.stability import Finding, find_stable
+from tanteo.methods.pricing.api import commit
 from tanteo.solvers.settings import SolverSettings
 from tanteo.solvers.solver import Solver
 from tanteo.system.case import Case

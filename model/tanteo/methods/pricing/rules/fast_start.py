@@ -6,7 +6,7 @@ import numpy as np
 
 from tanteo.common.arrays import Flags, Floats
 from tanteo.market.offers import Period, Quote
-from tanteo.pricing.rules.duals import quote_from_duals, with_commitment
+from tanteo.methods.pricing.rules.duals import quote_from_duals, with_commitment
 
 _DROPPED = ("tier_cost", "shutdown_cost", "min_up_hours", "min_down_hours")
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from tanteo.common.arrays import Floats
 from tanteo.market.offers import Period, Quote
-from tanteo.pricing.rules.runs import runs
+from tanteo.methods.pricing.rules.runs import runs
 
 _PRODUCING_MW = 1e-6
 

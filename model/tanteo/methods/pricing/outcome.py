@@ -14,7 +14,7 @@ from tanteo.common.names import figure
 from tanteo.market.clearing import refuse_if_plainly_infeasible
 from tanteo.market.offers import Quote, split_into_periods
 from tanteo.market.results import labelled, recorded
-from tanteo.pricing import uplift
+from tanteo.methods.pricing import uplift
 from tanteo.results.rule_names import SPARE_MW
 from tanteo.solvers.program import relative_gap
 from tanteo.solvers.settings import SolverSettings
@@ -38,7 +38,7 @@ def apply_rule(
     periods = split_into_periods(
         case, markup, commitment, solver, wants_ranges=ranges, spare_mw=spare_mw
     )
-    quote = import_module(f"tanteo.pricing.rules.{rule.replace('-', '_')}").quote
+    quote = import_module(f"tanteo.methods.pricing.rules.{rule.replace('-', '_')}").quote
     quotes: list[Quote] = [
         quote(period, (deadline - time.monotonic()) / (len(periods) - at))
         for at, period in enumerate(periods)

@@ -1,7 +1,7 @@
 """Hogan's restricted model: the dispatch problem with the commitment fixed."""
 
 from tanteo.market.offers import Period, Quote
-from tanteo.pricing.rules.duals import quote_from_duals, with_commitment
+from tanteo.methods.pricing.rules.duals import quote_from_duals, with_commitment
 
 
 def quote(period: Period, seconds: float) -> Quote:

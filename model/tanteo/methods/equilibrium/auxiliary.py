@@ -6,10 +6,10 @@ import xarray as xr
 
 from tanteo.audit.equilibrium import audit_settled
 from tanteo.common.errors import InputError
-from tanteo.equilibrium.discrete import feasible_schedule
 from tanteo.formulation.firms import Conduct
 from tanteo.inputs.firm_values import FirmValues, penalty_scales
 from tanteo.market.results import labelled, recorded
+from tanteo.methods.equilibrium.discrete import feasible_schedule
 from tanteo.solvers.settings import SolverSettings
 from tanteo.solvers.solver import Solver
 from tanteo.system.case import Case

@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from tanteo.equilibrium.auxiliary import check_penalty, solve_auxiliary
-from tanteo.equilibrium.discrete import solve_discrete
-from tanteo.equilibrium.relaxed import solve_relaxed
 from tanteo.inputs.firm_values import FirmValues, penalty_scales
 from tanteo.market.arguments import prepared
+from tanteo.methods.equilibrium.auxiliary import check_penalty, solve_auxiliary
+from tanteo.methods.equilibrium.discrete import solve_discrete
+from tanteo.methods.equilibrium.relaxed import solve_relaxed
 from tanteo.results.tables import comparison_table
 from tanteo.solvers.settings import SolverSettings
 from tanteo.system.case import Case

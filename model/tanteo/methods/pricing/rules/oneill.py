@@ -7,7 +7,7 @@ import numpy as np
 from tanteo.common.arrays import Floats
 from tanteo.formulation.timeline import DECISIONS
 from tanteo.market.offers import Period, Quote
-from tanteo.pricing.rules import restricted
+from tanteo.methods.pricing.rules import restricted
 from tanteo.solvers.program import Solution
 
 

@@ -19,12 +19,12 @@ from tanteo.market.arguments import prepared
 from tanteo.market.hull.search import EXACT
 from tanteo.market.lagrangian import Lagrangian
 from tanteo.market.results import labelled, recorded
-from tanteo.pricing.api import commit
-from tanteo.pricing.outcome import apply_rule
-from tanteo.pricing.realtime.dispatch import Dispatcher
-from tanteo.pricing.realtime.horizon import Day
-from tanteo.pricing.realtime.models import MODELS, Options
-from tanteo.pricing.realtime.settlement import settle
+from tanteo.methods.pricing.api import commit
+from tanteo.methods.pricing.outcome import apply_rule
+from tanteo.methods.realtime.dispatch import Dispatcher
+from tanteo.methods.realtime.horizon import Day
+from tanteo.methods.realtime.models import MODELS, Options
+from tanteo.methods.realtime.settlement import settle
 from tanteo.results.variables import SCHEDULE
 from tanteo.solvers.program import NoSolutionError
 from tanteo.solvers.settings import SolverSettings

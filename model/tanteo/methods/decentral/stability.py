@@ -9,7 +9,7 @@ import numpy as np
 
 from tanteo.common.arrays import Flags
 from tanteo.common.names import counted, listing
-from tanteo.decentral.outcomes import Exchange, Outcome
+from tanteo.methods.decentral.outcomes import Exchange, Outcome
 
 LISTED_DECISIONS = 12  # up to 4,096 commitments are listed
 _MOVES_IN_WORDS = 8

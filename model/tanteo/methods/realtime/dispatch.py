@@ -11,8 +11,8 @@ from tanteo.formulation.firms import Conduct
 from tanteo.market.clearing import build_blocks, commit, total_gap, with_nearest_dispatch
 from tanteo.market.diagnosis import nearest_attainable
 from tanteo.market.schedule import Arrays, read_schedule
-from tanteo.pricing.commitment import hull_hints
-from tanteo.pricing.realtime.horizon import Day, State, spread, stretch
+from tanteo.methods.pricing.commitment import hull_hints
+from tanteo.methods.realtime.horizon import Day, State, spread, stretch
 from tanteo.solvers.solver import Solver
 from tanteo.system.case import Case
 

@@ -8,8 +8,8 @@ from tanteo.common.errors import InputError
 from tanteo.common.names import listing, suggestion
 from tanteo.inputs.firm_values import FirmValues, conjectures
 from tanteo.market.arguments import prepared
-from tanteo.pricing.commitment import solve_commitment, unit_markups
-from tanteo.pricing.outcome import apply_rule
+from tanteo.methods.pricing.commitment import solve_commitment, unit_markups
+from tanteo.methods.pricing.outcome import apply_rule
 from tanteo.results.rule_names import RULES, SPARE_MW, WITHOUT_COMMITMENT
 from tanteo.solvers.settings import SolverSettings
 from tanteo.system.case import Case
@@ -84,7 +84,7 @@ def check_rule(rule: str, prices_only: bool, spare_mw: float) -> None:
 def offered_markups(case: Case, theta: FirmValues, settings: SolverSettings) -> Floats:
     if not conjectures(case, theta).any():
         return unit_markups(case, None)
-    from tanteo.equilibrium.relaxed import solve_relaxed
+    from tanteo.methods.equilibrium.relaxed import solve_relaxed
 
     return unit_markups(case, solve_relaxed(case, theta, settings))
 
