@@ -8,8 +8,8 @@ import pytest
 import xarray as xr
 
 from tanteo import InputError, read_case
+from tanteo.common.files import write_csv
 from tanteo.inputs import limits
-from tanteo.results.netcdf import write_csv
 from tests.support.cases import TWO_UNITS, make_case, random_tables, write_case
 from tests.support.dialects import Dialect
 

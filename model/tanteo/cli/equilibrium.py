@@ -7,7 +7,8 @@ from typer import Option
 from tanteo.cli import options
 from tanteo.cli.options import DEFAULTS
 from tanteo.cli.output import plain, print_json, solvers_of
-from tanteo.common.terminal import print_comparison, print_table
+from tanteo.common.terminal import print_table
+from tanteo.report.terminal import print_comparison
 
 if TYPE_CHECKING:
     from tanteo.methods.equilibrium.comparison import Equilibrium

@@ -46,8 +46,8 @@ def levels(
     json: options.Json = False,
 ) -> None:
     """Turn metered demand into load levels that keep every hour and every MWh."""
+    from tanteo.common.files import write_csv
     from tanteo.inputs.metered.levels import load_levels
-    from tanteo.results.netcdf import write_csv
     from tanteo.study.config.load import checked
     from tanteo.study.config.schema import MeteredDemand
 

@@ -9,7 +9,8 @@ from tanteo.cli.options import DEFAULTS
 from tanteo.cli.output import plain, print_json, solvers_of
 from tanteo.common.errors import log
 from tanteo.common.names import rounded
-from tanteo.common.terminal import print_pricing, print_table
+from tanteo.common.terminal import print_table
+from tanteo.report.terminal import print_pricing
 from tanteo.results.rule_names import DEFAULT_RULES, RULES, SPARE_MW, WITHOUT_COMMITMENT
 
 if TYPE_CHECKING:

@@ -6,8 +6,8 @@ import numpy as np
 
 from tanteo.formulation.hydro import net_output
 from tanteo.formulation.parts import Expression, Model, constraint, nothing, variable, where
-from tanteo.inputs.tables.grid import islands
 from tanteo.system.case import Case
+from tanteo.system.network import islands
 
 BASE_MVA = 100
 

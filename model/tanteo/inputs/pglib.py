@@ -16,11 +16,10 @@ from tanteo.common.names import figure, in_name_order
 from tanteo.inputs import limits
 from tanteo.inputs.tables.declarations import LARGEST
 from tanteo.inputs.tables.fleet import padded_tiers
-from tanteo.inputs.tables.steps import chronology
 from tanteo.inputs.text.decoding import read_text
 from tanteo.system.case import Case
 from tanteo.system.schema import SYSTEM_BUS, VARIABLES, make_dataset
-from tanteo.system.timeline import MOMENT
+from tanteo.system.timeline import MOMENT, chronological_steps
 
 _ROUNDING = 1e-6
 
@@ -105,7 +104,7 @@ def read_pglib(path: Path) -> Case:
     names = in_name_order(units)
     owners = {"holding_unit": names, "holding_firm": names, "share": np.ones(len(names))}
     arrays = _by_unit([units[name] for name in names], steps) | system | owners
-    timeline = chronology([str(hour + 1) for hour in range(steps)], np.ones(steps))
+    timeline = chronological_steps([str(hour + 1) for hour in range(steps)], np.ones(steps))
     labels = {"unit": names, "firm": names, "bus": [SYSTEM_BUS], "line": []}
     return Case(make_dataset(timeline, labels, arrays))
 

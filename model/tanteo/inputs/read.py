@@ -3,12 +3,12 @@
 from os import PathLike
 from pathlib import Path
 
-from tanteo.common.errors import InputError, log
+from tanteo.common.errors import log
 from tanteo.common.faults import Faults
 from tanteo.inputs.pglib import read_pglib
 from tanteo.inputs.tables.assemble import assemble
 from tanteo.inputs.tables.sources import read_tables
-from tanteo.results.netcdf import read_dataset
+from tanteo.results.netcdf import read_stored_case
 from tanteo.system.case import Case
 from tanteo.system.suspicions import suspicions
 
@@ -21,10 +21,7 @@ def read_case(path: str | PathLike[str], *, demand: str | PathLike[str] | None =
     """
     path = Path(path)
     if path.suffix.lower() == ".nc" and not demand:
-        data = read_dataset(path)
-        if data.attrs.get("content") != "case":
-            raise InputError(f"{path} is a result, not a case.")
-        return Case(data)
+        return read_stored_case(path)
     if path.suffix.lower() == ".json" and not demand:
         case = read_pglib(path)
     else:

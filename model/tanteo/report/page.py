@@ -10,6 +10,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
+from tanteo.common.files import whole_file
 from tanteo.report import plots
 from tanteo.report.blocks import Block, Figure
 from tanteo.report.context import Context
@@ -25,7 +26,6 @@ from tanteo.report.sections import (
     record,
     sweeps,
 )
-from tanteo.results.netcdf import whole_file
 from tanteo.results.study import Scenario, Study
 
 # With Plotly's own 5 MB and the tables of the whole study, the file stays under 15 MB.

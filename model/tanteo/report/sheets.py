@@ -14,7 +14,7 @@ from tanteo.results.tables import (
     comparison_table,
     pricing_table,
 )
-from tanteo.system.prices import demand_weighted
+from tanteo.system.network import demand_weighted
 
 Sheet = Callable[[Scenario], pd.DataFrame]
 

@@ -14,8 +14,8 @@ from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 
+from tanteo.common.files import FORMULA_SIGNS, whole_file
 from tanteo.report.sheets import SHEETS, bids
-from tanteo.results.netcdf import FORMULA_SIGNS, whole_file
 from tanteo.results.study import Study
 
 _ROWS_IN_A_SHEET = 1_000_000

@@ -11,9 +11,14 @@ from typing import Any
 import xarray as xr
 
 from tanteo.common.errors import InputError, log
+from tanteo.common.files import whole_file
 from tanteo.common.names import listing
-from tanteo.inputs.read import read_case
-from tanteo.results.netcdf import FORMAT_VERSION, read_dataset, require_known_format, whole_file
+from tanteo.results.netcdf import (
+    FORMAT_VERSION,
+    read_dataset,
+    read_stored_case,
+    require_known_format,
+)
 from tanteo.system.case import Case
 from tanteo.system.scaling import scenario_case
 
@@ -74,7 +79,7 @@ class Study:
 
     @cached_property
     def case(self) -> Case:
-        return read_case(self.folder / "case.nc")
+        return read_stored_case(self.folder / "case.nc")
 
     @cached_property
     def bids(self) -> xr.Dataset | None:

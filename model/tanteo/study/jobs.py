@@ -11,10 +11,11 @@ from typing import Any
 import xarray as xr
 
 from tanteo.common.errors import log
+from tanteo.common.files import write_csv
 from tanteo.common.messages import plain_messages
 from tanteo.common.names import listing
 from tanteo.inputs.read import read_case
-from tanteo.results.netcdf import read_dataset, write_csv, write_dataset
+from tanteo.results.netcdf import read_dataset, write_dataset
 from tanteo.solvers.settings import SolverSettings
 from tanteo.system.case import Case
 from tanteo.system.scaling import scenario_case

@@ -1,7 +1,7 @@
 """What a study writes once its models are solved."""
 
+from tanteo.common.files import write_csv
 from tanteo.report import sheets
-from tanteo.results.netcdf import write_csv
 from tanteo.results.study import Study
 
 

@@ -10,13 +10,13 @@ from typing import Any
 
 from tanteo.common.errors import InputError
 from tanteo.common.faults import Faults
+from tanteo.common.files import write_csv
 from tanteo.common.messages import quietly
 from tanteo.inputs.actual import read_paths
 from tanteo.inputs.firm_values import conjectures, penalty_scales
 from tanteo.inputs.price_paths import read_price_paths
 from tanteo.inputs.read import read_case
 from tanteo.inputs.tables.sources import case_files
-from tanteo.results.netcdf import write_csv
 from tanteo.results.study import Study
 from tanteo.study.config.load import load_config
 from tanteo.study.config.schema import Roll

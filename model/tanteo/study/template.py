@@ -5,7 +5,7 @@ from pathlib import Path
 from tanteo.common.errors import InputError
 from tanteo.common.names import listing, suggestion
 
-_PACKAGE = Path(__file__).parent
+_PACKAGE = Path(__file__).parent.parent
 # A wheel carries a copy. In a checkout they are the repository's own.
 HOME = _PACKAGE / "shipped" if (_PACKAGE / "shipped").is_dir() else _PACKAGE.parent.parent
 SNAKEFILE = str(HOME / "Snakefile")

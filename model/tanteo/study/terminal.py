@@ -11,7 +11,7 @@ import pandas as pd
 from tanteo.common.errors import log
 from tanteo.common.messages import plain_messages
 from tanteo.common.names import listing
-from tanteo.common.terminal import print_comparison
+from tanteo.report.terminal import print_comparison
 from tanteo.study.outputs import write_documents, write_tables
 from tanteo.study.plan import Plan
 from tanteo.study.resuming import clear_dead_locks

@@ -7,8 +7,6 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
-from tanteo.inputs.tables.columns import UNITS
-
 SYSTEM_BUS = "system"
 LOST_LOAD = "lost load"
 
@@ -19,30 +17,28 @@ class Variable(NamedTuple):
     default: float | str
 
 
-def _from_units_table(*names: str) -> dict[str, Variable]:
-    return {name: Variable(("unit",), UNITS[name].unit, UNITS[name].default) for name in names}
-
-
-PLAIN_UNIT_COLUMNS = (
-    "capacity_mw",
-    "min_mw",
-    "variable_cost",
-    "quadratic_cost",
-    "no_load_cost",
-    "shutdown_cost",
-    "min_up_hours",
-    "min_down_hours",
-    "ramp_up_mw",
-    "ramp_down_mw",
-    "startup_ramp_mw",
-    "shutdown_ramp_mw",
-    "max_reserve_mw",
-)
+# These are columns of the units table too, which takes their units and defaults from here.
+PLAIN_UNIT_COLUMNS = {
+    name: Variable(("unit",), units, default)
+    for names, units, default in (
+        (("capacity_mw",), "MW", nan),
+        (("min_mw",), "MW", 0.0),
+        (("variable_cost",), "money/MWh", 0.0),
+        (("quadratic_cost",), "money/MW²h", 0.0),
+        (("no_load_cost",), "money/h", 0.0),
+        (("shutdown_cost",), "money", 0.0),
+        (("min_up_hours", "min_down_hours"), "h", 0.0),
+        (("ramp_up_mw", "ramp_down_mw"), "MW/h", inf),
+        (("startup_ramp_mw", "shutdown_ramp_mw", "max_reserve_mw"), "MW", inf),
+    )
+    for name in names
+}
+RAMPS = ("ramp_up_mw", "ramp_down_mw", "startup_ramp_mw", "shutdown_ramp_mw")
 VARIABLES = {
     "kind": Variable(("unit",), "", "thermal"),  # or hydro, or shedding
     "technology": Variable(("unit",), "", "thermal"),
     "unit_bus": Variable(("unit",), "", SYSTEM_BUS),
-    **_from_units_table(*PLAIN_UNIT_COLUMNS),
+    **PLAIN_UNIT_COLUMNS,
     # Output plus reserve before a stop. Only pglib-uc sets it apart from the shut-down ramp.
     "shutdown_headroom_mw": Variable(("unit",), "MW", inf),
     "must_run": Variable(("unit",), "", False),

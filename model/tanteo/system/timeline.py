@@ -1,5 +1,6 @@
 """Steps, stages and transitions: the one description of time that every model is written over."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -86,3 +87,25 @@ class Timeline:
 
 def _groups(codes: Ints) -> list[Ints]:
     return np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1])
+
+
+def chronological_steps(labels: Sequence[str], hours: Floats) -> xr.Dataset:
+    coords = {
+        "step": np.array(labels, str),
+        "hours": ("step", hours, {"units": "h"}),
+        "period": [WHOLE_HORIZON],
+    }
+    return xr.Dataset(coords=coords)
+
+
+def level_steps(keys: Sequence[Sequence[str]], hours: Floats) -> xr.Dataset:
+    period, subperiod, level = np.array(keys, str).T
+    coords = {
+        "step": [", ".join(key) for key in keys],
+        "hours": ("step", hours, {"units": "h"}),
+        "step_period": ("step", period),
+        "subperiod": ("step", subperiod),
+        "level": ("step", level),
+        "period": list(dict.fromkeys(period)),
+    }
+    return xr.Dataset(coords=coords)

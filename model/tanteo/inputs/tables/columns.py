@@ -4,6 +4,7 @@ from dataclasses import replace
 from math import inf
 
 from tanteo.inputs.tables.declarations import Column, Kind, TableSpec
+from tanteo.system.schema import VARIABLES
 
 
 def _name(name: str, meaning: str, if_blank: str = "") -> Column:
@@ -18,8 +19,11 @@ def _needed(name: str, unit: str, meaning: str, low: float = 0.0) -> Column:
     return Column(name, meaning, unit=unit, required=True, low=low)
 
 
-def _limit(name: str, unit: str, meaning: str) -> Column:
-    return Column(name, meaning, unit=unit, default=inf, if_blank="no limit")
+def _held(name: str, meaning: str, low: float = 0.0) -> Column:
+    """A column that the Case holds as it is, and so declares the unit and the default of."""
+    _, unit, default = VARIABLES[name]
+    if_blank = "no limit" * (default == inf)
+    return Column(name, meaning, unit=unit, default=float(default), if_blank=if_blank, low=low)
 
 
 LEVEL_KEYS = ("period", "subperiod", "level")
@@ -29,7 +33,7 @@ _KEYS = tuple(_name(key, f"The {key} that the row is for.", "all") for key in KE
 _UNIT = _name("unit", "The unit's name.")
 _FIRM = _name("firm", "Its owner.", "the unit's name")
 _BUS = _name("bus", "Where it is connected. Needed only with lines.", "the only bus")
-_MAX_RESERVE = _limit("max_reserve_mw", "MW", "The most headroom that counts as reserve.")
+_MAX_RESERVE = _held("max_reserve_mw", "The most headroom that counts as reserve.")
 
 DEMAND = TableSpec(
     "demand",
@@ -49,8 +53,8 @@ DEMAND = TableSpec(
         ),
         _needed("demand_mw", "MW", "Demand, or with a slope, demand at a price of zero."),
         replace(_BUS, meaning="Where the demand is. Needed only with lines."),
-        _amount("reserve_mw", "MW", "The reserve required. A step's rows add up."),
-        _amount("slope_mw", "MW per money/MWh", "How far demand falls as the price rises by 1."),
+        _held("reserve_mw", "The reserve required. A step's rows add up."),
+        _held("slope_mw", "How far demand falls as the price rises by 1."),
     ),
     required=True,
 )
@@ -63,20 +67,20 @@ UNITS = TableSpec(
         _FIRM,
         _name("technology", "A group for tables and figures.", "thermal"),
         _BUS,
-        _amount("min_mw", "MW", "Its least output when on."),
-        _amount("variable_cost", "money/MWh", "The cost of each MWh.", low=-inf),
-        _amount("quadratic_cost", "money/MW²h", "Times output squared, a cost per hour."),
-        _amount("no_load_cost", "money/h", "The cost of each hour on.", low=-inf),
+        _held("min_mw", "Its least output when on."),
+        _held("variable_cost", "The cost of each MWh.", low=-inf),
+        _held("quadratic_cost", "Times output squared, a cost per hour."),
+        _held("no_load_cost", "The cost of each hour on.", low=-inf),
         _amount("startup_cost", "money", "The cost of each start."),
-        _amount("shutdown_cost", "money", "The cost of each stop."),
+        _held("shutdown_cost", "The cost of each stop."),
         Column("must_run", "Whether it is always on.", Kind.FLAG, default=0.0, if_blank="no"),
         Column("availability", "Scales capacity and minimum.", unit="share", default=1.0, high=1),
-        _amount("min_up_hours", "h", "The least time on after a start."),
-        _amount("min_down_hours", "h", "The least time off after a stop."),
-        _limit("ramp_up_mw", "MW/h", "How far output can rise in an hour."),
-        _limit("ramp_down_mw", "MW/h", "How far output can fall in an hour."),
-        _limit("startup_ramp_mw", "MW", "The most output in the step of a start."),
-        _limit("shutdown_ramp_mw", "MW", "The most output in the step before a stop."),
+        _held("min_up_hours", "The least time on after a start."),
+        _held("min_down_hours", "The least time off after a stop."),
+        _held("ramp_up_mw", "How far output can rise in an hour."),
+        _held("ramp_down_mw", "How far output can fall in an hour."),
+        _held("startup_ramp_mw", "The most output in the step of a start."),
+        _held("shutdown_ramp_mw", "The most output in the step before a stop."),
         Column(
             "initial_hours",
             "How long it has been on (positive) or off (negative) before the first step.",
@@ -109,8 +113,8 @@ HYDRO = TableSpec(
         _FIRM,
         _name("technology", "A group for tables and figures.", "pumping if it can pump, or hydro"),
         _BUS,
-        _amount("min_mw", "MW", "Its least output, such as run-of-river flow."),
-        _amount("pump_mw", "MW", "The most that it can take to pump."),
+        _held("min_mw", "Its least output, such as run-of-river flow."),
+        _held("pump_mw", "The most that it can take to pump."),
         Column(
             "efficiency",
             "The energy returned for each MWh pumped.",
@@ -181,8 +185,8 @@ LINES = TableSpec(
         _FROM,
         _TO,
         Column("reactance", "On any common base.", unit="per unit", required=True, positive=True),
-        _limit("limit_mw", "MW", "The most flow in either direction."),
-        _amount("resistance", "per unit", "On 100 MVA. The loss is resistance × flow² / 100."),
+        _held("limit_mw", "The most flow in either direction."),
+        _held("resistance", "On 100 MVA. The loss is resistance × flow² / 100."),
     ),
 )
 RIGHTS = TableSpec(

@@ -1,9 +1,6 @@
 """Buses, lines and transmission rights, from their tables."""
 
-from typing import Any
-
 import numpy as np
-from scipy import sparse
 
 from tanteo.common.arrays import Array, Ints
 from tanteo.common.errors import log
@@ -57,13 +54,3 @@ def right_arrays(rights: Table, buses: list[str]) -> dict[str, Array]:
         "right_mw": rights["size_mw"],
         **ends,
     }
-
-
-def islands(buses: int, starts: Ints, ends: Ints) -> Ints:
-    """By bus, a number that the buses joined by these lines share."""
-    if not starts.size:
-        return np.arange(buses)
-    from scipy.sparse.csgraph import connected_components
-
-    graph: Any = sparse.coo_array((np.ones(starts.size), (starts, ends)), shape=(buses, buses))
-    return np.asarray(connected_components(graph, directed=False)[1])

@@ -1,7 +1,7 @@
 """The steps that a demand table lists, and the keys by which other tables pick among them."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from functools import cache
 
 import numpy as np
@@ -15,29 +15,7 @@ from tanteo.inputs.tables.columns import KEYS, LEVEL_KEYS
 from tanteo.inputs.tables.step_lengths import implied_hours
 from tanteo.inputs.tables.table import Table
 from tanteo.inputs.text.timestamps import looks_like_timestamp, parse_timestamps
-from tanteo.system.timeline import WHOLE_HORIZON
-
-
-def chronology(labels: Sequence[str], hours: Floats) -> xr.Dataset:
-    coords = {
-        "step": np.array(labels, str),
-        "hours": ("step", hours, {"units": "h"}),
-        "period": [WHOLE_HORIZON],
-    }
-    return xr.Dataset(coords=coords)
-
-
-def load_levels(keys: Sequence[Sequence[str]], hours: Floats) -> xr.Dataset:
-    period, subperiod, level = np.array(keys, str).T
-    coords = {
-        "step": [", ".join(key) for key in keys],
-        "hours": ("step", hours, {"units": "h"}),
-        "step_period": ("step", period),
-        "subperiod": ("step", subperiod),
-        "level": ("step", level),
-        "period": list(dict.fromkeys(period)),
-    }
-    return xr.Dataset(coords=coords)
+from tanteo.system.timeline import chronological_steps, level_steps
 
 
 def read_steps(demand: Table) -> tuple[xr.Dataset, Ints]:
@@ -59,12 +37,12 @@ def read_steps(demand: Table) -> tuple[xr.Dataset, Ints]:
         first_rows = np.unique(step_of_row, return_index=True)[1]
         for index in first_rows[np.bincount(step_of_row, demand.given("hours")) == 0]:
             demand.fault(index, "hours", "is blank; expected a number above 0, in h.")
-        return load_levels(list(places), np.nan_to_num(hours, nan=1.0)), step_of_row
+        return level_steps(list(places), np.nan_to_num(hours, nan=1.0)), step_of_row
     labels = [label for (label,) in places]
     if np.isnan(hours).any():
         first_rows = np.unique(step_of_row, return_index=True)[1]
         hours = np.where(np.isnan(hours), implied_hours(demand, labels, first_rows), hours)
-    return chronology(labels, hours), step_of_row
+    return chronological_steps(labels, hours), step_of_row
 
 
 def _key_columns(demand: Table) -> tuple[str, ...]:

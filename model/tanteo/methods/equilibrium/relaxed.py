@@ -19,7 +19,7 @@ from tanteo.solvers.program import Solution
 from tanteo.solvers.settings import SolverSettings
 from tanteo.solvers.solver import Solver
 from tanteo.system.case import Case
-from tanteo.system.prices import demand_weighted
+from tanteo.system.network import demand_weighted
 
 MW_IN_A_GW = 1000
 

@@ -11,7 +11,7 @@ from tanteo.report import plots, sheets
 from tanteo.report.blocks import Block, Figure, table
 from tanteo.report.context import Context
 from tanteo.results.study import Scenario
-from tanteo.system.prices import demand_weighted
+from tanteo.system.network import demand_weighted
 
 _TIME = "Time from the start (h)"
 

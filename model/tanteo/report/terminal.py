@@ -1,0 +1,44 @@
+"""The tables of results that a terminal shows."""
+
+import math
+from typing import TYPE_CHECKING
+
+from tanteo.common.terminal import print_table
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def print_comparison(table: "pd.DataFrame") -> None:
+    labels = [name for name in ("scenario", "model") if name in table]
+    columns = {
+        "penalty": ("k", "g"),
+        "deviation_std_mwh": ("std\nMWh", "z,.0f"),
+        "deviation_max_mwh": ("max\nMWh", "z,.0f"),
+        "deviation_min_mwh": ("min\nMWh", "z,.0f"),
+        "cost_increase_pct": ("cost\n+%", "z.4f"),
+        "price_increase_pct": ("price\n+%", "z.4f"),
+        "additional_revenue": ("additional\nrevenue", "z,.0f"),
+        "gap": ("gap", ".1e"),
+    }
+    rows = [
+        [row[name] for name in labels]
+        + ["" if math.isnan(row[n]) else format(row[n], style) for n, (_, style) in columns.items()]
+        for _, row in table.iterrows()
+    ]
+    headings = [*labels, *(heading for heading, _ in columns.values())]
+    print_table("Deviations and increases over the relaxed model", headings, rows, len(labels))
+
+
+def print_pricing(table: "pd.DataFrame") -> None:
+    labels = [name for name in ("scenario", "rule") if name in table]
+    columns = {
+        "mean_price": "mean\nprice",
+        "side_payment": "paid on\nthe side",
+        "demand_pays": "demand\npays",
+        "total_uplift": "total\nuplift",
+    }
+    if table["gap_closed_pct"].notna().any():
+        columns["gap_closed_pct"] = "gap to the hull\nclosed, %"
+    rows = table[[*labels, *columns]].to_numpy().tolist()
+    print_table("Pricing rules", [*labels, *columns.values()], rows, len(labels))
