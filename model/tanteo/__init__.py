@@ -10,18 +10,20 @@ from tanteo.common.errors import AuditError, InfeasibleError, InputError, Solver
 from tanteo.version import __version__
 
 if TYPE_CHECKING:
-    from tanteo.inputs.metered.levels import load_levels
-    from tanteo.inputs.metered.settings import Metering
-    from tanteo.inputs.read import read_case
-    from tanteo.methods.decentral.bidding import bid
-    from tanteo.methods.decentral.exchange import exchange
-    from tanteo.methods.equilibrium.comparison import Equilibrium, solve_equilibrium
-    from tanteo.methods.pricing.api import commit, price
-    from tanteo.methods.realtime.rolling import roll
-    from tanteo.results.tree import open_study
-    from tanteo.solvers.settings import SolverSettings
-    from tanteo.study.template import SNAKEFILE
-    from tanteo.system.case import Case
+    from tanteo.inputs.metered.levels import load_levels as load_levels
+    from tanteo.inputs.metered.settings import Metering as Metering
+    from tanteo.inputs.read import read_case as read_case
+    from tanteo.methods.decentral.bidding import bid as bid
+    from tanteo.methods.decentral.exchange import exchange as exchange
+    from tanteo.methods.equilibrium.comparison import Equilibrium as Equilibrium
+    from tanteo.methods.equilibrium.comparison import solve_equilibrium as solve_equilibrium
+    from tanteo.methods.pricing.api import commit as commit
+    from tanteo.methods.pricing.api import price as price
+    from tanteo.methods.realtime.rolling import roll as roll
+    from tanteo.results.tree import open_study as open_study
+    from tanteo.solvers.settings import SolverSettings as SolverSettings
+    from tanteo.study.template import SNAKEFILE as SNAKEFILE
+    from tanteo.system.case import Case as Case
 
 # Imported on first use, so that a job or a command pays only for what it needs.
 _HOMES = {
@@ -41,28 +43,8 @@ _HOMES = {
     "SolverSettings": "solvers.settings",
 }
 
-__all__ = [
-    "SNAKEFILE",
-    "AuditError",
-    "Case",
-    "Equilibrium",
-    "InfeasibleError",
-    "InputError",
-    "Metering",
-    "SolverError",
-    "SolverSettings",
-    "TanteoError",
-    "__version__",
-    "bid",
-    "commit",
-    "exchange",
-    "load_levels",
-    "open_study",
-    "price",
-    "read_case",
-    "roll",
-    "solve_equilibrium",
-]
+__all__ = ["AuditError", "InfeasibleError", "InputError", "SolverError", "TanteoError"]
+__all__ += ["__version__", *_HOMES]
 
 
 def __getattr__(name: str) -> object:

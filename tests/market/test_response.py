@@ -90,5 +90,5 @@ def test_the_fast_best_response_is_the_mip_one(seed):
         assert fast.profit[unit] == approx(slow.profit, rel=1e-7, abs=1e-5), case["unit"][unit]
     if np.isfinite(fast.profit).all():
         audit = Audit(case, {}, "plans")
-        check_plans(audit, vars(fast), price, reserve_price)
+        check_plans(audit, case, vars(fast), price, reserve_price)
         assert audit.failures == []

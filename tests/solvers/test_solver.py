@@ -1,3 +1,6 @@
+from dataclasses import replace
+from types import SimpleNamespace
+
 import numpy as np
 import pyomo.core as pyo
 import pytest
@@ -5,12 +8,13 @@ from pytest import approx
 
 from tanteo import InputError, SolverSettings
 from tanteo.solvers import clarabel, gurobi, highs
+from tanteo.solvers.backends import GUROBI, OPEN
 from tanteo.solvers.compile import compile_model
 from tanteo.solvers.integer import Search
 from tanteo.solvers.polish import polish
 from tanteo.solvers.program import Answer, NoSolutionError, Request, Status
 from tanteo.solvers.residuals import residual
-from tanteo.solvers.solver import Solver, _Attempt
+from tanteo.solvers.solver import Solver
 from tanteo.solvers.tangents import solve_by_tangents
 
 
@@ -64,8 +68,13 @@ def test_residuals_expose_a_wrong_answer(x, duals):
 def test_a_false_claim_is_passed_over_for_the_next_solver(claim):
     problem = program(lambda x: x[0] + 3 * x[1], lambda x: x[0] + x[1] == 6)
     solver = Solver(SolverSettings("open"))
-    attempts = [_Attempt("mistaken", lambda *_: claim), _Attempt("highs", highs.solve)]
-    assert solver._checked(problem, Request(), iter(attempts)).x == approx([6, 0])
+    mistaken = SimpleNamespace(
+        **vars(OPEN[0]) | {"name": "mistaken", "has_careful_mode": False},
+        takes=lambda _: True,
+        solve=lambda *_: claim,
+    )
+    solver.backends = (mistaken, *OPEN)
+    assert solver.convex(problem).x == approx([6, 0])
     assert solver.used == {"highs"}
 
 
@@ -106,7 +115,19 @@ def test_a_model_that_the_licence_refuses_goes_to_the_open_solvers(caplog):
     assert [solver.convex(large).objective for _ in range(2)] == approx([5, 5])
     assert solver.used == {"highs"}
     assert solver.notes == caplog.messages and len(solver.notes) == 1
-    assert not Solver(SolverSettings("auto")).uses_gurobi
+    assert Solver(SolverSettings("auto")).backends == OPEN
+
+
+@pytest.mark.parametrize("backend", [GUROBI, *OPEN], ids=lambda backend: backend.entry)
+def test_each_solver_does_what_it_declares(backend):
+    def whole(problem):
+        return replace(problem, is_integer=np.ones(2, bool))
+
+    problems = [linear(), quadratic(), whole(linear()), whole(quadratic())]
+    taken = list(filter(backend.takes, problems))
+    assert taken
+    for problem in taken:  # the optimum of all four is (4, 2)
+        assert backend.solve(problem, Request()).x == approx([4, 2], abs=1e-3)
 
 
 @pytest.mark.parametrize(

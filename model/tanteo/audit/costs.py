@@ -9,9 +9,14 @@ from tanteo.system.case import Case
 from tanteo.system.timeline import MOMENT
 
 
+def energy_cost(case: Case) -> Floats:
+    """By unit and step, for each MWh. The whole audit takes it from here."""
+    return case["variable_cost"][:, None] * np.ones(case.size("step"))
+
+
 def hourly_cost(case: Case, on: Floats, output: Floats) -> Floats:
     """no_load·u + variable·p + quadratic·p², plus the blocks filled from the cheapest."""
-    cost = case["no_load_cost"][:, None] * on + case["variable_cost"][:, None] * output
+    cost = case["no_load_cost"][:, None] * on + energy_cost(case) * output
     cost += case["quadratic_cost"][:, None] * output**2
     left = output.copy()
     for size, price in zip(case["block_mw"].T, case["block_cost"].T, strict=True):
@@ -25,8 +30,6 @@ def _startup_cost(case: Case, start: Floats, stop: Floats) -> Floats:
     """Each start takes the warmest tiers that stops before it have earned, then the coldest."""
     coldest = case["tier_cost"].max(axis=1)
     cost = coldest[:, None] * start
-    if not case.timeline.is_chronological:
-        return np.asarray(cost)
     begins = case.timeline.begins
     for unit in np.flatnonzero(np.isfinite(case["tier_hours"]).sum(axis=1) > 1):
         stops = np.flatnonzero(stop[unit] > 0)

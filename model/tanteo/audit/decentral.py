@@ -16,8 +16,8 @@ def audit_exchange(case: Case, pool: xr.Dataset, result: xr.Dataset) -> xr.Datas
     audit.equal("profit", audit["profit"], earned.sum(axis=1), "unit", size)
     audit.at_most("the pool is cheapest", pool["bound"], audit["objective"], size=size.sum())
     can_stay_off = ~(case["must_run"] | case.is_hydro | case["must_take_mw"].any(axis=1))
-    can_stay_off &= (case["initial_hours"] < 0) | (not case.timeline.is_chronological)
-    for steps, is_stable in zip(case.timeline.period_steps, audit["period_is_stable"], strict=True):
+    can_stay_off &= audit.case["initial_hours"] < 0
+    for steps, is_stable in zip(case.timeline.blocks, audit["period_is_stable"], strict=True):
         profit = earned[:, steps].sum(axis=1) * can_stay_off * is_stable
         audit.at_most("no loss when stable", 0, profit, "unit", size)
     return audit.passed(result)

@@ -1,12 +1,14 @@
 """Collects the residual of each check, and fails on any that is too large."""
 
 from collections.abc import Mapping
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
+from tanteo.audit.limits import in_force
 from tanteo.common.errors import AuditError
 from tanteo.system.case import Case
 
@@ -21,10 +23,10 @@ class Audit:
         self.largest = 0.0
         self.failures: list[str] = []
 
-    @property
+    @cached_property
     def case(self) -> Case:
         assert self._case is not None  # only a bidder has none
-        return self._case
+        return in_force(self._case)
 
     def __getitem__(self, name: str) -> np.ndarray:
         return np.asarray(self.result[name])
@@ -46,15 +48,10 @@ class Audit:
             self.failures.append(f"{check}{where}: {value[at]:.10g} against {limit[at]:.10g}")
 
     def equal(
-        self,
-        check: str,
-        value: ArrayLike,
-        expected: ArrayLike,
-        along: str = "",
-        size: ArrayLike = 0,
+        self, check: str, value: ArrayLike, other: ArrayLike, along: str = "", size: ArrayLike = 0
     ) -> None:
-        self.at_most(check, value, expected, along, size)
-        self.at_most(check, expected, value, along, size)
+        self.at_most(check, value, other, along, size)
+        self.at_most(check, other, value, along, size)
 
     def passed(self, result: xr.Dataset) -> xr.Dataset:
         """The result with its largest residual recorded, or an AuditError."""

@@ -7,6 +7,7 @@ NumPy rows, and handed to SciPy.
 import numpy as np
 from scipy import sparse
 
+from tanteo.audit.costs import energy_cost
 from tanteo.common.arrays import Floats
 from tanteo.system.case import Case
 from tanteo.system.timeline import MOMENT
@@ -17,7 +18,7 @@ def best_linked_profit(case: Case, unit: int, price: Floats, reserve_price: Floa
 
     problem = _UnitProblem(case, unit)
     time, own = case.timeline, problem.own
-    gain = time.hours * (price - own("variable_cost")) @ problem.output
+    gain = time.hours * (price - energy_cost(case)[unit]) @ problem.output
     gain += time.hours * reserve_price @ problem.reserve
     gain -= time.hours * own("no_load_cost") @ problem.by_step @ problem.on
     gain -= time.repeats * own("tier_cost").max() @ problem.start
@@ -36,7 +37,7 @@ class _UnitProblem:
 
     def __init__(self, case: Case, unit: int) -> None:
         self.case, self.unit, time = case, unit, case.timeline
-        tiers = (np.isfinite(self.own("tier_hours")).sum() - 1) * time.is_chronological
+        tiers = np.isfinite(self.own("tier_hours")).sum() - 1
         sizes = [time.stages] * (3 + tiers) + [time.steps] * (2 + case.size("block"))
         identity = sparse.eye_array(sum(sizes), format="csr")
         parts = [
@@ -66,7 +67,7 @@ class _UnitProblem:
         """Sums the other stages that began from `least` to just under `most` hours before each."""
         time = self.case.timeline
         stages = np.arange(time.stages)
-        if not time.is_chronological:
+        if most <= least:
             return sparse.csr_array((time.stages, time.stages))
         first, end = (
             np.minimum(np.searchsorted(time.begins, time.begins - hours + MOMENT, "right"), stages)
@@ -85,9 +86,7 @@ class _UnitProblem:
         self._at_most(self.start + self._ago(0, up) @ self.start - self.on, 0)
         self._at_most(self.stop + self._ago(0, down) @ self.stop + self.on, 1)
         self._at_most(-self.on, -self.own("must_run"))
-        if not time.is_chronological:
-            return
-        elapsed = abs(initial) + time.begins + MOMENT
+        elapsed = abs(initial) + time.begins[time.first_step] + MOMENT
         self._at_most(-self.on, -1.0 * ((initial > 0) & (elapsed < up)))
         self._at_most(self.on, 1.0 - ((initial < 0) & (elapsed < down)))
         edges = self.own("tier_hours")

@@ -5,6 +5,7 @@ import numpy as np
 from tanteo.audit.findings import Audit
 from tanteo.common.arrays import Floats
 from tanteo.system.case import Case
+from tanteo.system.schema import RAMPS
 from tanteo.system.timeline import MOMENT
 
 BY_UNIT = "unit step"
@@ -14,7 +15,7 @@ def switches(case: Case, on: Floats, start: Floats) -> tuple[Floats, Floats]:
     """By unit and step: the state of the stage before, and the stop that the start implies."""
     time = case.timeline
     before = on[:, time.first_step[time.before[time.stage]]]
-    if time.is_chronological:
+    if not time.wraps:
         before[:, 0] = (case["initial_hours"] > 0) | case.is_hydro
     return before, start - on + before
 
@@ -29,9 +30,8 @@ def check_schedule(audit: Audit, is_binary: bool) -> None:
 def check_units(audit: Audit, is_binary: bool) -> None:
     _check_states(audit, is_binary)
     _check_output(audit)
-    if audit.case.timeline.is_chronological:
-        _check_minimum_times(audit)
-        _check_ramps(audit)
+    _check_minimum_times(audit)
+    _check_ramps(audit)
 
 
 def _check_states(audit: Audit, is_binary: bool) -> None:
@@ -110,7 +110,9 @@ def _check_ramps(audit: Audit) -> None:
     hours = case.timeline.hours
     up = limit("ramp_up_mw", hours) * (on - start) + limit("startup_ramp_mw") * start
     down = limit("ramp_down_mw", hours) * (before - stop) + limit("shutdown_ramp_mw") * stop
-    applies = ~np.isnan(earlier) & ~case.is_hydro[:, None]
+    applies = (
+        ~np.isnan(earlier) & (np.min([case[name] for name in RAMPS], axis=0) < np.inf)[:, None]
+    )
     audit.at_most("ramp up", np.where(applies, top - earlier - up, 0), 0, BY_UNIT, capacity)
     audit.at_most("ramp down", np.where(applies, earlier - output - down, 0), 0, BY_UNIT, capacity)
     if case.has_reserve:

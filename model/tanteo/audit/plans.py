@@ -8,13 +8,14 @@ from tanteo.audit.costs import production_cost
 from tanteo.audit.findings import Audit
 from tanteo.audit.physics import check_units, switches
 from tanteo.common.arrays import Floats
+from tanteo.system.case import Case
 
 
 def check_plans(
-    audit: Audit, plans: Mapping[str, Floats], price: Floats, reserve_price: Floats
+    audit: Audit, case: Case, plans: Mapping[str, Floats], price: Floats, reserve_price: Floats
 ) -> None:
-    """`plans` has `profit`, `on`, `output_mw`, `pump_mw` and `reserve_mw`."""
-    case, on = audit.case, plans["on"]
+    """`plans` has `profit`, `on`, `output_mw`, `pump_mw` and `reserve_mw`, for one block."""
+    on = plans["on"]
     start = (on - switches(case, on, on)[0]).clip(0)
     alone = Audit(case, {**plans, "start": start}, audit.what)
     check_units(alone, is_binary=True)

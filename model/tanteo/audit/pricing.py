@@ -31,7 +31,7 @@ def audit_pricing(
     result: xr.Dataset,
     plans: Sequence[Mapping[str, Floats]] = (),
 ) -> xr.Dataset:
-    """`plans` is each period's best schedules alone, on which the uplift rests."""
+    """`plans` is each block's best schedules alone, on which the uplift rests."""
     audit = Audit(case, result, result.attrs["rule"])
     audit.at_most("price", abs(audit["price"]), np.finfo(float).max, "bus step")
     audit.at_most("reserve price", 0, audit["reserve_price"], "step")
@@ -69,20 +69,15 @@ def _check_profits(audit: Audit, schedule: Audit, plans: Sequence[Mapping[str, F
     case, size = audit.case, turnover(audit, schedule)
     seen = audit["price"][case.bus_of_unit] - schedule["unit_markup"]
     profit = earnings(audit, schedule)
-    by_period = np.array([profit[:, at].sum(axis=1) for at in case.timeline.period_steps])
-    audit.equal("profit", audit["profit"], by_period.sum(axis=0), "unit", size)
-    audit.equal("make-whole", audit["make_whole"], (-by_period).clip(0).sum(axis=0), "unit", size)
+    by_block = np.array([profit[:, at].sum(axis=1) for at in case.timeline.blocks])
+    audit.equal("profit", audit["profit"], by_block.sum(axis=0), "unit", size)
+    audit.equal("make-whole", audit["make_whole"], (-by_block).clip(0).sum(axis=0), "unit", size)
     audit.at_most("uplift is never negative", 0, audit["uplift"], "unit", size)
-    for part, at, plan in zip(case.periods(), case.timeline.period_steps, plans, strict=False):
-        alone = Audit(part, {}, audit.what)
-        check_plans(alone, plan, seen[:, at], audit["reserve_price"][at])
-        audit.largest, audit.failures = (
-            max(audit.largest, alone.largest),
-            audit.failures + alone.failures,
-        )
+    for part, at, plan in zip(case.periods(), case.timeline.blocks, plans, strict=False):
+        check_plans(audit, part, plan, seen[:, at], audit["reserve_price"][at])
     if plans:
         best = sum(plan["profit"] for plan in plans)
-        audit.equal("uplift", audit["uplift"], best - by_period.sum(axis=0), "unit", size)
+        audit.equal("uplift", audit["uplift"], best - by_block.sum(axis=0), "unit", size)
     side = audit["commitment_payment" if "commitment_payment" in audit.result else "make_whole"]
     audit.equal("net profit", audit["net_profit"], audit["profit"] + side, "unit", size)
     audit.equal("side payment", audit["side_payment"], side.sum(), size=abs(side).sum())

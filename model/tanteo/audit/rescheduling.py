@@ -44,7 +44,7 @@ def _is_linked(case: Case) -> np.ndarray:
     has_constants = case["must_take_mw"].any(axis=1) | case.has_ramps
     has_constants |= case.has_reserve & (case["max_reserve_mw"] < case["capacity_mw"])
     is_on = case["must_run"] | case.is_always_on
-    is_linked = (is_timed & case.timeline.is_chronological) | has_constants
+    is_linked = is_timed | has_constants
     return np.asarray(is_linked & ~case.is_hydro & (case.has_ramps | ~is_on))
 
 
@@ -68,17 +68,17 @@ def _best_hour(case: Case, price: Floats, reserve_price: Floats) -> Floats:
 
 
 def _best_states(case: Case, profit_on: Floats) -> Floats:
-    """Dynamic programming over on and off, from each state that a period could begin in."""
+    """Dynamic programming over on and off, from each state that a block could begin in."""
     time, units = case.timeline, case.size("unit")
     by_stage = np.zeros((time.stages, units))
     np.add.at(by_stage, time.stage, profit_on.T)
-    startup, shutdown = case["tier_cost"].max(axis=1), case["shutdown_cost"]
-    if time.is_chronological:  # a unit that is never off starts once at most, in a known tier
-        offline = np.clip(-case["initial_hours"], 0, 1e30)[:, None] + MOMENT
-        startup = (case["tier_cost"] * (case["tier_hours"] <= offline)).max(axis=1)
+    # A unit with tiers comes here only if it is never off, so it starts once, in a known tier.
+    offline = np.clip(-case["initial_hours"], 0, 1e30)[:, None] + MOMENT
+    startup = (case["tier_cost"] * (case["tier_hours"] <= offline)).max(axis=1)
+    shutdown = case["shutdown_cost"]
     stays_on = case["must_run"] | case.is_always_on
     total = np.zeros(units)
-    for steps in time.period_steps:
+    for steps in time.blocks:
         ends = []
         for began_on in (False, True):
             off, on = (
@@ -91,9 +91,9 @@ def _best_states(case: Case, profit_on: Floats) -> Floats:
                     np.where(stays_on, -np.inf, np.maximum(off, on - count * shutdown)),
                     np.maximum(on, off - count * startup) + by_stage[stage],
                 )
-            ends.append(np.maximum(off, on) if time.is_chronological else on if began_on else off)
+            ends.append((on if began_on else off) if time.wraps else np.maximum(off, on))
         was_on = case["initial_hours"] > 0
-        total += np.where(was_on, ends[1], ends[0]) if time.is_chronological else np.maximum(*ends)
+        total += np.maximum(*ends) if time.wraps else np.where(was_on, ends[1], ends[0])
     return total
 
 

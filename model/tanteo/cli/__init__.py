@@ -3,18 +3,11 @@
 import atexit
 import gc
 import sys
+from importlib import import_module
 from typing import Annotated
 
 import typer
 
-from tanteo.cli.bid import bid
-from tanteo.cli.check import check
-from tanteo.cli.equilibrium import equilibrium
-from tanteo.cli.exchange import exchange
-from tanteo.cli.init import init
-from tanteo.cli.levels import levels
-from tanteo.cli.price import price
-from tanteo.cli.roll import roll
 from tanteo.common.messages import plain_messages
 from tanteo.version import __version__
 
@@ -24,8 +17,8 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (check, equilibrium, price, roll, exchange, bid, levels, init):
-    app.command()(command)
+for name in ("check", "equilibrium", "price", "roll", "exchange", "bid", "levels", "init"):
+    app.command()(getattr(import_module(f"tanteo.cli.{name}"), name))
 
 
 def _show_version(is_asked: bool) -> None:

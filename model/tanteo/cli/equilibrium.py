@@ -5,15 +5,16 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Option
 
 from tanteo.cli import options
-from tanteo.cli.options import DEFAULTS
-from tanteo.cli.output import plain, print_json, solvers_of
+from tanteo.cli.output import by_step_and_bus, plain, print_json, solvers_of
 from tanteo.common.terminal import print_table
 from tanteo.report.terminal import print_comparison
+from tanteo.solvers.settings import SolverSettings
 
 if TYPE_CHECKING:
     from tanteo.methods.equilibrium.comparison import Equilibrium
 
 
+@options.solving
 def equilibrium(
     path: options.CasePath,
     theta: options.Theta = "0",
@@ -24,10 +25,7 @@ def equilibrium(
         str, Option(help="Multiplies the penalty by firm and step, in the forms of --theta.")
     ] = "1",
     voll: options.Voll = None,
-    solver: options.Solver = DEFAULTS.name,
-    gap: options.Gap = DEFAULTS.gap,
-    time_limit: options.TimeLimit = DEFAULTS.time_limit_s,
-    threads: options.Threads = DEFAULTS.threads,
+    solver: SolverSettings = options.DEFAULTS,
     json: options.Json = False,
 ) -> None:
     """Solve the relaxed and discrete market models, and an auxiliary problem for each penalty."""
@@ -40,7 +38,7 @@ def equilibrium(
         penalty or (),
         penalty_scale=options.firm_values(penalty_scale, "--penalty-scale"),
         voll=voll,
-        solver=options.solver_settings(solver, gap, time_limit, threads),
+        solver=solver,
     )
     if json:
         print_json(_as_json(found))
@@ -69,9 +67,5 @@ def _as_json(found: "Equilibrium") -> dict[str, Any]:
 def _print_prices(found: "Equilibrium") -> None:
     prices = {"day-ahead": found.relaxed.price, "discrete": found.discrete.total_price}
     prices |= {f"k = {k:g}": result.total_price for k, result in found.auxiliary.items()}
-    rows = [
-        [step, bus, *(price.values[b, t] for price in prices.values())]
-        for t, step in enumerate(found.relaxed.step.values)
-        for b, bus in enumerate(found.relaxed.bus.values)
-    ]
+    rows = by_step_and_bus(found.relaxed, *prices.values())
     print_table("Day-ahead and total prices (money/MWh)", ["step", "bus", *prices], rows, 2)

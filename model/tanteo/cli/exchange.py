@@ -1,32 +1,29 @@
 """`tanteo exchange`"""
 
 from tanteo.cli import options
-from tanteo.cli.options import DEFAULTS
 from tanteo.cli.output import plain, print_json, solvers_of
 from tanteo.common.names import rounded
 from tanteo.common.terminal import print_table
+from tanteo.solvers.settings import SolverSettings
 
 _FIGURES = ("stable", "cost", "central_cost", "efficiency_loss", "efficiency_loss_pct")
 _BY_PERIOD = ("period_is_stable", "found_by", "cycle", "account")
 _BY_NAME = ("price", "central_price", "profit", "central_profit")
 
 
+@options.solving
 def exchange(
     path: options.CasePath,
     theta: options.Theta = "0",
     voll: options.Voll = None,
-    solver: options.Solver = DEFAULTS.name,
-    gap: options.Gap = DEFAULTS.gap,
-    time_limit: options.TimeLimit = DEFAULTS.time_limit_s,
-    threads: options.Threads = DEFAULTS.threads,
+    solver: SolverSettings = options.DEFAULTS,
     json: options.Json = False,
 ) -> None:
     """Let units commit themselves, and compare the outcome with the central pool's."""
     import tanteo
 
-    settings = options.solver_settings(solver, gap, time_limit, threads)
     conjecture = options.firm_values(theta, "--theta")
-    result = tanteo.exchange(tanteo.read_case(path), conjecture, voll=voll, solver=settings)
+    result = tanteo.exchange(tanteo.read_case(path), conjecture, voll=voll, solver=solver)
     if json:
         content = {name: plain(result[name]) for name in (*_FIGURES, *_BY_PERIOD, *_BY_NAME)}
         content |= {"dispatch": plain(result["output_mw"]), "gap": result.attrs["gap"]}

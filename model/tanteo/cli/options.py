@@ -1,13 +1,16 @@
 """The arguments that several commands share."""
 
+import inspect
 import re
+from collections.abc import Callable
+from functools import wraps
 from pathlib import Path
-from typing import Annotated, cast
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
 from tanteo.common.errors import InputError
-from tanteo.solvers.settings import SolverName, SolverSettings
+from tanteo.solvers.settings import SolverSettings
 
 DEFAULTS = SolverSettings()
 
@@ -15,10 +18,12 @@ CasePath = Annotated[
     Path, Argument(metavar="CASE", help="A folder of tables, a workbook, or a pglib-uc file.")
 ]
 Json = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
-Solver = Annotated[str, Option(help="open, gurobi, or auto: Gurobi only under a full licence.")]
-Gap = Annotated[float, Option(help="The relative gap to prove.")]
-TimeLimit = Annotated[float, Option(help="The seconds allowed to each model.")]
-Threads = Annotated[int, Option(help="The cores to use.")]
+_SOLVING = {
+    "solver": (DEFAULTS.name, "open, gurobi, or auto: Gurobi only under a full licence."),
+    "gap": (DEFAULTS.gap, "The relative gap to prove."),
+    "time_limit": (DEFAULTS.time_limit_s, "The seconds allowed to each model."),
+    "threads": (DEFAULTS.threads, "The cores to use."),
+}
 Voll = Annotated[float | None, Option(help="The value of lost load. It allows shedding.")]
 Theta = Annotated[
     str,
@@ -26,8 +31,20 @@ Theta = Annotated[
 ]
 
 
-def solver_settings(name: str, gap: float, time_limit: float, threads: int) -> SolverSettings:
-    return SolverSettings(cast(SolverName, name.lower()), gap, time_limit, threads)
+def solving(command: Callable[..., None]) -> Callable[..., None]:
+    """Gives a command the solver's options, which reach it together as `solver`."""
+
+    @wraps(command)
+    def run(solver: Any, gap: float, time_limit: float, threads: int, **given: Any) -> None:
+        command(solver=SolverSettings(solver.lower(), gap, time_limit, threads), **given)
+
+    own = [p for p in inspect.signature(command).parameters.values() if p.name != "solver"]
+    for name, (default, words) in _SOLVING.items():
+        kind = Annotated[type(default), Option(help=words)]  # type: ignore[valid-type]
+        own.append(own[-1].replace(name=name, default=default, annotation=kind))
+    vars(run)["__signature__"] = inspect.Signature(own)
+    run.__annotations__ = {parameter.name: parameter.annotation for parameter in own}
+    return run
 
 
 def firm_values(text: str, option: str) -> float | dict[str, float] | Path:

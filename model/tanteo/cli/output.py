@@ -17,6 +17,13 @@ def plain(values: "xr.DataArray") -> Any:
     return dict(zip(names, values.values.tolist(), strict=True))
 
 
+def by_step_and_bus(result: "xr.Dataset", *columns: "xr.DataArray") -> list[list[Any]]:
+    steps, buses = (list(enumerate(result[name].values)) for name in ("step", "bus"))
+    return [
+        [step, bus, *(c.values[b, t] for c in columns)] for t, step in steps for b, bus in buses
+    ]
+
+
 def solvers_of(results: Iterable["xr.Dataset"]) -> list[str]:
     return sorted({name for result in results for name in result.attrs["solvers"].split()})
 

@@ -5,13 +5,13 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Option
 
 from tanteo.cli import options
-from tanteo.cli.options import DEFAULTS
 from tanteo.cli.output import plain, print_json, solvers_of
 from tanteo.common.errors import log
 from tanteo.common.names import rounded
 from tanteo.common.terminal import print_table
 from tanteo.report.terminal import print_pricing
 from tanteo.results.rule_names import DEFAULT_RULES, RULES, SPARE_MW, WITHOUT_COMMITMENT
+from tanteo.solvers.settings import SolverSettings
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 _NOT_IN_JSON = ("period_objective", "period_uplift", "rights_payout")
 
 
+@options.solving
 def price(
     path: options.CasePath,
     rule: Annotated[
@@ -36,10 +37,7 @@ def price(
     ] = SPARE_MW,
     theta: options.Theta = "0",
     voll: options.Voll = None,
-    solver: options.Solver = DEFAULTS.name,
-    gap: options.Gap = DEFAULTS.gap,
-    time_limit: options.TimeLimit = DEFAULTS.time_limit_s,
-    threads: options.Threads = DEFAULTS.threads,
+    solver: SolverSettings = options.DEFAULTS,
     json: options.Json = False,
 ) -> None:
     """Price one least-cost commitment under each rule, with profits and uplift."""
@@ -51,12 +49,11 @@ def price(
     rules = list(dict.fromkeys(rule or (WITHOUT_COMMITMENT if prices_only else DEFAULT_RULES)))
     for name in rules:
         check_rule(name, prices_only, spare_mw)
-    settings = options.solver_settings(solver, gap, time_limit, threads)
     case = read_case(path).with_voll(voll)
-    markup = offered_markups(case, options.firm_values(theta, "--theta"), settings)
-    commitment = None if prices_only else solve_commitment(case, markup, settings)
+    markup = offered_markups(case, options.firm_values(theta, "--theta"), solver)
+    commitment = None if prices_only else solve_commitment(case, markup, solver)
     results = [
-        apply_rule(case, name, markup, commitment, settings, ranges=ranges, spare_mw=spare_mw)
+        apply_rule(case, name, markup, commitment, solver, ranges=ranges, spare_mw=spare_mw)
         for name in rules
     ]
     for result in results:

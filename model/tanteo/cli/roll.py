@@ -6,15 +6,16 @@ from typing import Annotated
 from typer import Option
 
 from tanteo.cli import options
-from tanteo.cli.options import DEFAULTS
-from tanteo.cli.output import plain, print_json, solvers_of
+from tanteo.cli.output import by_step_and_bus, plain, print_json, solvers_of
 from tanteo.common.terminal import print_table
 from tanteo.results.rule_names import REAL_TIME_MODELS
+from tanteo.solvers.settings import SolverSettings
 
 _BY_UNIT = ("day_ahead_revenue", "real_time_revenue", "profit", "uplift")
 _BY_BUS = ("day_ahead_price", "price", "virtual_bid_return")
 
 
+@options.solving
 def roll(
     path: options.CasePath,
     model: Annotated[str, Option(help=f"One of {', '.join(REAL_TIME_MODELS)}.")],
@@ -32,10 +33,7 @@ def roll(
     ] = False,
     theta: options.Theta = "0",
     voll: options.Voll = None,
-    solver: options.Solver = DEFAULTS.name,
-    gap: options.Gap = DEFAULTS.gap,
-    time_limit: options.TimeLimit = DEFAULTS.time_limit_s,
-    threads: options.Threads = DEFAULTS.threads,
+    solver: SolverSettings = options.DEFAULTS,
     json: options.Json = False,
 ) -> None:
     """Roll through a chronology, pricing each step as its actual demand becomes known."""
@@ -50,7 +48,7 @@ def roll(
         prune=prune,
         anchor=anchor,
         voll=voll,
-        solver=options.solver_settings(solver, gap, time_limit, threads),
+        solver=solver,
     )
     if json:
         names = (*_BY_BUS, "reserve_price", *_BY_UNIT, "cost", "is_consistent")
@@ -59,11 +57,7 @@ def roll(
         content |= {"dispatch": plain(result["output_mw"]), "gap": result.attrs["gap"]}
         print_json(content | {"solvers": solvers_of([result])})
         return
-    rows = [
-        [step, bus, *(result[name].values[b, t] for name in _BY_BUS)]
-        for t, step in enumerate(result["step"].values)
-        for b, bus in enumerate(result["bus"].values)
-    ]
+    rows = by_step_and_bus(result, *(result[name] for name in _BY_BUS))
     print_table(
         "Prices (money/MWh)", ["step", "bus", "day-ahead", "real time", "virtual bid"], rows, 2
     )

@@ -31,16 +31,15 @@ def firm_output(model: Model, case: Case, f: int, t: int) -> Expression:
 
 
 def add_conduct(model: Model, case: Case, conduct: Conduct) -> list[Expression]:
-    hours = case.timeline.hours
-    terms = []
+    weight, terms = case.timeline.weight, []
     if conduct.theta is not None:
-        terms += _add_market_power(model, case, conduct.theta * hours)
+        terms += _add_market_power(model, case, conduct.theta * weight)
     if conduct.markup is not None:
         # h·m·P
-        by_unit = conduct.markup * hours
+        by_unit = conduct.markup * weight
         terms += [by_unit.item(i, t) * net_output(model, i, t) for i, t in where(by_unit != 0)]
     if conduct.penalty is not None and conduct.position_mw is not None:
-        terms += _add_deviations(model, case, conduct.penalty * hours, conduct.position_mw)
+        terms += _add_deviations(model, case, conduct.penalty * weight, conduct.position_mw)
     return terms
 
 

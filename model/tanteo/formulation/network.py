@@ -70,5 +70,5 @@ def add_balances(model: Model, case: Case) -> list[Expression]:
         ),
     )
     # The lost utility is h·forgone²/(2·slope), so that forgone = slope·price.
-    hours = case.timeline.hours.tolist()
-    return [hours[t] / (2 * slope.item(b, t)) * forgone[b, t] ** 2 for b, t in forgone]
+    weight = case.timeline.weight.tolist()
+    return [weight[t] / (2 * slope.item(b, t)) * forgone[b, t] ** 2 for b, t in forgone]

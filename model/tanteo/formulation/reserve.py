@@ -32,5 +32,5 @@ def add_reserve_balance(model: Model, case: Case) -> list[Expression]:
             == wanted[t]
         ),
     )
-    value = case["reserve_block_value"] * case.timeline.hours
+    value = case["reserve_block_value"] * case.timeline.weight
     return [value.item(k, t) * unmet[k, t] for k, t in unmet]

@@ -1,6 +1,18 @@
 """Constraints that every on/off schedule obeys already, and that cut off fractional ones.
 
-They speed up integer problems. A relaxed model must not have them, since they change its prices.
+    p_t + r_t ≤ most·u_t − (most − SU)⁺·start_t − (most − SD)⁺·stop_t+1              tight_capacity
+    q_t + r_t − q_t−1 ≤ (RU − Δleast)·(u_t − start_t) + (SU − least_t)·start_t        tight_ramp_up
+    q_t−1 − q_t ≤ (RD + Δleast)·(u_t−1 − stop_t) + (SD − least_t−1)·stop_t          tight_ramp_down
+
+Here q = p − least·u is the output above the minimum, and Δleast = least_t − least_t−1. RU and RD
+are a `Ramp`'s `running` limits, and SU and SD its `switching` ones. To check a row, put in each of
+on-on, off-on, on-off and off-off: it becomes a limit in `thermal` or `ramps`, or 0 ≤ 0. The term
+in stop_t+1 holds only where a unit cannot both start in t and stop after it (`must_stay`).
+`tight_block` is the first row again for each cost block.
+
+The first is from Gentile, Morales-España and Ramos (2017), and the others from Damcı-Kurt,
+Küçükyavuz, Rajan and Atamtürk (2016). They speed up integer problems. A relaxed model must not have
+them, since they change its prices.
 """
 
 import numpy as np
@@ -16,12 +28,12 @@ from tanteo.system.timeline import MOMENT
 def add_tightening(model: Model, case: Case) -> None:
     on, start, stop, output = model.on, model.start, model.stop, model.output
     # A unit that starts in a step cannot stop straight after it.
-    stays = case["min_up_hours"][:, None] > case.timeline.hours + MOMENT
-    stays[:, -1] = False
+    must_stay = case["min_up_hours"][:, None] > case.timeline.hours + MOMENT
+    must_stay[:, -1] = False
 
-    def room(size: float, at_start: float, at_stop: float, i: int, t: int) -> Expression:
+    def usable_mw(size: float, at_start: float, at_stop: float, i: int, t: int) -> Expression:
         """What is open of a stretch of output, given how much of it a start and a stop allow."""
-        lost_at_stop = max(size - at_stop, 0) * stop[i, t + 1] if stays[i, t] else 0
+        lost_at_stop = max(size - at_stop, 0) * stop[i, t + 1] if must_stay[i, t] else 0
         return size * on[i, t] - max(size - at_start, 0) * start[i, t] - lost_at_stop
 
     startup, shutdown = case["startup_ramp_mw"], case["shutdown_ramp_mw"]
@@ -33,19 +45,19 @@ def add_tightening(model: Model, case: Case) -> None:
         where(is_limited),
         lambda i, t: (
             output[i, t] + held_reserve(model, i, t)
-            <= room(case.max_mw.item(i, t), startup.item(i), before_stop.item(i), i, t)
+            <= usable_mw(case.max_mw.item(i, t), startup.item(i), before_stop.item(i), i, t)
         ),
     )
     # Blocks fill from the cheapest, so one above the start-up ramp is empty at a start.
-    below = np.cumsum(case["block_mw"], axis=1) - case["block_mw"]
-    reach = [(limit[:, None] - below).clip(0) for limit in (startup, shutdown)]
+    block_begins = np.cumsum(case["block_mw"], axis=1) - case["block_mw"]
+    at_start, at_stop = ((limit[:, None] - block_begins).clip(0) for limit in (startup, shutdown))
     constraint(
         model,
         "tight_block",
         [(i, t, k) for i, t, k in model.block if is_limited[i, t]],
         lambda i, t, k: (
             model.block[i, t, k]
-            <= room(case["block_mw"].item(i, k), reach[0].item(i, k), reach[1].item(i, k), i, t)
+            <= usable_mw(case["block_mw"].item(i, k), at_start.item(i, k), at_stop.item(i, k), i, t)
         ),
     )
     _add_ramps_above_minimum(model, case, case["min_mw"][:, None] * case["availability"])
@@ -57,7 +69,7 @@ def _add_ramps_above_minimum(model: Model, case: Case, least: Floats) -> None:
     down = Ramp.of(case, "ramp_down_mw", "shutdown_ramp_mw")
     rise_of_least = np.diff(least, axis=1, prepend=0)
 
-    def rise(i: int, t: int) -> Expression:
+    def rise_above_least(i: int, t: int) -> Expression:
         now, before = (model.output[i, s] - least.item(i, s) * on[i, s] for s in (t, t - 1))
         return now - before
 
@@ -71,7 +83,7 @@ def _add_ramps_above_minimum(model: Model, case: Case, least: Floats) -> None:
         "tight_ramp_up",
         can_bind(up),
         lambda i, t: (
-            rise(i, t) + held_reserve(model, i, t)
+            rise_above_least(i, t) + held_reserve(model, i, t)
             <= (up.running.item(i, t) - rise_of_least.item(i, t)) * (on[i, t] - start[i, t])
             + (up.switching.item(i, t) - least.item(i, t)) * start[i, t]
         ),
@@ -81,7 +93,7 @@ def _add_ramps_above_minimum(model: Model, case: Case, least: Floats) -> None:
         "tight_ramp_down",
         can_bind(down),
         lambda i, t: (
-            -rise(i, t)
+            -rise_above_least(i, t)
             <= (down.running.item(i, t) + rise_of_least.item(i, t)) * (on[i, t - 1] - stop[i, t])
             + (down.switching.item(i, t) - least.item(i, t - 1)) * stop[i, t]
         ),

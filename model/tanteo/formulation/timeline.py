@@ -6,7 +6,7 @@ from pyomo.core import Integers
 from tanteo.common.arrays import Flags
 from tanteo.formulation.parts import Expression, Model, constraint, variable, where
 from tanteo.system.case import Case
-from tanteo.system.feasibility import held_by_initial_state
+from tanteo.system.dynamics import held_by_initial_state, minimum_hours, warm_savings
 from tanteo.system.timeline import INITIAL, MOMENT
 
 # The families of variables that a commitment fixes.
@@ -31,7 +31,7 @@ def add_states(model: Model, case: Case) -> list[Expression]:
     start = variable(model, "start", exists, 0.0, 1.0)
     stop = variable(model, "stop", exists, 0.0, 1.0)
     index = where(exists)
-    up, down = case["min_up_hours"].tolist(), case["min_down_hours"].tolist()
+    up, down = (hours.tolist() for hours in minimum_hours(case))
 
     # start − stop = u − u_before
     constraint(
@@ -56,22 +56,22 @@ def add_states(model: Model, case: Case) -> list[Expression]:
     )
 
     # n·(startup·start + shutdown·stop) + h·no_load·u
-    repeats, hours = time.repeats.tolist(), time.stage_hours.tolist()
+    repeats = (time.repeats * time.probability[time.first_step]).tolist()
+    weight = np.bincount(time.stage, time.weight).tolist()
     startup, shutdown = case.cold_start_cost.tolist(), case["shutdown_cost"].tolist()
     no_load = case["no_load_cost"].tolist()
     return [
         repeats[s] * startup[i] * start[i, s]
         + repeats[s] * shutdown[i] * stop[i, s]
-        + hours[s] * no_load[i] * on[i, s]
+        + weight[s] * no_load[i] * on[i, s]
         for i, s in index
     ] + _add_startup_tiers(model, case)
 
 
 def _add_startup_tiers(model: Model, case: Case) -> list[Expression]:
     """Every start pays the coldest tier, and gets back the saving of a warmer one that it earns."""
-    time, tier_hours = case.timeline, case["tier_hours"]
-    saving = case.cold_start_cost[:, None] - case["tier_cost"]
-    is_warm = np.isfinite(tier_hours) & (saving > 0) & time.is_chronological
+    time, tier_hours, saving = case.timeline, case["tier_hours"], warm_savings(case)
+    is_warm = saving > 0
     exists = np.repeat(is_warm[:, None, :], time.stages, axis=1)
     warm = variable(model, "warm_start", exists, 0.0, 1.0)
 
@@ -90,4 +90,4 @@ def _add_startup_tiers(model: Model, case: Case) -> list[Expression]:
         where(exists.any(axis=2)),
         lambda i, s: sum(warm[i, s, k] for (k,) in where(is_warm[i])) <= model.start[i, s],
     )
-    return [-float(saving[i, k]) * warm[i, s, k] for i, s, k in where(exists)]
+    return [-float(saving[i, k] * time.probability[s]) * warm[i, s, k] for i, s, k in where(exists)]

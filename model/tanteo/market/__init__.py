@@ -1,1 +1,1 @@
-"""Solves the formulation for a Case, period by period, and reads the answer as labelled data."""
+"""What the methods share: clearing, profits, best responses, the hull, and the rules for ties."""

@@ -1,11 +1,11 @@
-"""Clears a market: convex problems exactly, and integer ones to a gap proven for all periods."""
+"""Clears a market: convex problems exactly, and integer ones to a gap proven for all blocks."""
 
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -28,28 +28,27 @@ Outcome = TypeVar("Outcome")
 
 @dataclass(frozen=True)
 class Block:
-    """One period of a case, which can be solved apart from the others."""
+    """A part of a case that is solved alone."""
 
     case: Case
-    steps: Ints  # its place in the whole case
+    steps: Ints | slice  # its place in the whole case
     program: Program
 
     def fixing(self, name: str, values: Floats) -> "Block":
-        """With a family of variables fixed. The last axis of `values` is the whole case's steps."""
+        """With a family of variables fixed at these values."""
         family = self.program.columns[name]
-        fixed = self.program.fixed(family.places, family.pick(values[..., self.steps]))
-        return replace(self, program=fixed)
+        return replace(self, program=self.program.fixed(family.places, family.pick(values)))
 
 
-def build_block(case: Case, steps: Ints, conduct: Conduct, **options: bool) -> Block:
+def build_block(case: Case, steps: Ints | slice, conduct: Conduct, **options: bool) -> Block:
     return Block(case, steps, compile_model(build_model(case, conduct, **options)))
 
 
 def build_blocks(case: Case, conduct: Conduct, *, tight: bool = False) -> list[Block]:
     refuse_if_plainly_infeasible(case)
     return [
-        build_block(period, steps, conduct.during(steps), tight=tight)
-        for period, steps in zip(case.periods(), case.timeline.period_steps, strict=True)
+        build_block(part, steps, conduct.during(steps), tight=tight)
+        for part, steps in zip(case.periods(), case.timeline.blocks, strict=True)
     ]
 
 
@@ -82,10 +81,10 @@ def explaining(block: Block, solver: Solver) -> Iterator[None]:
 
 
 def clear_convex(block: Block, solver: Solver) -> Solution:
-    """With on/off states anywhere from 0 to 1, and prices chosen by the rule for ties."""
+    """With on/off states anywhere from 0 to 1, and ties broken by their rules."""
     with explaining(block, solver):
         solution = solver.convex(block.program.relaxed(), solver.settings.time_limit_s)
-    return with_least_prices(block, solution, solver)
+    return with_nearest_dispatch(block, with_least_prices(block, solution, solver), solver)
 
 
 class Hints(NamedTuple):
@@ -109,9 +108,8 @@ def commit(
     *,
     warns: bool = True,
 ) -> list[Solution]:
-    """With binary states. The periods share the time limit, and then what is left of it."""
-    settings = solver.settings
-    deadline = time.monotonic() + settings.time_limit_s
+    """With binary states. The blocks share the time limit, and then what is left of it."""
+    settings, deadline = solver.settings, time.monotonic() + solver.settings.time_limit_s
 
     def open_search(block: Block) -> Search:
         guess, relaxed, bound = hint(block)
@@ -141,22 +139,31 @@ def commit(
         if len(found) == len(searches):
             if total_gap(found) <= max(settings.gap, ROUNDING_GAP):
                 return found
-            # Where objectives differ in sign, each period must do better than the whole needs.
+            # Where objectives differ in sign, each block must do better than the whole needs.
             sizes = sum(max(abs(best.objective), 1) for best in found)
             gap = settings.gap * max(abs(sum(best.objective for best in found)), 1) / sizes
     limit = f"The time limit of {settings.time_limit_s:g} s passed"
     for block, search in zip(blocks, searches, strict=True):
         if not search.best:
-            where = (
-                ""
-                if block.case.timeline.is_chronological
-                else f" for period {block.case['period'][0]}"
+            where = block.case.timeline.period_name(block.case["period"][0])
+            raise SolverError(
+                f"{where}: {limit.lower()} with no feasible schedule. Allow more time."
             )
-            raise SolverError(f"{limit} with no feasible schedule{where}. Allow more time.")
     why = limit if time.monotonic() >= deadline else "The solver could prove no more"
     if warns:
         solver.note(f"{why}: the gap is {total_gap(found):.2g}, not {settings.gap:g}.")
     return found
+
+
+def commit_near(
+    blocks: Sequence[Block],
+    solver: Solver,
+    near: Mapping[Any, Any] | None = None,
+    hint: Callable[[Block], Hints] = lambda _: Hints(),
+) -> list[Solution]:
+    """`commit`, and then the rule for ties among dispatches."""
+    pairs = list(zip(blocks, commit(blocks, solver, hint), strict=True))
+    return in_parallel(lambda pair: with_nearest_dispatch(*pair, solver, near), pairs, solver)
 
 
 def total_gap(solutions: Sequence[Solution]) -> float:
@@ -164,22 +171,27 @@ def total_gap(solutions: Sequence[Solution]) -> float:
 
 
 def with_nearest_dispatch(
-    block: Block, solution: Solution, solver: Solver, output_mw: Floats, pump_mw: Floats
+    block: Block, solution: Solution, solver: Solver, near: Mapping[Any, Any] | None = None
 ) -> Solution:
-    """The rule for ties: of all optimal dispatches, the least Σ h·(p − target)²/capacity."""
+    """The rule for ties: of all optimal dispatches, the least Σ h·(p − target)²/capacity.
+
+    The target is the schedule `near`, over the whole case's steps, or else zero.
+    """
     case, columns = block.case, solution.program.columns
     target, weight = np.zeros((2, solution.x.size))
-    for name, size, wanted in (("output", "capacity_mw", output_mw), ("pump", "pump_mw", pump_mw)):
+    for name, size in (("output", "capacity_mw"), ("pump", "pump_mw")):
         family, capacity = columns[name], case[size][:, None]
-        weights = case.timeline.hours / np.where(capacity > 0, capacity, np.inf)
+        weights = case.timeline.weight / np.where(capacity > 0, capacity, np.inf)
         weight[family.places] = family.pick(weights)
-        target[family.places] = family.pick(wanted[:, block.steps])
+        if near is not None:
+            wanted = np.asarray(near["pump_mw"] + near["output_mw"] * (name == "output"))
+            target[family.places] = family.pick(wanted[:, block.steps])
     return nearest_optimum(solution, target, weight, solver)
 
 
 def with_least_prices(block: Block, solution: Solution, solver: Solver) -> Solution:
     """The rule for ties among prices and water values: the least Σ h·price²."""
-    rows, hours = solution.program.rows, block.case.timeline.hours
+    rows, hours = solution.program.rows, block.case.timeline.weight
     priced = [rows[name] for name in ("balance", "reserve_balance") if rows[name].places.size]
     water = rows["water"].places
     places = np.concatenate([*(family.places for family in priced), water])

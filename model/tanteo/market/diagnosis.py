@@ -1,4 +1,4 @@
-"""Why a period has no schedule, in the user's terms.
+"""Why a block has no schedule, in the user's terms.
 
 Each balance gets a slack, and the total slack is minimised. Where it is needed is the step at
 fault, and the limits whose duals push against it are the cause.
@@ -7,19 +7,20 @@ fault, and the limits whose duals push against it are the cause.
 from dataclasses import replace
 
 import numpy as np
-from scipy import sparse
 
 from tanteo.common.arrays import Floats
 from tanteo.common.errors import SolverError
 from tanteo.common.names import figure, listing
 from tanteo.formulation.firms import Conduct
 from tanteo.formulation.model import build_model
+from tanteo.market.balances import price_rows, slack_used, with_slack
 from tanteo.solvers.compile import compile_model
 from tanteo.solvers.integer import Search
 from tanteo.solvers.program import NoSolutionError, Program, Solution
 from tanteo.solvers.solver import Solver
 from tanteo.system.case import Case
-from tanteo.system.feasibility import SHOWN, held_by_initial_state, step_name
+from tanteo.system.dynamics import held_by_initial_state, minimum_hours
+from tanteo.system.feasibility import SHOWN, step_name
 
 _SECONDS = 30.0
 _NOTICEABLE = 1e-6
@@ -35,13 +36,11 @@ _UNIT_LIMITS = {
 
 
 def diagnose(case: Case, program: Program, solver: Solver) -> str:
-    where = "The case" if case.timeline.is_chronological else f"Period {case['period'][0]}"
+    where = case.timeline.period_name(case["period"][0])
     try:
-        if (relaxed := _least_slack(program.relaxed(), solver)) is not None:
-            found = _least_slack(program, solver)
-            if found and (
-                reasons := _describe(case, program, found, relaxed.objective < _NOTICEABLE)
-            ):
+        if (relaxed := _least_slack(case, program.relaxed(), solver)) is not None:
+            found = _least_slack(case, program, solver)
+            if found and (reasons := _describe(case, found, relaxed.objective < _NOTICEABLE)):
                 return reasons
         if units := [name for i, name in enumerate(case["unit"]) if _is_stuck(case, i, solver)]:
             return (
@@ -58,23 +57,20 @@ def nearest_attainable(case: Case, solver: Solver) -> tuple[Floats, Floats] | No
     """The demand and the reserve nearest to the case's that can be met, with the first step's
     unchanged. None if even that cannot be."""
     program = compile_model(build_model(case, Conduct()))
-    if (found := _least_slack(program, solver, from_step=1)) is None:
+    if (found := _least_slack(case, program, solver, from_step=1)) is None:
         return None
-    missing, no_reserve = _unmet(case, program, found)
+    missing, no_reserve = _unmet(case, found)
     return case["demand_mw"] - missing, case["reserve_mw"] - no_reserve
 
 
-def _least_slack(program: Program, solver: Solver, from_step: int = 0) -> Solution | None:
-    """The added columns are shortfalls and then surpluses, for each balance in turn."""
-    balances = [program.rows[name] for name in ("balance", "reserve_balance")]
-    rows = np.concatenate([family.places for family in balances])
-    steps = np.concatenate([family.keys[-1] for family in balances if family.places.size])
-    most = np.tile(np.where(steps >= from_step, np.inf, 0), 2)
-    slack = sparse.eye_array(program.row_lower.size, format="csc")[:, rows]
+def _least_slack(
+    case: Case, program: Program, solver: Solver, from_step: int = 0
+) -> Solution | None:
     # Reserve gives way first, as it would in practice.
-    cost = np.where(np.arange(rows.size) < program.rows["balance"].places.size, 1.0, 0.5)
+    cost = np.append(np.ones(case.size("bus")), 0.5)[:, None]
+    most = np.where(np.arange(case.size("step")) >= from_step, np.inf, 0)
     flat = replace(program, cost=program.cost * 0, curvature=program.curvature * 0, offset=0.0)
-    elastic = flat.with_columns(sparse.hstack([slack, -slack]), np.tile(cost, 2), 0.0, most)
+    elastic = with_slack(flat, price_rows(program, case), cost, most)
     try:
         search = Search(elastic, solver)
         search.run(1e-3, _SECONDS)
@@ -85,23 +81,18 @@ def _least_slack(program: Program, solver: Solver, from_step: int = 0) -> Soluti
 
 def _is_stuck(case: Case, unit: int, solver: Solver) -> bool:
     alone = case.only(np.array([unit]))
-    return _least_slack(compile_model(build_model(alone, Conduct())), solver) is None
+    return _least_slack(alone, compile_model(build_model(alone, Conduct())), solver) is None
 
 
-def _unmet(case: Case, program: Program, found: Solution) -> tuple[Floats, Floats]:
+def _unmet(case: Case, found: Solution) -> tuple[Floats, Floats]:
     """The energy missing by bus and step, which is negative for a surplus, and the reserve."""
-    short, over = found.x[program.cost.size :].reshape(2, -1)
-    count = program.rows["balance"].places.size
-    missing = np.zeros(case["demand_mw"].shape)
-    missing[program.rows["balance"].keys] = (short - over)[:count]
-    no_reserve = np.zeros(case.size("step"))
-    no_reserve[program.rows["reserve_balance"].keys or slice(0)] = short[count:]
-    return missing, no_reserve
+    short, over = slack_used(found, price_rows(found.program, case))
+    return (short - over)[:-1], short[-1]
 
 
-def _describe(case: Case, program: Program, found: Solution, is_integer: bool) -> str:
+def _describe(case: Case, found: Solution, is_integer: bool) -> str:
     """`is_integer` says that units which could be partly on would have met the demand."""
-    missing, no_reserve = _unmet(case, program, found)
+    missing, no_reserve = _unmet(case, found)
     demand = (case["demand_mw"] - found.values("forgone", *missing.shape)).sum(axis=0)
     steps = np.flatnonzero((abs(missing) > _NOTICEABLE).any(axis=0) | (no_reserve > _NOTICEABLE))
     if not steps.size:
@@ -157,26 +148,22 @@ def _binding_limits(case: Case, found: Solution) -> list[str]:
 def _state_limits(case: Case, found: Solution, steps: np.ndarray, is_integer: bool) -> list[str]:
     held_on, held_off = (held[:, steps].any(axis=1) for held in held_by_initial_state(case))
     has_minimum = case.min_mw[:, steps].any(axis=1)
-    surplus = found.x[-2 * _balances(found) :].reshape(2, -1)[1].sum() > _NOTICEABLE
+    surplus = (_unmet(case, found)[0] < -_NOTICEABLE).any()
     is_forced = case["must_run"] | case.is_hydro | case["must_take_mw"][:, steps].any(axis=1)
-    is_timed = np.maximum(case["min_up_hours"], case["min_down_hours"]) > case.timeline.hours.min()
+    is_timed = np.maximum(*minimum_hours(case)) > case.timeline.hours.min()
     suspects = {
         "the initial state": held_off | (held_on & surplus),
         "the must-run output": is_forced & has_minimum & surplus,
         "the minimum load (min_mw)": has_minimum & ~is_forced & is_integer,
-        "the minimum up and down times": is_timed & is_integer & case.timeline.is_chronological,
+        "the minimum up and down times": is_timed & is_integer,
     }
     causes = [
         f"{words} of {listing(case['unit'][units].tolist())}"
         for words, units in suspects.items()
         if units.any()
     ]
-    if not case.timeline.is_chronological and (is_integer or surplus or not causes):
+    if case.timeline.stages < case.timeline.steps and (is_integer or surplus or not causes):
         causes.append(
             "a unit that is on for one level of a subperiod is on for all, at min_mw or more"
         )
     return causes
-
-
-def _balances(found: Solution) -> int:
-    return sum(found.program.rows[name].places.size for name in ("balance", "reserve_balance"))

@@ -46,11 +46,9 @@ class Lagrangian:
     def responder(self) -> Responder:
         return Responder(self.case, self.solver, self._leeway)
 
-    def seen_by_units(self, prices: Floats) -> Floats:
-        return prices[self.case.bus_of_unit] - self.markup
-
     def best_plans(self, prices: Floats, *, must_run: bool = False) -> Plans:
-        return self.responder.best_plans(self.seen_by_units(prices), prices[-1], must_run=must_run)
+        seen = prices[self.case.bus_of_unit] - self.markup
+        return self.responder.best_plans(seen, prices[-1], must_run=must_run)
 
     def at(self, prices: Floats) -> Best:
         case, hours = self.case, self.case.timeline.hours

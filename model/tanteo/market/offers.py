@@ -1,27 +1,25 @@
-"""One period's market, as the pricing rules see it."""
+"""One block's market as a pricing rule sees it, and the quote that the rule gives."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from tanteo.common.arrays import Array, Floats
+from tanteo.common.arrays import Array, Floats, Ints
 from tanteo.formulation.firms import Conduct
 from tanteo.market.clearing import Block, build_block
 from tanteo.market.lagrangian import Lagrangian
+from tanteo.market.price_set import PriceSet
 from tanteo.results.rule_names import SPARE_MW
 from tanteo.solvers.solver import Solver
 from tanteo.system.case import Case
 
-if TYPE_CHECKING:
-    from tanteo.market.price_set import PriceSet
-
 
 @dataclass(frozen=True)
-class Period:
+class Market:
     """Offers are cost plus `markup`. `schedule` is the commitment's, if there is one."""
 
     case: Case
@@ -33,33 +31,32 @@ class Period:
     spare_mw: float = SPARE_MW
 
     def block(self, **options: bool) -> Block:
-        steps = np.arange(self.case.size("step"))
-        return build_block(self.case, steps, Conduct(markup=self.markup), **options)
+        return build_block(self.case, slice(None), Conduct(markup=self.markup), **options)
 
     @cached_property
     def lagrangian(self) -> Lagrangian:
         return Lagrangian(self.case, self.markup, self.solver)
 
 
-def split_into_periods(
+def markets_by_block(
     case: Case, markup: Floats, commitment: xr.Dataset | None, solver: Solver, **options: Any
-) -> list[Period]:
-    def schedule(period: int) -> dict[str, Floats]:
+) -> list[Market]:
+    def schedule(block: int, steps: Ints) -> dict[str, Floats]:
         if commitment is None:
             return {}
-        at, arrays = case.timeline.period_steps[period], commitment.data_vars.items()
-        by_step = {str(name): own.values[..., at] for name, own in arrays if "step" in own.dims}
-        return by_step | {"objective": commitment["period_objective"].values[period]}
+        arrays = commitment.data_vars.items()
+        by_step = {str(name): own.values[..., steps] for name, own in arrays if "step" in own.dims}
+        return by_step | {"objective": commitment["period_objective"].values[block]}
 
     return [
-        Period(part, markup[:, case.timeline.period_steps[at]], solver, schedule(at), **options)
-        for at, part in enumerate(case.periods())
+        Market(part, markup[:, steps], solver, schedule(at, steps), **options)
+        for at, (part, steps) in enumerate(zip(case.periods(), case.timeline.blocks, strict=True))
     ]
 
 
 @dataclass(frozen=True)
 class Quote:
-    """What a rule gives for one period.
+    """What a rule gives for one block.
 
     `prices` has a row for each bus, and a last row for reserve. `alternatives` is every set of
     prices that the rule allows equally, where that is known. `by_unit` is the rule's own figures.
@@ -67,7 +64,17 @@ class Quote:
 
     prices: Floats
     objective: float
-    alternatives: "PriceSet | None"
+    alternatives: PriceSet | None
     upper_bound: float | None = None
     by_unit: Mapping[str, Array] = field(default_factory=dict)
     is_a_formula: bool = False  # not a dual, so there is only one
+
+    @property
+    def is_unique(self) -> Floats:
+        known = np.full(self.prices.shape, 1.0 if self.is_a_formula else np.nan)
+        return self.alternatives.is_unique if self.alternatives else known
+
+    @property
+    def ranges(self) -> Floats:
+        only = [self.prices * self.is_unique] * 2
+        return np.array(self.alternatives.ranges(self.prices) if self.alternatives else only)

@@ -8,40 +8,24 @@ import numpy as np
 
 from tanteo.common.arrays import Flags, Floats, Ints
 from tanteo.common.errors import SolverError
+from tanteo.market.balances import NO_ROW, prices_of
 from tanteo.solvers.faces import best_on_face, dual_face, moves_from
 from tanteo.solvers.presolve import presolve
 from tanteo.solvers.program import Program, Solution
 from tanteo.solvers.solver import Solver
 
-NO_ROW = -1
 _UNBOUNDED = 1e3  # times the largest price: a price that can go so far has no bound
 _DIFFERENT = 2e-5
 
 
-def price_rows(program: Program, buses: int, steps: int) -> Ints:
-    """The row whose dual is each price: the balances, and below them the reserve balance."""
-    rows = np.full((buses + 1, steps), NO_ROW)
-    for name, part in (("balance", rows[:-1]), ("reserve_balance", rows[-1])):
-        if program.rows[name].places.size:
-            part[program.rows[name].keys] = program.rows[name].places
-    return rows
-
-
-def prices_of(duals: Floats, rows: Ints, hours: Floats) -> Floats:
-    """A price is a dual over its step's hours. Reserve can be withheld, so its price is ≥ 0."""
-    prices = np.where(rows == NO_ROW, 0.0, duals[rows]) / hours
-    prices[-1] = prices[-1].clip(0)
-    return prices
-
-
 class PriceSet:
-    def __init__(self, solution: Solution, rows: Ints, hours: Floats, solver: Solver) -> None:
-        self.solution, self.rows, self.hours, self.solver = solution, rows, hours, solver
+    def __init__(self, solution: Solution, rows: Ints, weight: Floats, solver: Solver) -> None:
+        self.solution, self.rows, self.weight, self.solver = solution, rows, weight, solver
         self._has_row = rows != NO_ROW
 
     @property
     def current(self) -> Floats:
-        return prices_of(self.solution.row_duals, self.rows, self.hours)
+        return prices_of(self.solution.row_duals, self.rows, self.weight)
 
     @cached_property
     def _far(self) -> float:
@@ -51,7 +35,7 @@ class PriceSet:
     def _face(self) -> Program:
         face = dual_face(self.solution)
         lower, upper = face.lower.copy(), face.upper.copy()
-        reach = np.broadcast_to(self._far * self.hours, self.rows.shape)[self._has_row]
+        reach = np.broadcast_to(self._far * self.weight, self.rows.shape)[self._has_row]
         lower[self.rows[self._has_row]], upper[self.rows[self._has_row]] = -reach, reach
         reserve = self.rows[-1][self._has_row[-1]]
         lower[reserve] = np.minimum(self.solution.row_duals[reserve], 0)
@@ -78,7 +62,7 @@ class PriceSet:
 
         def distance(face: Program) -> Program:
             return face.nearest_to(
-                self._by_row(preferred * self.hours), self._by_row(1 / self.hours)
+                self._by_row(preferred * self.weight), self._by_row(1 / self.weight)
             )
 
         if not self.is_unique.all():
@@ -90,8 +74,8 @@ class PriceSet:
         return self.current
 
     def _lowest(self, direction: Floats) -> Floats:
-        duals = self._best(lambda face: replace(face, cost=self._by_row(direction / self.hours)))
-        return prices_of(duals, self.rows, self.hours)
+        duals = self._best(lambda face: replace(face, cost=self._by_row(direction / self.weight)))
+        return prices_of(duals, self.rows, self.weight)
 
     @cached_property
     def is_unique(self) -> Floats:

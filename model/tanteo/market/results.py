@@ -7,8 +7,8 @@ from typing import Any
 
 import xarray as xr
 
-from tanteo.market.clearing import Block, total_gap
-from tanteo.market.schedule import over_all_periods, read_schedule, unphysical_losses
+from tanteo.market.clearing import total_gap
+from tanteo.market.schedule import over_all_blocks, read_schedule, unphysical_losses, with_totals
 from tanteo.results.variables import as_variables
 from tanteo.solvers.program import Solution
 from tanteo.solvers.solver import Solver
@@ -34,18 +34,13 @@ def recorded(result: xr.Dataset, content: str, solver: Solver, **settings: Any) 
     )
 
 
-def schedule_result(
-    case: Case, blocks: Sequence[Block], solutions: Sequence[Solution], solver: Solver
-) -> xr.Dataset:
-    schedule = over_all_periods(read_schedule, blocks, solutions)
+def schedule_result(case: Case, solutions: Sequence[Solution], solver: Solver) -> xr.Dataset:
+    schedule = over_all_blocks(read_schedule, case, solutions)
     if warning := unphysical_losses(case, schedule):
         solver.note(warning)
     totals = {
-        "firm_mw": case.shares @ schedule["output_mw"],
-        "firm_cost": case.shares @ schedule["unit_cost"],
-        "cost": schedule["unit_cost"].sum(),
         "objective": sum(solution.objective for solution in solutions),
         "bound": sum(solution.bound for solution in solutions),
         "gap": total_gap(solutions),
     }
-    return labelled(case, schedule | totals).assign_attrs(gap=totals["gap"])
+    return labelled(case, with_totals(case, schedule) | totals).assign_attrs(gap=totals["gap"])

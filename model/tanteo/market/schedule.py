@@ -7,32 +7,32 @@ import numpy as np
 from tanteo.common.arrays import Floats
 from tanteo.common.names import figure
 from tanteo.formulation.network import BASE_MVA
-from tanteo.market.clearing import Block
+from tanteo.market.balances import price_rows, prices_of
 from tanteo.solvers.program import Solution
 from tanteo.system.case import Case
+from tanteo.system.costs import hourly_cost
+from tanteo.system.dynamics import warm_savings
 
 Arrays = dict[str, Floats]
 
 
-def over_all_periods(
-    read: Callable[[Case, Solution], Arrays], blocks: Sequence[Block], solutions: Sequence[Solution]
+def over_all_blocks(
+    read: Callable[[Case, Solution], Arrays], case: Case, solutions: Sequence[Solution]
 ) -> Arrays:
     """Each array's last axis is the step, but the water value's is the period."""
-    parts = [read(block.case, found) for block, found in zip(blocks, solutions, strict=True)]
-    file_order = np.argsort(np.concatenate([block.steps for block in blocks]))
-    joined = {name: np.concatenate([part[name] for part in parts], axis=-1) for name in parts[0]}
+    parts, joined = list(map(read, case.periods(), solutions)), case.timeline.joined
     return {
-        name: (values if name == "water_value" else values[..., file_order]) + 0.0  # no −0
-        for name, values in joined.items()
+        name: (np.hstack if name == "water_value" else joined)([part[name] + 0.0 for part in parts])
+        for name in parts[0]
     }
 
 
 def read_prices(case: Case, solution: Solution) -> Arrays:
-    """A price is the dual of a balance divided by the step's hours."""
-    hours = case.timeline.hours
+    rows = price_rows(solution.program, case)
+    prices = prices_of(solution.row_duals, rows, case.timeline.weight)
     return {
-        "price": solution.duals("balance", case.size("bus"), hours.size) / hours,
-        "reserve_price": solution.duals("reserve_balance", hours.size) / hours,
+        "price": prices[:-1],
+        "reserve_price": prices[-1],
         "water_value": -solution.duals("water", case.size("unit"), case.size("period")),
     }
 
@@ -45,17 +45,9 @@ def read_schedule(case: Case, solution: Solution) -> Arrays:
     on[case.is_hydro] = 1
     output, pump = (solution.values(name, units, steps) for name in ("output", "pump"))
     warm = solution.values("warm_start", units, time.stages, case.size("tier"))
-    saving = case.cold_start_cost[:, None] - case["tier_cost"]
-    blocks = solution.values("block", units, steps, case.size("block"))
-    running_cost = (
-        case["no_load_cost"][:, None] * on[:, time.stage]
-        + case["variable_cost"][:, None] * output
-        + case["quadratic_cost"][:, None] * output**2
-        + np.einsum("itk,ik->it", blocks, case["block_cost"])
-    )
     switching_cost = (
         case.cold_start_cost[:, None] * start
-        - np.einsum("isk,ik->is", warm, saving)
+        - np.einsum("isk,ik->is", warm, warm_savings(case))
         + case["shutdown_cost"][:, None] * stop
     )[:, time.stage] * time.transitions_by_step
     return {
@@ -64,13 +56,21 @@ def read_schedule(case: Case, solution: Solution) -> Arrays:
         "output_mw": output - pump,
         "pump_mw": pump,
         "reserve_mw": _shared_reserve(case, solution),
-        "unit_cost": running_cost * time.hours + switching_cost,
+        "unit_cost": hourly_cost(case, on[:, time.stage], output) * time.hours + switching_cost,
         "switching_cost": switching_cost,
         "demand_mw": case["demand_mw"] - solution.values("forgone", case.size("bus"), steps),
         "reserve_bought_mw": case["reserve_block_mw"]
         - solution.values("unmet_reserve", case.size("reserve_block"), steps),
         "flow_mw": solution.values("flow", case.size("line"), steps),
         "loss_mw": solution.values("loss", case.size("line"), steps),
+    }
+
+
+def with_totals(case: Case, schedule: Arrays) -> Arrays:
+    return schedule | {
+        "firm_mw": case.shares @ schedule["output_mw"],
+        "firm_cost": case.shares @ schedule["unit_cost"],
+        "cost": np.asarray(schedule["unit_cost"].sum()),
     }
 
 

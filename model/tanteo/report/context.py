@@ -23,7 +23,6 @@ def _headline(scenario: Scenario) -> pd.DataFrame:
         is_scaled=any(factor not in (1, {}) for factor in scenario.settings["scale"].values()),
         worst_gap=record["gap"].max(),
         worst_residual=record["audit_residual"].max(),
-        has_warnings=record["warnings"].astype(bool).any(),
     )
 
 
@@ -46,7 +45,7 @@ class Context:
     @cached_property
     def comparison(self) -> pd.DataFrame:
         """The comparison table, with a few facts of each row's scenario."""
-        return sheets.over_scenarios(self.study, _headline)
+        return next(sheets.over_scenarios(self.study, _headline))
 
     @cached_property
     def is_the_papers(self) -> bool:

@@ -6,9 +6,10 @@ This is a knapsack, which dynamic programming solves on a fine grid of output.
 import numpy as np
 from scipy.ndimage import minimum_filter1d
 
-from tanteo.audit.costs import hourly_cost
 from tanteo.common.arrays import Floats
 from tanteo.system.case import Case
+from tanteo.system.costs import hourly_cost
+from tanteo.system.dynamics import minimum_hours
 
 _MOST_CELLS = 60_000
 _WORK = 3e7  # cells × stretches of cost
@@ -20,9 +21,8 @@ def cost_curve(case: Case, unit: int, step: int) -> tuple[Floats, Floats]:
     least, most = case["min_mw"][unit] * case["availability"][unit, step], case.max_mw[unit, step]
     points = np.linspace(least, most, _SECANTS + 1 if case["quadratic_cost"][unit] else 2)
     points = np.union1d(points, np.cumsum(case["block_mw"][unit]).clip(least, most))
-    return points, hourly_cost(
-        case.only(np.array([unit])), np.ones((1, points.size)), points[None]
-    )[0]
+    alone = Case(case.only(np.array([unit])).data.isel(step=[step]))
+    return points, hourly_cost(alone, 1.0, points[None])[0]
 
 
 def cost_function(case: Case, step: int) -> tuple[Floats, Floats, Floats]:
@@ -32,13 +32,9 @@ def cost_function(case: Case, step: int) -> tuple[Floats, Floats, Floats]:
     curves = [cost_curve(case, unit, step) for unit in units.tolist()]
     cells = min(_MOST_CELLS, _WORK / sum(len(points) for points, _ in curves))
     grid = 2.0 ** np.ceil(np.log2(case.max_mw[units, step].sum() / cells))
-    if time.is_chronological:
-        starts_an_hour = 1 / np.maximum(case["min_up_hours"], time.hours[step])
-    else:
-        starts_an_hour = np.full(
-            case.size("unit"), time.transitions_by_step[step] / time.hours[step]
-        )
-    best = np.zeros(1)
+    stage = time.stage[step]
+    run_hours = np.maximum(minimum_hours(case)[0], time.stage_hours[stage])
+    starts_an_hour, best = time.repeats[stage] / run_hours, np.zeros(1)
     for unit, (points, costs) in zip(units, curves, strict=True):
         places = np.unique(np.round(points / grid).astype(int))
         costs = (

@@ -12,8 +12,8 @@ from plotly.offline import get_plotlyjs
 
 from tanteo.common.files import whole_file
 from tanteo.report import plots
-from tanteo.report.blocks import Block, Figure
 from tanteo.report.context import Context
+from tanteo.report.parts import Figure, Part
 from tanteo.report.sections import (
     answer,
     comparison,
@@ -38,8 +38,8 @@ class Section(NamedTuple):
 
     key: str
     title: str
-    whole: Callable[[Context], Iterable[Block]] = lambda _: ()
-    each: Callable[[Context, Scenario], Iterable[Block]] = lambda *_: ()
+    whole: Callable[[Context], Iterable[Part]] = lambda _: ()
+    each: Callable[[Context, Scenario], Iterable[Part]] = lambda *_: ()
 
 
 SECTIONS = (
@@ -74,12 +74,12 @@ def write_report(study: Study, path: Path) -> None:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    macros: Any = environment.get_template("blocks.html.j2").module
+    macros: Any = environment.get_template("parts.html.j2").module
 
-    def rendered(blocks: Iterable[Block]) -> dict[str, Any]:
-        listed = list(blocks)
-        figures = [block.plot for block in listed if isinstance(block, Figure)]
-        return {"html": macros.blocks(listed), "plots": figures} if listed else {}
+    def rendered(parts: Iterable[Part]) -> dict[str, Any]:
+        listed = list(parts)
+        figures = [part.plot for part in listed if isinstance(part, Figure)]
+        return {"html": macros.parts(listed), "plots": figures} if listed else {}
 
     whole = {section.key: rendered(section.whole(context)) for section in SECTIONS}
     views: list[dict[str, Any]] = []

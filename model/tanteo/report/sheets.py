@@ -1,12 +1,13 @@
 """A scenario's results as plain tables. The report and the workbook both show these."""
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
+from tanteo.market.profits import offered_cost
 from tanteo.results.study import Scenario, Study
 from tanteo.results.tables import (
     ADDITIONAL_REVENUE,
@@ -19,11 +20,13 @@ from tanteo.system.network import demand_weighted
 Sheet = Callable[[Scenario], pd.DataFrame]
 
 
-def over_scenarios(study: Study, sheet: Sheet) -> pd.DataFrame:
-    tables = {scenario.name: table for scenario in study if not (table := sheet(scenario)).empty}
-    if not tables:
-        return pd.DataFrame()
-    return pd.concat(tables, names=["scenario"]).reset_index(0).reset_index(drop=True)
+def over_scenarios(study: Study, *sheets: Sheet) -> Iterator[pd.DataFrame]:
+    """Each sheet, with the rows of every scenario. A scenario's files are read once for all."""
+    made = {scenario.name: [sheet(scenario) for sheet in sheets] for scenario in study}
+    for at in range(len(sheets)):
+        tables = {name: own[at] for name, own in made.items() if not own[at].empty}
+        joined = pd.concat(tables, names=["scenario"]).reset_index(0) if tables else pd.DataFrame()
+        yield joined.reset_index(drop=True)
 
 
 def comparison(scenario: Scenario) -> pd.DataFrame:
@@ -123,10 +126,11 @@ def net_profits(scenario: Scenario) -> dict[str, np.ndarray]:
     if not scenario.rules:
         return {}
     case, settled = scenario.case, scenario["discrete"]
-    markup = scenario["commitment"]["unit_markup"].values * settled["output_mw"].values
-    paper = (settled["unit_revenue"] - settled["unit_cost"]).values.sum(axis=1)
+    paper = settled["unit_revenue"] - offered_cost(
+        case, scenario["commitment"]["unit_markup"].values, settled
+    )
     by_rule = {rule: result["net_profit"].values for rule, result in scenario.rules.items()}
-    return by_rule | {ADDITIONAL_REVENUE: paper - markup @ case.timeline.hours}
+    return by_rule | {ADDITIONAL_REVENUE: paper.values.sum(axis=1)}
 
 
 def rules_by_firm(scenario: Scenario) -> pd.DataFrame:

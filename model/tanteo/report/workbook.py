@@ -1,7 +1,6 @@
 """results.xlsx: the report's tables, with a row for every scenario."""
 
 import math
-from collections import defaultdict
 from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
@@ -15,21 +14,16 @@ from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 
 from tanteo.common.files import FORMULA_SIGNS, whole_file
-from tanteo.report.sheets import SHEETS, bids
+from tanteo.report.sheets import SHEETS, bids, over_scenarios
 from tanteo.results.study import Study
 
 _ROWS_IN_A_SHEET = 1_000_000
 
 
 def write_workbook(study: Study, path: Path) -> None:
-    tables: dict[str, dict[str, pd.DataFrame]] = defaultdict(dict)
-    for scenario in study:
-        for title, sheet in SHEETS.items():
-            if not (table := sheet(scenario)).empty:
-                tables[title][scenario.name] = table
-    book = Workbook(write_only=True)
-    for title in filter(tables.__contains__, SHEETS):
-        _add(book, title, pd.concat(tables.pop(title), names=["scenario"]).reset_index(0))
+    book, sheets = Workbook(write_only=True), over_scenarios(study, *SHEETS.values())
+    for title, table in zip(SHEETS, sheets, strict=True):
+        _add(book, title, table)
     _add(book, "bids", bids(study))
     with whole_file(path) as scratch:
         book.save(scratch)

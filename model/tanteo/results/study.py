@@ -105,9 +105,8 @@ def read_study(folder: str | PathLike[str]) -> Study:
     try:
         contents = json.loads(path.read_text(encoding="utf-8"))
         require_known_format(contents.get("format_version"), path)
-        study = Study(
-            Path(folder), contents["config"], contents["scenarios"], (*contents["failed"],)
-        )
+        config, scenarios = contents["config"], contents["scenarios"]
+        study = Study(Path(folder), config, scenarios, (*contents["failed"],))
     except OSError as error:
         raise InputError(f"{folder} is not a finished study: it has no {CONTENTS}.") from error
     except (ValueError, KeyError, AttributeError) as error:

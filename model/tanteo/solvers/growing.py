@@ -26,7 +26,6 @@ class Growing:
 
     def __init__(self, program: Program, solver: Solver) -> None:
         self.program, self._solver = program, solver
-        self._is_linear = not program.curvature.any() and not program.parabolas.of.size
         self._highs: Any = None
 
     def add_columns(self, matrix: Any, cost: Floats) -> None:
@@ -57,7 +56,8 @@ class Growing:
             self._highs.changeColsBounds(at.size, at, self.program.lower[places], upper)
 
     def solve(self) -> Solution:
-        if self._is_linear and (not self._solver.uses_gurobi or self._solver.was_refused):
+        backend = self._solver.first_choice(self.program)
+        if backend and backend.keeps_its_basis and not self.program.parabolas.of.size:
             self._highs = self._highs or highs.load(self.program, _WARM_OPTIONS)
             self._highs.run()
             if self._highs.getModelStatus() == highspy.HighsModelStatus.kOptimal:

@@ -13,7 +13,7 @@ import numpy as np
 
 from tanteo.common.arrays import Flags, Floats
 from tanteo.common.errors import SolverError
-from tanteo.solvers.neighbourhoods import holding, undecided, windows
+from tanteo.solvers.neighbourhoods import holding, stretches, undecided
 from tanteo.solvers.program import NoSolutionError, Program, Request, Solution, Status, relative_gap
 from tanteo.solvers.solver import Solver
 from tanteo.solvers.tangents import Tangents, refine_parabolas
@@ -21,7 +21,7 @@ from tanteo.solvers.tangents import Tangents, refine_parabolas
 ROUNDING_GAP = 1e-9  # no solver proves more than this
 # With more integers than this, a solver's own search is slow to find good schedules.
 LARGE = 800
-_FRUITLESS_WINDOWS = 7
+_FRUITLESS_STRETCHES = 7
 
 
 class Guide(NamedTuple):
@@ -44,7 +44,7 @@ class Search:
         self._guide, self._bound = guide, guide.bound
         self._best: Solution | None = None
         self._tangents: Tangents | None = None
-        self._is_native = solver.uses_gurobi
+        self._is_native = any(backend.takes(program) for backend in solver.backends)
         self._has_looked_near = program.is_integer.sum() <= LARGE
         self.offer(np.ceil(guide.x - 1e-6))
 
@@ -88,13 +88,13 @@ class Search:
         """Finds good schedules near the guide, and then near the best. It proves nothing."""
         guide, fruitless = self._guide.x, 0
         self._search_part(guide, undecided(self._program, guide), gap, deadline)
-        for is_free in windows(self._program):
+        for is_free in stretches(self._program):
             before = self._gap
             if not self._best or self.is_within(gap) or time.monotonic() >= deadline:
                 return
             self._search_part(self._best.x, is_free, gap, deadline)
             fruitless = 0 if self._gap < 0.98 * before else fruitless + 1
-            if fruitless == _FRUITLESS_WINDOWS:
+            if fruitless == _FRUITLESS_STRETCHES:
                 return
 
     def _search_part(self, x: Floats, is_free: Flags, gap: float, deadline: float) -> None:

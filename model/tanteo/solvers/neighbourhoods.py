@@ -11,7 +11,7 @@ import numpy as np
 from tanteo.common.arrays import Flags, Floats
 from tanteo.solvers.program import Program
 
-_WINDOW = 12
+_STRETCH = 12
 
 
 def _indices(program: Program, axis: int) -> Floats:
@@ -28,13 +28,13 @@ def undecided(program: Program, relaxed: Floats) -> Flags:
     return np.isin(group, group[program.is_integer & (abs(relaxed - relaxed.round()) > 1e-6)])
 
 
-def windows(program: Program) -> Iterator[Flags]:
+def stretches(program: Program) -> Iterator[Flags]:
     """Stretches of the sequence that overlap, round and round. A short one has none."""
     place = _indices(program, -1)
     length = place[program.is_integer].max() + 1
-    for turn in count() if length > _WINDOW else ():
-        first = turn * (_WINDOW // 2 + 1) % (length - _WINDOW // 2)
-        yield (first <= place) & (place < first + _WINDOW)
+    for turn in count() if length > _STRETCH else ():
+        first = turn * (_STRETCH // 2 + 1) % (length - _STRETCH // 2)
+        yield (first <= place) & (place < first + _STRETCH)
 
 
 def holding(program: Program, x: Floats, is_free: Flags) -> Program:

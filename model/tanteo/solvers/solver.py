@@ -1,20 +1,20 @@
 """Chooses among the solvers, checks each answer, and tries the next when a check fails."""
 
 import threading
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from importlib import import_module
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from tanteo.common.errors import SolverError, log
-from tanteo.solvers import highs
+from tanteo.solvers.backends import GUROBI, OPEN, Backend
 from tanteo.solvers.presolve import presolve
 from tanteo.solvers.program import Answer, NoSolutionError, Program, Request, Solution, Status
 from tanteo.solvers.residuals import infeasibility, residual
 from tanteo.solvers.settings import SolverSettings
-from tanteo.solvers.tangents import refine_parabolas, solve_by_tangents
+from tanteo.solvers.tangents import refine_parabolas
 
 # Relative residuals. An answer short of exact is kept if a careful second try is no better.
 EXACT = 1e-9
@@ -27,27 +27,6 @@ class OutOfTimeError(SolverError):
     pass
 
 
-class _Attempt(NamedTuple):
-    name: str
-    solve: Callable[[Program, Request], Answer]
-    careful: bool = False
-
-
-def _on_demand(module: str) -> Callable[[Program, Request], Answer]:
-    """Most jobs need one solver, and should not pay to import the others."""
-
-    def solve(program: Program, request: Request) -> Answer:
-        answer: Answer = import_module(f"tanteo.solvers.{module}").solve(program, request)
-        return answer
-
-    return solve
-
-
-_GUROBI = _Attempt("gurobi", _on_demand("gurobi"))
-_HIGHS = _Attempt("highs", highs.solve)
-_CLARABEL = _Attempt("clarabel", _on_demand("clarabel"))
-
-
 class Solver:
     """Solves the problems behind one result, and remembers who solved them."""
 
@@ -55,11 +34,17 @@ class Solver:
         self.settings = settings
         self.used: set[str] = set()
         self.notes: list[str] = []
-        self.was_refused = False
+        self._refusers: set[str] = set()
         self._lock = threading.Lock()
-        self.uses_gurobi = settings.name == "gurobi" or (
+        uses_gurobi = settings.name == "gurobi" or (
             settings.name == "auto" and import_module("tanteo.solvers.gurobi").has_full_licence()
         )
+        self.backends = (GUROBI, *OPEN) if uses_gurobi else OPEN
+
+    def first_choice(self, program: Program) -> Backend | None:
+        """Who would take such a problem, of those whose licence has refused nothing."""
+        willing = (own for own in self.backends if own.name not in self._refusers)
+        return next((own for own in willing if own.takes(program)), None)
 
     def note(self, message: str) -> None:
         """Warn once, and keep the warning for the result's record."""
@@ -80,7 +65,7 @@ class Solver:
         """The exact optimum of a problem without integers, with its duals."""
         nearly: Solution | None = None
         for _ in range(_REFINEMENTS):
-            answer = self._checked(program, Request(seconds), self._attempts(program))
+            answer = self._checked(program, Request(seconds))
             if answer is None and nearly and not refine_parabolas(program, nearly.x, ACCEPTABLE):
                 return nearly  # the last tangents were too close together to solve with
             if answer is None:
@@ -99,25 +84,19 @@ class Solver:
 
     def integer(self, program: Program, request: Request) -> Answer | None:
         """One solver's checked answer. None means that the objective must be made linear."""
-        answer = self._checked(program, request, self._attempts(program))
+        answer = self._checked(program, request)
         if answer is None and not program.curvature.any():
             raise SolverError("No solver gave a schedule that passed the residual checks.")
         return answer
 
-    def _attempts(self, program: Program) -> Iterator[_Attempt]:
-        is_integer, is_quadratic = program.is_integer.any(), program.curvature.any()
-        if self.uses_gurobi:
-            yield _GUROBI
-        if not is_quadratic:
-            yield from (_HIGHS, _HIGHS._replace(careful=True))
-        if not is_integer:
-            yield from (_CLARABEL, _CLARABEL._replace(careful=True))
-            if is_quadratic:
-                yield _Attempt("highs", solve_by_tangents)
+    def _attempts(self, program: Program) -> Iterator[tuple[Backend, bool]]:
+        for backend in self.backends:
+            if backend.takes(program):
+                yield from (
+                    (backend, careful) for careful in (False, True)[: 1 + backend.has_careful_mode]
+                )
 
-    def _checked(
-        self, whole: Program, request: Request, attempts: Iterator[_Attempt]
-    ) -> Answer | None:
+    def _checked(self, whole: Program, request: Request) -> Answer | None:
         reduction = presolve(whole)
         program = reduction.program
         if not program.cost.size:
@@ -129,21 +108,21 @@ class Solver:
         request = replace(request, threads=self.settings.threads)
         best: tuple[float, str, Answer] | None = None
         verdicts = 0
-        for name, solve, careful in attempts:
-            answer = solve(program, replace(request, careful=careful or request.careful))
+        for backend, careful in self._attempts(whole):
+            answer = backend.solve(program, replace(request, careful=careful or request.careful))
             if answer.status is Status.REFUSED:
-                self.was_refused = True
+                self._refusers.add(backend.name)
                 self.note("Gurobi's licence refused a model, so the open solvers took it.")
             elif answer.status is Status.OUT_OF_TIME and answer.x is None:
                 return answer
             elif answer.status is Status.INFEASIBLE:
                 verdicts += 1  # solvers have called feasible problems infeasible: ask two
-                if verdicts > 1 and not best and name != "clarabel":
+                if verdicts > 1 and not best and backend.proves_infeasibility:
                     raise NoSolutionError
             elif answer.x is not None:
                 error, answer = _measured(program, answer)
                 if error <= ACCEPTABLE and (not best or error < best[0]):
-                    best = error, name, answer
+                    best = error, backend.name, answer
                 if error <= EXACT or (best and careful):
                     break
         if best:

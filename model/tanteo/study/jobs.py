@@ -99,7 +99,8 @@ def auxiliary(job: Job) -> None:
 
 @_job
 def commitment(job: Job) -> None:
-    from tanteo.methods.pricing.commitment import solve_commitment, unit_markups
+    from tanteo.market.profits import unit_markups
+    from tanteo.methods.pricing.commitment import solve_commitment
 
     job.write(solve_commitment(job.case, unit_markups(job.case, job.read("relaxed")), job.solver))
 

@@ -6,11 +6,9 @@ from tanteo.results.study import Study
 
 
 def write_tables(study: Study) -> None:
-    for name in ("comparison", "pricing"):
-        table, path = (
-            sheets.over_scenarios(study, sheets.SHEETS[name]),
-            study.folder / f"{name}.csv",
-        )
+    tables = sheets.over_scenarios(study, sheets.comparison, sheets.pricing)
+    for name, table in zip(("comparison.csv", "pricing.csv"), tables, strict=True):
+        path = study.folder / name
         if table.empty:
             path.unlink(missing_ok=True)  # an earlier run's
         else:

@@ -20,7 +20,12 @@ from tanteo.system.timeline import Timeline
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Case:
-    """Units, firms, buses and lines are in name order, and steps are in file order."""
+    """Units, firms, buses and lines are in name order, and steps are in file order.
+
+    Users need `data`, `names`, `size`, `technologies`, `max_mw`, `min_mw`, `replace`, `periods`
+    and `with_voll`. The other members are released too, and stay. Anything new that only the
+    package needs is a function in another module of `system`, and not a member.
+    """
 
     data: xr.Dataset
 
@@ -154,7 +159,7 @@ class Case:
         return Case(self.data.isel(unit=units, holding=slice(0)).assign_attrs(fleet))
 
     def periods(self) -> list["Case"]:
-        """The independent blocks: neither water nor state crosses from one to another."""
+        """A case for each period, in the order of `timeline.blocks`."""
         return [
             Case(self.data.isel(step=steps, period=[period]))
             for period, steps in enumerate(self.timeline.period_steps)

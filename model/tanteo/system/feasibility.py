@@ -2,30 +2,16 @@
 
 import numpy as np
 
-from tanteo.common.arrays import Flags, Floats, Index
+from tanteo.common.arrays import Floats, Index
 from tanteo.common.names import figure, listing
 from tanteo.system.case import Case
-from tanteo.system.timeline import MOMENT
+from tanteo.system.dynamics import SLACK_MW, held_by_initial_state
 
 SHOWN = 10
-_SLACK_MW = 1e-6
 
 
 def step_name(case: Case, step: Index) -> str:
-    return f"{'Time' if case.timeline.is_chronological else 'Period'} {case['step'][step]}"
-
-
-def held_by_initial_state(case: Case) -> tuple[Flags, Flags]:
-    """By unit and step: held on, and held off, by a minimum time or by reserve held before."""
-    if not case.timeline.is_chronological:
-        never = np.zeros(case.max_mw.shape, bool)
-        return never, never
-    initial = case["initial_hours"][:, None]
-    elapsed = np.abs(initial) + case.timeline.begins + MOMENT
-    held_on = (initial > 0) & (elapsed < case["min_up_hours"][:, None])
-    reserve, headroom = case["initial_reserve_mw"], case["shutdown_headroom_mw"]
-    held_on[:, 0] |= (reserve > 0) & (case["initial_mw"] + reserve > headroom + _SLACK_MW)
-    return held_on, (initial < 0) & (elapsed < case["min_down_hours"][:, None])
+    return case.timeline.step_name(case["step"][step])
 
 
 def shortages(case: Case) -> list[str]:
@@ -33,7 +19,7 @@ def shortages(case: Case) -> list[str]:
     available = (case.max_mw * ~held_by_initial_state(case)[1]).sum(axis=0)
     firm_demand = (case["demand_mw"] * (case["slope_mw"] == 0)).sum(axis=0)
     found = []
-    for step in np.flatnonzero(firm_demand + case["reserve_mw"] > available + _SLACK_MW):
+    for step in np.flatnonzero(firm_demand + case["reserve_mw"] > available + SLACK_MW):
         reserve = case["reserve_mw"][step]
         extra = f", plus {figure(reserve)} MW of reserve," if reserve else ""
         found.append(
@@ -58,18 +44,15 @@ def _too_much_forced_output(case: Case) -> list[str]:
         return []  # losses take some of it, and only a solve can tell how much
     forced = _forced_mw(case)
     demand, pumping = case["demand_mw"].sum(axis=0), case.max_pump_mw.sum(axis=0)
-    is_over = (forced.sum(axis=0) > demand + pumping + _SLACK_MW) & ~case["slope_mw"].any(axis=0)
+    is_over = (forced.sum(axis=0) > demand + pumping + SLACK_MW) & ~case["slope_mw"].any(axis=0)
     found = []
     for step in np.flatnonzero(is_over):
         units = [unit for unit in np.argsort(-forced[:, step], kind="stable") if forced[unit, step]]
         who = listing([f"{case['unit'][unit]} ({figure(forced[unit, step])} MW)" for unit in units])
         pumps = f" and pumps take at most {figure(pumping[step])} MW" if pumping[step] else ""
         is_held = held_by_initial_state(case)[0][units, step] & ~case["must_run"][units]
-        advice = (
-            "shorten the minimum up time that holds a unit on"
-            if is_held.any()
-            else "clear must_run"
-        )
+        held = "shorten the minimum up time that holds a unit on"
+        advice = held if is_held.any() else "clear must_run"
         found.append(
             f"{step_name(case, step)}: must-run output is {figure(forced[:, step].sum())} MW, from "
             f"{who}, but demand is only {figure(demand[step])} MW{pumps}. Lower min_mw, or "
@@ -84,12 +67,12 @@ def _too_little_water(case: Case) -> list[str]:
     for period, steps in enumerate(case.timeline.period_steps):
         needed = net_mw[:, steps] @ case.timeline.hours[steps]
         inflow = case["inflow_mwh"][:, period]
-        where = "" if case.timeline.is_chronological else f"Period {case['period'][period]}: "
+        where = case.timeline.period_name(case["period"][period])
         found += [
-            f"{where}{case['unit'][unit]} needs {figure(needed[unit])} MWh of water for its "
+            f"{where}: {case['unit'][unit]} needs {figure(needed[unit])} MWh of water for its "
             f"minimum flow but its inflow is {figure(inflow[unit])} MWh. Lower min_mw, or add "
             "to inflows."
-            for unit in np.flatnonzero(case.is_hydro & (needed > inflow * (1 + 1e-9) + _SLACK_MW))
+            for unit in np.flatnonzero(case.is_hydro & (needed > inflow * (1 + 1e-9) + SLACK_MW))
         ]
     return found
 

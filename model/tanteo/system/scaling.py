@@ -9,15 +9,7 @@ from tanteo.common.arrays import Floats
 from tanteo.common.errors import InputError
 from tanteo.common.names import suggestion
 from tanteo.system.case import Case
-
-_COSTS = (
-    "variable_cost",
-    "quadratic_cost",
-    "no_load_cost",
-    "shutdown_cost",
-    "block_cost",
-    "tier_cost",
-)
+from tanteo.system.costs import COSTS
 
 
 def scenario_case(case: Case, scenario: Mapping[str, Any]) -> Case:
@@ -33,7 +25,7 @@ def scenario_case(case: Case, scenario: Mapping[str, Any]) -> Case:
         forward_mw=case["forward_mw"] * scale["contracts"],
         availability=availability,
         must_take_mw=case["must_take_mw"] * change,
-        **{name: (case[name].T * cost).T for name in _COSTS},
+        **{name: (case[name].T * cost).T for name in COSTS},
     )
     return scaled.with_voll(scenario["voll"])
 

@@ -8,6 +8,7 @@ import numpy as np
 from tanteo.common.arrays import Flags
 from tanteo.common.names import figure, fold, listing, spelling
 from tanteo.system.case import Case
+from tanteo.system.schema import RAMPS
 
 LARGEST_PLAUSIBLE_UNIT_MW = 25_000
 HOURS_IN_A_YEAR = (8736, 8760, 8784)  # 52 weeks, 365 days and 366 days
@@ -51,7 +52,7 @@ def _hours(case: Case) -> Iterator[str]:
         | (np.isfinite(case["tier_hours"]).sum(axis=1) > 1)
         | np.isfinite(case["initial_hours"])
     )
-    for ramp in ("ramp_up_mw", "ramp_down_mw", "startup_ramp_mw", "shutdown_ramp_mw"):
+    for ramp in RAMPS:
         has_dynamics |= np.isfinite(case[ramp])
     if has_dynamics.any():
         yield (

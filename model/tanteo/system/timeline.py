@@ -1,4 +1,8 @@
-"""Steps, stages and transitions: the one description of time that every model is written over."""
+"""Steps, stages, transitions, blocks and weights: the one description of time.
+
+A period is a span of the case, such as a month. A block is a part that is solved alone. A step
+lasts some `hours`, and its `weight` in the objective is that times its probability.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,7 +12,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from tanteo.common.arrays import Floats, Ints
+from tanteo.common.arrays import Array, Floats, Ints
 
 HOURS_IN_A_WEEK = 168
 INITIAL = -1  # the stage before a chronology's first
@@ -28,13 +32,15 @@ class Timeline:
     period: Ints  # by step
     before: Ints  # by stage
     repeats: Floats  # by stage
+    probability: Floats  # by step
 
     @classmethod
     def of(cls, data: xr.Dataset) -> "Timeline":
         hours = data["hours"].to_numpy()
+        chance = np.asarray(data.get("probability", np.ones(hours.size)))
         if "level" not in data.coords:
             steps = np.arange(hours.size)
-            return cls(True, hours, steps, np.zeros_like(steps), steps - 1, np.ones(hours.size))
+            return cls(True, hours, steps, steps * 0, steps - 1, np.ones(hours.size), chance)
         period = pd.factorize(data["step_period"].to_numpy())[0]
         subperiod = pd.factorize(data["subperiod"].to_numpy())[0]
         stage = pd.factorize(period * hours.size + subperiod)[0]
@@ -43,7 +49,17 @@ class Timeline:
         for stages in _groups(period_of_stage):
             before[stages] = np.roll(stages, 1)
         weeks = np.bincount(period, hours) / HOURS_IN_A_WEEK
-        return cls(False, hours, stage, period, before, weeks[period_of_stage])
+        return cls(False, hours, stage, period, before, weeks[period_of_stage], chance)
+
+    @cached_property
+    def weight(self) -> Floats:
+        """By step. A price is a dual over this, while water and ramps go by `hours`."""
+        return self.hours * self.probability
+
+    @property
+    def wraps(self) -> bool:
+        """Whether a block's last stage leads back to its first, so that it has no initial state."""
+        return bool(self.before[0] != INITIAL)
 
     @property
     def steps(self) -> int:
@@ -67,6 +83,12 @@ class Timeline:
         """The hours from the start of a chronology to the start of each step."""
         return np.cumsum(self.hours) - self.hours
 
+    def step_name(self, label: str) -> str:
+        return f"{'Time' if self.is_chronological else 'Period'} {label}"
+
+    def period_name(self, label: str) -> str:
+        return "The case" if self.is_chronological else f"Period {label}"
+
     def recent(self, stage: int, hours: float) -> range:
         """This stage, and in a chronology those that began less than so many hours before it."""
         if not self.is_chronological or hours <= 0:
@@ -81,8 +103,17 @@ class Timeline:
 
     @cached_property
     def period_steps(self) -> list[Ints]:
-        """The steps of each period. Periods are independent, and are solved apart."""
         return _groups(self.period)
+
+    @property
+    def blocks(self) -> list[Ints]:
+        """The steps of each part that is solved alone: a period, or a whole chronology."""
+        return self.period_steps
+
+    def joined(self, by_block: Sequence[Array]) -> Array:
+        """Arrays whose last axis is each block's steps, as one in file order, with no −0."""
+        file_order = np.argsort(np.concatenate(self.blocks))
+        return np.asarray(np.concatenate(by_block, axis=-1)[..., file_order] + 0.0)
 
 
 def _groups(codes: Ints) -> list[Ints]:

@@ -17,6 +17,7 @@ from tanteo.inputs.tables.steps import read_steps, steps_of_rows
 from tanteo.inputs.tables.table import Table
 from tanteo.inputs.tables.unit_checks import check_hydro, check_units
 from tanteo.system.case import Case
+from tanteo.system.network import islands
 from tanteo.system.schema import make_dataset
 
 
@@ -113,7 +114,7 @@ def _reserve_curve(table: Table, steps: xr.Dataset) -> dict[str, Array]:
 def _check_islands(case: Case, lines: Table) -> None:
     if not case.size("line"):
         return
-    island = grid.islands(case.size("bus"), *case.line_ends)
+    island = islands(case.size("bus"), *case.line_ends)
     supplied = set(island[case.bus_of_unit[case["capacity_mw"] > 0]])
     for stranded in sorted(set(island[case["demand_mw"].any(axis=1)]) - supplied):
         buses = listing(case["bus"][island == stranded].tolist())

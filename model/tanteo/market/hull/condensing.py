@@ -4,7 +4,8 @@ import numpy as np
 
 from tanteo.common.arrays import Floats
 from tanteo.market.lagrangian import Lagrangian
-from tanteo.system.schema import VARIABLES
+from tanteo.system.costs import variable_cost
+from tanteo.system.schema import RAMPS, VARIABLES
 
 _LABELS = ("kind", "technology", "unit_bus", "fast_start")
 _DATA = [n for n, v in VARIABLES.items() if v.dimensions[0] == "unit" and n not in _LABELS]
@@ -17,7 +18,7 @@ def condensed(whole: Lagrangian) -> Lagrangian:
     is_plain = case.is_always_on & ~case.is_hydro & ~case["block_mw"].any(axis=1)
     is_plain &= (case["quadratic_cost"] == 0) & (case["no_load_cost"] == 0)
     is_plain &= (case["max_reserve_mw"] == 0) | (not case.has_reserve)
-    offer = [case.bus_of_unit, case["variable_cost"], whole.markup]
+    offer = [case.bus_of_unit, variable_cost(case), whole.markup]
     data = np.column_stack([case[name].reshape(units, -1) for name in _DATA])
     is_alone = case.is_always_on & ~is_plain  # the master takes these whole, one by one
     keys = np.column_stack(
@@ -35,10 +36,7 @@ def condensed(whole: Lagrangian) -> Lagrangian:
     fleet, is_pooled = case.only(kept), is_plain[kept]
     capacity = np.where(is_pooled, total(case["capacity_mw"]), fleet["capacity_mw"])
     pooled_share = total(case.max_mw) / np.where(capacity > 0, capacity, 1)[:, None]
-    no_limit = {
-        name: np.where(is_pooled, np.inf, fleet[name])
-        for name in ("ramp_up_mw", "ramp_down_mw", "startup_ramp_mw", "shutdown_ramp_mw")
-    }
+    no_limit = {name: np.where(is_pooled, np.inf, fleet[name]) for name in RAMPS}
     fleet = fleet.replace(
         capacity_mw=capacity,
         availability=np.where(is_pooled[:, None], pooled_share, fleet["availability"]),

@@ -4,15 +4,14 @@ import numpy as np
 
 from tanteo.common.arrays import Floats
 from tanteo.market.lagrangian import Lagrangian
+from tanteo.system.costs import average_cost
 
 
 def merit_order_prices(lagrangian: Lagrangian) -> Floats:
     case, hours = lagrangian.case, lagrangian.case.timeline.hours
-    capacity = np.maximum(case["capacity_mw"], 1e-9)
-    fixed = case["no_load_cost"] + case.cold_start_cost * (case["initial_hours"] < 0) / hours.sum()
-    fixed = fixed * ~case["must_run"] + (case["block_mw"] * case["block_cost"]).sum(axis=1)
-    average = case["variable_cost"] + case["quadratic_cost"] * capacity + fixed / capacity
-    cost = np.where(case.is_hydro[:, None], -np.inf, average[:, None] + lagrangian.markup)
+    starts = (case["initial_hours"] < 0) & ~case["must_run"]
+    offer = average_cost(case, starts / hours.sum()) + lagrangian.markup
+    cost = np.where(case.is_hydro[:, None], -np.inf, offer)
     steady_water = case["inflow_mwh"] / hours.sum()
     most = np.where(case.is_hydro[:, None], np.minimum(steady_water, case.max_mw), case.max_mw)
     order = np.argsort(cost, axis=0, kind="stable")

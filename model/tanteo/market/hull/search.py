@@ -1,6 +1,11 @@
 """Maximises the Lagrangian, with a proven bound on each side.
 
-Any prices give a lower bound. Any mixture of schedules that meets the balances gives an upper one.
+    max over λ of  L(λ) = λ·demand − Σ_i max { λ·x − c_i(x) : x a schedule of unit i }
+
+Any prices give a lower bound, `lower`. Any mixture of schedules that meets the balances gives an
+upper one, `upper`. Each round solves the master within `_width` of the best `prices` so far, and
+asks the units for their best schedules at its duals. The box grows while the master keeps its
+promises, and shrinks when it does not. The maximum is Gribik, Hogan and Pope's (2007) hull price.
 """
 
 import time
@@ -9,10 +14,11 @@ from collections.abc import Callable
 import numpy as np
 
 from tanteo.common.arrays import Floats
+from tanteo.market.balances import prices_of
 from tanteo.market.hull.first_prices import merit_order_prices
 from tanteo.market.hull.master import Master
 from tanteo.market.lagrangian import Lagrangian
-from tanteo.market.price_set import PriceSet, prices_of
+from tanteo.market.price_set import PriceSet
 from tanteo.solvers.program import NoSolutionError, Program, Solution, relative_gap
 
 EXACT = 1e-10
@@ -34,7 +40,7 @@ class HullSearch:
         best = lagrangian.at(self.prices)
         if not np.isfinite(best.value):
             raise NoSolutionError
-        self.lower, self.upper, self.rounds = best.value, np.inf, 0
+        self.lower, self.upper = best.value, np.inf
         self.master = Master(lagrangian, self.prices, best.plans)
         self._scale = float(np.median(abs(self.prices[:-1]))) or 1.0
         self._width = self._scale * (_FIRST_WIDTH if guess is None else 0.01)
@@ -67,7 +73,6 @@ class HullSearch:
 
     def _round(self, gap: float) -> bool:
         """Whether another round could narrow the bounds."""
-        self.rounds += 1
         self._confine(self._width)
         solution = self.master.solve()
         is_feasible = self.master.is_feasible(solution)
@@ -86,7 +91,7 @@ class HullSearch:
         if self._width > _NO_PRICE_IS_THIS_HIGH:
             raise NoSolutionError
         if gained > 0:
-            self.master.tidy(solution)
+            self.master.drop_unused(solution)
         return bool(added) or not is_feasible
 
     def ask(self, prices: Floats, improving: Solution | None = None) -> tuple[float, int]:
@@ -131,7 +136,7 @@ class HullPrices(PriceSet):
     def _best(self, objective: Callable[[Program], Program]) -> Floats:
         for _ in range(self._ROUNDS):
             duals = super()._best(objective)
-            value, added = self._search.ask(prices_of(duals, self.rows, self.hours))
+            value, added = self._search.ask(prices_of(duals, self.rows, self.weight))
             if not added or relative_gap(self._search.lower, value) <= 10 * EXACT:
                 break
             self.solution = self._search.unconfined()

@@ -30,7 +30,7 @@ def best_plan_by_mip(
     for name, earns in (("output", price), ("pump", -price), ("reserve", reserve_price[None])):
         cost[columns[name].places] -= columns[name].pick(earns * time.hours)
     program = replace(program, cost=cost)
-    if time.is_chronological and not case.is_hydro[0]:
+    if time.stages == time.steps and not case.is_hydro[0]:
         program = _within(leeway, program, case["capacity_mw"][0])
     if must_run and columns["on"].places.size:
         states = np.isin(np.arange(cost.size), columns["on"].places)

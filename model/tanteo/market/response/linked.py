@@ -8,6 +8,7 @@ from tanteo.common.arrays import Floats
 from tanteo.market.response.plans import Leeway, Plans
 from tanteo.market.response.runs import Unit, Units, best_schedules
 from tanteo.system.case import Case
+from tanteo.system.costs import variable_cost
 
 _WORTH_A_THREAD = 2000  # units × steps
 
@@ -30,6 +31,7 @@ class LinkedUnits:
             _rows(np.cumsum(case["block_mw"], axis=1), case["block_cost"]),
             _rows(case["tier_hours"], case["tier_cost"]),
         )
+        self._variable_cost = variable_cost(case)
         self._edges = np.append(0.0, np.cumsum(case.timeline.hours))
         self._threads = max(1, min(threads, case.max_mw.size // _WORTH_A_THREAD))
 
@@ -37,7 +39,7 @@ class LinkedUnits:
         """A unit's profit is NaN in the rare event that its curves outgrow the room for them."""
         units, steps = price.shape
         profits, plans = np.empty(units), np.zeros((units, 3, steps))
-        prices = np.array(price, float, order="C"), np.array(reserve_price, float)
+        prices = np.ascontiguousarray(price - self._variable_cost), np.array(reserve_price, float)
 
         def search(thread: int) -> None:
             which = np.arange(thread, units, self._threads)

@@ -6,7 +6,7 @@ import numpy as np
 
 from tanteo.common.arrays import Array, Flags, Floats
 from tanteo.system.case import Case
-from tanteo.system.feasibility import held_by_initial_state
+from tanteo.system.dynamics import held_by_initial_state
 
 
 @dataclass(frozen=True)

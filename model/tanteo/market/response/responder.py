@@ -11,7 +11,7 @@ from tanteo.system.case import Case
 
 
 class Responder:
-    """For the units of one period."""
+    """For the units of one block."""
 
     def __init__(self, case: Case, solver: Solver, leeway: Leeway | None = None) -> None:
         self._case, self._solver = case, solver

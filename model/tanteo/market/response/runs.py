@@ -1,7 +1,19 @@
 """A thermal unit's best schedule over a chronology, by dynamic programming. Compiled by Numba.
 
-A schedule is a series of runs. Each step at which a run could have begun carries a curve of profit
-against present output. Ramps are soon forgotten, so curves that have become alike share one copy.
+    running[r] = max over pauses q of  paused[q] − start-up(hours off),  then + gain of each step
+    paused[q]  = max over runs r of    running[r] + gain of its last step − shut-down
+
+A schedule is runs and pauses in turn, each lasting its minimum time, so the best is a longest
+path. A run's gain depends on the ramps within it: each run carries its best profit as a function
+of present output, V_t(p), which `curves.py` advances. After Frangioni and Gentile (2006).
+
+Each curve is kept with its peak at 0, and the peak goes into `running`. Ramps are soon forgotten,
+so runs whose curves have become alike share one copy, and few are `in_use` at once.
+
+    r, q            `run` and `pause`: the step in which it began plus one, or 0 for the initial one
+    gain            `gain`, or `gain_if_last` under the limits on the step before a stop
+    `curve_of`      by run, its place among the `curves`, each with `sizes` corners
+    `came_from`     the pause before each run, and below it the run before each pause
 """
 
 from typing import NamedTuple
@@ -11,16 +23,16 @@ from numba import njit
 
 from tanteo.common.arrays import Flags, Floats, Ints
 from tanteo.market.response.curves import (
-    AT,
+    CORNER,
     NO_ROOM,
     SAME_MW,
     VALUE,
-    Hour,
+    Step,
     advance,
     are_alike,
-    before,
+    best_earlier,
     peak,
-    peaks,
+    peak_range,
 )
 from tanteo.system.timeline import MOMENT
 
@@ -28,7 +40,6 @@ NONE = -np.inf
 
 
 class Unit(NamedTuple):
-    variable_cost: float
     quadratic_cost: float
     no_load_cost: float
     shutdown_cost: float
@@ -57,37 +68,37 @@ class Units(NamedTuple):
     tiers: Floats  # hours off, and below them costs
 
 
-class Steps(NamedTuple):
+class Horizon(NamedTuple):
     """One unit's view of the steps."""
 
     edges: Floats  # the hours from the start, one more than there are steps
     least: Floats
     most: Floats
     ramps_apply: Flags
-    price: Floats
+    margin: Floats  # price less variable cost
     reserve_price: Floats
 
 
 @njit(cache=True, inline="always")
-def _hour(unit: Unit, steps: Steps, t: int, is_start: bool, is_last: bool) -> Hour:
-    h = steps.edges[t + 1] - steps.edges[t]
+def _step(unit: Unit, horizon: Horizon, t: int, is_start: bool, is_last: bool) -> Step:
+    h = horizon.edges[t + 1] - horizon.edges[t]
     up, down = h * unit.ramp_up_mw, h * unit.ramp_down_mw
     if is_start:
         up, down = unit.startup_ramp_mw, np.inf
-    elif not steps.ramps_apply[t] or (t == 0 and np.isnan(unit.initial_mw)):
+    elif not horizon.ramps_apply[t] or (t == 0 and np.isnan(unit.initial_mw)):
         up, down = np.inf, np.inf
-    most = top = steps.most[t]
+    most = top = horizon.most[t]
     if is_last:
         most, top = min(most, unit.shutdown_ramp_mw), min(top, unit.shutdown_headroom_mw)
-    return Hour(
-        steps.least[t],
+    return Step(
+        horizon.least[t],
         most,
         top,
         up,
         down,
         unit.max_reserve_mw,
-        h * (steps.price[t] - unit.variable_cost),
-        h * steps.reserve_price[t],
+        h * horizon.margin[t],
+        h * horizon.reserve_price[t],
         h * unit.quadratic_cost,
         h * unit.no_load_cost,
         h,
@@ -96,7 +107,7 @@ def _hour(unit: Unit, steps: Steps, t: int, is_start: bool, is_last: bool) -> Ho
 
 @njit(cache=True, inline="always")
 def _begin(curve: Floats, unit: Unit, is_start: bool) -> None:
-    curve[AT, 0] = 0.0 if is_start or np.isnan(unit.initial_mw) else unit.initial_mw
+    curve[CORNER, 0] = 0.0 if is_start or np.isnan(unit.initial_mw) else unit.initial_mw
     curve[VALUE, 0] = 0.0
 
 
@@ -112,74 +123,72 @@ def _start_cost(tiers: Floats, hours_off: float) -> float:
 @njit(cache=True)
 def _best_runs(
     unit: Unit,
-    steps: Steps,
+    horizon: Horizon,
     rules: tuple[Flags, Flags, bool],
     costs: tuple[Floats, Floats],
     curves: Floats,
-    links: Ints,
+    came_from: Ints,
 ) -> tuple[float, int, int]:
-    """The best profit, and the last run's first step and end. NaN means too many breakpoints.
-
-    Runs and pauses are numbered by their first step plus one, and the initial one is 0. `links`
-    gets the pause before each run, and below it the run before each pause.
-    """
+    """The best profit, and the last run's first step and end. NaN means too many corners."""
     (is_forced, may_start, must_run), (blocks, tiers) = rules, costs
-    count, edges = steps.least.size, steps.edges
+    count, edges = horizon.least.size, horizon.edges
     running, paused = np.full(count + 1, NONE), np.full(count + 2, NONE)
     began = np.append(-abs(unit.initial_hours), edges)
     curve_of, sizes = np.zeros(count + 1, np.int64), np.zeros(count + 2, np.int64)
-    moved = np.zeros(count + 2, np.int64)
+    next_curve = np.zeros(count + 2, np.int64)
     gain, gain_if_last = np.empty(count + 2), np.empty(count + 2)
-    scratch, live = curves[count + 2], 0
-    forgets = unit.ramp_up_mw == np.inf and unit.ramp_down_mw == np.inf
+    scratch, in_use = curves[count + 2], 0
+    has_no_ramps = unit.ramp_up_mw == np.inf and unit.ramp_down_mw == np.inf
     if unit.initial_hours < 0:
         paused[0] = 0.0
     else:
-        running[0], sizes[0], live = 0.0, 1, 1
+        running[0], sizes[0], in_use = 0.0, 1, 1
         _begin(curves[0], unit, False)
         is_free = unit.initial_hours + MOMENT >= unit.min_up_hours
         if is_free and not unit.initial_mw > unit.shutdown_ramp_mw + SAME_MW:
-            paused[1], links[1, 1] = -unit.shutdown_cost, 0
+            paused[1], came_from[1, 1] = -unit.shutdown_cost, 0
 
     for t in range(count):
+        # The best way to start in this step.
         for pause in range(t + 1 if may_start[t] else 0):
             hours_off = edges[t] - began[pause]
             if paused[pause] > NONE and hours_off + MOMENT >= unit.min_down_hours:
                 value = paused[pause] - _start_cost(tiers, hours_off)
                 if value > running[t + 1]:
-                    running[t + 1], links[0, t + 1] = value, pause
+                    running[t + 1], came_from[0, t + 1] = value, pause
         if is_forced[t]:
             paused[: t + 2] = NONE
-        older = live
+        new_curve = in_use
         if running[t + 1] > NONE:
-            _begin(curves[live], unit, True)
-            curve_of[t + 1], sizes[live] = live, 1
-            live += 1
+            _begin(curves[in_use], unit, True)
+            curve_of[t + 1], sizes[in_use] = in_use, 1
+            in_use += 1
 
+        # Every curve moves one step on, and those that become alike are joined.
         may_stop, kept = t + 1 < count and not is_forced[t + 1], 0
-        for c in range(live):
-            gain[c] = gain_if_last[c] = NONE
+        for curve in range(in_use):
+            gain[curve] = gain_if_last[curve] = NONE
             usual, last = (
-                _hour(unit, steps, t, c == older, False),
-                _hour(unit, steps, t, c == older, True),
+                _step(unit, horizon, t, curve == new_curve, False),
+                _step(unit, horizon, t, curve == new_curve, True),
             )
             stops_as_usual = last.most == usual.most and last.top == usual.top
             if may_stop and not stops_as_usual:
-                size = advance(curves[c], sizes[c], last, blocks, scratch)
+                size = advance(curves[curve], sizes[curve], last, blocks, scratch)
                 if size > 0:
-                    gain_if_last[c] = peak(scratch, size, 0.0)[1]
-            size = advance(curves[c], sizes[c], usual, blocks, scratch)
+                    gain_if_last[curve] = peak(scratch, size, 0.0)[1]
+            size = advance(curves[curve], sizes[curve], usual, blocks, scratch)
             if size == NO_ROOM:
                 return np.nan, 0, 0
             if size == 0:
                 continue
-            gain[c] = peak(scratch, size, 0.0)[1]
+            gain[curve] = peak(scratch, size, 0.0)[1]
             if may_stop and stops_as_usual:
-                gain_if_last[c] = gain[c]
+                gain_if_last[curve] = gain[curve]
             for k in range(size):
-                scratch[VALUE, k] -= gain[c]
-            if forgets:
-                size, scratch[AT, 0], scratch[VALUE, 0] = 1, 0.0, 0.0
+                scratch[VALUE, k] -= gain[curve]
+            if has_no_ramps:
+                size, scratch[CORNER, 0], scratch[VALUE, 0] = 1, 0.0, 0.0
             if not (
                 kept and sizes[kept - 1] == size and are_alike(curves[kept - 1], scratch, size)
             ):
@@ -188,47 +197,48 @@ def _best_runs(
                         curves[kept, row, k] = scratch[row, k]
                 sizes[kept] = size
                 kept += 1
-            moved[c] = kept - 1
-        live = kept
+            next_curve[curve] = kept - 1
+        in_use = kept
 
+        # Each run gains this step, or ends with it.
         for run in range(t + 2):
             if running[run] > NONE:
-                c = curve_of[run]
-                value = running[run] + gain_if_last[c] - unit.shutdown_cost
+                curve = curve_of[run]
+                value = running[run] + gain_if_last[curve] - unit.shutdown_cost
                 is_free = edges[t + 1] - began[run] + MOMENT >= unit.min_up_hours
                 if is_free and value > paused[t + 2]:
-                    paused[t + 2], links[1, t + 2] = value, run
-                running[run] += gain[c]
-                curve_of[run] = moved[c]
+                    paused[t + 2], came_from[1, t + 2] = value, run
+                running[run] += gain[curve]
+                curve_of[run] = next_curve[curve]
 
     if must_run:
         paused[:2] = NONE
     pause, run = int(np.argmax(paused)), int(np.argmax(running))
     if running[run] > paused[pause]:
         return running[run], run, count
-    return paused[pause], links[1, pause] if pause else -1, pause - 1
+    return paused[pause], came_from[1, pause] if pause else -1, pause - 1
 
 
 @njit(cache=True)
 def _dispatch(
-    unit: Unit, steps: Steps, blocks: Floats, run: int, end: int, curves: Floats, plan: Floats
+    unit: Unit, horizon: Horizon, blocks: Floats, run: int, end: int, curves: Floats, plan: Floats
 ) -> None:
     """Goes through one run again, keeping each curve, and reads its outputs back from the end."""
-    first, count = max(run - 1, 0), steps.least.size
+    first, count = max(run - 1, 0), horizon.least.size
     sizes = np.ones(count + 1, np.int64)
     _begin(curves[first], unit, run > 0)
     for t in range(first, end):
-        hour = _hour(unit, steps, t, t == run - 1, t == end - 1 and end < count)
-        sizes[t + 1] = advance(curves[t], sizes[t], hour, blocks, curves[t + 1])
+        step = _step(unit, horizon, t, t == run - 1, t == end - 1 and end < count)
+        sizes[t + 1] = advance(curves[t], sizes[t], step, blocks, curves[t + 1])
         level = curves[t + 1, VALUE, 0]
         for k in range(sizes[t + 1]):
             curves[t + 1, VALUE, k] -= level
     output = peak(curves[end], sizes[end], 0.0)[0]
     for t in range(end - 1, first - 1, -1):
-        hour = _hour(unit, steps, t, t == run - 1, t == end - 1 and end < count)
+        step = _step(unit, horizon, t, t == run - 1, t == end - 1 and end < count)
         plan[0, t], plan[1, t] = 1.0, output
-        output, plan[2, t] = before(
-            curves[t], sizes[t], hour, peaks(curves[t], sizes[t], hour), output
+        output, plan[2, t] = best_earlier(
+            curves[t], sizes[t], step, peak_range(curves[t], sizes[t], step), output
         )
 
 
@@ -244,19 +254,17 @@ def best_schedules(
 ) -> None:
     """Fills in each unit's profit, and its plan: state, output and reserve by step."""
     curves = np.zeros((edges.size + 2, 3, 256 + 4 * units.blocks.shape[2]))
-    links = np.zeros((2, edges.size + 1), np.int64)
+    came_from = np.zeros((2, edges.size + 1), np.int64)
     for i in which:
         n = units.numbers[i]
-        unit = Unit(
-            n[0], n[1], n[2], n[3], n[4], n[5], n[6], n[7], n[8], n[9], n[10], n[11], n[12], n[13]
-        )
-        steps = Steps(
+        unit = Unit(n[0], n[1], n[2], n[3], n[4], n[5], n[6], n[7], n[8], n[9], n[10], n[11], n[12])
+        horizon = Horizon(
             edges, units.least[i], units.most[i], units.ramps_apply[i], prices[0][i], prices[1]
         )
         rules = units.is_forced[i], units.may_start[i], must_run
         costs = units.blocks[i], units.tiers[i]
-        profits[i], run, end = _best_runs(unit, steps, rules, costs, curves, links)
+        profits[i], run, end = _best_runs(unit, horizon, rules, costs, curves, came_from)
         while profits[i] > NONE and run >= 0 and end > 0:
-            _dispatch(unit, steps, units.blocks[i], run, end, curves, plans[i])
-            pause = links[0, run] if run else 0
-            run, end = links[1, pause], pause - 1
+            _dispatch(unit, horizon, units.blocks[i], run, end, curves, plans[i])
+            pause = came_from[0, run] if run else 0
+            run, end = came_from[1, pause], pause - 1

@@ -5,6 +5,7 @@ import numpy as np
 from tanteo.common.arrays import Flags, Floats
 from tanteo.market.response.plans import Plans
 from tanteo.system.case import Case
+from tanteo.system.costs import cost_blocks, hourly_cost, variable_cost
 
 
 def best_hours(case: Case, price: Floats, reserve_price: Floats) -> tuple[Floats, Floats, Floats]:
@@ -12,15 +13,13 @@ def best_hours(case: Case, price: Floats, reserve_price: Floats) -> tuple[Floats
 
     Profit is concave in output, so output rises through each stretch until its slope is zero.
     """
-    margin = price - case["variable_cost"][:, None]
+    margin = price - variable_cost(case)
     quadratic = case["quadratic_cost"][:, None]
     max_reserve = case["max_reserve_mw"][:, None]
     eats_reserve = (case.max_mw - max_reserve).clip(0)
-    sizes = np.column_stack([case["block_mw"], case["capacity_mw"] * ~case["block_mw"].any(axis=1)])
-    costs = np.pad(case["block_cost"], ((0, 0), (0, 1)))
-    blocks = list(zip((np.cumsum(sizes, axis=1) - sizes).T, sizes.T, costs.T, strict=True))
-    output = np.zeros(price.shape)
-    for first, size, cost in ((part[:, None] for part in block) for block in blocks):
+    whole = case["capacity_mw"] * ~case["block_mw"].any(axis=1)
+    output, zero = np.zeros(price.shape), np.zeros((1, 1))
+    for first, size, cost in (*cost_blocks(case), (zero, whole[:, None], zero)):
         middle = eats_reserve.clip(first, first + size)
         for low, high, forgone in ((first, middle, 0), (middle, first + size, reserve_price)):
             slope = margin - cost - forgone
@@ -30,17 +29,15 @@ def best_hours(case: Case, price: Floats, reserve_price: Floats) -> tuple[Floats
             )
     output = output.clip(case.min_mw, case.max_mw)
     reserve = np.minimum(case.max_mw - output, max_reserve)
-    profit = (margin - quadratic * output) * output + reserve_price * reserve
-    for first, size, cost in ((part[:, None] for part in block) for block in blocks):
-        profit -= cost * (output - first).clip(0, size)
-    return profit - case["no_load_cost"][:, None], output, reserve
+    profit = price * output + reserve_price * reserve - hourly_cost(case, 1.0, output)
+    return profit, output, reserve
 
 
 def best_unlinked_plans(case: Case, price: Floats, reserve_price: Floats, must_run: bool) -> Plans:
-    """For load levels, and for the units of a chronology that are always on."""
+    """For stages that wrap round, and otherwise only for units that are always on."""
     time = case.timeline
     hourly, output, reserve = best_hours(case, price, reserve_price)
-    if time.is_chronological:
+    if not time.wraps:
         return Plans(hourly @ time.hours, np.ones(price.shape), output, output * 0, reserve)
     in_stage = np.eye(time.stages)[time.stage]
     is_forced = (case["must_run"] | case.is_always_on)[:, None] | (

@@ -8,18 +8,19 @@ import numpy as np
 import xarray as xr
 
 from tanteo.audit.decentral import audit_exchange
-from tanteo.common.arrays import Flags, Ints
+from tanteo.common.arrays import Flags
 from tanteo.common.errors import SolverError
 from tanteo.common.names import figure
 from tanteo.inputs.firm_values import FirmValues
 from tanteo.market.arguments import prepared
-from tanteo.market.clearing import Block, with_nearest_dispatch
-from tanteo.market.offers import Period, split_into_periods
-from tanteo.market.results import labelled, recorded, schedule_result
-from tanteo.market.schedule import over_all_periods, read_prices
+from tanteo.market.clearing import with_nearest_dispatch
+from tanteo.market.offers import Market, markets_by_block
+from tanteo.market.results import recorded, schedule_result
+from tanteo.market.schedule import over_all_blocks, read_prices
 from tanteo.methods.decentral.outcomes import Exchange, Outcome
 from tanteo.methods.decentral.stability import Finding, find_stable
 from tanteo.methods.pricing.api import commit
+from tanteo.results.variables import as_variables
 from tanteo.solvers.settings import SolverSettings
 from tanteo.solvers.solver import Solver
 from tanteo.system.case import Case
@@ -40,47 +41,44 @@ def exchange(
 
 
 class _Compared(NamedTuple):
-    block: Block
     pool: Outcome
     own: Outcome
     finding: Finding
 
 
-def _compare(period: Period, steps: Ints, seconds: float) -> _Compared:
-    market = Exchange(period)
+def _compare(market: Market, seconds: float) -> _Compared:
+    exchange = Exchange(market)
 
     def cleared(on: Flags) -> Outcome:
-        if outcome := market.outcome(on):
+        if outcome := exchange.outcome(on):
             return outcome
         raise SolverError("A commitment that met demand did not when it was solved again.")
 
-    pool = cleared(period.schedule["on"][:, period.case.timeline.first_step] > 0.5)
-    finding = find_stable(market, pool, seconds)
-    own, nothing = cleared(finding.on), np.zeros(period.markup.shape)
-    solution = with_nearest_dispatch(market.block, own.solution, period.solver, nothing, nothing)
-    return _Compared(
-        replace(market.block, steps=steps), pool, replace(own, solution=solution), finding
-    )
+    pool = cleared(market.schedule["on"][:, market.case.timeline.first_step] > 0.5)
+    finding = find_stable(exchange, pool, seconds)
+    own = cleared(finding.on)
+    solution = with_nearest_dispatch(exchange.block, own.solution, market.solver)
+    return _Compared(pool, replace(own, solution=solution), finding)
 
 
 def solve_exchange(case: Case, pool: xr.Dataset, settings: SolverSettings) -> xr.Dataset:
     solver, deadline = Solver(settings), time.monotonic() + settings.time_limit_s
     solver.inherit(pool.attrs)
-    periods = split_into_periods(case, pool["unit_markup"].values, pool, solver)
+    markets = markets_by_block(case, pool["unit_markup"].values, pool, solver)
     compared = [
-        _compare(periods[at], steps, (deadline - time.monotonic()) / (len(periods) - at))
-        for at, steps in enumerate(case.timeline.period_steps)
+        _compare(market, (deadline - time.monotonic()) / (len(markets) - at))
+        for at, market in enumerate(markets)
     ]
-    blocks, pooled, own, findings = zip(*compared, strict=True)
-    result = schedule_result(case, blocks, [outcome.solution for outcome in own], solver)
+    pooled, own, findings = zip(*compared, strict=True)
+    result = schedule_result(case, [outcome.solution for outcome in own], solver)
     prices, central = (
-        over_all_periods(read_prices, blocks, [outcome.solution for outcome in outcomes])
+        over_all_blocks(read_prices, case, [outcome.solution for outcome in outcomes])
         for outcomes in (own, pooled)
     )
     loss = float(result["objective"] - pool["objective"])
     arrays = {
         "price": prices["price"],
-        "reserve_price": prices["reserve_price"].clip(0),
+        "reserve_price": prices["reserve_price"],
         "unit_markup": pool["unit_markup"].values,
         "profit": sum(outcome.profit for outcome in own),
         "stable": all(found.is_stable for found in findings),
@@ -97,7 +95,7 @@ def solve_exchange(case: Case, pool: xr.Dataset, settings: SolverSettings) -> xr
         solver.note(f"No stable commitment was found{where}. The figures are for an unstable one.")
     if (shed := (result["output_mw"].values[case.is_shedding] @ case.timeline.hours).sum()) > 1e-6:
         solver.note(f"The exchange sheds {figure(round(shed, 3))} MWh, at the value of lost load.")
-    result = recorded(result.assign(labelled(case, arrays).data_vars), "exchange", solver)
+    result = recorded(result.assign(as_variables(arrays)), "exchange", solver)
     # The dispatch is exact for its states, so the only gap that bears on it is the pool's.
     result = audit_exchange(case, pool, result).drop_vars(["bound", "gap"])
     return result.assign_attrs(gap=pool.attrs["gap"])

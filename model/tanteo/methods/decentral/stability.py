@@ -1,4 +1,4 @@
-"""The search for a stable commitment in one period."""
+"""The search for a stable commitment in one block."""
 
 import time
 from dataclasses import dataclass, replace
@@ -91,7 +91,7 @@ def _in_a_cycle(cycle: list[_Turn], last_sound: Flags) -> Finding:
 
 
 def _at_rest(exchange: Exchange, now: Outcome, moves: int, last_sound: Flags) -> Finding:
-    losers = exchange.period.case["unit"][exchange.losers(now)].tolist()
+    losers = exchange.market.case["unit"][exchange.losers(now)].tolist()
     if now.meets_demand and not losers:
         reached = f"Best responses reach a stable commitment in {counted(moves, 'move')}."
         return _stable(exchange, now, reached if moves else "The pool's commitment is stable.")
@@ -105,7 +105,7 @@ def _at_rest(exchange: Exchange, now: Outcome, moves: int, last_sound: Flags) ->
 
 
 def _stable(exchange: Exchange, outcome: Outcome, account: str) -> Finding:
-    if stuck := exchange.period.case["unit"][exchange.is_losing(outcome)].tolist():
+    if stuck := exchange.market.case["unit"][exchange.is_losing(outcome)].tolist():
         account += f" No schedule avoids the loss of {listing(stuck)}."
     return Finding(outcome.on, True, account)
 
@@ -119,4 +119,4 @@ def _in_words(exchange: Exchange, unit: int, before: Outcome, after: Outcome) ->
         if stages
     )
     unmet = ", with demand unmet" * (not after.meets_demand)
-    return f"{exchange.period.case['unit'][unit]} {done}{unmet}"
+    return f"{exchange.market.case['unit'][unit]} {done}{unmet}"

@@ -8,8 +8,10 @@ from tanteo.audit.equilibrium import audit_settled
 from tanteo.common.errors import InputError
 from tanteo.formulation.firms import Conduct
 from tanteo.inputs.firm_values import FirmValues, penalty_scales
-from tanteo.market.results import labelled, recorded
+from tanteo.market.profits import unit_markups
+from tanteo.market.results import recorded
 from tanteo.methods.equilibrium.discrete import feasible_schedule
+from tanteo.results.variables import as_variables
 from tanteo.solvers.settings import SolverSettings
 from tanteo.solvers.solver import Solver
 from tanteo.system.case import Case
@@ -31,13 +33,8 @@ def solve_auxiliary(
     check_penalty(penalty)
     solver = Solver(settings)
     factor = penalty * penalty_scales(case, penalty_scale) * abs(day_ahead["marginal_cost"].values)
-    conduct = Conduct(
-        markup=case.shares.T @ day_ahead["markup"].values,
-        penalty=factor,
-        position_mw=day_ahead["firm_mw"].values,
-    )
+    conduct = Conduct(None, unit_markups(case, day_ahead), factor, day_ahead["firm_mw"].values)
     result = feasible_schedule(case, day_ahead, conduct, solver)
-    penalties = labelled(case, {"penalty": float(penalty), "deviation_penalty": factor})
-    result = result.assign(penalties.data_vars)
+    result = result.assign(as_variables({"penalty": float(penalty), "deviation_penalty": factor}))
     result = recorded(result, "auxiliary", solver, penalty=penalty, penalty_scale=penalty_scale)
     return audit_settled(case, day_ahead, result)

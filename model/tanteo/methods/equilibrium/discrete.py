@@ -4,7 +4,7 @@ import xarray as xr
 
 from tanteo.audit.equilibrium import audit_settled
 from tanteo.formulation.firms import Conduct
-from tanteo.market.clearing import build_blocks, commit, in_parallel, with_nearest_dispatch
+from tanteo.market.clearing import build_blocks, commit_near
 from tanteo.market.results import recorded, schedule_result
 from tanteo.methods.equilibrium.relaxed import MW_IN_A_GW
 from tanteo.methods.equilibrium.settlement import settle
@@ -28,14 +28,8 @@ def feasible_schedule(
     forgone = case["demand_mw"] - day_ahead["demand_mw"].values
     unmet = case["reserve_block_mw"] - day_ahead["reserve_bought_mw"].values
     blocks = [
-        block.fixing("forgone", forgone).fixing("unmet_reserve", unmet)
-        for block in build_blocks(case, conduct, tight=True)
+        own.fixing("forgone", forgone[:, own.steps]).fixing("unmet_reserve", unmet[:, own.steps])
+        for own in build_blocks(case, conduct, tight=True)
     ]
-    pump = day_ahead["pump_mw"].values
-    output = day_ahead["output_mw"].values + pump
-    solutions = in_parallel(
-        lambda pair: with_nearest_dispatch(*pair, solver, output, pump),
-        list(zip(blocks, commit(blocks, solver), strict=True)),
-        solver,
-    )
-    return settle(case, day_ahead, schedule_result(case, blocks, solutions, solver))
+    solutions = commit_near(blocks, solver, day_ahead)
+    return settle(case, day_ahead, schedule_result(case, solutions, solver))

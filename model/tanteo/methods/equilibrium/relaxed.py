@@ -1,21 +1,14 @@
 """The relaxed market model, which stands for the day-ahead market."""
 
-import numpy as np
 import xarray as xr
 
 from tanteo.audit.equilibrium import audit_relaxed
 from tanteo.formulation.firms import Conduct
 from tanteo.inputs.firm_values import FirmValues, conjectures
-from tanteo.market.clearing import (
-    Block,
-    build_blocks,
-    clear_convex,
-    in_parallel,
-    with_nearest_dispatch,
-)
-from tanteo.market.results import labelled, recorded, schedule_result
-from tanteo.market.schedule import over_all_periods, read_prices
-from tanteo.solvers.program import Solution
+from tanteo.market.clearing import build_blocks, clear_convex, in_parallel
+from tanteo.market.results import recorded, schedule_result
+from tanteo.market.schedule import over_all_blocks, read_prices
+from tanteo.results.variables import as_variables
 from tanteo.solvers.settings import SolverSettings
 from tanteo.solvers.solver import Solver
 from tanteo.system.case import Case
@@ -29,16 +22,12 @@ def solve_relaxed(case: Case, theta: FirmValues, settings: SolverSettings) -> xr
     per_gw = conjectures(case, theta)
     solver = Solver(settings)
     blocks = build_blocks(case, Conduct(theta=per_gw / MW_IN_A_GW))
-    nothing = np.zeros(case.max_mw.shape)
 
-    def solve(block: Block) -> Solution:
-        return with_nearest_dispatch(block, clear_convex(block, solver), solver, nothing, nothing)
-
-    solutions = in_parallel(solve, blocks, solver)
-    result = schedule_result(case, blocks, solutions, solver)
-    prices = over_all_periods(read_prices, blocks, solutions)
+    solutions = in_parallel(lambda block: clear_convex(block, solver), blocks, solver)
+    result = schedule_result(case, solutions, solver)
+    prices = over_all_blocks(read_prices, case, solutions)
     markup = per_gw / MW_IN_A_GW * (result["firm_mw"].values - case["forward_mw"])
     marginal_cost = demand_weighted(prices["price"], result["demand_mw"].values) - markup
     conduct = {"theta": per_gw, "markup": markup, "marginal_cost": marginal_cost}
-    result = result.assign(labelled(case, prices | conduct).data_vars)
+    result = result.assign(as_variables(prices | conduct))
     return audit_relaxed(case, recorded(result, "relaxed", solver, theta=theta))

@@ -4,7 +4,8 @@ import numpy as np
 import xarray as xr
 
 from tanteo.common.arrays import Floats
-from tanteo.market.results import labelled
+from tanteo.market.profits import all_prices, revenue, unit_markups
+from tanteo.results.variables import as_variables
 from tanteo.system.case import Case
 
 
@@ -17,7 +18,7 @@ def firm_additional_revenue(day_ahead: xr.Dataset, schedule: xr.Dataset) -> xr.D
 
 def unit_additional_revenue(case: Case, day_ahead: xr.Dataset, schedule: xr.Dataset) -> Floats:
     """The same by unit. A shared unit takes its owners' markups by share."""
-    markup = case.shares.T @ day_ahead.markup.values
+    markup = unit_markups(case, day_ahead)
     deviation_mwh = (schedule.output_mw - day_ahead.output_mw) * day_ahead.hours
     return np.asarray(schedule.unit_cost - day_ahead.unit_cost + markup * deviation_mwh)
 
@@ -34,17 +35,15 @@ def settle(case: Case, day_ahead: xr.Dataset, schedule: xr.Dataset) -> xr.Datase
     by_firm = firm_additional_revenue(day_ahead, schedule)
     by_unit = unit_additional_revenue(case, day_ahead, schedule)
     hours = case.timeline.hours
-    energy = day_ahead.price.values[case.bus_of_unit] * day_ahead.output_mw.values
-    reserve = day_ahead.reserve_price.values * day_ahead.reserve_mw.values
-    revenue = hours * (energy + reserve) + by_unit
+    earned = revenue(case, all_prices(day_ahead), day_ahead) + by_unit
     deviation = hours * (schedule.firm_mw - day_ahead.firm_mw).values
     bill = float((day_ahead.price * day_ahead.demand_mw * day_ahead.hours).sum())
     settlement = {
         "deviation_mwh": deviation,
         "unit_additional_revenue": by_unit,
         "firm_additional_revenue": by_firm.values,
-        "unit_revenue": revenue,
-        "firm_revenue": case.shares @ revenue,
+        "unit_revenue": earned,
+        "firm_revenue": case.shares @ earned,
         "total_price": total_price(day_ahead, by_firm).values,
         "additional_revenue": by_unit.sum(),
         "deviation_std_mwh": deviation[case.is_strategic].std(),
@@ -53,7 +52,7 @@ def settle(case: Case, day_ahead: xr.Dataset, schedule: xr.Dataset) -> xr.Datase
         "cost_increase_pct": _percent(float(schedule.cost - day_ahead.cost), float(day_ahead.cost)),
         "price_increase_pct": _percent(by_unit.sum(), bill),
     }
-    return schedule.assign(labelled(case, settlement).data_vars)
+    return schedule.assign(as_variables(settlement))
 
 
 def _percent(part: float, whole: float) -> float:

@@ -8,7 +8,9 @@ from tanteo.common.errors import InputError
 from tanteo.common.names import listing, suggestion
 from tanteo.inputs.firm_values import FirmValues, conjectures
 from tanteo.market.arguments import prepared
-from tanteo.methods.pricing.commitment import solve_commitment, unit_markups
+from tanteo.market.profits import unit_markups
+from tanteo.methods.equilibrium.relaxed import solve_relaxed
+from tanteo.methods.pricing.commitment import solve_commitment
 from tanteo.methods.pricing.outcome import apply_rule
 from tanteo.results.rule_names import RULES, SPARE_MW, WITHOUT_COMMITMENT
 from tanteo.solvers.settings import SolverSettings
@@ -58,15 +60,8 @@ def price(
     else:
         case, settings = prepared(case, commitment.attrs.get("voll"), solver)
         markup = _markups_of(case, commitment)
-    return apply_rule(
-        case,
-        rule,
-        markup,
-        None if prices_only else commitment,
-        settings,
-        ranges=ranges,
-        spare_mw=spare_mw,
-    )
+    commitment = None if prices_only else commitment
+    return apply_rule(case, rule, markup, commitment, settings, ranges=ranges, spare_mw=spare_mw)
 
 
 def check_rule(rule: str, prices_only: bool, spare_mw: float) -> None:
@@ -83,8 +78,7 @@ def check_rule(rule: str, prices_only: bool, spare_mw: float) -> None:
 
 def offered_markups(case: Case, theta: FirmValues, settings: SolverSettings) -> Floats:
     if not conjectures(case, theta).any():
-        return unit_markups(case, None)
-    from tanteo.methods.equilibrium.relaxed import solve_relaxed
+        return np.zeros(case.max_mw.shape)
 
     return unit_markups(case, solve_relaxed(case, theta, settings))
 

@@ -1,8 +1,9 @@
-"""One rule applied to every period of a case, as an audited result."""
+"""One rule applied to every block of a case, as an audited result."""
 
 import time
 from collections.abc import Sequence
 from importlib import import_module
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -12,7 +13,7 @@ from tanteo.audit.pricing import audit_pricing
 from tanteo.common.arrays import Array, Floats
 from tanteo.common.names import figure
 from tanteo.market.clearing import refuse_if_plainly_infeasible
-from tanteo.market.offers import Quote, split_into_periods
+from tanteo.market.offers import Quote, markets_by_block
 from tanteo.market.results import labelled, recorded
 from tanteo.methods.pricing import uplift
 from tanteo.results.rule_names import SPARE_MW
@@ -35,41 +36,32 @@ def apply_rule(
     """Without a commitment there are only prices."""
     refuse_if_plainly_infeasible(case)
     solver, deadline = Solver(settings), time.monotonic() + settings.time_limit_s
-    periods = split_into_periods(
-        case, markup, commitment, solver, wants_ranges=ranges, spare_mw=spare_mw
-    )
+    options = {"wants_ranges": ranges, "spare_mw": spare_mw}
+    markets = markets_by_block(case, markup, commitment, solver, **options)
     quote = import_module(f"tanteo.methods.pricing.rules.{rule.replace('-', '_')}").quote
     quotes: list[Quote] = [
-        quote(period, (deadline - time.monotonic()) / (len(periods) - at))
-        for at, period in enumerate(periods)
+        quote(market, (deadline - time.monotonic()) / (len(markets) - at))
+        for at, market in enumerate(markets)
     ]
-    prices = _joined(case, [found.prices for found in quotes])
-    arrays: dict[str, ArrayLike] = {
+    prices = case.timeline.joined([found.prices for found in quotes])
+    arrays: dict[str, Any] = {
         "objective": sum(found.objective for found in quotes),
         "period_objective": [found.objective for found in quotes],
         **_split("price", prices),
         **_alternatives(case, quotes, ranges),
         **_bounds(quotes, commitment, solver),
     }
-    plans = None
+    plans = []
     if commitment is not None:
-        bests = [p.lagrangian.at(found.prices) for p, found in zip(periods, quotes, strict=True)]
-        plans = [best.plans for best in bests]
-        figures = list(map(uplift.period_figures, periods, (q.prices for q in quotes), bests))
+        bests = [m.lagrangian.at(found.prices) for m, found in zip(markets, quotes, strict=True)]
+        plans = [vars(best.plans) for best in bests]
+        figures = list(map(uplift.block_figures, markets, (q.prices for q in quotes), bests))
         arrays |= _own_payments(case, commitment, quotes)
-        payment = arrays.get("commitment_payment")
-        arrays |= uplift.totals(
-            case, prices[:-1], figures, None if payment is None else np.asarray(payment)
-        )
+        arrays |= uplift.totals(case, prices[:-1], figures, arrays.get("commitment_payment"))
     result = labelled(case, arrays)
     gap = result.get("gap", commitment["gap"] if commitment is not None else 0.0)
     result = recorded(result, "pricing", solver, rule=rule).assign_attrs(rule=rule, gap=float(gap))
-    return audit_pricing(case, commitment, result, [vars(plan) for plan in plans or ()])
-
-
-def _joined(case: Case, parts: Sequence[Array]) -> Array:
-    file_order = np.argsort(np.concatenate(case.timeline.period_steps))
-    return np.asarray(np.concatenate(parts, axis=-1)[..., file_order] + 0.0)
+    return audit_pricing(case, commitment, result, plans)
 
 
 def _split(name: str, rows: Array) -> dict[str, ArrayLike]:
@@ -77,19 +69,9 @@ def _split(name: str, rows: Array) -> dict[str, ArrayLike]:
 
 
 def _alternatives(case: Case, quotes: Sequence[Quote], ranges: bool) -> dict[str, ArrayLike]:
-    def is_unique(found: Quote) -> Floats:
-        if found.alternatives:
-            return found.alternatives.is_unique
-        return np.full(found.prices.shape, 1.0 if found.is_a_formula else np.nan)
-
-    def ends(found: Quote) -> Floats:
-        if found.alternatives:
-            return np.array(found.alternatives.ranges(found.prices))
-        return np.array([found.prices * is_unique(found)] * 2)
-
-    arrays = _split("price_is_unique", _joined(case, list(map(is_unique, quotes))))
+    arrays = _split("price_is_unique", case.timeline.joined([own.is_unique for own in quotes]))
     if ranges:
-        low, high = _joined(case, list(map(ends, quotes)))
+        low, high = case.timeline.joined([own.ranges for own in quotes])
         arrays |= _split("price_low", low) | _split("price_high", high)
     return arrays
 

@@ -7,25 +7,25 @@ from numpy.typing import ArrayLike
 
 from tanteo.common.arrays import Floats
 from tanteo.market.lagrangian import Best, demand_surplus, reserve_surplus
-from tanteo.market.offers import Period
+from tanteo.market.offers import Market
+from tanteo.market.profits import profit, revenue
 from tanteo.system.case import Case
 
 
-def period_figures(period: Period, prices: Floats, best: Best) -> dict[str, Floats]:
+def block_figures(market: Market, prices: Floats, best: Best) -> dict[str, Floats]:
     """Uplift is the best profit that a party could make alone, less the profit that it makes."""
-    case, schedule, hours = period.case, period.schedule, period.case.timeline.hours
+    case, schedule, hours = market.case, market.schedule, market.case.timeline.hours
     energy, reserve = prices[:-1], prices[-1]
     output, demand = schedule["output_mw"], schedule["demand_mw"]
-    revenue = (energy[case.bus_of_unit] * output + reserve * schedule["reserve_mw"]) @ hours
-    profit = revenue - schedule["unit_cost"].sum(axis=1) - (period.markup * output) @ hours
+    made = profit(case, prices, market.markup, schedule)
     rent = (energy * (demand - case.by_bus(output))).sum(axis=0) @ hours if case.size("line") else 0
     unmet = case["reserve_block_mw"] - schedule["reserve_bought_mw"]
     served = demand - case.by_bus(output * case.is_shedding[:, None])
     figures = {
-        "revenue": revenue,
-        "profit": profit,
-        "make_whole": np.maximum(-profit, 0),
-        "uplift": best.plans.profit - profit,
+        "revenue": revenue(case, prices, schedule).sum(axis=1),
+        "profit": made,
+        "make_whole": np.maximum(-made, 0),
+        "uplift": best.plans.profit - made,
         "congestion_rent": rent,
         "network_uplift": best.rent - rent,
         "demand_uplift": best.demand_surplus
@@ -40,14 +40,12 @@ def period_figures(period: Period, prices: Floats, best: Best) -> dict[str, Floa
 
 
 def totals(
-    case: Case, price: Floats, periods: Sequence[Mapping[str, Floats]], payment: Floats | None
+    case: Case, price: Floats, blocks: Sequence[Mapping[str, Floats]], payment: Floats | None
 ) -> dict[str, ArrayLike]:
     """`payment` is a rule's own side payment by unit. Other rules make each unit whole."""
-    total = {name: np.sum([period[name] for period in periods], axis=0) for name in periods[0]}
+    total = {name: np.sum([block[name] for block in blocks], axis=0) for name in blocks[0]}
     others = ("network_uplift", "demand_uplift", "reserve_uplift")
-    by_period = [
-        period["uplift"].sum() + sum(period[name] for name in others) for period in periods
-    ]
+    by_block = [block["uplift"].sum() + sum(block[name] for name in others) for block in blocks]
     side = total["make_whole"] if payment is None else payment
     net_profit = total["profit"] + side
     bill = total["energy_payment"] + total["reserve_payment"]
@@ -62,12 +60,12 @@ def totals(
         },
         "net_profit": net_profit,
         "firm_net_profit": case.shares @ net_profit,
-        "period_uplift": by_period,
-        "total_uplift": sum(by_period),
+        "period_uplift": by_block,
+        "total_uplift": sum(by_block),
         "total_make_whole": total["make_whole"].sum(),
         "side_payment": side.sum(),
         "demand_pays": bill + side.sum(),
-        "demand_pays_with_uplift": bill + sum(by_period),
+        "demand_pays_with_uplift": bill + sum(by_block),
         "rights_payout": payout,
         "rights_shortfall": max(payout.sum() - total["congestion_rent"], 0) if payout.size else 0.0,
         "profit_per_mw": case.per_mw_by_technology(net_profit),

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tanteo.common.arrays import Floats, Ints
+from tanteo.common.arrays import Ints
 from tanteo.common.errors import InfeasibleError
 from tanteo.formulation.firms import Conduct
 from tanteo.market.clearing import build_blocks, commit, total_gap, with_nearest_dispatch
 from tanteo.market.diagnosis import nearest_attainable
 from tanteo.market.schedule import Arrays, read_schedule
 from tanteo.methods.pricing.commitment import hull_hints
-from tanteo.methods.realtime.horizon import Day, State, spread, stretch
+from tanteo.methods.realtime.horizon import Day, State, spread, window_case
 from tanteo.solvers.solver import Solver
 from tanteo.system.case import Case
 
@@ -50,7 +50,7 @@ class Dispatcher:
 
     def _look_ahead(self, now: int, outlook: Case, edges: Ints, state: State) -> tuple[Case, float]:
         """Only the present must be met. A forecast that is out of reach may never come true."""
-        day, rest = self._day, stretch(outlook, edges, state)
+        day, rest = self._day, window_case(outlook, edges, state)
         try:
             return outlook, self._replan(rest, edges)
         except InfeasibleError as error:
@@ -64,20 +64,15 @@ class Dispatcher:
             f"While following {day.actual.name}, the fleet could not have met the forecast ahead "
             "of it, so it planned for the nearest demand that it could meet."
         )
-        return outlook, self._replan(stretch(outlook, edges, state), edges)
+        return outlook, self._replan(window_case(outlook, edges, state), edges)
 
     def _replan(self, case: Case, edges: Ints) -> float:
         solver, old = self._solver, {n: own[..., edges[:-1]] for n, own in self.plan.items()}
         markup = self._day.markup[:, edges[:-1]]
         (block,) = build_blocks(case, Conduct(markup=markup), tight=True)
-        (found,) = commit(
-            [block],
-            solver,
-            lambda own: hull_hints(own, markup, solver)._replace(guess=old["on"]),
-            warns=False,
-        )
-        output: Floats = old["output_mw"] + old["pump_mw"]
-        found = with_nearest_dispatch(block, found, solver, output, old["pump_mw"])
+        hints = hull_hints(block, markup, solver)._replace(guess=old["on"])
+        (found,) = commit([block], solver, lambda _: hints, warns=False)
+        found = with_nearest_dispatch(block, found, solver, old)
         self.plan = {
             name: np.concatenate([self.plan[name][..., : edges[0]], spread(values, edges)], axis=-1)
             for name, values in read_schedule(case, found).items()

@@ -1,4 +1,4 @@
-"""What is seen at one step of a rolling day: a stretch of time, and the state that it begins in."""
+"""What is seen at one step of a rolling day: a window, and the state that it begins in."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -50,7 +50,7 @@ class State:
 class Day:
     """A case on the actual demand's steps, which are called short steps here.
 
-    A stretch of time is given by its `edges`: the first short step of each of its own steps, and
+    A window is given by its `edges`: the first short step of each of its own steps, and
     then its end.
     """
 
@@ -95,7 +95,7 @@ class Day:
         return self.forecast.with_demand(demand)
 
 
-def stretch(case: Case, edges: Ints, state: State) -> Case:
+def window_case(case: Case, edges: Ints, state: State) -> Case:
     """Each step is named for its first short step, and has the demand of its last."""
     hours = np.add.reduceat(case.timeline.hours[: edges[-1]], edges[:-1])
     steps = {"step": case["step"][edges[:-1]], "hours": ("step", hours)}
@@ -103,5 +103,5 @@ def stretch(case: Case, edges: Ints, state: State) -> Case:
 
 
 def spread(values: Floats, edges: Ints) -> Floats:
-    """From the steps of a stretch to the short steps that they hold."""
+    """From the steps of a window to the short steps that they hold."""
     return np.repeat(values, np.diff(edges), axis=-1)

@@ -8,12 +8,12 @@ from tanteo.common.arrays import Flags, Floats, Ints
 from tanteo.common.errors import InputError
 from tanteo.market.hull.search import EXACT, HullSearch
 from tanteo.market.lagrangian import Lagrangian
-from tanteo.market.offers import Period
+from tanteo.market.offers import Market
 from tanteo.market.response.plans import Leeway
 from tanteo.methods.pricing.rules import restricted
 from tanteo.methods.pricing.rules.convex_hull import nearest_optimal
 from tanteo.methods.realtime.dispatch import Moment
-from tanteo.methods.realtime.horizon import Day, State, spread, stretch, water_used_mw
+from tanteo.methods.realtime.horizon import Day, State, spread, water_used_mw, window_case
 from tanteo.methods.realtime.parts import Parts
 from tanteo.solvers.program import NoSolutionError
 from tanteo.solvers.solver import Solver
@@ -43,14 +43,14 @@ class Model:
     def price(self, moment: Moment) -> None:
         raise NotImplementedError
 
-    def _period(self, moment: Moment, edges: Ints, parts: Parts) -> Period:
+    def _market(self, moment: Moment, edges: Ints, parts: Parts) -> Market:
         """The water that the dispatch means to use beyond the window is held back."""
         later = slice(edges[-1], None)
         kept = water_used_mw(self.day.case, moment.plan)[parts.units, later] @ self.day.hours[later]
         state = replace(parts.state, inflow_mwh=parts.state.inflow_mwh - kept[:, None])
-        case = stretch(moment.outlook.only(parts.units), edges, state)
+        case = window_case(moment.outlook.only(parts.units), edges, state)
         markup, advisory = self.day.markup[parts.units][:, edges[:-1]], self.prices[:, edges[:-1]]
-        return Period(case, markup, self.solver, preferred_prices=advisory)
+        return Market(case, markup, self.solver, preferred_prices=advisory)
 
     def _advise(self, now: int, edges: Ints, prices: Floats) -> None:
         self.prices[:, now : edges[-1]] = spread(prices, edges)[:, now - edges[0] :]
@@ -61,9 +61,9 @@ class Restricted(Model):
 
     def price(self, moment: Moment) -> None:
         edges = self.day.edges(moment.now, ahead=self.options.window)
-        period = self._period(moment, edges, Parts.whole(moment.states[-1]))
-        period = replace(period, schedule={"on": moment.plan["on"][:, edges[:-1]]})
-        self._advise(moment.now, edges, restricted.quote(period, np.inf).prices)
+        market = self._market(moment, edges, Parts.whole(moment.states[-1]))
+        market = replace(market, schedule={"on": moment.plan["on"][:, edges[:-1]]})
+        self._advise(moment.now, edges, restricted.quote(market, np.inf).prices)
 
 
 class _Conditional(Model):
@@ -71,12 +71,12 @@ class _Conditional(Model):
         self, moment: Moment, edges: Ints, parts: Parts, may_start_earlier: Flags | bool = True
     ) -> HullSearch:
         """It starts from the last advisory prices, and keeps as near to them as is optimal."""
-        period, advisory = self._period(moment, edges, parts), self.prices[:, edges[:-1]]
-        leeway, present = Leeway.of(period.case), moment.now - edges[0]
+        market, advisory = self._market(moment, edges, parts), self.prices[:, edges[:-1]]
+        leeway, present = Leeway.of(market.case), moment.now - edges[0]
         leeway.may_start.T[:present] = may_start_earlier
         if self.options.anchor:
-            _anchor(leeway, period.case, present, moment.states[-1].only(parts.units))
-        lagrangian = Lagrangian(period.case, period.markup, self.solver, parts.weight, leeway)
+            _anchor(leeway, market.case, present, moment.states[-1].only(parts.units))
+        lagrangian = Lagrangian(market.case, market.markup, self.solver, parts.weight, leeway)
         search = HullSearch(
             lagrangian, advisory, np.where(edges[:-1] < moment.now, advisory, np.nan)
         )

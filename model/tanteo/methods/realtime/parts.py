@@ -8,7 +8,7 @@ from tanteo.common.arrays import Floats, Ints
 from tanteo.market.hull.search import HullSearch
 from tanteo.methods.realtime.horizon import State
 from tanteo.system.case import Case
-from tanteo.system.feasibility import held_by_initial_state
+from tanteo.system.dynamics import held_by_initial_state
 
 
 @dataclass(frozen=True)

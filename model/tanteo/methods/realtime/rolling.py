@@ -18,14 +18,16 @@ from tanteo.inputs.firm_values import FirmValues
 from tanteo.market.arguments import prepared
 from tanteo.market.hull.search import EXACT
 from tanteo.market.lagrangian import Lagrangian
+from tanteo.market.profits import all_prices
 from tanteo.market.results import labelled, recorded
+from tanteo.market.schedule import with_totals
 from tanteo.methods.pricing.api import commit
 from tanteo.methods.pricing.outcome import apply_rule
 from tanteo.methods.realtime.dispatch import Dispatcher
 from tanteo.methods.realtime.horizon import Day
 from tanteo.methods.realtime.models import MODELS, Options
 from tanteo.methods.realtime.settlement import settle
-from tanteo.results.variables import SCHEDULE
+from tanteo.results.variables import SCHEDULE, as_variables
 from tanteo.solvers.program import NoSolutionError
 from tanteo.solvers.settings import SolverSettings
 from tanteo.solvers.solver import Solver
@@ -77,7 +79,7 @@ def solve_roll(
     rule = "restricted" if model == "restricted" else "convex-hull"
     quoted = apply_rule(case, rule, markup, day_ahead, replace(settings, gap=EXACT))
     solver.inherit(day_ahead.attrs, quoted.attrs)
-    ahead = np.vstack([quoted["price"], quoted["reserve_price"]])[:, paths[0].forecast_step]
+    ahead = all_prices(quoted)[:, paths[0].forecast_step]
     days = [Day(case, markup, path) for path in paths]
     results = [_one_path(day, day_ahead, ahead, model, options, solver) for day in days]
     prices = np.array([result["price"] for result in results])
@@ -86,7 +88,7 @@ def solve_roll(
         "path_price": prices,
         "virtual_bid_return": prices.mean(axis=0) - ahead[:-1],
     }
-    result = results[0].assign(labelled(days[0].case, over_paths).data_vars)
+    result = results[0].assign(as_variables(over_paths))
     worst = {name: max(own.attrs[name] for own in results) for name in ("gap", "audit_residual")}
     if worst["gap"] > max(settings.gap, 1e-8):
         widest = f"the widest gap is {worst['gap']:.2g}, not {settings.gap:g}"
@@ -115,10 +117,5 @@ def _one_path(
             log.info(f"{model}: {moment.now + 1} of {day.hours.size} steps of {day.actual.name}.")
             last_said = time.monotonic()
     done, market = dispatcher.plan, Lagrangian(day.case, day.markup, solver)
-    totals = {
-        "firm_mw": day.case.shares @ done["output_mw"],
-        "firm_cost": day.case.shares @ done["unit_cost"],
-        "cost": done["unit_cost"].sum(),
-    }
-    arrays = done | totals | settle(market, sold, ahead, done, pricing.prices)
+    arrays = with_totals(day.case, done) | settle(market, sold, ahead, done, pricing.prices)
     return audit_roll(day.case, labelled(day.case, arrays).assign_attrs(gap=gap))

@@ -4,6 +4,7 @@ import numpy as np
 
 from tanteo.common.arrays import Floats
 from tanteo.market.lagrangian import Lagrangian
+from tanteo.market.profits import profit, revenue
 from tanteo.market.schedule import Arrays
 
 # Relative, or absolute near zero. Losses are drawn by tangents, which blur prices a little.
@@ -12,15 +13,9 @@ SAME_PRICE, SAME_PRICE_WITH_LOSSES = 1e-4, 2e-3
 
 def settle(market: Lagrangian, sold: Arrays, ahead: Floats, done: Arrays, prices: Floats) -> Arrays:
     """`sold` is the day-ahead schedule at the prices `ahead`, and `done` is what happened."""
-    case, hours = market.case, market.case.timeline.hours
-
-    def worth(schedule: Arrays, at: Floats) -> Floats:
-        energy = at[case.bus_of_unit] * schedule["output_mw"]
-        return np.asarray((energy + at[-1] * schedule["reserve_mw"]) @ hours)
-
-    offered = done["unit_cost"].sum(axis=1) + market.markup * done["output_mw"] @ hours
-    first, second = worth(sold, ahead), worth(done, prices) - worth(sold, prices)
-    best = market.best_plans(prices).profit
+    case, made = market.case, profit(market.case, prices, market.markup, done)
+    first = revenue(case, ahead, sold).sum(axis=1)
+    bought_back = revenue(case, prices, sold).sum(axis=1)
     within = SAME_PRICE_WITH_LOSSES if case["resistance"].any() else SAME_PRICE
     return {
         "unit_markup": market.markup,
@@ -32,7 +27,7 @@ def settle(market: Lagrangian, sold: Arrays, ahead: Floats, done: Arrays, prices
         "day_ahead_reserve_mw": sold["reserve_mw"],
         "is_consistent": np.asarray(np.allclose(prices, ahead, within, within)),
         "day_ahead_revenue": first,
-        "real_time_revenue": second,
-        "profit": first + second - offered,
-        "uplift": best - (worth(done, prices) - offered),
+        "real_time_revenue": revenue(case, prices, done).sum(axis=1) - bought_back,
+        "profit": made + first - bought_back,
+        "uplift": market.best_plans(prices).profit - made,
     }

@@ -1,1 +1,1 @@
-"""A file for each part of the report. A section with no blocks is left out."""
+"""A file for each part of the report. A section with no parts is left out."""

@@ -4,11 +4,11 @@ from collections.abc import Callable, Iterable, Iterator
 
 from tanteo.common.names import listing
 from tanteo.report import sheets
-from tanteo.report.blocks import Block, money, number, significant
 from tanteo.report.context import Context
+from tanteo.report.parts import Part, money, number, significant
 
 
-def answer(context: Context) -> Iterator[Block]:
+def answer(context: Context) -> Iterator[Part]:
     if failed := context.study.failed:
         yield f"These scenarios failed, and are not shown: {listing(failed, 20)}."
     yield _price(context)

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from tanteo.report import plots
-from tanteo.report.blocks import Block, Comparison, Figure, Table, number
 from tanteo.report.context import Context
 from tanteo.report.paper import TABLE_2
+from tanteo.report.parts import Comparison, Figure, Part, Table, number
 from tanteo.results.study import Scenario
 from tanteo.results.tables import COMPARISON_ROWS
 
@@ -61,7 +61,7 @@ def _in_the_papers_layout(context: Context, table: pd.DataFrame) -> Comparison:
     return Comparison(caption, groups, columns, rows)
 
 
-def whole_comparison(context: Context) -> Iterator[Block]:
+def whole_comparison(context: Context) -> Iterator[Part]:
     table = context.comparison
     yield _EXPLANATION
     if context.is_small:
@@ -81,13 +81,13 @@ def whole_comparison(context: Context) -> Iterator[Block]:
     )
 
 
-def own_comparison(context: Context, scenario: Scenario) -> Iterator[Block]:
+def own_comparison(context: Context, scenario: Scenario) -> Iterator[Part]:
     if not context.is_small:
         table = context.comparison
         yield _in_the_papers_layout(context, table[table["scenario"] == scenario.name])
 
 
-def trade_off(context: Context, scenario: Scenario) -> Iterator[Block]:
+def trade_off(context: Context, scenario: Scenario) -> Iterator[Part]:
     table = context.comparison
     rows = table[table["scenario"] == scenario.name].sort_values("penalty", na_position="first")
     x, y = rows["deviation_std_mwh"], rows["cost_increase_pct"]

@@ -6,15 +6,15 @@ import numpy as np
 import xarray as xr
 
 from tanteo.report import plots, sheets
-from tanteo.report.blocks import Block, Figure, Table, money, money_scale, significant, table
 from tanteo.report.context import Context
+from tanteo.report.parts import Figure, Part, Table, money, money_scale, significant, table
 from tanteo.report.sections.fleet import MOST_BARS
 from tanteo.results.study import Scenario
 
 _POOL = {"color": "#c3cad2"}
 
 
-def exchange(context: Context, scenario: Scenario) -> Iterator[Block]:
+def exchange(context: Context, scenario: Scenario) -> Iterator[Part]:
     result = scenario.exchange
     if result is None:
         return
@@ -79,7 +79,7 @@ def _loss(context: Context, result: xr.Dataset) -> str:
     return f"No stable commitment was found{where}. The one shown costs {cost}."
 
 
-def bidding(context: Context) -> Iterator[Block]:
+def bidding(context: Context) -> Iterator[Part]:
     result = context.study.bids
     if result is None:
         return

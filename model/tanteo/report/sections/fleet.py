@@ -5,10 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from tanteo.report import plots, sheets
-from tanteo.report.blocks import Block, Figure, energy_scale, money_scale, table
 from tanteo.report.context import Context
+from tanteo.report.parts import Figure, Part, energy_scale, money_scale, table
 from tanteo.results.study import Scenario
 from tanteo.system.case import Case
+from tanteo.system.costs import marginal_cost
 
 MOST_BARS = 15
 _MOST_LINES = 8
@@ -17,12 +18,12 @@ _BARS_UP_TO_STEPS = 200
 
 def _in_merit_order(case: Case) -> list[str]:
     """Steadiest first, so that the stack reads from base load upwards."""
-    cost = case["variable_cost"] + case["block_cost"].max(axis=1, initial=0)
+    cost = marginal_cost(case, case.max_mw).mean(axis=1)
     rank = np.where(case.is_hydro, np.inf, cost)
     return sorted(case.technologies, key=lambda name: rank[case["technology"] == name].mean())
 
 
-def dispatch(context: Context, scenario: Scenario) -> Iterator[Block]:
+def dispatch(context: Context, scenario: Scenario) -> Iterator[Part]:
     case, output, traces = scenario.case, sheets.dispatch(scenario), []
     for name in _in_merit_order(case):
         mw, marker = plots.numbers(output[f"{name} (MW)"].round(3)), context.markers[name]
@@ -41,7 +42,7 @@ def dispatch(context: Context, scenario: Scenario) -> Iterator[Block]:
     yield Figure(f"Output in the discrete model.{pumps}", plot)
 
 
-def firms(context: Context, scenario: Scenario) -> Iterator[Block]:
+def firms(context: Context, scenario: Scenario) -> Iterator[Part]:
     case, own = scenario.case, sheets.firms(scenario).query("model == 'discrete'")
     (per_energy, energy), (per_money, unit) = (
         energy_scale(own["output_mwh"]),
@@ -95,7 +96,7 @@ def firms(context: Context, scenario: Scenario) -> Iterator[Block]:
     )
 
 
-def units(context: Context, scenario: Scenario) -> Iterator[Block]:
+def units(context: Context, scenario: Scenario) -> Iterator[Part]:
     own = sheets.units(scenario).sort_values(
         "additional_revenue, discrete", ascending=False, kind="stable"
     )
@@ -119,7 +120,7 @@ def units(context: Context, scenario: Scenario) -> Iterator[Block]:
     yield table(caption, columns, 3, "Filter by unit, firm or technology")
 
 
-def water(context: Context, scenario: Scenario) -> Iterator[Block]:
+def water(context: Context, scenario: Scenario) -> Iterator[Part]:
     case, value = scenario.case, scenario["relaxed"]["water_value"].values
     has_inflow = case["inflow_mwh"].any(axis=1)
     weight = case["capacity_mw"] * (has_inflow if has_inflow.any() else case.is_hydro)

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from tanteo.report import plots
-from tanteo.report.blocks import Block, Figure, money
 from tanteo.report.context import Context
 from tanteo.report.cost_function import cost_curve, cost_function, envelope
+from tanteo.report.parts import Figure, Part, money
 from tanteo.results.study import Scenario
 
 _POINTS = 1200
@@ -15,7 +15,7 @@ _REAL = {"color": plots.INK, "width": 1.8}
 _ENVELOPE = {"color": plots.VERMILION, "dash": "dash", "width": 1.8}
 
 
-def figure_1(context: Context) -> Iterator[Block]:
+def figure_1(context: Context) -> Iterator[Part]:
     case = context.study.case
     step = int(case["demand_mw"].sum(axis=0).argmax())
     if not case.max_mw[case["kind"] == "thermal", step].any():
@@ -46,7 +46,7 @@ def figure_1(context: Context) -> Iterator[Block]:
     )
 
 
-def figure_2(context: Context, scenario: Scenario) -> Iterator[Block]:
+def figure_2(context: Context, scenario: Scenario) -> Iterator[Part]:
     case, relaxed, discrete = scenario.case, scenario["relaxed"], scenario["discrete"]
     hourly_revenue = discrete["unit_additional_revenue"].values / case.timeline.hours
     is_running = (

@@ -7,15 +7,15 @@ import numpy as np
 
 from tanteo.common.arrays import Floats
 from tanteo.report import plots
-from tanteo.report.blocks import Block, Figure
 from tanteo.report.context import Context
+from tanteo.report.parts import Figure, Part
 from tanteo.report.sheets import system_price
 from tanteo.results.study import Scenario
 
 _MOST_BUSES = 10
 
 
-def prices(context: Context, scenario: Scenario) -> Iterator[Block]:
+def prices(context: Context, scenario: Scenario) -> Iterator[Part]:
     case, relaxed, title = scenario.case, scenario["relaxed"], f"Price ({context.per_mwh})"
     ahead = system_price(scenario, relaxed["price"])
     totals = {

@@ -8,8 +8,8 @@ import pandas as pd
 from tanteo.common.arrays import Floats
 from tanteo.common.names import listing
 from tanteo.report import plots, sheets
-from tanteo.report.blocks import Block, Figure, money_scale, table
 from tanteo.report.context import Context
+from tanteo.report.parts import Figure, Part, money_scale, table
 from tanteo.report.sections.fleet import MOST_BARS
 from tanteo.results.rule_names import APPROXIMATIONS
 from tanteo.results.study import Scenario
@@ -33,7 +33,7 @@ def _lines(scenario: Scenario, x: Floats | None, by_rule: Sequence[Floats]) -> l
     ]
 
 
-def pricing(context: Context, scenario: Scenario) -> Iterator[Block]:
+def pricing(context: Context, scenario: Scenario) -> Iterator[Part]:
     if not scenario.rules:
         return
     yield (
@@ -55,7 +55,7 @@ def pricing(context: Context, scenario: Scenario) -> Iterator[Block]:
     yield from _who_gains(context, scenario)
 
 
-def _payments(context: Context, scenario: Scenario) -> Iterator[Block]:
+def _payments(context: Context, scenario: Scenario) -> Iterator[Part]:
     own, currency = sheets.pricing(scenario), context.currency
     size, unit = money_scale(own["demand_pays"], currency)
     side_size, side_unit = money_scale(own["side_payment"], currency)
@@ -83,7 +83,7 @@ def _payments(context: Context, scenario: Scenario) -> Iterator[Block]:
     )
 
 
-def _approximations(scenario: Scenario) -> Iterator[Block]:
+def _approximations(scenario: Scenario) -> Iterator[Part]:
     if not (listed := [rule for rule in scenario.rules if rule in APPROXIMATIONS]):
         return
     closed = gap_closed_pct(scenario.rules.values())
@@ -103,7 +103,7 @@ def _approximations(scenario: Scenario) -> Iterator[Block]:
         )
 
 
-def _against_demand(context: Context, scenario: Scenario) -> Iterator[Block]:
+def _against_demand(context: Context, scenario: Scenario) -> Iterator[Part]:
     """Where each period is one load, these are Hogan's curves."""
     case, hourly = scenario.case, f"{context.currency}/h"
     demand, hours = case["demand_mw"].sum(axis=0), case.timeline.hours
@@ -123,7 +123,7 @@ def _against_demand(context: Context, scenario: Scenario) -> Iterator[Block]:
         yield Figure(f"{title.split()[0]} against demand, under each rule's own model.", plot)
 
 
-def _who_gains(context: Context, scenario: Scenario) -> Iterator[Block]:
+def _who_gains(context: Context, scenario: Scenario) -> Iterator[Part]:
     by_firm = sheets.rules_by_firm(scenario)
     size, unit = money_scale(by_firm.iloc[:, 1:].to_numpy(), context.currency)
     columns = {"Firm": by_firm["firm"]} | {

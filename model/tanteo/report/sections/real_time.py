@@ -8,8 +8,8 @@ import xarray as xr
 
 from tanteo.common.names import listing
 from tanteo.report import plots, sheets
-from tanteo.report.blocks import Block, Figure, table
 from tanteo.report.context import Context
+from tanteo.report.parts import Figure, Part, table
 from tanteo.results.study import Scenario
 from tanteo.system.network import demand_weighted
 
@@ -21,7 +21,7 @@ def _stairs(name: str, result: xr.Dataset, values: Any, style: dict[str, Any]) -
     return plots.line(name, edges, np.append(values, values[-1]), style | {"shape": "hv"})
 
 
-def real_time(context: Context, scenario: Scenario) -> Iterator[Block]:
+def real_time(context: Context, scenario: Scenario) -> Iterator[Part]:
     if not scenario.rolls:
         return
     yield _verdict(scenario)
@@ -58,7 +58,7 @@ def _verdict(scenario: Scenario) -> str:
     return f"Each step's price is frozen when its actual demand is known. Real-time prices {said}."
 
 
-def _prices(context: Context, scenario: Scenario) -> Iterator[Block]:
+def _prices(context: Context, scenario: Scenario) -> Iterator[Part]:
     """The conditional models share the hull's day-ahead prices, and so share a picture."""
     for is_restricted, rule in ((True, "restricted"), (False, "convex-hull")):
         rolls = {

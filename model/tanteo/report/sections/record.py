@@ -4,14 +4,14 @@ from collections.abc import Iterator
 
 from tanteo.common.names import figure
 from tanteo.report import sheets
-from tanteo.report.blocks import Block, Table
 from tanteo.report.context import Context
+from tanteo.report.parts import Part, Table
 from tanteo.results.study import Scenario
 from tanteo.system.summary import summarise
 from tanteo.version import __version__
 
 
-def whole_record(context: Context) -> Iterator[Block]:
+def whole_record(context: Context) -> Iterator[Part]:
     case, config = context.study.case, context.study.config
     size = {name: figure(value) for name, value in summarise(case).items() if name != "capacity_mw"}
     kind = "steps" if case.timeline.is_chronological else "load levels"
@@ -40,7 +40,7 @@ def whole_record(context: Context) -> Iterator[Block]:
     )
 
 
-def own_record(context: Context, scenario: Scenario) -> Iterator[Block]:
+def own_record(context: Context, scenario: Scenario) -> Iterator[Part]:
     case, given = scenario.case, sheets.assumptions(scenario).iloc[0]
     sold = (case["forward_mw"] @ case.timeline.hours).sum()
     demand = (case["demand_mw"] @ case.timeline.hours).sum()

@@ -5,13 +5,13 @@ from collections.abc import Iterator
 import pandas as pd
 
 from tanteo.report import plots
-from tanteo.report.blocks import Block, Figure, money_scale
 from tanteo.report.context import Context
+from tanteo.report.parts import Figure, Part, money_scale
 
 _NAMED_LINES = 10
 
 
-def sweeps(context: Context) -> Iterator[Block]:
+def sweeps(context: Context) -> Iterator[Part]:
     scenarios = context.study.scenarios
     discrete = context.comparison.query("model == 'discrete'").set_index("scenario")
     for group in dict.fromkeys(scenario["group"] for scenario in scenarios.values()):

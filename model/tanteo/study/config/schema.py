@@ -17,7 +17,7 @@ from pydantic import (
 
 from tanteo.inputs.metered.settings import DAYS, Metering
 from tanteo.results.rule_names import SPARE_MW, RealTimeModel, RuleName
-from tanteo.solvers.settings import SolverName, SolverSettings
+from tanteo.solvers.settings import SolverName
 
 _SAFE_NAME = re.compile(r"\w[\w.=+-]{0,99}")
 _FILES_OF_A_STUDY = re.compile(r"logs|.*\.(nc|csv|html|json|xlsx)", re.IGNORECASE)
@@ -132,9 +132,6 @@ class Solving(Section):
     """The relative gap to prove, for each model over all its periods."""
     time_limit_s: Positive = 600
     """The seconds allowed to each model."""
-
-    def settings(self, threads: int = 1) -> SolverSettings:
-        return SolverSettings(self.name, self.gap, self.time_limit_s, threads)
 
 
 def _split(value: Any) -> Any:

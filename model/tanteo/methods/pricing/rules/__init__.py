@@ -1,1 +1,1 @@
-"""A file for each pricing rule. Each has `quote(period, seconds)`, for one period's prices."""
+"""A file for each pricing rule. Each has `quote(market, seconds)`, for one block's prices."""

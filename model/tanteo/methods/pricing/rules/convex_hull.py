@@ -5,7 +5,7 @@ from tanteo.common.errors import InfeasibleError
 from tanteo.market.diagnosis import diagnose
 from tanteo.market.hull.condensing import condensed
 from tanteo.market.hull.search import EXACT, HullPrices, HullSearch
-from tanteo.market.offers import Period, Quote
+from tanteo.market.offers import Market, Quote
 from tanteo.solvers.program import NoSolutionError
 
 # Up to this many units × steps the hull is closed to rounding, whatever gap was asked for. That
@@ -13,17 +13,17 @@ from tanteo.solvers.program import NoSolutionError
 _SMALL = 2500
 
 
-def quote(period: Period, seconds: float) -> Quote:
-    closes = period.case.max_mw.size <= _SMALL or period.wants_ranges
+def quote(market: Market, seconds: float) -> Quote:
+    closes = market.case.max_mw.size <= _SMALL or market.wants_ranges
     try:
-        search = HullSearch(condensed(period.lagrangian))
-        search.run(EXACT if closes else period.solver.settings.gap, seconds)
+        search = HullSearch(condensed(market.lagrangian))
+        search.run(EXACT if closes else market.solver.settings.gap, seconds)
         if closes and search.is_closed:
-            return nearest_optimal(search, period.preferred_prices)
+            return nearest_optimal(search, market.preferred_prices)
         return Quote(search.prices, search.lower, None, search.upper)
     except NoSolutionError:
         raise InfeasibleError(
-            diagnose(period.case, period.block().program, period.solver)
+            diagnose(market.case, market.block().program, market.solver)
         ) from None
 
 

@@ -1,8 +1,8 @@
 """Hogan's dispatchable model: 0 ≤ u ≤ 1, with cost blocks at full size whatever u."""
 
-from tanteo.market.offers import Period, Quote
+from tanteo.market.offers import Market, Quote
 from tanteo.methods.pricing.rules.duals import quote_from_duals
 
 
-def quote(period: Period, seconds: float) -> Quote:
-    return quote_from_duals(period, period.block(blocks_at_full_size=True))
+def quote(market: Market, seconds: float) -> Quote:
+    return quote_from_duals(market, market.block(blocks_at_full_size=True))

@@ -6,18 +6,18 @@ import numpy as np
 
 from tanteo.common.arrays import Floats
 from tanteo.formulation.timeline import DECISIONS
-from tanteo.market.offers import Period, Quote
+from tanteo.market.offers import Market, Quote
 from tanteo.methods.pricing.rules import restricted
 from tanteo.solvers.program import Solution
 
 
-def quote(period: Period, seconds: float) -> Quote:
-    energy = restricted.quote(period, seconds)
+def quote(market: Market, seconds: float) -> Quote:
+    energy = restricted.quote(market, seconds)
     assert energy.alternatives is not None
-    payment = _payments(energy.alternatives.solution, period.case.size("unit"))
+    payment = _payments(energy.alternatives.solution, market.case.size("unit"))
     # An idle unit's dual is not unique, so take minus the most it could make if it had to run.
-    if_it_ran = period.lagrangian.best_plans(energy.prices, must_run=True).profit
-    is_running = period.schedule["on"].any(axis=1)
+    if_it_ran = market.lagrangian.best_plans(energy.prices, must_run=True).profit
+    is_running = market.schedule["on"].any(axis=1)
     figures = {"payment": payment, "decision_price": np.where(is_running, payment, -if_it_ran)}
     return replace(energy, by_unit=figures)
 

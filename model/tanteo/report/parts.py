@@ -37,7 +37,7 @@ class Comparison:
     rows: dict[str, str] = field(default_factory=dict)
 
 
-Block = str | Table | Figure | Comparison
+Part = str | Table | Figure | Comparison
 
 
 def number(value: float, decimals: int = 0) -> str:

@@ -1,0 +1,38 @@
+"""What units earn, for every method. `prices` has a row for each bus and a last for reserve."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from tanteo.common.arrays import Floats
+from tanteo.system.case import Case
+
+Schedule = Mapping[Any, Any]  # arrays by unit and step, under the names of a result's variables
+
+
+def all_prices(result: Schedule) -> Floats:
+    return np.vstack([result["price"], result["reserve_price"]])
+
+
+def unit_markups(case: Case, day_ahead: Schedule) -> Floats:
+    """A unit offers its cost plus its owners' relaxed markups, by share."""
+    return np.asarray(case.shares.T @ np.asarray(day_ahead["markup"]))
+
+
+def revenue(case: Case, prices: Floats, schedule: Schedule) -> Floats:
+    """h·(λ·p + μ·reserve), by unit and step."""
+    output, reserve = (np.asarray(schedule[name]) for name in ("output_mw", "reserve_mw"))
+    hourly = prices[case.bus_of_unit] * output + prices[-1] * reserve
+    return np.asarray(hourly * case.timeline.hours)
+
+
+def offered_cost(case: Case, markup: Floats, schedule: Schedule) -> Floats:
+    """C + h·m·p, by unit and step."""
+    return np.asarray(schedule["unit_cost"] + markup * schedule["output_mw"] * case.timeline.hours)
+
+
+def profit(case: Case, prices: Floats, markup: Floats, schedule: Schedule) -> Floats:
+    return np.asarray(
+        np.sum(revenue(case, prices, schedule) - offered_cost(case, markup, schedule), 1)
+    )

@@ -1,0 +1,56 @@
+"""What units cost, for every method. The audit has its own, and may not import this."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from tanteo.common.arrays import Floats
+from tanteo.system.case import Case
+from tanteo.system.dynamics import SLACK_MW
+
+# Every variable of a case that is money, by unit.
+COSTS = (
+    "variable_cost",
+    "quadratic_cost",
+    "no_load_cost",
+    "shutdown_cost",
+    "block_cost",
+    "tier_cost",
+)
+
+
+def variable_cost(case: Case) -> Floats:
+    """By unit and step, for each MWh. Every model, best response and rule takes it from here."""
+    return np.broadcast_to(case["variable_cost"][:, None], case.max_mw.shape)
+
+
+def cost_blocks(case: Case) -> Iterator[tuple[Floats, Floats, Floats]]:
+    """Each block's first MW, size and cost, as columns by unit."""
+    size = case["block_mw"].T[..., None]
+    return zip(size.cumsum(axis=0) - size, size, case["block_cost"].T[..., None], strict=True)
+
+
+def hourly_cost(case: Case, on: Floats | float, output: Floats) -> Floats:
+    """no_load·u + variable·p + quadratic·p², and the blocks from the cheapest, each ≤ size·u."""
+    per_mwh = variable_cost(case) + case["quadratic_cost"][:, None] * output
+    blocks = (
+        cost * (output - first * on).clip(0, size * on) for first, size, cost in cost_blocks(case)
+    )
+    return np.asarray(case["no_load_cost"][:, None] * on + per_mwh * output + sum(blocks))
+
+
+def marginal_cost(case: Case, output: Floats) -> Floats:
+    """Of the last MW produced."""
+    last_block = np.zeros(output.shape)
+    for first, size, cost in cost_blocks(case):
+        last_block = np.where((size > 0) & (output > first + SLACK_MW), cost, last_block)
+    return np.asarray(
+        variable_cost(case) + last_block + 2 * case["quadratic_cost"][:, None] * output
+    )
+
+
+def average_cost(case: Case, starts_an_hour: Floats | float = 0.0) -> Floats:
+    """By unit and step: for each MWh at full capacity, with so many cold starts."""
+    capacity = case["capacity_mw"][:, None]
+    hourly = hourly_cost(case, 1.0, capacity) + (case.cold_start_cost * starts_an_hour)[:, None]
+    return hourly / np.where(capacity > 0, capacity, np.inf)
