@@ -3,9 +3,9 @@
 import pandas as pd
 import pytest
 from pytest import approx
-from tests.case.test_metered import hourly, lines, totals
 
 from tanteo import InputError, Metering, load_levels
+from tests.inputs.test_metered import hourly, lines, totals
 
 HOUR = pd.Timedelta("1h")
 QUARTERS = pd.date_range("2024-01-15", periods=96, freq="15min")

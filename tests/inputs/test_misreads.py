@@ -2,9 +2,9 @@
 
 import pytest
 from pytest import approx
-from tests.case.test_dialects import workbook
 
 from tanteo import InputError, read_case
+from tests.inputs.test_dialects import workbook
 from tests.support.cases import make_case, write_case
 
 SMALL = {"units": "unit,capacity_mw\nA,400\nB,300", "demand": "time,demand_mw\n1,100\n2,150"}

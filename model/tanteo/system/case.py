@@ -160,6 +160,10 @@ class Case:
 
     def periods(self) -> list["Case"]:
         """A case for each period, in the order of `timeline.blocks`."""
+        return [*self._periods]
+
+    @cached_property
+    def _periods(self) -> list["Case"]:
         return [
             Case(self.data.isel(step=steps, period=[period]))
             for period, steps in enumerate(self.timeline.period_steps)

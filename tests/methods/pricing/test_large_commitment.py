@@ -38,7 +38,7 @@ def test_the_optimum_stays_between_the_bound_and_the_objective(seed, gap, solver
         return commit(case, solver=settings), solve_equilibrium(case, 20, solver=settings).discrete
 
     exact = solve(SolverSettings(solver.name, 1e-7))
-    for module in ("solvers.integer", "pricing.commitment"):
+    for module in ("solvers.integer", "methods.pricing.commitment"):
         monkeypatch.setattr(f"tanteo.{module}.LARGE", 0)
     for found, best in zip(solve(settings), exact, strict=True):
         assert found.gap <= gap
