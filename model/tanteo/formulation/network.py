@@ -28,7 +28,7 @@ def add_lines(model: Model, case: Case) -> dict[tuple[int, int], Expression]:
     swing = np.full((case.size("bus"), steps), np.inf)
     swing[np.unique(islands(case.size("bus"), *case.line_ends), return_index=True)[1]] = 0
     angle = variable(model, "angle", np.ones(swing.shape, bool), -swing, swing)
-    reactance = (case["reactance"] / np.median(case["reactance"])).tolist()
+    reactance = (case["reactance"] / np.median(abs(case["reactance"]))).tolist()
 
     # reactance·flow = angle_from − angle_to
     constraint(

@@ -184,7 +184,9 @@ LINES = TableSpec(
         _name("line", "The line's name."),
         _FROM,
         _TO,
-        Column("reactance", "On any common base.", unit="per unit", required=True, positive=True),
+        _needed(
+            "reactance", "per unit", "On any common base. It may be negative, but not 0.", -inf
+        ),
         _held("limit_mw", "The most flow in either direction."),
         _held("resistance", "On 100 MVA. The loss is resistance × flow² / 100."),
     ),

@@ -38,6 +38,8 @@ def line_arrays(lines: Table) -> tuple[list[str], dict[str, Array]]:
             lines.fault(index, "line", f"'{name}' is also in row {lines.rows[rows[name]]}.")
         if (bus := lines.names("from_bus")[index]) and bus == lines.names("to_bus")[index]:
             lines.fault(index, "to_bus", f"is '{bus}', the same as from_bus.")
+        if lines["reactance"][index] == 0:
+            lines.fault(index, "reactance", "is 0; expected a number above or below 0.")
     names = in_name_order(rows)
     order = [rows[name] for name in names]
     arrays: dict[str, Array] = {c: lines[c][order] for c in ("reactance", "limit_mw", "resistance")}
