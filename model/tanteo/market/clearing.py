@@ -14,8 +14,8 @@ from tanteo.common.errors import InfeasibleError, SolverError
 from tanteo.formulation.firms import Conduct
 from tanteo.formulation.model import build_model
 from tanteo.market.diagnosis import diagnose
+from tanteo.market.ties import with_least_prices, with_least_water_values, with_nearest_dispatch
 from tanteo.solvers.compile import compile_model
-from tanteo.solvers.faces import nearest_duals, nearest_optimum
 from tanteo.solvers.integer import ROUNDING_GAP, Guide, Search
 from tanteo.solvers.program import NoSolutionError, Program, Solution, relative_gap
 from tanteo.solvers.solver import Solver
@@ -84,7 +84,9 @@ def clear_convex(block: Block, solver: Solver) -> Solution:
     """With on/off states anywhere from 0 to 1, and ties broken by their rules."""
     with explaining(block, solver):
         solution = solver.convex(block.program.relaxed(), solver.settings.time_limit_s)
-    return with_nearest_dispatch(block, with_least_prices(block, solution, solver), solver)
+    for rule in (with_least_prices, with_least_water_values):
+        solution = rule(block.case, solution, solver)
+    return with_nearest_dispatch(block.case, solution, solver)
 
 
 class Hints(NamedTuple):
@@ -162,42 +164,13 @@ def commit_near(
     hint: Callable[[Block], Hints] = lambda _: Hints(),
 ) -> list[Solution]:
     """`commit`, and then the rule for ties among dispatches."""
-    pairs = list(zip(blocks, commit(blocks, solver, hint), strict=True))
-    return in_parallel(lambda pair: with_nearest_dispatch(*pair, solver, near), pairs, solver)
+    found = commit(blocks, solver, hint)
+
+    def nearest(at: int) -> Solution:
+        return with_nearest_dispatch(blocks[at].case, found[at], solver, near, blocks[at].steps)
+
+    return in_parallel(nearest, range(len(blocks)), solver)
 
 
 def total_gap(solutions: Sequence[Solution]) -> float:
     return relative_gap(sum(s.objective for s in solutions), sum(s.bound for s in solutions))
-
-
-def with_nearest_dispatch(
-    block: Block, solution: Solution, solver: Solver, near: Mapping[Any, Any] | None = None
-) -> Solution:
-    """The rule for ties: of all optimal dispatches, the least Σ h·(p − target)²/capacity.
-
-    The target is the schedule `near`, over the whole case's steps, or else zero.
-    """
-    case, columns = block.case, solution.program.columns
-    target, weight = np.zeros((2, solution.x.size))
-    for name, size in (("output", "capacity_mw"), ("pump", "pump_mw")):
-        family, capacity = columns[name], case[size][:, None]
-        weights = case.timeline.weight / np.where(capacity > 0, capacity, np.inf)
-        weight[family.places] = family.pick(weights)
-        if near is not None:
-            wanted = np.asarray(near["pump_mw"] + near["output_mw"] * (name == "output"))
-            target[family.places] = family.pick(wanted[:, block.steps])
-    return nearest_optimum(solution, target, weight, solver)
-
-
-def with_least_prices(block: Block, solution: Solution, solver: Solver) -> Solution:
-    """The rule for ties among prices and water values: the least Σ h·price²."""
-    rows, hours = solution.program.rows, block.case.timeline.weight
-    priced = [rows[name] for name in ("balance", "reserve_balance") if rows[name].places.size]
-    water = rows["water"].places
-    places = np.concatenate([*(family.places for family in priced), water])
-    # A balance's dual is its price times h.
-    weights = [
-        *(1 / hours[family.keys[-1]] for family in priced),
-        np.full(water.size, hours.sum()),
-    ]
-    return nearest_duals(solution, places, np.zeros(places.size), np.concatenate(weights), solver)

@@ -46,35 +46,19 @@ class PriceSet:
         is_free = presolve(moves_from(self._face, self.solution.row_duals)).is_free
         return np.asarray(self._has_row & is_free[self.rows])
 
-    def _by_row(self, by_price: Floats) -> Floats:
+    def by_row(self, by_price: Floats) -> Floats:
         by_row = np.zeros(self.solution.row_duals.size)
         by_row[self.rows[self._has_row]] = np.broadcast_to(by_price, self.rows.shape)[self._has_row]
         return by_row
 
-    def _best(self, objective: Callable[[Program], Program]) -> Floats:
+    def best(self, objective: Callable[[Program], Program]) -> Floats:
         """The duals that minimise an objective over the set."""
         if not self._may_vary.any():
             return self.solution.row_duals
         return best_on_face(objective(self._face), self.solution.row_duals, self.solver)
 
-    def choose(self, preferred: Floats | float) -> Floats:
-        """Settles on the prices with the least Σ h·(price − preferred)²."""
-
-        def distance(face: Program) -> Program:
-            return face.nearest_to(
-                self._by_row(preferred * self.weight), self._by_row(1 / self.weight)
-            )
-
-        if not self.is_unique.all():
-            try:
-                duals = self._best(distance)
-                self.solution = replace(self.solution, row_duals=duals)
-            except SolverError:
-                self.solver.note("A tie between optimal prices could not be broken by the rule.")
-        return self.current
-
     def _lowest(self, direction: Floats) -> Floats:
-        duals = self._best(lambda face: replace(face, cost=self._by_row(direction / self.weight)))
+        duals = self.best(lambda face: replace(face, cost=self.by_row(direction / self.weight)))
         return prices_of(duals, self.rows, self.weight)
 
     @cached_property

@@ -60,11 +60,7 @@ def best_on_face(face: Program, point: Floats, solver: Solver) -> Floats:
 
 def nearest_optimum(solution: Solution, target: Floats, weight: Floats, solver: Solver) -> Solution:
     """Of all optima, the one with the least `Σ weight·(x − target)²`."""
-    try:
-        x = best_on_face(optimal_face(solution).nearest_to(target, weight), solution.x, solver)
-    except (NoSolutionError, SolverError):
-        solver.note("A tie between optimal schedules could not be broken by the rule.")
-        return solution
+    x = best_on_face(optimal_face(solution).nearest_to(target, weight), solution.x, solver)
     return replace(solution, x=x.clip(solution.program.lower, solution.program.upper))
 
 
@@ -89,16 +85,10 @@ def dual_face(solution: Solution) -> Program:
     return Program.linear(np.zeros(duals.size), bounds, program.matrix.T, (least, most))
 
 
-def nearest_duals(
-    solution: Solution, rows: Ints, target: Floats, weight: Floats, solver: Solver
-) -> Solution:
-    """Of all optimal duals, those of these rows with the least `Σ weight·(dual − target)²`."""
-    face = dual_face(solution)
-    targets, weights = np.zeros((2, face.cost.size))
-    targets[rows], weights[rows] = target, weight
-    try:
-        duals = best_on_face(face.nearest_to(targets, weights), solution.row_duals, solver)
-    except SolverError:
-        solver.note("A tie between optimal prices could not be broken by the rule.")
-        return solution
-    return replace(solution, row_duals=duals)
+def least_duals(solution: Solution, rows: Ints, held: Ints, solver: Solver) -> Solution:
+    """Of all optimal duals that keep those of the rows `held`, the least `Σ dual²` over `rows`."""
+    duals = solution.row_duals
+    target, weight = np.zeros((2, duals.size))
+    weight[rows] = 1
+    face = dual_face(solution).fixed(held, duals[held]).nearest_to(target, weight)
+    return replace(solution, row_duals=best_on_face(face, duals, solver))

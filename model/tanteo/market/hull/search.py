@@ -130,12 +130,9 @@ class HullPrices(PriceSet):
         master = search.master
         super().__init__(search.unconfined(), master.rows, master.hours, search.lagrangian.solver)
 
-    def choose(self, preferred: Floats | float) -> Floats:
-        return super().choose(preferred) if not self.is_unique.all() else self._search.prices
-
-    def _best(self, objective: Callable[[Program], Program]) -> Floats:
+    def best(self, objective: Callable[[Program], Program]) -> Floats:
         for _ in range(self._ROUNDS):
-            duals = super()._best(objective)
+            duals = super().best(objective)
             value, added = self._search.ask(prices_of(duals, self.rows, self.weight))
             if not added or relative_gap(self._search.lower, value) <= 10 * EXACT:
                 break

@@ -13,10 +13,10 @@ from tanteo.common.errors import SolverError
 from tanteo.common.names import figure
 from tanteo.inputs.firm_values import FirmValues
 from tanteo.market.arguments import prepared
-from tanteo.market.clearing import with_nearest_dispatch
 from tanteo.market.offers import Market, markets_by_block
 from tanteo.market.results import recorded, schedule_result
 from tanteo.market.schedule import over_all_blocks, read_prices
+from tanteo.market.ties import with_nearest_dispatch
 from tanteo.methods.decentral.outcomes import Exchange, Outcome
 from tanteo.methods.decentral.stability import Finding, find_stable
 from tanteo.methods.pricing.api import commit
@@ -57,7 +57,7 @@ def _compare(market: Market, seconds: float) -> _Compared:
     pool = cleared(market.schedule["on"][:, market.case.timeline.first_step] > 0.5)
     finding = find_stable(exchange, pool, seconds)
     own = cleared(finding.on)
-    solution = with_nearest_dispatch(exchange.block, own.solution, market.solver)
+    solution = with_nearest_dispatch(market.case, own.solution, market.solver)
     return _Compared(pool, replace(own, solution=solution), finding)
 
 

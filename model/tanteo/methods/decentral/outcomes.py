@@ -9,11 +9,12 @@ import numpy as np
 
 from tanteo.common.arrays import Flags, Floats
 from tanteo.market.balances import price_rows, with_slack
-from tanteo.market.clearing import Block, with_least_prices
+from tanteo.market.clearing import Block
 from tanteo.market.offers import Market
 from tanteo.market.profits import all_prices, profit
 from tanteo.market.response.plans import Plans
 from tanteo.market.schedule import read_prices, read_schedule
+from tanteo.market.ties import with_least_prices
 from tanteo.solvers.program import NoSolutionError, Solution
 from tanteo.system.costs import average_cost, marginal_cost
 from tanteo.system.dynamics import SLACK_MW
@@ -73,7 +74,7 @@ class Exchange:
             solution = self._solve(self._with_shortfalls, on)
         if solution is None:
             return None
-        solution = with_least_prices(self.block, solution, self.market.solver)
+        solution = with_least_prices(case, solution, self.market.solver)
         prices = all_prices(read_prices(case, solution))
         made = profit(case, prices, self.market.markup, read_schedule(case, solution))
         return Outcome(on, solution, prices, made, meets_demand)

@@ -8,9 +8,10 @@ import numpy as np
 from tanteo.common.arrays import Ints
 from tanteo.common.errors import InfeasibleError
 from tanteo.formulation.firms import Conduct
-from tanteo.market.clearing import build_blocks, commit, total_gap, with_nearest_dispatch
+from tanteo.market.clearing import build_blocks, commit, total_gap
 from tanteo.market.diagnosis import nearest_attainable
 from tanteo.market.schedule import Arrays, read_schedule
+from tanteo.market.ties import with_nearest_dispatch
 from tanteo.methods.pricing.commitment import hull_hints
 from tanteo.methods.realtime.horizon import Day, State, spread, window_case
 from tanteo.solvers.solver import Solver
@@ -72,7 +73,7 @@ class Dispatcher:
         (block,) = build_blocks(case, Conduct(markup=markup), tight=True)
         hints = hull_hints(block, markup, solver)._replace(guess=old["on"])
         (found,) = commit([block], solver, lambda _: hints, warns=False)
-        found = with_nearest_dispatch(block, found, solver, old)
+        found = with_nearest_dispatch(case, found, solver, old)
         self.plan = {
             name: np.concatenate([self.plan[name][..., : edges[0]], spread(values, edges)], axis=-1)
             for name, values in read_schedule(case, found).items()

@@ -6,6 +6,7 @@ from tanteo.market.diagnosis import diagnose
 from tanteo.market.hull.condensing import condensed
 from tanteo.market.hull.search import EXACT, HullPrices, HullSearch
 from tanteo.market.offers import Market, Quote
+from tanteo.market.ties import choose_prices
 from tanteo.solvers.program import NoSolutionError
 
 # Up to this many units × steps the hull is closed to rounding, whatever gap was asked for. That
@@ -30,7 +31,9 @@ def quote(market: Market, seconds: float) -> Quote:
 def nearest_optimal(search: HullSearch, preferred: Floats | float) -> Quote:
     """For a search that has closed."""
     alternatives = HullPrices(search)
-    prices = alternatives.choose(preferred)
+    prices = (
+        search.prices if alternatives.is_unique.all() else choose_prices(alternatives, preferred)
+    )
     value = search.lagrangian.at(prices).value
     if not search.is_optimal(value):
         prices, value = search.prices, search.lower

@@ -1,9 +1,8 @@
 """What most rules share: prices as the duals of one convex problem."""
 
-from tanteo.market.balances import price_rows
 from tanteo.market.clearing import Block, explaining
 from tanteo.market.offers import Market, Quote
-from tanteo.market.price_set import PriceSet
+from tanteo.market.ties import choose_prices, optimal_prices
 from tanteo.solvers.program import Program
 
 
@@ -12,10 +11,9 @@ def quote_from_duals(market: Market, block: Block, program: Program | None = Non
     case, solver = market.case, market.solver
     with explaining(block, solver):
         solution = solver.convex((program or block.program).relaxed(), solver.settings.time_limit_s)
-    alternatives = PriceSet(
-        solution, price_rows(solution.program, case), case.timeline.weight, solver
-    )
-    return Quote(alternatives.choose(market.preferred_prices), solution.objective, alternatives)
+    alternatives = optimal_prices(case, solution, solver)
+    prices = choose_prices(alternatives, market.preferred_prices)
+    return Quote(prices, solution.objective, alternatives)
 
 
 def with_commitment(market: Market, block: Block) -> Block:

@@ -1,0 +1,84 @@
+"""The rules that choose among optima, so that no result depends on the solver.
+
+dispatch      the least Σ weight·(p − target)² / capacity
+prices        the least Σ weight·(price − preferred)², over buses and reserve
+water values  the least Σ value², with the prices held
+"""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from tanteo.common.arrays import Floats, Ints
+from tanteo.common.errors import SolverError
+from tanteo.market.balances import NO_ROW, price_rows
+from tanteo.market.price_set import PriceSet
+from tanteo.solvers.faces import least_duals, nearest_optimum
+from tanteo.solvers.program import NoSolutionError, Solution
+from tanteo.solvers.solver import OutOfTimeError, Solver
+from tanteo.system.case import Case
+
+
+def with_nearest_dispatch(
+    case: Case,
+    solution: Solution,
+    solver: Solver,
+    near: Mapping[Any, Any] | None = None,
+    steps: Ints | slice = slice(None),
+) -> Solution:
+    """The target is these `steps` of the schedule `near`, or else zero."""
+    columns = solution.program.columns
+    target, weight = np.zeros((2, solution.x.size))
+    for name, size in (("output", "capacity_mw"), ("pump", "pump_mw")):
+        family, capacity = columns[name], case[size][:, None]
+        weights = case.timeline.weight / np.where(capacity > 0, capacity, np.inf)
+        weight[family.places] = family.pick(weights)
+        if near is not None:
+            wanted = np.asarray(near["pump_mw"] + near["output_mw"] * (name == "output"))
+            target[family.places] = family.pick(wanted[:, steps])
+    try:
+        return nearest_optimum(solution, target, weight, solver)
+    except (NoSolutionError, SolverError) as error:
+        _note_unbroken("schedules", error, solver)
+        return solution
+
+
+def optimal_prices(case: Case, solution: Solution, solver: Solver) -> PriceSet:
+    return PriceSet(solution, price_rows(solution.program, case), case.timeline.weight, solver)
+
+
+def choose_prices(prices: PriceSet, preferred: Floats | float = 0.0) -> Floats:
+    """Settles the set's own solution on the nearest prices, and returns them."""
+    # A balance's dual is its price times the step's weight.
+    target, weight = prices.by_row(preferred * prices.weight), prices.by_row(1 / prices.weight)
+    try:
+        duals = prices.best(lambda face: face.nearest_to(target, weight))
+        prices.solution = replace(prices.solution, row_duals=duals)
+    except SolverError as error:
+        _note_unbroken("prices", error, prices.solver)
+    return prices.current
+
+
+def with_least_prices(case: Case, solution: Solution, solver: Solver) -> Solution:
+    prices = optimal_prices(case, solution, solver)
+    choose_prices(prices)
+    return prices.solution
+
+
+def with_least_water_values(case: Case, solution: Solution, solver: Solver) -> Solution:
+    """For a solution whose prices have been chosen."""
+    rows, water = price_rows(solution.program, case), solution.program.rows["water"].places
+    if not solution.row_duals[water].any():
+        return solution
+    try:
+        return least_duals(solution, water, rows[rows != NO_ROW], solver)
+    except SolverError as error:
+        _note_unbroken("water values", error, solver)
+        return solution
+
+
+def _note_unbroken(among: str, error: Exception, solver: Solver) -> None:
+    when = " within the time limit" * isinstance(error, OutOfTimeError)
+    solver.note(f"A tie between optimal {among} could not be broken by the rule{when}.")
