@@ -18,7 +18,7 @@ _Texts = list[str] | None
 def levels(
     file: Annotated[Path, Argument(help="Metered demand, as text or as a workbook.")],
     series: Annotated[_Text, Option(help="The name or id of one series among several.")] = None,
-    output: Annotated[Path | None, Option(help="Write the levels as a demand table.")] = None,
+    output: Annotated[Path | None, Option(help="Write the result as a demand table.")] = None,
     time_zone: Annotated[
         _Text, Option(help="Where the demand is. [default: Europe/Madrid]")
     ] = None,
@@ -43,10 +43,14 @@ def levels(
     decimal: Annotated[
         _Text, Option(help="The decimal mark, where the numbers do not show it.")
     ] = None,
+    chronology: Annotated[
+        bool, Option("--chronology", help="Keep a step for each reading, and make no levels.")
+    ] = False,
     json: options.Json = False,
 ) -> None:
     """Turn metered demand into load levels that keep every hour and every MWh."""
     from tanteo.common.files import write_csv
+    from tanteo.inputs.metered.chronology import load_chronology
     from tanteo.inputs.metered.levels import load_levels
     from tanteo.study.config.load import checked
     from tanteo.study.config.schema import MeteredDemand
@@ -67,16 +71,26 @@ def levels(
         "day_first": day_first,
         "decimal": decimal,
     }
-    table = load_levels(file, checked(MeteredDemand, given, "The options").settings())
+    if chronology and (holidays or period or day_type or level):
+        raise InputError(
+            "--chronology makes no levels. Leave out --holidays, --period, --day-type and --level."
+        )
+    settings = checked(MeteredDemand, given, "The options").settings()
+    if chronology:
+        table = load_chronology(file, settings, zone_is_given=bool(time_zone))
+    else:
+        table = load_levels(file, settings)
     if output:
         write_csv(table, output)
         log.info(f"Wrote {output}")
     hours, energy = float(table["hours"].sum()), float(table["hours"] @ table["demand_mw"])
+    rows = "steps" if chronology else "levels"
     if json:
-        print_json({"levels": len(table), "hours": round(hours, 6), "energy_mwh": energy})
+        print_json({rows: len(table), "hours": round(hours, 6), "energy_mwh": energy})
         return
-    print_table("Load levels", list(table.columns), table.to_numpy().tolist(), 3)
-    print(f"{len(table)} levels hold {figure(hours)} hours and {figure(energy)} MWh.")
+    if not chronology:
+        print_table("Load levels", list(table.columns), table.to_numpy().tolist(), 3)
+    print(f"{len(table)} {rows} hold {figure(hours)} hours and {figure(energy)} MWh.")
 
 
 def _check_output(output: Path, file: Path) -> None:

@@ -1,7 +1,8 @@
 """Actual demand, lined up with a case's forecast."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -10,10 +11,12 @@ from tanteo.common.arrays import Floats, Ints
 from tanteo.common.errors import InputError, log
 from tanteo.common.faults import Faults
 from tanteo.common.names import figure, spelling
+from tanteo.inputs.demand import DemandFile
 from tanteo.inputs.tables.assemble import demand_arrays
 from tanteo.inputs.tables.columns import DEMAND
-from tanteo.inputs.tables.steps import read_steps
-from tanteo.inputs.tables.table import Table, read_table
+from tanteo.inputs.tables.table import Table
+from tanteo.inputs.text.files import open_sheet
+from tanteo.inputs.text.held_warnings import HeldWarnings
 from tanteo.inputs.text.timestamps import starts_of
 from tanteo.system.case import Case
 from tanteo.system.timeline import MOMENT
@@ -51,13 +54,34 @@ def read_paths(files: Sequence[Path], case: Case) -> list[Actual]:
 
 
 def _read(path: Path, case: Case) -> Actual:
+    """A day's download can fit either order of day and month, and then the forecast decides."""
+    refusals = []
+    for day_first in (None, True, False):
+        warnings = HeldWarnings()
+        try:
+            with warnings.holding():
+                actual = _read_in_order(path, case, day_first)
+        except InputError as refusal:
+            refusals.append((refusal, warnings))
+            if "--day-first" not in str(refusals[0][0]):
+                break
+        else:
+            warnings.release()
+            return actual
+    refusals[0][1].release()
+    raise refusals[0][0]
+
+
+def _read_in_order(path: Path, case: Case, day_first: bool | None) -> Actual:
     faults, names = Faults(), case.names("step")
-    table = read_table(path, DEMAND, faults)
-    if not table.is_usable:
-        faults.raise_if_any()
-    if not table.given("time").any():
+    demand = DemandFile(partial(open_sheet, path, title=DEMAND.name)).read(faults, None, day_first)
+    table = demand.table
+    if table.is_usable and not table.given("time").any():
         raise InputError(f"{table.source}: expected rows with a time and a demand_mw.")
-    steps, step_of_row = read_steps(table)
+    if demand.timeline is None:
+        faults.raise_if_any()
+    assert demand.timeline is not None
+    steps, step_of_row = demand.timeline
     bus = _buses(table, case)
     arrays = demand_arrays(table, bus, step_of_row, case.size("bus"))
     faults.raise_if_any()
@@ -66,7 +90,8 @@ def _read(path: Path, case: Case) -> Actual:
     if is_like_forecast and not table.given("hours").any():
         hours = case.timeline.hours[: len(labels)]
     rows = np.unique(step_of_row, return_index=True)[1]
-    parent, hours = _lined_up(case, [table.where(row) for row in rows], labels, hours)
+    places = [table.where(row) for row in rows]
+    parent, hours = _lined_up(case, places, labels, hours, demand.offsets_are_assumed)
     if parent[-1] < len(names) - 1:
         raise InputError(f"{table.source} ends too soon: it lacks '{names[parent[-1] + 1]}'.")
     _check_buses(table, case, labels, bus, step_of_row, parent)
@@ -103,12 +128,16 @@ def _check_buses(
     table.faults.raise_if_any()
 
 
-def _lined_up(case: Case, rows: list[str], labels: list[str], hours: Floats) -> tuple[Ints, Floats]:
+def _lined_up(
+    case: Case, rows: list[str], labels: list[str], hours: Floats, by_clock: bool
+) -> tuple[Ints, Floats]:
     """Each step's place in the forecast, and its hours. A twelfth is often typed as 0.083, so
     steps that fill the forecast's to within a hundredth are stretched to fill it exactly."""
     names, whole = case.names("step"), case.timeline.hours
     forecast = starts_of(names)
     readings = [found for order in (None, True, False) if (found := starts_of(labels, order))]
+    if by_clock:
+        readings = [replace(found, offset_s=found.offset_s * np.nan) for found in readings]
     # A day's dates can fit either order of day and month, and then the forecast decides.
     actual = min(
         readings, key=lambda r: abs(r.after(0, forecast, 0)) if forecast else 0, default=None

@@ -18,6 +18,7 @@ from tanteo.inputs import limits
 from tanteo.inputs.tables.declarations import Column, TableSpec
 from tanteo.inputs.tables.headings import Layout, take_measures
 from tanteo.inputs.tables.table import from_layout
+from tanteo.inputs.tables.titles import Titles
 from tanteo.inputs.text.files import open_sheet
 from tanteo.inputs.text.measures import conversion, split_heading
 from tanteo.inputs.text.numbers import readings
@@ -60,6 +61,7 @@ def read_price_paths(path: Path) -> PricePaths:
         at: Column(f"hour {names[at]}", "", unit="money/MWh", required=True, low=-inf)
         for at in hours
     }
+    headed = {}
     for place, column in columns.items():
         measure = headings[place][1] or measures.get(place, "")
         scale = conversion(measure, column.unit) if measure else 1.0
@@ -67,6 +69,11 @@ def read_price_paths(path: Path) -> PricePaths:
             problem = f"is given in '{measure}'" if scale is None else "appears twice"
             faults.add(f"{sheet.source}, row {layout.heading.number}: {column.name} {problem}.")
         layout.places[column.name], layout.scales[column.name] = place, scale or 1.0
+        if measure:
+            headed[place] = scale or 1.0
+    prices = {place: columns[place] for place in hours}
+    titled = Titles(sheet.rows[:at], prices, sheet.source).scales(headed)
+    layout.scales |= {columns[place].name: scale for place, scale in titled.items()}
     for place in range(min(columns), len(names)):
         if not names[place] and any(readings(row.cell(place)) for row in layout.body):
             faults.add(

@@ -16,8 +16,8 @@ from tanteo.system.suspicions import suspicions
 def read_case(path: str | PathLike[str], *, demand: str | PathLike[str] | None = None) -> Case:
     """Read a folder of tables, a workbook, a pglib-uc file, or the case.nc of a study.
 
-    `demand` names a demand table to use in place of the case's own. An InputError lists every
-    fault found, and what is only suspicious is logged as a warning.
+    `demand` names a demand table, or a download of metered demand, to use in place of the case's
+    own. An InputError lists every fault found, and what is only suspicious is logged as a warning.
     """
     path = Path(path)
     if path.suffix.lower() == ".nc" and not demand:
@@ -26,7 +26,8 @@ def read_case(path: str | PathLike[str], *, demand: str | PathLike[str] | None =
         case = read_pglib(path)
     else:
         faults = Faults()
-        case = assemble(read_tables(path, faults, Path(demand) if demand else None), faults)
+        tables, own = read_tables(path, faults, Path(demand) if demand else None)
+        case = assemble(tables, own.timeline, faults)
     for message in suspicions(case):
         log.warning(message)
     return case

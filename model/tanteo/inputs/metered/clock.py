@@ -1,8 +1,7 @@
 """When each reading of a download begins and ends, in UTC."""
 
 import re
-from dataclasses import dataclass
-from zoneinfo import available_timezones
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,7 +11,7 @@ from tanteo.common.faults import Faults
 from tanteo.common.names import listing
 from tanteo.inputs.metered import summer_time
 from tanteo.inputs.metered.columns import Column, Download
-from tanteo.inputs.metered.settings import Metering
+from tanteo.inputs.metered.settings import Metering, time_zones
 from tanteo.inputs.metered.time_columns import (
     TimeColumns,
     Zone,
@@ -23,6 +22,7 @@ from tanteo.inputs.metered.time_columns import (
     without_midnight,
 )
 from tanteo.inputs.text.timestamps import (
+    DAY,
     Stamps,
     are_months,
     in_seconds,
@@ -44,54 +44,85 @@ class Times:
     start: Floats
     length: Floats
     zone: str  # the one in which days and months are counted
+    clock: Zone | Floats  # the file's own: a zone, or each row's offset
     marks_the_end: bool = False
+    states_its_zone: bool = False
+
+    def offsets(self, seconds: Floats) -> Floats:
+        """How far the file's own clock is ahead of UTC at these instants."""
+        if not isinstance(self.clock, np.ndarray):
+            return summer_time.offsets_in(self.clock, seconds)
+        order = np.argsort(self.start)
+        latest = (np.searchsorted(self.start[order], seconds, "right") - 1).clip(0)
+        return np.asarray(self.clock[order[latest]])
 
 
 def read_times(download: Download, has_value: Flags, settings: Metering, faults: Faults) -> Times:
     columns = find_time_columns(download)
-    written_in, offset_s = _zone(download, columns, settings)
+    stated_zone, offset_s = _zone(download, columns, settings)
+    written_in, zone = stated_zone or settings.time_zone, settings.time_zone
     numbers = _numbered_from_one(columns.time)
     texts, ends = _texts(columns, is_numbered=numbers is not None)
     stamps = _parsed(download, columns.date, texts, settings, faults)
-    zone = settings.time_zone
     if numbers is not None:
-        return _numbered_times(download, stamps.clock, numbers, has_value, written_in, zone)
-    length = interval_lengths(stamps, ends) if any(ends) else np.full(len(texts), np.nan)
-    is_end = not any(ends) and (marks_the_end(columns.time or columns.date) or _runs_to_24(texts))
-    if not any(ends) and (months := _monthly_times(stamps.clock, is_end, zone)):
-        return months
-    clock = in_seconds(stamps.clock)
-    start = clock - np.where(np.isnan(stamps.offset_s), offset_s, stamps.offset_s)
-    if (is_local := np.isnan(start)).any():
-        if is_end:
-            in_utc = summer_time.ends_from_local(stamps.clock, written_in, has_value)
-        else:
-            in_utc = summer_time.from_local(stamps.clock, written_in)
-        if (skipped := is_local & np.isnan(in_utc) & has_value).any():
-            log.warning(
-                f"{download.source}, row {download.rows[skipped.argmax()]}: the clocks of "
-                f"{written_in} skip '{texts[skipped.argmax()]}', {_NO_SUMMER_TIME}"
-            )
-            in_utc, zone = clock, "UTC"
-        start = np.where(is_local, in_utc, start)
-    return Times(start, length, zone, is_end)
+        times = _numbered_times(download, stamps.clock, numbers, has_value, written_in, zone)
+        return replace(times, states_its_zone=bool(stated_zone))
+    length, local, is_end = interval_lengths(stamps, ends), stamps.clock, False
+    if not any(ends):
+        closes_its_day = _closing_midnights(local)
+        local = local + closes_its_day.astype("timedelta64[D]")
+        is_end = marks_the_end(columns.time or columns.date) or _runs_to_24(texts)
+        is_end = is_end or bool(closes_its_day.any())
+        if months := _monthly_times(local, is_end, zone):
+            return months
+    offset_s = np.where(np.isnan(stamps.offset_s), offset_s, stamps.offset_s)
+    start, is_local = in_seconds(local) - offset_s, np.isnan(offset_s)
+    if not is_local.any():
+        return Times(start, length, zone, offset_s, is_end, states_its_zone=True)
+    if not (stated_zone or is_local.all()):
+        stated_zone = written_in = summer_time.zone_with_offsets(
+            start[~is_local], offset_s[~is_local], written_in
+        )
+    if is_end:
+        in_utc = summer_time.ends_from_local(local, written_in, has_value)
+    else:
+        in_utc = summer_time.from_local(local, written_in)
+    if (skipped := is_local & np.isnan(in_utc) & has_value).any():
+        log.warning(
+            f"{download.source}, row {download.rows[skipped.argmax()]}: the clocks of "
+            f"{written_in} skip '{texts[skipped.argmax()]}', {_NO_SUMMER_TIME}"
+        )
+        in_utc, zone, written_in, stated_zone = in_seconds(local), "UTC", "UTC", None
+    start = np.where(is_local, in_utc, start)
+    return Times(start, length, zone, written_in, is_end, bool(stated_zone))
 
 
-def _zone(download: Download, columns: TimeColumns, settings: Metering) -> tuple[Zone, Floats]:
-    """The zone that the times are written in, and each row's offset where a column gives it."""
+def _closing_midnights(local: Array) -> Flags:
+    """The rows that give a day's last step as 00:00 of that same date, for 24:00."""
+    day, time = np.divmod(in_seconds(local), DAY)
+    follows_its_evening = np.append(False, (np.diff(day) == 0) & (time[:-1] >= 23 * HOUR))
+    is_last_of_day = np.append(np.diff(day) != 0, True)
+    return np.asarray((time == 0) & follows_its_evening & is_last_of_day)
+
+
+def _zone(
+    download: Download, columns: TimeColumns, settings: Metering
+) -> tuple[Zone | None, Floats]:
+    """The zone that the file names for its times, and each row's offset where a column gives it."""
     headed = (columns.time and heading_zone(columns.time)) or heading_zone(columns.date)
-    zone, unknown = headed or settings.time_zone, np.full(len(download.rows), np.nan)
+    zone, unknown = headed or None, np.full(len(download.rows), np.nan)
     if columns.zone is None or headed:
         return zone, unknown
     names = sorted(set(columns.zone.texts) - {""})
     # CET in every row of a year means the zone, summer time included, as it does in a heading.
-    if len(names) == 1 and (name := names[0].removesuffix("/CEST")) in available_timezones():
+    if len(names) == 1 and (name := names[0].removesuffix("/CEST")) in time_zones():
         return name, unknown
     offsets = {name: zone_offset(re.sub(r"^(?=\d)", "+", name)) for name in names}
     if strange := [f"'{name}'" for name in names if not abs(offsets[name]) <= 14 * HOUR]:
         log.warning(
             f"{download.source}: {columns.zone.heading} is {listing(strange)}, which gives no "
-            f"single offset, so the times are taken to be in {zone}. If not, give --time-zone."
+            f"single offset, so the times are taken to be in {settings.time_zone}. If not, give "
+            "--time-zone."
         )
         return zone, unknown
     return zone, np.array([offsets.get(text, np.nan) for text in columns.zone.texts])
@@ -112,15 +143,14 @@ def _texts(columns: TimeColumns, is_numbered: bool) -> tuple[list[str], list[str
     if columns.time:
         starts = [without_midnight(text) for text in starts]
     if columns.time and not is_numbered:
-        spans = [re.split(r" ?[-–] ?", text) for text in columns.time.texts]
+        spans = [re.split(r" ?[-–] ?", _as_24(text)) for text in columns.time.texts]
         times, ends = [span[0] for span in spans], ["".join(span[1:2]) for span in spans]
-        if marks_the_end(columns.time):
-            for at in range(1, len(times)):  # a day's last step can end at 00:00 of that same date
-                is_later = starts[at] == starts[at - 1] and times[at - 1].startswith(("23", "11"))
-                if is_later and seconds_of_day(times[at]) == 0:
-                    times[at] = "24:00"
         starts = [f"{day} {time}" for day, time in zip(starts, times, strict=True)]
     return starts, columns.end.texts if columns.end else ends
+
+
+def _as_24(time: str) -> str:
+    return "24:00" if seconds_of_day(time) == DAY else time
 
 
 def _runs_to_24(texts: list[str]) -> bool:
@@ -140,12 +170,12 @@ def _numbered_times(
         )
     start = summer_time.numbered_starts(days, numbers, length, written_in, has_value)
     if start is not None:
-        return Times(start, length, zone)
+        return Times(start, length, zone, written_in)
     log.warning(
         f"{download.source}: the day on which the clocks of {written_in} change has 24 hours, "
         f"{_NO_SUMMER_TIME}"
     )
-    return Times(in_seconds(days) + (numbers - 1) * length, length, "UTC")
+    return Times(in_seconds(days) + (numbers - 1) * length, length, "UTC", "UTC")
 
 
 def _monthly_times(clock: Array, is_end: bool, zone: str) -> Times | None:
@@ -160,7 +190,7 @@ def _monthly_times(clock: Array, is_end: bool, zone: str) -> Times | None:
     elif is_end:
         months = months - step
     start = summer_time.midnights(months, zone)
-    return Times(start, summer_time.midnights(months + step, zone) - start, zone)
+    return Times(start, summer_time.midnights(months + step, zone) - start, zone, zone)
 
 
 def _parsed(

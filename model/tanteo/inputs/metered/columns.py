@@ -3,19 +3,20 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 
 from tanteo.common.errors import InputError, log
-from tanteo.common.names import fold
+from tanteo.common.names import fold, listing
 from tanteo.inputs.metered.dates import with_timestamps
-from tanteo.inputs.tables.rows import shifted_rows
+from tanteo.inputs.tables.rows import shifted_rows, warn_of_short_rows
 from tanteo.inputs.tables.totals import names_a_summary
-from tanteo.inputs.text.files import open_sheet
+from tanteo.inputs.text.files import Opener, open_sheet
 from tanteo.inputs.text.measures import is_measure
-from tanteo.inputs.text.numbers import NotANumberError, parse
-from tanteo.inputs.text.sheet import Cell, Row, as_text, best_heading
+from tanteo.inputs.text.numbers import is_number
+from tanteo.inputs.text.sheet import Cell, Row, Sheet, as_text, best_heading
 from tanteo.inputs.text.timestamps import looks_like_timestamp, seconds_of_day, split_interval
+from tanteo.inputs.text.workbook import RECALCULATE, UNCALCULATED
 
 MISSING = re.compile(r"|-+|#?n/?[aed]|n\.[ad]\.|nan|null|none", re.IGNORECASE)
 _NOTE = re.compile(r"#|(sources?|notes?|fuentes?) ?:", re.IGNORECASE)
@@ -59,7 +60,8 @@ class Column:
     def holds_numbers(self) -> bool:
         """Or nothing at all, so that an empty column of actual load is not passed over."""
         sample = self._sample()
-        return sum(map(_is_number, sample)) * 2 >= len(sample) and not self.holds_times
+        numbers = sum(map(is_number, sample)) + sample.count(UNCALCULATED)
+        return numbers * 2 >= len(sample) and not self.holds_times
 
 
 @dataclass(frozen=True)
@@ -68,7 +70,7 @@ class Download:
     separator: str
     rows: list[int]
     columns: list[Column]
-    titles: list[str]  # the text above the headings
+    titles: list[str]  # the text above the headings, and the notes below the readings
 
     def only(self, keep: Sequence[int]) -> "Download":
         columns = [Column(c.heading, [c.cells[at] for at in keep]) for c in self.columns]
@@ -85,37 +87,48 @@ def _is_time(text: str) -> bool:
     return looks_like_timestamp(split_interval(text)[0])
 
 
-def _is_number(text: str) -> bool:
-    try:
-        measure = parse(text).measure
-    except NotANumberError:
-        return False
-    return not measure or is_measure(measure)
-
-
 def _reading_score(cells: Sequence[str]) -> float:
     """Headings vary by source and language, so look for the first reading instead."""
     times = [_is_time(cell) for cell in cells]
-    return any(times) * (1 + any(_is_number(c) for c, t in zip(cells, times, strict=True) if not t))
+    return any(times) * (1 + any(is_number(c) for c, t in zip(cells, times, strict=True) if not t))
+
+
+def download_sheet(open_with: Opener) -> Sheet:
+    sheet = open_with(_reading_score)
+    is_plain = best_heading(sheet.rows, _reading_score)[0] == 2
+    return sheet if is_plain else with_timestamps(sheet)
+
+
+def has_timestamps(sheet: Sheet) -> bool:
+    return best_heading(sheet.rows, _reading_score)[0] > 0
 
 
 def open_download(path: Path) -> Download:
-    sheet = open_sheet(path, _reading_score, "demand")
-    if best_heading(sheet.rows, _reading_score)[0] < 2:
-        sheet = with_timestamps(sheet)
+    return as_download(download_sheet(partial(open_sheet, path, title="demand")))
+
+
+def as_download(sheet: Sheet) -> Download:
     score, first = best_heading(sheet.rows, _reading_score)
     if not score:
+        _refuse_uncalculated(sheet, slice(None))
         raise InputError(
             f"{sheet.source}: no row has a timestamp. Expected a column of times, such as "
             "2024-01-31 13:00, and a column of demand in MW."
         )
     at = next(at for at, cell in enumerate(sheet.rows[first].cells) if _is_time(as_text(cell)))
+    _refuse_uncalculated(sheet, slice(at, at + 1))
     while first and _is_time(as_text(sheet.rows[first - 1].cell(at))):
         first -= 1  # readings with no value
     above = sheet.rows[:first]
     body = [row for row in sheet.rows[first:] if not above or row.cells != above[-1].cells]
-    while len(body) > 1 and not _is_time(as_text(body[-1].cell(at))) and _is_footer(body[-1]):
-        log.warning(f"{sheet.source}, row {body.pop().number}: ignoring a total or a note.")
+    footer: list[Row] = []
+    while len(body) > 1 and _is_footer(body[-1], at):
+        footer.insert(0, body.pop())
+    if footer:
+        numbers = listing([str(row.number) for row in footer])
+        log.warning(
+            f"{sheet.source}, row{'s' * (len(footer) > 1)} {numbers}: ignoring a total or a note."
+        )
     headings = _headings(above)
     shifted = shifted_rows(body, len(headings), sheet.separator) if headings else {}
     if shifted:
@@ -125,14 +138,29 @@ def open_download(path: Path) -> Download:
             f"{sheet.source} seems to have a row for each day and a column for each hour, "
             f"'{hours[0]}' to '{hours[-1]}'. Give each reading its own row: date, hour and demand."
         )
+    warn_of_short_rows(body, headings, 0, sheet)
     headings += [f"column {at + 1}" for at in range(len(headings), len(body[0].cells))]
     columns = [Column(name, [row.cell(at) for row in body]) for at, name in enumerate(headings)]
-    titles = [as_text(cell) for row in above[:-1] for cell in row.cells if cell != ""]
+    notes = [row for row in footer if not any(map(is_number, row.cells))]
+    titles = [as_text(cell) for row in above[:-1] + notes for cell in row.cells if cell != ""]
     return Download(sheet.source, sheet.separator, [row.number for row in body], columns, titles)
 
 
-def _is_footer(row: Row) -> bool:
-    return bool(_NOTE.match(as_text(row.first))) or names_a_summary(as_text(row.first))
+def _refuse_uncalculated(sheet: Sheet, columns: slice) -> None:
+    for row in () if sheet.separator else sheet.rows:
+        if UNCALCULATED in row.cells[columns]:
+            raise InputError(f"{sheet.source}, row {row.number} has {UNCALCULATED}. {RECALCULATE}")
+
+
+def _is_footer(row: Row, time_at: int) -> bool:
+    """Any row with no time, but for a reading whose time is missing or mistyped."""
+    time, first = as_text(row.cell(time_at)), as_text(row.first)
+    if _is_time(time):
+        return False
+    if _NOTE.match(first) or names_a_summary(first):
+        return True
+    has_value = any(is_number(cell) for at, cell in enumerate(row.cells) if at != time_at)
+    return not has_value or not (time == "" or re.search(r"\d[-/.:]\w|^\d", time))
 
 
 def _headings(above: list[Row]) -> list[str]:

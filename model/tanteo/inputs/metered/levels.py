@@ -4,16 +4,16 @@ from collections.abc import Iterator
 from os import PathLike
 from pathlib import Path
 
-import holidays
 import numpy as np
 import pandas as pd
 
 from tanteo.common.arrays import Array, Floats
-from tanteo.common.errors import InputError, log
-from tanteo.common.names import figure, suggestion
+from tanteo.common.errors import log
+from tanteo.common.names import figure
 from tanteo.inputs.metered.clock import HOUR
+from tanteo.inputs.metered.days_off import public_holidays
 from tanteo.inputs.metered.load import Load, read_load
-from tanteo.inputs.metered.settings import DAYS, NO_HOLIDAYS, Metering
+from tanteo.inputs.metered.settings import DAYS, Metering
 
 _LEAP_YEAR_HOURS = 8784
 
@@ -72,23 +72,8 @@ def _periods(days: pd.DatetimeIndex, settings: Metering, hours: float) -> Array:
 
 def _day_types(days: pd.DatetimeIndex, settings: Metering) -> Array:
     type_of = {day: at for at, own in enumerate(settings.day_types.values()) for day in own}
-    days_off = _holidays(settings.holidays, set(days.year)) if "holiday" in type_of else set()
+    days_off = public_holidays(settings.holidays, set(days.year)) if "holiday" in type_of else set()
     return np.array([type_of[DAYS[-1 if d.date() in days_off else d.weekday()]] for d in days])
-
-
-def _holidays(calendar: str, years: set[int]) -> set[object]:
-    if calendar.lower() == NO_HOLIDAYS:
-        return set()
-    country, _, region = calendar.upper().partition("-")
-    try:
-        return set(holidays.country_holidays(country, subdiv=region or None, years=years))
-    except NotImplementedError as error:
-        regions = holidays.list_supported_countries().get(country, [])
-        hint = suggestion(calendar, [f"{country}-{name}" for name in regions]) if regions else ""
-        raise InputError(
-            f"There is no holiday calendar '{calendar}'. Give a country such as ES, a region "
-            f"such as ES-MD, or {NO_HOLIDAYS}. {hint}".strip()
-        ) from error
 
 
 def _levels(hours: Floats, mw: Floats, settings: Metering) -> Iterator[tuple[str, float, float]]:

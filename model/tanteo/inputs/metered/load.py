@@ -6,11 +6,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from tanteo.common.arrays import Floats
+from tanteo.common.arrays import Floats, Ints
 from tanteo.common.errors import InputError, log
 from tanteo.common.faults import Faults
 from tanteo.common.names import figure, listing
-from tanteo.inputs.metered.clock import HOUR, read_times
+from tanteo.inputs.metered.clock import HOUR, Times, read_times
 from tanteo.inputs.metered.columns import Column, Download, open_download
 from tanteo.inputs.metered.series import pick_series
 from tanteo.inputs.metered.settings import Metering
@@ -35,8 +35,20 @@ class Load:
         return f"from {since} to {until}"
 
 
+@dataclass(frozen=True)
+class Reading:
+    """A load, and what it was read from."""
+
+    load: Load
+    times: Times
+    rows: Ints  # the row of each step, or of the last one before it
+
+
 def read_load(path: Path, settings: Metering) -> Load:
-    download, column = pick_series(open_download(path), settings.series)
+    return read_series(*pick_series(open_download(path), settings.series), settings).load
+
+
+def read_series(download: Download, column: Column, settings: Metering) -> Reading:
     faults = Faults()
     values, is_energy = read_values(download, column, settings, faults)
     times = read_times(download, ~np.isnan(values), settings, faults)
@@ -49,12 +61,14 @@ def read_load(path: Path, settings: Metering) -> Load:
         start = start - _lengths(-start[::-1], stated[::-1], download.source)[::-1]
     length = _lengths(start, stated, download.source)
     mw = values[order] / np.where(is_energy[order], length / HOUR, 1)
-    warn_of_outliers(mw, np.array(download.rows)[order], download.source)
+    rows = np.array(download.rows)[order]
+    warn_of_outliers(mw, rows, download.source)
     # Time that no row covers becomes a step with no value.
     edges = np.union1d(start, start + length)
     spread = np.full(edges.size - 1, np.nan)
     spread[np.searchsorted(edges, start)] = mw
-    return _without_gaps(Load(edges, spread, times.zone), download.source, settings.max_gap_hours)
+    load = _without_gaps(Load(edges, spread, times.zone), download.source, settings.max_gap_hours)
+    return Reading(load, times, rows[np.searchsorted(start, load.edges[:-1], "right") - 1])
 
 
 def _in_time_order(

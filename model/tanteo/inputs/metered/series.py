@@ -8,6 +8,7 @@ from tanteo.common.errors import InputError, log
 from tanteo.common.names import fold, listing, nearest, spelling
 from tanteo.inputs.metered.columns import Column, Download, words
 from tanteo.inputs.metered.time_columns import find_time_columns
+from tanteo.inputs.text.measures import with_symbols
 
 # Each is matched against a folded heading or name.
 _NAMES_A_SERIES = re.compile(
@@ -21,9 +22,17 @@ _DEMAND = re.compile(r"demand|load|consum|consomm|carga|verbrauch|(netz|gesamt)l
 _ACTUAL = re.compile(r"actual|real|measured|metered")
 _ANOTHER_QUANTITY = re.compile(
     r"price|precio|preis|prix|cost|temperat|residu|pump|bombeo|shed|factor|error|response|upload"
+    r"|generation|capacity"
 )
 # Matched against single words: those that do not say what is measured.
 _PLAIN_WORD = re.compile(rf"{_ACTUAL.pattern}|actuals|values?|valor|wert|last|[kmgt]wh?|h")
+# And those that do not narrow a demand to a part of the system. Any other may name a region.
+_OF_THE_WHOLE = re.compile(
+    rf"(?:{_PLAIN_WORD.pattern}|demand[ae]?|loads?|consum(?:ption|o|ed)|consommation|carga"
+    r"|verbrauch|totale?|gesamt|system|sistema|na[tc]ionale?|grid|netz|strom|gross|brute?|overall"
+    r"|electric(?:ity|al|a)?|electrique|power|energy|energia|hourly|horaria|average|avg|mean"
+    r"|observed|realised|realized|realisee|current|in|of|de|en|per|hour|w){1,5}"
+)
 JOINER = " / "
 
 
@@ -52,8 +61,9 @@ def pick_series(download: Download, wanted: str | None) -> tuple[Download, Colum
         raise InputError(f"{download.source} has no series '{wanted}'. {hint}{_menu(options)}")
     if column is None or series is None:
         raise InputError(
-            f"{download.source} holds several series. Choose one by name or id with --series "
-            f"(in a configuration, demand.series).{_menu(options)}"
+            f"{download.source} holds several series, and no single one is plainly the whole "
+            "system's demand. Choose one by name or id with --series (in a configuration, "
+            f"demand.series).{_menu(options)}"
         )
     labels = list(stacked)[series]
     name = JOINER.join([*labels, *side_by_side[column]])
@@ -112,6 +122,23 @@ def _choose(
     return left[0] if len(left) == 1 else None, is_named
 
 
+def _is_of_the_whole(at: int, names: dict[int, str], rivals: list[int]) -> bool:
+    """A word that may name a region is harmless if it tells nothing apart: when the file's other
+    series, or this one's forecast and every series that could be a demand, have it too."""
+    spelt = {other: set(words(with_symbols(name))) for other, name in names.items()}
+    others = [other for other in names if other != at]
+    forecasts = [other for other in others if _FORECAST.search(fold(names[other]))]
+    return all(
+        _OF_THE_WHOLE.fullmatch(word)
+        or all(word in spelt[other] for other in others)
+        or (
+            any(word in spelt[other] for other in forecasts)
+            and all(word in spelt[other] for other in rivals)
+        )
+        for word in spelt[at]
+    )
+
+
 def _actual_demand(names: dict[int, str], is_stacked: bool) -> list[int]:
     """Being the only series that is not a forecast is not enough: a temperature is that too."""
     forecasts = [at for at, name in names.items() if _FORECAST.search(fold(name))]
@@ -120,7 +147,9 @@ def _actual_demand(names: dict[int, str], is_stacked: bool) -> list[int]:
         return left
     left = [at for at in left if not _ANOTHER_QUANTITY.search(fold(names[at]))]
     if demands := [at for at in left if _DEMAND.search(fold(names[at]))]:
-        return [at for at in demands if _ACTUAL.search(fold(names[at]))] or demands
+        whole = [at for at in demands if _is_of_the_whole(at, names, left)]
+        actual = [at for at in whole if _ACTUAL.search(fold(names[at]))]
+        return actual or whole
     forecast_words = {word for at in forecasts for word in words(names[at])}
     return [
         at

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cache
 from zoneinfo import available_timezones
 
 from tanteo.common.faults import Faults
@@ -10,6 +11,7 @@ from tanteo.common.names import listing, suggestion
 DAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun", "holiday")
 PERIOD_LENGTHS = ("month", "week", "quarter", "year")
 NO_HOLIDAYS = "none"
+time_zones = cache(available_timezones)  # which searches the disk
 
 
 @dataclass(frozen=True)
@@ -30,7 +32,7 @@ class Metering:
 
     def __post_init__(self) -> None:
         faults = Faults()
-        if self.time_zone not in (zones := available_timezones()):
+        if self.time_zone not in (zones := time_zones()):
             hint = suggestion(self.time_zone, sorted(zones))
             faults.add(f"There is no time zone '{self.time_zone}'. {hint}")
         if isinstance(self.periods, str):

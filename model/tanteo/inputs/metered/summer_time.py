@@ -8,6 +8,24 @@ from tanteo.inputs.metered.time_columns import Zone
 from tanteo.inputs.text.timestamps import DAY, in_seconds
 
 _STEPS_IN_A_DAY = np.array([24, 48, 96, 144, 288])
+# A zone for each of the common offsets and dates on which clocks change.
+COMMON_ZONES = (
+    *("Europe/Madrid", "Europe/London", "Europe/Athens"),
+    *("America/New_York", "America/Chicago", "America/Denver", "America/Los_Angeles"),
+    *("Australia/Sydney", "Pacific/Auckland", "America/Santiago"),
+)
+
+
+def offsets_in(zone: Zone, seconds: Floats) -> Floats:
+    """How far the zone's clocks are ahead of UTC at these instants."""
+    local = pd.to_datetime(seconds.astype(np.int64), unit="s", utc=True).tz_convert(zone)
+    return in_seconds(local.tz_localize(None).to_numpy()) - seconds
+
+
+def zone_with_offsets(seconds: Floats, offset_s: Floats, likeliest: Zone) -> Zone:
+    """For a file that gives an offset only where the clocks change."""
+    fitting = (z for z in (likeliest, *COMMON_ZONES) if (offsets_in(z, seconds) == offset_s).all())
+    return next(fitting, likeliest)
 
 
 def from_local(clock: Array, zone: Zone) -> Floats:

@@ -9,7 +9,7 @@ import numpy as np
 from tanteo.common.arrays import Floats
 from tanteo.common.errors import InputError
 from tanteo.inputs.metered.columns import Column, Download
-from tanteo.inputs.text.timestamps import parse_timestamps, split_interval, zone_offset
+from tanteo.inputs.text.timestamps import REPEAT_MARK, parse_timestamps, split_interval, zone_offset
 
 Zone = str | dt.timezone
 
@@ -26,6 +26,7 @@ _TIME_OF_DAY = re.compile(
     r"(start)?(time|horas?|hours?|periodo?|uhrzeit|heure)(utc|cet|ofday|ending)?|he"
 )
 _TIME_ZONE = re.compile(r"timezone|tz|(utc|tz|gmt)offset|zonahoraria|zeitzone|fuseauhoraire")
+_STEP_NUMBER = re.compile(rf"(?:HE? ?)?([0-9]{{1,3}}){REPEAT_MARK}", re.IGNORECASE)
 _MOST_STEPS_IN_A_DAY = 300
 
 
@@ -77,8 +78,8 @@ def marks_the_end(column: Column) -> bool:
 
 
 def step_numbers(column: Column) -> Floats:
-    """NaN for a cell that is not a small whole number, bare or as in `H7`."""
-    found = {text: re.fullmatch(r"[Hh]?([0-9]{1,3})", text) for text in set(column.texts)}
+    """NaN for a cell that is not a small whole number, bare or as in `H7` or `02X`."""
+    found = {text: _STEP_NUMBER.fullmatch(text) for text in set(column.texts)}
     numbers = {text: float(match[1]) if match else np.nan for text, match in found.items()}
     return np.array([numbers[text] for text in column.texts])
 

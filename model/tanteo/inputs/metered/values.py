@@ -15,7 +15,9 @@ from tanteo.inputs.metered.settings import Metering
 from tanteo.inputs.tables.declarations import LARGEST
 from tanteo.inputs.tables.table import decimal_mark
 from tanteo.inputs.text import numbers
+from tanteo.inputs.text.measures import is_part_of_another, with_symbols
 from tanteo.inputs.text.sheet import Cell, as_text
+from tanteo.inputs.text.workbook import RECALCULATE, UNCALCULATED
 
 # A unit may be joined to a word, as in DemandMWh, but BKW is a name, and so is a W on its own.
 _UNIT = re.compile(
@@ -44,6 +46,8 @@ def read_values(
     def read(cell: Cell, scale: float) -> float | str:
         if isinstance(cell, str) and MISSING.fullmatch(cell):
             return np.nan
+        if cell == UNCALCULATED:
+            return f". {RECALCULATE.removesuffix('.')}"
         try:
             value = numbers.to_number(cell, decimal, "MW", scale)
         except numbers.AmbiguousNumberError as ambiguity:
@@ -78,25 +82,48 @@ def _doubt_points(download: Download, column: Column) -> None:
 
 def _unit(found: re.Match[str]) -> _Unit:
     scale = _SCALES[(found["prefix"] or "").lower()]
+    if found.string[: found.start()].endswith("万"):  # ten thousand
+        scale *= 1e4
     return _Unit(scale, bool(found["hour"]) and not found["per_hour"])
 
 
 def _units(download: Download, column: Column) -> list[_Unit]:
     """By row: from the heading, or else from a column of units, or else from a title."""
+    titled = {
+        _unit(found): (found[0], title)
+        for title in download.titles
+        for found in _UNIT.finditer(with_symbols(title))
+        if not is_part_of_another(found.string[: found.start()])
+    }
+    units = _stated_units(download, column)
+    if not units:
+        return [_title_unit(download, titled)] * len(download.rows)
+    if titled and titled.keys().isdisjoint(units):
+        name, title = next(iter(titled.values()))
+        log.warning(
+            f"{download.source}: the title '{title}' says {name}, but the heading of "
+            f"'{column.heading}', or a column of units, gives another unit, which is used."
+        )
+    return units
+
+
+def _stated_units(download: Download, column: Column) -> list[_Unit]:
     rows, at = len(download.rows), download.columns.index(column)
-    if found := _UNIT.search(column.heading):
+    if found := _UNIT.search(with_symbols(column.heading)):
         return [_unit(found)] * rows
     for other in download.columns[at + 1 :] + download.columns[:at]:
         if other.holds_numbers or other.holds_times:
             continue
-        stated = {text: _UNIT.search(text) for text in set(other.texts)}
+        stated = {text: _UNIT.search(with_symbols(text)) for text in set(other.texts)}
         # A whole cell, or the end of a series' name: `Demanda real (MWh)`.
-        units = {t: _unit(m) for t, m in stated.items() if m and (m[0] == t or t[-1] in ")]")}
+        units = {
+            t: _unit(m) for t, m in stated.items() if m and (m[0] == m.string or t[-1] in ")]")
+        }
         if len(set(units.values())) == 1 and stated.keys() - units.keys() <= {""}:
             return [next(iter(units.values()))] * rows
         if units:
             return _units_by_row(download, other, column, units)
-    return [_title_unit(download)] * rows
+    return []
 
 
 def _units_by_row(
@@ -111,16 +138,10 @@ def _units_by_row(
     return [units.get(text, _Unit()) for text in stating.texts]
 
 
-def _title_unit(download: Download) -> _Unit:
-    stated = {
-        _unit(found): (found[0], title)
-        for title in download.titles
-        for found in _UNIT.finditer(title)
-        if not re.search(r"\d ?$", title[: found.start()])  # a quantity, as in `Contract: 50 kW`
-    }
+def _title_unit(download: Download, stated: dict[_Unit, tuple[str, str]]) -> _Unit:
     if len(stated) > 1:
         raise InputError(
-            f"{download.source}: the rows above the headings name several units. Put the "
+            f"{download.source}: the titles and notes name several units. Put the "
             "demand's unit in its heading, as in Demand (MW)."
         )
     for unit, (name, title) in stated.items():

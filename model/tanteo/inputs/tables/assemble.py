@@ -13,7 +13,7 @@ from tanteo.inputs.tables import grid
 from tanteo.inputs.tables.columns import KEYS
 from tanteo.inputs.tables.fleet import Fleet, check_without_steps, holdings, unit_arrays
 from tanteo.inputs.tables.sources import Tables
-from tanteo.inputs.tables.steps import read_steps, steps_of_rows
+from tanteo.inputs.tables.steps import steps_of_rows
 from tanteo.inputs.tables.table import Table
 from tanteo.inputs.tables.unit_checks import check_hydro, check_units
 from tanteo.system.case import Case
@@ -21,7 +21,7 @@ from tanteo.system.network import islands
 from tanteo.system.schema import make_dataset
 
 
-def assemble(tables: Tables, faults: Faults) -> Case:
+def assemble(tables: Tables, timeline: tuple[xr.Dataset, Ints] | None, faults: Faults) -> Case:
     """Goes on past each fault as far as it can, so that all are reported together."""
     check_units(tables["units"])
     check_hydro(tables["hydro"])
@@ -34,10 +34,6 @@ def assemble(tables: Tables, faults: Faults) -> Case:
     placed = ("units", "hydro", "demand")
     bus_of = {name: grid.bus_of_rows(tables[name], buses, tables["lines"]) for name in placed}
     owners = holdings(fleet, tables["ownership"]) if fleet_is_known else {}
-    timeline = None
-    if tables["demand"].is_usable:
-        with faults.collecting():
-            timeline = read_steps(tables["demand"])
     firms = in_name_order(owners["holding_firm"].tolist()) if owners else []
     if timeline is None and fleet_is_known and fleet.names:
         check_without_steps(fleet, tables)
@@ -80,13 +76,6 @@ def by_firm_and_step(
 
 
 def demand_arrays(table: Table, bus: Ints, step: Ints, buses: int) -> dict[str, Array]:
-    seen: dict[tuple[str, int], int] = {}
-    key = "time" if table.given("time").any() else "level"
-    for index, place in enumerate(zip(table.names("bus"), step.tolist(), strict=True)):
-        if seen.setdefault(place, index) != index and table.names(key)[index]:
-            earlier = table.rows[seen[place]]
-            hint = " If the clocks went back, give each time its offset." * (key == "time")
-            table.fault(index, key, f"is '{table.names(key)[index]}', as in row {earlier}.{hint}")
     totals = {}
     for column in ("demand_mw", "slope_mw", "reserve_mw"):
         totals[column] = np.zeros((buses, step.max() + 1))

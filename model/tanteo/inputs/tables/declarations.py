@@ -1,6 +1,7 @@
 """How a table and its columns are declared. Checks and the reference page derive from these."""
 
 import math
+import re
 from dataclasses import dataclass
 from enum import Enum
 
@@ -31,6 +32,11 @@ class Column:
     def allows(self, value: float) -> bool:
         inside = self.low <= value <= self.high and abs(value) <= LARGEST
         return inside and not (self.positive and value == 0)
+
+    @property
+    def stem(self) -> str:
+        """The name without its unit: `capacity` for `capacity_mw`."""
+        return re.sub("_(mw|mwh|hours)$", "", self.name)
 
     @property
     def range_in_words(self) -> str:

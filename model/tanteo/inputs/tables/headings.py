@@ -8,11 +8,11 @@ from tanteo.common.errors import InputError, log
 from tanteo.common.faults import Faults
 from tanteo.common.names import fold, listing, nearest
 from tanteo.inputs.tables.declarations import Column, Kind, TableSpec
+from tanteo.inputs.tables.titles import Titles
 from tanteo.inputs.text.measures import conversion, is_measure, spells_a_measure, split_heading
 from tanteo.inputs.text.sheet import HeadingScore, Row, Sheet, as_text, best_heading
 
 NEARLY = 0.8
-_UNIT_SUFFIXES = ("_mw", "_mwh", "_hours")
 _LIKE_A_COLUMN_BUT_NOT = {"date", "note", "notes", "type", "name", "year", "line", "comment"}
 
 
@@ -25,6 +25,7 @@ class Layout:
     places: dict[str, int] = field(default_factory=dict)
     scales: dict[str, float] = field(default_factory=dict)
     is_usable: bool = True
+    misspelt: set[str] = field(default_factory=set)  # columns that some heading nearly names
 
 
 @cache
@@ -32,10 +33,9 @@ def _by_fold(spec: TableSpec) -> dict[str, Column]:
     return {fold(column.name): column for column in spec.columns}
 
 
-def _stem(column: Column) -> str:
-    """The name without its unit: `capacity` for `capacity_mw`."""
-    suffix = next((s for s in _UNIT_SUFFIXES if column.name.endswith(s)), "")
-    return column.name.removesuffix(suffix)
+@cache
+def _by_stem(spec: TableSpec) -> dict[str, Column]:
+    return {fold(column.stem): column for column in spec.columns}
 
 
 def _match(heading: str, spec: TableSpec, below: str = "") -> tuple[Column | None, str]:
@@ -44,14 +44,16 @@ def _match(heading: str, spec: TableSpec, below: str = "") -> tuple[Column | Non
     measure = measure or below
     if column := _by_fold(spec).get(fold(name)):
         return column, measure
-    for column in spec.columns:
-        if measure and fold(name) == fold(_stem(column)):
-            return column, measure
+    if measure and (column := _by_stem(spec).get(fold(name))):
+        return column, measure
     return _by_fold(spec).get(fold(heading)), ""
 
 
 def _score(spec: TableSpec, cells: Sequence[str]) -> float:
-    return len({_match(cell, spec)[0] for cell in cells if cell} - {None})
+    """A name without its unit counts for a little, so that `time, demand` beats a title."""
+    named = {_match(cell, spec)[0] for cell in cells if cell} - {None}
+    bare = {_by_stem(spec).get(fold(cell)) for cell in cells if cell} - {None, *named}
+    return len(named) + 0.5 * bool(named and bare)
 
 
 def heading_score(spec: TableSpec) -> HeadingScore:
@@ -70,7 +72,7 @@ def find_layout(sheet: Sheet, spec: TableSpec, faults: Faults) -> Layout:
             f"{listing(required)}. Row {sheet.rows[0].number} has {first}."
         )
     layout = Layout(sheet.rows[at], sheet.rows[at + 1 :])
-    _match_columns(layout, take_measures(layout), sheet.source, spec, faults)
+    _match_columns(layout, sheet.rows[:at], sheet.source, spec, faults)
     return layout
 
 
@@ -89,19 +91,26 @@ def take_measures(layout: Layout) -> dict[int, str]:
 
 
 def _match_columns(
-    layout: Layout, measures: dict[int, str], source: str, spec: TableSpec, faults: Faults
+    layout: Layout, above: Sequence[Row], source: str, spec: TableSpec, faults: Faults
 ) -> None:
     where = f"{source}, row {layout.heading.number}"
-    ignored, meant = [], set()
+    ignored, measures = [], take_measures(layout)
     headings = [as_text(cell) for cell in layout.heading.cells]
     matches = [_match(heading, spec, measures.get(at, "")) for at, heading in enumerate(headings)]
+    named = {at: column for at, (column, _) in enumerate(matches) if column}
+    # `capacity` is capacity_mw if a title gives the unit.
+    stems = {at: _by_stem(spec).get(fold(heading)) for at, heading in enumerate(headings)}
+    bare = {at: column for at, column in stems.items() if column and column not in named.values()}
+    titles = Titles(above, bare | named, source)
+    for at in filter(titles.give_a_unit, bare):
+        matches[at] = bare[at], ""
     present = {column for column, _ in matches}
     absent = [column for column in spec.columns if column not in present]
     for at, (heading, (column, measure)) in enumerate(zip(headings, matches, strict=True)):
         if column is None:
             if near := _nearly(heading, absent):
                 faults.add(f"{where}: there is no column '{heading}'. Did you mean {near}?")
-                meant.add(near)
+                layout.misspelt.add(near)
             elif heading:
                 ignored.append(f"'{heading}'")
         elif column.name in layout.places:
@@ -111,10 +120,17 @@ def _match_columns(
             if measure and column.kind is Kind.NUMBER:
                 with faults.collecting():
                     layout.scales[column.name] = _scale(heading, measure, column, where)
+    headed = {
+        at: layout.scales.get(column.name, 1.0)
+        for at, column in named.items()
+        if matches[at][1] or column.stem != column.name
+    }
+    with faults.collecting():
+        layout.scales |= {(bare | named)[at].name: x for at, x in titles.scales(headed).items()}
     for column in spec.columns:
         if column.required and column.name not in layout.places:
             layout.is_usable = False
-            if column.name not in meant:
+            if column.name not in layout.misspelt:
                 faults.add(f"{where}: the required column {column.name} is missing.")
     if ignored:
         log.warning(f"{source}: ignoring {listing(ignored, 20)}, not in the {spec.name} table.")
@@ -122,7 +138,7 @@ def _match_columns(
 
 def _scale(heading: str, measure: str, column: Column, where: str) -> float:
     scale = conversion(measure, column.unit)
-    names_its_unit = _stem(column) != column.name and fold(heading).startswith(fold(column.name))
+    names_its_unit = column.stem != column.name and fold(heading).startswith(fold(column.name))
     if scale is None or (scale != 1 and names_its_unit and "/" not in measure):
         raise InputError(
             f"{where}: {column.name} is given in '{measure}'; expected "
@@ -137,7 +153,7 @@ def _nearly(heading: str, absent: list[Column]) -> str | None:
     if not name or name in _LIKE_A_COLUMN_BUT_NOT:
         return None
     for column in absent:
-        stem = fold(_stem(column))
+        stem = fold(column.stem)
         in_other_units = name.startswith(stem) and spells_a_measure(name.removeprefix(stem))
         cut_short = len(name) >= 5 and stem.startswith(name)
         letters_swapped = sorted(name) == sorted(fold(column.name))

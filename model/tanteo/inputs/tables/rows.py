@@ -6,11 +6,13 @@ from itertools import pairwise
 
 from tanteo.common.errors import log
 from tanteo.common.faults import Faults
+from tanteo.common.names import listing
 from tanteo.inputs.tables.declarations import TableSpec
 from tanteo.inputs.tables.headings import Layout
+from tanteo.inputs.tables.strays import without_strays
 from tanteo.inputs.tables.totals import without_totals
 from tanteo.inputs.text.numbers import readings
-from tanteo.inputs.text.sheet import Row, Sheet, as_text
+from tanteo.inputs.text.sheet import Cell, Row, Sheet, as_text
 
 _NOTE = re.compile(r"#|//|\*|(sources?|notes?|fuentes?|notas?) ?:", re.I)
 _SPLIT_NUMBER = re.compile(r"-?[0-9][0-9.]*,[0-9][0-9.]*%?")
@@ -24,6 +26,8 @@ def data_rows(
     used = sorted(layout.places.values())
     body = [row for row in layout.body if row.cells != layout.heading.cells and not _is_prose(row)]
     body = without_totals(body, layout.places, spec, sheet.source, known)
+    body = without_strays(body, layout.places, spec, sheet.source)
+    warn_of_short_rows(body, layout.heading.cells, max(used, default=0), sheet)
     shifted = shifted_rows(body, len(layout.heading.cells), sheet.separator)
     for number, problem in shifted.items():
         faults.add(f"{sheet.source}, row {number}: {problem}", f"{sheet.source}, long rows")
@@ -70,6 +74,24 @@ def shifted_rows(rows: Sequence[Row], headings: int, separator: str) -> dict[int
                     f"be one number.{hint} Otherwise, delete the comma that ends the row."
                 )
     return found
+
+
+def warn_of_short_rows(
+    rows: Sequence[Row], headings: Sequence[Cell], last_read: int, sheet: Sheet
+) -> None:
+    """A row that has lost a separator has its later cells under the wrong headings. One that only
+    lacks columns beyond `last_read` is let be, if most rows do."""
+    width = max((at + 1 for at, heading in enumerate(headings) if heading != ""), default=0)
+    short = [row for row in rows if 1 < len(row.cells) < width] if sheet.separator else []
+    if len(short) * 2 > len(rows):
+        short = [row for row in short if len(row.cells) <= last_read]
+    if short:
+        others = listing([str(row.number) for row in short[1:]])
+        log.warning(
+            f"{sheet.source}, row {short[0].number}: there are {len(short[0].cells)} cells under "
+            f"{width} headings, so some may be in the wrong column. Keep the separator of each "
+            "blank cell." + f" Also short: {others}." * bool(others)
+        )
 
 
 def _is_prose(row: Row) -> bool:

@@ -1,19 +1,21 @@
 """Finds a case's tables in a folder of files or in the sheets of a workbook."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
+from functools import partial
 from pathlib import Path
 
 from tanteo.common.errors import InputError, log
 from tanteo.common.faults import Faults
 from tanteo.common.names import fold, listing, nearest, spelling
+from tanteo.inputs.demand import Demand, DemandFile
 from tanteo.inputs.tables.columns import CASE_TABLES, DEMAND, PENALTY_SCALE, THETA
 from tanteo.inputs.tables.declarations import TableSpec
 from tanteo.inputs.tables.headings import heading_score
 from tanteo.inputs.tables.table import Table, gather
 from tanteo.inputs.text.decoding import read_bytes
-from tanteo.inputs.text.files import open_sheet
-from tanteo.inputs.text.sheet import Sheet, as_text
+from tanteo.inputs.text.files import Opener, open_sheet
+from tanteo.inputs.text.sheet import as_text
 from tanteo.inputs.text.workbook import Workbook, is_workbook
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
@@ -35,19 +37,22 @@ def case_files(path: Path) -> list[Path]:
     )
 
 
-def read_tables(path: Path, faults: Faults, demand: Path | None) -> Tables:
+def read_tables(path: Path, faults: Faults, demand: Path | None) -> tuple[Tables, Demand]:
     """Every table of a case, empty where it has none. `demand` is a file in place of its own."""
     place, what, openers = _openers(path, faults)
     if demand:
-        openers[DEMAND] = lambda spec: open_sheet(demand, heading_score(spec), spec.name)
+        openers[DEMAND] = partial(open_sheet, demand, title=DEMAND.name)
+    demand_file = DemandFile(openers[DEMAND]) if DEMAND in openers else None
     tables = {}
     known: set[str] = set()
     for spec in CASE_TABLES:
         is_sound = spec not in openers and not spec.required
         tables[spec.name] = Table(spec, spec.name, faults, is_usable=is_sound)
-        if spec in openers:
+        if spec is DEMAND and demand_file:
+            tables[spec.name] = demand_file.table
+        elif spec in openers:
             with faults.collecting():
-                sheet = openers[spec](spec)
+                sheet = openers[spec](heading_score(spec))
                 if sheet.rows or spec.required:
                     tables[spec.name] = gather(sheet, spec, faults, known)
                     known |= _units_and_firms(tables[spec.name])
@@ -61,9 +66,12 @@ def read_tables(path: Path, faults: Faults, demand: Path | None) -> Tables:
     marks: dict[str, set[str]] = defaultdict(set)
     for table in tables.values():
         marks[table.separator] |= table.proven_marks()
+    read = Demand(tables.pop(DEMAND.name), None)
+    if demand_file:
+        read = demand_file.read(faults, marks[read.table.separator])
     for table in tables.values():
         table.convert(marks[table.separator])
-    return tables
+    return {DEMAND.name: read.table} | tables, read
 
 
 def _units_and_firms(table: Table) -> set[str]:
@@ -72,9 +80,7 @@ def _units_and_firms(table: Table) -> set[str]:
     return {spelling(as_text(cell)) for name in columns for cell in table.cells.get(name, ())}
 
 
-def _openers(
-    path: Path, faults: Faults
-) -> tuple[str, str, dict[TableSpec, Callable[[TableSpec], Sheet]]]:
+def _openers(path: Path, faults: Faults) -> tuple[str, str, dict[TableSpec, Opener]]:
     files = case_files(path)
     if path.is_dir():
         books = [file for file in files if file.suffix.lower() in WORKBOOK_SUFFIXES]
@@ -83,10 +89,7 @@ def _openers(
             return (
                 str(path),
                 "file",
-                dict.fromkeys(
-                    found,
-                    lambda spec: open_sheet(path / found[spec], heading_score(spec), spec.name),
-                ),
+                {s: partial(open_sheet, path / name, title=s.name) for s, name in found.items()},
             )
         path = books[0]
     raw = read_bytes(path)
@@ -97,7 +100,11 @@ def _openers(
         )
     book = Workbook(raw, path.name)
     titles = _assign({title: _stem(title) for title in book.titles}, path.name, faults)
-    return path.name, "sheet", dict.fromkeys(titles, lambda spec: book.sheet(titles[spec]))
+
+    def opener(title: str) -> Opener:
+        return lambda _: book.sheet(title)
+
+    return path.name, "sheet", {spec: opener(title) for spec, title in titles.items()}
 
 
 def _stem(name: str) -> str:

@@ -1,6 +1,6 @@
 """The steps that a demand table lists, and the keys by which other tables pick among them."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from functools import cache
 
@@ -12,9 +12,10 @@ from tanteo.common.errors import InputError
 from tanteo.common.names import figure, listing, spelling
 from tanteo.inputs import limits
 from tanteo.inputs.tables.columns import KEYS, LEVEL_KEYS
+from tanteo.inputs.tables.declarations import Kind
 from tanteo.inputs.tables.step_lengths import implied_hours
 from tanteo.inputs.tables.table import Table
-from tanteo.inputs.text.timestamps import looks_like_timestamp, parse_timestamps
+from tanteo.inputs.text.timestamps import looks_like_timestamp, parse_timestamps, split_interval
 from tanteo.system.timeline import chronological_steps, level_steps
 
 
@@ -32,6 +33,7 @@ def read_steps(demand: Table) -> tuple[xr.Dataset, Ints]:
         [places.setdefault(key, len(places)) for key in zip(*spelt, strict=True)]
     )
     limits.require(len(places), limits.STEPS, "steps", demand.source)
+    _check_repeats(demand, keys[-1], step_of_row)
     hours = _stated_hours(demand, step_of_row, len(places))
     if keys == LEVEL_KEYS:
         first_rows = np.unique(step_of_row, return_index=True)[1]
@@ -62,6 +64,14 @@ def _key_columns(demand: Table) -> tuple[str, ...]:
             "subperiod, level and hours. For metered demand, see `tanteo levels`."
         )
     return LEVEL_KEYS
+
+
+def _check_repeats(demand: Table, key: str, step_of_row: Ints) -> None:
+    seen: dict[tuple[str, int], int] = {}
+    for index, place in enumerate(zip(demand.names("bus"), step_of_row.tolist(), strict=True)):
+        if seen.setdefault(place, index) != index and (name := demand.names(key)[index]):
+            hint = " If the clocks went back, give each time its offset." * (key == "time")
+            demand.fault(index, key, f"is '{name}', as in row {demand.rows[seen[place]]}.{hint}")
 
 
 def _stated_hours(demand: Table, step_of_row: Ints, steps: int) -> Floats:
@@ -123,15 +133,32 @@ def _spelt_as_demand(table: Table, key: str, by_step: list[str]) -> list[str]:
 
 
 def _respell_timestamps(table: Table, labels: list[str]) -> None:
-    """Excel rewrites the timestamps of a file that it saves, and leaves the other files alone."""
+    """Excel rewrites the timestamps of a file that it saves, and a download's steps have labels
+    of our making. A time with no offset is on the steps' own clock."""
     strange = sorted(set(table.names("time")) - {"", *labels})
     if not strange:
         return
-    by_instant = dict(zip(parse_timestamps(labels).instants.tolist(), labels, strict=True))
-    by_instant.pop(None, None)
-    readings = [
-        parse_timestamps(strange, day_first).instants.tolist() for day_first in (True, False)
-    ]
-    best = max(readings, key=lambda instants: sum(instant in by_instant for instant in instants))
-    respelt = {name: by_instant.get(at, name) for name, at in zip(strange, best, strict=True)}
-    table.rename("time", respelt)
+    steps = parse_timestamps(labels)
+    by_instant = dict(zip(steps.instants.tolist(), labels, strict=True))
+    by_clock: dict[object, list[str]] = defaultdict(list)
+    for clock, label in zip(steps.clock.tolist(), labels, strict=True):
+        by_clock[clock].append(label)
+
+    def found(day_first: bool) -> dict[str, list[str]]:
+        times = parse_timestamps([split_interval(name)[0] for name in strange], day_first)
+        rows = zip(strange, times.instants.tolist(), np.isnan(times.offset_s), strict=True)
+        return {
+            name: by_clock[at] if is_local else [by_instant[at]]
+            for name, at, is_local in rows
+            if at is not None and at in (by_clock if is_local else by_instant)
+        }
+
+    meant = max(found(True), found(False), key=len)
+    names, passes = table.names("time"), Counter[tuple[str, ...]]()
+    others = [table.names(c.name) for c in table.spec.columns if c.kind is Kind.NAME]
+    for index, name in enumerate(names):
+        if len(meant.get(name, ())) > 1:  # the repeated hour: like rows take its passes in turn
+            row = tuple(column[index] for column in others)
+            names[index] = meant[name][passes[row] % len(meant[name])]
+            passes[row] += 1
+    table.rename("time", {name: own[0] for name, own in meant.items()})

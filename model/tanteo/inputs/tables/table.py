@@ -21,7 +21,7 @@ from tanteo.inputs.tables.rows import data_rows
 from tanteo.inputs.text import numbers
 from tanteo.inputs.text.files import open_sheet
 from tanteo.inputs.text.sheet import Cell, Sheet, as_text
-from tanteo.inputs.text.workbook import UNCALCULATED
+from tanteo.inputs.text.workbook import RECALCULATE, UNCALCULATED
 
 _YES = "1 true t yes y x on si s verdadero v vrai oui wahr ja j vero sim verdadeiro waar"
 _NO = "0 false f no n off falso faux non falsch nein nao onwaar nee"
@@ -67,6 +67,7 @@ class Table:
     def where(self, index: Index) -> str:
         first = self.spec.columns[0].name
         label = self.names(first)[index] if self.spec[first].required else ""
+        label = label if label.isprintable() else ascii(label)[1:-1]
         return f"{self.source}, row {self.rows[index]}" + (f" ({label})" if label else "")
 
     def fault(self, index: Index, column: str, problem: str) -> None:
@@ -213,7 +214,9 @@ def _name(cell: Cell) -> str:
 def _name_problem(name: str, column: Column) -> str:
     if not name:
         return "is blank; expected a name." if column.required else ""
-    if name == UNCALCULATED or _SPREADSHEET_ERROR.fullmatch(name):
+    if name == UNCALCULATED:
+        return f"is '{name}'. {RECALCULATE}"
+    if _SPREADSHEET_ERROR.fullmatch(name):
         return f"is '{name}'; expected a name."
     if any(unicodedata.category(character) in ("Cc", "Cs") for character in name):
         return f"is {name!r}; expected a name without control characters."
@@ -226,6 +229,8 @@ def _value(cell: Cell, column: Column, decimal: str | None, scale: float) -> tup
     if not text:
         problem = f"is blank; expected {column.expected}." if column.required else ""
         return column.default, problem
+    if text == UNCALCULATED:
+        return math.nan, f"is '{text}'. {RECALCULATE}"
     if column.default == math.inf and _NO_LIMIT.fullmatch(text):
         return math.inf, ""
     shown = text if text.isprintable() else ascii(text)[1:-1]

@@ -25,7 +25,7 @@ _STATISTIC = re.compile(
 )
 _ADDITIVE = ("MW", "MWh", "h", "share")
 # In any other table a name must be one of these tables', so a stray Total is refused later.
-_DECLARING = ("demand", "units", "hydro")
+DECLARING = ("demand", "units", "hydro")
 _STEP_KEYS = ("period", "subperiod", "level", "time")
 _ROUNDING = 1e-3
 
@@ -38,7 +38,7 @@ def without_totals(
     rows: list[Row], places: dict[str, int], spec: TableSpec, source: str, known: Collection[str]
 ) -> list[Row]:
     """`known` holds the spellings of the units and firms that earlier tables have declared."""
-    body = _Body(rows, places, spec, () if spec.name in _DECLARING else known)
+    body = _Body(rows, places, spec, () if spec.name in DECLARING else known)
     if not body.suspects or len(body.suspects) == len(rows):
         return rows
     totals = {row.number for row in rows if row.number in body.suspects and body.is_no_data(row)}
@@ -51,7 +51,7 @@ def without_totals(
 
     if totals:
         log.warning(f"{where(totals)}: ignoring a row of totals.")
-    if (kept := body.suspects.keys() - totals) and spec.name in _DECLARING:
+    if (kept := body.suspects.keys() - totals) and spec.name in DECLARING:
         log.warning(
             f"{where(kept)}: named like a total, but not the sum of other rows, so read as a "
             f"{'step' if spec.name == 'demand' else 'unit'}. If it is a total, delete the row."

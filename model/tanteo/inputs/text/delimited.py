@@ -33,7 +33,8 @@ def split_text(text: str, source: str, score: HeadingScore) -> Sheet:
     limits.require(text.count(separator), limits.CELLS, "cells", source)
     rows = _rows(text, separator, source)
     # Lines pasted whole into a spreadsheet's first column come back each inside quotes.
-    if rows and all(len(row.cells) == 1 and separator in str(row.cells[0]) for row in rows[-3:]):
+    is_whole = [len(row.cells) == 1 and separator in str(row.cells[0]) for row in rows]
+    if sum(is_whole) > sum(len(row.cells) > 1 for row in rows):
         rows = [Row(row.number, _split_line(str(row.cells[0]), separator)) for row in rows]
     return Sheet(source, rows, separator)
 

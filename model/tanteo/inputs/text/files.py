@@ -1,5 +1,6 @@
 """Opens a file that holds one table, whether it is text or a workbook."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 from tanteo.common.errors import InputError
@@ -8,6 +9,9 @@ from tanteo.inputs.text.decoding import decode, read_bytes
 from tanteo.inputs.text.delimited import split_text
 from tanteo.inputs.text.sheet import HeadingScore, Sheet, best_heading
 from tanteo.inputs.text.workbook import Workbook, is_workbook
+
+# Opens one table, given how to know its headings.
+Opener = Callable[[HeadingScore], Sheet]
 
 
 def open_sheet(path: Path, score: HeadingScore, title: str = "") -> Sheet:

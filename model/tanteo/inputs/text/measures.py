@@ -1,7 +1,8 @@
-"""Units of measure, as written in a heading's brackets, in a row below it, or after a number."""
+"""Units of measure, as written in a heading, a row below it or a title, or after a number."""
 
 import re
 import unicodedata
+from functools import lru_cache
 
 _MONEY = r"(?:eur(?:os?)?|usd|gbp|chf|us\$|money|dollars?|[€$£¥])"
 _PREFIXES = {"k": 1e-3, "m": 1.0, "g": 1e3, "t": 1e6}
@@ -10,6 +11,22 @@ _MINUTES = {"min": 1 / 60, "mins": 1 / 60, "minutes": 1 / 60}
 _SHARES = {"%": 0.01, "pu": 1.0, "p.u.": 1.0, "0-1": 1.0, "0to1": 1.0, "fraction": 1.0, "-": 1.0}
 _FOLDED_MEASURE = re.compile(
     rf"(?:k?{_MONEY}|[kmgt]wh?2?|h|hours?|in|per|start|stop|pct|percent|pu){{1,6}}"
+)
+_SPELT_OUT = re.compile(
+    r"(kilo|m[eé]ga|giga|t[eé]ra)[- ]?(?:watt|vatio)(?:s(?!tund))?"
+    r"([- ]?(?:hours?|horas?|heures?|stunden?|or[ae]|uur)(?![a-z]))?",
+    re.IGNORECASE,
+)
+_MULTIPLE = re.compile(
+    r"(?:(?P<thousand>\b(?:thousands?|miles|milliers|tausend|tsd)|['’]000s?|(?<=\bin )1[,.]?000)"
+    r"|(?P<million>\b(?:million(?:s|en|es)?|mio))|\bbillions?)\.? (?:of |de |d['’])?"
+    rf"(?:(?P<prefix>[kmg])(?=w)|(?={_MONEY}))",
+    re.IGNORECASE,
+)
+_IN_PROSE = re.compile(
+    rf"(?<![\w/])(?:[kmc]?{_MONEY}|ct|cents?|[kmgt]wh?|%)"
+    r"(?:(?: ?/ ?| per )(?:[kmgt]wh?|h|hour|min|start))*(?![\w/]| per | /| ?\d)",
+    re.IGNORECASE,
 )
 
 
@@ -47,8 +64,33 @@ def _spellings() -> dict[str, dict[str, float]]:
 _SPELLINGS = _spellings()
 
 
+def with_symbols(text: str) -> str:
+    """`gigawatt hours` and `million kWh` are both GWh, and `thousands of euros` is keuros."""
+
+    def multiplied(found: re.Match[str]) -> str:
+        steps = 1 if found["thousand"] else 2 if found["million"] else 3
+        at = steps + " kmg".index((found["prefix"] or " ").lower())
+        return " kMGT"[at] if at <= 4 else found[0]
+
+    text = _SPELT_OUT.sub(lambda m: f"{m[1][0].upper()}W{'h' * bool(m[2])}".replace("K", "k"), text)
+    return _MULTIPLE.sub(multiplied, re.sub(r"(?i)\bper ?cent(?:ages?)?\b", "%", text))
+
+
+def is_part_of_another(before: str) -> bool:
+    """Whether a unit after this text belongs to a quantity, as in `50 kW`, or to a price."""
+    return bool(re.search(r"(?:\d|/|\bper) ?$", before))
+
+
+def measures_in(prose: str) -> list[str]:
+    """The units that a title or a note says its figures are in."""
+    text = with_symbols(prose)
+    found = (m for m in _IN_PROSE.finditer(text) if not is_part_of_another(text[: m.start()]))
+    return [m[0] for m in found if is_measure(m[0])]
+
+
+@lru_cache(maxsize=1024)
 def _normal(written: str) -> str:
-    text = unicodedata.normalize("NFKC", written).casefold().replace(" per ", "/")
+    text = unicodedata.normalize("NFKC", with_symbols(written)).casefold().replace(" per ", "/")
     return re.sub(_MONEY, "¤", re.sub(r"[\s()\[\]^·*]", "", text))
 
 

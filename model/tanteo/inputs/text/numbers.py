@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from tanteo.inputs.text.measures import conversion
+from tanteo.inputs.text.measures import conversion, is_measure
 from tanteo.inputs.text.sheet import Cell, Percent, as_text
 
 _PARTS = re.compile(
@@ -72,6 +72,15 @@ def readings(cell: Cell) -> dict[str, float]:
         return dict.fromkeys(".,", cell) if isinstance(cell, float) else parse(cell).by_mark
     except NotANumberError:
         return {}
+
+
+def is_number(cell: Cell) -> bool:
+    """Bare or with a unit, and not text that merely starts with a digit."""
+    try:
+        measure = "" if isinstance(cell, float) else parse(cell).measure
+    except NotANumberError:
+        return False
+    return not measure or is_measure(measure)
 
 
 def decimal_marks(cells: Iterable[Cell]) -> set[str]:

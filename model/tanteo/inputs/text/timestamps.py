@@ -17,11 +17,13 @@ _ZONE_HOURS = {
     **{"est": -5, "edt": -4, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7},
 }
 _ZONE = rf"\(?(?:{'|'.join(_ZONE_HOURS)}|(?:UTC|GMT)? ?[+-]\d{{1,2}}(?::?\d{{2}})?)\)?"
-# Red Eléctrica writes the hour that repeats in October as 2A and 2B.
+# Marks that tell the two passes of autumn's repeated hour apart. Publishers disagree on which
+# pass gets the mark, so the order of the rows decides. Red Eléctrica writes 2A:00 and 2B:00.
+REPEAT_MARK = r"(?: ?\(?(?:DST|STD|C[SD]T|IST|[ABX]|\*+)\)?)?"
 _CLOCK = (
     r"(?P<hour>\d{1,2})(?:[AB](?=:))?"
     r"(?:[:.h]?(?P<minute>\d{2})(?:[:.]?(?P<second>\d{2})(?:[.,]\d+)?)?|h)?"
-    rf" ?(?:(?P<half>[ap])\.? ?m\.?)? ?(?P<zone>{_ZONE})?(?:\[[\w/]+])?"
+    rf" ?(?:(?P<half>[ap])\.? ?m\.?)? ?(?P<zone>{_ZONE})?(?:\[[\w/]+])?{REPEAT_MARK}"
 )
 _STAMP = re.compile(
     r"(?P<a>\d{1,4})[-/. ](?P<b>\d{1,2}|[^\W\d]{3,10})\.?[-/. ](?P<c>\d{1,4})"
@@ -32,6 +34,8 @@ _COMPACT = re.compile(r"^((?:19|20)\d{2})(\d{2})(\d{2})(?:[T ]?(\d{2})(\d{2})(\d
 _MONTH_FIRST = re.compile(r"^([^\W\d]{3,10})\.? (\d{1,2}),? (?=\d{4})")
 _WEEKDAY = re.compile(r"^[^\W\d]{2,10}\.?,? ")
 _TIME_OF_DAY = re.compile(rf"(?:(\d{{1,4}}) days?,? )?(?=\d+(?:[AB]?:|h| ?[ap])){_CLOCK}", re.I)
+# How 24:00 comes out of a spreadsheet, which keeps it as day 1 of its calendar.
+_END_OF_DAY = re.compile(r"(?:1900-01-01|0?1[/.]0?1[/.]1900)(?:[ T]0?0:00(?::00)?)?")
 _BETWEEN = re.compile(r" (?:-|–|to) ")
 # With no spaces, only a bare time can start an interval: after a date, -05:00 is an offset.
 _TIGHT_INTERVAL = re.compile(r"(\d{1,2}[:h]\d{2}(?::\d{2})?) ?[-–] ?(\d{1,2}[:h]\d{2}(?::\d{2})?)")
@@ -89,6 +93,8 @@ def looks_like_timestamp(text: str) -> bool:
 @lru_cache(maxsize=4096)
 def seconds_of_day(text: str) -> int | None:
     """For a bare time such as 13:30 or 1:30 PM, or an elapsed one such as `1 days 13:30`."""
+    if _END_OF_DAY.fullmatch(text):
+        return DAY
     found = _TIME_OF_DAY.fullmatch(text)
     if not found or (found["zone"] or "").startswith("-"):  # 00:00-00:15 is an interval
         return None
@@ -121,17 +127,27 @@ def in_seconds(times: Array) -> Floats:
 
 
 def interval_lengths(starts: Stamps, ends: Sequence[str]) -> Floats:
-    """In seconds, and NaN where an end cannot be read. An end may lack its date."""
+    """In seconds, and NaN where an end cannot be read. An end may lack its date.
+
+    An interval that seems to end before it starts, because the clocks went back or its end is
+    misdated, lasts as long as the one before it.
+    """
+    if not any(ends):
+        return np.full(len(ends), np.nan)
     begin = in_seconds(starts.clock)
     until = parse_timestamps(ends, starts.day_first)
     length: Floats = (
         in_seconds(until.clock) - begin - np.nan_to_num(until.offset_s - starts.offset_s)
     )
-    for at in np.flatnonzero(np.isnan(length)).tolist():
+    for at in np.flatnonzero(~(length > 0)).tolist():
         if (time := seconds_of_day(ends[at])) is not None:
-            length[at] = (time - begin[at]) % DAY
+            length[at] = time - begin[at] % DAY
+            length[at] += DAY * (length[at] <= -3600)
     length = with_inclusive_ends(begin, length)
-    return np.where(length <= 0, length + 3600, length)  # across the hour that repeats
+    sound, backwards = np.flatnonzero(length > 0), np.flatnonzero(length <= 0)
+    before = (np.searchsorted(sound, backwards) - 1).clip(0)
+    length[backwards] = length[sound[before]] if sound.size else np.nan
+    return length
 
 
 def with_inclusive_ends(begin: Floats, length: Floats) -> Floats:

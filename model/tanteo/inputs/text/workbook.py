@@ -9,17 +9,23 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from tanteo.common.errors import InputError, TanteoError
+from tanteo.common.errors import InputError, TanteoError, log
+from tanteo.common.names import listing
 from tanteo.inputs import limits
 from tanteo.inputs.text.sheet import Cell, Percent, Row, Sheet, clean
 
 UNCALCULATED = "a formula that was saved without its value"
+RECALCULATE = "Open the workbook in a spreadsheet, recalculate it and save it."
 _MERGED = re.compile(rb'<(?:\w+:)?mergeCell [^>]*?ref="([A-Z]+\d+:[A-Z]+\d+)"')
 # Quoted text, escapes, padding and colours: a % among these does not scale the number.
 _FORMAT_LITERALS = re.compile(r'"[^"]*"|[\\_*].|\[[^]]*]')
-_FORMULA_WITHOUT_VALUE = re.compile(
-    rb'<c r="([A-Z]+\d+)"(?![^>]*t="str")[^>]*><f[^>]*?(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>'
+_FORMULA = re.compile(
+    rb"<(?:\w+:)?c (?P<attributes>[^>]*)>\s*<(?:\w+:)?f\b[^>]*?(?:/>|>[^<]*</(?:\w+:)?f>)"
+    rb"\s*(?:<(?:\w+:)?v(?: [^>/]*)?>(?P<value>[^<]*))?"
 )
+_CALCULATE_ON_OPENING = re.compile(rb'fullCalcOnLoad="(?:1|true)"')
+# The time 24:00 is stored as 1, which is also one of these dates, by the workbook's calendar.
+_FIRST_DAYS = (dt.date(1900, 1, 1), dt.date(1904, 1, 2))
 
 
 def is_workbook(raw: bytes) -> bool:
@@ -40,6 +46,12 @@ class Workbook:
             limits.require(unpacked, limits.UNPACKED_BYTES, "bytes when unpacked", name)
             book = openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=True)
             self._sheets = {sheet.title: sheet for sheet in book.worksheets}
+            # Not from openpyxl, which reports this as set wherever the file does not say.
+            self._awaits_calculation = any(
+                _CALCULATE_ON_OPENING.search(self._archive.read(member))
+                for member in self._archive.namelist()
+                if member.endswith("workbook.xml")
+            )
 
     @property
     def titles(self) -> list[str]:
@@ -51,7 +63,7 @@ class Workbook:
         with self._refusing_damage():
             grid = _cells(worksheet, source)
             xml = self._archive.read(worksheet._worksheet_path)
-            _mark_uncalculated(grid, xml)
+            _mark_uncalculated(grid, xml, self._awaits_calculation, source)
             _spread_merged(grid, xml)
         rows = []
         for number, cells in sorted(grid.items()):
@@ -100,18 +112,44 @@ def _value(cell: Any) -> Cell:
             return f"{int(value):0{len(shown_as)}d}"  # 007
         return float(value)
     if isinstance(value, dt.datetime):
-        return (value + dt.timedelta(milliseconds=500)).isoformat(" ", "seconds")
+        value += dt.timedelta(milliseconds=500)
+        if value.date() in _FIRST_DAYS and not _shows_a_date(cell.number_format):
+            return f"{24 + value.hour}:{value:%M:%S}"
+        return str(value.isoformat(" ", "seconds"))
     if isinstance(value, dt.date | dt.time):
         return value.isoformat()
     return clean(str(value))
 
 
-def _mark_uncalculated(grid: dict[int, dict[int, Cell]], xml: bytes) -> None:
-    """Such a cell reads as blank, and would take its column's default in silence."""
+def _shows_a_date(number_format: str) -> bool:
+    return bool(re.search("[dy]", _FORMAT_LITERALS.sub("", number_format), re.IGNORECASE))
+
+
+def _mark_uncalculated(
+    grid: dict[int, dict[int, Cell]], xml: bytes, awaits_calculation: bool, source: str
+) -> None:
+    """A program that cannot calculate stores no value, which would read as a blank. Or it stores
+    0, and asks for a calculation on opening."""
     from openpyxl.utils.cell import coordinate_to_tuple
 
-    for reference in _FORMULA_WITHOUT_VALUE.findall(xml):
-        row, column = coordinate_to_tuple(reference.decode())
+    blanks, zeros, some_have_values = [], [], False
+    for found in _FORMULA.finditer(xml) if re.search(rb"[<:]f[ >/]", xml) else ():
+        if not (place := re.search(rb'\br="([A-Z]+\d+)"', found["attributes"])):
+            continue
+        if not found["value"]:
+            if b't="str"' not in found["attributes"]:  # whose value can be the empty text
+                blanks.append(place[1].decode())
+        elif awaits_calculation and found["value"] in (b"0", b"0.0"):
+            zeros.append(place[1].decode())
+        else:
+            some_have_values = True
+    if zeros and some_have_values:
+        log.warning(
+            f"{source}: the formulas in {listing(zeros)} are read as 0, but may never have been "
+            f"calculated. {RECALCULATE}"
+        )
+    for reference in blanks if some_have_values else blanks + zeros:
+        row, column = coordinate_to_tuple(reference)
         grid.setdefault(row, {})[column] = UNCALCULATED
 
 
