@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from tanteo.common.messages import plain_messages
+from tanteo.common.messages import INTERRUPTED, plain_messages
 from tanteo.version import __version__
 
 app = typer.Typer(
@@ -42,4 +42,9 @@ def main() -> None:
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")  # a terminal may lack a name's letters
     with plain_messages():
-        app()
+        try:
+            app()
+        except SystemExit as ending:
+            if ending.code == INTERRUPTED:  # Typer's word for Ctrl-C
+                raise KeyboardInterrupt from None
+            raise

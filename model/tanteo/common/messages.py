@@ -1,12 +1,19 @@
 """How warnings and refusals reach a terminal."""
 
 import logging
+import os
 import sys
+import threading
+import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import NoReturn
 
 from tanteo.common.errors import TanteoError, log
+
+INTERRUPTED = 130  # the exit status that shells give to Ctrl-C
+_PATIENCE_S = 1.0
 
 
 class _Plain(logging.Formatter):
@@ -21,7 +28,7 @@ class _Plain(logging.Formatter):
 
 @contextmanager
 def plain_messages(label: str = "", log_file: Path | None = None) -> Iterator[None]:
-    """Each message goes once to standard error, and a refusal exits with no traceback."""
+    """Each message goes once to standard error, and a refusal or Ctrl-C exits with no traceback."""
     handlers: list[logging.Handler] = [logging.StreamHandler(sys.stderr)]
     if log_file:
         handlers.append(logging.FileHandler(log_file, "w", "utf-8"))
@@ -42,11 +49,26 @@ def plain_messages(label: str = "", log_file: Path | None = None) -> Iterator[No
     except TanteoError as error:
         log.error(str(error))
         raise SystemExit(1) from None
+    except KeyboardInterrupt:
+        log.error("Interrupted.")
+        _exit_interrupted()
     finally:
         log.setLevel(before[0])
         log.propagate, log.handlers, log.filters = before[1:]
         for handler in handlers:
             handler.close()
+
+
+def _exit_interrupted() -> NoReturn:
+    """Python waits for its threads at exit, and a solver can be slow to see that it should stop."""
+    deadline = time.monotonic() + _PATIENCE_S
+    solvers = [own for own in threading.enumerate() if own.name.startswith("tanteo")]
+    with suppress(KeyboardInterrupt):
+        for thread in solvers:
+            thread.join(max(deadline - time.monotonic(), 0))
+    if any(thread.is_alive() for thread in solvers):
+        os._exit(INTERRUPTED)
+    raise SystemExit(INTERRUPTED) from None
 
 
 @contextmanager

@@ -1,29 +1,25 @@
 """Clears a market: convex problems exactly, and integer ones to a gap proven for all blocks."""
 
-import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from tanteo.common.arrays import Floats, Ints
-from tanteo.common.errors import InfeasibleError, SolverError
+from tanteo.common.errors import InfeasibleError
 from tanteo.formulation.firms import Conduct
 from tanteo.formulation.model import build_model
 from tanteo.market.diagnosis import diagnose
 from tanteo.market.ties import with_least_prices, with_least_water_values, with_nearest_dispatch
+from tanteo.solvers.clock import OutOfTimeError
 from tanteo.solvers.compile import compile_model
 from tanteo.solvers.integer import ROUNDING_GAP, Guide, Search
 from tanteo.solvers.program import NoSolutionError, Program, Solution, relative_gap
 from tanteo.solvers.solver import Solver
 from tanteo.system.case import Case
 from tanteo.system.feasibility import contradictions, shortages
-
-Item = TypeVar("Item")
-Outcome = TypeVar("Outcome")
 
 
 @dataclass(frozen=True)
@@ -57,20 +53,6 @@ def refuse_if_plainly_infeasible(case: Case) -> None:
         raise InfeasibleError("\n".join(reasons))
 
 
-def in_parallel(
-    work: Callable[[Item], Outcome], items: Sequence[Item], solver: Solver
-) -> list[Outcome]:
-    """The solvers release Python's lock, so threads are enough."""
-    threads = min(solver.settings.threads, len(items))
-    if threads <= 1:
-        return [work(item) for item in items]
-    pool = ThreadPoolExecutor(threads)
-    try:
-        return list(pool.map(work, items))
-    finally:
-        pool.shutdown(cancel_futures=True)
-
-
 @contextmanager
 def explaining(block: Block, solver: Solver) -> Iterator[None]:
     """Turns a bare 'infeasible' into the step and the limit at fault."""
@@ -83,7 +65,7 @@ def explaining(block: Block, solver: Solver) -> Iterator[None]:
 def clear_convex(block: Block, solver: Solver) -> Solution:
     """With on/off states anywhere from 0 to 1, and ties broken by their rules."""
     with explaining(block, solver):
-        solution = solver.convex(block.program.relaxed(), solver.settings.time_limit_s)
+        solution = solver.convex(block.program.relaxed())
     for rule in (with_least_prices, with_least_water_values):
         solution = rule(block.case, solution, solver)
     return with_nearest_dispatch(block.case, solution, solver)
@@ -111,18 +93,25 @@ def commit(
     warns: bool = True,
 ) -> list[Solution]:
     """With binary states. The blocks share the time limit, and then what is left of it."""
-    settings, deadline = solver.settings, time.monotonic() + solver.settings.time_limit_s
+    settings, clock = solver.settings, solver.clock
+
+    def no_schedule(block: Block) -> OutOfTimeError:
+        where = block.case.timeline.period_name(block.case["period"][0])
+        return clock.out_of_time("with no feasible schedule", where)
 
     def open_search(block: Block) -> Search:
         guess, relaxed, bound = hint(block)
         guide = None if relaxed is None else Guide(_as_variables(block, relaxed), bound)
-        with explaining(block, solver):
-            search = Search(block.program, solver, guide)
+        try:
+            with explaining(block, solver):
+                search = Search(block.program, solver, guide)
+        except OutOfTimeError:
+            raise no_schedule(block) from None
         if guess is not None:
             search.offer(_as_variables(block, guess))
         return search
 
-    searches = in_parallel(open_search, blocks, solver)
+    searches = solver.in_parallel(open_search, blocks)
 
     def run_all(gap: float) -> None:
         waiting = [at for at, search in enumerate(searches) if not search.is_within(gap)]
@@ -130,9 +119,9 @@ def commit(
         def run(turn: int) -> None:
             at, turns_left = waiting[turn], -(-(len(waiting) - turn) // settings.threads)
             with explaining(blocks[at], solver):
-                searches[at].run(gap, (deadline - time.monotonic()) / turns_left)
+                searches[at].run(gap, clock.seconds_to_search / turns_left)
 
-        in_parallel(run, range(len(waiting)), solver)
+        solver.in_parallel(run, range(len(waiting)))
 
     gap = settings.gap
     for _ in range(4):
@@ -147,11 +136,8 @@ def commit(
     limit = f"The time limit of {settings.time_limit_s:g} s passed"
     for block, search in zip(blocks, searches, strict=True):
         if not search.best:
-            where = block.case.timeline.period_name(block.case["period"][0])
-            raise SolverError(
-                f"{where}: {limit.lower()} with no feasible schedule. Allow more time."
-            )
-    why = limit if time.monotonic() >= deadline else "The solver could prove no more"
+            raise no_schedule(block)
+    why = "The solver could prove no more" if clock.seconds_to_search else limit
     if warns:
         solver.note(f"{why}: the gap is {total_gap(found):.2g}, not {settings.gap:g}.")
     return found
@@ -169,7 +155,7 @@ def commit_near(
     def nearest(at: int) -> Solution:
         return with_nearest_dispatch(blocks[at].case, found[at], solver, near, blocks[at].steps)
 
-    return in_parallel(nearest, range(len(blocks)), solver)
+    return solver.in_parallel(nearest, range(len(blocks)))
 
 
 def total_gap(solutions: Sequence[Solution]) -> float:

@@ -76,6 +76,8 @@ def _least_slack(
         search.run(1e-3, _SECONDS)
     except NoSolutionError:
         return None
+    if search.best is None:  # which is no proof that there is none
+        raise solver.clock.out_of_time("with no feasible schedule")
     return search.best
 
 

@@ -1,5 +1,6 @@
 """What everyone would do alone at given prices, and the Lagrangian value that this gives."""
 
+from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -48,7 +49,9 @@ class Lagrangian:
 
     def best_plans(self, prices: Floats, *, must_run: bool = False) -> Plans:
         seen = prices[self.case.bus_of_unit] - self.markup
-        return self.responder.best_plans(seen, prices[-1], must_run=must_run)
+        # The first answer may have to wait for Numba to compile.
+        with nullcontext() if "responder" in vars(self) else self.solver.clock.preparing():
+            return self.responder.best_plans(seen, prices[-1], must_run=must_run)
 
     def at(self, prices: Floats) -> Best:
         case, hours = self.case, self.case.timeline.hours
@@ -81,7 +84,8 @@ class Lagrangian:
         )
         cost[loss.places] = loss.pick(worth.clip(max=0))
         rent = replace(lines, cost=cost, curvature=curvature, parabolas=Parabolas())
-        return -self.solver.convex(rent).objective
+        with self.solver.clock.finishing():  # no prices can be reported without it
+            return -self.solver.convex(rent).objective
 
 
 def demand_surplus(case: Case, price: Floats, forgone: Floats) -> float:

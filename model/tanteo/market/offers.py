@@ -31,7 +31,8 @@ class Market:
     spare_mw: float = SPARE_MW
 
     def block(self, **options: bool) -> Block:
-        return build_block(self.case, slice(None), Conduct(markup=self.markup), **options)
+        with self.solver.clock.preparing():
+            return build_block(self.case, slice(None), Conduct(markup=self.markup), **options)
 
     @cached_property
     def lagrangian(self) -> Lagrangian:

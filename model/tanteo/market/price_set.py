@@ -9,6 +9,7 @@ import numpy as np
 from tanteo.common.arrays import Flags, Floats, Ints
 from tanteo.common.errors import SolverError
 from tanteo.market.balances import NO_ROW, prices_of
+from tanteo.solvers.clock import OutOfTimeError
 from tanteo.solvers.faces import best_on_face, dual_face, moves_from
 from tanteo.solvers.presolve import presolve
 from tanteo.solvers.program import Program, Solution
@@ -66,7 +67,11 @@ class PriceSet:
         """1, 0, or NaN if the solvers cannot tell."""
         try:
             return self._unique_prices() * 1.0
-        except SolverError:
+        except SolverError as error:
+            if isinstance(error, OutOfTimeError):
+                self.solver.note(
+                    "The time limit passed before it was known which prices are unique."
+                )
             return np.full(self.rows.shape, np.nan)
 
     def _unique_prices(self) -> Flags:
@@ -89,6 +94,10 @@ class PriceSet:
         for at in map(tuple, np.argwhere(self.is_unique == 0)):
             direction = np.zeros(prices.shape)
             direction[at] = 1
-            ends[:, *at] = self._lowest(direction)[at], self._lowest(-direction)[at]
+            try:
+                ends[:, *at] = self._lowest(direction)[at], self._lowest(-direction)[at]
+            except OutOfTimeError:
+                ends[:, *at] = np.nan
+                self.solver.note("The time limit passed before every price's range was found.")
         low, high = np.where(abs(ends) >= self._far / 2, np.copysign(np.inf, ends), ends)
         return low, high

@@ -15,9 +15,10 @@ from tanteo.common.arrays import Floats, Ints
 from tanteo.common.errors import SolverError
 from tanteo.market.balances import NO_ROW, price_rows
 from tanteo.market.price_set import PriceSet
+from tanteo.solvers.clock import OutOfTimeError
 from tanteo.solvers.faces import least_duals, nearest_optimum
 from tanteo.solvers.program import NoSolutionError, Solution
-from tanteo.solvers.solver import OutOfTimeError, Solver
+from tanteo.solvers.solver import Solver
 from tanteo.system.case import Case
 
 

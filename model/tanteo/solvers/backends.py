@@ -17,6 +17,10 @@ class Backend:
     has_careful_mode: bool = False  # slower settings, for a second try
     keeps_its_basis: bool = False  # so a problem that grows can stay alive inside it
 
+    @property
+    def title(self) -> str:
+        return "HiGHS" if self.name == "highs" else self.name.title()
+
     def takes(self, program: Program) -> bool:
         suits = self.squares if program.curvature.any() else self.linear
         return suits and (self.integers or not program.is_integer.any())

@@ -4,7 +4,7 @@ import clarabel
 import numpy as np
 from scipy import sparse
 
-from tanteo.solvers.program import Answer, Program, Request, Status
+from tanteo.solvers.program import SLOW_TO_SOLVE, Answer, Program, Request, Status
 from tanteo.solvers.scaling import scale
 
 
@@ -22,20 +22,23 @@ def solve(program: Program, request: Request) -> Answer:
     above = np.flatnonzero((lower != upper) & np.isfinite(lower))
     rows = np.concatenate([equal, below, above])
     signs = np.repeat([1.0, 1.0, -1.0], [equal.size, below.size, above.size])
-    found = clarabel.DefaultSolver(
+    solver = clarabel.DefaultSolver(
         sparse.csc_matrix(sparse.diags_array(scaled.curvature)),
         scaled.cost,
         sparse.csc_matrix(sparse.diags_array(signs) @ matrix[rows]),
         np.concatenate([upper[equal], upper[below], -lower[above]]),
         [clarabel.ZeroConeT(equal.size), clarabel.NonnegativeConeT(below.size + above.size)],
         _settings(request),
-    ).solve()
+    )
+    if program.matrix.nnz > SLOW_TO_SOLVE:
+        solver.set_termination_callback(lambda _: request.stop.is_set)
+    found = solver.solve()
     ending = str(found.status)
     if ending == "PrimalInfeasible":
         return Answer(Status.INFEASIBLE)
     if ending == "MaxTime":
         return Answer(Status.OUT_OF_TIME)
-    if "Infeasible" in ending:
+    if "Infeasible" in ending or ending == "CallbackTerminated":
         return Answer(Status.FAILED)
     # Any other ending may be close enough to polish, and the residuals decide.
     duals = np.bincount(rows, -signs * found.z, lower.size)[: scaling.row.size]

@@ -1,6 +1,7 @@
 """A convex problem that is solved again and again as columns come and go."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import highspy
@@ -9,7 +10,7 @@ from scipy import sparse
 
 from tanteo.common.arrays import Flags, Floats, Ints
 from tanteo.solvers import highs
-from tanteo.solvers.program import Program, Solution
+from tanteo.solvers.program import SLOW_TO_SOLVE, Program, Solution
 from tanteo.solvers.residuals import residual
 from tanteo.solvers.solver import ACCEPTABLE, Solver
 
@@ -27,6 +28,7 @@ class Growing:
     def __init__(self, program: Program, solver: Solver) -> None:
         self.program, self._solver = program, solver
         self._highs: Any = None
+        self._may_stay_warm = True
 
     def add_columns(self, matrix: Any, cost: Floats) -> None:
         """Each may take any value from 0 up."""
@@ -55,11 +57,20 @@ class Growing:
             self._highs.changeColsCost(at.size, at, cost)
             self._highs.changeColsBounds(at.size, at, self.program.lower[places], upper)
 
+    def go_cold(self) -> None:
+        """From now on each solve starts afresh, with the whole choice of solvers."""
+        self._highs, self._may_stay_warm = None, False
+
     def solve(self) -> Solution:
         backend = self._solver.first_choice(self.program)
-        if backend and backend.keeps_its_basis and not self.program.parabolas.of.size:
+        is_warm = self._may_stay_warm and backend and backend.keeps_its_basis
+        seconds, workers = self._solver.clock.seconds_to_solve, self._solver.workers
+        if is_warm and seconds and not self.program.parabolas.of.size:
             self._highs = self._highs or highs.load(self.program, _WARM_OPTIONS)
-            self._highs.run()
+            # HiGHS holds its limit against the time of all its runs together.
+            self._highs.setOptionValue("time_limit", self._highs.getRunTime() + seconds)
+            stop = workers.stop if self.program.matrix.nnz > SLOW_TO_SOLVE else None
+            workers.run(partial(highs.run, self._highs, stop))
             if self._highs.getModelStatus() == highspy.HighsModelStatus.kOptimal:
                 found = self._highs.getSolution()
                 x, duals = np.array(found.col_value), np.array(found.row_dual)

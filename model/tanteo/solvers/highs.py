@@ -1,13 +1,14 @@
 """HiGHS, for linear and integer problems. Its quadratic solver can stall or abort the process."""
 
 import time
+from dataclasses import replace
 from typing import Any
 
 import highspy
 import numpy as np
 
-from tanteo.common.arrays import Floats
-from tanteo.solvers.program import Answer, Program, Request, Status
+from tanteo.solvers.program import SLOW_TO_SOLVE, Answer, Program, Request, Status
+from tanteo.solvers.workers import Stop
 
 _STATUSES = {
     highspy.HighsModelStatus.kOptimal: Status.OPTIMAL,
@@ -33,7 +34,6 @@ def load(program: Program, options: dict[str, Any]) -> Any:
     if program.curvature.any():
         raise ValueError("HiGHS is given linear objectives only")
     highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
-    # One thread: HiGHS fixes the number for the whole process at its first solve.
     for name, value in {"output_flag": False, "threads": 1, **options}.items():
         if highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
             raise ValueError(f"HiGHS does not accept {name} = {value}")
@@ -71,14 +71,14 @@ def solve(program: Program, request: Request) -> Answer:
         options["presolve"] = "off"
     if is_integer and not request.careful and program.is_integer.sum() <= _SMALL:
         began = time.monotonic()
-        highs = _run(program, options | _BRANCH_AT_ONCE, request.start)
+        highs = _run(program, options | _BRANCH_AT_ONCE, request)
         if highs.getModelStatus() == highspy.HighsModelStatus.kSolutionLimit:
             options["time_limit"] = max(options["time_limit"] - (time.monotonic() - began), 0.0)
             is_found = highs.getSolution().value_valid
             start = np.array(highs.getSolution().col_value) if is_found else request.start
-            highs = _run(program, options, start)
+            highs = _run(program, options, replace(request, start=start))
     else:
-        highs = _run(program, options, request.start)
+        highs = _run(program, options, request)
     status = _STATUSES.get(highs.getModelStatus(), Status.FAILED)
     found, info = highs.getSolution(), highs.getInfo()
     if not is_integer:
@@ -90,10 +90,28 @@ def solve(program: Program, request: Request) -> Answer:
     return Answer(status, np.array(found.col_value), bound=info.mip_dual_bound)
 
 
-def _run(program: Program, options: dict[str, Any], start: Floats | None) -> Any:
-    highs = load(program, options)
-    if start is not None and program.is_integer.any():
+def _run(program: Program, options: dict[str, Any], request: Request) -> Any:
+    highs, is_integer = load(program, options), program.is_integer.any()
+    if request.start is not None and is_integer:
         places = np.flatnonzero(program.is_integer).astype(np.int32)
-        highs.setSolution(places.size, places, np.round(start[places]))
-    highs.run()
+        highs.setSolution(places.size, places, np.round(request.start[places]))
+    is_brief = (not is_integer or "mip_max_nodes" in options) and program.matrix.nnz < SLOW_TO_SOLVE
+    run(highs, None if is_brief else request.stop)
     return highs
+
+
+def run(highs: Any, stop: Stop | None) -> None:
+    if stop is None:
+        highs.run()
+        return
+
+    def heed(event: Any) -> None:
+        if stop.is_set:
+            event.interrupt()
+
+    checks = highs.cbSimplexInterrupt, highs.cbIpmInterrupt, highs.cbMipInterrupt
+    for check in checks:
+        check.subscribe(heed)
+    highs.run()
+    for check in checks:
+        check.unsubscribe(heed)

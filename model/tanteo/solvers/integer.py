@@ -13,8 +13,17 @@ import numpy as np
 
 from tanteo.common.arrays import Flags, Floats
 from tanteo.common.errors import SolverError
+from tanteo.solvers.clock import OutOfTimeError
 from tanteo.solvers.neighbourhoods import holding, stretches, undecided
-from tanteo.solvers.program import NoSolutionError, Program, Request, Solution, Status, relative_gap
+from tanteo.solvers.program import (
+    NoSolutionError,
+    Program,
+    Request,
+    Solution,
+    Status,
+    is_refuted,
+    relative_gap,
+)
 from tanteo.solvers.solver import Solver
 from tanteo.solvers.tangents import Tangents, refine_parabolas
 
@@ -37,11 +46,14 @@ class Search:
     def __init__(self, program: Program, solver: Solver, guide: Guide | None = None) -> None:
         self._solver, self._program = solver, program
         self._centre = None  # of the first tangents
+        self._relaxed_bound = -np.inf  # verified by its duals, as no other bound can be
+        self._claimed_bounds = [guide.bound] if guide else []
         if guide is None or program.curvature.any() or program.parabolas.of.size:
             root = solver.convex(program.relaxed())
             self._program, self._centre = _with_rows_of(program, root.program), root.x
+            self._relaxed_bound = root.objective
             guide = guide or Guide(root.x, root.objective)
-        self._guide, self._bound = guide, guide.bound
+        self._guide = guide
         self._best: Solution | None = None
         self._tangents: Tangents | None = None
         self._is_native = any(backend.takes(program) for backend in solver.backends)
@@ -54,6 +66,10 @@ class Search:
         return self._best and replace(self._best, bound=min(self._bound, self._best.objective))
 
     @property
+    def _bound(self) -> float:
+        return max([self._relaxed_bound, *self._claimed_bounds])
+
+    @property
     def _gap(self) -> float:
         return relative_gap(self._best.objective, self._bound) if self._best else np.inf
 
@@ -62,15 +78,35 @@ class Search:
 
     def offer(self, x: Floats) -> Solution | None:
         """Try these integers, and keep them if they are the best so far."""
-        with suppress(NoSolutionError):
+        with suppress(NoSolutionError, OutOfTimeError):
             found = self._solver.convex(self._program.with_integers_of(x))
             self._program = _with_rows_of(self._program, found.program)
             if not self._best or found.objective < self._best.objective:
                 self._best = found
+                self._drop_bounds_above(found)
             return found
         return None
 
+    def _finish(self, x: Floats) -> Solution | None:
+        """The same for a solver's own schedule, however late it comes."""
+        with self._solver.clock.finishing():
+            return self.offer(x)
+
+    def _drop_bounds_above(self, found: Solution) -> None:
+        size = found.program.size_of_objective(found.x)
+        sound = [own for own in self._claimed_bounds if not is_refuted(own, found.objective, size)]
+        if len(sound) < len(self._claimed_bounds):
+            self._claimed_bounds = sound
+            self._solver.note(
+                "A bound proved to be above the cost of a feasible schedule. It was set aside, "
+                "and the search went on without it."
+            )
+            if self._relaxed_bound == -np.inf:
+                with suppress(OutOfTimeError):
+                    self._relaxed_bound = self._solver.convex(self._program.relaxed()).objective
+
     def run(self, gap: float, seconds: float) -> None:
+        seconds = min(seconds, self._solver.clock.seconds_to_solve)
         deadline = time.monotonic() + seconds
         if not self._has_looked_near:
             self._has_looked_near = True
@@ -106,7 +142,7 @@ class Search:
             answer = self._solver.integer(holding(master, x, is_free), request)
             self._is_native &= answer is not None
             if answer and answer.x is not None:
-                self.offer(answer.x)
+                self._finish(answer.x)
 
     def _master(self, request: Request, gap: float) -> tuple[Program, Request]:
         """What the solver is given, from the best schedule so far."""
@@ -118,7 +154,7 @@ class Search:
         if self._best:
             added = master.cost.size - self._program.cost.size
             request = replace(request, start=np.pad(self._best.x, (0, added)))
-        if master is self._program and not master.parabolas.of.size:
+        if master is self._program and not master.parabolas.of.size and self._bound > -np.inf:
             # The solver does not know of a bound that the guide has proved.
             request = replace(request, target=self._bound + 0.98 * gap * abs(self._bound))
         return master, request
@@ -126,6 +162,8 @@ class Search:
     def _round(self, request: Request, gap: float) -> bool:
         """Whether another round with the same request could do any better."""
         master, request = self._master(request, gap)
+        if self._best:
+            request = replace(request, attained=self._best.objective)
         try:
             answer = self._solver.integer(master, request)
         except NoSolutionError:
@@ -135,15 +173,16 @@ class Search:
         if answer is None:
             self._is_native = False
             return True
-        self._bound = max(self._bound, answer.bound)
+        self._claimed_bounds.append(answer.bound)
         if answer.x is None:
             return True
-        rows = self._program.row_lower.size
+        rows, claims = self._program.row_lower.size, len(self._claimed_bounds)
         self._program = refine_parabolas(self._program, answer.x) or self._program
-        found = self.offer(answer.x)
+        found = self._finish(answer.x)
         points = [answer.x, found.x] if found else []
         added = [self._tangents.add(x) for x in points] if self._tangents else []
         has_changed = any(added) or self._program.row_lower.size > rows
+        has_changed |= len(self._claimed_bounds) < claims
         return has_changed or answer.status is Status.OUT_OF_TIME
 
 

@@ -11,6 +11,11 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from tanteo.common.arrays import Array, Flags, Floats, Ints
+from tanteo.solvers.workers import Stop
+
+# Entries in the matrix. A convex solve with fewer ends in moments, so it need not slow itself by
+# asking Python at each iteration whether to stop.
+SLOW_TO_SOLVE = 100_000
 
 
 class Family(NamedTuple):
@@ -78,6 +83,10 @@ class Program:
     def objective(self, x: Floats) -> float:
         return float(self.offset + self.cost @ x + self.curvature @ x**2 / 2)
 
+    def size_of_objective(self, x: Floats) -> float:
+        """Of its terms, before any cancel."""
+        return float(abs(self.offset) + abs(self.cost) @ abs(x) + self.curvature @ x**2 / 2)
+
     def gradient(self, x: Floats) -> Floats:
         return self.cost + self.curvature * x
 
@@ -128,7 +137,8 @@ class Status(Enum):
     OUT_OF_TIME = "out of time"
     INFEASIBLE = "infeasible"
     FAILED = "failed"
-    REFUSED = "refused by the licence"
+    REFUSED = "too large for the licence"
+    UNAVAILABLE = "no licence, or no server"
 
 
 @dataclass(frozen=True)
@@ -139,6 +149,7 @@ class Answer:
     x: Floats | None = None
     duals: Floats | None = None
     bound: float = -np.inf
+    message: str = ""  # the solver's own words for an error
 
 
 @dataclass(frozen=True)
@@ -151,6 +162,8 @@ class Request:
     start: Floats | None = None
     target: float = -np.inf  # an objective that is good enough to stop at
     careful: bool = False  # slower settings, after an answer that failed its check
+    attained: float = np.inf  # a feasible objective, which no true bound is above
+    stop: Stop = field(default_factory=Stop)
 
 
 @dataclass(frozen=True, eq=False)
@@ -180,6 +193,12 @@ class Solution:
 def relative_gap(objective: float, bound: float) -> float:
     """Relative to the objective, or to 1 where that is smaller."""
     return max(objective - bound, 0.0) / max(abs(objective), 1.0)
+
+
+def is_refuted(bound: float, objective: float, size: float) -> bool:
+    """Whether a lower bound is above a feasible objective by more than tolerances explain, where
+    that objective's terms are of this `size`."""
+    return not bound <= objective + 1e-6 * (1 + size)
 
 
 class NoSolutionError(Exception):

@@ -1,45 +1,92 @@
 """Chooses among the solvers, checks each answer, and tries the next when a check fails."""
 
 import threading
-from collections.abc import Iterator, Mapping
+import time
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from functools import partial
 from importlib import import_module
-from typing import Any
+from typing import Any, Self, TypeVar
 
 import numpy as np
 
 from tanteo.common.errors import SolverError, log
 from tanteo.solvers.backends import GUROBI, OPEN, Backend
+from tanteo.solvers.clock import Clock
 from tanteo.solvers.presolve import presolve
-from tanteo.solvers.program import Answer, NoSolutionError, Program, Request, Solution, Status
+from tanteo.solvers.program import (
+    Answer,
+    NoSolutionError,
+    Program,
+    Request,
+    Solution,
+    Status,
+    is_refuted,
+)
 from tanteo.solvers.residuals import infeasibility, residual
 from tanteo.solvers.settings import SolverSettings
 from tanteo.solvers.tangents import refine_parabolas
+from tanteo.solvers.workers import Workers
 
 # Relative residuals. An answer short of exact is kept if a careful second try is no better.
 EXACT = 1e-9
 ACCEPTABLE = 1e-6
 ACCEPTABLE_INTEGER = 1e-5  # the integers are then rounded, and the rest is solved again
 _REFINEMENTS = 100
+_ERRORS = {
+    Status.REFUSED: "{}'s licence refused a model, so the open solvers took it.",
+    Status.UNAVAILABLE: "{} could not be used, so the open solvers took its place.",
+    Status.FAILED: "{} failed on a model, so the next solver took it.",
+}
 
-
-class OutOfTimeError(SolverError):
-    pass
+Item = TypeVar("Item")
+Outcome = TypeVar("Outcome")
 
 
 class Solver:
-    """Solves the problems behind one result, and remembers who solved them."""
+    """Solves the problems behind one result within its time limit, and remembers who solved them.
+
+    Leaving its `with` block ends its threads, which gives back any licence.
+    """
 
     def __init__(self, settings: SolverSettings) -> None:
         self.settings = settings
+        self.clock, self.workers = Clock(settings.time_limit_s), Workers(settings.threads)
         self.used: set[str] = set()
         self.notes: list[str] = []
         self._refusers: set[str] = set()
+        self._threads_each = settings.threads
         self._lock = threading.Lock()
-        uses_gurobi = settings.name == "gurobi" or (
-            settings.name == "auto" and import_module("tanteo.solvers.gurobi").has_full_licence()
-        )
-        self.backends = (GUROBI, *OPEN) if uses_gurobi else OPEN
+        self.backends = (GUROBI, *OPEN) if self._wants_gurobi() else OPEN
+
+    def _wants_gurobi(self) -> bool:
+        if self.settings.name != "auto":
+            return self.settings.name == "gurobi"
+        try:
+            return bool(self.workers.run(import_module("tanteo.solvers.gurobi").has_full_licence))
+        except SolverError as error:
+            self._note_error(GUROBI, Answer(Status.UNAVAILABLE, message=str(error)))
+            return False
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, _kind: object, error: BaseException | None, _trace: object) -> None:
+        self.workers.close(is_interrupted=error is not None and not isinstance(error, Exception))
+
+    def in_parallel(self, work: Callable[[Item], Outcome], items: Sequence[Item]) -> list[Outcome]:
+        """The items at work share the threads. The solvers release Python's lock."""
+        threads = self._threads_each
+        if (at_once := min(threads, len(items))) <= 1:
+            return [work(item) for item in items]
+        pool, self._threads_each = ThreadPoolExecutor(at_once, "tanteo-block"), threads // at_once
+        try:
+            futures = [pool.submit(work, item) for item in items]
+            return [self.workers.outcome_of(future) for future in futures]
+        finally:
+            pool.shutdown(wait=not self.workers.stop.is_set, cancel_futures=True)
+            self._threads_each = threads
 
     def first_choice(self, program: Program) -> Backend | None:
         """Who would take such a problem, of those whose licence has refused nothing."""
@@ -61,11 +108,11 @@ class Solver:
                 line for line in record["warnings"].splitlines() if line not in self.notes
             ]
 
-    def convex(self, program: Program, seconds: float = np.inf) -> Solution:
+    def convex(self, program: Program) -> Solution:
         """The exact optimum of a problem without integers, with its duals."""
         nearly: Solution | None = None
         for _ in range(_REFINEMENTS):
-            answer = self._checked(program, Request(seconds))
+            answer = self._checked(program, Request())
             if answer is None and nearly and not refine_parabolas(program, nearly.x, ACCEPTABLE):
                 return nearly  # the last tangents were too close together to solve with
             if answer is None:
@@ -74,7 +121,7 @@ class Solver:
                     "that differ by many orders of magnitude are the usual cause."
                 )
             if answer.x is None or answer.duals is None:
-                raise OutOfTimeError(f"The time limit of {seconds:g} s passed with no schedule.")
+                raise self.clock.out_of_time("before the model was solved")
             nearly = Solution(program, answer.x, answer.duals, program.objective(answer.x))
             refined = refine_parabolas(program, answer.x)
             if refined is None:
@@ -96,6 +143,21 @@ class Solver:
                     (backend, careful) for careful in (False, True)[: 1 + backend.has_careful_mode]
                 )
 
+    def _ask(self, backend: Backend, program: Program, request: Request) -> Answer:
+        if request.seconds <= 0:
+            return Answer(Status.OUT_OF_TIME)
+        return self.workers.run(partial(backend.solve, program, request))
+
+    def _note_error(self, backend: Backend, answer: Answer) -> None:
+        if answer.status is Status.REFUSED:
+            if backend.name in self._refusers:
+                return
+            self._refusers.add(backend.name)
+        if answer.status is Status.UNAVAILABLE:
+            self.backends = OPEN  # each further try could wait long for a server
+        if said := " ".join(answer.message.split()):
+            self.note(f"{_ERRORS[answer.status].format(backend.title)} It said: {said}")
+
     def _checked(self, whole: Program, request: Request) -> Answer | None:
         reduction = presolve(whole)
         program = reduction.program
@@ -105,25 +167,37 @@ class Solver:
             )
         if request.start is not None:
             request = replace(request, start=request.start[reduction.is_free])
-        request = replace(request, threads=self.settings.threads)
+        request = replace(request, threads=self._threads_each, stop=self.workers.stop)
+        deadline = time.monotonic() + min(request.seconds, self.clock.seconds_to_solve)
         best: tuple[float, str, Answer] | None = None
         verdicts = 0
         for backend, careful in self._attempts(whole):
-            answer = backend.solve(program, replace(request, careful=careful or request.careful))
-            if answer.status is Status.REFUSED:
-                self._refusers.add(backend.name)
-                self.note("Gurobi's licence refused a model, so the open solvers took it.")
+            seconds = deadline - time.monotonic()
+            attempt = replace(request, seconds=seconds, careful=careful or request.careful)
+            answer = self._ask(backend, program, attempt)
+            if has_false_bound := _has_false_bound(program, answer, request.attained):
+                self.note(
+                    f"{backend.title} gave a bound above the cost of a "
+                    "feasible schedule. That bound was set aside, and the model solved another way."
+                )
+                answer = replace(answer, bound=-np.inf)
+            if answer.status in _ERRORS and answer.x is None:
+                self._note_error(backend, answer)
             elif answer.status is Status.OUT_OF_TIME and answer.x is None:
-                return answer
+                if not best:
+                    return answer
+                break
             elif answer.status is Status.INFEASIBLE:
                 verdicts += 1  # solvers have called feasible problems infeasible: ask two
                 if verdicts > 1 and not best and backend.proves_infeasibility:
                     raise NoSolutionError
             elif answer.x is not None:
                 error, answer = _measured(program, answer)
+                if has_false_bound:  # its schedule will do if no other solver gives one
+                    error = max(error, ACCEPTABLE)
                 if error <= ACCEPTABLE and (not best or error < best[0]):
                     best = error, backend.name, answer
-                if error <= EXACT or (best and careful):
+                if error <= EXACT or (best and careful and not has_false_bound):
                     break
         if best:
             self.used.add(best[1])
@@ -131,6 +205,15 @@ class Solver:
         if verdicts and not (program.is_integer.any() and program.curvature.any()):
             raise NoSolutionError
         return None
+
+
+def _has_false_bound(program: Program, answer: Answer, attained: float) -> bool:
+    size = abs(attained)
+    if answer.x is not None:
+        attained = min(attained, program.objective(answer.x))
+        size = program.size_of_objective(answer.x)
+    is_a_claim = answer.status in (Status.OPTIMAL, Status.OUT_OF_TIME) or answer.x is not None
+    return is_a_claim and answer.duals is None and is_refuted(answer.bound, attained, size)
 
 
 def _measured(program: Program, answer: Answer) -> tuple[float, Answer]:

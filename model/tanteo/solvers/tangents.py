@@ -1,5 +1,6 @@
 """Linear problems that lie below a quadratic one, so that their optimum bounds its own."""
 
+import time
 from dataclasses import replace
 
 import numpy as np
@@ -72,8 +73,12 @@ def solve_by_tangents(program: Program, request: Request) -> Answer:
     size = program.cost.size
     lowest = -program.cost / np.where(program.curvature > 0, program.curvature, np.inf)
     tangents = Tangents(program, np.clip(lowest, program.lower, program.upper), 0.0)
+    deadline = time.monotonic() + request.seconds
     for _ in range(60):
-        answer = highs.solve(tangents.below(program), replace(request, careful=False))
+        if request.stop.is_set:
+            raise KeyboardInterrupt
+        request = replace(request, seconds=deadline - time.monotonic(), careful=False)
+        answer = highs.solve(tangents.below(program), request)
         if answer.x is None or answer.duals is None:
             return answer
         answer = replace(answer, x=answer.x[:size], duals=answer.duals[: program.row_lower.size])

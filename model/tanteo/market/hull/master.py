@@ -110,6 +110,9 @@ class Master:
         )
         return solution
 
+    def go_cold(self) -> None:
+        self._problem.go_cold()
+
     def prices(self, solution: Solution) -> Floats:
         return prices_of(solution.row_duals, self.rows, self.hours)
 

@@ -10,16 +10,20 @@ promises, and shrinks when it does not. The maximum is Gribik, Hogan and Pope's 
 
 import time
 from collections.abc import Callable
+from contextlib import suppress
 
 import numpy as np
 
 from tanteo.common.arrays import Floats
+from tanteo.common.errors import SolverError
+from tanteo.common.names import figure
 from tanteo.market.balances import prices_of
 from tanteo.market.hull.first_prices import merit_order_prices
 from tanteo.market.hull.master import Master
 from tanteo.market.lagrangian import Lagrangian
 from tanteo.market.price_set import PriceSet
-from tanteo.solvers.program import NoSolutionError, Program, Solution, relative_gap
+from tanteo.solvers.clock import OutOfTimeError
+from tanteo.solvers.program import NoSolutionError, Program, Solution, is_refuted, relative_gap
 
 EXACT = 1e-10
 _NO_PRICE_IS_THIS_HIGH = 1e10
@@ -60,12 +64,39 @@ class HullSearch:
 
     def run(self, gap: float, seconds: float) -> None:
         deadline, gap = time.monotonic() + seconds, max(gap, EXACT)
-        while self.gap > gap:
-            if time.monotonic() >= deadline:
-                self._bound_from_above()
-                return
-            if not self._round(gap):
-                return
+        self._narrow(gap, deadline)
+        if self._have_crossed:
+            self.lagrangian.solver.note(
+                "The convex hull's lower bound passed its upper one. Both were set aside, and "
+                "found again with each master problem solved afresh."
+            )
+            self.master.go_cold()
+            self.lower, self.upper = self.lagrangian.at(self.prices).value, np.inf
+            self._narrow(gap, deadline)
+            self.refuse_crossed_bounds()
+
+    def _narrow(self, gap: float, deadline: float) -> None:
+        with suppress(OutOfTimeError):  # the bounds so far still hold
+            while self.gap > gap:
+                if time.monotonic() >= deadline:
+                    self._bound_from_above()
+                    return
+                if not self._round(gap):
+                    return
+
+    @property
+    def _have_crossed(self) -> bool:
+        case = self.lagrangian.case
+        bill = (abs(self.prices[:-1]) * abs(case["demand_mw"])).sum(axis=0) @ case.timeline.hours
+        return is_refuted(self.lower, self.upper, abs(self.upper) + bill)
+
+    def refuse_crossed_bounds(self) -> None:
+        if self._have_crossed:
+            raise SolverError(
+                f"The convex hull's lower bound, {figure(self.lower)}, is above the cost of a "
+                f"feasible mixture of schedules, {figure(self.upper)}, so neither can be trusted. "
+                "Try another solver, or another rule."
+            )
 
     def _confine(self, width: float) -> None:
         room = np.where(self._is_frozen, 0, width)

@@ -41,7 +41,9 @@ def best_plan_by_mip(
     except NoSolutionError:
         return replace(Plans.idle(*shape), profit=np.array([-np.inf]))
     best = search.best
-    assert best is not None
+    if best is None or not (search.is_within(0.0) or solver.clock.seconds_to_solve):
+        # A schedule short of the best would understate uplift, and overstate the hull's bound.
+        raise solver.clock.out_of_time(f"before the best response of {case['unit'][0]} was found")
     on = best.values("on", 1, time.stages)[:, time.stage] + case.is_hydro[:, None]
     output, pump, reserve = (best.values(name, *shape) for name in ("output", "pump", "reserve"))
     return Plans(np.array([-best.objective]), on, output - pump, pump, reserve)

@@ -1,6 +1,5 @@
 """Self-commitment on an exchange, against the central pool."""
 
-import time
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -50,8 +49,9 @@ def _compare(market: Market, seconds: float) -> _Compared:
     exchange = Exchange(market)
 
     def cleared(on: Flags) -> Outcome:
-        if outcome := exchange.outcome(on):
-            return outcome
+        with market.solver.clock.finishing():
+            if outcome := exchange.outcome(on):
+                return outcome
         raise SolverError("A commitment that met demand did not when it was solved again.")
 
     pool = cleared(market.schedule["on"][:, market.case.timeline.first_step] > 0.5)
@@ -62,13 +62,13 @@ def _compare(market: Market, seconds: float) -> _Compared:
 
 
 def solve_exchange(case: Case, pool: xr.Dataset, settings: SolverSettings) -> xr.Dataset:
-    solver, deadline = Solver(settings), time.monotonic() + settings.time_limit_s
-    solver.inherit(pool.attrs)
-    markets = markets_by_block(case, pool["unit_markup"].values, pool, solver)
-    compared = [
-        _compare(market, (deadline - time.monotonic()) / (len(markets) - at))
-        for at, market in enumerate(markets)
-    ]
+    with Solver(settings) as solver:
+        solver.inherit(pool.attrs)
+        markets = markets_by_block(case, pool["unit_markup"].values, pool, solver)
+        compared = [
+            _compare(market, solver.clock.seconds_to_search / (len(markets) - at))
+            for at, market in enumerate(markets)
+        ]
     pooled, own, findings = zip(*compared, strict=True)
     result = schedule_result(case, [outcome.solution for outcome in own], solver)
     prices, central = (

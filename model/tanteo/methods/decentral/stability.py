@@ -1,6 +1,7 @@
 """The search for a stable commitment in one block."""
 
 import time
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import chain, product
 from typing import NamedTuple
@@ -10,6 +11,7 @@ import numpy as np
 from tanteo.common.arrays import Flags
 from tanteo.common.names import counted, listing
 from tanteo.methods.decentral.outcomes import Exchange, Outcome
+from tanteo.solvers.clock import OutOfTimeError
 
 LISTED_DECISIONS = 12  # up to 4,096 commitments are listed
 _MOVES_IN_WORDS = 8
@@ -30,24 +32,31 @@ class Finding:
 
 def find_stable(exchange: Exchange, pool: Outcome, seconds: float) -> Finding:
     """The cheapest stable commitment of a small case, or the one that best responses lead to."""
-    deadline, decisions = time.monotonic() + seconds, int(exchange.is_free.sum())
-    if decisions > LISTED_DECISIONS:
-        return _by_best_responses(exchange, pool, deadline)
-    feasible = []
-    for states in product([False, True], repeat=decisions):
+    deadline = time.monotonic() + seconds
+    if exchange.is_free.sum() <= LISTED_DECISIONS:
+        with suppress(OutOfTimeError):
+            if found := _by_listing(exchange, pool, deadline):
+                return found
+    return _by_best_responses(exchange, pool, deadline)
+
+
+def _by_listing(exchange: Exchange, pool: Outcome, deadline: float) -> Finding | None:
+    """None if there is no time for it."""
+    feasible, half_way = [], (time.monotonic() + deadline) / 2
+    for states in product([False, True], repeat=int(exchange.is_free.sum())):
         on = pool.on.copy()
         on[exchange.is_free] = states
         if dispatch := exchange.dispatch(on):
             feasible.append((dispatch.objective, on))
-        if time.monotonic() > deadline - seconds / 2:
-            return _by_best_responses(exchange, pool, deadline)
+        if time.monotonic() > half_way:
+            return None
     listed = f"A listing finds {counted(len(feasible), 'commitment')} that can meet demand"
     for _, on in sorted(feasible, key=lambda pair: pair[0]):
         if (outcome := exchange.outcome(on)) and exchange.is_stable(outcome):
             found = _stable(exchange, outcome, f"{listed}, and this is the cheapest stable one.")
             return replace(found, found_by="listing")
         if time.monotonic() > deadline:
-            return _by_best_responses(exchange, pool, deadline)
+            return None
     moved = _by_best_responses(exchange, pool, deadline)
     account = f"{listed}, and none that is stable. {moved.account}"
     return replace(moved, account=account, found_by="listing")
@@ -68,10 +77,13 @@ def _by_best_responses(exchange: Exchange, now: Outcome, deadline: float) -> Fin
         turn_of[now.on.tobytes()] = len(turns)
         last_sound = now.on if now.meets_demand else last_sound
         entries = () if now.meets_demand else exchange.called_in(now)
-        unit, after = next(chain(exchange.switches(now), entries), (0, None))
-        if after is None:
-            return _at_rest(exchange, now, len(turns), last_sound)
-        if time.monotonic() > deadline:
+        try:
+            unit, after = next(chain(exchange.switches(now), entries), (0, None))
+            if after is None:
+                return _at_rest(exchange, now, len(turns), last_sound)
+        except OutOfTimeError:
+            after = None
+        if after is None or time.monotonic() > deadline:
             ending = f"Time ran out after {counted(len(turns), 'move')}."
             return Finding(last_sound, False, f"{ending} {_LAST_SOUND}")
         objective = now.solution.objective if now.meets_demand else np.inf

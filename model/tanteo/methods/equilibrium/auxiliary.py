@@ -31,10 +31,10 @@ def solve_auxiliary(
 ) -> xr.Dataset:
     """Minimise Σ cost + Σ h·(m·P + k·|MC|·(Δ⁺ + Δ⁻)), with P = P* + Δ⁺ − Δ⁻ and u binary."""
     check_penalty(penalty)
-    solver = Solver(settings)
     factor = penalty * penalty_scales(case, penalty_scale) * abs(day_ahead["marginal_cost"].values)
     conduct = Conduct(None, unit_markups(case, day_ahead), factor, day_ahead["firm_mw"].values)
-    result = feasible_schedule(case, day_ahead, conduct, solver)
+    with Solver(settings) as solver:
+        result = feasible_schedule(case, day_ahead, conduct, solver)
     result = result.assign(as_variables({"penalty": float(penalty), "deviation_penalty": factor}))
     result = recorded(result, "auxiliary", solver, penalty=penalty, penalty_scale=penalty_scale)
     return audit_settled(case, day_ahead, result)

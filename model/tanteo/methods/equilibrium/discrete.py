@@ -15,9 +15,9 @@ from tanteo.system.case import Case
 
 def solve_discrete(case: Case, day_ahead: xr.Dataset, settings: SolverSettings) -> xr.Dataset:
     """Minimise Σ cost + Σ h·½·θ·(P − F)², with u binary."""
-    solver = Solver(settings)
     conduct = Conduct(theta=day_ahead["theta"].values / MW_IN_A_GW)
-    result = feasible_schedule(case, day_ahead, conduct, solver)
+    with Solver(settings) as solver:
+        result = feasible_schedule(case, day_ahead, conduct, solver)
     return audit_settled(case, day_ahead, recorded(result, "discrete", solver))
 
 

@@ -5,7 +5,7 @@ import xarray as xr
 from tanteo.audit.equilibrium import audit_relaxed
 from tanteo.formulation.firms import Conduct
 from tanteo.inputs.firm_values import FirmValues, conjectures
-from tanteo.market.clearing import build_blocks, clear_convex, in_parallel
+from tanteo.market.clearing import build_blocks, clear_convex
 from tanteo.market.results import recorded, schedule_result
 from tanteo.market.schedule import over_all_blocks, read_prices
 from tanteo.results.variables import as_variables
@@ -20,10 +20,9 @@ MW_IN_A_GW = 1000
 def solve_relaxed(case: Case, theta: FirmValues, settings: SolverSettings) -> xr.Dataset:
     """Minimise Σ cost + Σ h·½·θ·(P − F)², with 0 ≤ u ≤ 1."""
     per_gw = conjectures(case, theta)
-    solver = Solver(settings)
     blocks = build_blocks(case, Conduct(theta=per_gw / MW_IN_A_GW))
-
-    solutions = in_parallel(lambda block: clear_convex(block, solver), blocks, solver)
+    with Solver(settings) as solver:
+        solutions = solver.in_parallel(lambda block: clear_convex(block, solver), blocks)
     result = schedule_result(case, solutions, solver)
     prices = over_all_blocks(read_prices, case, solutions)
     markup = per_gw / MW_IN_A_GW * (result["firm_mw"].values - case["forward_mw"])

@@ -5,12 +5,14 @@ import xarray as xr
 
 from tanteo.audit.pricing import audit_commitment
 from tanteo.common.arrays import Floats
+from tanteo.common.errors import SolverError
 from tanteo.formulation.firms import Conduct
 from tanteo.market.clearing import Block, Hints, build_blocks, commit_near
 from tanteo.market.hull.search import HullSearch
 from tanteo.market.lagrangian import Lagrangian
 from tanteo.market.results import recorded, schedule_result
 from tanteo.results.variables import as_variables
+from tanteo.solvers.clock import OutOfTimeError
 from tanteo.solvers.integer import LARGE
 from tanteo.solvers.program import NoSolutionError
 from tanteo.solvers.settings import SolverSettings
@@ -25,9 +27,12 @@ def hull_hints(block: Block, markup: Floats, solver: Solver) -> Hints:
         return Hints()
     try:
         search = HullSearch(Lagrangian(block.case, markup, solver))
-        search.run(1e-6, solver.settings.time_limit_s / 4)
+        search.run(1e-6, solver.clock.seconds_to_search / 4)
         mixture = list(search.master.mixture(search.unconfined()))
-    except NoSolutionError:
+    except (NoSolutionError, OutOfTimeError):
+        return Hints()
+    except SolverError:
+        solver.note("The convex hull failed as a guide, so the linear relaxation took its place.")
         return Hints()
     states = np.ones(markup.shape)
     states[search.master.units] = 0
@@ -38,12 +43,11 @@ def hull_hints(block: Block, markup: Floats, solver: Solver) -> Hints:
 
 def solve_commitment(case: Case, markup: Floats, settings: SolverSettings) -> xr.Dataset:
     """The auxiliary problem with no penalty. Demand and reserve still respond to price."""
-    solver = Solver(settings)
     blocks = build_blocks(case, Conduct(markup=markup), tight=True)
-
-    solutions = commit_near(
-        blocks, solver, None, lambda b: hull_hints(b, markup[:, b.steps], solver)
-    )
+    with Solver(settings) as solver:
+        solutions = commit_near(
+            blocks, solver, None, lambda b: hull_hints(b, markup[:, b.steps], solver)
+        )
     extras = {"unit_markup": markup, "period_objective": [found.objective for found in solutions]}
     result = schedule_result(case, solutions, solver).assign(as_variables(extras))
     return audit_commitment(case, recorded(result, "commitment", solver))

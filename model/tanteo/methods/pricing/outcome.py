@@ -1,6 +1,5 @@
 """One rule applied to every block of a case, as an audited result."""
 
-import time
 from collections.abc import Sequence
 from importlib import import_module
 from typing import Any
@@ -11,13 +10,14 @@ from numpy.typing import ArrayLike
 
 from tanteo.audit.pricing import audit_pricing
 from tanteo.common.arrays import Array, Floats
+from tanteo.common.errors import SolverError
 from tanteo.common.names import figure
 from tanteo.market.clearing import refuse_if_plainly_infeasible
 from tanteo.market.offers import Quote, markets_by_block
 from tanteo.market.results import labelled, recorded
 from tanteo.methods.pricing import uplift
 from tanteo.results.rule_names import SPARE_MW
-from tanteo.solvers.program import relative_gap
+from tanteo.solvers.program import is_refuted, relative_gap
 from tanteo.solvers.settings import SolverSettings
 from tanteo.solvers.solver import Solver
 from tanteo.system.case import Case
@@ -35,29 +35,31 @@ def apply_rule(
 ) -> xr.Dataset:
     """Without a commitment there are only prices."""
     refuse_if_plainly_infeasible(case)
-    solver, deadline = Solver(settings), time.monotonic() + settings.time_limit_s
-    options = {"wants_ranges": ranges, "spare_mw": spare_mw}
-    markets = markets_by_block(case, markup, commitment, solver, **options)
-    quote = import_module(f"tanteo.methods.pricing.rules.{rule.replace('-', '_')}").quote
-    quotes: list[Quote] = [
-        quote(market, (deadline - time.monotonic()) / (len(markets) - at))
-        for at, market in enumerate(markets)
-    ]
-    prices = case.timeline.joined([found.prices for found in quotes])
-    arrays: dict[str, Any] = {
-        "objective": sum(found.objective for found in quotes),
-        "period_objective": [found.objective for found in quotes],
-        **_split("price", prices),
-        **_alternatives(case, quotes, ranges),
-        **_bounds(quotes, commitment, solver),
-    }
-    plans = []
-    if commitment is not None:
-        bests = [m.lagrangian.at(found.prices) for m, found in zip(markets, quotes, strict=True)]
-        plans = [vars(best.plans) for best in bests]
-        figures = list(map(uplift.block_figures, markets, (q.prices for q in quotes), bests))
-        arrays |= _own_payments(case, commitment, quotes)
-        arrays |= uplift.totals(case, prices[:-1], figures, arrays.get("commitment_payment"))
+    with Solver(settings) as solver:
+        options = {"wants_ranges": ranges, "spare_mw": spare_mw}
+        markets = markets_by_block(case, markup, commitment, solver, **options)
+        quote = import_module(f"tanteo.methods.pricing.rules.{rule.replace('-', '_')}").quote
+        quotes: list[Quote] = [
+            quote(market, solver.clock.seconds_to_search / (len(markets) - at))
+            for at, market in enumerate(markets)
+        ]
+        prices = case.timeline.joined([found.prices for found in quotes])
+        arrays: dict[str, Any] = {
+            "objective": sum(found.objective for found in quotes),
+            "period_objective": [found.objective for found in quotes],
+            **_split("price", prices),
+            **_alternatives(case, quotes, ranges),
+            **_bounds(quotes, commitment, solver),
+        }
+        plans = []
+        if commitment is not None:
+            bests = [
+                m.lagrangian.at(found.prices) for m, found in zip(markets, quotes, strict=True)
+            ]
+            plans = [vars(best.plans) for best in bests]
+            figures = list(map(uplift.block_figures, markets, (q.prices for q in quotes), bests))
+            arrays |= _own_payments(case, commitment, quotes)
+            arrays |= uplift.totals(case, prices[:-1], figures, arrays.get("commitment_payment"))
     result = labelled(case, arrays)
     gap = result.get("gap", commitment["gap"] if commitment is not None else 0.0)
     result = recorded(result, "pricing", solver, rule=rule).assign_attrs(rule=rule, gap=float(gap))
@@ -82,9 +84,17 @@ def _bounds(
     if quotes[0].upper_bound is None:
         return {}
     uppers = np.array([found.upper_bound for found in quotes], float)
-    if commitment is not None:
-        uppers = np.minimum(uppers, commitment["period_objective"].values)
     lower = sum(found.objective for found in quotes)
+    if commitment is not None:
+        attained = commitment["period_objective"].values
+        size = abs(attained).sum() + abs(commitment["unit_cost"].values).sum()
+        if is_refuted(lower, attained.sum(), size):
+            raise SolverError(
+                f"The convex hull's lower bound, {figure(lower)}, is above the commitment's "
+                f"objective, {figure(attained.sum())}, so one of them is wrong. Solve the "
+                "commitment again, with another solver if there is one."
+            )
+        uppers = np.minimum(uppers, attained)
     upper = max(float(uppers.sum()), lower)
     gap = relative_gap(upper, lower) if np.isfinite(upper) else np.inf
     if gap > max(solver.settings.gap, 1e-8):

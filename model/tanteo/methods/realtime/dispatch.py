@@ -70,6 +70,7 @@ class Dispatcher:
     def _replan(self, case: Case, edges: Ints) -> float:
         solver, old = self._solver, {n: own[..., edges[:-1]] for n, own in self.plan.items()}
         markup = self._day.markup[:, edges[:-1]]
+        solver.clock.restart()  # each commitment is a model of its own
         (block,) = build_blocks(case, Conduct(markup=markup), tight=True)
         hints = hull_hints(block, markup, solver)._replace(guess=old["on"])
         (found,) = commit([block], solver, lambda _: hints, warns=False)

@@ -74,14 +74,15 @@ def solve_roll(
     options: Options,
     settings: SolverSettings,
 ) -> xr.Dataset:
-    solver, markup = Solver(settings), day_ahead["unit_markup"].values
+    markup = day_ahead["unit_markup"].values
     # The gap asked for is the commitments'. Any gap in a hull would pass for a change of price.
     rule = "restricted" if model == "restricted" else "convex-hull"
     quoted = apply_rule(case, rule, markup, day_ahead, replace(settings, gap=EXACT))
-    solver.inherit(day_ahead.attrs, quoted.attrs)
     ahead = all_prices(quoted)[:, paths[0].forecast_step]
     days = [Day(case, markup, path) for path in paths]
-    results = [_one_path(day, day_ahead, ahead, model, options, solver) for day in days]
+    with Solver(settings) as solver:
+        solver.inherit(day_ahead.attrs, quoted.attrs)
+        results = [_one_path(day, day_ahead, ahead, model, options, solver) for day in days]
     prices = np.array([result["price"] for result in results])
     over_paths = {
         "is_consistent": all(result["is_consistent"] for result in results),
@@ -105,6 +106,7 @@ def _one_path(
     pricing, gap = MODELS[model](day, ahead, options, solver), day_ahead.attrs["gap"]
     dispatcher, last_said = Dispatcher(day, sold, solver), time.monotonic()
     for moment in dispatcher:
+        solver.clock.restart()  # each step's pricing is a model of its own
         try:
             pricing.price(moment)
         except NoSolutionError:
@@ -116,6 +118,7 @@ def _one_path(
         if time.monotonic() > last_said + _QUIET_SECONDS:
             log.info(f"{model}: {moment.now + 1} of {day.hours.size} steps of {day.actual.name}.")
             last_said = time.monotonic()
+    solver.clock.restart()
     done, market = dispatcher.plan, Lagrangian(day.case, day.markup, solver)
     arrays = with_totals(day.case, done) | settle(market, sold, ahead, done, pricing.prices)
     return audit_roll(day.case, labelled(day.case, arrays).assign_attrs(gap=gap))

@@ -7,6 +7,7 @@ from tanteo.market.hull.condensing import condensed
 from tanteo.market.hull.search import EXACT, HullPrices, HullSearch
 from tanteo.market.offers import Market, Quote
 from tanteo.market.ties import choose_prices
+from tanteo.solvers.clock import OutOfTimeError
 from tanteo.solvers.program import NoSolutionError
 
 # Up to this many units × steps the hull is closed to rounding, whatever gap was asked for. That
@@ -30,11 +31,18 @@ def quote(market: Market, seconds: float) -> Quote:
 
 def nearest_optimal(search: HullSearch, preferred: Floats | float) -> Quote:
     """For a search that has closed."""
-    alternatives = HullPrices(search)
-    prices = (
-        search.prices if alternatives.is_unique.all() else choose_prices(alternatives, preferred)
-    )
-    value = search.lagrangian.at(prices).value
+    try:
+        alternatives = HullPrices(search)
+        is_unique = alternatives.is_unique.all()
+        prices = search.prices if is_unique else choose_prices(alternatives, preferred)
+        value = search.lagrangian.at(prices).value
+    except OutOfTimeError:
+        search.lagrangian.solver.note(
+            "The time limit passed before it was known which prices are unique."
+        )
+        return Quote(search.prices, search.lower, None, search.upper)
+    finally:
+        search.refuse_crossed_bounds()
     if not search.is_optimal(value):
         prices, value = search.prices, search.lower
     return Quote(prices, value, alternatives, max(search.upper, value))

@@ -10,7 +10,7 @@ def quote_from_duals(market: Market, block: Block, program: Program | None = Non
     """`program` is the block's own unless given. Either way no variable stays integer."""
     case, solver = market.case, market.solver
     with explaining(block, solver):
-        solution = solver.convex((program or block.program).relaxed(), solver.settings.time_limit_s)
+        solution = solver.convex((program or block.program).relaxed())
     alternatives = optimal_prices(case, solution, solver)
     prices = choose_prices(alternatives, market.preferred_prices)
     return Quote(prices, solution.objective, alternatives)
