@@ -51,6 +51,13 @@ def test_labels_are_local_starts_with_offsets_wherever_the_file_is_from(zone, st
     assert case.names("step") == [start.isoformat(" ", "minutes") for start in starts[:-1]]
 
 
+def test_local_times_beside_utc_give_the_labels_their_clock():
+    starts = pd.date_range("2024-11-03", periods=5, freq="h", tz="America/Denver")
+    rows = [f"{start.tz_convert('UTC'):%F %R},{start:%F %R},5" for start in starts]
+    case = case_of("start_utc,start_local,mw", rows)
+    assert case.names("step") == [start.isoformat(" ", "minutes") for start in starts]
+
+
 def entsoe_label(start):
     """Only the times of the repeated hour name their zone."""
     times = start, start + pd.Timedelta("15min")

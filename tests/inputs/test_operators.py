@@ -30,6 +30,7 @@ def levels(tmp_path):
         ['"First, a note"', '"Second, a note"', '"Third, a note"'],
         ["", "© 2024 The operator", "Generated,2024-02-01 10:00", "Rows,24"],
         ["2024 figures are provisional"],
+        ['"Provisional" figures, which may change'],
     ],
 )
 def test_whatever_follows_the_last_reading_is_left_out(levels, footer, caplog):

@@ -57,6 +57,7 @@ def test_the_title_of_price_paths(tmp_path):
         ("gas price,30", "A B", "row 4 (gas price): ignoring"),
         ("gas price,30,, / CO2 price (€/t),80,,", "A B", "rows 4 (gas price) and 5"),
         ("These figures are indicative, and may change.", "A B", "row 4: ignoring a note"),
+        ("All rights reserved.", "A B", "row 4: ignoring a note"),
         ("Brent,80,,", "A B Brent", "row 4 (Brent): read as a unit"),
         ("C,200,50", "A B C", "row 4: there are 3 cells under 4 headings"),
     ],

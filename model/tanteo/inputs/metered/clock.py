@@ -78,7 +78,8 @@ def read_times(download: Download, has_value: Flags, settings: Metering, faults:
     offset_s = np.where(np.isnan(stamps.offset_s), offset_s, stamps.offset_s)
     start, is_local = in_seconds(local) - offset_s, np.isnan(offset_s)
     if not is_local.any():
-        return Times(start, length, zone, offset_s, is_end, states_its_zone=True)
+        own = _local_offsets(columns.local, start, stamps.day_first)
+        return Times(start, length, zone, offset_s if own is None else own, is_end, True)
     if not (stated_zone or is_local.all()):
         stated_zone = written_in = summer_time.zone_with_offsets(
             start[~is_local], offset_s[~is_local], written_in
@@ -94,7 +95,17 @@ def read_times(download: Download, has_value: Flags, settings: Metering, faults:
         )
         in_utc, zone, written_in, stated_zone = in_seconds(local), "UTC", "UTC", None
     start = np.where(is_local, in_utc, start)
-    return Times(start, length, zone, written_in, is_end, bool(stated_zone))
+    own = _local_offsets(columns.local, start, stamps.day_first)
+    return Times(start, length, zone, written_in if own is None else own, is_end, bool(stated_zone))
+
+
+def _local_offsets(local: Column | None, start: Floats, day_first: bool) -> Floats | None:
+    """From a column of local times beside one in UTC."""
+    if local is None:
+        return None
+    offset_s = in_seconds(parse_timestamps(local.texts, day_first).clock) - start
+    is_a_zone = (abs(offset_s) <= 14 * HOUR).all() and np.ptp(offset_s) <= HOUR
+    return offset_s if is_a_zone and not (offset_s % 900).any() else None
 
 
 def _closing_midnights(local: Array) -> Flags:

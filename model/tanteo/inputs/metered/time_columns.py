@@ -36,6 +36,7 @@ class TimeColumns:
     time: Column | None
     end: Column | None
     zone: Column | None
+    local: Column | None  # the same times with no zone, beside a `date` that states one
 
     @property
     def beside_the_date(self) -> list[Column]:
@@ -64,7 +65,10 @@ def find_time_columns(download: Download) -> TimeColumns:
         peers = clocks if time else stamped
     start = time or date
     ends = [c for c in peers if marks_the_end(c) and heading_zone(c) == heading_zone(start)]
-    return TimeColumns(date, time, ends[0] if ends and not marks_the_end(start) else None, zone)
+    twins = (c for c in stamped if marks_the_end(c) == marks_the_end(date))
+    local = next((c for c in twins if _states_its_zone(date) and not _states_its_zone(c)), None)
+    end = ends[0] if ends and not marks_the_end(start) else None
+    return TimeColumns(date, time, end, zone, local)
 
 
 def without_midnight(stamp: str) -> str:

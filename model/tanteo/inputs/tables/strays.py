@@ -17,6 +17,7 @@ _PARAMETER = re.compile(
     re.IGNORECASE,
 )
 _NUMBERED = re.compile(r"^\w?\d|\d$|\d:\d")
+_FULL_STOP = re.compile(r" \S*\w\w[.!]$")  # and not that of S.A.
 _WORDS_IN_A_SENTENCE = 6
 
 
@@ -60,8 +61,10 @@ def _names_a_parameter(cell: Cell) -> bool:
 def _is_sentence(row: Row) -> bool:
     """Its commas may have split it into cells."""
     texts = [as_text(cell) for cell in row.cells if cell != ""]
-    is_long = len(" ".join(texts).split()) >= _WORDS_IN_A_SENTENCE
-    return is_long and (len(texts) == 1 or texts[-1][-1] in ".!") and not any(map(is_number, texts))
+    text = " ".join(texts)
+    is_long, has_a_stop = len(text.split()) >= _WORDS_IN_A_SENTENCE, _FULL_STOP.search(text)
+    is_prose = (is_long or has_a_stop) if len(texts) == 1 else (is_long and has_a_stop)
+    return text.startswith("©") or (bool(is_prose) and not any(map(is_number, texts)))
 
 
 def _unlike_the_rest(

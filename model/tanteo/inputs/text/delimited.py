@@ -7,6 +7,7 @@ from itertools import islice
 
 from tanteo.common.errors import InputError
 from tanteo.inputs import limits
+from tanteo.inputs.text.numbers import is_number
 from tanteo.inputs.text.sheet import (
     HEADING_SEARCH_ROWS,
     Cell,
@@ -18,6 +19,7 @@ from tanteo.inputs.text.sheet import (
 )
 
 SEPARATORS = ",;\t|"
+_LONGEST_NOTE = 2000
 
 
 def split_text(text: str, source: str, score: HeadingScore) -> Sheet:
@@ -48,20 +50,31 @@ def _headings_found(lines: list[str], separator: str, score: HeadingScore) -> fl
     return best_heading([Row(0, _split_line(line, separator)) for line in lines], score)[0]
 
 
+def _closing_notes(lines: list[str], separator: str) -> dict[int, str]:
+    """By place from 1, a file's last lines if they are prose, whose quotation marks are its own."""
+    notes = {at: clean(line) for at, line in enumerate(lines, start=1) if line.strip()}
+    cells = (cell.strip('" ') for at in notes for cell in lines[at - 1].split(separator))
+    is_prose = all(" " in note and len(note) < _LONGEST_NOTE for note in notes.values())
+    return notes if is_prose and not any(map(is_number, cells)) else {}
+
+
 def _rows(text: str, separator: str, source: str) -> list[Row]:
     if '" ' in text:
         text = re.sub(f'" +(?=[{re.escape(separator)}\n])', '"', text)
     # Strict, or one stray quotation mark would swallow the rows below it in silence.
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=True)
     rows: list[Row] = []
-    number = 0
+    number = lines_read = 0
     try:
         for number, raw in enumerate(reader, start=1):
             limits.require(len(raw), limits.COLUMNS, "columns", source)
             cells: list[Cell] = [clean(cell) for cell in raw]
             if any(cells) and not str(cells[0]).startswith("```"):
                 rows.append(Row(number, cells))
+            lines_read = reader.line_num
     except csv.Error as error:
+        if rows and (notes := _closing_notes(text.split("\n")[lines_read:], separator)):
+            return rows + [Row(number + at, [note]) for at, note in notes.items()]
         raise InputError(
             f"{source}, row {number + 1}: a quotation mark is opened and not closed, or a cell "
             f'is too long. Inside a quoted cell, write a quotation mark twice: "".'
