@@ -1,0 +1,28 @@
+"""Numba's compiler, with a cache that is never stale and need not be writable."""
+
+import hashlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from numba import njit
+
+from tanteo.common.errors import log
+
+
+def cached(function: Callable[..., Any]) -> Callable[..., Any]:
+    """For an entry point, whose callees must be in its own folder and not cached themselves.
+
+    Numba sees changes only to the function's own file, but keeps a cache for each qualified name.
+    """
+    sources = sorted(Path(function.__code__.co_filename).parent.glob("*.py"))
+    digest = hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()
+    function.__qualname__ += f"_{digest[:12]}"
+    try:
+        return njit(cache=True, nogil=True)(function)
+    except RuntimeError:  # neither the package's folder nor the user's cache can be written
+        log.warning(
+            "Compiled code cannot be kept, so each run spends some seconds on it. Set "
+            "NUMBA_CACHE_DIR to a folder that you can write to."
+        )
+        return njit(nogil=True)(function)
