@@ -7,7 +7,10 @@ from pytest import approx
 
 from tanteo import SolverSettings
 from tanteo.audit.findings import Audit
+from tanteo.audit.parties import free
 from tanteo.audit.plans import check_plans
+from tanteo.audit.responses import best_profits
+from tanteo.audit.water import best_hydro_profits
 from tanteo.market.response.by_mip import best_plan_by_mip
 from tanteo.market.response.plans import Leeway
 from tanteo.market.response.responder import Responder
@@ -59,10 +62,13 @@ def random_units(rng, is_chronological):
         inflows=f"unit,energy_mwh\nH,{demand['hours'].sum() * rng.uniform(0, 40):.2f}",
         cost_blocks="unit,size_mw,cost\nG0,30,0\nG0,30,4\nG0,40,15\nG1,70,-2\nG1,30,9",
         startup_costs="unit,hours_off,cost\nG0,1,50\nG0,3,600\nG2,0,0\nG2,2,300\nG2,5,900",
-        availability=keys.assign(
-            unit="G3",
-            availability=(shares := rng.choice([1, 1, 0.9, 0.6], steps)),
-            min_mw=shares * rng.choice([0, 0, 0, 0, 30], steps),
+        availability=pd.concat(
+            keys.assign(
+                unit=f"G{n}",
+                availability=(shares := rng.choice([1, 1, 1, 1, 0.9, 0.5, 0], steps)),
+                min_mw=shares * rng.choice([0, 0, 0, 0, 30], steps) * (n == 3),
+            )
+            for n in range(2, UNITS)
         ),
     )
 
@@ -80,7 +86,7 @@ def test_the_fast_best_response_is_the_mip_one(seed):
         leeway.may_start[is_narrowed[0]] = False
         leeway.is_forced[is_narrowed[1]] = True
         leeway.least[is_narrowed[2]] += 10
-        leeway.most[is_narrowed[3]] -= 30
+        leeway.most[is_narrowed[3] & (leeway.most > 0)] -= 30
         leeway.ramps_apply[is_narrowed[4]] = False
     solver = Solver(SolverSettings("open"))
     fast = Responder(case, solver, leeway).best_plans(price, reserve_price, must_run=must_run)
@@ -92,3 +98,7 @@ def test_the_fast_best_response_is_the_mip_one(seed):
         audit = Audit(case, {}, "plans")
         check_plans(audit, case, vars(fast), price, reserve_price)
         assert audit.failures == []
+        if seed % 5 != 2 and not must_run:
+            prices = audit.case, price, reserve_price
+            audited = best_profits(*prices, free(audit.case, True)) + best_hydro_profits(*prices)
+            assert audited == approx(fast.profit, rel=1e-6, abs=1e-3)

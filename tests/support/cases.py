@@ -166,6 +166,33 @@ def random_case(seed, **features):
     return make_case(**random_tables(seed, **features))
 
 
+def random_outages(seed, **features):
+    """Each of the three units is out, or derated, in about a third of the steps."""
+    tables, rng = random_tables(seed, **features), np.random.default_rng([seed, 2])
+    demand, units = tables["demand"], tables["units"]
+    is_chronology = "time" in demand
+    if is_chronology:  # one step more leaves room for a return
+        tables["demand"] = demand = pd.concat([demand, demand[-1:].assign(time=4)])
+        demand["demand_mw"] += 200  # room for whatever must run
+        if "contracts" in tables:
+            del tables["contracts"]
+    keys = demand[["time"] if is_chronology else ["period", "subperiod"]].drop_duplicates()
+    tables["availability"] = pd.concat(
+        keys.assign(unit=unit, availability=rng.choice([1, 1, 1, 0.4, 0, 0], len(keys)))
+        for unit in ("G1", "G2", "G3")
+    )
+    must_run = rng.random(len(units)) < 0.2
+    if "initial_hours" in units:
+        must_run &= ~(-units["initial_hours"] < units["min_down_hours"]) | (
+            units["initial_hours"] > 0
+        )
+    units["must_run"] = (
+        must_run * (units["unit"] != "spare") * (is_chronology | (units["min_mw"] < 50)) * 1
+    )
+    units.loc[units["unit"] == "spare", "capacity_mw"] = 700
+    return tables
+
+
 def random_theta(seed):
     rng = np.random.default_rng([seed, 1])
     return 0 if rng.random() < 0.3 else {"default": rng.choice([0, 50]), "B": rng.choice([20, 300])}

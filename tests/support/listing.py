@@ -65,31 +65,41 @@ def sequences(case, unit):
         return
     for states in itertools.product([0, 1], repeat=time.stages):
         on = np.array(states)[time.stage]
-        if (case["must_run"][unit] and not on.all()) or (
-            case["must_take_mw"][unit] * (1 - on)
-        ).any():
+        out = out_of_service(case, unit)
+        if (on * out).any() or (case["must_take_mw"][unit] * (1 - on)).any():
             continue
-        cost = (
-            _chronology(case, unit, states) if time.is_chronological else _weeks(case, unit, states)
-        )
-        if cost is not None:
+        count = _chronology if time.is_chronological else _weeks
+        if (cost := count(case, unit, states, out[time.first_step])) is not None:
             yield on, cost
 
 
-def _weeks(case, unit, states):
-    starts = sum(now > before for now, before in zip(states, np.roll(states, 1), strict=True))
-    each = case["tier_cost"][unit].max() + case["shutdown_cost"][unit]
-    return starts * each * case.timeline.hours.sum() / 168
+def out_of_service(case, unit):
+    stage, shares = case.timeline.stage, case["availability"][unit]
+    return np.array([not case.is_hydro[unit] and not shares[stage == s].any() for s in stage])
 
 
-def _chronology(case, unit, states):
+def _weeks(case, unit, states, out):
+    cost = 0.0
+    for is_on, was_on, is_out in zip(states, np.roll(states, 1), out, strict=True):
+        if case["must_run"][unit] and not (is_on or is_out):
+            return None
+        cost += (is_on > was_on) * case["tier_cost"][unit].max()
+        cost += (is_on < was_on and not is_out) * case["shutdown_cost"][unit]
+    return cost * case.timeline.hours.sum() / 168
+
+
+def _chronology(case, unit, states, out):
     was_on, age, cost = case["initial_hours"][unit] > 0, abs(case["initial_hours"][unit]), 0.0
-    for is_on, hours in zip(states, case.timeline.hours, strict=True):
+    for is_on, is_out, hours in zip(states, out, case.timeline.hours, strict=True):
+        may_switch = age + 1e-9 >= case["min_up_hours" if was_on else "min_down_hours"][unit]
+        if case["must_run"][unit] and not (is_on or is_out) and (was_on or may_switch):
+            return None
         if is_on != was_on:
-            if age + 1e-9 < case["min_up_hours" if was_on else "min_down_hours"][unit]:
+            if not (may_switch or is_out):
                 return None
             reached = case["tier_hours"][unit] <= min(age, 1e30) + 1e-9
-            cost += case["tier_cost"][unit][reached].max() if is_on else case["shutdown_cost"][unit]
+            stopping = 0 if is_out else case["shutdown_cost"][unit]
+            cost += case["tier_cost"][unit][reached].max() if is_on else stopping
             age = 0.0
         was_on, age = is_on, age + hours
     return cost
@@ -107,6 +117,11 @@ def add_unit(problem, case, unit, on, switching_cost, weight):
     hours = case.timeline.hours
     problem.cost[weight] += switching_cost + own("no_load_cost") * (hours @ on)
     outputs, reserves, water = [], [], []
+    ceilings = [own("initial_mw"), *(own("availability") * own("capacity_mw"))]
+    floors = [
+        own("initial_mw"),
+        *np.maximum(own("availability") * own("min_mw"), own("must_take_mw")),
+    ]
     for t, h in enumerate(hours):
         p = problem.variable(h * own("variable_cost"), h * own("quadratic_cost"))
         pump, r = problem.variable(), problem.variable()
@@ -115,6 +130,8 @@ def add_unit(problem, case, unit, on, switching_cost, weight):
         at_most([(p, 1), (r, 1)], available * own("capacity_mw"))
         at_most([(pump, 1)], available * own("pump_mw"))
         at_most([(r, 1)], own("max_reserve_mw"))
+        if case.is_hydro[unit] and not own("pump_mw"):
+            at_most([(r, 1)], own("inflow_mwh")[0])
         if own("block_mw").any():
             blocks = [problem.variable(h * cost) for cost in own("block_cost")]
             for block, size in zip(blocks, own("block_mw"), strict=True):
@@ -126,11 +143,17 @@ def add_unit(problem, case, unit, on, switching_cost, weight):
             before, known = (outputs[-1][0][0], 0) if t else (weight, own("initial_mw"))
             factor = 1 if t else known
             if was_on and on[t]:
-                at_most([(p, 1), (r, 1), (before, -factor)], h * own("ramp_up_mw"))
-                at_most([(p, -1), (before, factor)], h * own("ramp_down_mw"))
+                at_most(
+                    [(p, 1), (r, 1), (before, -factor)],
+                    max(h * own("ramp_up_mw"), floors[t + 1] - floors[t]),
+                )
+                at_most(
+                    [(p, -1), (before, factor)],
+                    max(h * own("ramp_down_mw"), ceilings[t] - ceilings[t + 1]),
+                )
             elif on[t]:
                 at_most([(p, 1), (r, 1)], own("startup_ramp_mw"))
-            elif was_on:
+            elif was_on and own("availability")[t]:
                 at_most([(before, factor)], own("shutdown_ramp_mw"))
                 if t:
                     at_most([(before, 1), *reserves[-1]], own("shutdown_headroom_mw"))

@@ -1,1 +1,4 @@
-"""Checks a result against its Case with NumPy, sharing no code with the formulation."""
+"""Checks a result against its Case, with costs, limits and best responses of its own.
+
+It reads a case's variables, its timeline and its labels, and nothing that the methods derive.
+"""

@@ -3,6 +3,7 @@
 import numpy as np
 
 from tanteo.audit.findings import Audit
+from tanteo.audit.limits import is_out
 from tanteo.audit.physics import BY_UNIT, switches
 from tanteo.common.arrays import Floats
 from tanteo.system.case import Case
@@ -50,7 +51,9 @@ def production_cost(audit: Audit) -> tuple[Floats, Floats]:
     """By unit and step: the whole cost, and the part that is starts and stops."""
     case, time, on, start = audit.case, audit.case.timeline, audit["on"], audit["start"]
     stop = switches(case, on, start)[1]
-    switching = _startup_cost(case, start, stop) + case["shutdown_cost"][:, None] * stop
+    switching = _startup_cost(case, start, stop) + case["shutdown_cost"][:, None] * stop * ~is_out(
+        case
+    )
     switching *= time.repeats[time.stage] * time.hours / time.stage_hours[time.stage]
     cost = time.hours * hourly_cost(case, on, audit["output_mw"] + audit["pump_mw"]) + switching
     return cost, switching
@@ -68,12 +71,12 @@ def check_costs(audit: Audit) -> None:
     audit.equal("firm output", audit["firm_mw"], case.shares @ audit["output_mw"], "firm step")
 
 
-def lost_value(case: Case, demand_mw: Floats, reserve_bought_mw: Floats) -> float:
+def lost_value(case: Case, demand_mw: Floats, reserve_bought_mw: Floats) -> Floats:
     """The utility of the demand forgone, and the value of the reserve not bought."""
     slope = np.where(case["slope_mw"] > 0, case["slope_mw"], np.inf)
     utility = (case["demand_mw"] - demand_mw) ** 2 / (2 * slope)
     reserve = (case["reserve_block_mw"] - reserve_bought_mw) * case["reserve_block_value"]
-    return float((utility.sum(axis=0) + reserve.sum(axis=0)) @ case.timeline.hours)
+    return np.array([own.sum(axis=0) @ case.timeline.hours for own in (utility, reserve)])
 
 
 def check_objective(audit: Audit, conduct_terms: Floats) -> None:
@@ -81,7 +84,7 @@ def check_objective(audit: Audit, conduct_terms: Floats) -> None:
     case, objective = audit.case, float(audit["objective"])
     added = conduct_terms * case.timeline.hours
     expected = audit["cost"] + added.sum()
-    expected += lost_value(case, audit["demand_mw"], audit["reserve_bought_mw"])
+    expected += lost_value(case, audit["demand_mw"], audit["reserve_bought_mw"]).sum()
     size = abs(audit["unit_cost"]).sum() + abs(added).sum()
     audit.equal("objective", objective, expected, size=size)
     audit.at_most("bound", audit["bound"], objective, size=size)

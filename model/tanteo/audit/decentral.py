@@ -4,17 +4,24 @@ import numpy as np
 import xarray as xr
 
 from tanteo.audit.findings import Audit
-from tanteo.audit.pricing import check_commitment, earnings, turnover
+from tanteo.audit.parties import check_restricted_prices, earnings, turnover
+from tanteo.audit.pricing import check_commitment
 from tanteo.common.arrays import Floats
 from tanteo.system.case import Case
+
+_MOST_BIDS = 1000
 
 
 def audit_exchange(case: Case, pool: xr.Dataset, result: xr.Dataset) -> xr.Dataset:
     audit = Audit(case, result, "exchange")
     check_commitment(audit)
-    size, earned = turnover(audit, audit), earnings(audit, audit)
-    audit.equal("profit", audit["profit"], earned.sum(axis=1), "unit", size)
+    check_restricted_prices(audit, audit)
+    markup = audit["unit_markup"]
+    size, earned = turnover(audit, markup), earnings(audit, audit, markup)
+    audit.equal("exchange profit", audit["profit"], earned.sum(axis=1), "unit", size)
     audit.at_most("the pool is cheapest", pool["bound"], audit["objective"], size=size.sum())
+    loss = audit["objective"] - pool["objective"]
+    audit.equal("loss of efficiency", audit["efficiency_loss"], loss, size=size.sum())
     can_stay_off = ~(case["must_run"] | case.is_hydro | case["must_take_mw"].any(axis=1))
     can_stay_off &= audit.case["initial_hours"] < 0
     for steps, is_stable in zip(case.timeline.blocks, audit["period_is_stable"], strict=True):
@@ -23,8 +30,26 @@ def audit_exchange(case: Case, pool: xr.Dataset, result: xr.Dataset) -> xr.Datas
     return audit.passed(result)
 
 
+def _best_bids_profit(prices: Floats, weight: Floats, margins: Floats, fixed_cost: float) -> float:
+    """A longest path through each hour's bids, with the starts between two counted in a table.
+
+    Of many prices it tries an even sample, which can only earn less than the best.
+    """
+    best, before = np.zeros(1), np.zeros(weight.size, int)
+    for price, margin in zip(prices.T, margins.T, strict=True):
+        bids = np.unique(price)
+        bids = bids[:: -(-bids.size // _MOST_BIDS)]
+        accepts = np.searchsorted(bids, price, "right")  # a path runs under bids 0 to this − 1
+        paths = np.zeros((best.size, bids.size + 2))
+        np.add.at(paths, (before, accepts), weight)
+        starts = paths.cumsum(axis=0)[:, ::-1].cumsum(axis=1)[:, -2::-1]
+        earned = np.bincount(accepts, weight * margin, bids.size + 2)[::-1].cumsum()[-2::-1]
+        best, before = (best[:, None] - fixed_cost * starts).max(axis=0) + earned, accepts
+    return float(best.max())
+
+
 def audit_bids(result: xr.Dataset, fixed_cost: float, capacity_mw: float) -> xr.Dataset:
-    """Each profit is added up again, hour by hour, and none may beat the best."""
+    """Each profit is added up again, hour by hour, and the best is found a second time."""
     audit = Audit(None, result, "bid")
     prices, cost, best = (
         audit["hourly_price"],
@@ -44,9 +69,12 @@ def audit_bids(result: xr.Dataset, fixed_cost: float, capacity_mw: float) -> xr.
     audit.equal("probabilities", audit["probability"].sum(), 1)
     audit.equal("expected profit", audit["expected_profit"], profit(audit["bids"]), size=size)
     audit.equal("ties", [profit(bids) for bids in audit["ties"]], best, size=size)
-    for other in ("expected_profit", "expected_profit_at_cost"):
-        audit.at_most("the best is best", audit[other], best, size=size)
+    at_cost = profit(np.full(prices.shape[1], cost))
+    audit.equal("profit at cost", audit["expected_profit_at_cost"], at_cost, size=size)
+    most = _best_bids_profit(
+        prices, audit["probability"], (prices - cost) * capacity_mw, fixed_cost
+    )
+    audit.at_most("no bids earn more", most, best, size=size)
     loss = best - profit(audit["bids_if_independent"])
-    audit.equal("loss", audit["loss_from_ignoring_correlation"], loss, size=size)
-    audit.at_most("no bid earns nothing", 0, best, size=size)
+    audit.equal("loss from independence", audit["loss_from_ignoring_correlation"], loss, size=size)
     return audit.passed(result)

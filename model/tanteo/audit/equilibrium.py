@@ -5,8 +5,9 @@ import xarray as xr
 
 from tanteo.audit.costs import check_costs, check_objective
 from tanteo.audit.findings import Audit
+from tanteo.audit.parties import check_prices_clear, earnings, free, seen_prices
 from tanteo.audit.physics import check_schedule
-from tanteo.audit.rescheduling import check_no_unit_would_reschedule
+from tanteo.audit.responses import best_profits, bound_by_water_value
 from tanteo.system.case import Case
 
 BY_FIRM = "firm step"
@@ -22,14 +23,11 @@ def audit_relaxed(case: Case, result: xr.Dataset) -> xr.Dataset:
     audit.equal("markup", audit["markup"], markup, BY_FIRM)
     spent = (audit["marginal_cost"] + markup) * demand.sum(axis=0)
     audit.equal("marginal cost", spent, (price * demand).sum(axis=0), BY_FIRM, demand.sum(axis=0))
-    check_no_unit_would_reschedule(audit, price[case.bus_of_unit] - case.shares.T @ markup)
-    wanted = (case["demand_mw"] - case["slope_mw"] * price).clip(0)
-    audit.equal("equilibrium: demand", demand, wanted, "bus step", case["demand_mw"])
-    surplus = case["reserve_block_value"] - audit["reserve_price"]
-    best = (surplus.clip(0) * case["reserve_block_mw"]).sum(axis=0)
-    got = (surplus * audit["reserve_bought_mw"]).sum(axis=0)
-    size = (case["reserve_block_value"] * case["reserve_block_mw"]).sum(axis=0)
-    audit.at_most("equilibrium: reserve bought", best, got, "step", size)
+    own = case.shares.T @ markup
+    said = {"output_mw": audit["output_mw"], "profit": earnings(audit, audit, own).sum(axis=1)}
+    seen = audit.case, seen_prices(audit, own), audit["reserve_price"]
+    best = best_profits(*seen, free(audit.case, False), said)
+    check_prices_clear(audit, audit, best + bound_by_water_value(*seen, audit["water_value"]), own)
     return audit.passed(result)
 
 
@@ -61,7 +59,8 @@ def _check_payments(audit: Audit, ahead: Audit) -> None:
     noise = 1e-3 * abs(audit["unit_cost"]).sum(axis=0)
     audit.equal("additional revenue", audit["unit_additional_revenue"], owed, "unit step", noise)
     audit.equal("additional revenue", audit["firm_additional_revenue"], by_firm, BY_FIRM, noise)
-    audit.equal("units and firms add up", owed.sum(axis=0), by_firm.sum(axis=0), "step", noise)
+    totals = [audit[f"{who}_additional_revenue"].sum(axis=0) for who in ("unit", "firm")]
+    audit.equal("units and firms add up", totals[0], totals[1], "step", noise)
     audit.equal(
         "total additional revenue", audit["additional_revenue"], owed.sum(), size=noise.sum()
     )
@@ -81,10 +80,10 @@ def _check_payments(audit: Audit, ahead: Audit) -> None:
     audit.equal("deviation", audit["deviation_mwh"], deviation, BY_FIRM, size)
     for name, statistic in (("std", np.std), ("max", np.max), ("min", np.min)):
         expected = statistic(deviation[case.is_strategic])
-        audit.equal(f"deviation {name}", audit[f"deviation_{name}_mwh"], expected, size=size)
+        audit.equal("deviation statistics", audit[f"deviation_{name}_mwh"], expected, size=size)
     for name, part, whole in (
         ("cost_increase_pct", audit["cost"] - ahead["cost"], ahead["cost"]),
         ("price_increase_pct", owed.sum(), (ahead["price"] * demand_mwh).sum()),
     ):
         if abs(whole) > 1e-6:
-            audit.equal(name, audit[name], 100 * part / abs(whole))
+            audit.equal("percentages", audit[name], 100 * part / abs(whole))

@@ -1,131 +1,116 @@
-"""The best relaxed profit of a unit whose ramps, minimum times or tiers link its steps.
+"""A thermal unit's best profit with every limit that links its steps, written out a second time."""
 
-That is a linear programme with fractional corners, so it is written out here a second time, as
-NumPy rows, and handed to SciPy.
-"""
+from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
+from tanteo.audit import limits
 from tanteo.audit.costs import energy_cost
-from tanteo.common.arrays import Floats
+from tanteo.audit.programme import Programme
+from tanteo.common.arrays import Floats, Ints
 from tanteo.system.case import Case
 from tanteo.system.timeline import MOMENT
 
 
-def best_linked_profit(case: Case, unit: int, price: Floats, reserve_price: Floats) -> float:
-    from scipy.optimize import linprog
+class Freedom(NamedTuple):
+    """What units may choose: states between these two, by unit and step."""
 
-    problem = _UnitProblem(case, unit)
-    time, own = case.timeline, problem.own
-    gain = time.hours * (price - energy_cost(case)[unit]) @ problem.output
-    gain += time.hours * reserve_price @ problem.reserve
-    gain -= time.hours * own("no_load_cost") @ problem.by_step @ problem.on
-    gain -= time.repeats * own("tier_cost").max() @ problem.start
-    gain -= time.repeats * own("shutdown_cost") @ problem.stop
-    for block, cost in zip(problem.blocks, own("block_cost"), strict=True):
-        gain -= time.hours * cost @ block
-    for warm, cost in zip(problem.warm, own("tier_cost"), strict=False):
-        gain += time.repeats * (own("tier_cost").max() - cost) @ warm
-    rows, limits = zip(*problem.rows, strict=True)
-    best = linprog(-gain, sparse.vstack(rows), np.concatenate(limits))
-    return float(-best.fun) if best.success else np.nan
+    least: Floats
+    most: Floats
+    is_binary: bool
+    blocks_at_full_size: bool = False
 
 
-class _UnitProblem:
-    """Each variable is a matrix that picks its columns, and each constraint is `row ≤ limit`."""
+class UnitProblems:
+    """`price` is by unit and step. Quadratic costs have their first tangents at `near`."""
 
-    def __init__(self, case: Case, unit: int) -> None:
-        self.case, self.unit, time = case, unit, case.timeline
-        tiers = np.isfinite(self.own("tier_hours")).sum() - 1
-        sizes = [time.stages] * (3 + tiers) + [time.steps] * (2 + case.size("block"))
-        identity = sparse.eye_array(sum(sizes), format="csr")
-        parts = [
-            identity[end - size : end] for size, end in zip(sizes, np.cumsum(sizes), strict=True)
-        ]
-        self.on, self.start, self.stop, *self.warm = parts[: 3 + tiers]
-        self.output, self.reserve, *self.blocks = parts[3 + tiers :]
-        self.by_step = sparse.eye_array(time.stages, format="csr")[time.stage]
-        self.rows: list[tuple[sparse.csr_array, Floats]] = []
-        # The state before: another stage's, or for the first of a chronology a known number.
-        shift = sparse.eye_array(time.stages + 1, time.stages, format="csr")[time.before]
-        self.was_on = (time.before < 0) * float(self.own("initial_hours") > 0)
-        self.on_before, self.shift = shift @ self.on, shift
-        self._add_states()
-        self._add_output()
-        if case.has_ramps[unit]:
-            self._add_ramps()
-
-    def own(self, name: str) -> Floats:
-        return np.asarray(self.case[name][self.unit], float)
-
-    def _at_most(self, rows: sparse.csr_array, limit: Floats | float) -> None:
-        limits = np.broadcast_to(limit, rows.shape[0])
-        self.rows.append((sparse.csr_array(rows)[np.isfinite(limits)], limits[np.isfinite(limits)]))
-
-    def _ago(self, least: float, most: float) -> sparse.csr_array:
-        """Sums the other stages that began from `least` to just under `most` hours before each."""
-        time = self.case.timeline
-        stages = np.arange(time.stages)
-        if most <= least:
-            return sparse.csr_array((time.stages, time.stages))
-        first, end = (
-            np.minimum(np.searchsorted(time.begins, time.begins - hours + MOMENT, "right"), stages)
-            for hours in (most, least)
+    def __init__(
+        self, case: Case, price: Floats, reserve_price: Floats, freedom: Freedom, near: Floats
+    ) -> None:
+        self.case, self.freedom, self.near = case, freedom, near
+        self.margin, self.reserve_price = price - energy_cost(case), reserve_price
+        self.ceiling, self.ramps = limits.ceiling(case), limits.ramps(case)
+        self.is_out, self.lost = limits.is_out(case), limits.lost_before_a_stop(case)
+        self.held_since = (
+            limits.earliest_binding_start(case),
+            limits.earliest_within(case, case["min_down_hours"]),
         )
-        columns = np.concatenate([np.arange(*span) for span in zip(first, end, strict=True)])
-        at = np.repeat(stages, end - first), columns
-        return sparse.csr_array((np.ones(columns.size), at), (time.stages, time.stages))
 
-    def _add_states(self) -> None:
-        time, initial = self.case.timeline, self.own("initial_hours")
-        change = self.start - self.stop - self.on + self.on_before
-        self._at_most(change, -self.was_on)
-        self._at_most(-change, self.was_on)
-        up, down = float(self.own("min_up_hours")), float(self.own("min_down_hours"))
-        self._at_most(self.start + self._ago(0, up) @ self.start - self.on, 0)
-        self._at_most(self.stop + self._ago(0, down) @ self.stop + self.on, 1)
-        self._at_most(-self.on, -self.own("must_run"))
-        elapsed = abs(initial) + time.begins[time.first_step] + MOMENT
-        self._at_most(-self.on, -1.0 * ((initial > 0) & (elapsed < up)))
-        self._at_most(self.on, 1.0 - ((initial < 0) & (elapsed < down)))
-        edges = self.own("tier_hours")
-        for warm, least, most in zip(self.warm, edges, edges[1:], strict=False):
-            since_first = (initial < 0) & (elapsed >= least) & (elapsed < most)
-            self._at_most(warm - self._ago(least, most) @ self.stop, since_first * 1.0)
-        if self.warm:
-            self._at_most(sum(self.warm) - self.start, 0)
+    def best_profit(self, unit: int, enough: float) -> float:
+        problem = Programme()
+        on, start, stop = self._states(problem, unit)
+        self._tiers(problem, unit, start, stop)
+        output, reserve = self._output(problem, unit, on[self.case.timeline.stage])
+        if limits.is_ramped(self.case)[unit]:
+            self._ramps(problem, unit, (on, start, stop), output, reserve)
+        return problem.best(enough)[0]
 
-    def _add_output(self) -> None:
-        on = self.by_step @ self.on
-        available = sparse.diags_array(self.own("availability")) @ on
-        self._at_most(float(self.own("min_mw")) * available - self.output, 0)
-        self._at_most(self.output + self.reserve - float(self.own("capacity_mw")) * available, 0)
-        self._at_most(-self.output, -self.own("must_take_mw"))
-        self._at_most(self.reserve, self.own("max_reserve_mw"))
-        for block, size in zip(self.blocks, self.own("block_mw"), strict=True):
-            self._at_most(block - size * on, 0)
-        if self.own("block_mw").any():
-            self._at_most(self.output - sum(self.blocks), 0)
-            self._at_most(sum(self.blocks) - self.output, 0)
+    def _states(self, problem: Programme, i: int) -> tuple[Ints, Ints, Ints]:
+        case, time, first = self.case, self.case.timeline, self.case.timeline.first_step
+        bounds = self.freedom.least[i, first], self.freedom.most[i, first]
+        no_load = time.stage_hours * case["no_load_cost"][i]
+        on = problem.variables(-no_load, *bounds, whole=self.freedom.is_binary)
+        start = problem.variables(-time.repeats * case["tier_cost"][i].max())
+        stop = problem.variables(-time.repeats * case["shutdown_cost"][i] * ~self.is_out[i, first])
+        was_on = (time.before < 0) * float(case["initial_hours"][i] > 0)
+        change = (1, on), (-1.0 * (time.before >= 0), on[time.before]), (-1, start), (1, stop)
+        problem.rows(was_on, was_on, *change)
+        end = np.arange(time.stages) + 1
+        _add_spans(problem, problem.at_most(0, (-1, on)), 1, start, self.held_since[0][i], end)
+        _add_spans(problem, problem.at_most(1, (1, on)), 1, stop, self.held_since[1][i], end)
+        return on, start, stop
 
-    def _add_ramps(self) -> None:
-        hours, capacity = self.case.timeline.hours, self.own("capacity_mw")
+    def _tiers(self, problem: Programme, i: int, start: Ints, stop: Ints) -> None:
+        """A start gets back the saving of a tier within whose hours the unit stopped."""
+        case, edges = self.case, self.case["tier_hours"][i]
+        one_tier = problem.at_most(0, (-1, start))
+        offline = case.timeline.begins - min(case["initial_hours"][i], 0) + MOMENT
+        for k in range(np.isfinite(edges).sum() - 1):
+            saving = case["tier_cost"][i].max() - case["tier_cost"][i, k]
+            warm = problem.variables(np.full(start.size, saving))
+            problem.add(one_tier, 1, warm)
+            at_first = (
+                (case["initial_hours"][i] < 0) & (edges[k] <= offline) & (offline < edges[k + 1])
+            )
+            since, until = limits.earliest_within(case, edges[[k + 1, k]])
+            _add_spans(problem, problem.at_most(at_first, (1, warm)), -1, stop, since, until)
 
-        def limit(name: str, per: Floats) -> sparse.dia_array:
-            given = self.own(name) * per
-            return sparse.diags_array(np.where(np.isinf(given), capacity, given))
+    def _output(self, problem: Programme, i: int, on: Ints) -> tuple[Ints, Ints]:
+        case, hours, most = self.case, self.case.timeline.hours, self.ceiling[i]
+        square = hours * case["quadratic_cost"][i]
+        output = problem.variables(
+            hours * self.margin[i], case["must_take_mw"][i], most, square=square, near=self.near[i]
+        )
+        reserve = problem.variables(hours * self.reserve_price, 0, case["max_reserve_mw"][i])
+        problem.at_most(0, (case["availability"][i] * case["min_mw"][i], on), (-1, output))
+        problem.at_most(0, (1, output), (1, reserve), (-most, on))
+        if (size := case["block_mw"][i, :, None]).any():
+            blocks = problem.variables(-hours * case["block_cost"][i, :, None], 0, size)
+            problem.add(problem.rows(0, 0, (-1, output)), 1, blocks)
+            if not self.freedom.blocks_at_full_size:
+                problem.at_most(0, (1, blocks), (-size, on))
+        return output, reserve
 
-        once, first = np.ones(hours.size), np.arange(hours.size) == 0
-        rise = self.output - self.shift @ self.output
-        initial_mw = np.where(first, self.own("initial_mw"), 0)  # NaN drops the first row
-        up, down = limit("ramp_up_mw", hours), limit("ramp_down_mw", hours)
-        room = up @ (self.on - self.start) + limit("startup_ramp_mw", once) @ self.start
-        self._at_most(rise + self.reserve - room, initial_mw)
-        room = down @ (self.on_before - self.stop) + limit("shutdown_ramp_mw", once) @ self.stop
-        self._at_most(-rise - room, down @ self.was_on - initial_mw)
-        if self.case.has_reserve and self.own("max_reserve_mw") > 0:
-            most = self.case.max_mw[self.unit]
-            lost = sparse.diags_array((most - self.own("shutdown_headroom_mw")).clip(0))
-            top = self.output + self.reserve - sparse.diags_array(most) @ self.on
-            self._at_most(top + lost @ self.shift.T @ self.stop, 0)
+    def _ramps(
+        self, problem: Programme, i: int, states: tuple[Ints, ...], output: Ints, reserve: Ints
+    ) -> None:
+        (on, start, stop), (up, down, at_start, at_stop) = states, (own[i] for own in self.ramps)
+        is_later = np.arange(on.size) > 0
+        known = np.where(is_later, 0, self.case["initial_mw"][i])
+        earlier = np.roll(output, 1)
+        stays_on = (on, start)  # u − start, which is also u_before − stop
+        rise = (1, output), (1, reserve), (-1.0 * is_later, earlier), (-at_start, start)
+        problem.at_most(known, *rise, *zip((-up, up), stays_on, strict=True))
+        fall = (-1, output), (1.0 * is_later, earlier), (-at_stop, stop)
+        problem.at_most(-known, *fall, *zip((-down, down), stays_on, strict=True))
+        top = (1, output), (1, reserve), (-self.ceiling[i], on)
+        problem.at_most(0, *top, (self.lost[i], np.roll(stop, -1)))
+
+
+def _add_spans(
+    problem: Programme, rows: Ints, factor: float, variables: Ints, first: Ints, end: Ints
+) -> None:
+    """Each row gets the variables from its `first` to just before its `end`."""
+    for back in range(1, (end - first).max() + 1):
+        has_it = end - back >= first
+        problem.add(rows[has_it], factor, variables[end[has_it] - back])

@@ -3,10 +3,21 @@
 import numpy as np
 
 from tanteo.audit.findings import Audit
+from tanteo.audit.limits import (
+    ceiling,
+    earliest_binding_start,
+    earliest_within,
+    is_ramped,
+    lost_before_a_stop,
+    most_pumped,
+    most_reserve,
+    ramps,
+    state_bounds,
+)
+from tanteo.audit.network import check_lines, delivered_by_lines
+from tanteo.audit.water import check_water
 from tanteo.common.arrays import Floats
 from tanteo.system.case import Case
-from tanteo.system.schema import RAMPS
-from tanteo.system.timeline import MOMENT
 
 BY_UNIT = "unit step"
 
@@ -24,7 +35,7 @@ def check_schedule(audit: Audit, is_binary: bool) -> None:
     check_units(audit, is_binary)
     _check_balances(audit)
     if audit.case.size("line"):
-        _check_lines(audit)
+        check_lines(audit)
 
 
 def check_units(audit: Audit, is_binary: bool) -> None:
@@ -42,32 +53,23 @@ def _check_states(audit: Audit, is_binary: bool) -> None:
         audit.equal("integrality", on, np.round(on), BY_UNIT)
     for state in (on, start):
         audit.equal("one state a stage", state, state[:, time.first_step[time.stage]], BY_UNIT)
-    audit.at_most("must run", (case["must_run"] | case.is_hydro)[:, None], on, BY_UNIT)
+    least, most = state_bounds(case)
+    audit.at_most("must be on", least, on, BY_UNIT)
+    audit.at_most("must be off", on, most, BY_UNIT)
     audit.at_most("start", np.maximum(-start, start - on), 0, BY_UNIT)
     audit.at_most("stop", np.maximum(-stop, stop + on - 1), 0, BY_UNIT)
 
 
 def _check_output(audit: Audit) -> None:
     case, on, pump, reserve = audit.case, audit["on"], audit["pump_mw"], audit["reserve_mw"]
-    output, capacity = audit["output_mw"] + pump, case["capacity_mw"][:, None]
-    available = case["availability"]
-    least = np.maximum(available * case["min_mw"][:, None] * on, case["must_take_mw"])
+    output = audit["output_mw"] + pump
+    least = np.maximum(case["availability"] * case["min_mw"][:, None] * on, case["must_take_mw"])
     audit.at_most("minimum load", least, output, BY_UNIT)
-    audit.at_most("capacity", output + reserve, available * capacity * on, BY_UNIT)
-    audit.at_most("pumping", pump, available * case["pump_mw"][:, None], BY_UNIT)
-    audit.at_most("reserve limit", reserve, case["max_reserve_mw"][:, None], BY_UNIT)
+    audit.at_most("capacity", output + reserve, ceiling(case) * on, BY_UNIT)
+    audit.at_most("pumping", pump, most_pumped(case), BY_UNIT)
+    audit.at_most("reserve limit", reserve, most_reserve(case), BY_UNIT)
     audit.at_most("sign", 0, np.minimum(pump, reserve), BY_UNIT)
-    used = case.timeline.hours * (output - case["efficiency"][:, None] * pump)
-    used *= case.is_hydro[:, None]
-    by_period = np.stack([used[:, at].sum(axis=1) for at in case.timeline.period_steps], axis=1)
-    audit.at_most("water", by_period, case["inflow_mwh"], "unit period", capacity)
-
-
-def delivered_by_lines(case: Case, flow: Floats, loss: Floats) -> Floats:
-    delivered = np.zeros((case.size("bus"), flow.shape[1]))
-    np.add.at(delivered, case.line_ends[0], -flow - loss / 2)
-    np.add.at(delivered, case.line_ends[1], flow - loss / 2)
-    return delivered
+    check_water(audit)
 
 
 def _check_balances(audit: Audit) -> None:
@@ -84,73 +86,27 @@ def _check_balances(audit: Audit) -> None:
 
 def _check_minimum_times(audit: Audit) -> None:
     case, on, start = audit.case, audit["on"], audit["start"]
-    begins, initial = case.timeline.begins, case["initial_hours"]
-    stop = switches(case, on, start)[1]
-    for check, events, room, hours, since in (
-        ("minimum up time", start, on, case["min_up_hours"], initial),
-        ("minimum down time", stop, 1 - on, case["min_down_hours"], -initial),
+    stop, time = switches(case, on, start)[1], case.timeline
+    for check, events, room, first in (
+        ("minimum up time", start, on, earliest_binding_start(case)),
+        ("minimum down time", stop, 1 - on, earliest_within(case, case["min_down_hours"])),
     ):
-        total = np.pad(np.cumsum(events, axis=1), ((0, 0), (1, 0)))
-        first = np.searchsorted(begins, begins - hours[:, None] + MOMENT, "right")
-        first = np.minimum(first, np.arange(begins.size))
+        total = np.pad(np.cumsum(events[:, time.first_step], axis=1), ((0, 0), (1, 0)))
         recent = total[:, 1:] - np.take_along_axis(total, first, axis=1)
-        is_held = (since[:, None] > 0) & (since[:, None] + begins + MOMENT < hours[:, None])
-        audit.at_most(check, np.maximum(recent, is_held), room, BY_UNIT)
+        audit.at_most(check, recent[:, time.stage], room, BY_UNIT)
 
 
 def _check_ramps(audit: Audit) -> None:
     case, on, start, output = audit.case, audit["on"], audit["start"], audit["output_mw"]
-    before, stop = switches(case, on, start)
+    stop, (up, down, at_start, at_stop) = switches(case, on, start)[1], ramps(case)
     capacity, top = case["capacity_mw"][:, None], output + audit["reserve_mw"]
     earlier = np.column_stack([case["initial_mw"], output[:, :-1]])
-
-    def limit(column: str, hours: Floats | float = 1.0) -> Floats:
-        return np.where(np.isinf(case[column])[:, None], capacity, case[column][:, None] * hours)
-
-    hours = case.timeline.hours
-    up = limit("ramp_up_mw", hours) * (on - start) + limit("startup_ramp_mw") * start
-    down = limit("ramp_down_mw", hours) * (before - stop) + limit("shutdown_ramp_mw") * stop
-    applies = (
-        ~np.isnan(earlier) & (np.min([case[name] for name in RAMPS], axis=0) < np.inf)[:, None]
+    applies = ~np.isnan(earlier) & is_ramped(case)[:, None]
+    too_high = top - earlier - up * (on - start) - at_start * start
+    too_low = earlier - output - down * (on - start) - at_stop * stop
+    audit.at_most("ramp up", np.where(applies, too_high, 0), 0, BY_UNIT, capacity)
+    audit.at_most("ramp down", np.where(applies, too_low, 0), 0, BY_UNIT, capacity)
+    lost = lost_before_a_stop(case) * np.roll(stop, -1, axis=1)
+    audit.at_most(
+        "headroom before a stop", top * (lost > 0), ceiling(case) * on - lost, BY_UNIT, capacity
     )
-    audit.at_most("ramp up", np.where(applies, top - earlier - up, 0), 0, BY_UNIT, capacity)
-    audit.at_most("ramp down", np.where(applies, earlier - output - down, 0), 0, BY_UNIT, capacity)
-    if case.has_reserve:
-        lost = (case.max_mw - case["shutdown_headroom_mw"][:, None]).clip(0)
-        lost *= case["max_reserve_mw"][:, None] > 0
-        room = (case.max_mw * on)[:, :-1] - lost[:, :-1] * stop[:, 1:]
-        audit.at_most("headroom before a stop", top[:, :-1], room, BY_UNIT, capacity)
-
-
-def _check_lines(audit: Audit) -> None:
-    case, flow = audit.case, audit["flow_mw"]
-    audit.at_most("line limit", abs(flow), case["limit_mw"][:, None], "line step")
-    physical = case["resistance"][:, None] * flow**2 / 100
-    audit.at_most("losses", physical, audit["loss_mw"], "line step")
-    audit.equal(
-        "lossless line", audit["loss_mw"] * (case["resistance"] == 0)[:, None], 0, "line step"
-    )
-    drop = case["reactance"][:, None] * flow
-    angle = _angles(case, drop)
-    by_angles = (angle[case.line_ends[0]] - angle[case.line_ends[1]]) / case["reactance"][:, None]
-    audit.equal("power flow", flow, by_angles, "line step", abs(flow).max())
-
-
-def _angles(case: Case, drop: Floats) -> Floats:
-    """Walk a spanning tree. The lines left out of it then test Kirchhoff's voltage law."""
-    neighbours: list[list[tuple[int, int, int]]] = [[] for _ in range(case.size("bus"))]
-    for line, (a, b) in enumerate(zip(*case.line_ends, strict=True)):
-        neighbours[a].append((b, line, -1))
-        neighbours[b].append((a, line, +1))
-    angle = np.zeros((case.size("bus"), drop.shape[1]))
-    seen: set[int] = set()
-    for root in range(case.size("bus")):
-        waiting = [] if root in seen else [root]
-        seen.add(root)
-        for bus in waiting:
-            for other, line, sign in neighbours[bus]:
-                if other not in seen:
-                    seen.add(other)
-                    waiting.append(other)
-                    angle[other] = angle[bus] + sign * drop[line]
-    return angle

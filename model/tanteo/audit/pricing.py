@@ -7,10 +7,25 @@ import xarray as xr
 
 from tanteo.audit.costs import check_costs, check_objective
 from tanteo.audit.findings import Audit
-from tanteo.audit.physics import check_schedule, delivered_by_lines
+from tanteo.audit.linked_units import Freedom
+from tanteo.audit.network import best_rent, rent
+from tanteo.audit.parties import (
+    best_alone,
+    best_purchases,
+    check_restricted_prices,
+    earnings,
+    free,
+    outlays,
+    seen_prices,
+    turnover,
+)
+from tanteo.audit.physics import check_schedule
 from tanteo.audit.plans import check_plans
 from tanteo.common.arrays import Floats
 from tanteo.system.case import Case
+
+# The units × steps up to which a hull with no commitment is proven, by solving each unit again.
+LARGEST_HULL_ALONE = 2500
 
 
 def check_commitment(audit: Audit) -> None:
@@ -29,77 +44,86 @@ def audit_pricing(
     case: Case,
     commitment: xr.Dataset | None,
     result: xr.Dataset,
-    plans: Sequence[Mapping[str, Floats]] = (),
+    plans: Sequence[Mapping[str, Floats]],
+    markup: Floats,
 ) -> xr.Dataset:
     """`plans` is each block's best schedules alone, on which the uplift rests."""
-    audit = Audit(case, result, result.attrs["rule"])
+    rule = result.attrs["rule"]
+    audit = Audit(case, result, rule)
     audit.at_most("price", abs(audit["price"]), np.finfo(float).max, "bus step")
     audit.at_most("reserve price", 0, audit["reserve_price"], "step")
-    if "upper_bound" in result:
-        audit.at_most("bounds", audit["objective"], audit["upper_bound"])
+    if audit.failures:
+        return audit.passed(result)
+    size, lagrangian = turnover(audit, markup).sum(), None
     if commitment is not None:
         schedule = Audit(case, commitment, "commitment")
-        _check_profits(audit, schedule, plans)
-        _check_totals(audit, schedule)
+        best = _best_profits(audit, case, plans, markup)
+        _check_profits(audit, schedule, best)
+        lagrangian = _check_totals(audit, schedule, best)
+        if rule in ("restricted", "oneill"):
+            check_restricted_prices(audit, schedule)
+    if rule in ("relaxed", "dispatchable"):
+        value = _dual_value(audit, markup, free(audit.case, False, rule == "dispatchable"))
+        audit.equal("prices give the objective", audit["objective"], value, size=size)
+    if rule == "convex-hull":
+        if lagrangian is None and markup.size <= LARGEST_HULL_ALONE:
+            lagrangian = _dual_value(audit, markup, free(audit.case, True))
+        if lagrangian is not None:
+            audit.equal("hull value", audit["objective"], lagrangian, size=size)
+        audit.at_most("hull bounds", audit["objective"], audit["upper_bound"], size=size)
     return audit.passed(result)
 
 
-def turnover(audit: Audit, schedule: Audit) -> Floats:
-    """By unit: the size of the sums whose differences are profits."""
-    case = audit.case
-    prices = (
-        abs(audit["price"][case.bus_of_unit])
-        + audit["reserve_price"]
-        + abs(schedule["unit_markup"])
-    )
-    return np.asarray(
-        prices * (case.max_mw + case.max_pump_mw) @ case.timeline.hours
-        + abs(schedule["unit_cost"]).sum(axis=1)
-    )
+def _dual_value(audit: Audit, markup: Floats, freedom: Freedom) -> float:
+    """The Lagrangian: what buyers would lay out, less what units and the network would make."""
+    made = best_alone(audit, markup, freedom).sum() + best_rent(audit.case, audit["price"])
+    return float(outlays(audit, *best_purchases(audit)).sum() - made)
 
 
-def earnings(audit: Audit, schedule: Audit) -> Floats:
-    """By unit and step: revenue at the audited prices, less the offered cost."""
-    seen = audit["price"][audit.case.bus_of_unit] - schedule["unit_markup"]
-    earned = seen * schedule["output_mw"] + audit["reserve_price"] * schedule["reserve_mw"]
-    return np.asarray(earned * audit.case.timeline.hours - schedule["unit_cost"])
+def _best_profits(
+    audit: Audit, case: Case, plans: Sequence[Mapping[str, Floats]], markup: Floats
+) -> Floats:
+    """The plans are schedules that units could follow, and none could do better."""
+    seen, time = seen_prices(audit, markup), case.timeline
+    for part, at, plan in zip(case.periods(), time.blocks, plans, strict=True):
+        check_plans(audit, part, plan, seen[:, at], audit["reserve_price"][at])
+    profit = np.sum([plan["profit"] for plan in plans], axis=0)
+    said = {"profit": profit, "output_mw": time.joined([plan["output_mw"] for plan in plans])}
+    best = best_alone(audit, markup, free(audit.case, True), said)
+    audit.at_most("no schedule earns more", best, profit, "unit", turnover(audit, markup))
+    return best
 
 
-def _check_profits(audit: Audit, schedule: Audit, plans: Sequence[Mapping[str, Floats]]) -> None:
-    case, size = audit.case, turnover(audit, schedule)
-    seen = audit["price"][case.bus_of_unit] - schedule["unit_markup"]
-    profit = earnings(audit, schedule)
+def _check_profits(audit: Audit, schedule: Audit, best: Floats) -> None:
+    case, markup = audit.case, schedule["unit_markup"]
+    profit, size = earnings(audit, schedule, markup), turnover(audit, markup)
     by_block = np.array([profit[:, at].sum(axis=1) for at in case.timeline.blocks])
     audit.equal("profit", audit["profit"], by_block.sum(axis=0), "unit", size)
     audit.equal("make-whole", audit["make_whole"], (-by_block).clip(0).sum(axis=0), "unit", size)
-    audit.at_most("uplift is never negative", 0, audit["uplift"], "unit", size)
-    for part, at, plan in zip(case.periods(), case.timeline.blocks, plans, strict=False):
-        check_plans(audit, part, plan, seen[:, at], audit["reserve_price"][at])
-    if plans:
-        best = sum(plan["profit"] for plan in plans)
-        audit.equal("uplift", audit["uplift"], best - by_block.sum(axis=0), "unit", size)
+    audit.equal("uplift", audit["uplift"], best - by_block.sum(axis=0), "unit", size)
     side = audit["commitment_payment" if "commitment_payment" in audit.result else "make_whole"]
-    audit.equal("net profit", audit["net_profit"], audit["profit"] + side, "unit", size)
+    audit.equal("net profit", audit["net_profit"], by_block.sum(axis=0) + side, "unit", size)
     audit.equal("side payment", audit["side_payment"], side.sum(), size=abs(side).sum())
     for name in ("profit", "make_whole", "uplift", "net_profit"):
         expected = case.shares @ audit[name]
-        audit.equal(f"firm {name}", audit[f"firm_{name}"], expected, "firm", case.shares @ size)
+        audit.equal("firm totals", audit[f"firm_{name}"], expected, "firm", case.shares @ size)
 
 
-def _check_totals(audit: Audit, schedule: Audit) -> None:
-    case, hours = audit.case, audit.case.timeline.hours
-    size = turnover(audit, schedule).sum() + abs(schedule["objective"])
-    others = np.array([audit[f"{party}_uplift"] for party in ("network", "demand", "reserve")])
-    audit.at_most("uplift is never negative", 0, others, size=size)
-    audit.equal(
-        "total uplift", audit["total_uplift"], audit["uplift"].sum() + others.sum(), size=size
-    )
-    duality_gap = schedule["objective"] - audit["lagrangian"]
+def _check_totals(audit: Audit, schedule: Audit, best: Floats) -> float:
+    """Returns the Lagrangian, from the audit's own best responses."""
+    case, price = audit.case, audit["price"]
+    size = turnover(audit, schedule["unit_markup"]).sum() + abs(schedule["objective"])
+    collected, most_rent = rent(case, price, schedule), best_rent(case, price, schedule["flow_mw"])
+    audit.equal("congestion rent", audit["congestion_rent"], collected, size=size)
+    audit.equal("network uplift", audit["network_uplift"], most_rent - collected, size=size)
+    least = outlays(audit, *best_purchases(audit))
+    laid_out = outlays(audit, schedule["demand_mw"], schedule["reserve_bought_mw"])
+    buyers = [audit["demand_uplift"], audit["reserve_uplift"]]
+    audit.equal("buyers' uplift", buyers, laid_out - least, size=size)
+    lagrangian = float(least.sum() - best.sum() - most_rent)
+    audit.equal("lagrangian", audit["lagrangian"], lagrangian, size=size)
+    duality_gap = schedule["objective"] - lagrangian
     audit.equal("uplift is the duality gap", audit["total_uplift"], duality_gap, size=size)
-    if "upper_bound" in audit.result:
-        audit.equal("hull value", audit["objective"], audit["lagrangian"], size=size)
-    delivered = delivered_by_lines(case, schedule["flow_mw"], schedule["loss_mw"])
-    rent = (audit["price"] * delivered).sum(axis=0) @ hours
-    audit.equal("congestion rent", audit["congestion_rent"], rent, size=size)
-    received = audit["revenue"][~case.is_shedding].sum() + rent + audit["side_payment"]
+    received = audit["revenue"][~case.is_shedding].sum() + collected + audit["side_payment"]
     audit.equal("payments add up", audit["demand_pays"], received, size=size)
+    return lagrangian

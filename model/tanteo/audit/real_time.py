@@ -4,8 +4,8 @@ import xarray as xr
 
 from tanteo.audit.costs import check_costs
 from tanteo.audit.findings import Audit
+from tanteo.audit.parties import best_alone, earnings, free, turnover
 from tanteo.audit.physics import check_schedule
-from tanteo.audit.pricing import earnings, turnover
 from tanteo.system.case import Case
 
 
@@ -14,16 +14,17 @@ def audit_roll(case: Case, result: xr.Dataset) -> xr.Dataset:
     audit, hours = Audit(case, result, "roll"), case.timeline.hours
     check_schedule(audit, is_binary=True)
     check_costs(audit)
-    # A day-ahead sale is a contract for the difference between the two prices.
-    spread = (audit["day_ahead_price"] - audit["price"])[case.bus_of_unit]
-    reserve_spread = audit["day_ahead_reserve_price"] - audit["reserve_price"]
-    hedge = (
-        spread * audit["day_ahead_mw"] + reserve_spread * audit["day_ahead_reserve_mw"]
-    ) @ hours
-    size = turnover(audit, audit) + abs(audit["day_ahead_revenue"])
-    audit.equal("profit", audit["profit"], earnings(audit, audit).sum(axis=1) + hedge, "unit", size)
-    offered = audit["unit_cost"].sum(axis=1) + audit["unit_markup"] * audit["output_mw"] @ hours
-    revenue = audit["day_ahead_revenue"] + audit["real_time_revenue"]
-    audit.equal("the two parts add up", revenue, audit["profit"] + offered, "unit", size)
-    audit.at_most("uplift is never negative", 0, audit["uplift"], "unit", size)
+    markup, bus = audit["unit_markup"], case.bus_of_unit
+    sold, reserve_sold = audit["day_ahead_mw"], audit["day_ahead_reserve_mw"]
+    ahead = audit["day_ahead_price"][bus] * sold + audit["day_ahead_reserve_price"] * reserve_sold
+    later = audit["price"][bus] * (audit["output_mw"] - sold)
+    later += audit["reserve_price"] * (audit["reserve_mw"] - reserve_sold)
+    size = turnover(audit, markup) + abs(ahead) @ hours
+    audit.equal("day-ahead revenue", audit["day_ahead_revenue"], ahead @ hours, "unit", size)
+    audit.equal("real-time revenue", audit["real_time_revenue"], later @ hours, "unit", size)
+    profit = (ahead + later - markup * audit["output_mw"]) @ hours - audit["unit_cost"].sum(axis=1)
+    audit.equal("settled profit", audit["profit"], profit, "unit", size)
+    forgone = best_alone(audit, markup, free(audit.case, True))
+    forgone -= earnings(audit, audit, markup).sum(axis=1)
+    audit.equal("real-time uplift", audit["uplift"], forgone, "unit", size)
     return audit.passed(result)

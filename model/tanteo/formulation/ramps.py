@@ -9,6 +9,7 @@ from tanteo.formulation.parts import Expression, Model, constraint, where
 from tanteo.formulation.reserve import held_reserve
 from tanteo.formulation.timeline import state_before
 from tanteo.system.case import Case
+from tanteo.system.dynamics import outages, ramp_limits
 
 
 @dataclass(frozen=True)
@@ -20,11 +21,16 @@ class Ramp:
     binds: Flags
 
     @classmethod
-    def of(cls, case: Case, per_hour: str, on_switching: str) -> "Ramp":
+    def up_and_down(cls, case: Case) -> tuple["Ramp", "Ramp"]:
+        up, down = ramp_limits(case)
+        return cls._of(case, up, "startup_ramp_mw"), cls._of(case, down, "shutdown_ramp_mw")
+
+    @classmethod
+    def _of(cls, case: Case, running: Floats, on_switching: str) -> "Ramp":
         capacity = case["capacity_mw"][:, None]
-        running = case[per_hour][:, None] * case.timeline.hours
         switching = np.broadcast_to(case[on_switching][:, None], running.shape)
         binds = case.has_ramps[:, None] & (np.minimum(running, switching) < capacity)
+        binds &= ~outages(case)  # the stop into one waits for no ramp
         binds[:, 0] &= ~np.isnan(case["initial_mw"])
         running, switching = (np.where(np.isinf(x), capacity, x) for x in (running, switching))
         return cls(running, switching, binds)
@@ -32,8 +38,7 @@ class Ramp:
 
 def add_ramps(model: Model, case: Case) -> None:
     on, start, stop, output = model.on, model.start, model.stop, model.output
-    up = Ramp.of(case, "ramp_up_mw", "startup_ramp_mw")
-    down = Ramp.of(case, "ramp_down_mw", "shutdown_ramp_mw")
+    up, down = Ramp.up_and_down(case)
 
     def output_before(i: int, t: int) -> Expression:
         return output[i, t - 1] if t else float(case["initial_mw"][i])
@@ -66,7 +71,7 @@ def add_ramps(model: Model, case: Case) -> None:
     constraint(
         model,
         "headroom_before_stop",
-        where(holds_reserve[:, None] & (lost[:, :-1] > 0)),
+        where(holds_reserve[:, None] & (lost[:, :-1] > 0) & ~outages(case)[:, 1:]),
         lambda i, t: (
             output[i, t] + held_reserve(model, i, t)
             <= case.max_mw.item(i, t) * on[i, t] - lost.item(i, t) * stop[i, t + 1]

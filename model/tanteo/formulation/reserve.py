@@ -4,10 +4,11 @@ import numpy as np
 
 from tanteo.formulation.parts import Expression, Model, constraint, nothing, variable, where
 from tanteo.system.case import Case
+from tanteo.system.water import reserve_limit
 
 
 def add_reserve_variables(model: Model, case: Case) -> None:
-    most = np.repeat(case["max_reserve_mw"][:, None], case.size("step"), axis=1)
+    most = reserve_limit(case)
     variable(model, "reserve", case.has_reserve & (most > 0), 0.0, most)
 
 

@@ -4,10 +4,12 @@
     q_t + r_t − q_t−1 ≤ (RU − Δleast)·(u_t − start_t) + (SU − least_t)·start_t        tight_ramp_up
     q_t−1 − q_t ≤ (RD + Δleast)·(u_t−1 − stop_t) + (SD − least_t−1)·stop_t          tight_ramp_down
 
-Here q = p − least·u is the output above the minimum, and Δleast = least_t − least_t−1. RU and RD
-are a `Ramp`'s `running` limits, and SU and SD its `switching` ones. To check a row, put in each of
-on-on, off-on, on-off and off-off: it becomes a limit in `thermal` or `ramps`, or 0 ≤ 0. The term
-in stop_t+1 holds only where a unit cannot both start in t and stop after it (`must_stay`).
+Here most and least are the capacity and min_mw times the availability, q = p − least·u is the
+output above that minimum, and Δleast = least_t − least_t−1. RU and RD are a `Ramp`'s `running`
+limits, and SU and SD its `switching` ones, but where there is reserve the first row's SD is the
+shut-down headroom. To check a row, put in each of on-on, off-on, on-off and off-off: it becomes a
+limit in `thermal` or `ramps`, or 0 ≤ 0. The term in stop_t+1 holds only where a unit cannot both
+start in t and stop after it (`must_stay`).
 `tight_block` is the first row again for each cost block.
 
 The first is from Gentile, Morales-España and Ramos (2017), and the others from Damcı-Kurt,
@@ -22,14 +24,16 @@ from tanteo.formulation.parts import Expression, Model, constraint, where
 from tanteo.formulation.ramps import Ramp
 from tanteo.formulation.reserve import held_reserve
 from tanteo.system.case import Case
+from tanteo.system.dynamics import outages
 from tanteo.system.timeline import MOMENT
 
 
 def add_tightening(model: Model, case: Case) -> None:
     on, start, stop, output = model.on, model.start, model.stop, model.output
-    # A unit that starts in a step cannot stop straight after it.
+    # A unit that starts in a step cannot stop straight after it, but for an outage.
     must_stay = case["min_up_hours"][:, None] > case.timeline.hours + MOMENT
     must_stay[:, -1] = False
+    must_stay[:, :-1] &= ~outages(case)[:, 1:]
 
     def usable_mw(size: float, at_start: float, at_stop: float, i: int, t: int) -> Expression:
         """What is open of a stretch of output, given how much of it a start and a stop allow."""
@@ -65,8 +69,7 @@ def add_tightening(model: Model, case: Case) -> None:
 
 def _add_ramps_above_minimum(model: Model, case: Case, least: Floats) -> None:
     on, start, stop = model.on, model.start, model.stop
-    up = Ramp.of(case, "ramp_up_mw", "startup_ramp_mw")
-    down = Ramp.of(case, "ramp_down_mw", "shutdown_ramp_mw")
+    up, down = Ramp.up_and_down(case)
     rise_of_least = np.diff(least, axis=1, prepend=0)
 
     def rise_above_least(i: int, t: int) -> Expression:

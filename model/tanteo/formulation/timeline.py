@@ -6,7 +6,13 @@ from pyomo.core import Integers
 from tanteo.common.arrays import Flags
 from tanteo.formulation.parts import Expression, Model, constraint, variable, where
 from tanteo.system.case import Case
-from tanteo.system.dynamics import held_by_initial_state, minimum_hours, warm_savings
+from tanteo.system.costs import shutdown_cost
+from tanteo.system.dynamics import (
+    forced_states,
+    minimum_hours,
+    outages,
+    warm_savings,
+)
 from tanteo.system.timeline import INITIAL, MOMENT
 
 # The families of variables that a commitment fixes.
@@ -25,9 +31,8 @@ def state_before(model: Model, case: Case, i: int, s: int) -> Expression:
 
 def add_states(model: Model, case: Case) -> list[Expression]:
     time, exists = case.timeline, by_stage(case)
-    held_on, held_off = (held[:, time.first_step] for held in held_by_initial_state(case))
-    is_on = (case["must_run"] | case.is_always_on)[:, None] | held_on
-    on = variable(model, "on", exists, is_on * 1.0, ~held_off * 1.0, Integers)
+    is_on, is_off = (forced[:, time.first_step] for forced in forced_states(case))
+    on = variable(model, "on", exists, is_on * 1.0, ~is_off * 1.0, Integers)
     start = variable(model, "start", exists, 0.0, 1.0)
     stop = variable(model, "stop", exists, 0.0, 1.0)
     index = where(exists)
@@ -40,12 +45,16 @@ def add_states(model: Model, case: Case) -> list[Expression]:
         index,
         lambda i, s: start[i, s] - stop[i, s] == on[i, s] - state_before(model, case, i, s),
     )
-    # Starts in the last min_up hours ≤ u. With no minimum time, start ≤ u.
+    # Starts in the last min_up hours, and since the last outage, ≤ u. With neither, start ≤ u.
+    is_out = outages(case)[:, time.first_step]
+    last_outage = np.maximum.accumulate(is_out * np.arange(time.stages), axis=1).tolist()
     constraint(
         model,
         "minimum_up_time",
         index,
-        lambda i, s: sum(start[i, r] for r in time.recent(s, up[i])) <= on[i, s],
+        lambda i, s: (
+            sum(start[i, r] for r in time.recent(s, up[i]) if r >= last_outage[i][s]) <= on[i, s]
+        ),
     )
     # Stops in the last min_down hours ≤ 1 − u
     constraint(
@@ -58,11 +67,11 @@ def add_states(model: Model, case: Case) -> list[Expression]:
     # n·(startup·start + shutdown·stop) + h·no_load·u
     repeats = (time.repeats * time.probability[time.first_step]).tolist()
     weight = np.bincount(time.stage, time.weight).tolist()
-    startup, shutdown = case.cold_start_cost.tolist(), case["shutdown_cost"].tolist()
+    startup, shutdown = case.cold_start_cost.tolist(), shutdown_cost(case).tolist()
     no_load = case["no_load_cost"].tolist()
     return [
         repeats[s] * startup[i] * start[i, s]
-        + repeats[s] * shutdown[i] * stop[i, s]
+        + repeats[s] * shutdown[i][s] * stop[i, s]
         + weight[s] * no_load[i] * on[i, s]
         for i, s in index
     ] + _add_startup_tiers(model, case)

@@ -13,6 +13,7 @@ from tanteo.results.variables import as_variables
 from tanteo.solvers.program import Solution
 from tanteo.solvers.solver import Solver
 from tanteo.system.case import Case
+from tanteo.system.water import borrowed_water
 
 
 def labelled(case: Case, arrays: Mapping[str, Any]) -> xr.Dataset:
@@ -36,7 +37,9 @@ def recorded(result: xr.Dataset, content: str, solver: Solver, **settings: Any) 
 
 def schedule_result(case: Case, solutions: Sequence[Solution], solver: Solver) -> xr.Dataset:
     schedule = over_all_blocks(read_schedule, case, solutions)
-    if warning := unphysical_losses(case, schedule):
+    for warning in filter(
+        None, (unphysical_losses(case, schedule), borrowed_water(case, schedule))
+    ):
         solver.note(warning)
     totals = {
         "objective": sum(solution.objective for solution in solutions),

@@ -10,7 +10,7 @@ from tanteo.formulation.network import BASE_MVA
 from tanteo.market.balances import price_rows, prices_of
 from tanteo.solvers.program import Solution
 from tanteo.system.case import Case
-from tanteo.system.costs import hourly_cost
+from tanteo.system.costs import hourly_cost, shutdown_cost
 from tanteo.system.dynamics import warm_savings
 
 Arrays = dict[str, Floats]
@@ -48,7 +48,7 @@ def read_schedule(case: Case, solution: Solution) -> Arrays:
     switching_cost = (
         case.cold_start_cost[:, None] * start
         - np.einsum("isk,ik->is", warm, warm_savings(case))
-        + case["shutdown_cost"][:, None] * stop
+        + shutdown_cost(case) * stop
     )[:, time.stage] * time.transitions_by_step
     return {
         "on": on[:, time.stage],

@@ -14,7 +14,8 @@ from scipy import sparse
 from tanteo.common.arrays import Array, Flags, Floats, Ints
 from tanteo.common.errors import InputError
 from tanteo.common.names import in_name_order
-from tanteo.system.schema import LOST_LOAD, blank_units
+from tanteo.system.network import flow_gain
+from tanteo.system.schema import LOST_LOAD, blank_units, completed
 from tanteo.system.timeline import Timeline
 
 
@@ -28,6 +29,9 @@ class Case:
     """
 
     data: xr.Dataset
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "data", completed(self.data))
 
     def __repr__(self) -> str:
         counts = self.data.sizes
@@ -80,10 +84,10 @@ class Case:
 
     @cached_property
     def max_flow_mw(self) -> Floats:
-        """By line. No DC flow passes the fleet's capacity, so that bounds a line with no limit."""
-        return self["limit_mw"].clip(
-            max=self.data.attrs.get("fleet_mw", self["capacity_mw"].sum()) + 1
-        )
+        """By line. The fleet's capacity bounds the flow in a line with no limit."""
+        fleet_mw = self.data.attrs.get("fleet_mw", self["capacity_mw"].sum())
+        gain = flow_gain(self.size("bus"), *self.line_ends, self["reactance"], self["line"])
+        return self["limit_mw"].clip(max=gain * fleet_mw + 1)
 
     @cached_property
     def has_reserve(self) -> bool:
@@ -104,12 +108,16 @@ class Case:
 
     @cached_property
     def is_always_on(self) -> Flags:
-        """By unit: being on costs nothing and forbids nothing, as for wind, so it is never off."""
+        """By unit: being on costs nothing and forbids nothing, as for wind, so it is off only in
+        an outage."""
         is_free = (self["min_mw"] == 0) & (self["no_load_cost"] <= 0) & ~self.has_ramps
+        starts_freely = self.cold_start_cost == 0
+        returns_freely = starts_freely
         if self.timeline.is_chronological:
-            initial = self["initial_hours"]
-            starts_freely = (self.cold_start_cost == 0) & (-initial >= self["min_down_hours"])
-            is_free &= (initial > 0) | starts_freely
+            initial, down = self["initial_hours"], self["min_down_hours"]
+            is_free &= (initial > 0) | (starts_freely & (-initial >= down))
+            returns_freely = starts_freely & (down == 0)
+        is_free &= returns_freely | self.timeline.by_stage(self["availability"]).all(axis=1)
         return np.asarray(is_free | self.is_hydro)
 
     def places(self, variable: str, dimension: str) -> Ints:
@@ -160,10 +168,6 @@ class Case:
 
     def periods(self) -> list["Case"]:
         """A case for each period, in the order of `timeline.blocks`."""
-        return [*self._periods]
-
-    @cached_property
-    def _periods(self) -> list["Case"]:
         return [
             Case(self.data.isel(step=steps, period=[period]))
             for period, steps in enumerate(self.timeline.period_steps)

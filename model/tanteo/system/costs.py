@@ -6,7 +6,7 @@ import numpy as np
 
 from tanteo.common.arrays import Floats
 from tanteo.system.case import Case
-from tanteo.system.dynamics import SLACK_MW
+from tanteo.system.dynamics import SLACK_MW, outages
 
 # Every variable of a case that is money, by unit.
 COSTS = (
@@ -22,6 +22,11 @@ COSTS = (
 def variable_cost(case: Case) -> Floats:
     """By unit and step, for each MWh. Every model, best response and rule takes it from here."""
     return np.broadcast_to(case["variable_cost"][:, None], case.max_mw.shape)
+
+
+def shutdown_cost(case: Case) -> Floats:
+    """By unit and stage. The stop into an outage is free."""
+    return np.asarray(case["shutdown_cost"][:, None] * ~outages(case)[:, case.timeline.first_step])
 
 
 def cost_blocks(case: Case) -> Iterator[tuple[Floats, Floats, Floats]]:

@@ -5,7 +5,7 @@ import numpy as np
 from tanteo.common.arrays import Floats, Index
 from tanteo.common.names import figure, listing
 from tanteo.system.case import Case
-from tanteo.system.dynamics import SLACK_MW, held_by_initial_state
+from tanteo.system.dynamics import SLACK_MW, forced_states, held_by_initial_state
 
 SHOWN = 10
 
@@ -16,7 +16,7 @@ def step_name(case: Case, step: Index) -> str:
 
 def shortages(case: Case) -> list[str]:
     """Too little capacity. A value of lost load mends these."""
-    available = (case.max_mw * ~held_by_initial_state(case)[1]).sum(axis=0)
+    available = (case.max_mw * ~forced_states(case)[1]).sum(axis=0)
     firm_demand = (case["demand_mw"] * (case["slope_mw"] == 0)).sum(axis=0)
     found = []
     for step in np.flatnonzero(firm_demand + case["reserve_mw"] > available + SLACK_MW):
@@ -31,12 +31,12 @@ def shortages(case: Case) -> list[str]:
 
 def contradictions(case: Case) -> list[str]:
     """What no setting can mend."""
+    _ = case.max_flow_mw  # refuses a network whose flows are not determined
     return _cut_short(_too_little_water(case)) + _cut_short(_too_much_forced_output(case))
 
 
 def _forced_mw(case: Case) -> Floats:
-    always_on = (case["must_run"] | case.is_hydro)[:, None] | held_by_initial_state(case)[0]
-    return np.where(always_on, case.min_mw, case["must_take_mw"])
+    return np.where(forced_states(case)[0], case.min_mw, case["must_take_mw"])
 
 
 def _too_much_forced_output(case: Case) -> list[str]:

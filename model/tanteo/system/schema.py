@@ -45,12 +45,17 @@ VARIABLES = {
     "fast_start": Variable(("unit",), "", False),
     "initial_hours": Variable(("unit",), "h", -inf),
     "initial_mw": Variable(("unit",), "MW", 0.0),  # NaN: on, at an output that is not known
-    "initial_reserve_mw": Variable(("unit",), "MW", 0.0),  # only a rolling day has any
+    # Only a window has these: what was held, and the limits when on, in the step before it.
+    "initial_reserve_mw": Variable(("unit",), "MW", 0.0),
+    "initial_floor_mw": Variable(("unit",), "MW", nan),
+    "initial_ceiling_mw": Variable(("unit",), "MW", nan),
     "pump_mw": Variable(("unit",), "MW", 0.0),
     "efficiency": Variable(("unit",), "share", 0.0),
     "availability": Variable(("unit", "step"), "share", 1.0),
     "must_take_mw": Variable(("unit", "step"), "MW", 0.0),
     "inflow_mwh": Variable(("unit", "period"), "MWh", 0.0),
+    # The reserve that its water allows, where a part of a case keeps the whole's. NaN: its own.
+    "water_reserve_mw": Variable(("unit", "step"), "MW", nan),
     "block_mw": Variable(("unit", "block"), "MW", 0.0),
     "block_cost": Variable(("unit", "block"), "money/MWh", 0.0),
     # The first tier starts at 0 hours. Tiers that a unit lacks start at infinity and cost 0.
@@ -94,6 +99,17 @@ def make_dataset(
         variables[name] = xr.Variable(dimensions, values, {"units": units} if units else {})
     variables["tier_hours"][:, 0] = 0.0
     return data.assign(variables).assign_attrs(content="case")
+
+
+def completed(data: xr.Dataset) -> xr.Dataset:
+    """With the default of each variable that an earlier format did not have."""
+    missing = {
+        name: (dimensions, np.full([data.sizes.get(d, 0) for d in dimensions], default), units)
+        for name, (dimensions, units, default) in VARIABLES.items()
+        if name not in data.variables
+    }
+    added = {name: (*own, {"units": u} if u else {}) for name, (*own, u) in missing.items()}
+    return data.assign(added) if added else data
 
 
 def blank_units(like: xr.Dataset, names: Sequence[str]) -> xr.Dataset:

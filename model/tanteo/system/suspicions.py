@@ -94,6 +94,17 @@ def _unit_limits(case: Case) -> Iterator[str]:
     for column, verb in (("startup_ramp_mw", "start"), ("shutdown_ramp_mw", "stop")):
         if (stuck := case[column] < lowest - 1e-9).any():
             yield f"{column} is below min_mw, so {_units(case, stuck)} can never {verb}."
+    is_free = (case["tier_cost"][:, 0] == 0) & (case["shutdown_cost"] == 0) & ~case["must_run"]
+    capacity, shortest = case["capacity_mw"], case.timeline.hours.min()
+    dodges = np.zeros(is_free.size, bool)
+    for ramp, switching in zip(RAMPS[:2], RAMPS[2:], strict=True):
+        dodges |= is_free & (case[ramp] * shortest < capacity - lowest) & np.isinf(case[switching])
+    if dodges.any():
+        yield (
+            f"Starts and stops cost nothing for {_units(case, dodges)} and have no ramp limit, so "
+            "it can dodge its ramps by switching off and on. Give startup_ramp_mw and "
+            "shutdown_ramp_mw, or a startup_cost, or set must_run."
+        )
 
 
 def _contracts(case: Case) -> Iterator[str]:

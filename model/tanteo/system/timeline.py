@@ -83,6 +83,12 @@ class Timeline:
         """The hours from the start of a chronology to the start of each step."""
         return np.cumsum(self.hours) - self.hours
 
+    def by_stage(self, by_step: Array) -> Floats:
+        """Sums over the last axis."""
+        total = np.zeros((*by_step.shape[:-1], self.stages))
+        np.add.at(total.T, self.stage, by_step.T)
+        return total
+
     def step_name(self, label: str) -> str:
         return f"{'Time' if self.is_chronological else 'Period'} {label}"
 

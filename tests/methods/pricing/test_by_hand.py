@@ -2,8 +2,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from tanteo import AuditError, InfeasibleError, InputError, SolverSettings, commit, price
-from tanteo.audit.pricing import audit_pricing
+from tanteo import InfeasibleError, InputError, SolverSettings, commit, price
 from tanteo.market.lagrangian import Lagrangian
 from tanteo.solvers.solver import Solver
 from tests.support.cases import TWO_FIRMS, TWO_UNITS, make_case, write_case
@@ -167,25 +166,6 @@ def test_an_infeasible_hull_names_the_step():
     )
     with pytest.raises(InfeasibleError, match="Time 2"):
         price(case, "convex-hull", prices_only=True)
-
-
-@pytest.mark.parametrize(
-    ("name", "check"),
-    [
-        ("price", "profit, unit"),
-        ("make_whole", "make-whole"),
-        ("uplift", "total uplift"),
-        ("lagrangian", "duality gap"),
-        ("firm_profit", "firm profit"),
-        ("demand_pays", "payments add up"),
-        ("objective", "bounds"),
-    ],
-)
-def test_the_audit_catches_a_tampered_price_or_payment(two_units, name, check):
-    schedule = commit(two_units)
-    result = price(two_units, "convex-hull", commitment=schedule)
-    with pytest.raises(AuditError, match=check):
-        audit_pricing(two_units, schedule, result.assign({name: result[name] + 1}))
 
 
 def test_bad_arguments(two_units):

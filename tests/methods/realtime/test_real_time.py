@@ -114,7 +114,7 @@ def test_a_smooth_rise_is_not_taken_for_a_jump_on_the_hour(model, actual):
     assert result.price.values[0] == approx([10] * 8)
 
 
-def test_a_unit_ramps_down_in_time_for_a_lower_limit(actual):
+def test_a_unit_follows_a_falling_ceiling_in_one_short_step(actual):
     case = make_case(
         units="""
             unit,capacity_mw,variable_cost,ramp_down_mw,shutdown_ramp_mw,initial_hours,initial_mw
@@ -125,7 +125,7 @@ def test_a_unit_ramps_down_in_time_for_a_lower_limit(actual):
     )
     path = actual(pd.DataFrame({"time": list("abcdef"), "hours": 0.5, "demand_mw": 150}))
     result = roll(case, "restricted", path)
-    assert result.output_mw.sel(unit="A").values == approx([100, 85, 70, 55, 40, 40])
+    assert result.output_mw.sel(unit="A").values == approx([100, 100, 100, 100, 40, 40])
 
 
 def test_prices_are_consistent_only_if_they_are_on_every_path():

@@ -36,14 +36,14 @@ def condensed(whole: Lagrangian) -> Lagrangian:
     fleet, is_pooled = case.only(kept), is_plain[kept]
     capacity = np.where(is_pooled, total(case["capacity_mw"]), fleet["capacity_mw"])
     pooled_share = total(case.max_mw) / np.where(capacity > 0, capacity, 1)[:, None]
-    no_limit = {name: np.where(is_pooled, np.inf, fleet[name]) for name in RAMPS}
+    unlimited = dict.fromkeys(RAMPS, np.inf) | {"tier_cost": 0, "min_down_hours": 0}
+    fleet = fleet.setting(is_pooled, **unlimited)
     fleet = fleet.replace(
         capacity_mw=capacity,
         availability=np.where(is_pooled[:, None], pooled_share, fleet["availability"]),
         must_take_mw=np.where(
             is_pooled[:, None], total(case["must_take_mw"]), fleet["must_take_mw"]
         ),
-        **no_limit,
     )
     weight = np.where(is_pooled, 1.0, np.bincount(group))
     return Lagrangian(fleet, whole.markup[kept], whole.solver, weight)

@@ -3,8 +3,9 @@
     V_t(p) = margin·p − cost(p) + max { V_t−1(q) + μ·r(p, q) : −down ≤ p − q ≤ up }
     r(p, q) = min(max_reserve, top − p, q + up − p),   least ≤ p ≤ most
 
-V is concave, so the best q is V_t−1's peak, moved to within the ramps of p: `best_earlier`. V_t can
-then bend only at a corner of V_t−1 shifted by a ramp, or at a limit. `advance` lists those places
+V is concave, so the best q is V_t−1's peak, raised for as long as the reserve that this frees pays
+for it, and then moved to within the ramps of p: `best_earlier`. V_t can bend only where that q
+meets a corner of V_t−1, or at the edge of a limit or a cost block. `advance` lists those places
 and evaluates it there. After Frangioni and Gentile (2006), with reserve r at the price μ added.
 
 A curve is three rows of one array: each CORNER, the VALUE there, and each stretch's BULGE `b`,
@@ -40,7 +41,7 @@ class Step(NamedTuple):
     hours: float
 
 
-@njit(cache=True, inline="always")
+@njit(inline="always")
 def value_at(curve: Floats, size: int, output: float) -> float:
     if size == 1:
         return float(curve[VALUE, 0])
@@ -52,7 +53,7 @@ def value_at(curve: Floats, size: int, output: float) -> float:
     return float(curve[VALUE, k] + past * (slope + curve[BULGE, k] * (width - past)))
 
 
-@njit(cache=True, inline="always")
+@njit(inline="always")
 def peak(curve: Floats, size: int, tilt: float) -> tuple[float, float]:
     """Where `curve + tilt·output` is greatest, and its value there. Values are compared, not
     slopes, which rounding ruins on a very short stretch."""
@@ -72,7 +73,7 @@ def peak(curve: Floats, size: int, tilt: float) -> tuple[float, float]:
     return where, best
 
 
-@njit(cache=True, inline="always")
+@njit(inline="always")
 def peak_range(curve: Floats, size: int, step: Step) -> tuple[float, float]:
     """The best earlier output with no thought of reserve, and if each MW frees a MW of it."""
     plain = peak(curve, size, 0.0)[0]
@@ -81,7 +82,7 @@ def peak_range(curve: Floats, size: int, step: Step) -> tuple[float, float]:
     return plain, max(plain, peak(curve, size, step.reserve_price)[0])
 
 
-@njit(cache=True, inline="always")
+@njit(inline="always")
 def best_earlier(
     curve: Floats, size: int, step: Step, best_range: tuple[float, float], output: float
 ) -> tuple[float, float]:
@@ -93,7 +94,7 @@ def best_earlier(
     return earlier, max(min(wanted, earlier + step.up) - output, 0.0)
 
 
-@njit(cache=True, inline="always")
+@njit(inline="always")
 def _profit(
     curve: Floats,
     size: int,
@@ -113,7 +114,7 @@ def _profit(
     return value_at(curve, size, earlier) + profit - step.no_load
 
 
-@njit(cache=True, inline="always")
+@njit(inline="always")
 def _insert(out: Floats, size: int, output: float) -> int:
     """Into the sorted breakpoints, if it lies between the ends and is new."""
     if not out[CORNER, 0] < output < out[CORNER, size - 1]:
@@ -129,7 +130,7 @@ def _insert(out: Floats, size: int, output: float) -> int:
     return size + 1
 
 
-@njit(cache=True)
+@njit()
 def advance(curve: Floats, size: int, step: Step, blocks: Floats, out: Floats) -> int:
     """Writes the curve one step later, and returns its size: 0 if no output can be reached.
 
@@ -172,7 +173,7 @@ def advance(curve: Floats, size: int, step: Step, blocks: Floats, out: Floats) -
     return _without_false_bends(out, count)
 
 
-@njit(cache=True, inline="always")
+@njit(inline="always")
 def _without_false_bends(curve: Floats, size: int) -> int:
     kept = 1
     for k in range(1, size):
@@ -194,7 +195,7 @@ def _without_false_bends(curve: Floats, size: int) -> int:
     return kept
 
 
-@njit(cache=True, inline="always")
+@njit(inline="always")
 def are_alike(one: Floats, other: Floats, size: int) -> bool:
     for k in range(size):
         width = one[CORNER, min(k + 1, size - 1)] - one[CORNER, k]

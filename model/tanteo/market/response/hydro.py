@@ -5,6 +5,7 @@ import numpy as np
 from tanteo.common.arrays import Floats
 from tanteo.market.response.plans import Plans
 from tanteo.system.case import Case
+from tanteo.system.water import reserve_limit
 
 
 def best_hydro_plans(case: Case, price: Floats, reserve_price: Floats) -> Plans:
@@ -13,7 +14,7 @@ def best_hydro_plans(case: Case, price: Floats, reserve_price: Floats) -> Plans:
     hours, (units, steps) = case.timeline.hours, price.shape
     efficiency = case["efficiency"][:, None]
     room = case.max_mw - case.min_mw
-    reserve_mw = np.minimum(room, case["max_reserve_mw"][:, None])
+    reserve_mw = np.minimum(room, reserve_limit(case))
     sizes = np.hstack([room - reserve_mw, reserve_mw, case.max_pump_mw])
     gains = np.hstack([price, price - reserve_price, price / np.where(efficiency, efficiency, 1)])
     water_per_mw = np.hstack(np.broadcast_arrays(hours, hours, efficiency * hours))

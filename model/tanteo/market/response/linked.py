@@ -9,25 +9,26 @@ from tanteo.market.response.plans import Leeway, Plans
 from tanteo.market.response.runs import Unit, Units, best_schedules
 from tanteo.system.case import Case
 from tanteo.system.costs import variable_cost
+from tanteo.system.dynamics import outages, ramp_limits
 
 _WORTH_A_THREAD = 2000  # units × steps
 
 
 class LinkedUnits:
     def __init__(self, case: Case, leeway: Leeway, threads: int) -> None:
-        numbers = {name: case[name].astype(float) for name in Unit._fields}
-        # The cheap path: a ramp that covers the whole range in the shortest step cannot bind.
+        # The cheap path: a ramp that covers the whole range cannot bind.
         initial = np.where(case["initial_hours"] > 0, case["initial_mw"], np.nan)
         span = np.fmax(case.max_mw.max(axis=1), initial) - np.fmin(case.min_mw.min(axis=1), initial)
-        for ramp in ("ramp_up_mw", "ramp_down_mw"):
-            numbers[ramp][numbers[ramp] * case.timeline.hours.min() >= span] = np.inf
+        ramps = [
+            np.where(leeway.ramps_apply & (limit < span[:, None]), limit, np.inf)
+            for limit in ramp_limits(case)
+        ]
+        for limit in ramps:
+            limit[np.isnan(initial), 0] = np.inf
         self._units = Units(
-            np.column_stack(list(numbers.values())),
-            leeway.least,
-            leeway.most,
-            leeway.is_forced,
-            leeway.may_start,
-            leeway.ramps_apply,
+            np.column_stack([case[name].astype(float) for name in Unit._fields]),
+            _rows(leeway.least, leeway.most, *ramps),
+            np.ascontiguousarray(np.stack([leeway.is_forced, leeway.may_start, outages(case)], 1)),
             _rows(np.cumsum(case["block_mw"], axis=1), case["block_cost"]),
             _rows(case["tier_hours"], case["tier_cost"]),
         )
@@ -53,5 +54,5 @@ class LinkedUnits:
         return Plans(profits, plans[:, 0], plans[:, 1], np.zeros(price.shape), plans[:, 2])
 
 
-def _rows(first: Floats, second: Floats) -> Floats:
-    return np.ascontiguousarray(np.stack([first, second], axis=1), float)
+def _rows(*rows: Floats) -> Floats:
+    return np.ascontiguousarray(np.stack(rows, axis=1), float)

@@ -6,7 +6,7 @@ import numpy as np
 
 from tanteo.common.arrays import Array, Flags, Floats
 from tanteo.system.case import Case
-from tanteo.system.dynamics import held_by_initial_state
+from tanteo.system.dynamics import forced_states
 
 
 @dataclass(frozen=True)
@@ -40,10 +40,9 @@ class Leeway:
 
     @classmethod
     def of(cls, case: Case) -> "Leeway":
-        is_forced = case["must_run"][:, None] | (case["must_take_mw"] > 0)
-        is_forced |= held_by_initial_state(case)[0]
-        always = np.ones((2, *is_forced.shape), bool)
-        return cls(case.min_mw.copy(), case.max_mw.copy(), is_forced, *always)
+        is_on, is_off = forced_states(case)
+        is_forced, always = is_on | (case["must_take_mw"] > 0), np.ones(is_on.shape, bool)
+        return cls(case.min_mw.copy(), case.max_mw.copy(), is_forced, ~is_off, always)
 
     def only(self, units: Array) -> "Leeway":
         return Leeway(*(np.ascontiguousarray(part[units]) for part in vars(self).values()))

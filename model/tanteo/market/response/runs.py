@@ -6,6 +6,7 @@
 A schedule is runs and pauses in turn, each lasting its minimum time, so the best is a longest
 path. A run's gain depends on the ramps within it: each run carries its best profit as a function
 of present output, V_t(p), which `curves.py` advances. After Frangioni and Gentile (2006).
+An outage ends any run, however short, at any output and at no cost.
 
 Each curve is kept with its peak at 0, and the peak goes into `running`. Ramps are soon forgotten,
 so runs whose curves have become alike share one copy, and few are `in_use` at once.
@@ -22,6 +23,7 @@ import numpy as np
 from numba import njit
 
 from tanteo.common.arrays import Flags, Floats, Ints
+from tanteo.market.response.compiled import cached
 from tanteo.market.response.curves import (
     CORNER,
     NO_ROOM,
@@ -45,8 +47,6 @@ class Unit(NamedTuple):
     shutdown_cost: float
     min_up_hours: float
     min_down_hours: float
-    ramp_up_mw: float  # infinite where it cannot bind
-    ramp_down_mw: float
     startup_ramp_mw: float
     shutdown_ramp_mw: float
     shutdown_headroom_mw: float
@@ -59,11 +59,8 @@ class Units(NamedTuple):
     """The first axis of each is the unit."""
 
     numbers: Floats  # in the order of Unit's fields
-    least: Floats
-    most: Floats
-    is_forced: Flags
-    may_start: Flags
-    ramps_apply: Flags
+    limits: Floats  # by step: the four of a Horizon, from `least` to `down`
+    rules: Flags  # by step: whether it is forced on, whether it may start, and whether it is out
     blocks: Floats
     tiers: Floats  # hours off, and below them costs
 
@@ -74,19 +71,17 @@ class Horizon(NamedTuple):
     edges: Floats  # the hours from the start, one more than there are steps
     least: Floats
     most: Floats
-    ramps_apply: Flags
+    up: Floats  # in MW over the step, and infinite where it cannot bind
+    down: Floats
     margin: Floats  # price less variable cost
     reserve_price: Floats
 
 
-@njit(cache=True, inline="always")
+@njit(inline="always")
 def _step(unit: Unit, horizon: Horizon, t: int, is_start: bool, is_last: bool) -> Step:
+    """`is_last` is for the step before a stop that the unit chooses."""
     h = horizon.edges[t + 1] - horizon.edges[t]
-    up, down = h * unit.ramp_up_mw, h * unit.ramp_down_mw
-    if is_start:
-        up, down = unit.startup_ramp_mw, np.inf
-    elif not horizon.ramps_apply[t] or (t == 0 and np.isnan(unit.initial_mw)):
-        up, down = np.inf, np.inf
+    up, down = (unit.startup_ramp_mw, np.inf) if is_start else (horizon.up[t], horizon.down[t])
     most = top = horizon.most[t]
     if is_last:
         most, top = min(most, unit.shutdown_ramp_mw), min(top, unit.shutdown_headroom_mw)
@@ -105,13 +100,13 @@ def _step(unit: Unit, horizon: Horizon, t: int, is_start: bool, is_last: bool) -
     )
 
 
-@njit(cache=True, inline="always")
+@njit(inline="always")
 def _begin(curve: Floats, unit: Unit, is_start: bool) -> None:
     curve[CORNER, 0] = 0.0 if is_start or np.isnan(unit.initial_mw) else unit.initial_mw
     curve[VALUE, 0] = 0.0
 
 
-@njit(cache=True, inline="always")
+@njit(inline="always")
 def _start_cost(tiers: Floats, hours_off: float) -> float:
     cost = tiers[1, 0]
     for k in range(1, tiers.shape[1]):
@@ -120,17 +115,18 @@ def _start_cost(tiers: Floats, hours_off: float) -> float:
     return float(cost)
 
 
-@njit(cache=True)
+@njit()
 def _best_runs(
     unit: Unit,
     horizon: Horizon,
-    rules: tuple[Flags, Flags, bool],
+    rules: Flags,
+    must_run: bool,
     costs: tuple[Floats, Floats],
     curves: Floats,
     came_from: Ints,
 ) -> tuple[float, int, int]:
     """The best profit, and the last run's first step and end. NaN means too many corners."""
-    (is_forced, may_start, must_run), (blocks, tiers) = rules, costs
+    is_forced, may_start, is_out, (blocks, tiers) = rules[0], rules[1], rules[2], costs
     count, edges = horizon.least.size, horizon.edges
     running, paused = np.full(count + 1, NONE), np.full(count + 2, NONE)
     began = np.append(-abs(unit.initial_hours), edges)
@@ -138,14 +134,16 @@ def _best_runs(
     next_curve = np.zeros(count + 2, np.int64)
     gain, gain_if_last = np.empty(count + 2), np.empty(count + 2)
     scratch, in_use = curves[count + 2], 0
-    has_no_ramps = unit.ramp_up_mw == np.inf and unit.ramp_down_mw == np.inf
+    has_no_ramps = min(horizon.up.min(), horizon.down.min()) == np.inf
     if unit.initial_hours < 0:
         paused[0] = 0.0
     else:
         running[0], sizes[0], in_use = 0.0, 1, 1
         _begin(curves[0], unit, False)
         is_free = unit.initial_hours + MOMENT >= unit.min_up_hours
-        if is_free and not unit.initial_mw > unit.shutdown_ramp_mw + SAME_MW:
+        if is_out[0]:
+            paused[1], came_from[1, 1] = 0.0, 0
+        elif is_free and not unit.initial_mw > unit.shutdown_ramp_mw + SAME_MW:
             paused[1], came_from[1, 1] = -unit.shutdown_cost, 0
 
     for t in range(count):
@@ -158,6 +156,8 @@ def _best_runs(
                     running[t + 1], came_from[0, t + 1] = value, pause
         if is_forced[t]:
             paused[: t + 2] = NONE
+        if is_out[t]:
+            running[: t + 2], in_use = NONE, 0
         new_curve = in_use
         if running[t + 1] > NONE:
             _begin(curves[in_use], unit, True)
@@ -166,11 +166,12 @@ def _best_runs(
 
         # Every curve moves one step on, and those that become alike are joined.
         may_stop, kept = t + 1 < count and not is_forced[t + 1], 0
+        is_tripped = may_stop and is_out[t + 1]
         for curve in range(in_use):
             gain[curve] = gain_if_last[curve] = NONE
             usual, last = (
                 _step(unit, horizon, t, curve == new_curve, False),
-                _step(unit, horizon, t, curve == new_curve, True),
+                _step(unit, horizon, t, curve == new_curve, not is_tripped),
             )
             stops_as_usual = last.most == usual.most and last.top == usual.top
             if may_stop and not stops_as_usual:
@@ -204,9 +205,11 @@ def _best_runs(
         for run in range(t + 2):
             if running[run] > NONE:
                 curve = curve_of[run]
-                value = running[run] + gain_if_last[curve] - unit.shutdown_cost
+                value = (
+                    running[run] + gain_if_last[curve] - (0 if is_tripped else unit.shutdown_cost)
+                )
                 is_free = edges[t + 1] - began[run] + MOMENT >= unit.min_up_hours
-                if is_free and value > paused[t + 2]:
+                if (is_free or is_tripped) and value > paused[t + 2]:
                     paused[t + 2], came_from[1, t + 2] = value, run
                 running[run] += gain[curve]
                 curve_of[run] = next_curve[curve]
@@ -219,30 +222,35 @@ def _best_runs(
     return paused[pause], came_from[1, pause] if pause else -1, pause - 1
 
 
-@njit(cache=True)
+@njit()
 def _dispatch(
-    unit: Unit, horizon: Horizon, blocks: Floats, run: int, end: int, curves: Floats, plan: Floats
+    unit: Unit,
+    horizon: Horizon,
+    blocks: Floats,
+    stretch: tuple[int, int, bool],
+    curves: Floats,
+    plan: Floats,
 ) -> None:
     """Goes through one run again, keeping each curve, and reads its outputs back from the end."""
-    first, count = max(run - 1, 0), horizon.least.size
-    sizes = np.ones(count + 1, np.int64)
+    run, end, chooses_to_stop = stretch
+    first, sizes = max(run - 1, 0), np.ones(horizon.edges.size, np.int64)
     _begin(curves[first], unit, run > 0)
     for t in range(first, end):
-        step = _step(unit, horizon, t, t == run - 1, t == end - 1 and end < count)
+        step = _step(unit, horizon, t, t == run - 1, t == end - 1 and chooses_to_stop)
         sizes[t + 1] = advance(curves[t], sizes[t], step, blocks, curves[t + 1])
         level = curves[t + 1, VALUE, 0]
         for k in range(sizes[t + 1]):
             curves[t + 1, VALUE, k] -= level
     output = peak(curves[end], sizes[end], 0.0)[0]
     for t in range(end - 1, first - 1, -1):
-        step = _step(unit, horizon, t, t == run - 1, t == end - 1 and end < count)
+        step = _step(unit, horizon, t, t == run - 1, t == end - 1 and chooses_to_stop)
         plan[0, t], plan[1, t] = 1.0, output
         output, plan[2, t] = best_earlier(
             curves[t], sizes[t], step, peak_range(curves[t], sizes[t], step), output
         )
 
 
-@njit(cache=True, nogil=True)
+@cached
 def best_schedules(
     units: Units,
     which: Ints,
@@ -256,15 +264,17 @@ def best_schedules(
     curves = np.zeros((edges.size + 2, 3, 256 + 4 * units.blocks.shape[2]))
     came_from = np.zeros((2, edges.size + 1), np.int64)
     for i in which:
-        n = units.numbers[i]
-        unit = Unit(n[0], n[1], n[2], n[3], n[4], n[5], n[6], n[7], n[8], n[9], n[10], n[11], n[12])
-        horizon = Horizon(
-            edges, units.least[i], units.most[i], units.ramps_apply[i], prices[0][i], prices[1]
+        own, limits, rules = units.numbers[i], units.limits[i], units.rules[i]
+        unit = Unit(
+            own[0], own[1], own[2], own[3], own[4], own[5], own[6], own[7], own[8], own[9], own[10]
         )
-        rules = units.is_forced[i], units.may_start[i], must_run
+        horizon = Horizon(
+            edges, limits[0], limits[1], limits[2], limits[3], prices[0][i], prices[1]
+        )
         costs = units.blocks[i], units.tiers[i]
-        profits[i], run, end = _best_runs(unit, horizon, rules, costs, curves, came_from)
+        profits[i], run, end = _best_runs(unit, horizon, rules, must_run, costs, curves, came_from)
         while profits[i] > NONE and run >= 0 and end > 0:
-            _dispatch(unit, horizon, units.blocks[i], run, end, curves, plans[i])
+            chooses_to_stop = end < edges.size - 1 and not rules[2, end]
+            _dispatch(unit, horizon, units.blocks[i], (run, end, chooses_to_stop), curves, plans[i])
             pause = came_from[0, run] if run else 0
             run, end = came_from[1, pause], pause - 1

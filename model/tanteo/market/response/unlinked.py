@@ -5,7 +5,8 @@ import numpy as np
 from tanteo.common.arrays import Flags, Floats
 from tanteo.market.response.plans import Plans
 from tanteo.system.case import Case
-from tanteo.system.costs import cost_blocks, hourly_cost, variable_cost
+from tanteo.system.costs import cost_blocks, hourly_cost, shutdown_cost, variable_cost
+from tanteo.system.dynamics import forced_states
 
 
 def best_hours(case: Case, price: Floats, reserve_price: Floats) -> tuple[Floats, Floats, Floats]:
@@ -37,14 +38,13 @@ def best_unlinked_plans(case: Case, price: Floats, reserve_price: Floats, must_r
     """For stages that wrap round, and otherwise only for units that are always on."""
     time = case.timeline
     hourly, output, reserve = best_hours(case, price, reserve_price)
+    is_on, is_off = forced_states(case)
     if not time.wraps:
-        return Plans(hourly @ time.hours, np.ones(price.shape), output, output * 0, reserve)
-    in_stage = np.eye(time.stages)[time.stage]
-    is_forced = (case["must_run"] | case.is_always_on)[:, None] | (
-        case["must_take_mw"] @ in_stage > 0
-    )
-    cycle_cost = time.repeats[0] * (case.cold_start_cost + case["shutdown_cost"])
-    gain = hourly * time.hours @ in_stage
+        profit = np.where(must_run & is_off.all(axis=1), -np.inf, hourly * is_on @ time.hours)
+        return Plans(profit, is_on * 1.0, output * is_on, output * 0, reserve * is_on)
+    is_forced = time.by_stage(is_on + case["must_take_mw"]) > 0
+    cycle_cost = time.repeats * (case.cold_start_cost[:, None] + shutdown_cost(case))
+    gain = np.where(is_off[:, time.first_step], -np.inf, time.by_stage(hourly * time.hours))
     choices = [_best_cycle(gain, cycle_cost, is_forced, first) for first in range(time.stages)]
     if not must_run:
         choices.append((np.where(is_forced.any(axis=1), -np.inf, 0), np.zeros(gain.shape, bool)))
@@ -61,8 +61,9 @@ def _best_cycle(
     on, off = gain[:, first], np.full(len(gain), -np.inf)
     came_from_on = []
     for stage in stages[1:]:
-        came_from_on.append((on >= off, on - cycle_cost >= off))
-        stays_off = np.where(is_forced[:, stage], -np.inf, np.maximum(off, on - cycle_cost))
+        stopped = on - cycle_cost[:, stage]
+        came_from_on.append((on >= off, stopped >= off))
+        stays_off = np.where(is_forced[:, stage], -np.inf, np.maximum(off, stopped))
         on, off = np.maximum(on, off) + gain[:, stage], stays_off
     states, is_on = np.ones(gain.shape, bool), on >= off
     for stage, (if_on, if_off) in zip(stages[:0:-1], came_from_on[::-1], strict=True):

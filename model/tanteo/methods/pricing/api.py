@@ -12,6 +12,7 @@ from tanteo.market.profits import unit_markups
 from tanteo.methods.equilibrium.relaxed import solve_relaxed
 from tanteo.methods.pricing.commitment import solve_commitment
 from tanteo.methods.pricing.outcome import apply_rule
+from tanteo.methods.pricing.reuse import its_own
 from tanteo.results.rule_names import RULES, SPARE_MW, WITHOUT_COMMITMENT
 from tanteo.solvers.settings import SolverSettings
 from tanteo.system.case import Case
@@ -45,7 +46,8 @@ def price(
 ) -> xr.Dataset:
     """One rule's prices, with each unit's profit, make-whole payment and uplift.
 
-    A `commitment` from `commit` brings its own `theta` and `voll`. `prices_only` skips the
+    A `commitment` from `commit` brings its own `theta` and `voll`, and is refused if it was made
+    for other data. `prices_only` skips the
     commitment, and `ranges` adds the least and greatest value of each price that is not unique.
     `uk-pool` takes a step as off-peak when spare running capacity is above `spare_mw`.
     """
@@ -59,7 +61,8 @@ def price(
         markup = offered_markups(case, 0.0 if theta is None else theta, settings)
     else:
         case, settings = prepared(case, commitment.attrs.get("voll"), solver)
-        markup = _markups_of(case, commitment)
+        commitment = its_own(case, commitment)
+        markup = commitment["unit_markup"].values
     commitment = None if prices_only else commitment
     return apply_rule(case, rule, markup, commitment, settings, ranges=ranges, spare_mw=spare_mw)
 
@@ -81,12 +84,3 @@ def offered_markups(case: Case, theta: FirmValues, settings: SolverSettings) -> 
         return np.zeros(case.max_mw.shape)
 
     return unit_markups(case, solve_relaxed(case, theta, settings))
-
-
-def _markups_of(case: Case, commitment: xr.Dataset) -> Floats:
-    is_its_own = commitment.attrs.get("content") == "commitment" and all(
-        np.array_equal(commitment[axis], case[axis]) for axis in ("unit", "step", "bus")
-    )
-    if not is_its_own:
-        raise InputError("The commitment is not one that commit() made for this case.")
-    return np.asarray(commitment["unit_markup"].values)

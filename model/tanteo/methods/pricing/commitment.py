@@ -18,6 +18,7 @@ from tanteo.solvers.program import NoSolutionError
 from tanteo.solvers.settings import SolverSettings
 from tanteo.solvers.solver import Solver
 from tanteo.system.case import Case
+from tanteo.system.digest import commitment_digest
 
 
 def hull_hints(block: Block, markup: Floats, solver: Solver) -> Hints:
@@ -50,4 +51,5 @@ def solve_commitment(case: Case, markup: Floats, settings: SolverSettings) -> xr
         )
     extras = {"unit_markup": markup, "period_objective": [found.objective for found in solutions]}
     result = schedule_result(case, solutions, solver).assign(as_variables(extras))
+    result = result.assign_attrs(case_digest=commitment_digest(case, markup))
     return audit_commitment(case, recorded(result, "commitment", solver))

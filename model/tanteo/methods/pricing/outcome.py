@@ -63,7 +63,7 @@ def apply_rule(
     result = labelled(case, arrays)
     gap = result.get("gap", commitment["gap"] if commitment is not None else 0.0)
     result = recorded(result, "pricing", solver, rule=rule).assign_attrs(rule=rule, gap=float(gap))
-    return audit_pricing(case, commitment, result, plans)
+    return audit_pricing(case, commitment, result, plans, markup)
 
 
 def _split(name: str, rows: Array) -> dict[str, ArrayLike]:

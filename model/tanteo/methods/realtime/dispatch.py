@@ -39,7 +39,7 @@ class Dispatcher:
     def __iter__(self) -> Iterator[Moment]:
         day, states = self._day, [State.of(self._day.case)]
         outlook, planned = day.forecast, day.forecast_edges
-        for now, hours in enumerate(day.hours):
+        for now in range(day.hours.size):
             edges, known, gap = day.edges(now), day.known(now), 0.0
             is_as_expected = np.array_equal(outlook["demand_mw"], known["demand_mw"])
             # With no news, the rest of a best plan is still best.
@@ -47,7 +47,7 @@ class Dispatcher:
                 (outlook, gap), planned = self._look_ahead(now, known, edges, states[-1]), edges
             yield Moment(now, outlook, self.plan, tuple(states), gap)
             done = {name: values[..., now] for name, values in self.plan.items()}
-            states.append(states[-1].after(day.case, hours, done))
+            states.append(states[-1].after(day.case, now, done))
 
     def _look_ahead(self, now: int, outlook: Case, edges: Ints, state: State) -> tuple[Case, float]:
         """Only the present must be met. A forecast that is out of reach may never come true."""

@@ -9,14 +9,9 @@ from tanteo.common.arrays import Floats, Ints
 from tanteo.inputs.actual import Actual
 from tanteo.system.case import Case
 from tanteo.system.timeline import MOMENT
+from tanteo.system.water import water_used_mw, with_water_limits_kept
 
 NEAR_HOURS = 1.0  # short steps are kept this far ahead, and on to the end of a forecast step
-
-
-def water_used_mw(case: Case, schedule: Mapping[str, Floats]) -> Floats:
-    """By unit, and by step if the schedule is."""
-    used = schedule["output_mw"].T + (1 - case["efficiency"]) * schedule["pump_mw"].T
-    return np.asarray((used * case.is_hydro).T)
 
 
 @dataclass(frozen=True)
@@ -26,6 +21,8 @@ class State:
     initial_hours: Floats
     initial_mw: Floats
     initial_reserve_mw: Floats
+    initial_floor_mw: Floats
+    initial_ceiling_mw: Floats
     inflow_mwh: Floats
 
     @classmethod
@@ -35,14 +32,17 @@ class State:
     def only(self, units: Ints) -> "State":
         return State(*(values[units] for values in vars(self).values()))
 
-    def after(self, case: Case, hours: float, step: Mapping[str, Floats]) -> "State":
-        """`step` has each unit's `on`, `output_mw`, `pump_mw` and `reserve_mw`."""
+    def after(self, case: Case, at: int, step: Mapping[str, Floats]) -> "State":
+        """`step` has each unit's `on`, `output_mw`, `pump_mw` and `reserve_mw` in step `at`."""
+        hours = case.timeline.hours[at]
         is_on = (step["on"] > 0.5) & ~case.is_hydro
         age = np.where(is_on == (self.initial_hours > 0), abs(self.initial_hours), 0) + hours
         return State(
             np.where(is_on, age, -age),
             step["output_mw"].clip(0, case["capacity_mw"]) * is_on,
             step["reserve_mw"] * is_on,
+            case.min_mw[:, at],
+            case.max_mw[:, at],
             self.inflow_mwh - hours * water_used_mw(case, step)[:, None],
         )
 
@@ -58,6 +58,7 @@ class Day:
         self.actual, self.hours = actual, actual.hours
         self.markup = markup[:, actual.forecast_step]
         steps = {"step": actual.labels, "hours": ("step", actual.hours, {"units": "h"})}
+        forecast = with_water_limits_kept(forecast)
         self.forecast = Case(forecast.data.isel(step=actual.forecast_step).assign_coords(steps))
         self.case = self.forecast.with_demand(actual.demand_mw)
         self._is_first = np.diff(actual.forecast_step, prepend=-1) > 0

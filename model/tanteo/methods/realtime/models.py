@@ -13,11 +13,13 @@ from tanteo.market.response.plans import Leeway
 from tanteo.methods.pricing.rules import restricted
 from tanteo.methods.pricing.rules.convex_hull import nearest_optimal
 from tanteo.methods.realtime.dispatch import Moment
-from tanteo.methods.realtime.horizon import Day, State, spread, water_used_mw, window_case
+from tanteo.methods.realtime.horizon import Day, State, spread, window_case
 from tanteo.methods.realtime.parts import Parts
 from tanteo.solvers.program import NoSolutionError
 from tanteo.solvers.solver import Solver
 from tanteo.system.case import Case
+from tanteo.system.dynamics import outages, ramp_limits
+from tanteo.system.water import water_used_mw
 
 
 @dataclass(frozen=True)
@@ -73,7 +75,7 @@ class _Conditional(Model):
         """It starts from the last advisory prices, and keeps as near to them as is optimal."""
         market, advisory = self._market(moment, edges, parts), self.prices[:, edges[:-1]]
         leeway, present = Leeway.of(market.case), moment.now - edges[0]
-        leeway.may_start.T[:present] = may_start_earlier
+        leeway.may_start.T[:present] &= may_start_earlier
         if self.options.anchor:
             _anchor(leeway, market.case, present, moment.states[-1].only(parts.units))
         lagrangian = Lagrangian(market.case, market.markup, self.solver, parts.weight, leeway)
@@ -100,12 +102,13 @@ def _anchor(leeway: Leeway, case: Case, step: int, actual: State) -> None:
     make up for profit forgone in that past, and each step's would feed the next without bound.
     """
     leeway.ramps_apply[:, step] = False
-    hours, output = case.timeline.hours[step], actual.initial_mw
-    highest = output + hours * case["ramp_up_mw"]
-    highest = np.where(actual.initial_hours > 0, highest, case["startup_ramp_mw"])
+    output, (up, down) = actual.initial_mw, (limit[:, step] for limit in ramp_limits(case))
+    highest = np.where(actual.initial_hours > 0, output + up, case["startup_ramp_mw"])
     leeway.most[:, step] = np.fmin(leeway.most[:, step], highest)
-    leeway.least[:, step] = np.fmax(leeway.least[:, step], output - hours * case["ramp_down_mw"])
-    leeway.is_forced[:, step] |= output > case["shutdown_ramp_mw"] + 1e-6
+    leeway.least[:, step] = np.fmax(leeway.least[:, step], output - down)
+    leeway.is_forced[:, step] |= (output > case["shutdown_ramp_mw"] + 1e-6) & ~outages(case)[
+        :, step
+    ]
 
 
 class ConditionalDual(_Conditional):

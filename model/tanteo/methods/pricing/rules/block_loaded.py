@@ -7,7 +7,7 @@ import numpy as np
 from tanteo.market.offers import Market, Quote
 from tanteo.methods.pricing.rules import restricted
 from tanteo.methods.pricing.rules.runs import runs
-from tanteo.system.costs import COSTS
+from tanteo.system.costs import COSTS, variable_cost
 from tanteo.system.schema import RAMPS
 
 
@@ -21,4 +21,5 @@ def quote(market: Market, seconds: float) -> Quote:
                 offer[unit, steps] += schedule["unit_cost"][unit, steps].sum() / energy
     freed = dict.fromkeys(("min_mw", "block_mw", *COSTS), 0.0) | dict.fromkeys(RAMPS, np.inf)
     flexible = case.setting(is_block, **freed)
+    offer -= variable_cost(flexible) * is_block[:, None]  # whatever is left is in the average too
     return restricted.quote(replace(market, case=flexible, markup=offer), seconds)

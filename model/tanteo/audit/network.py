@@ -1,0 +1,69 @@
+"""Flows obey the network's laws, and no other flows would collect more rent."""
+
+import numpy as np
+
+from tanteo.audit.findings import Audit
+from tanteo.audit.programme import Programme
+from tanteo.common.arrays import Floats
+from tanteo.system.case import Case
+
+
+def delivered_by_lines(case: Case, flow: Floats, loss: Floats) -> Floats:
+    delivered = np.zeros((case.size("bus"), flow.shape[1]))
+    np.add.at(delivered, case.line_ends[0], -flow - loss / 2)
+    np.add.at(delivered, case.line_ends[1], flow - loss / 2)
+    return delivered
+
+
+def rent(case: Case, price: Floats, schedule: Audit) -> float:
+    delivered = delivered_by_lines(case, schedule["flow_mw"], schedule["loss_mw"])
+    return float((price * delivered).sum(axis=0) @ case.timeline.hours)
+
+
+def best_rent(case: Case, price: Floats, near: Floats | float = 0.0) -> float:
+    """Where losses earn money, they are those of the greatest flow."""
+    if not case.size("line"):
+        return 0.0
+    problem, (start, end), most = Programme(), case.line_ends, case.max_flow_mw[:, None]
+    worth = price * case.timeline.hours
+    loss_cost = (worth[start] + worth[end]) / 2 * case["resistance"][:, None] / 100
+    gain = worth[end] - worth[start]
+    flow = problem.variables(gain, -most, most, square=loss_cost.clip(0), near=near)
+    angle = problem.variables(np.zeros(price.shape), -np.inf)
+    reactance = case["reactance"][:, None] / np.median(abs(case["reactance"]))
+    problem.rows(0, 0, (reactance, flow), (-1, angle[start]), (1, angle[end]))
+    return problem.best()[0] - float((loss_cost.clip(max=0) * most**2).sum())
+
+
+def check_lines(audit: Audit) -> None:
+    case, flow = audit.case, audit["flow_mw"]
+    audit.at_most("line limit", abs(flow), case["limit_mw"][:, None], "line step")
+    physical = case["resistance"][:, None] * flow**2 / 100
+    audit.at_most("losses", physical, audit["loss_mw"], "line step")
+    audit.equal(
+        "lossless line", audit["loss_mw"] * (case["resistance"] == 0)[:, None], 0, "line step"
+    )
+    drop = case["reactance"][:, None] * flow
+    angle = _angles(case, drop)
+    by_angles = (angle[case.line_ends[0]] - angle[case.line_ends[1]]) / case["reactance"][:, None]
+    audit.equal("power flow", flow, by_angles, "line step", abs(flow).max())
+
+
+def _angles(case: Case, drop: Floats) -> Floats:
+    """Walk a spanning tree. The lines left out of it then test Kirchhoff's voltage law."""
+    neighbours: list[list[tuple[int, int, int]]] = [[] for _ in range(case.size("bus"))]
+    for line, (a, b) in enumerate(zip(*case.line_ends, strict=True)):
+        neighbours[a].append((b, line, -1))
+        neighbours[b].append((a, line, +1))
+    angle = np.zeros((case.size("bus"), drop.shape[1]))
+    seen: set[int] = set()
+    for root in range(case.size("bus")):
+        waiting = [] if root in seen else [root]
+        seen.add(root)
+        for bus in waiting:
+            for other, line, sign in neighbours[bus]:
+                if other not in seen:
+                    seen.add(other)
+                    waiting.append(other)
+                    angle[other] = angle[bus] + sign * drop[line]
+    return angle

@@ -1,0 +1,90 @@
+"""What every party could make alone at a result's prices, beside what a schedule gives it."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from tanteo.audit.costs import hourly_cost, lost_value
+from tanteo.audit.findings import Audit
+from tanteo.audit.limits import ceiling, most_pumped, state_bounds
+from tanteo.audit.linked_units import Freedom
+from tanteo.audit.network import best_rent, rent
+from tanteo.audit.responses import best_profits
+from tanteo.audit.water import best_hydro_profits
+from tanteo.common.arrays import Floats
+from tanteo.system.case import Case
+
+
+def seen_prices(audit: Audit, markup: Floats) -> Floats:
+    """By unit and step: its bus's price, less its owners' markup."""
+    return np.asarray(audit["price"][audit.case.bus_of_unit] - markup)
+
+
+def earnings(audit: Audit, schedule: Audit, markup: Floats) -> Floats:
+    """By unit and step: revenue at the audited prices, less the offered cost."""
+    earned = seen_prices(audit, markup) * schedule["output_mw"]
+    earned += audit["reserve_price"] * schedule["reserve_mw"]
+    return np.asarray(earned * audit.case.timeline.hours - schedule["unit_cost"])
+
+
+def turnover(audit: Audit, markup: Floats) -> Floats:
+    """By unit: the size of the sums whose differences are profits."""
+    case = audit.case
+    prices = abs(audit["price"][case.bus_of_unit]) + abs(audit["reserve_price"]) + abs(markup)
+    costs = abs(hourly_cost(case, np.ones(prices.shape), ceiling(case)))
+    return np.asarray((prices * (ceiling(case) + most_pumped(case)) + costs) @ case.timeline.hours)
+
+
+def free(case: Case, is_binary: bool, blocks_at_full_size: bool = False) -> Freedom:
+    return Freedom(*state_bounds(case), is_binary, blocks_at_full_size)
+
+
+def best_alone(
+    audit: Audit, markup: Floats, freedom: Freedom, said: Mapping[str, Floats] | None = None
+) -> Floats:
+    """By unit, hydro included."""
+    prices = audit.case, seen_prices(audit, markup), audit["reserve_price"]
+    return best_profits(*prices, freedom, said) + best_hydro_profits(*prices)
+
+
+def best_purchases(audit: Audit) -> tuple[Floats, Floats]:
+    """The demand and the reserve that would be bought at the audited prices."""
+    case = audit.case
+    demand = (case["demand_mw"] - case["slope_mw"] * audit["price"]).clip(0)
+    return demand, case["reserve_block_mw"] * (case["reserve_block_value"] > audit["reserve_price"])
+
+
+def outlays(audit: Audit, demand: Floats, bought: Floats) -> Floats:
+    """What demand, and then reserve, pay and forgo if they buy so much."""
+    case = audit.case
+    reserve = audit["reserve_price"] * (case["reserve_mw"] + bought.sum(axis=0))
+    paid = np.array([(audit["price"] * demand).sum(axis=0), reserve]) @ case.timeline.hours
+    return np.asarray(paid + lost_value(case, demand, bought))
+
+
+def check_prices_clear(audit: Audit, schedule: Audit, best: Floats, markup: Floats) -> None:
+    """No party would choose otherwise at these prices, so they are duals of the schedule's
+    problem. `best` is what each unit could make in that problem."""
+    case, size = audit.case, turnover(audit, markup)
+    earned = earnings(audit, schedule, markup).sum(axis=1)
+    audit.at_most("equilibrium: best profit alone", best, earned, "unit", size)
+    wanted = best_purchases(audit)
+    audit.equal(
+        "equilibrium: demand", schedule["demand_mw"], wanted[0], "bus step", case["demand_mw"]
+    )
+    surplus = case["reserve_block_value"] - audit["reserve_price"]
+    most, got = ((surplus * own).sum(axis=0) for own in (wanted[1], schedule["reserve_bought_mw"]))
+    worth = (case["reserve_block_value"] * case["reserve_block_mw"]).sum(axis=0)
+    audit.at_most("equilibrium: reserve bought", most, got, "step", worth)
+    collected = rent(case, audit["price"], schedule)
+    most_rent = best_rent(case, audit["price"], schedule["flow_mw"])
+    audit.at_most("equilibrium: flows", most_rent, collected, size=size.sum())
+
+
+def check_restricted_prices(audit: Audit, schedule: Audit) -> None:
+    markup, on = schedule["unit_markup"], schedule["on"].round()
+    profit = earnings(audit, schedule, markup).sum(axis=1)
+    said = {"output_mw": schedule["output_mw"], "profit": profit}
+    check_prices_clear(
+        audit, schedule, best_alone(audit, markup, Freedom(on, on, False), said), markup
+    )

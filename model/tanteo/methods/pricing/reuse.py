@@ -1,0 +1,41 @@
+"""Whether a commitment that a user brings was made for the case at hand."""
+
+import numpy as np
+import xarray as xr
+
+from tanteo.audit.pricing import audit_commitment
+from tanteo.common.errors import AuditError, InputError
+from tanteo.results.variables import as_variables
+from tanteo.system.case import Case
+from tanteo.system.digest import commitment_digest
+from tanteo.system.dynamics import outages
+
+_OTHER_DATA = "The commitment is not one that commit() made for this case"
+
+
+def its_own(case: Case, commitment: xr.Dataset) -> xr.Dataset:
+    """The commitment, ready to be priced, or a refusal."""
+    is_alike = commitment.attrs.get("content") == "commitment" and all(
+        np.array_equal(commitment[axis], case[axis]) for axis in ("unit", "step", "bus", "line")
+    )
+    if not is_alike:
+        raise InputError(f"{_OTHER_DATA}.")
+    if "case_digest" not in commitment.attrs:
+        return _checked(case, commitment)
+    if commitment.attrs["case_digest"] != commitment_digest(case, commitment["unit_markup"].values):
+        raise InputError(f"{_OTHER_DATA}: their data differ. Call commit() again.")
+    return commitment
+
+
+def _checked(case: Case, stored: xr.Dataset) -> xr.Dataset:
+    """Format 1 has no digest, and left units on through an outage. That may have cost nothing."""
+    time, on = case.timeline, stored["on"].values * ~outages(case)
+    before = on[:, time.first_step[time.before[time.stage]]]
+    if not time.wraps:
+        before[:, 0] = (case["initial_hours"] > 0) | case.is_hydro
+    mended = stored.assign(as_variables({"on": on, "start": (on - before).clip(0)}))
+    try:
+        return audit_commitment(case, mended)
+    except (AuditError, ValueError) as error:
+        reasons = str(error).splitlines()[1:2] or ["its tables have other sizes"]
+        raise InputError(f"{_OTHER_DATA}: {reasons[0].strip()}. Call commit() again.") from None
