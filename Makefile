@@ -1,13 +1,18 @@
 # Each target builds .venv from the pinned versions first, if it must.
-PYTHON ?= python3
+# The pins have wheels for these versions of Python. The first one on the PATH is taken.
+FITS := import sys; sys.exit(not (3, 11) <= sys.version_info[:2] <= (3, 13))
+PYTHON ?= $(shell for name in python3 python3.13 python3.12 python3.11; do \
+	$$name -c '$(FITS)' 2>/dev/null && echo $$name && exit; done; echo python3)
 CORES ?= all
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+# A missing wheel is said at once, and not after a long build. connection-pool is plain Python.
+WHEELS := --only-binary :all: --no-binary connection-pool
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 # Each job is a process, and would compile the package again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: study test test-slurm test-install lint benchmark docs pins
+.PHONY: study test test-slurm test-install test-bounds test-wheels lint benchmark docs pins
 
 study: .venv/installed
 	$(BIN)/snakemake --cores $(CORES) $(if $(CONFIG),--config "file=$(CONFIG)")
@@ -22,6 +27,14 @@ test-slurm: .venv/installed-dev
 # Installs the last commit, and a wheel, outside the checkout.
 test-install: .venv/installed
 	tests/install/from-outside
+
+# The oldest versions that pyproject.toml allows. Run it after a change to them. It needs uv.
+test-bounds:
+	tests/install/lower-bounds
+
+# The pins have wheels for each system that the docs name. Run it after `make pins`. It needs uv.
+test-wheels:
+	tests/install/wheels
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check
@@ -46,9 +59,16 @@ pins:
 PIN := --quiet --universal --python-version 3.11 --no-header --no-annotate
 
 .venv/installed: requirements.txt pyproject.toml
-	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "tanteo needs Python 3.11 or later. Name one, as in: make study PYTHON=python3.12")'
+	@$(PYTHON) -c '$(FITS)' || { \
+		echo "This needs Python 3.11, 3.12 or 3.13, and $(PYTHON) is none of them."; \
+		echo "Install one and run this again, or name it: make study PYTHON=/path/to/python3.13"; \
+		exit 1; } >&2
 	$(PYTHON) -m venv .venv
-	$(INSTALL) --requirement requirements.txt
+	@$(INSTALL) $(WHEELS) --requirement requirements.txt || { \
+		echo "The pinned packages could not be installed. They need a network, and Linux with"; \
+		echo "glibc 2.28 or later, or macOS 14 or later (13 on Intel). Elsewhere, try"; \
+		echo "'pip install .' in an environment of your own, and then 'snakemake --cores all'."; \
+		exit 1; } >&2
 	$(INSTALL) --no-deps --editable .
 	@touch $@
 
