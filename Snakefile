@@ -16,6 +16,10 @@ rule all:
         rules.report.output,
 
 
+onstart:
+    on_start(PLAN, workflow)
+
+
 onsuccess:
     on_success(PLAN, workflow)
 

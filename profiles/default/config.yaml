@@ -1,2 +1,3 @@
-# Snakemake reads this on every run. It lets the same command resume a study that was killed.
-rerun-incomplete: true
+# Snakemake reads this on every run.
+rerun-incomplete: true  # lets the same command resume a study that was killed
+scheduler: greedy  # the default starts a solver each time that it picks a job

@@ -77,8 +77,9 @@ def opened(browser, results):
     assert faults == []
 
 
-@pytest.fixture
+@pytest.fixture(scope="module")
 def page(browser, results):
+    """Drawing it takes seconds, so the tests share it."""
     with opened(browser, results) as page:
         yield page
 
@@ -140,6 +141,8 @@ def test_choosing_a_scenario_changes_what_is_shown(page):
     page.wait_for_selector("body[data-drawn='base-theta=4']")
     assert all(float(markup) > 0 for markup in markups.all_inner_texts())
     assert page.locator("#dispatch .trace path").count()
+    page.select_option("#scenario", "base-theta=0")
+    page.wait_for_selector("body[data-drawn='base-theta=0']")
 
 
 def test_the_table_of_units_sorts_and_filters(page):
@@ -181,7 +184,14 @@ def test_a_technology_keeps_its_colour(page):
     assert len(colours) >= 3 and len(set(colours)) == 1
 
 
-def test_it_fits_a_phone_and_prints(page):
+@pytest.fixture
+def own_page(browser, results):
+    with opened(browser, results) as page:
+        yield page
+
+
+def test_it_fits_a_phone_and_prints(own_page):
+    page = own_page
     page.set_viewport_size({"width": 360, "height": 700})
     page.wait_for_function("document.documentElement.scrollWidth <= 360")
     page.set_viewport_size({"width": 1280, "height": 700})

@@ -1,6 +1,7 @@
 """What users wrote and stored with release 0.1.0 still opens, runs and reruns."""
 
 import json
+import os
 import shutil
 import sys
 from functools import reduce
@@ -13,13 +14,13 @@ import typer
 import xarray as xr
 from pytest import approx
 
-from tanteo import open_study, read_case
+from tanteo import InputError, open_study, read_case
 from tanteo.cli import app
 from tanteo.inputs.tables.columns import CASE_TABLES, PENALTY_SCALE, THETA
 from tanteo.results.study import read_study
 from tanteo.study.config.schema import json_schema
 from tanteo.study.outputs import write_documents
-from tests.support.commands import BIN, run, tanteo_json
+from tests.support.commands import BIN, WARM_SNAKEMAKE, run, tanteo_json
 
 RELEASE = Path(__file__).parent / "v1"
 INTERFACE = json.loads((RELEASE / "interface.json").read_text())
@@ -59,14 +60,29 @@ def test_stored_results_still_make_a_report(study, name):
     assert pd.read_excel(folder / "results.xlsx").additional_revenue.values == approx(stored.values)
 
 
+@pytest.mark.parametrize("change", [{"voll": 500}, {"theta": 2}, {"solver": {"name": "gurobi"}}])
+def test_a_stored_result_of_other_settings_is_refused(study, change):
+    data = xr.load_dataset(path := study / "results/day/base/relaxed.nc")
+    data.assign_attrs(settings=json.dumps(json.loads(data.settings) | change)).to_netcdf(path)
+    with pytest.raises(InputError, match="relaxed.nc is from another run"):
+        open_study(study / "results/day")
+
+
 def test_a_stored_case_is_the_one_that_its_tables_give():
     stored, read = read_case(RESULTS / "day/case.nc"), read_case(RELEASE / "study/cases/day")
     xr.testing.assert_equal(stored.data, read.data)
 
 
-@pytest.mark.parametrize("name", ["day", "year"])
-def test_the_study_reruns_over_its_stored_results_to_the_same_tables(study, name):
-    run(BIN / "snakemake", "--cores", 2, "--forceall", "--configfile", f"{name}.yaml", cwd=study)
+@pytest.mark.parametrize(
+    ("name", "program"),
+    [("day", WARM_SNAKEMAKE), ("year", [BIN / "snakemake"])],
+    ids=["day", "year"],
+)
+def test_the_study_reruns_over_its_stored_results_to_the_same_tables(study, name, program):
+    for path in (study / "results").rglob("*"):  # by their dates, all are up to date
+        os.utime(path, (2**31 - 1, 2**31 - 1))
+    run(*program, "--cores", 2, "--configfile", f"{name}.yaml", cwd=study)
+    assert all("stamp" in xr.load_dataset(at).attrs for at in study.glob(f"results/{name}/**/*.nc"))
     assert (study / "results" / name / "report.html").exists()
     for table in ("comparison.csv", "pricing.csv"):
         stored, now = (pd.read_csv(at / name / table) for at in (RESULTS, study / "results"))

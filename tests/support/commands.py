@@ -8,6 +8,7 @@ from pathlib import Path
 from tests.support.cases import REPOSITORY
 
 BIN = Path(sys.executable).parent
+WARM_SNAKEMAKE = (sys.executable, "-P", REPOSITORY / "tests/support/warm_snakemake.py")
 
 
 def run(*command, cwd=None, succeeds=True, **options):
@@ -27,8 +28,8 @@ def tanteo_json(*arguments, **options):
     return json.loads(tanteo(*arguments, "--json", **options).stdout)
 
 
-def snakemake_command(*arguments):
-    return [BIN / "snakemake", "--snakefile", REPOSITORY / "Snakefile", *arguments, "--cores", "2"]
+def snakemake_command(*arguments, program=WARM_SNAKEMAKE):
+    return [*program, "--snakefile", REPOSITORY / "Snakefile", *arguments, "--cores", "2"]
 
 
 def snakemake(folder, *arguments, **options):

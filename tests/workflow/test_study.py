@@ -2,15 +2,21 @@
 
 import re
 import shutil
+import subprocess
+import time
+from contextlib import suppress
 
 import pandas as pd
+import psutil
 import pytest
 import xarray as xr
 from pytest import approx
 
-from tanteo import __version__, solve_equilibrium
+from tanteo import InputError, __version__, open_study, solve_equilibrium
+from tanteo.results.study import read_study
+from tanteo.study.outputs import write_documents
 from tests.support.cases import REPOSITORY, TWO_FIRMS, make_case, write_case
-from tests.support.commands import snakemake
+from tests.support.commands import BIN, snakemake, snakemake_command
 
 CONFIG = """
 study: small
@@ -99,6 +105,49 @@ def test_a_new_theta_reruns_its_scenario(study, file, old, new):
     edit(study / file, old, new)
     models = ["power/auxiliary-k0.1.nc", "power/discrete.nc", "power/relaxed.nc"]
     assert reruns(study) == ["comparison.csv", *models, "report.html"]
+
+
+def test_a_changed_setting_is_seen_without_snakemakes_notes(study):
+    shutil.rmtree(study / ".snakemake")
+    edit(study / "mine.yaml", "{theta: 0}", "{theta: 1}")
+    assert reruns(study) == ["comparison.csv", "fair/discrete.nc", "fair/relaxed.nc", "report.html"]
+
+
+def test_a_result_of_another_scenario_is_never_taken_for_this_ones(study):
+    results = study / "results/small"
+    shutil.copy2(results / "fair/discrete.nc", results / "power/discrete.nc")
+    for consume in (open_study, lambda folder: write_documents(read_study(folder))):
+        with pytest.raises(InputError, match="power/discrete.nc is from another run"):
+            consume(results)
+    assert reruns(study) == ["comparison.csv", "power/discrete.nc", "report.html"]
+
+
+def job_of(running, script):
+    while running.poll() is None:
+        with suppress(psutil.NoSuchProcess):
+            for child in psutil.Process(running.pid).children(recursive=True):
+                if "python" in child.name() and "".join(child.cmdline()).endswith(script):
+                    return child
+        time.sleep(0.02)
+    pytest.fail(f"{script} never ran")
+
+
+def test_the_job_of_a_killed_snakemake_leaves_the_newer_result_alone(study):
+    arguments = ("results/small/fair/relaxed.nc", "--configfile", "mine.yaml")
+    edit(study / "mine.yaml", "{theta: 0}", "{theta: 1}")
+    command = snakemake_command(*arguments, program=[BIN / "snakemake"])
+    running = subprocess.Popen(command, cwd=study, stderr=subprocess.PIPE)
+    orphan = job_of(running, "relaxed.py")
+    orphan.suspend()
+    try:
+        running.kill()
+        running.wait()
+        edit(study / "mine.yaml", "{theta: 1}", "{theta: 2}")
+        snakemake(study, *arguments)
+    finally:
+        orphan.resume()
+    assert b"Traceback" not in running.communicate()[1]  # which ends when the orphan does
+    assert '"theta": 2.0' in xr.load_dataset(study / arguments[0]).settings
 
 
 def test_an_edited_or_added_table_reruns_everything(study):

@@ -1,8 +1,10 @@
-# A user's files enter by their digest, in `settings`, and not as inputs: Snakemake would read
+# A user's files enter by their digest, in the settings, and not as inputs: Snakemake would read
 # braces in a path as wildcards, and would miss a file that is replaced by an older one.
 
 
 rule levels:
+    input:
+        check=check_of("levels"),
     output:
         f"{RESULTS}/demand.csv",
     log:
@@ -10,14 +12,15 @@ rule levels:
     conda:
         "../envs/tanteo.yaml"
     params:
-        settings=lambda wildcards: PLAN.levels_settings(),
+        job=job_params,
     script:
         "../scripts/levels.py"
 
 
 rule case:
     input:
-        demand=rules.levels.output if PLAN.config.demand else [],
+        demand=rules.levels.output[0] if PLAN.config.demand else [],
+        check=check_of("case"),
     output:
         f"{RESULTS}/case.nc",
     log:
@@ -25,6 +28,6 @@ rule case:
     conda:
         "../envs/tanteo.yaml"
     params:
-        settings=lambda wildcards: PLAN.case_settings(),
+        job=job_params,
     script:
         "../scripts/case.py"

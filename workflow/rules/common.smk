@@ -1,14 +1,33 @@
 import re
+from pathlib import Path
 
+from tanteo.results.records import Records
 from tanteo.results.rule_names import REAL_TIME_MODELS, RULES
-from tanteo.study.digests import code_digest
-from tanteo.study.terminal import on_error, on_success, open_plan
+from tanteo.study.outdated import is_outdated
+from tanteo.study.plan import CHECK
+from tanteo.study.terminal import on_error, on_start, on_success, open_plan
 
 # There is no `configfile:` line, since Snakemake would merge a user's file into ours.
 PLAN = open_plan(workflow)
 RESULTS = PLAN.folder
 LOGS = f"{RESULTS}/logs"
+RECORDS = Records(Path(RESULTS))
 THREADS = PLAN.threads(workflow.resource_settings.cores or 1)
+
+
+def check_of(name):
+    """An input that is newer than the rule's output if that was made from other settings or data."""
+
+    def check(wildcards):
+        output = str(getattr(rules, name).output[0]).format_map(dict(wildcards.items()))
+        must_rerun = workflow.is_main_process and is_outdated(PLAN, RECORDS, output)
+        return CHECK if must_rerun else ancient(CHECK)
+
+    return check
+
+
+def job_params(wildcards, input, output):
+    return PLAN.job(input, output[0])
 
 
 wildcard_constraints:

@@ -1,6 +1,7 @@
 rule relaxed:
     input:
         case=rules.case.output[0],
+        check=check_of("relaxed"),
     output:
         f"{RESULTS}/{{scenario}}/relaxed.nc",
     log:
@@ -11,7 +12,7 @@ rule relaxed:
         "../envs/tanteo.yaml"
     threads: 1
     params:
-        settings=lambda wildcards: PLAN.solving_settings(wildcards.scenario, "theta"),
+        job=job_params,
     script:
         "../scripts/relaxed.py"
 
@@ -20,6 +21,7 @@ rule discrete:
     input:
         case=rules.case.output[0],
         relaxed=rules.relaxed.output[0],
+        check=check_of("discrete"),
     output:
         f"{RESULTS}/{{scenario}}/discrete.nc",
     log:
@@ -30,7 +32,7 @@ rule discrete:
         "../envs/tanteo.yaml"
     threads: THREADS
     params:
-        settings=lambda wildcards: PLAN.solving_settings(wildcards.scenario),
+        job=job_params,
     script:
         "../scripts/discrete.py"
 
@@ -39,6 +41,7 @@ rule auxiliary:
     input:
         case=rules.case.output[0],
         relaxed=rules.relaxed.output[0],
+        check=check_of("auxiliary"),
     output:
         f"{RESULTS}/{{scenario}}/auxiliary-k{{penalty}}.nc",
     log:
@@ -49,6 +52,6 @@ rule auxiliary:
         "../envs/tanteo.yaml"
     threads: THREADS
     params:
-        settings=lambda wildcards: PLAN.auxiliary_settings(wildcards.scenario, wildcards.penalty),
+        job=job_params,
     script:
         "../scripts/auxiliary.py"

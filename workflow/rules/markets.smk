@@ -2,6 +2,7 @@ rule roll:
     input:
         case=rules.case.output[0],
         commitment=rules.commitment.output[0],
+        check=check_of("roll"),
     output:
         f"{RESULTS}/{{scenario}}/roll-{{model}}.nc",
     log:
@@ -12,7 +13,7 @@ rule roll:
         "../envs/tanteo.yaml"
     threads: 1
     params:
-        settings=lambda wildcards: PLAN.roll_settings(wildcards.scenario, wildcards.model),
+        job=job_params,
     script:
         "../scripts/roll.py"
 
@@ -21,6 +22,7 @@ rule exchange:
     input:
         case=rules.case.output[0],
         commitment=rules.commitment.output[0],
+        check=check_of("exchange"),
     output:
         f"{RESULTS}/{{scenario}}/exchange.nc",
     log:
@@ -31,12 +33,14 @@ rule exchange:
         "../envs/tanteo.yaml"
     threads: 1
     params:
-        settings=lambda wildcards: PLAN.solving_settings(wildcards.scenario),
+        job=job_params,
     script:
         "../scripts/exchange.py"
 
 
 rule bid:
+    input:
+        check=check_of("bid"),
     output:
         f"{RESULTS}/bids.nc",
     log:
@@ -44,6 +48,6 @@ rule bid:
     conda:
         "../envs/tanteo.yaml"
     params:
-        settings=lambda wildcards: PLAN.bid_settings(),
+        job=job_params,
     script:
         "../scripts/bid.py"

@@ -2,6 +2,7 @@ rule commitment:
     input:
         case=rules.case.output[0],
         relaxed=rules.relaxed.output[0],
+        check=check_of("commitment"),
     output:
         f"{RESULTS}/{{scenario}}/commitment.nc",
     log:
@@ -12,7 +13,7 @@ rule commitment:
         "../envs/tanteo.yaml"
     threads: THREADS
     params:
-        settings=lambda wildcards: PLAN.solving_settings(wildcards.scenario),
+        job=job_params,
     script:
         "../scripts/commitment.py"
 
@@ -21,6 +22,7 @@ rule pricing:
     input:
         case=rules.case.output[0],
         commitment=rules.commitment.output[0],
+        check=check_of("pricing"),
     output:
         f"{RESULTS}/{{scenario}}/pricing-{{pricing_rule}}.nc",
     log:
@@ -31,6 +33,6 @@ rule pricing:
         "../envs/tanteo.yaml"
     threads: 1
     params:
-        settings=lambda wildcards: PLAN.pricing_settings(wildcards.scenario, wildcards.pricing_rule),
+        job=job_params,
     script:
         "../scripts/pricing.py"

@@ -1,7 +1,9 @@
 rule comparison:
     input:
+        rules.case.output,
         PLAN.result_files(),
-        rules.bid.output if PLAN.config.bid else [],
+        PLAN.bid_files(),
+        check=check_of("comparison"),
     output:
         f"{RESULTS}/comparison.csv",
         f"{RESULTS}/study.json",
@@ -11,7 +13,7 @@ rule comparison:
     conda:
         "../envs/tanteo.yaml"
     params:
-        settings=lambda wildcards: PLAN.contents(),
+        job=job_params,
     script:
         "../scripts/comparison.py"
 
@@ -19,8 +21,10 @@ rule comparison:
 rule report:
     input:
         rules.comparison.output,
+        rules.case.output,
         PLAN.result_files(),
-        rules.bid.output if PLAN.config.bid else [],
+        PLAN.bid_files(),
+        check=check_of("report"),
     output:
         f"{RESULTS}/report.html",
         f"{RESULTS}/results.xlsx",
@@ -29,7 +33,6 @@ rule report:
     conda:
         "../envs/tanteo.yaml"
     params:
-        settings=lambda wildcards: PLAN.contents(),
-        code=code_digest(with_report=True),
+        job=job_params,
     script:
         "../scripts/report.py"

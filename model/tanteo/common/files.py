@@ -3,8 +3,8 @@
 import csv
 import glob
 import os
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import pandas as pd
@@ -12,6 +12,17 @@ import pandas as pd
 from tanteo.common.errors import InputError
 
 FORMULA_SIGNS = ("=", "+", "-", "@")
+_conditions: list[Callable[[], None]] = []
+
+
+@contextmanager
+def writing_only_if(condition: Callable[[], None]) -> Iterator[None]:
+    """Within this, `condition` can raise to stop any file from taking its place."""
+    _conditions.append(condition)
+    try:
+        yield
+    finally:
+        _conditions.pop()
 
 
 @contextmanager
@@ -19,16 +30,33 @@ def whole_file(path: Path) -> Iterator[Path]:
     """A scratch path that takes the place of `path` only if the block succeeds."""
     scratch = path.with_name(f".{path.name}.{os.getpid()}.part")
     try:
+        _check_conditions()
         path.parent.mkdir(parents=True, exist_ok=True)
         for left_by_a_kill in path.parent.glob(f".{glob.escape(path.name)}.*.part"):
             left_by_a_kill.unlink(missing_ok=True)
-        try:
-            yield scratch
-            scratch.replace(path)
-        finally:
-            scratch.unlink(missing_ok=True)
+        scratch.touch()  # the system's reason, where a library would give its own guess
+        yield scratch
+        _check_conditions()
+        scratch.replace(path)
     except OSError as error:
-        raise InputError(f"{path} cannot be written: {error.strerror or error}.") from error
+        _check_conditions()  # whoever took over may have removed the scratch file
+        raise unwritable(path, error) from error
+    finally:
+        with suppress(OSError):
+            scratch.unlink()
+
+
+def unwritable(path: Path, error: OSError) -> InputError:
+    reason = "a file is in the way" if isinstance(error, FileExistsError) else error.strerror
+    return InputError(
+        f"{path} cannot be written: {reason or error}. Check that the disk has room and that you "
+        "may write to that folder."
+    )
+
+
+def _check_conditions() -> None:
+    for condition in _conditions:
+        condition()
 
 
 def write_csv(table: pd.DataFrame, path: Path) -> None:

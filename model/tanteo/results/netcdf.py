@@ -15,7 +15,13 @@ FORMAT_VERSION = 1
 def write_dataset(data: xr.Dataset, path: Path) -> None:
     stamped = data.assign_attrs(format_version=FORMAT_VERSION, tanteo_version=__version__)
     with whole_file(path) as scratch:
-        stamped.drop_encoding().to_netcdf(scratch, engine="netcdf4")
+        try:
+            stamped.drop_encoding().to_netcdf(scratch, engine="netcdf4")
+        except (RuntimeError, OSError) as error:
+            # netCDF calls a full disk an "HDF error", or "Permission denied" at the first byte.
+            with scratch.open("ab") as file:
+                file.write(bytes(2**16))  # fails with the system's own reason, if there is one
+            raise OSError(str(error)) from error
 
 
 def read_dataset(path: Path) -> xr.Dataset:
@@ -23,7 +29,7 @@ def read_dataset(path: Path) -> xr.Dataset:
         data = xr.load_dataset(path, engine="netcdf4", decode_times=False, decode_timedelta=False)
     except FileNotFoundError as error:
         raise InputError(f"{path} does not exist.") from error
-    except (OSError, ValueError) as error:
+    except (OSError, RuntimeError, ValueError) as error:
         raise InputError(f"{path} is damaged, or is not a NetCDF file.") from error
     require_known_format(data.attrs.get("format_version"), path)
     return data

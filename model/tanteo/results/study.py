@@ -1,7 +1,7 @@
 """A study's folder, and what belongs to it."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from os import PathLike
@@ -16,7 +16,6 @@ from tanteo.common.names import listing
 from tanteo.results.netcdf import (
     FORMAT_VERSION,
     read_dataset,
-    read_stored_case,
     require_known_format,
 )
 from tanteo.system.case import Case
@@ -37,7 +36,7 @@ class Scenario:
 
     def __getitem__(self, result: str) -> xr.Dataset:
         if result not in self._read:
-            self._read[result] = read_dataset(self._study.folder / self.name / f"{result}.nc")
+            self._read[result] = self._study.read(f"{self.name}/{result}.nc")
         return self._read[result]
 
     @cached_property
@@ -76,27 +75,68 @@ class Study:
     config: dict[str, Any]
     scenarios: dict[str, dict[str, Any]]
     failed: tuple[str, ...] = ()
+    stamps: Mapping[str, str | None] | None = None
+    """Of each file that belongs to it. Release 0.1.0 kept none."""
+
+    def read(self, name: str) -> xr.Dataset:
+        data = read_dataset(self.folder / name)
+        is_own = data.attrs.get("stamp") == (self.stamps or {}).get(name)
+        if not is_own or (self.stamps is None and not self._has_own_settings(name, data)):
+            raise InputError(
+                f"{self.folder / name} is from another run than the rest of the study, and may be "
+                "of other settings or data. Run the study again."
+            )
+        return data
+
+    def _has_own_settings(self, name: str, data: xr.Dataset) -> bool:
+        """With no stamps, what the file says of its settings is all there is to go by."""
+        scenario = self.scenarios.get(name.rpartition("/")[0])
+        if scenario is None:
+            return True
+        recorded = json.loads(data.attrs["settings"])
+        wanted = {"solver": self.config["solver"], **scenario}
+        # A table's path was recorded as it was found, and not as it was given.
+        return all(
+            recorded[key] == value or (isinstance(value, str) and isinstance(recorded[key], str))
+            for key, value in wanted.items()
+            if key in recorded
+        )
 
     @cached_property
     def case(self) -> Case:
-        return read_stored_case(self.folder / "case.nc")
+        return Case(self.read("case.nc"))
 
     @cached_property
     def bids(self) -> xr.Dataset | None:
-        path = self.folder / "bids.nc"
-        is_wanted = self.config["bid"] and (path.exists() or not self.failed)
-        return read_dataset(path) if is_wanted else None
+        if self.stamps is None:
+            is_there = (self.folder / "bids.nc").exists()
+            is_wanted = self.config["bid"] and (is_there or not self.failed)
+        else:
+            is_wanted = "bids.nc" in self.stamps
+        return self.read("bids.nc") if is_wanted else None
 
     def __iter__(self) -> Iterator[Scenario]:
         return (Scenario(self, name) for name in self.scenarios)
 
     def write_contents(self) -> None:
-        contents = {"config": self.config, "scenarios": self.scenarios, "failed": self.failed}
+        contents: dict[str, Any] = {
+            "config": self.config,
+            "scenarios": self.scenarios,
+            "failed": self.failed,
+        }
+        contents["stamps"] = self.stamps
         name, other = (PARTIAL_CONTENTS, CONTENTS) if self.failed else (CONTENTS, PARTIAL_CONTENTS)
         with whole_file(self.folder / name) as scratch:
             text = json.dumps({"format_version": FORMAT_VERSION, **contents}, indent=1)
             scratch.write_text(text, encoding="utf-8")
             (self.folder / other).unlink(missing_ok=True)
+
+
+def stored_names(scenarios: Mapping[str, Mapping[str, Any]], has_bids: bool) -> list[str]:
+    results = [
+        f"{name}/{result}.nc" for name, own in scenarios.items() for result in own["results"]
+    ]
+    return ["case.nc", *["bids.nc"] * has_bids, *results]
 
 
 def read_study(folder: str | PathLike[str]) -> Study:
@@ -106,7 +146,9 @@ def read_study(folder: str | PathLike[str]) -> Study:
         contents = json.loads(path.read_text(encoding="utf-8"))
         require_known_format(contents.get("format_version"), path)
         config, scenarios = contents["config"], contents["scenarios"]
-        study = Study(Path(folder), config, scenarios, (*contents["failed"],))
+        study = Study(
+            Path(folder), config, scenarios, (*contents["failed"],), contents.get("stamps")
+        )
     except OSError as error:
         raise InputError(f"{folder} is not a finished study: it has no {CONTENTS}.") from error
     except (ValueError, KeyError, AttributeError) as error:

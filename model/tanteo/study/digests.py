@@ -1,4 +1,4 @@
-"""Fingerprints of files, by which Snakemake sees changes that their dates would not show."""
+"""Fingerprints of files, which show changes that their dates would not."""
 
 import hashlib
 from collections.abc import Iterable
@@ -20,7 +20,7 @@ def digest(files: Iterable[Path]) -> str:
 
 @cache
 def code_digest(with_report: bool = False) -> str:
-    """Snakemake cannot see inside the package, so each rule takes this as a parameter."""
+    """Among the settings of every job, so that results are made again after an upgrade."""
     return digest(
         file
         for file in sorted(_PACKAGE.rglob("*"))

@@ -2,7 +2,7 @@
 
 import json
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -17,7 +17,7 @@ from tanteo.inputs.firm_values import conjectures, penalty_scales
 from tanteo.inputs.price_paths import read_price_paths
 from tanteo.inputs.read import read_case
 from tanteo.inputs.tables.sources import case_files
-from tanteo.results.study import Study
+from tanteo.results.records import text_digest
 from tanteo.study.config.load import load_config
 from tanteo.study.config.schema import Roll
 from tanteo.study.config.sweeps import expand
@@ -26,6 +26,9 @@ from tanteo.system.case import Case
 from tanteo.system.scaling import scenario_case
 
 DEFAULT_CONFIG = Path("config/config.yaml")
+CHECK = ".snakemake/tanteo-check"  # an input of every job: see outdated.py
+# A scenario's other keys, present and to come, count for every one of its models.
+_NOT_FOR_EVERY_MODEL = {"theta", "penalties", "penalty_scale", "group", "swept", "results"}
 
 
 class Plan:
@@ -40,6 +43,7 @@ class Plan:
         self.scenarios = expand(self.config)
         for scenario in self.scenarios.values():
             scenario["results"] = self._results(scenario["penalties"])
+        self._known_settings: dict[str, str] = {}
         self.opened_at = time.time() - 1
 
     def _results(self, penalties: Sequence[float]) -> list[str]:
@@ -57,6 +61,15 @@ class Plan:
             for name in names or self.scenarios
             for result in self.scenarios[name]["results"]
         ]
+
+    def case_files(self) -> list[str]:
+        return [f"{self.folder}/demand.csv"] * bool(self.config.demand) + [f"{self.folder}/case.nc"]
+
+    def bid_files(self) -> list[str]:
+        return [f"{self.folder}/bids.nc"] * bool(self.config.bid)
+
+    def name_of(self, file: str) -> str:
+        return file.removeprefix(f"{self.folder}/")
 
     def threads(self, cores: int) -> int:
         """For each integer model. Cores that no job would use go to work on its periods."""
@@ -105,68 +118,92 @@ class Plan:
             write_csv(load_levels(self.locate(demand.file), demand.settings()), table)
             return read_case(path, demand=table)
 
-    def _settings(self, files: Sequence[Path] = (), **settings: Any) -> str:
-        """As text, which Snakemake compares with the last run's to decide what to rerun."""
-        return json.dumps({**settings, "files": digest(files), "code": code_digest()})
+    def job(self, inputs: Sequence[str], output: str) -> dict[str, Any]:
+        """All that a job is told: its settings, and a digest of those that each input must have."""
+        assert CHECK in inputs, f"the rule for {output} lacks its `check` input"
+        wanted = {
+            self.name_of(file): text_digest(self.settings(file)) if self._recipe(file) else None
+            for file in map(str, inputs)
+            if file != CHECK
+        }
+        return {"folder": self.folder, "settings": self.settings(str(output)), "inputs": wanted}
 
-    def levels_settings(self) -> str:
+    def settings(self, file: str) -> str:
+        """All that a file depends on besides other results, as JSON. It holds for the whole run."""
+        if file not in self._known_settings:
+            recipe = self._recipe(file)
+            assert recipe, f"the plan has no settings for {file}"
+            # With its name, since two scenarios can differ only in what a result is made from.
+            settings = {"result": self.name_of(file), "paths": [], "code": code_digest()} | recipe()
+            paths = list(map(str, settings["paths"]))
+            settings |= {"paths": paths, "files": digest(map(Path, paths))}
+            self._known_settings[file] = json.dumps(settings)
+        return self._known_settings[file]
+
+    def _recipe(self, file: str) -> Callable[[], dict[str, Any]] | None:
+        """What gives a file's settings. Under `paths` go the user's files that its job reads."""
+        scenario, _, name = self.name_of(file).rpartition("/")
+        if not scenario:
+            return {
+                "demand.csv": self._levels,
+                "case.nc": self._case,
+                "bids.nc": self._bids,
+                "comparison.csv": self._contents,
+                "report.html": lambda: self._contents() | {"code": code_digest(with_report=True)},
+            }.get(name)
+        kind, _, variant = name.removesuffix(".nc").partition("-")
+        return {
+            "relaxed": lambda: self._solving(scenario, "theta"),
+            "auxiliary": lambda: self._auxiliary(scenario, variant.removeprefix("k")),
+            "pricing": lambda: self._pricing(scenario, variant),
+            "roll": lambda: self._roll(scenario, variant),
+            **dict.fromkeys(
+                ("discrete", "commitment", "exchange"), lambda: self._solving(scenario)
+            ),
+        }.get(kind)
+
+    def _levels(self) -> dict[str, Any]:
         if self.config.demand is None:
             raise InputError("The configuration names no metered demand to make levels from.")
-        path = self.locate(self.config.demand.file)
-        return self._settings(
-            [path], file=str(path), metering=asdict(self.config.demand.settings())
-        )
+        path, metering = self.locate(self.config.demand.file), self.config.demand.settings()
+        return {"file": str(path), "metering": asdict(metering), "paths": [path]}
 
-    def case_settings(self) -> str:
-        path = self.locate(self.config.case)
-        return self._settings(case_files(path), case=str(path))
+    def _case(self) -> dict[str, Any]:
+        path, is_metered = self.locate(self.config.case), self.config.demand is not None
+        return {"case": str(path), "is_metered": is_metered, "paths": case_files(path)}
 
-    def solving_settings(self, name: str, *keys: str, **settings: Any) -> str:
-        """What every model of a scenario depends on, with these keys of the scenario besides."""
-        own = {key: self._located(self.scenarios[name][key]) for key in ("voll", "scale", *keys)}
-        tables = [Path(value) for value in own.values() if isinstance(value, str)]
-        return self._settings(tables, solver=self.config.solver.model_dump(), **own, **settings)
+    def _solving(self, name: str, *keys: str) -> dict[str, Any]:
+        """What every model of a scenario depends on, with these keys besides. Text is a path."""
+        own = {
+            key: self._located(value)
+            for key, value in self.scenarios[name].items()
+            if key in keys or key not in _NOT_FOR_EVERY_MODEL
+        }
+        tables = [value for value in own.values() if isinstance(value, str)]
+        return {"solver": self.config.solver.model_dump(), **own, "paths": tables}
 
-    def auxiliary_settings(self, name: str, label: str) -> str:
+    def _auxiliary(self, name: str, label: str) -> dict[str, Any]:
         penalty = next((k for k in self.scenarios[name]["penalties"] if f"{k:g}" == label), None)
-        return self.solving_settings(name, "penalty_scale", penalty=penalty or float(label))
+        return self._solving(name, "penalty_scale") | {"penalty": penalty or float(label)}
 
-    def pricing_settings(self, name: str, rule: str) -> str:
-        options = {"ranges", "spare_mw"} if rule == "uk-pool" else {"ranges"}
-        return self.solving_settings(
-            name, rule=rule, options=self.config.pricing.model_dump(include=options)
-        )
+    def _pricing(self, name: str, rule: str) -> dict[str, Any]:
+        unused = {"rules"} if rule == "uk-pool" else {"rules", "spare_mw"}
+        options = self.config.pricing.model_dump(exclude=unused)
+        return self._solving(name) | {"rule": rule, "options": options}
 
-    def roll_settings(self, name: str, model: str) -> str:
-        roll = self.config.roll or Roll()
-        actual, options = list(map(self.locate, roll.actual)), {"window", "prune", "anchor"}
-        return self.solving_settings(
-            name,
-            model=model,
-            actual=list(map(str, actual)),
-            actual_files=digest(actual),
-            options=roll.model_dump(include=options),
-        )
+    def _roll(self, name: str, model: str) -> dict[str, Any]:
+        roll, solving = self.config.roll or Roll(), self._solving(name)
+        actual = [str(self.locate(path)) for path in roll.actual]
+        options = roll.model_dump(exclude={"models", "actual"})
+        paths = [*solving["paths"], *actual]
+        return solving | {"model": model, "actual": actual, "options": options, "paths": paths}
 
-    def bid_settings(self) -> str:
+    def _bids(self) -> dict[str, Any]:
         if self.config.bid is None:
             raise InputError("The configuration has no bid section.")
         path = self.locate(self.config.bid.prices)
-        return self._settings([path], bid=self.config.bid.model_dump() | {"prices": str(path)})
+        return {"bid": self.config.bid.model_dump() | {"prices": str(path)}, "paths": [path]}
 
-    def contents(self) -> str:
+    def _contents(self) -> dict[str, Any]:
         """What study.json records: the configuration, and the scenarios that it expands into."""
-        return self._settings(config=self.config.model_dump(mode="json"), scenarios=self.scenarios)
-
-    def finished_part(self) -> Study | None:
-        """After `--keep-going`: the scenarios with all their results, if only some have them."""
-        finished = {
-            name: scenario
-            for name, scenario in self.scenarios.items()
-            if all(
-                Path(file).exists() for file in [f"{self.folder}/case.nc", *self.result_files(name)]
-            )
-        }
-        failed = tuple(name for name in self.scenarios if name not in finished)
-        config = self.config.model_dump(mode="json")
-        return Study(Path(self.folder), config, finished, failed) if finished and failed else None
+        return {"config": self.config.model_dump(mode="json"), "scenarios": self.scenarios}

@@ -3,40 +3,70 @@
 import atexit
 import os
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from tempfile import TemporaryFile
 from typing import Any
 
 import pandas as pd
 
 from tanteo.common.errors import log
+from tanteo.common.files import unwritable
 from tanteo.common.messages import plain_messages
 from tanteo.common.names import listing
 from tanteo.report.terminal import print_comparison
+from tanteo.study.outdated import finished_part, renew_check
 from tanteo.study.outputs import write_documents, write_tables
 from tanteo.study.plan import Plan
-from tanteo.study.resuming import clear_dead_locks
+from tanteo.study.runs import begin_run, detach_jobs, is_orphan
+
+
+@contextmanager
+def _refusing_plainly() -> Iterator[None]:
+    try:
+        with plain_messages():
+            yield
+    except SystemExit:
+        # Snakemake prints a traceback for anything that a Snakefile raises.
+        sys.stderr.flush()
+        os._exit(1)
 
 
 def open_plan(workflow: Any) -> Plan:
     """Refuses a bad configuration or case before the DAG is built."""
-    try:
-        with plain_messages():
-            plan = Plan(workflow.config_settings.configfiles, workflow.config_settings.config)
-            if workflow.is_main_process:
-                plan.check()
-    except SystemExit:
-        # Snakemake prints a traceback for anything that a Snakefile raises. It holds no lock yet.
-        sys.stderr.flush()
-        os._exit(1)
+    if not workflow.is_main_process and is_orphan():
+        os._exit(1)  # it waited in a cluster's queue, and would begin by deleting its output
+    with _refusing_plainly():
+        plan = Plan(workflow.config_settings.configfiles, workflow.config_settings.config)
+        if workflow.is_main_process:
+            plan.check()
+            renew_check()
     if workflow.is_main_process:
-        clear_dead_locks()
+        settings = workflow.workflow_settings
+        options = ["--persistence-backend", settings.persistence_backend.item_to_choice()]
+        if url := settings.persistence_backend_db_url:
+            options += ["--persistence-backend-db-url", url]
+        begin_run(options)
         atexit.register(_show_if_up_to_date, plan, workflow)
     return plan
 
 
+def on_start(plan: Plan, workflow: Any) -> None:
+    if workflow.remote_execution_settings.immediate_submit:
+        detach_jobs()
+    with _refusing_plainly():
+        for folder in (Path(plan.folder, name) for name in ("", "logs", *plan.scenarios)):
+            nearest = next(path for path in (folder, *folder.parents) if path.exists())
+            try:
+                TemporaryFile(dir=nearest).close()
+            except OSError as error:
+                raise unwritable(folder, error) from error
+
+
 def on_success(plan: Plan, workflow: Any) -> None:
     atexit.unregister(_show_if_up_to_date)
-    if "report" in {job.rule.name for job in workflow.dag.jobs}:
+    if _ends_in_report(workflow):
         atexit.register(_show_ending, plan)  # after Snakemake's own last lines
 
 
@@ -47,9 +77,18 @@ def on_error(plan: Plan, workflow: Any) -> None:
 
 def _show_if_up_to_date(plan: Plan, workflow: Any) -> None:
     """Snakemake calls no handler when there is nothing to do."""
-    is_a_run = workflow.execution_settings and workflow._executor_plugin and not workflow.dryrun
-    if is_a_run and workflow.dag is not None and not len(workflow.dag):
+    is_a_run = workflow.executor_plugin is not None and not workflow.dryrun
+    if (
+        is_a_run
+        and workflow.dag is not None
+        and not len(workflow.dag)
+        and _ends_in_report(workflow)
+    ):
         _show_ending(plan)
+
+
+def _ends_in_report(workflow: Any) -> bool:
+    return "report" in {job.rule.name for job in workflow.dag.jobs}
 
 
 def _show_ending(plan: Plan) -> None:
@@ -64,7 +103,7 @@ def _show_failure(plan: Plan, keeps_going: bool) -> None:
     """Repeats each job's reason, which Snakemake's own lines have pushed out of sight."""
     folder = Path(plan.folder)
     with plain_messages():
-        finished = plan.finished_part() if keeps_going else None
+        finished = finished_part(plan) if keeps_going else None
         if finished:
             write_tables(finished)
             write_documents(finished)

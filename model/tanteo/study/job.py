@@ -1,0 +1,109 @@
+"""What every job does around its own work: check what it reads, and record what it writes."""
+
+import gc
+import json
+import logging
+import sys
+from collections.abc import Callable
+from functools import cached_property, wraps
+from pathlib import Path
+from typing import Any
+
+import xarray as xr
+
+from tanteo.common.errors import InputError, log
+from tanteo.common.files import unwritable, writing_only_if
+from tanteo.common.messages import plain_messages
+from tanteo.common.names import listing
+from tanteo.results.netcdf import read_dataset, read_stored_case, write_dataset
+from tanteo.results.records import Origin, Records, text_digest, with_origin, write_origin_beside
+from tanteo.results.study import Study
+from tanteo.solvers.settings import SolverSettings
+from tanteo.study.digests import digest
+from tanteo.study.runs import is_orphan
+from tanteo.system.case import Case
+from tanteo.system.scaling import scenario_case
+
+
+class Job:
+    def __init__(self, snakemake: Any) -> None:
+        told = snakemake.params.job
+        self.input, self.output = snakemake.input, Path(snakemake.output[0])
+        self.settings: dict[str, Any] = json.loads(told["settings"])
+        self.threads: int = snakemake.threads
+        self._folder = Path(told["folder"])
+        records = Records(self._folder)
+        for name, wanted in told["inputs"].items():
+            if wanted and not records.is_made_with(name, wanted):
+                raise InputError(
+                    f"{self._folder / name} was made from other settings or data than this run's. "
+                    "Run the study again."
+                )
+        self.origin = Origin(text_digest(told["settings"]), records.stamps(told["inputs"]))
+
+    @cached_property
+    def stored_case(self) -> Case:
+        return read_stored_case(Path(self.input.case))
+
+    @cached_property
+    def case(self) -> Case:
+        return scenario_case(self.stored_case, self.settings)
+
+    @property
+    def solver(self) -> SolverSettings:
+        return SolverSettings(**self.settings["solver"], threads=self.threads)
+
+    @property
+    def study(self) -> Study:
+        config, scenarios = self.settings["config"], self.settings["scenarios"]
+        return Study(self._folder, config, scenarios, stamps=self.origin.sources)
+
+    def read(self, name: str) -> xr.Dataset:
+        return read_dataset(Path(self.input[name]))
+
+    def store(self, data: xr.Dataset, settings: dict[str, Any]) -> None:
+        described = data.assign_attrs(settings=json.dumps(settings))
+        write_dataset(with_origin(described, self.origin), self.output)
+
+    def write(self, result: xr.Dataset) -> None:
+        self.store(result, json.loads(result.attrs["settings"]) | self.settings)
+        solvers = listing(result.attrs["solvers"].split()) or "tanteo itself"
+        threads = f" on {self.threads} threads" * (self.threads > 1)
+        log.info(f"solved by {solvers}{threads}, to a gap of {result.attrs['gap']:.1e}.")
+
+    def check_that_it_may_write(self) -> None:
+        _end_if_orphan()
+        if digest(map(Path, paths := self.settings["paths"])) != self.settings["files"]:
+            which = paths[0] if len(paths) == 1 else f"One of {listing(paths)}"
+            raise InputError(f"{which} changed while the study ran. Run the study again.")
+
+
+def as_job(work: Callable[[Job], None]) -> Callable[[Any], None]:
+    """Makes a function of a script's `snakemake` object."""
+
+    @wraps(work)
+    def run(snakemake: Any) -> None:
+        _end_if_orphan()  # before it opens a log that is now another job's
+        gc.set_threshold(200_000)  # building a model makes many objects, and little garbage
+        logging.raiseExceptions = False  # on a full disk, each message would bring a traceback
+        output = Path(snakemake.output[0])
+        label = " ".join([*snakemake.wildcards[:1], output.stem])
+        try:
+            with plain_messages(label, Path(snakemake.log[0])):
+                job = Job(snakemake)
+                with writing_only_if(job.check_that_it_may_write):
+                    work(job)
+                    if output.suffix != ".nc":
+                        write_origin_beside(output, job.origin)
+        except OSError as error:  # of the log, or of a library's scratch file
+            with plain_messages(label):
+                raise unwritable(Path(error.filename or output), error) from error
+        gc.freeze()  # spares the last collection, at exit
+
+    return run
+
+
+def _end_if_orphan() -> None:
+    # Not as a failure: on a cluster, Snakemake would then delete the newer run's result.
+    if is_orphan():
+        sys.exit(0)

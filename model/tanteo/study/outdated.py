@@ -1,0 +1,59 @@
+"""The stored files that do not answer the plan, judged by their own records.
+
+Snakemake judges by dates and by its notes in .snakemake/, which a copied folder lacks and which
+say nothing of a file that was replaced. So every job has one more input, which each run writes
+anew. It is marked `ancient`, and so ignored, unless the job's output is outdated.
+"""
+
+import os
+from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
+from secrets import token_hex
+
+from tanteo.common.files import unwritable
+from tanteo.results.records import Records, text_digest
+from tanteo.results.study import Study, stored_names
+from tanteo.study.plan import CHECK, Plan
+
+
+def renew_check() -> None:
+    try:
+        Path(CHECK).parent.mkdir(exist_ok=True)
+        Path(CHECK).write_text(token_hex(8))  # Snakemake overlooks a new date on the same content
+    except OSError as error:
+        raise unwritable(Path(CHECK), error) from error
+
+
+def is_outdated(plan: Plan, records: Records, file: str) -> bool:
+    if _is_current(plan, records, file) or not Path(file).exists():
+        return False
+    before = Path(CHECK).stat().st_mtime - 2
+    if Path(file).stat().st_mtime > before:  # as when it came from a machine whose clock is ahead
+        with suppress(OSError):
+            os.utime(file, (before, before))
+    return True
+
+
+def finished_part(plan: Plan) -> Study | None:
+    """After `--keep-going`: the scenarios with all their results, if only some have them."""
+    records = Records(Path(plan.folder))
+
+    def are_current(files: Iterable[str]) -> bool:
+        return all(_is_current(plan, records, file) for file in files)
+
+    finished = {
+        name: scenario
+        for name, scenario in plan.scenarios.items()
+        if are_current([*plan.case_files(), *plan.result_files(name)])
+    }
+    failed = tuple(name for name in plan.scenarios if name not in finished)
+    if not (finished and failed):
+        return None
+    has_bids = plan.config.bid is not None and are_current(plan.bid_files())
+    stamps = records.stamps(stored_names(finished, has_bids))
+    return Study(records.folder, plan.config.model_dump(mode="json"), finished, failed, stamps)
+
+
+def _is_current(plan: Plan, records: Records, file: str) -> bool:
+    return records.is_made_with(plan.name_of(file), text_digest(plan.settings(file)))
