@@ -50,7 +50,7 @@ def honest(tmp_path_factory):
         result = tanteo.price(day, rule, commitment=commitment, prices_only=commitment is None)
         market = Lagrangian(day, markup, Solver(tanteo.SolverSettings("open")))
         plans = [vars(market.best_plans(all_prices(result)))]
-        return day, result, lambda c, r: audit_pricing(c, commitment, r, plans, markup)
+        return day, result, lambda c, r: audit_pricing(c, commitment, r, plans, pool)
 
     exchanged = tanteo.exchange(day).assign(bound=pool.bound)
     exchanged["gap"] = (exchanged.objective - pool.bound).clip(0) / exchanged.objective
@@ -123,7 +123,7 @@ FAULTS = [
     ("auxiliary", add("objective", 1000), "objective"),
     ("discrete", times("bound", 2), "bound"),
     ("discrete", add("gap", 0.01), "gap"),
-    ("discrete", given("inflow_mwh", 29_000.0), "water, unit H, period"),
+    ("discrete", given("inflow_mwh", 29_000.0), "water, unit H, step 2"),
     ("auxiliary", add("unit_additional_revenue", 1), "additional revenue, unit C"),
     ("auxiliary", add("firm_additional_revenue", 1), "units and firms add up"),
     ("auxiliary", add("additional_revenue", 1), "total additional revenue"),
@@ -137,7 +137,7 @@ FAULTS = [
     ("discrete day", add("demand_mw", 1, 1, 1), "demand as cleared"),
     ("discrete day", add("reserve_bought_mw", -1), "reserve as cleared"),
     ("relaxed", add("price", 0.5), "equilibrium: best profit alone"),
-    ("relaxed", times("water_value", 1.1), "equilibrium: best profit alone, unit H"),
+    ("relaxed", times("step_water_value", 1.1), "equilibrium: best profit alone, unit H"),
     ("relaxed", add("markup", 0.1), "markup"),
     ("relaxed", add("marginal_cost", 0.1), "marginal cost"),
     ("relaxed day", add("price", 1, 1, 1), "equilibrium: demand"),

@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from tanteo.audit.findings import Audit
-from tanteo.audit.limits import is_out
-from tanteo.audit.physics import BY_UNIT, switches
+from tanteo.audit.findings import BY_UNIT, Audit
+from tanteo.audit.limits import is_out, switches
 from tanteo.common.arrays import Floats
 from tanteo.system.case import Case
 from tanteo.system.timeline import MOMENT
@@ -12,7 +11,11 @@ from tanteo.system.timeline import MOMENT
 
 def energy_cost(case: Case) -> Floats:
     """By unit and step, for each MWh. The whole audit takes it from here."""
-    return case["variable_cost"][:, None] * np.ones(case.size("step"))
+    burnt = np.outer(case["co2_t_per_mwh"], case["carbon_price"])
+    for fuel, price in zip(case["fuel"], case["fuel_price"], strict=True):
+        burns = case["unit_fuel"] == fuel
+        burnt[burns] += price / case["fuel_efficiency"][burns, None]
+    return np.asarray(case["variable_cost"][:, None] + case["fuel_cost_scale"][:, None] * burnt)
 
 
 def hourly_cost(case: Case, on: Floats, output: Floats) -> Floats:
@@ -68,6 +71,11 @@ def check_costs(audit: Audit) -> None:
     audit.equal(
         "firm cost", audit["firm_cost"], case.shares @ cost, "firm step", case.shares @ size
     )
+    emitted = case["co2_t_per_mwh"] * (
+        (audit["output_mw"] + audit["pump_mw"]) @ case.timeline.hours
+    )
+    audit.equal("emissions", audit["unit_emissions_t"], emitted, "unit")
+    audit.equal("total emissions", audit["emissions_t"], emitted.sum())
     audit.equal("firm output", audit["firm_mw"], case.shares @ audit["output_mw"], "firm step")
 
 

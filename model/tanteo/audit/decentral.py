@@ -6,6 +6,7 @@ import xarray as xr
 from tanteo.audit.findings import Audit
 from tanteo.audit.parties import check_restricted_prices, earnings, turnover
 from tanteo.audit.pricing import check_commitment
+from tanteo.audit.water import on_plan
 from tanteo.common.arrays import Floats
 from tanteo.system.case import Case
 
@@ -15,7 +16,9 @@ _MOST_BIDS = 1000
 def audit_exchange(case: Case, pool: xr.Dataset, result: xr.Dataset) -> xr.Dataset:
     audit = Audit(case, result, "exchange")
     check_commitment(audit)
-    check_restricted_prices(audit, audit)
+    planned = Audit(on_plan(case, result), result, "exchange")
+    check_restricted_prices(planned, planned)
+    audit.absorb(planned)
     markup = audit["unit_markup"]
     size, earned = turnover(audit, markup), earnings(audit, audit, markup)
     audit.equal("exchange profit", audit["profit"], earned.sum(axis=1), "unit", size)

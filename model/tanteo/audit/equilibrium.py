@@ -7,7 +7,8 @@ from tanteo.audit.costs import check_costs, check_objective
 from tanteo.audit.findings import Audit
 from tanteo.audit.parties import check_prices_clear, earnings, free, seen_prices
 from tanteo.audit.physics import check_schedule
-from tanteo.audit.responses import best_profits, bound_by_water_value
+from tanteo.audit.responses import best_profits
+from tanteo.audit.water import best_hydro_profits
 from tanteo.system.case import Case
 
 BY_FIRM = "firm step"
@@ -27,7 +28,13 @@ def audit_relaxed(case: Case, result: xr.Dataset) -> xr.Dataset:
     said = {"output_mw": audit["output_mw"], "profit": earnings(audit, audit, own).sum(axis=1)}
     seen = audit.case, seen_prices(audit, own), audit["reserve_price"]
     best = best_profits(*seen, free(audit.case, False), said)
-    check_prices_clear(audit, audit, best + bound_by_water_value(*seen, audit["water_value"]), own)
+    best += best_hydro_profits(*seen, audit["step_water_value"])
+    check_prices_clear(audit, audit, best, own)
+    time = case.timeline
+    worth = [audit["step_water_value"][:, at] @ time.hours[at] for at in time.period_steps]
+    mean = np.transpose(worth) / np.bincount(time.period, time.hours)
+    audit.equal("water value", audit["water_value"], mean, "unit period")
+    audit.equal("price takers", audit["theta"][case["price_taker"]], 0)
     return audit.passed(result)
 
 
@@ -35,6 +42,9 @@ def audit_settled(case: Case, day_ahead: xr.Dataset, result: xr.Dataset) -> xr.D
     audit, ahead = Audit(case, result, result.attrs["content"]), Audit(case, day_ahead, "relaxed")
     check_schedule(audit, is_binary=True)
     check_costs(audit)
+    if case.timeline.wraps:
+        planned = (np.nan_to_num(own["level_mwh"]) for own in (audit, ahead))
+        audit.equal("levels as planned", next(planned), next(planned), "unit step")
     audit.equal("demand as cleared", audit["demand_mw"], ahead["demand_mw"], "bus step")
     audit.equal(
         "reserve as cleared", audit["reserve_bought_mw"].T, ahead["reserve_bought_mw"].T, "step"

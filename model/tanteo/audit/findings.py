@@ -13,6 +13,7 @@ from tanteo.common.errors import AuditError
 from tanteo.system.case import Case
 
 TOLERANCE = 1e-6
+BY_UNIT = "unit step"
 
 
 class Audit:
@@ -52,6 +53,10 @@ class Audit:
     ) -> None:
         self.at_most(check, value, other, along, size)
         self.at_most(check, other, value, along, size)
+
+    def absorb(self, other: "Audit", prefix: str = "") -> None:
+        self.largest = max(self.largest, other.largest)
+        self.failures += [prefix + failure for failure in other.failures]
 
     def passed(self, result: xr.Dataset) -> xr.Dataset:
         """The result with its largest residual recorded, or an AuditError."""

@@ -28,20 +28,24 @@ def ceiling(case: Case) -> Floats:
 
 
 def floor(case: Case) -> Floats:
+    return must_flow(case).clip(case["availability"] * case["min_mw"][:, None])
+
+
+def must_flow(case: Case) -> Floats:
+    """Whatever the state: output that must be taken, and the run of the river."""
+    river = np.minimum(case["run_of_river"][:, None] * arriving_mw(case), ceiling(case))
+    return np.asarray(np.maximum(river, case["must_take_mw"]))
+
+
+def arriving_mw(case: Case) -> Floats:
+    period, hours = case.timeline.period, case.timeline.hours
     return np.asarray(
-        np.maximum(case["availability"] * case["min_mw"][:, None], case["must_take_mw"])
+        case["inflow_mw"] + case["inflow_mwh"][:, period] / np.bincount(period, hours)[period]
     )
 
 
 def most_pumped(case: Case) -> Floats:
     return np.asarray(case["availability"] * case["pump_mw"][:, None])
-
-
-def most_reserve(case: Case) -> Floats:
-    """A dam with no pump holds what its water could give for an hour, and no more."""
-    is_dam = (case.is_hydro & (case["pump_mw"] == 0))[:, None]
-    by_water = np.where(is_dam, case["inflow_mwh"][:, case.timeline.period], np.inf)
-    return np.minimum(by_water, case["max_reserve_mw"][:, None])
 
 
 def is_out(case: Case) -> Flags:
@@ -102,3 +106,12 @@ def earliest_binding_start(case: Case) -> Ints:
     out = is_out(case)[:, case.timeline.first_step]
     last_out = np.maximum.accumulate(out * np.arange(case.timeline.stages), axis=1)
     return np.asarray(np.maximum(earliest_within(case, case["min_up_hours"]), last_out))
+
+
+def switches(case: Case, on: Floats, start: Floats) -> tuple[Floats, Floats]:
+    """By unit and step: the state of the stage before, and the stop that the start implies."""
+    time = case.timeline
+    before = on[:, time.first_step[time.before[time.stage]]]
+    if not time.wraps:
+        before[:, 0] = (case["initial_hours"] > 0) | case.is_hydro
+    return before, start - on + before

@@ -25,19 +25,24 @@ def best_rent(case: Case, price: Floats, near: Floats | float = 0.0) -> float:
     if not case.size("line"):
         return 0.0
     problem, (start, end), most = Programme(), case.line_ends, case.max_flow_mw[:, None]
+    least, highest = -np.minimum(most, case["link_reverse_mw"]), np.minimum(most, case["link_mw"])
     worth = price * case.timeline.hours
     loss_cost = (worth[start] + worth[end]) / 2 * case["resistance"][:, None] / 100
     gain = worth[end] - worth[start]
-    flow = problem.variables(gain, -most, most, square=loss_cost.clip(0), near=near)
+    flow = problem.variables(gain, least, highest, square=loss_cost.clip(0), near=near)
     angle = problem.variables(np.zeros(price.shape), -np.inf)
-    reactance = case["reactance"][:, None] / np.median(abs(case["reactance"]))
-    problem.rows(0, 0, (reactance, flow), (-1, angle[start]), (1, angle[end]))
+    if (is_line := ~np.isnan(case["reactance"])).any():
+        reactance = case["reactance"][is_line, None] / np.median(abs(case["reactance"][is_line]))
+        ends = (-1, angle[start[is_line]]), (1, angle[end[is_line]])
+        problem.rows(0, 0, (reactance, flow[is_line]), *ends)
     return problem.best()[0] - float((loss_cost.clip(max=0) * most**2).sum())
 
 
 def check_lines(audit: Audit) -> None:
     case, flow = audit.case, audit["flow_mw"]
     audit.at_most("line limit", abs(flow), case["limit_mw"][:, None], "line step")
+    audit.at_most("link limit", flow, case["link_mw"], "line step")
+    audit.at_most("link limit", -flow, case["link_reverse_mw"], "line step")
     physical = case["resistance"][:, None] * flow**2 / 100
     audit.at_most("losses", physical, audit["loss_mw"], "line step")
     audit.equal(
@@ -46,6 +51,7 @@ def check_lines(audit: Audit) -> None:
     drop = case["reactance"][:, None] * flow
     angle = _angles(case, drop)
     by_angles = (angle[case.line_ends[0]] - angle[case.line_ends[1]]) / case["reactance"][:, None]
+    by_angles = np.where(np.isnan(case["reactance"])[:, None], flow, by_angles)
     audit.equal("power flow", flow, by_angles, "line step", abs(flow).max())
 
 
@@ -53,8 +59,9 @@ def _angles(case: Case, drop: Floats) -> Floats:
     """Walk a spanning tree. The lines left out of it then test Kirchhoff's voltage law."""
     neighbours: list[list[tuple[int, int, int]]] = [[] for _ in range(case.size("bus"))]
     for line, (a, b) in enumerate(zip(*case.line_ends, strict=True)):
-        neighbours[a].append((b, line, -1))
-        neighbours[b].append((a, line, +1))
+        if not np.isnan(case["reactance"][line]):
+            neighbours[a].append((b, line, -1))
+            neighbours[b].append((a, line, +1))
     angle = np.zeros((case.size("bus"), drop.shape[1]))
     seen: set[int] = set()
     for root in range(case.size("bus")):

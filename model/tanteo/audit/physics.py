@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tanteo.audit.findings import Audit
+from tanteo.audit.findings import BY_UNIT, Audit
 from tanteo.audit.limits import (
     ceiling,
     earliest_binding_start,
@@ -10,25 +10,13 @@ from tanteo.audit.limits import (
     is_ramped,
     lost_before_a_stop,
     most_pumped,
-    most_reserve,
+    must_flow,
     ramps,
     state_bounds,
+    switches,
 )
 from tanteo.audit.network import check_lines, delivered_by_lines
 from tanteo.audit.water import check_water
-from tanteo.common.arrays import Floats
-from tanteo.system.case import Case
-
-BY_UNIT = "unit step"
-
-
-def switches(case: Case, on: Floats, start: Floats) -> tuple[Floats, Floats]:
-    """By unit and step: the state of the stage before, and the stop that the start implies."""
-    time = case.timeline
-    before = on[:, time.first_step[time.before[time.stage]]]
-    if not time.wraps:
-        before[:, 0] = (case["initial_hours"] > 0) | case.is_hydro
-    return before, start - on + before
 
 
 def check_schedule(audit: Audit, is_binary: bool) -> None:
@@ -63,11 +51,10 @@ def _check_states(audit: Audit, is_binary: bool) -> None:
 def _check_output(audit: Audit) -> None:
     case, on, pump, reserve = audit.case, audit["on"], audit["pump_mw"], audit["reserve_mw"]
     output = audit["output_mw"] + pump
-    least = np.maximum(case["availability"] * case["min_mw"][:, None] * on, case["must_take_mw"])
+    least = np.maximum(case["availability"] * case["min_mw"][:, None] * on, must_flow(case))
     audit.at_most("minimum load", least, output, BY_UNIT)
     audit.at_most("capacity", output + reserve, ceiling(case) * on, BY_UNIT)
     audit.at_most("pumping", pump, most_pumped(case), BY_UNIT)
-    audit.at_most("reserve limit", reserve, most_reserve(case), BY_UNIT)
     audit.at_most("sign", 0, np.minimum(pump, reserve), BY_UNIT)
     check_water(audit)
 

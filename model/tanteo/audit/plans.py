@@ -6,7 +6,8 @@ import numpy as np
 
 from tanteo.audit.costs import production_cost
 from tanteo.audit.findings import Audit
-from tanteo.audit.physics import check_units, switches
+from tanteo.audit.limits import switches
+from tanteo.audit.physics import check_units
 from tanteo.common.arrays import Floats
 from tanteo.system.case import Case
 
@@ -25,5 +26,4 @@ def check_plans(
     ) * case.timeline.hours
     size = (np.abs(revenue) + np.abs(cost)).sum(axis=1)
     alone.equal("profit", plans["profit"], (revenue - cost).sum(axis=1), "unit", size)
-    audit.largest = max(audit.largest, alone.largest)
-    audit.failures += [f"best schedule alone: {failure}" for failure in alone.failures]
+    audit.absorb(alone, "best schedule alone: ")

@@ -1,6 +1,7 @@
 """The audits of a commitment, and of a rule's prices and payments on it."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -21,6 +22,7 @@ from tanteo.audit.parties import (
 )
 from tanteo.audit.physics import check_schedule
 from tanteo.audit.plans import check_plans
+from tanteo.audit.water import on_plan
 from tanteo.common.arrays import Floats
 from tanteo.system.case import Case
 
@@ -45,10 +47,15 @@ def audit_pricing(
     commitment: xr.Dataset | None,
     result: xr.Dataset,
     plans: Sequence[Mapping[str, Floats]],
-    markup: Floats,
+    terms: Mapping[Any, Any],
 ) -> xr.Dataset:
-    """`plans` is each block's best schedules alone, on which the uplift rests."""
-    rule = result.attrs["rule"]
+    """`plans` is each block's best schedules alone, on which the uplift rests. `terms` has the
+    units' markups, and any reservoirs' planned levels."""
+    case, markup, rule = (
+        on_plan(case, terms),
+        np.asarray(terms["unit_markup"]),
+        result.attrs["rule"],
+    )
     audit = Audit(case, result, rule)
     audit.at_most("price", abs(audit["price"]), np.finfo(float).max, "bus step")
     audit.at_most("reserve price", 0, audit["reserve_price"], "step")

@@ -11,7 +11,7 @@ import numpy as np
 
 from tanteo.audit.costs import energy_cost, hourly_cost
 from tanteo.audit.findings import TOLERANCE
-from tanteo.audit.limits import ceiling, floor, is_out, is_ramped, most_pumped, most_reserve
+from tanteo.audit.limits import ceiling, floor, is_out, is_ramped
 from tanteo.audit.linked_units import Freedom, UnitProblems
 from tanteo.common.arrays import Flags, Floats
 from tanteo.system.case import Case
@@ -69,7 +69,7 @@ def _gains_by_part(case: Case, freedom: Freedom) -> Flags:
 
 def best_hour(case: Case, price: Floats, reserve_price: Floats) -> Floats:
     """By unit and step, the most that an hour on can earn. That is at a corner or a flat spot."""
-    least, most, reserve = floor(case), ceiling(case), most_reserve(case)
+    least, most, reserve = floor(case), ceiling(case), case["max_reserve_mw"][:, None]
     outputs = [least, most, most - reserve, *np.cumsum(case["block_mw"], axis=1).T[:, :, None]]
     if (quadratic := case["quadratic_cost"][:, None]).any():
         margin, curve = price - energy_cost(case), np.where(quadratic > 0, 2 * quadratic, np.inf)
@@ -107,16 +107,3 @@ def _best_states(case: Case, hourly: Floats, freedom: Freedom) -> Floats:
         began_as_it_was = np.where(case["initial_hours"] > 0, *np.maximum(off, on)[::-1])
         total += np.maximum(off[0], on[1]) if time.wraps else began_as_it_was
     return total
-
-
-def bound_by_water_value(case: Case, price: Floats, reserve_price: Floats, value: Floats) -> Floats:
-    """Were its water bought and sold at any value of 0 or more, a unit could only do better.
-
-    So this bounds its best profit, and meets it only if the water value is right too.
-    """
-    value = value.clip(0)
-    by_step = value[:, case.timeline.period]
-    pumping = most_pumped(case) * (by_step * case["efficiency"][:, None] - price).clip(0)
-    hourly = best_hour(case, price - by_step, reserve_price) + pumping
-    bound = hourly @ case.timeline.hours + (value * case["inflow_mwh"]).sum(axis=1)
-    return np.asarray(bound * case.is_hydro)

@@ -1,37 +1,172 @@
-"""Hydro units keep to their water, and could earn no more with it."""
+"""Hydro and storage units keep to their water and their levels, and could earn no more."""
+
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
+from tanteo.audit.costs import energy_cost
 from tanteo.audit.findings import Audit
-from tanteo.audit.limits import ceiling, floor, most_pumped, most_reserve
+from tanteo.audit.limits import arriving_mw, ceiling, floor, most_pumped, must_flow
 from tanteo.audit.programme import Programme
-from tanteo.common.arrays import Floats
+from tanteo.common.arrays import Array, Flags, Floats
 from tanteo.system.case import Case
 
 
+class Stores:
+    """Each unit's balances, by unit and span. A span is a period, a stage, a step or a budget."""
+
+    def __init__(self, case: Case) -> None:
+        time, self.case = case.timeline, case
+        self.is_battery = case["kind"] == "storage"
+        self.is_daily = self.is_battery & time.wraps
+        self.has_level = ~np.isnan(case["storage_mwh"]) & ~self.is_daily
+        self.span = np.select(
+            [self.is_battery[:, None], self.has_level[:, None]],
+            [time.stage, time.level_span],
+            time.period + case["budget"],
+        )
+        self._at = np.arange(len(self.span))[:, None], self.span
+        self.last = int(time.level_span.max()) * self.has_level.any()
+        self.hours = self.total(np.ones(self.span.shape))
+        self.inflow = self.total(arriving_mw(case))
+        self.is_level = self.has_level[:, None] & (self.hours > 0)
+        self.least = self.mean(case["min_level_mwh"])
+        final = case["final_mwh"] * ~case["cyclic"]
+        self.least[:, self.last] = np.maximum(self.least[:, self.last], final)
+        size = np.nan_to_num(case["storage_mwh"])[:, None]
+        self.most = self.mean(np.minimum(case["max_level_mwh"], size))
+        self.cycle = np.where(self.is_daily[:, None], size * self.hours / 24, np.inf)
+        self.needs_water = self.is_battery | (case.is_hydro & (case["pump_mw"] == 0))
+        self.reserve_is_stored = self.needs_water & self.has_level & (not time.wraps)
+
+    def total(self, mw: Floats) -> Floats:
+        energy = np.zeros((len(self.span), self.span.max() + 1))
+        np.add.at(energy, self._at, mw * self.case.timeline.hours)
+        return energy
+
+    def mean(self, by_step: Floats) -> Floats:
+        return np.asarray(self.total(by_step) / np.where(self.hours > 0, self.hours, 1))
+
+    def by_step(self, by_span: Array) -> Array:
+        return np.asarray(by_span[self._at])
+
+    def before(self, level: Floats) -> Floats:
+        case = self.case
+        first = np.where(case["cyclic"], level[:, self.last], case["initial_mwh"])
+        return np.column_stack([first, level[:, :-1]])
+
+    def most_reserve(self) -> Floats:
+        """By unit and step: what it could give for an hour, where that does not hang on a level."""
+        case, size = self.case, self.case["storage_mwh"][:, None]
+        held = case["initial_mwh"][:, None] + np.cumsum(self.inflow, axis=1) - self.inflow
+        water = self.inflow + np.where(self.has_level[:, None], np.minimum(held, size), 0)
+        most = np.where(self.is_battery[:, None], size, self.by_step(water))
+        most[~self.needs_water | self.reserve_is_stored] = np.inf
+        most = np.where(np.isnan(case["water_reserve_mw"]), most, case["water_reserve_mw"])
+        return np.asarray(np.minimum(most, case["max_reserve_mw"][:, None]))
+
+
+def on_plan(case: Case, result: Mapping[Any, Any]) -> Case:
+    """On load levels, after the relaxed model: each period has the water of the result's levels."""
+    stores = Stores(case)
+    if not (case.timeline.wraps and stores.has_level.any()):
+        return case
+    level = stores.mean(np.nan_to_num(np.asarray(result["level_mwh"])))
+    drawn = ((stores.before(level) - level) * stores.is_level)[:, : case.size("period")]
+    return case.replace(
+        inflow_mwh=case["inflow_mwh"] + drawn,
+        storage_mwh=np.where(stores.has_level, np.nan, case["storage_mwh"]),
+        must_take_mw=must_flow(case),
+        run_of_river=case["run_of_river"] * 0,
+        water_reserve_mw=stores.most_reserve(),
+    )
+
+
 def check_water(audit: Audit) -> None:
-    case, pump = audit.case, audit["pump_mw"]
-    used = audit["output_mw"] + (1 - case["efficiency"][:, None]) * pump
-    used = used * case.timeline.hours * case.is_hydro[:, None]
-    by_period = np.stack([used[:, at].sum(axis=1) for at in case.timeline.period_steps], axis=1)
-    size = case["capacity_mw"][:, None]
-    audit.at_most("water", by_period, case["inflow_mwh"], "unit period", size)
+    case, stores = audit.case, Stores(audit.case)
+    given, size = audit["output_mw"] + audit["pump_mw"], case["capacity_mw"][:, None]
+    used = stores.total(given - case["efficiency"][:, None] * audit["pump_mw"])
+    left = (stores.inflow - used) * case.is_hydro[:, None]
+
+    def at_most(check: str, value: Floats, limit: Floats, applies: Flags) -> None:
+        sides = (stores.by_step(np.where(applies, own, 0)) for own in (value, limit))
+        audit.at_most(check, next(sides), next(sides), "unit step", size)
+
+    at_most("water", used, stores.inflow, (case.is_hydro & ~stores.has_level)[:, None])
+    at_most("daily cycle", stores.total(given), stores.cycle, stores.is_daily[:, None])
+    audit.at_most("reserve limit", audit["reserve_mw"], stores.most_reserve(), "unit step")
+    if not stores.has_level.any():
+        return
+    level = _levels(audit, stores, left)
+    most = stores.before(level) + left
+    at_most("level balance", level, most, stores.is_level)
+    at_most("least level", stores.least, level, stores.is_level)
+    at_most("most level", level, stores.most, stores.is_level)
+    # Under a plan the levels are the plan's, and what a period leaves unused is lost.
+    if audit.what == "relaxed" or not case.timeline.wraps:
+        unspilt = np.where(stores.is_battery[:, None], most, np.minimum(most, stores.most))
+        at_most("spill", unspilt, level, stores.is_level)
+    at_most(
+        "reserve in store",
+        stores.mean(audit["reserve_mw"]),
+        level,
+        stores.reserve_is_stored[:, None],
+    )
 
 
-def best_hydro_profits(case: Case, price: Floats, reserve_price: Floats) -> Floats:
-    """By unit, and 0 for the thermal ones. They share nothing, so one problem holds them all."""
-    profits, own, time = np.zeros(case.size("unit")), case.is_hydro, case.timeline
+def _levels(audit: Audit, stores: Stores, left: Floats) -> Floats:
+    """A best schedule alone comes with none, and is given the highest that it could have."""
+    if "level_mwh" in audit.result:
+        return stores.mean(np.where(stores.has_level[:, None], audit["level_mwh"], 0))
+    case, rise = audit.case, np.cumsum(left, axis=1)
+    start = np.where(case["cyclic"], (stores.most - rise).min(axis=1), case["initial_mwh"])
+    unspilt = start[:, None] + rise
+    return np.asarray(unspilt - np.maximum.accumulate((unspilt - stores.most).clip(0), axis=1))
+
+
+def best_hydro_profits(
+    case: Case, price: Floats, reserve_price: Floats, water_value: Floats | None = None
+) -> Floats:
+    """By unit, and 0 for the thermal ones. They share nothing, so one problem holds them all.
+
+    With a `water_value` by step, units may also buy and sell water at it. They then do no better
+    only if it is the right one.
+    """
+    profits, own, hours = np.zeros(case.size("unit")), case.is_hydro, case.timeline.hours
     if not own.any():
         return profits
-    problem, worth = Programme(), price[own] * time.hours
-    output = problem.variables(worth, floor(case)[own])
-    pump = problem.variables(-worth, 0, most_pumped(case)[own])
-    reserve = problem.variables(reserve_price * time.hours, 0, most_reserve(case)[own])
-    problem.at_most(ceiling(case)[own], (1, output), (1, reserve))
-    water = problem.at_most(case["inflow_mwh"][own], (0, output[:, :1]))[:, time.period]
-    problem.add(water, time.hours, output)
-    problem.add(water, -case["efficiency"][own, None] * time.hours, pump)
+    case, problem = case.only(own), Programme()
+    stores, worth = Stores(case), price[own] * hours
+    gains = [
+        worth - energy_cost(case) * hours,
+        -worth,
+        np.broadcast_to(reserve_price * hours, worth.shape),
+    ]
+    output = problem.variables(gains[0], floor(case))
+    pump = problem.variables(gains[1], 0, most_pumped(case))
+    reserve = problem.variables(gains[2], 0, stores.most_reserve())
+    level = problem.variables(0, stores.least * stores.is_level, stores.most * stores.is_level)
+    problem.at_most(ceiling(case), (1, output), (1, reserve))
+    is_stored = stores.reserve_is_stored[:, None]
+    problem.at_most(0, (1.0 * is_stored, reserve), (-1.0 * is_stored, stores.by_step(level)))
+    problem.add(stores.by_step(problem.at_most(stores.cycle, (0, level))), hours, output)
+
+    is_first = np.arange(level.shape[1]) == 0
+    follows = stores.is_level & (~is_first | case["cyclic"][:, None])
+    inflow = stores.inflow + case["initial_mwh"][:, None] * (stores.is_level & ~follows)
+    cannot_spill = stores.is_level & stores.is_battery[:, None]
+    terms = (1, level), (-1.0 * follows, np.roll(level, 1, axis=1))
+    balance = problem.rows(np.where(cannot_spill, inflow, -np.inf), inflow, *terms)
+    problem.add(stores.by_step(balance), hours, output)
+    problem.add(stores.by_step(balance), -case["efficiency"][:, None] * hours, pump)
+    variables = [output, pump, reserve]
+    if water_value is not None:
+        value = stores.mean(water_value[own])
+        gains.append(-np.where(cannot_spill, value, value.clip(0)))
+        variables.append(problem.variables(gains[-1], -np.inf))
+        problem.add(balance, -1, variables[-1])
     bound, x = problem.best()
-    earned = worth * (x[output] - x[pump]) + reserve_price * time.hours * x[reserve]
-    profits[own] = earned.sum(axis=1) + 0 * bound  # NaN if there is no schedule
+    earned = sum((gain * x[at]).sum(axis=1) for gain, at in zip(gains, variables, strict=True))
+    profits[own] = earned + 0 * bound  # NaN if there is no schedule
     return profits

@@ -11,6 +11,8 @@ from tanteo.report.terminal import print_comparison
 from tanteo.solvers.settings import SolverSettings
 
 if TYPE_CHECKING:
+    import xarray as xr
+
     from tanteo.methods.equilibrium.comparison import Equilibrium
 
 
@@ -32,8 +34,9 @@ def equilibrium(
     from tanteo.inputs.read import read_case
     from tanteo.methods.equilibrium.comparison import solve_equilibrium
 
+    case = read_case(path)
     found = solve_equilibrium(
-        read_case(path),
+        case,
         options.firm_values(theta, "--theta"),
         penalty or (),
         penalty_scale=options.firm_values(penalty_scale, "--penalty-scale"),
@@ -41,26 +44,46 @@ def equilibrium(
         solver=solver,
     )
     if json:
-        print_json(_as_json(found))
+        print_json(_as_json(found, case["unit"][case.is_hydro].tolist()))
         return
     _print_prices(found)
     print_comparison(found.comparison)
 
 
-def _as_json(found: "Equilibrium") -> dict[str, Any]:
+def _as_json(found: "Equilibrium", stores: list[str]) -> dict[str, Any]:
     from tanteo.results.tables import COMPARISON_ROWS
 
-    relaxed = ("price", "objective", "cost", "firm_mw", "marginal_cost")
+    relaxed = ("price", "objective", "cost", "firm_mw", "marginal_cost", "emissions_t")
     settled = ("objective", "cost", "gap", "firm_mw", "additional_revenue", "total_price")
-    settled_names = (*settled, *COMPARISON_ROWS)
+    settled_names = (*settled, *COMPARISON_ROWS, "emissions_t")
     return {
-        "relaxed": {name: plain(found.relaxed[name]) for name in relaxed},
+        "relaxed": {name: plain(found.relaxed[name]) for name in relaxed}
+        | _system(found.relaxed.sel(unit=stores)),
         "discrete": {name: plain(found.discrete[name]) for name in settled_names},
         "auxiliary": {
             f"{penalty:g}": {name: plain(result[name]) for name in settled_names}
             for penalty, result in found.auxiliary.items()
         },
         "solvers": solvers_of([found.relaxed, found.discrete, *found.auxiliary.values()]),
+    }
+
+
+def _system(relaxed: "xr.Dataset") -> dict[str, Any]:
+    """Levels and water values run over periods on load levels, and over steps on a chronology."""
+    import numpy as np
+
+    from tanteo.system.timeline import Timeline
+
+    time, value = (
+        Timeline.of(relaxed),
+        relaxed["water_value" if "level" in relaxed.coords else "step_water_value"],
+    )
+    level = relaxed["level_mwh"].isel(step=np.unique(time.level_span, return_index=True)[1])
+    has_level = level.notnull().any("step").values
+    return {
+        "level_mwh": plain(level[has_level]),
+        "water_value": plain(value),
+        "flow": plain(relaxed["flow_mw"]),
     }
 
 

@@ -42,7 +42,7 @@ def price(
 ) -> None:
     """Price one least-cost commitment under each rule, with profits and uplift."""
     from tanteo.inputs.read import read_case
-    from tanteo.methods.pricing.api import check_rule, offered_markups
+    from tanteo.methods.pricing.api import check_rule, offered_terms
     from tanteo.methods.pricing.commitment import solve_commitment
     from tanteo.methods.pricing.outcome import apply_rule
 
@@ -50,10 +50,10 @@ def price(
     for name in rules:
         check_rule(name, prices_only, spare_mw)
     case = read_case(path).with_voll(voll)
-    markup = offered_markups(case, options.firm_values(theta, "--theta"), solver)
-    commitment = None if prices_only else solve_commitment(case, markup, solver)
+    terms = offered_terms(case, options.firm_values(theta, "--theta"), solver)
+    commitment = None if prices_only else solve_commitment(case, terms, solver)
     results = [
-        apply_rule(case, name, markup, commitment, solver, ranges=ranges, spare_mw=spare_mw)
+        apply_rule(case, name, terms, commitment, solver, ranges=ranges, spare_mw=spare_mw)
         for name in rules
     ]
     for result in results:

@@ -56,5 +56,4 @@ def _add_units(model: Model, case: Case, blocks_at_full_size: bool) -> list[Expr
     add_reserve_variables(model, case)
     terms = add_states(model, case) + add_thermal(model, case, blocks_at_full_size)
     add_ramps(model, case)
-    add_hydro(model, case)
-    return terms
+    return terms + add_hydro(model, case)

@@ -1,4 +1,4 @@
-"""DC power flow with limits and losses, and the balance of each bus."""
+"""DC power flow with limits and losses, links with no voltage law, and the balance of each bus."""
 
 from collections import defaultdict
 
@@ -7,7 +7,7 @@ import numpy as np
 from tanteo.formulation.hydro import net_output
 from tanteo.formulation.parts import Expression, Model, constraint, nothing, variable, where
 from tanteo.system.case import Case
-from tanteo.system.network import islands
+from tanteo.system.network import flow_limits, islands
 
 BASE_MVA = 100
 
@@ -18,7 +18,7 @@ def add_lines(model: Model, case: Case) -> dict[tuple[int, int], Expression]:
     starts, ends = (end.tolist() for end in case.line_ends)
     exists = np.ones((case.size("line"), steps), bool)
     resistance, limit = case["resistance"][:, None], case.max_flow_mw[:, None]
-    flow = variable(model, "flow", exists, -limit, limit)
+    flow = variable(model, "flow", exists, *flow_limits(case))
     loss = variable(model, "loss", exists & (resistance > 0), 0.0, resistance * limit**2 / BASE_MVA)
     delivered: dict[tuple[int, int], Expression] = defaultdict(int)
     if not starts:
@@ -26,15 +26,18 @@ def add_lines(model: Model, case: Case) -> dict[tuple[int, int], Expression]:
 
     # One bus of each island has the angle zero. Only ratios of reactances matter.
     swing = np.full((case.size("bus"), steps), np.inf)
-    swing[np.unique(islands(case.size("bus"), *case.line_ends), return_index=True)[1]] = 0
+    is_line = ~np.isnan(case["reactance"])
+    island = islands(case.size("bus"), *(end[is_line] for end in case.line_ends))
+    swing[np.unique(island, return_index=True)[1]] = 0
     angle = variable(model, "angle", np.ones(swing.shape, bool), -swing, swing)
-    reactance = (case["reactance"] / np.median(abs(case["reactance"]))).tolist()
+    typical = np.median(abs(case["reactance"][is_line])) if is_line.any() else 1.0
+    reactance = (case["reactance"] / typical).tolist()
 
     # reactance·flow = angle_from − angle_to
     constraint(
         model,
         "power_flow",
-        where(exists),
+        where(exists & is_line[:, None]),
         lambda k, t: reactance[k] * flow[k, t] == angle[starts[k], t] - angle[ends[k], t],
     )
     # resistance·flow²/100 ≤ loss. It holds as an equality wherever losses cost money.

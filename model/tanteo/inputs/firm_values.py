@@ -23,8 +23,8 @@ DEFAULT_KEY = "default"
 
 
 def conjectures(case: Case, theta: FirmValues) -> Floats:
-    """By firm and step, in money/MWh per GW."""
-    return _resolve(case, theta, THETA, 0.0)
+    """By firm and step, in money/MWh per GW. A price taker has none, whatever is given."""
+    return _resolve(case, theta, THETA, 0.0) * ~case["price_taker"][:, None]
 
 
 def penalty_scales(case: Case, scale: FirmValues) -> Floats:

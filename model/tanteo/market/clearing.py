@@ -20,6 +20,7 @@ from tanteo.solvers.program import NoSolutionError, Program, Solution, relative_
 from tanteo.solvers.solver import Solver
 from tanteo.system.case import Case
 from tanteo.system.feasibility import contradictions, shortages
+from tanteo.system.water import needs_plan
 
 
 @dataclass(frozen=True)
@@ -41,7 +42,10 @@ def build_block(case: Case, steps: Ints | slice, conduct: Conduct, **options: bo
 
 
 def build_blocks(case: Case, conduct: Conduct, *, tight: bool = False) -> list[Block]:
+    """Until their water is planned, reservoirs make one block of all the periods."""
     refuse_if_plainly_infeasible(case)
+    if needs_plan(case):
+        return [build_block(case, slice(None), conduct, tight=tight)]
     return [
         build_block(part, steps, conduct.during(steps), tight=tight)
         for part, steps in zip(case.periods(), case.timeline.blocks, strict=True)

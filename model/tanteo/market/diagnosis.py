@@ -26,6 +26,8 @@ _SECONDS = 30.0
 _NOTICEABLE = 1e-6
 _UNIT_LIMITS = {
     "water": "the water",
+    "daily_cycle": "the daily cycle (storage_mwh)",
+    "reserve_in_store": "the energy in store",
     "ramp_up": "the upward ramp",
     "ramp_down": "the downward ramp",
     "headroom_before_stop": "the shut-down ramp",
@@ -36,7 +38,7 @@ _UNIT_LIMITS = {
 
 
 def diagnose(case: Case, program: Program, solver: Solver) -> str:
-    where = case.timeline.period_name(case["period"][0])
+    where = case.timeline.period_name(case["period"][0]) if case.size("period") == 1 else "The case"
     try:
         if (relaxed := _least_slack(case, program.relaxed(), solver)) is not None:
             found = _least_slack(case, program, solver)
@@ -110,6 +112,11 @@ def _describe(case: Case, found: Solution, is_integer: bool) -> str:
     lines.append(
         f"The limits at fault: {'; '.join(dict.fromkeys(causes)) or 'the capacity available'}."
     )
+    if case.data.attrs.get("follows_plan"):
+        lines.append(
+            f"Period {case['period'][0]} has only the water that the relaxed model planned for it. "
+            "To plan more, raise min_mwh for the period before, in the reservoirs table."
+        )
     if case["slope_mw"][:, steps].any():
         lines.append("Demand that responds to price stays at what the relaxed model cleared.")
     if (missing > _NOTICEABLE).any() and not case.is_shedding.any():
@@ -137,13 +144,16 @@ def _binding_limits(case: Case, found: Solution) -> list[str]:
             causes.append(f"{words} of {listing(units)}")
     for name, dimension, words in (
         ("flow", "line", "limit_mw"),
-        ("reserve", "unit", "max_reserve_mw"),
+        ("reserve", "unit", "max_reserve_mw, or the water,"),
+        ("level", "unit", "the limits on the level"),
     ):
         family = found.program.columns[name]
-        is_away = abs(found.x[family.places]) > _NOTICEABLE
+        is_away = (abs(found.x[family.places]) > _NOTICEABLE) | (name == "level")
         if (pushes := is_away & (abs(found.reduced_costs[family.places]) > 1e-9)).any():
-            names = case[dimension][np.unique(family.keys[0][pushes])].tolist()
-            causes.append(f"{words} of {dimension} {listing(names)}")
+            at = np.unique(family.keys[0][pushes])
+            is_link = name == "flow" and np.isnan(case["reactance"][at]).all()
+            names = listing(case[dimension][at].tolist())
+            causes.append(f"{words} of {'link' if is_link else dimension} {names}")
     return causes
 
 

@@ -13,6 +13,7 @@ from tanteo.formulation.firms import Conduct
 from tanteo.market.clearing import Block, build_block
 from tanteo.market.lagrangian import Lagrangian
 from tanteo.market.price_set import PriceSet
+from tanteo.market.terms import Terms, preferred_prices, under
 from tanteo.results.rule_names import SPARE_MW
 from tanteo.solvers.solver import Solver
 from tanteo.system.case import Case
@@ -26,8 +27,8 @@ class Market:
     markup: Floats
     solver: Solver
     schedule: Mapping[str, Floats] = field(default_factory=dict)
-    wants_ranges: bool = False
     preferred_prices: Floats | float = 0.0  # of several that are optimal, the nearest are taken
+    wants_ranges: bool = False
     spare_mw: float = SPARE_MW
 
     def block(self, **options: bool) -> Block:
@@ -40,7 +41,7 @@ class Market:
 
 
 def markets_by_block(
-    case: Case, markup: Floats, commitment: xr.Dataset | None, solver: Solver, **options: Any
+    case: Case, terms: Terms, commitment: xr.Dataset | None, solver: Solver, **options: Any
 ) -> list[Market]:
     def schedule(block: int, steps: Ints) -> dict[str, Floats]:
         if commitment is None:
@@ -49,9 +50,11 @@ def markets_by_block(
         by_step = {str(name): own.values[..., steps] for name, own in arrays if "step" in own.dims}
         return by_step | {"objective": commitment["period_objective"].values[block]}
 
+    markup, preferred = np.asarray(terms["unit_markup"]), preferred_prices(terms, case)
+    parts = zip(under(terms, case).periods(), case.timeline.blocks, strict=True)
     return [
-        Market(part, markup[:, steps], solver, schedule(at, steps), **options)
-        for at, (part, steps) in enumerate(zip(case.periods(), case.timeline.blocks, strict=True))
+        Market(part, markup[:, steps], solver, schedule(at, steps), preferred[:, steps], **options)
+        for at, (part, steps) in enumerate(parts)
     ]
 
 

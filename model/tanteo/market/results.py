@@ -5,15 +5,17 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from typing import Any
 
+import numpy as np
 import xarray as xr
 
 from tanteo.market.clearing import total_gap
 from tanteo.market.schedule import over_all_blocks, read_schedule, unphysical_losses, with_totals
+from tanteo.market.terms import Terms, under
 from tanteo.results.variables import as_variables
 from tanteo.solvers.program import Solution
 from tanteo.solvers.solver import Solver
 from tanteo.system.case import Case
-from tanteo.system.water import borrowed_water
+from tanteo.system.water import borrowed_water, needs_plan
 
 
 def labelled(case: Case, arrays: Mapping[str, Any]) -> xr.Dataset:
@@ -35,8 +37,15 @@ def recorded(result: xr.Dataset, content: str, solver: Solver, **settings: Any) 
     )
 
 
-def schedule_result(case: Case, solutions: Sequence[Solution], solver: Solver) -> xr.Dataset:
-    schedule = over_all_blocks(read_schedule, case, solutions)
+def schedule_result(
+    case: Case, solutions: Sequence[Solution], solver: Solver, terms: Terms | None = None
+) -> xr.Dataset:
+    """With `terms`, the solutions follow any plan in them, and the levels are the plan's."""
+    schedule = over_all_blocks(
+        read_schedule, case if terms is None else under(terms, case), solutions
+    )
+    if terms is not None and needs_plan(case):
+        schedule["level_mwh"] = np.asarray(terms["level_mwh"])
     for warning in filter(
         None, (unphysical_losses(case, schedule), borrowed_water(case, schedule))
     ):

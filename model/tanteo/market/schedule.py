@@ -1,6 +1,7 @@
 """Solutions to arrays over the whole case: what each unit does, and the prices."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,8 +11,9 @@ from tanteo.formulation.network import BASE_MVA
 from tanteo.market.balances import price_rows, prices_of
 from tanteo.solvers.program import Solution
 from tanteo.system.case import Case
-from tanteo.system.costs import hourly_cost, shutdown_cost
+from tanteo.system.costs import emissions_t, hourly_cost, shutdown_cost
 from tanteo.system.dynamics import warm_savings
+from tanteo.system.water import RESERVE_HOURS, by_step, level_limits, spans, stored_levels
 
 Arrays = dict[str, Floats]
 
@@ -19,22 +21,29 @@ Arrays = dict[str, Floats]
 def over_all_blocks(
     read: Callable[[Case, Solution], Arrays], case: Case, solutions: Sequence[Solution]
 ) -> Arrays:
-    """Each array's last axis is the step, but the water value's is the period."""
-    parts, joined = list(map(read, case.periods(), solutions)), case.timeline.joined
-    return {
-        name: (np.hstack if name == "water_value" else joined)([part[name] + 0.0 for part in parts])
-        for name in parts[0]
-    }
+    """Each array's last axis is the step. One solution is for the whole case."""
+    if len(solutions) == 1:
+        return {name: values + 0.0 for name, values in read(case, solutions[0]).items()}
+    parts = list(map(read, case.periods(), solutions))
+    return {name: case.timeline.joined([part[name] for part in parts]) for name in parts[0]}
 
 
 def read_prices(case: Case, solution: Solution) -> Arrays:
     rows = price_rows(solution.program, case)
     prices = prices_of(solution.row_duals, rows, case.timeline.weight)
+    span = spans(case)
+    value = -by_step(span, solution.duals("water", len(span), span.max() + 1))
     return {
         "price": prices[:-1],
         "reserve_price": prices[-1],
-        "water_value": -solution.duals("water", case.size("unit"), case.size("period")),
+        "step_water_value": value / case.timeline.probability,
     }
+
+
+def mean_by_period(case: Case, by_step: Floats) -> Floats:
+    hours = case.timeline.hours
+    means = [by_step[..., at] @ hours[at] / hours[at].sum() for at in case.timeline.period_steps]
+    return np.stack(means, axis=-1)
 
 
 def read_schedule(case: Case, solution: Solution) -> Arrays:
@@ -44,6 +53,7 @@ def read_schedule(case: Case, solution: Solution) -> Arrays:
     )
     on[case.is_hydro] = 1
     output, pump = (solution.values(name, units, steps) for name in ("output", "pump"))
+    solution, level = _with_settled_levels(case, solution, output, pump)
     warm = solution.values("warm_start", units, time.stages, case.size("tier"))
     switching_cost = (
         case.cold_start_cost[:, None] * start
@@ -56,6 +66,7 @@ def read_schedule(case: Case, solution: Solution) -> Arrays:
         "output_mw": output - pump,
         "pump_mw": pump,
         "reserve_mw": _shared_reserve(case, solution),
+        "level_mwh": level[:, time.level_span],
         "unit_cost": hourly_cost(case, on[:, time.stage], output) * time.hours + switching_cost,
         "switching_cost": switching_cost,
         "demand_mw": case["demand_mw"] - solution.values("forgone", case.size("bus"), steps),
@@ -66,8 +77,28 @@ def read_schedule(case: Case, solution: Solution) -> Arrays:
     }
 
 
+def _with_settled_levels(
+    case: Case, solution: Solution, output: Floats, pump: Floats
+) -> tuple[Solution, Floats]:
+    """Of the levels that suit a dispatch, those that spill last. A cycle runs as low as it can."""
+    family, least = solution.program.columns["level"], level_limits(case)[0]
+    if not family.places.size:
+        return solution, least * np.nan
+    solved, initial = solution.values("level", *least.shape), case["initial_mwh"]
+    if case["cyclic"].any() and not case.timeline.wraps:
+        needed = np.maximum(least, RESERVE_HOURS * solution.values("reserve", *least.shape))
+        initial = np.where(case["cyclic"], solved[:, -1] - (solved - needed).min(axis=1), initial)
+    level = stored_levels(case, output - case["efficiency"][:, None] * pump, initial)
+    x = solution.x.copy()
+    x[family.places] = family.pick(level)
+    return replace(solution, x=x), level
+
+
 def with_totals(case: Case, schedule: Arrays) -> Arrays:
+    emitted = emissions_t(case, schedule["output_mw"] + schedule["pump_mw"]).sum(axis=1)
     return schedule | {
+        "unit_emissions_t": emitted,
+        "emissions_t": np.asarray(emitted.sum()),
         "firm_mw": case.shares @ schedule["output_mw"],
         "firm_cost": case.shares @ schedule["unit_cost"],
         "cost": np.asarray(schedule["unit_cost"].sum()),

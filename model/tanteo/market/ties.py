@@ -1,6 +1,7 @@
 """The rules that choose among optima, so that no result depends on the solver.
 
 dispatch      the least Σ weight·(p − target)² / capacity
+links         the least Σ weight·flow², with the dispatch held
 prices        the least Σ weight·(price − preferred)², over buses and reserve
 water values  the least Σ value², with the prices held
 """
@@ -40,10 +41,24 @@ def with_nearest_dispatch(
             wanted = np.asarray(near["pump_mw"] + near["output_mw"] * (name == "output"))
             target[family.places] = family.pick(wanted[:, steps])
     try:
-        return nearest_optimum(solution, target, weight, solver)
+        return _with_least_link_flows(
+            case, nearest_optimum(solution, target, weight, solver), solver
+        )
     except (NoSolutionError, SolverError) as error:
         _note_unbroken("schedules", error, solver)
         return solution
+
+
+def _with_least_link_flows(case: Case, solution: Solution, solver: Solver) -> Solution:
+    """Power could otherwise circle round a loop of links."""
+    is_link, program = np.isnan(case["reactance"]), solution.program
+    if not is_link.any():
+        return solution
+    held = np.concatenate([program.columns[name].places for name in ("output", "pump")])
+    flow, weight = program.columns["flow"], np.zeros(solution.x.size)
+    weight[flow.places] = flow.pick(np.outer(is_link, case.timeline.weight))
+    dispatched = replace(solution, program=program.fixed(held, solution.x[held]))
+    return replace(solution, x=nearest_optimum(dispatched, weight * 0, weight, solver).x)
 
 
 def optimal_prices(case: Case, solution: Solution, solver: Solver) -> PriceSet:
@@ -62,9 +77,11 @@ def choose_prices(prices: PriceSet, preferred: Floats | float = 0.0) -> Floats:
     return prices.current
 
 
-def with_least_prices(case: Case, solution: Solution, solver: Solver) -> Solution:
+def with_least_prices(
+    case: Case, solution: Solution, solver: Solver, preferred: Floats | float = 0.0
+) -> Solution:
     prices = optimal_prices(case, solution, solver)
-    choose_prices(prices)
+    choose_prices(prices, preferred)
     return prices.solution
 
 

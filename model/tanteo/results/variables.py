@@ -20,13 +20,18 @@ SCHEDULE = {
     "output_mw": Variable(_UNIT, "MW", "Net output: generation less pumping"),
     "pump_mw": Variable(_UNIT, "MW", "Power taken to pump"),
     "reserve_mw": Variable(_UNIT, "MW", "Reserve held"),
+    "level_mwh": Variable(
+        _UNIT, "MWh", "Stored at the end of the step, or on load levels of its period; else NaN"
+    ),
     "unit_cost": Variable(_UNIT, "money", "Production cost"),
     "switching_cost": Variable(_UNIT, "money", "The part of the cost that is starts and stops"),
     "demand_mw": Variable(_BUS, "MW", "Demand cleared, lost load included"),
     "reserve_bought_mw": Variable(("reserve_block", "step"), "MW", "Bought on the reserve curve"),
-    "flow_mw": Variable(("line", "step"), "MW", "Flow at the middle of the line"),
+    "flow_mw": Variable(("line", "step"), "MW", "Flow in a link, or at the middle of a line"),
     "loss_mw": Variable(("line", "step"), "MW", "Loss in the line"),
     "cost": Variable((), "money", "Production cost alone"),
+    "unit_emissions_t": Variable(("unit",), "t", "Carbon dioxide emitted"),
+    "emissions_t": Variable((), "t", "The same, by all units"),
     "objective": Variable((), "money", "What was minimised"),
     "bound": Variable((), "money", "A proven lower bound on the objective"),
     "gap": Variable((), "", "The objective less the bound, relative to the objective"),
@@ -34,7 +39,8 @@ SCHEDULE = {
 PRICES = {
     "price": Variable(_BUS, "money/MWh", "Energy price"),
     "reserve_price": Variable(("step",), "money/MWh", "Reserve price"),
-    "water_value": Variable(("unit", "period"), "money/MWh", "Worth of one more MWh of inflow"),
+    "step_water_value": Variable(_UNIT, "money/MWh", "Worth of one more MWh in the unit's store"),
+    "water_value": Variable(("unit", "period"), "money/MWh", "Its mean over the period's hours"),
 }
 FIRMS = {
     "firm_mw": Variable(_FIRM, "MW", "P: the firm's shares of net output"),

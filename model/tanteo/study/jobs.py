@@ -49,10 +49,10 @@ def auxiliary(job: Job) -> None:
 
 @as_job
 def commitment(job: Job) -> None:
-    from tanteo.market.profits import unit_markups
+    from tanteo.market.terms import terms_of
     from tanteo.methods.pricing.commitment import solve_commitment
 
-    job.write(solve_commitment(job.case, unit_markups(job.case, job.read("relaxed")), job.solver))
+    job.write(solve_commitment(job.case, terms_of(job.case, job.read("relaxed")), job.solver))
 
 
 @as_job
@@ -60,8 +60,7 @@ def pricing(job: Job) -> None:
     from tanteo.methods.pricing.outcome import apply_rule
 
     schedule, rule, options = job.read("commitment"), job.settings["rule"], job.settings["options"]
-    markup = schedule["unit_markup"].values
-    job.write(apply_rule(job.case, rule, markup, schedule, job.solver, **options))
+    job.write(apply_rule(job.case, rule, schedule, schedule, job.solver, **options))
 
 
 @as_job

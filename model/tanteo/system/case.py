@@ -14,6 +14,7 @@ from scipy import sparse
 from tanteo.common.arrays import Array, Flags, Floats, Ints
 from tanteo.common.errors import InputError
 from tanteo.common.names import in_name_order
+from tanteo.system.inflows import inflow_mw
 from tanteo.system.network import flow_gain
 from tanteo.system.schema import LOST_LOAD, blank_units, completed
 from tanteo.system.timeline import Timeline
@@ -56,7 +57,8 @@ class Case:
 
     @cached_property
     def is_hydro(self) -> Flags:
-        return np.asarray(self["kind"] == "hydro")
+        """By unit: storage too, which also has a store of energy and no on/off state."""
+        return np.isin(self["kind"], ("hydro", "storage"))
 
     @cached_property
     def is_shedding(self) -> Flags:
@@ -76,7 +78,8 @@ class Case:
     def min_mw(self) -> Floats:
         """By unit and step, when on."""
         scaled = self["min_mw"][:, None] * self["availability"]
-        return np.asarray(np.maximum(scaled, self["must_take_mw"]))
+        river = np.minimum(self["run_of_river"][:, None] * inflow_mw(self), self.max_mw)
+        return np.asarray(np.max([scaled, river, self["must_take_mw"]], axis=0))
 
     @cached_property
     def max_pump_mw(self) -> Floats:
@@ -86,7 +89,8 @@ class Case:
     def max_flow_mw(self) -> Floats:
         """By line. The fleet's capacity bounds the flow in a line with no limit."""
         fleet_mw = self.data.attrs.get("fleet_mw", self["capacity_mw"].sum())
-        gain = flow_gain(self.size("bus"), *self.line_ends, self["reactance"], self["line"])
+        lines: tuple[Array, ...] = (*self.line_ends, self["reactance"], self["line"])
+        gain = flow_gain(self.size("bus"), *(own[~np.isnan(self["reactance"])] for own in lines))
         return self["limit_mw"].clip(max=gain * fleet_mw + 1)
 
     @cached_property
@@ -219,5 +223,6 @@ class Case:
         by_unit = list(added.data_vars)
         units = xr.concat([self.data[by_unit], added], "unit", coords="minimal", compat="override")
         rest = self.data.drop_dims(["unit", "holding"])
-        rest = rest.reindex(firm=[*self.names("firm"), LOST_LOAD], fill_value={"forward_mw": 0.0})
+        blank = {"forward_mw": 0.0, "price_taker": True}
+        rest = rest.reindex(firm=[*self.names("firm"), LOST_LOAD], fill_value=blank)
         return Case(rest.assign(holdings).merge(units, compat="override", join="exact"))

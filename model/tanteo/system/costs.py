@@ -8,7 +8,7 @@ from tanteo.common.arrays import Floats
 from tanteo.system.case import Case
 from tanteo.system.dynamics import SLACK_MW, outages
 
-# Every variable of a case that is money, by unit.
+# The variables that multiply all of a unit's costs if they are all multiplied.
 COSTS = (
     "variable_cost",
     "quadratic_cost",
@@ -16,12 +16,25 @@ COSTS = (
     "shutdown_cost",
     "block_cost",
     "tier_cost",
+    "fuel_cost_scale",
 )
 
 
 def variable_cost(case: Case) -> Floats:
-    """By unit and step, for each MWh. Every model, best response and rule takes it from here."""
-    return np.broadcast_to(case["variable_cost"][:, None], case.max_mw.shape)
+    """variable + fuel price / efficiency + carbon price × emissions, by unit and step.
+
+    Every model, best response and rule takes it from here.
+    """
+    burns = case["unit_fuel"][:, None] == case["fuel"].astype(str)
+    fuel = burns / case["fuel_efficiency"][:, None] @ case["fuel_price"]
+    carbon = case["co2_t_per_mwh"][:, None] * case["carbon_price"]
+    burnt = case["fuel_cost_scale"][:, None] * (fuel + carbon)
+    return np.asarray(case["variable_cost"][:, None] + burnt)
+
+
+def emissions_t(case: Case, output_mw: Floats) -> Floats:
+    """By unit and step."""
+    return np.asarray(case["co2_t_per_mwh"][:, None] * output_mw * case.timeline.hours)
 
 
 def shutdown_cost(case: Case) -> Floats:

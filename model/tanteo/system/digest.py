@@ -9,7 +9,7 @@ from tanteo.system.case import Case
 from tanteo.system.schema import VARIABLES
 
 _LABELS = ("unit", "bus", "line", "step", "hours")
-_OWNERS = ("holding_unit", "holding_firm", "share", "forward_mw")
+_OWNERS = ("holding_unit", "holding_firm", "share", "forward_mw", "price_taker")
 _NO_BEARING = ("technology", "fast_start", "right")
 
 

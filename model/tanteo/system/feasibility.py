@@ -6,6 +6,15 @@ from tanteo.common.arrays import Floats, Index
 from tanteo.common.names import figure, listing
 from tanteo.system.case import Case
 from tanteo.system.dynamics import SLACK_MW, forced_states, held_by_initial_state
+from tanteo.system.water import (
+    by_span,
+    has_level,
+    is_storage,
+    level_limits,
+    span_inflow,
+    spans,
+    stored_levels,
+)
 
 SHOWN = 10
 
@@ -32,7 +41,8 @@ def shortages(case: Case) -> list[str]:
 def contradictions(case: Case) -> list[str]:
     """What no setting can mend."""
     _ = case.max_flow_mw  # refuses a network whose flows are not determined
-    return _cut_short(_too_little_water(case)) + _cut_short(_too_much_forced_output(case))
+    checks = (_too_little_water, _levels_out_of_reach, _too_much_forced_output)
+    return [reason for check in checks for reason in _cut_short(check(case))]
 
 
 def _forced_mw(case: Case) -> Floats:
@@ -62,18 +72,43 @@ def _too_much_forced_output(case: Case) -> list[str]:
 
 
 def _too_little_water(case: Case) -> list[str]:
-    net_mw = case.min_mw - case["efficiency"][:, None] * case.max_pump_mw
+    span, inflow = spans(case), span_inflow(case)
+    needed = by_span(span, least_water_mw(case) * case.timeline.hours)
+    is_short = needed > inflow + 1e-9 * abs(inflow) + SLACK_MW
     found = []
-    for period, steps in enumerate(case.timeline.period_steps):
-        needed = net_mw[:, steps] @ case.timeline.hours[steps]
-        inflow = case["inflow_mwh"][:, period]
-        where = case.timeline.period_name(case["period"][period])
-        found += [
-            f"{where}: {case['unit'][unit]} needs {figure(needed[unit])} MWh of water for its "
-            f"minimum flow but its inflow is {figure(inflow[unit])} MWh. Lower min_mw, or add "
+    for at, unit in np.argwhere((is_short & (case.is_hydro & ~has_level(case))[:, None]).T):
+        step = (span[unit] == at).argmax()
+        where = case.timeline.period_name(case["period"][case.timeline.period[step]])
+        where = f"From time {case['step'][step]}" if case["budget"][unit].any() else where
+        found.append(
+            f"{where}: {case['unit'][unit]} needs {figure(needed[unit, at])} MWh of water for its "
+            f"minimum flow but its inflow is {figure(inflow[unit, at])} MWh. Lower min_mw, or add "
             "to inflows."
-            for unit in np.flatnonzero(case.is_hydro & (needed > inflow * (1 + 1e-9) + SLACK_MW))
-        ]
+        )
+    return found
+
+
+def least_water_mw(case: Case) -> Floats:
+    """By unit and step: what it uses at its least output and its most pumping."""
+    return (case.min_mw - case["efficiency"][:, None] * case.max_pump_mw) * case.is_hydro[:, None]
+
+
+def _levels_out_of_reach(case: Case) -> list[str]:
+    start = np.where(case["cyclic"], case["storage_mwh"], case["initial_mwh"])
+    highest, least = stored_levels(case, least_water_mw(case), start), level_limits(case)[0]
+    is_short, time, found = highest < least * (1 - 1e-9) - SLACK_MW, case.timeline, []
+    for unit in np.flatnonzero(is_short.any(axis=1)):
+        at = is_short[unit].argmax()
+        step = (time.level_span == at).argmax()
+        where = f"Period {case['period'][at]}" if time.wraps else step_name(case, step)
+        is_final = least[unit, at] > case["min_level_mwh"][unit, step]
+        limit = "final_mwh" if is_final else "min_mwh" if least[unit, at] else "empty level"
+        found.append(
+            f"{where}: {case['unit'][unit]} can end with {figure(round(highest[unit, at], 6))} MWh "
+            f"at most, short of its {limit} of {figure(least[unit, at])} MWh. Lower "
+            f"{limit if least[unit, at] else 'min_mw or run_of_river'}, or add to initial_mwh"
+            f"{'' if is_storage(case)[unit] else ' or inflows'}."
+        )
     return found
 
 

@@ -1,7 +1,7 @@
 """A network's islands, and one price for all its buses."""
 
 from contextlib import suppress
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from scipy import sparse
@@ -9,6 +9,9 @@ from scipy import sparse
 from tanteo.common.arrays import Array, Floats, Ints
 from tanteo.common.errors import InputError
 from tanteo.common.names import listing
+
+if TYPE_CHECKING:
+    from tanteo.system.case import Case
 
 
 def demand_weighted(price: Floats, demand_mw: Floats) -> Floats:
@@ -25,6 +28,12 @@ def islands(buses: int, starts: Ints, ends: Ints) -> Ints:
 
     graph: Any = sparse.coo_array((np.ones(starts.size), (starts, ends)), shape=(buses, buses))
     return np.asarray(connected_components(graph, directed=False)[1])
+
+
+def flow_limits(case: "Case") -> tuple[Floats, Floats]:
+    """By line or link, and step: the least flow and the most."""
+    most = case.max_flow_mw[:, None]
+    return -np.minimum(most, case["link_reverse_mw"]), np.minimum(most, case["link_mw"])
 
 
 def flow_gain(buses: int, starts: Ints, ends: Ints, reactance: Floats, names: Array) -> float:

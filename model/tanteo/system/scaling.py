@@ -5,36 +5,43 @@ from typing import Any
 
 import numpy as np
 
-from tanteo.common.arrays import Floats
+from tanteo.common.arrays import Array, Floats
 from tanteo.common.errors import InputError
-from tanteo.common.names import suggestion
+from tanteo.common.names import in_name_order, suggestion
 from tanteo.system.case import Case
 from tanteo.system.costs import COSTS
 
 
 def scenario_case(case: Case, scenario: Mapping[str, Any]) -> Case:
-    """`scenario` has `voll`, and `scale` with a factor or a factor for each technology."""
-    scale = scenario["scale"]
-    cost, available = (_by_unit(case, scale[what], what) for what in ("cost", "availability"))
+    """`scenario` has `voll`, `add_cost` and `scale`. Stored ones may lack the later keys."""
+    scale, technologies = scenario["scale"], ("technology", case["technology"])
+    cost = _by_name(scale["cost"], 1.0, "scale.cost", *technologies)
+    added = _by_name(scenario.get("add_cost", {}), 0.0, "add_cost", *technologies)
+    available = _by_name(scale["availability"], 1.0, "scale.availability", *technologies)
+    fuel = _by_name(scale.get("fuel_price", {}), 1.0, "scale.fuel_price", "fuel", case["fuel"])
     availability = (case["availability"] * available[:, None]).clip(max=1)
     change = availability / np.where(case["availability"] > 0, case["availability"], 1)
+    costs = {name: (case[name].T * cost).T for name in COSTS}
+    costs["variable_cost"] += added
     scaled = case.replace(
         demand_mw=case["demand_mw"] * scale["demand"],
         slope_mw=case["slope_mw"] * scale["demand"],
         inflow_mwh=case["inflow_mwh"] * scale["inflows"],
+        inflow_mw=case["inflow_mw"] * scale["inflows"],
         forward_mw=case["forward_mw"] * scale["contracts"],
+        fuel_price=case["fuel_price"] * fuel[:, None],
+        carbon_price=case["carbon_price"] * scale.get("carbon_price", 1.0),
         availability=availability,
         must_take_mw=case["must_take_mw"] * change,
-        **{name: (case[name].T * cost).T for name in COSTS},
+        **costs,
     )
     return scaled.with_voll(scenario["voll"])
 
 
-def _by_unit(case: Case, factors: Mapping[str, float], what: str) -> Floats:
-    by_unit = np.ones(case.size("unit"))
-    for technology, factor in factors.items():
-        if technology not in case.technologies:
-            hint = suggestion(technology, case.technologies)
-            raise InputError(f"scale.{what}: there is no technology '{technology}'. {hint}")
-        by_unit[case["technology"] == technology] = factor
-    return by_unit
+def _by_name(given: Mapping[str, float], rest: float, key: str, what: str, names: Array) -> Floats:
+    values = np.full(names.size, rest)
+    for name, value in given.items():
+        if name not in (known := in_name_order(names.tolist())):
+            raise InputError(f"{key}: there is no {what} '{name}'. {suggestion(name, known)}")
+        values[names == name] = value
+    return values

@@ -35,7 +35,7 @@ PLAIN_UNIT_COLUMNS = {
 }
 RAMPS = ("ramp_up_mw", "ramp_down_mw", "startup_ramp_mw", "shutdown_ramp_mw")
 VARIABLES = {
-    "kind": Variable(("unit",), "", "thermal"),  # or hydro, or shedding
+    "kind": Variable(("unit",), "", "thermal"),  # or hydro, storage or shedding
     "technology": Variable(("unit",), "", "thermal"),
     "unit_bus": Variable(("unit",), "", SYSTEM_BUS),
     **PLAIN_UNIT_COLUMNS,
@@ -49,11 +49,30 @@ VARIABLES = {
     "initial_reserve_mw": Variable(("unit",), "MW", 0.0),
     "initial_floor_mw": Variable(("unit",), "MW", nan),
     "initial_ceiling_mw": Variable(("unit",), "MW", nan),
+    "unit_fuel": Variable(("unit",), "", ""),  # blank for none
+    "fuel_efficiency": Variable(("unit",), "share", 1.0),
+    "co2_t_per_mwh": Variable(("unit",), "t/MWh", 0.0),
+    "fuel_cost_scale": Variable(("unit",), "", 1.0),  # a scenario's, on fuel and carbon together
+    "fuel_price": Variable(("fuel", "step"), "money/MWh", 0.0),
+    "carbon_price": Variable(("step",), "money/t", 0.0),
+    # Storage is held as a hydro unit is: its charge_mw is pump_mw, and it has no inflow.
     "pump_mw": Variable(("unit",), "MW", 0.0),
     "efficiency": Variable(("unit",), "share", 0.0),
+    "storage_mwh": Variable(("unit",), "MWh", nan),  # NaN: no reservoir, and so only budgets
+    "initial_mwh": Variable(("unit",), "MWh", 0.0),
+    "final_mwh": Variable(("unit",), "MWh", 0.0),
+    "cyclic": Variable(("unit",), "", False),
+    "run_of_river": Variable(("unit",), "share", 0.0),
+    # On the level at the end of the step, or on load levels at the end of its period.
+    "min_level_mwh": Variable(("unit", "step"), "MWh", 0.0),
+    "max_level_mwh": Variable(("unit", "step"), "MWh", inf),  # storage_mwh holds too
     "availability": Variable(("unit", "step"), "share", 1.0),
     "must_take_mw": Variable(("unit", "step"), "MW", 0.0),
     "inflow_mwh": Variable(("unit", "period"), "MWh", 0.0),
+    # On a chronology, inflows that name a time arrive at this rate, besides. Steps with the same
+    # number in `budget`, from 0, share their water.
+    "inflow_mw": Variable(("unit", "step"), "MW", 0.0),
+    "budget": Variable(("unit", "step"), "", 0),
     # The reserve that its water allows, where a part of a case keeps the whole's. NaN: its own.
     "water_reserve_mw": Variable(("unit", "step"), "MW", nan),
     "block_mw": Variable(("unit", "block"), "MW", 0.0),
@@ -65,6 +84,7 @@ VARIABLES = {
     "holding_firm": Variable(("holding",), "", ""),
     "share": Variable(("holding",), "share", nan),
     "forward_mw": Variable(("firm", "step"), "MW", 0.0),
+    "price_taker": Variable(("firm",), "", False),
     "demand_mw": Variable(("bus", "step"), "MW", 0.0),
     "slope_mw": Variable(("bus", "step"), "MW per money/MWh", 0.0),
     "reserve_mw": Variable(("step",), "MW", 0.0),
@@ -72,7 +92,9 @@ VARIABLES = {
     "reserve_block_value": Variable(("reserve_block", "step"), "money/MWh", 0.0),
     "from_bus": Variable(("line",), "", ""),
     "to_bus": Variable(("line",), "", ""),
-    "reactance": Variable(("line",), "per unit", nan),
+    "reactance": Variable(("line",), "per unit", nan),  # NaN for a link
+    "link_mw": Variable(("line", "step"), "MW", inf),  # a link's limit, from its first bus
+    "link_reverse_mw": Variable(("line", "step"), "MW", inf),
     "limit_mw": Variable(("line",), "MW", inf),
     "resistance": Variable(("line",), "per unit", 0.0),
     "right_holder": Variable(("right",), "", ""),
@@ -86,6 +108,7 @@ def make_dataset(
     steps: xr.Dataset, labels: Mapping[str, Sequence[str]], arrays: Mapping[str, Any]
 ) -> xr.Dataset:
     """A case's dataset from its timeline, its names and those variables that are not default."""
+    labels = {"fuel": [], **labels}
     data = steps.assign_coords({name: np.array(names, str) for name, names in labels.items()})
     sizes = {"block": 0, "tier": 1, "reserve_block": 0, "right": 0} | dict(data.sizes)
     for name, values in arrays.items():
@@ -109,6 +132,8 @@ def completed(data: xr.Dataset) -> xr.Dataset:
         if name not in data.variables
     }
     added = {name: (*own, {"units": u} if u else {}) for name, (*own, u) in missing.items()}
+    if "fuel" not in data.coords:
+        data = data.assign_coords(fuel=np.array([], str))
     return data.assign(added) if added else data
 
 

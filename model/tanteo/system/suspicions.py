@@ -8,7 +8,9 @@ import numpy as np
 from tanteo.common.arrays import Flags
 from tanteo.common.names import figure, fold, listing, spelling
 from tanteo.system.case import Case
+from tanteo.system.inflows import inflow_mw
 from tanteo.system.schema import RAMPS
+from tanteo.system.water import by_span, has_level, span_inflow, spans
 
 LARGEST_PLAUSIBLE_UNIT_MW = 25_000
 HOURS_IN_A_YEAR = (8736, 8760, 8784)  # 52 weeks, 365 days and 366 days
@@ -62,15 +64,15 @@ def _hours(case: Case) -> Iterator[str]:
 
 
 def _water(case: Case) -> Iterator[str]:
-    hours = case.timeline.hours
-    usable = np.stack([case.max_mw[:, at] @ hours[at] for at in case.timeline.period_steps], axis=1)
-    spilt = case["inflow_mwh"] - usable
+    usable = by_span(spans(case), case.max_mw * case.timeline.hours)
+    spilt = (span_inflow(case) - usable) * ~has_level(case)[:, None]
     if (spills := (spilt > 1e-6 * (1 + usable)).any(axis=1)).any():
         yield (
             f"{figure(spilt.clip(0).sum())} MWh of water can never be used: the inflow of "
             f"{_units(case, spills)} is more than a period at full output takes."
         )
-    has_water = case["inflow_mwh"].any(axis=1) | (case["pump_mw"] > 0)
+    has_water = inflow_mw(case).any(axis=1) | (case["pump_mw"] > 0)
+    has_water |= has_level(case) & (case["initial_mwh"] > case["final_mwh"])
     if (dry := case.is_hydro & ~has_water & (case["capacity_mw"] > 0)).any():
         yield f"No inflow and no pump gives any water to {_units(case, dry)}."
 

@@ -83,6 +83,11 @@ class Timeline:
         """The hours from the start of a chronology to the start of each step."""
         return np.cumsum(self.hours) - self.hours
 
+    @property
+    def level_span(self) -> Ints:
+        """By step: the span at whose end a reservoir has a level. It is the period, or the step."""
+        return self.stage if self.is_chronological else self.period
+
     def by_stage(self, by_step: Array) -> Floats:
         """Sums over the last axis."""
         total = np.zeros((*by_step.shape[:-1], self.stages))

@@ -1,27 +1,112 @@
-"""What its water lets a hydro unit do."""
+"""The stores of hydro and storage units: where each balances, its limits, and its levels.
+
+A unit's energy balances over spans. With a level they are the timeline's, and for storage they
+are the stages. Otherwise each is a budget: a period, or the time that an inflow names.
+"""
 
 from collections.abc import Mapping
 
 import numpy as np
+import pandas as pd
 
-from tanteo.common.arrays import Floats
+from tanteo.common.arrays import Array, Flags, Floats, Ints
 from tanteo.common.names import listing
 from tanteo.system.case import Case
+from tanteo.system.inflows import inflow_mw
 
 RESERVE_HOURS = 1.0  # for which reserve must be able to run
+HOURS_IN_A_DAY = 24
+
+
+def is_storage(case: Case) -> Flags:
+    return np.asarray(case["kind"] == "storage")
+
+
+def has_level(case: Case) -> Flags:
+    """By unit. On load levels storage cycles daily, and has none."""
+    return np.asarray(np.isfinite(case["storage_mwh"]) & ~(is_storage(case) & case.timeline.wraps))
+
+
+def needs_plan(case: Case) -> bool:
+    """Whether reservoirs link periods that are otherwise solved apart."""
+    return case.timeline.wraps and bool(has_level(case).any())
+
+
+def spans(case: Case) -> Ints:
+    """By unit and step."""
+    time = case.timeline
+    own = np.where(has_level(case)[:, None], time.level_span, time.period + case["budget"])
+    return np.where(is_storage(case)[:, None], time.stage, own)
+
+
+def by_span(span: Ints, by_step: Floats) -> Floats:
+    """Sums, by unit and span."""
+    total = np.zeros((len(span), span.max(initial=0) + 1))
+    np.add.at(total, (np.arange(len(span))[:, None], span), by_step)
+    return total
+
+
+def by_step(span: Ints, values: Array) -> Array:
+    return np.take_along_axis(values, span, axis=1)
+
+
+def span_inflow(case: Case) -> Floats:
+    """By unit and span, in MWh."""
+    return by_span(spans(case), inflow_mw(case) * case.timeline.hours)
+
+
+def level_limits(case: Case) -> tuple[Floats, Floats]:
+    """By unit and level span, with the final level in the last."""
+    first = np.unique(case.timeline.level_span, return_index=True)[1]
+    least = case["min_level_mwh"][:, first]
+    least[:, -1] = np.maximum(least[:, -1], case["final_mwh"] * ~case["cyclic"])
+    return least, np.fmin(case["max_level_mwh"][:, first], case["storage_mwh"][:, None])
+
+
+def stored_levels(case: Case, used_mw: Floats, initial_mwh: Floats | None = None) -> Floats:
+    """By unit and level span, or NaN where there is none. Water spills only at the upper limit."""
+    time, most = case.timeline, level_limits(case)[1]
+    span = np.broadcast_to(time.level_span, used_mw.shape)
+    unspilt = by_span(span, (inflow_mw(case) - used_mw) * time.hours).cumsum(axis=1)
+    unspilt += (case["initial_mwh"] if initial_mwh is None else initial_mwh)[:, None]
+    spilt = np.maximum.accumulate((unspilt - most).clip(0), axis=1)
+    return np.where(has_level(case)[:, None], unspilt - spilt, np.nan)
+
+
+def needs_water_for_reserve(case: Case) -> Flags:
+    return np.asarray(is_storage(case) | (case.is_hydro & (case["pump_mw"] == 0)))
 
 
 def reserve_limit(case: Case) -> Floats:
-    """By unit and step. A hydro unit that cannot pump holds no more than its water could give."""
-    needs_water = case.is_hydro & (case["pump_mw"] == 0)
-    water = case["inflow_mwh"][:, case.timeline.period] / RESERVE_HOURS
-    own, kept = np.where(needs_water[:, None], water, np.inf), case["water_reserve_mw"]
+    """By unit and step: no more than its store could give for an hour, unless it is a pump.
+
+    On a chronology, a unit with a level is held to that level instead.
+    """
+    water, size = span_inflow(case), case["storage_mwh"][:, None]
+    held = np.minimum(case["initial_mwh"][:, None] + water.cumsum(axis=1) - water, size)
+    most = by_step(spans(case), water + np.nan_to_num(held))
+    most = np.where(is_storage(case)[:, None], size, most) / RESERVE_HOURS
+    applies = needs_water_for_reserve(case) & (case.timeline.wraps | ~has_level(case))
+    own, kept = np.where(applies[:, None], most, np.inf), case["water_reserve_mw"]
     return np.minimum(case["max_reserve_mw"][:, None], np.where(np.isnan(kept), own, kept))
 
 
 def with_water_limits_kept(case: Case) -> Case:
     """So that they stay as they are when the case is cut up, or its water is shared out."""
-    return case.replace(water_reserve_mw=reserve_limit(case))
+    return case.replace(
+        water_reserve_mw=reserve_limit(case),
+        must_take_mw=np.where(case.is_hydro[:, None], case.min_mw, case["must_take_mw"]),
+        run_of_river=np.zeros(case.size("unit")),
+    )
+
+
+def following(case: Case, level_mwh: Floats) -> Case:
+    """The case with each period given the net water that a plan used or spilled there."""
+    planned, ends = has_level(case), level_mwh[:, [at[0] for at in case.timeline.period_steps]]
+    drawn = -np.diff(ends, axis=1, prepend=case["initial_mwh"][:, None])
+    budgets = with_water_limits_kept(case).setting(planned, storage_mwh=np.nan)
+    budgets = budgets.replace(inflow_mwh=case["inflow_mwh"] + np.nan_to_num(drawn))
+    return Case(budgets.data.assign_attrs(follows_plan=1))
 
 
 def water_used_mw(case: Case, schedule: Mapping[str, Floats]) -> Floats:
@@ -32,11 +117,17 @@ def water_used_mw(case: Case, schedule: Mapping[str, Floats]) -> Floats:
 
 def borrowed_water(case: Case, schedule: Mapping[str, Floats]) -> str | None:
     """A warning, if a unit of a chronology generates with water that it pumps only later."""
-    used = np.cumsum(water_used_mw(case, schedule) * case.timeline.hours, axis=1)
-    is_early = used.max(axis=1) > case["inflow_mwh"].sum(axis=1) + 1e-6 * (1 + case["capacity_mw"])
-    if case.timeline.wraps or not is_early.any():
+    if case.timeline.wraps:
+        return None
+    span, water, early = spans(case), span_inflow(case), []
+    used = water_used_mw(case, schedule) * case.timeline.hours
+    for unit in np.flatnonzero((case["pump_mw"] > 0) & ~has_level(case)):
+        so_far = pd.Series(used[unit]).groupby(span[unit]).cumsum()
+        if (so_far > water[unit, span[unit]] + 1e-6 * (1 + case["capacity_mw"][unit])).any():
+            early.append(case["unit"][unit])
+    if not early:
         return None
     return (
-        f"Storage is not tracked for {listing(case['unit'][is_early].tolist())}, which generates "
-        "with water before it has pumped it. Give storage_mwh in the hydro table."
+        f"Storage is not tracked for {listing(early)}, which generates with water before it has "
+        "pumped it. Give storage_mwh in the hydro table."
     )

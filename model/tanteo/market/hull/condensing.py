@@ -7,7 +7,7 @@ from tanteo.market.lagrangian import Lagrangian
 from tanteo.system.costs import variable_cost
 from tanteo.system.schema import RAMPS, VARIABLES
 
-_LABELS = ("kind", "technology", "unit_bus", "fast_start")
+_LABELS = ("kind", "technology", "unit_bus", "unit_fuel", "fast_start")
 _DATA = [n for n, v in VARIABLES.items() if v.dimensions[0] == "unit" and n not in _LABELS]
 
 

@@ -5,6 +5,7 @@ import numpy as np
 from tanteo.common.arrays import Floats
 from tanteo.market.lagrangian import Lagrangian
 from tanteo.system.costs import average_cost
+from tanteo.system.inflows import inflow_mw
 
 
 def merit_order_prices(lagrangian: Lagrangian) -> Floats:
@@ -12,7 +13,7 @@ def merit_order_prices(lagrangian: Lagrangian) -> Floats:
     starts = (case["initial_hours"] < 0) & ~case["must_run"]
     offer = average_cost(case, starts / hours.sum()) + lagrangian.markup
     cost = np.where(case.is_hydro[:, None], -np.inf, offer)
-    steady_water = case["inflow_mwh"] / hours.sum()
+    steady_water = inflow_mw(case)
     most = np.where(case.is_hydro[:, None], np.minimum(steady_water, case.max_mw), case.max_mw)
     order = np.argsort(cost, axis=0, kind="stable")
     supply = np.cumsum(np.take_along_axis(most * lagrangian.weight[:, None], order, 0), axis=0)

@@ -1,10 +1,13 @@
-"""A hydro unit's best schedule: a fractional knapsack of water."""
+"""The best schedule of a hydro unit with one budget: a fractional knapsack of water."""
 
 import numpy as np
 
 from tanteo.common.arrays import Floats
 from tanteo.market.response.plans import Plans
 from tanteo.system.case import Case
+from tanteo.system.costs import variable_cost
+from tanteo.system.feasibility import least_water_mw
+from tanteo.system.inflows import inflow_mw
 from tanteo.system.water import reserve_limit
 
 
@@ -16,9 +19,10 @@ def best_hydro_plans(case: Case, price: Floats, reserve_price: Floats) -> Plans:
     room = case.max_mw - case.min_mw
     reserve_mw = np.minimum(room, reserve_limit(case))
     sizes = np.hstack([room - reserve_mw, reserve_mw, case.max_pump_mw])
-    gains = np.hstack([price, price - reserve_price, price / np.where(efficiency, efficiency, 1)])
+    margin = price - variable_cost(case)
+    gains = np.hstack([margin, margin - reserve_price, price / np.where(efficiency, efficiency, 1)])
     water_per_mw = np.hstack(np.broadcast_arrays(hours, hours, efficiency * hours))
-    spare = case["inflow_mwh"][:, 0] - (case.min_mw - efficiency * case.max_pump_mw) @ hours
+    spare = (inflow_mw(case) - least_water_mw(case)) @ hours
     order = np.argsort(-gains, axis=1, kind="stable")
     wanted = np.take_along_axis(sizes * water_per_mw * (gains > 0), order, axis=1)
     spent = np.empty_like(wanted)
@@ -28,5 +32,5 @@ def best_hydro_plans(case: Case, price: Floats, reserve_price: Floats) -> Plans:
     pump = case.max_pump_mw - taken[:, 2]
     output = case.min_mw + taken[:, 0] + taken[:, 1] - pump
     reserve = reserve_mw - taken[:, 1]
-    profit = (price * output + reserve_price * reserve) @ hours
+    profit = (margin * (output + pump) - price * pump + reserve_price * reserve) @ hours
     return Plans(profit, np.ones(price.shape), output, pump, reserve)

@@ -5,6 +5,7 @@ import numpy as np
 from tanteo.common.arrays import Floats
 from tanteo.market.response.hydro import best_hydro_plans
 from tanteo.market.response.plans import Leeway, Plans
+from tanteo.market.response.stores import Stores
 from tanteo.market.response.unlinked import best_unlinked_plans
 from tanteo.solvers.solver import Solver
 from tanteo.system.case import Case
@@ -17,9 +18,11 @@ class Responder:
         self._case, self._solver = case, solver
         self._leeway = leeway or Leeway.of(case)
         is_linked = case.timeline.is_chronological & ~case.is_always_on
-        self._hydro, self._unlinked, self._linked = (
-            np.flatnonzero(kind) for kind in (case.is_hydro, ~case.is_hydro & ~is_linked, is_linked)
-        )
+        is_store = np.isfinite(case["storage_mwh"]) | (np.ptp(case["budget"], axis=1) > 0)
+        kinds = is_store, case.is_hydro & ~is_store, ~case.is_hydro & ~is_linked, is_linked
+        self._stores, self._hydro, self._unlinked, self._linked = map(np.flatnonzero, kinds)
+        if self._stores.size:
+            self._store_search = Stores(case.only(self._stores), solver)
         self._hydro_case, self._unlinked_case = case.only(self._hydro), case.only(self._unlinked)
         if self._linked.size:
             from tanteo.market.response.linked import LinkedUnits  # Numba is slow to import
@@ -31,6 +34,8 @@ class Responder:
     def best_plans(self, price: Floats, reserve_price: Floats, *, must_run: bool = False) -> Plans:
         """`price` is by unit and step. With `must_run`, each unit is on for at least one stage."""
         plans, reserve_price = Plans.idle(*price.shape), reserve_price.clip(0)
+        if (units := self._stores).size:
+            plans.put(units, self._store_search.best_plans(price[units], reserve_price))
         if (units := self._hydro).size:
             plans.put(units, best_hydro_plans(self._hydro_case, price[units], reserve_price))
         if (units := self._unlinked).size:

@@ -15,6 +15,7 @@ from tanteo.market.arguments import prepared
 from tanteo.market.offers import Market, markets_by_block
 from tanteo.market.results import recorded, schedule_result
 from tanteo.market.schedule import over_all_blocks, read_prices
+from tanteo.market.terms import under
 from tanteo.market.ties import with_nearest_dispatch
 from tanteo.methods.decentral.outcomes import Exchange, Outcome
 from tanteo.methods.decentral.stability import Finding, find_stable
@@ -64,15 +65,15 @@ def _compare(market: Market, seconds: float) -> _Compared:
 def solve_exchange(case: Case, pool: xr.Dataset, settings: SolverSettings) -> xr.Dataset:
     with Solver(settings) as solver:
         solver.inherit(pool.attrs)
-        markets = markets_by_block(case, pool["unit_markup"].values, pool, solver)
+        markets = markets_by_block(case, pool, pool, solver)
         compared = [
             _compare(market, solver.clock.seconds_to_search / (len(markets) - at))
             for at, market in enumerate(markets)
         ]
     pooled, own, findings = zip(*compared, strict=True)
-    result = schedule_result(case, [outcome.solution for outcome in own], solver)
+    result = schedule_result(case, [outcome.solution for outcome in own], solver, pool)
     prices, central = (
-        over_all_blocks(read_prices, case, [outcome.solution for outcome in outcomes])
+        over_all_blocks(read_prices, under(pool, case), [outcome.solution for outcome in outcomes])
         for outcomes in (own, pooled)
     )
     loss = float(result["objective"] - pool["objective"])

@@ -74,7 +74,9 @@ class Exchange:
             solution = self._solve(self._with_shortfalls, on)
         if solution is None:
             return None
-        solution = with_least_prices(case, solution, self.market.solver)
+        solution = with_least_prices(
+            case, solution, self.market.solver, self.market.preferred_prices
+        )
         prices = all_prices(read_prices(case, solution))
         made = profit(case, prices, self.market.markup, read_schedule(case, solution))
         return Outcome(on, solution, prices, made, meets_demand)

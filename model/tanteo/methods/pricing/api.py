@@ -1,14 +1,12 @@
 """Pricing from Python."""
 
-import numpy as np
 import xarray as xr
 
-from tanteo.common.arrays import Floats
 from tanteo.common.errors import InputError
 from tanteo.common.names import listing, suggestion
 from tanteo.inputs.firm_values import FirmValues, conjectures
 from tanteo.market.arguments import prepared
-from tanteo.market.profits import unit_markups
+from tanteo.market.terms import Terms, terms_of
 from tanteo.methods.equilibrium.relaxed import solve_relaxed
 from tanteo.methods.pricing.commitment import solve_commitment
 from tanteo.methods.pricing.outcome import apply_rule
@@ -16,6 +14,7 @@ from tanteo.methods.pricing.reuse import its_own
 from tanteo.results.rule_names import RULES, SPARE_MW, WITHOUT_COMMITMENT
 from tanteo.solvers.settings import SolverSettings
 from tanteo.system.case import Case
+from tanteo.system.water import needs_plan
 
 
 def commit(
@@ -28,7 +27,7 @@ def commit(
     """The least-cost commitment and dispatch. Under `theta`, offers are cost plus the relaxed
     model's markup. Pass it to `price` to set several rules on one commitment."""
     case, settings = prepared(case, voll, solver)
-    found = solve_commitment(case, offered_markups(case, theta, settings), settings)
+    found = solve_commitment(case, offered_terms(case, theta, settings), settings)
     return found if voll is None else found.assign_attrs(voll=voll)
 
 
@@ -58,13 +57,12 @@ def price(
         raise InputError("Give theta and voll to commit(): a commitment brings its own.")
     if commitment is None:
         case, settings = prepared(case, voll, solver)
-        markup = offered_markups(case, 0.0 if theta is None else theta, settings)
+        terms = offered_terms(case, 0.0 if theta is None else theta, settings)
     else:
         case, settings = prepared(case, commitment.attrs.get("voll"), solver)
-        commitment = its_own(case, commitment)
-        markup = commitment["unit_markup"].values
+        terms = commitment = its_own(case, commitment)
     commitment = None if prices_only else commitment
-    return apply_rule(case, rule, markup, commitment, settings, ranges=ranges, spare_mw=spare_mw)
+    return apply_rule(case, rule, terms, commitment, settings, ranges=ranges, spare_mw=spare_mw)
 
 
 def check_rule(rule: str, prices_only: bool, spare_mw: float) -> None:
@@ -79,8 +77,6 @@ def check_rule(rule: str, prices_only: bool, spare_mw: float) -> None:
         )
 
 
-def offered_markups(case: Case, theta: FirmValues, settings: SolverSettings) -> Floats:
-    if not conjectures(case, theta).any():
-        return np.zeros(case.max_mw.shape)
-
-    return unit_markups(case, solve_relaxed(case, theta, settings))
+def offered_terms(case: Case, theta: FirmValues, settings: SolverSettings) -> Terms:
+    is_needed = conjectures(case, theta).any() or needs_plan(case)
+    return terms_of(case, solve_relaxed(case, theta, settings) if is_needed else None)

@@ -11,6 +11,7 @@ from tanteo.market.clearing import Block, Hints, build_blocks, commit_near
 from tanteo.market.hull.search import HullSearch
 from tanteo.market.lagrangian import Lagrangian
 from tanteo.market.results import recorded, schedule_result
+from tanteo.market.terms import Terms, under
 from tanteo.results.variables import as_variables
 from tanteo.solvers.clock import OutOfTimeError
 from tanteo.solvers.integer import LARGE
@@ -42,14 +43,15 @@ def hull_hints(block: Block, markup: Floats, solver: Solver) -> Hints:
     return Hints(relaxed=states, bound=search.lower)
 
 
-def solve_commitment(case: Case, markup: Floats, settings: SolverSettings) -> xr.Dataset:
+def solve_commitment(case: Case, terms: Terms, settings: SolverSettings) -> xr.Dataset:
     """The auxiliary problem with no penalty. Demand and reserve still respond to price."""
-    blocks = build_blocks(case, Conduct(markup=markup), tight=True)
+    markup = terms["unit_markup"]
+    blocks = build_blocks(under(terms, case), Conduct(markup=markup), tight=True)
     with Solver(settings) as solver:
         solutions = commit_near(
             blocks, solver, None, lambda b: hull_hints(b, markup[:, b.steps], solver)
         )
-    extras = {"unit_markup": markup, "period_objective": [found.objective for found in solutions]}
-    result = schedule_result(case, solutions, solver).assign(as_variables(extras))
+    extras = {**terms, "period_objective": [found.objective for found in solutions]}
+    result = schedule_result(case, solutions, solver, terms).assign(as_variables(extras))
     result = result.assign_attrs(case_digest=commitment_digest(case, markup))
     return audit_commitment(case, recorded(result, "commitment", solver))

@@ -9,12 +9,13 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from tanteo.audit.pricing import audit_pricing
-from tanteo.common.arrays import Array, Floats
+from tanteo.common.arrays import Array
 from tanteo.common.errors import SolverError
 from tanteo.common.names import figure
 from tanteo.market.clearing import refuse_if_plainly_infeasible
 from tanteo.market.offers import Quote, markets_by_block
 from tanteo.market.results import labelled, recorded
+from tanteo.market.terms import Terms
 from tanteo.methods.pricing import uplift
 from tanteo.results.rule_names import SPARE_MW
 from tanteo.solvers.program import is_refuted, relative_gap
@@ -26,7 +27,7 @@ from tanteo.system.case import Case
 def apply_rule(
     case: Case,
     rule: str,
-    markup: Floats,
+    terms: Terms,
     commitment: xr.Dataset | None,
     settings: SolverSettings,
     *,
@@ -37,7 +38,7 @@ def apply_rule(
     refuse_if_plainly_infeasible(case)
     with Solver(settings) as solver:
         options = {"wants_ranges": ranges, "spare_mw": spare_mw}
-        markets = markets_by_block(case, markup, commitment, solver, **options)
+        markets = markets_by_block(case, terms, commitment, solver, **options)
         quote = import_module(f"tanteo.methods.pricing.rules.{rule.replace('-', '_')}").quote
         quotes: list[Quote] = [
             quote(market, solver.clock.seconds_to_search / (len(markets) - at))
@@ -63,7 +64,7 @@ def apply_rule(
     result = labelled(case, arrays)
     gap = result.get("gap", commitment["gap"] if commitment is not None else 0.0)
     result = recorded(result, "pricing", solver, rule=rule).assign_attrs(rule=rule, gap=float(gap))
-    return audit_pricing(case, commitment, result, plans, markup)
+    return audit_pricing(case, commitment, result, plans, terms)
 
 
 def _split(name: str, rows: Array) -> dict[str, ArrayLike]:

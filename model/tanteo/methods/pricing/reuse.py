@@ -7,6 +7,7 @@ from tanteo.audit.pricing import audit_commitment
 from tanteo.common.errors import AuditError, InputError
 from tanteo.results.variables import as_variables
 from tanteo.system.case import Case
+from tanteo.system.costs import emissions_t
 from tanteo.system.digest import commitment_digest
 from tanteo.system.dynamics import outages
 
@@ -33,7 +34,9 @@ def _checked(case: Case, stored: xr.Dataset) -> xr.Dataset:
     before = on[:, time.first_step[time.before[time.stage]]]
     if not time.wraps:
         before[:, 0] = (case["initial_hours"] > 0) | case.is_hydro
-    mended = stored.assign(as_variables({"on": on, "start": (on - before).clip(0)}))
+    emitted = emissions_t(case, (stored["output_mw"] + stored["pump_mw"]).values).sum(axis=1)
+    added = {"level_mwh": on * np.nan, "unit_emissions_t": emitted, "emissions_t": emitted.sum()}
+    mended = stored.assign(as_variables({"on": on, "start": (on - before).clip(0)} | added))
     try:
         return audit_commitment(case, mended)
     except (AuditError, ValueError) as error:

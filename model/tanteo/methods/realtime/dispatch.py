@@ -1,7 +1,7 @@
 """What really happens: at each step the commitment is solved again, with the past sunk."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from tanteo.methods.pricing.commitment import hull_hints
 from tanteo.methods.realtime.horizon import Day, State, spread, window_case
 from tanteo.solvers.solver import Solver
 from tanteo.system.case import Case
+from tanteo.system.feasibility import least_water_mw
 
 
 @dataclass(frozen=True)
@@ -57,7 +58,7 @@ class Dispatcher:
         except InfeasibleError as error:
             attainable = nearest_attainable(rest, self._solver)
             if attainable is None:
-                raise self._refusal(now, rest, error) from None
+                raise self._refusal(now, outlook, state, error) from None
         demand, reserve = outlook["demand_mw"].copy(), outlook["reserve_mw"].copy()
         demand[:, now:], reserve[now:] = (spread(values, edges) for values in attainable)
         outlook = outlook.with_demand(demand).replace(reserve_mw=reserve)
@@ -81,12 +82,14 @@ class Dispatcher:
         }
         return total_gap([found])
 
-    def _refusal(self, now: int, rest: Case, reason: InfeasibleError) -> InfeasibleError:
+    def _refusal(
+        self, now: int, outlook: Case, state: State, reason: InfeasibleError
+    ) -> InfeasibleError:
         """The present step alone gives the clearer reason, where it is enough to fail."""
-        net_mw = rest.min_mw - rest["efficiency"][:, None] * rest.max_pump_mw
-        needed_later = net_mw[:, 1:] @ rest.timeline.hours[1:] * rest.is_hydro
-        water = rest["inflow_mwh"] - needed_later[:, None]
-        present = Case(rest.data.isel(step=[0])).replace(inflow_mwh=water)
+        later = slice(now + 1, None)
+        state = state.spending(outlook, later, least_water_mw(outlook)[:, later])
+        state = replace(state, final_mwh=state.final_mwh * 0)
+        present = window_case(outlook, np.array([now, now + 1]), state)
         try:
             commit(build_blocks(present, Conduct()), self._solver)
         except InfeasibleError as alone:

@@ -47,10 +47,13 @@ class Model:
 
     def _market(self, moment: Moment, edges: Ints, parts: Parts) -> Market:
         """The water that the dispatch means to use beyond the window is held back."""
-        later = slice(edges[-1], None)
-        kept = water_used_mw(self.day.case, moment.plan)[parts.units, later] @ self.day.hours[later]
-        state = replace(parts.state, inflow_mwh=parts.state.inflow_mwh - kept[:, None])
-        case = window_case(moment.outlook.only(parts.units), edges, state)
+        fleet, later = moment.outlook.only(parts.units), slice(edges[-1], None)
+        kept = water_used_mw(self.day.case, moment.plan)[parts.units, later]
+        state = parts.state.spending(fleet, later, kept)
+        if kept.size:
+            level = np.nan_to_num(moment.plan["level_mwh"][parts.units, edges[-1] - 1])
+            state = replace(state, final_mwh=level)
+        case = window_case(fleet, edges, state)
         markup, advisory = self.day.markup[parts.units][:, edges[:-1]], self.prices[:, edges[:-1]]
         return Market(case, markup, self.solver, preferred_prices=advisory)
 

@@ -24,7 +24,7 @@ from tanteo.market.schedule import with_totals
 from tanteo.methods.pricing.api import commit
 from tanteo.methods.pricing.outcome import apply_rule
 from tanteo.methods.realtime.dispatch import Dispatcher
-from tanteo.methods.realtime.horizon import Day
+from tanteo.methods.realtime.horizon import Day, begun
 from tanteo.methods.realtime.models import MODELS, Options
 from tanteo.methods.realtime.settlement import settle
 from tanteo.results.variables import SCHEDULE, as_variables
@@ -74,10 +74,10 @@ def solve_roll(
     options: Options,
     settings: SolverSettings,
 ) -> xr.Dataset:
-    markup = day_ahead["unit_markup"].values
+    case, markup = begun(case, day_ahead), day_ahead["unit_markup"].values
     # The gap asked for is the commitments'. Any gap in a hull would pass for a change of price.
     rule = "restricted" if model == "restricted" else "convex-hull"
-    quoted = apply_rule(case, rule, markup, day_ahead, replace(settings, gap=EXACT))
+    quoted = apply_rule(case, rule, day_ahead, day_ahead, replace(settings, gap=EXACT))
     ahead = all_prices(quoted)[:, paths[0].forecast_step]
     days = [Day(case, markup, path) for path in paths]
     with Solver(settings) as solver:
@@ -101,7 +101,7 @@ def solve_roll(
 def _one_path(
     day: Day, day_ahead: xr.Dataset, ahead: Floats, model: str, options: Options, solver: Solver
 ) -> xr.Dataset:
-    by_step = [name for name, variable in SCHEDULE.items() if variable.dimensions]
+    by_step = [name for name, variable in SCHEDULE.items() if "step" in variable.dimensions]
     sold = {name: day_ahead[name].values[..., day.actual.forecast_step] for name in by_step}
     pricing, gap = MODELS[model](day, ahead, options, solver), day_ahead.attrs["gap"]
     dispatcher, last_said = Dispatcher(day, sold, solver), time.monotonic()

@@ -1,0 +1,39 @@
+"""The best schedule of units with a level, a daily cycle or several budgets.
+
+That is the formulation's own linear problem, built once. Each new price changes only its costs.
+"""
+
+import numpy as np
+
+from tanteo.common.arrays import Floats
+from tanteo.formulation.model import build_units_alone
+from tanteo.market.response.plans import Plans
+from tanteo.solvers.compile import compile_model
+from tanteo.solvers.growing import Growing
+from tanteo.solvers.solver import Solver
+from tanteo.system.case import Case
+from tanteo.system.costs import variable_cost
+
+
+class Stores:
+    def __init__(self, case: Case, solver: Solver) -> None:
+        self._case, program = case, compile_model(build_units_alone(case))
+        self._costs, self._problem = program.cost, Growing(program, solver)
+
+    def best_plans(self, price: Floats, reserve_price: Floats) -> Plans:
+        case, program, cost = self._case, self._problem.program, self._costs.copy()
+        earns = {
+            "output": price,
+            "pump": -price,
+            "reserve": np.broadcast_to(reserve_price, price.shape),
+        }
+        for name, each in earns.items():
+            family = program.columns[name]
+            cost[family.places] -= family.pick(each * case.timeline.hours)
+        self._problem.change(np.arange(cost.size), cost, program.upper)
+        best = self._problem.solve()
+        output, pump, reserve = (best.values(name, *price.shape) for name in earns)
+        hourly = (price - variable_cost(case)) * output - price * pump + reserve_price * reserve
+        return Plans(
+            hourly @ case.timeline.hours, np.ones(price.shape), output - pump, pump, reserve
+        )

@@ -1,0 +1,20 @@
+"""Results of format version 1, as version 2 holds them. A Case completes its own data."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from tanteo.results.variables import as_variables
+from tanteo.system.timeline import Timeline
+
+
+def from_version_1(data: xr.Dataset) -> xr.Dataset:
+    """Version 1 knew no reservoirs and no emissions, and had one water value for each period."""
+    added: dict[str, Any] = {}
+    if "output_mw" in data:
+        added["level_mwh"] = np.full(data["output_mw"].shape, np.nan)
+        added |= {"unit_emissions_t": np.zeros(data.sizes["unit"]), "emissions_t": 0.0}
+    if "water_value" in data:
+        added["step_water_value"] = data["water_value"].values[:, Timeline.of(data).period]
+    return data.assign(as_variables(added))

@@ -1,0 +1,17 @@
+"""When water arrives."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from tanteo.common.arrays import Floats
+
+if TYPE_CHECKING:
+    from tanteo.system.case import Case
+
+
+def inflow_mw(case: "Case") -> Floats:
+    """By unit and step. A period's inflow arrives evenly over its hours."""
+    time = case.timeline
+    even = case["inflow_mwh"] / np.bincount(time.period, time.hours)
+    return np.asarray(even[:, time.period] + case["inflow_mw"])
