@@ -1,14 +1,17 @@
 """Runs the installed commands, as a user would."""
 
+import atexit
 import json
 import subprocess
 import sys
+from functools import cache
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from tests.support.cases import REPOSITORY
 
 BIN = Path(sys.executable).parent
-WARM_SNAKEMAKE = (sys.executable, "-P", REPOSITORY / "tests/support/warm_snakemake.py")
+SNAKEMAKE = BIN / "snakemake"
 
 
 def run(*command, cwd=None, succeeds=True, **options):
@@ -28,9 +31,23 @@ def tanteo_json(*arguments, **options):
     return json.loads(tanteo(*arguments, "--json", **options).stdout)
 
 
-def snakemake_command(*arguments, program=WARM_SNAKEMAKE):
+@cache
+def warm_snakemake():
+    """A quicker `snakemake` command, for a test that kills none of its processes."""
+    folder = TemporaryDirectory()
+    program = [sys.executable, "-P", REPOSITORY / "tests/support/warm_snakemake.py"]
+    program.append(Path(folder.name) / "socket")
+    server = subprocess.Popen(program, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
+    atexit.register(folder.cleanup)
+    atexit.register(server.communicate)
+    assert server.stdout.readline() == b"ready\n"
+    return program
+
+
+def snakemake_command(*arguments, is_warm=False):
+    program = warm_snakemake() if is_warm else [SNAKEMAKE]
     return [*program, "--snakefile", REPOSITORY / "Snakefile", *arguments, "--cores", "2"]
 
 
 def snakemake(folder, *arguments, **options):
-    return run(*snakemake_command(*arguments), cwd=folder, **options)
+    return run(*snakemake_command(*arguments, is_warm=True), cwd=folder, **options)

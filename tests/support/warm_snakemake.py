@@ -1,46 +1,100 @@
-"""Snakemake, with each job's script forked from a process that has imported the libraries.
+"""The `snakemake` command, forked with its jobs from a server that has imported the libraries.
 
-Importing them is most of a small job's time. The DAG, the scripts and their separate processes
-are the real ones.
+Importing them is most of a small study's time. The DAG, the scripts and their separate processes
+are the real ones. The first argument is the server's socket, and with no other this is the server.
 """
 
-import multiprocessing
+import atexit
+import gc
+import json
 import os
 import runpy
-from contextlib import nullcontext
+import socket
+import sys
+from importlib import import_module
+from select import select
 from subprocess import CalledProcessError
 
+ADDRESS = sys.argv[1]
 PRELOADED = [
-    "snakemake.logging",
+    "snakemake.cli",
     "tanteo.study.jobs",
-    "tanteo.inputs.read",
+    "tanteo.study.terminal",
     "tanteo.methods.equilibrium.comparison",
     "tanteo.methods.pricing.outcome",
-    "tanteo.study.outputs",
-    "pkgutil",
+    "tanteo.report.page",
+    "tanteo.report.workbook",
 ]
 
 
-def fork_script(self, fname, edit=False):
-    context = multiprocessing.get_context("forkserver")
-    context.set_forkserver_preload(PRELOADED)
-    job = context.Process(target=runpy.run_path, args=(str(fname), None, "__main__"))
-    job.start()
-    with benchmarked(job.pid, self.bench_record) if self.bench_record else nullcontext():
-        job.join()
-    if job.exitcode:
-        raise CalledProcessError(job.exitcode, fname)
+def start(*command):
+    """The pid, and then the exit code, of a fork with this process's folder and streams."""
+    with socket.socket(socket.AF_UNIX) as server:
+        server.connect(ADDRESS)
+        socket.send_fds(server, [b" "], [1, 2])
+        server.sendall(
+            json.dumps([command, os.path.realpath("."), dict(os.environ)]).encode() + b"\n"
+        )
+        with server.makefile() as replies:
+            yield int(replies.readline())
+            yield int(replies.readline() or 1)
+
+
+def execute_script(self, fname, edit=False):
+    from snakemake.benchmark import benchmarked
+
+    job = start(str(fname))
+    with benchmarked(next(job), self.bench_record):
+        code = next(job)
+    if code:
+        raise CalledProcessError(code, fname)
+
+
+def become(client):
+    """Runs what the client asks for. With no exit code in reply, the client takes it to be 1."""
+    for own, given in enumerate(socket.recv_fds(client, 1, 2)[1], start=1):
+        os.dup2(given, own)
+        os.close(given)
+    sys.argv, folder, environment = json.loads(client.makefile().readline())
+    os.chdir(folder)
+    os.environ.update(environment)
+    client.sendall(b"%d\n" % os.getpid())
+    code = 0
+    try:
+        if sys.argv[0] == "snakemake":
+            import_module("snakemake.cli").main()
+        else:
+            runpy.run_path(sys.argv[0], run_name="__main__")
+    except SystemExit as ending:
+        code = ending.code or 0
+    atexit._run_exitfuncs()
+    sys.stdout.flush()
+    sys.stderr.flush()
+    client.sendall(b"%d\n" % code)
+    os._exit(0)
+
+
+def serve():
+    """Until its standard input closes."""
+    gc.set_threshold(200_000)
+    os.environ["OPENBLAS_NUM_THREADS"] = "1"  # as Snakemake sets it for a job
+    for module in PRELOADED:
+        import_module(module)
+    import_module("snakemake.script").PythonScript.execute_script = execute_script
+    gc.freeze()
+    listener = socket.socket(socket.AF_UNIX)
+    listener.bind(ADDRESS)
+    listener.listen()
+    print("ready", flush=True)
+    forks = []
+    while sys.stdin not in select([listener, sys.stdin], [], [])[0]:
+        with listener.accept()[0] as client:
+            if not (pid := os.fork()):
+                become(client)
+        forks = [fork for fork in (*forks, pid) if not os.waitpid(fork, os.WNOHANG)[0]]
 
 
 if __name__ == "__main__":
-    import gc
-
-    gc.set_threshold(200_000)
-    os.environ["OPENBLAS_NUM_THREADS"] = "1"  # as Snakemake sets it for a job
-
-    from snakemake.benchmark import benchmarked
-    from snakemake.cli import main
-    from snakemake.script import PythonScript
-
-    PythonScript.execute_script = fork_script
-    main()
+    if sys.argv[2:]:
+        sys.exit(list(start("snakemake", *sys.argv[2:]))[1])
+    serve()

@@ -16,7 +16,7 @@ from tanteo import InputError, __version__, open_study, solve_equilibrium
 from tanteo.results.study import read_study
 from tanteo.study.outputs import write_documents
 from tests.support.cases import REPOSITORY, TWO_FIRMS, make_case, write_case
-from tests.support.commands import BIN, snakemake, snakemake_command
+from tests.support.commands import snakemake, snakemake_command
 
 CONFIG = """
 study: small
@@ -135,7 +135,7 @@ def job_of(running, script):
 def test_the_job_of_a_killed_snakemake_leaves_the_newer_result_alone(study):
     arguments = ("results/small/fair/relaxed.nc", "--configfile", "mine.yaml")
     edit(study / "mine.yaml", "{theta: 0}", "{theta: 1}")
-    command = snakemake_command(*arguments, program=[BIN / "snakemake"])
+    command = snakemake_command(*arguments)
     running = subprocess.Popen(command, cwd=study, stderr=subprocess.PIPE)
     orphan = job_of(running, "relaxed.py")
     orphan.suspend()
