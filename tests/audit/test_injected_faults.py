@@ -35,6 +35,17 @@ DAY = {
     "lines": "line,from_bus,to_bus,reactance,limit_mw\nnorth,a,b,1,60\nsouth,a,b,3,",
     "reserve_curve": "size_mw,value\n10,3",
 }
+STORES = {
+    "units": "unit,bus,capacity_mw,variable_cost,co2_t_per_mwh\ncoal,a,100,10,1\ngas,b,200,50,0.4",
+    "hydro": "unit,bus,capacity_mw,storage_mwh,initial_mwh\nlake,b,20,500,100",
+    "inflows": "unit,energy_mwh\nlake,40",
+    "storage": "unit,bus,capacity_mw,storage_mwh,efficiency\ncell,b,30,20,0.9",
+    "links": "link,from_bus,to_bus,limit_mw\nlink,a,b,90",
+    "firms": "firm,price_taker\ncell,yes",
+}
+STORED_DAY = "time,bus,demand_mw,reserve_mw\n1,b,50,10\n2,b,170,10"
+STORED_YEAR = """period,subperiod,level,hours,bus,demand_mw
+    1,all,low,12,b,50\n1,all,high,12,b,170\n2,all,all,24,b,60"""
 PATHS = "probability,1,2\n0.25,48,61\n0.5,57,52\n0.25,66,70"
 
 
@@ -55,7 +66,16 @@ def honest(tmp_path_factory):
     exchanged = tanteo.exchange(day).assign(bound=pool.bound)
     exchanged["gap"] = (exchanged.objective - pool.bound).clip(0) / exchanged.objective
     bids = tanteo.bid(paths, variable_cost=50, fixed_cost=10, capacity_mw=1)
+    stored = [make_case(**STORES, demand=demand) for demand in (STORED_DAY, STORED_YEAR)]
+    by_hour, planned = map(tanteo.solve_equilibrium, stored)
     return {
+        "stored day": (stored[0], by_hour.relaxed, audit_relaxed),
+        "plan": (stored[1], planned.relaxed, audit_relaxed),
+        "followed": (
+            stored[1],
+            planned.discrete,
+            lambda c, r: audit_settled(c, planned.relaxed, r),
+        ),
         "relaxed": (year, levels.relaxed, audit_relaxed),
         "relaxed day": (day, hours.relaxed, audit_relaxed),
         "discrete": (year, levels.discrete, lambda c, r: audit_settled(c, levels.relaxed, r)),
@@ -156,6 +176,22 @@ FAULTS = [
     ("commitment", given("reactance", 1.0), "power flow"),
     ("commitment", given("resistance", 0.01), "losses"),
     ("commitment", add("loss_mw", 1), "lossless line"),
+    ("stored day", add("level_mwh", 1), "level balance, unit cell"),
+    ("stored day", add("level_mwh", -1), "spill, unit cell"),
+    ("stored day", given("final_mwh", 200.0), "least level, unit cell, step 2"),
+    ("stored day", given("max_level_mwh", 15.0), "most level"),
+    ("stored day", add("reserve_mw", 25), "reserve in store, unit cell"),
+    ("stored day", times("step_water_value", 1.2), "equilibrium: best profit alone"),
+    ("stored day", given("link_mw", 50.0), "link limit, line link"),
+    ("stored day", add("unit_emissions_t", 1), "emissions, unit cell"),
+    ("stored day", add("emissions_t", 1), "total emissions"),
+    ("stored day", given("carbon_price", 1.0), "cost, unit"),
+    ("plan", times("level_mwh", 0.9), "spill, unit lake"),
+    ("plan", given("storage_mwh", 10.0), "daily cycle, unit cell"),
+    ("plan", given("run_of_river", 1.0), "minimum load, unit lake"),
+    ("plan", add("water_value", 1), "water value, unit cell"),
+    ("plan", add("theta", 1), "price takers"),
+    ("followed", times("level_mwh", 0.99), "levels as planned"),
     ("restricted", add("price", np.nan), "price, bus a"),
     ("restricted", add("reserve_price", -9), "reserve price"),
     ("restricted", add("profit", 1), "profit, unit cheap"),

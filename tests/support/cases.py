@@ -193,6 +193,48 @@ def random_outages(seed, **features):
     return tables
 
 
+def random_system(seed, *, chronological, periods=3, **features):
+    """With fuels, carbon, a reservoir, a battery and two zones."""
+    tables = random_tables(seed, chronological=chronological, **features)
+    rng, demand, units = np.random.default_rng([seed, 3]), tables["demand"], tables["units"]
+    for name in ("contracts", "availability"):
+        tables.pop(name, None)
+    if not chronological:
+        demand = pd.concat([demand.assign(period=n + 1) for n in range(periods)], ignore_index=True)
+        demand["demand_mw"] += rng.integers(0, 8, len(demand)) * 10
+    key = "time" if chronological else "period"
+    spans = demand.groupby(key)["hours"].sum()
+    units["fuel"], units["efficiency"] = ["coal", "gas", "gas", None], [0.4, 0.5, 0.55, None]
+    units["co2_t_per_mwh"] = [0.9, 0.4, 0.35, 0]
+    units["bus"] = [*rng.choice(["north", "south"], 3), "south"]
+    if "initial_mw" in units:
+        units.loc[units["initial_mw"] > 0, "bus"] = "south"
+    size = spans.mean() * rng.choice([5, 15, 60])
+    hydro = {"unit": "Lake", "firm": "A", "bus": "south", "capacity_mw": 50, "storage_mwh": size}
+    hydro |= {"initial_mwh": size / 4, "run_of_river": rng.choice([0, 0.3])}
+    hydro |= {"pump_mw": 20, "efficiency": 0.7} if rng.random() < 0.4 else {}
+    cell = {"unit": "Cell", "firm": "B", "bus": rng.choice(["north", "south"]), "capacity_mw": 25}
+    cell |= {
+        "storage_mwh": rng.choice([20, 60]),
+        "efficiency": 0.85,
+        "variable_cost": rng.choice([0, 2]),
+    }
+    cell |= {"cyclic": int(rng.random() < 0.5)} if chronological else {}
+    by_span = pd.DataFrame({key: spans.index})
+    return tables | {
+        "demand": demand.assign(bus="south"),
+        "hydro": pd.DataFrame([hydro]),
+        "inflows": by_span.assign(
+            unit="Lake", energy_mwh=spans.values * rng.integers(0, 70, len(spans))
+        ),
+        "storage": pd.DataFrame([cell]),
+        "fuel_prices": by_span.assign(coal=4, gas=rng.integers(2, 12, len(spans))),
+        "carbon_prices": by_span.assign(price=rng.integers(0, 20, len(spans))),
+        "links": "link,from_bus,to_bus,limit_mw,reverse_mw\nPass,north,south,70,15",
+        "firms": "firm,price_taker\nC,yes",
+    }
+
+
 def random_theta(seed):
     rng = np.random.default_rng([seed, 1])
     return 0 if rng.random() < 0.3 else {"default": rng.choice([0, 50]), "B": rng.choice([20, 300])}

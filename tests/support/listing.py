@@ -117,20 +117,34 @@ def add_unit(problem, case, unit, on, switching_cost, weight):
     hours = case.timeline.hours
     problem.cost[weight] += switching_cost + own("no_load_cost") * (hours @ on)
     outputs, reserves, water = [], [], []
+    levels = [problem.variable() for _ in range(hours.size + 1) if own("storage_mwh") >= 0]
     ceilings = [own("initial_mw"), *(own("availability") * own("capacity_mw"))]
     floors = [
         own("initial_mw"),
         *np.maximum(own("availability") * own("min_mw"), own("must_take_mw")),
     ]
     for t, h in enumerate(hours):
-        p = problem.variable(h * own("variable_cost"), h * own("quadratic_cost"))
+        fuel = dict(zip(case["fuel"], case["fuel_price"][:, t], strict=True)).get(
+            own("unit_fuel"), 0
+        )
+        burnt = fuel / own("fuel_efficiency") + case["carbon_price"][t] * own("co2_t_per_mwh")
+        p = problem.variable(h * (own("variable_cost") + burnt), h * own("quadratic_cost"))
         pump, r = problem.variable(), problem.variable()
         available = own("availability")[t] * on[t]
         at_most([(p, -1)], -max(available * own("min_mw"), own("must_take_mw")[t]))
+        at_most([(p, -1)], -min(own("run_of_river") * own("inflow_mw")[t], own("capacity_mw")))
         at_most([(p, 1), (r, 1)], available * own("capacity_mw"))
         at_most([(pump, 1)], available * own("pump_mw"))
         at_most([(r, 1)], own("max_reserve_mw"))
-        if case.is_hydro[unit] and not own("pump_mw"):
+        if levels:  # only a chronology is listed with these
+            change = [(levels[t + 1], 1), (levels[t], -1), (p, h), (pump, -h * own("efficiency"))]
+            at_most(change, h * own("inflow_mw")[t])
+            at_most([(levels[t + 1], 1)], own("storage_mwh"))
+            if own("kind") == "storage":
+                at_most([(x, -factor) for x, factor in change], 0)
+            if own("kind") == "storage" or not own("pump_mw"):
+                at_most([(r, 1), (levels[t + 1], -1)], 0)
+        elif case.is_hydro[unit] and not own("pump_mw"):
             at_most([(r, 1)], own("inflow_mwh")[0])
         if own("block_mw").any():
             blocks = [problem.variable(h * cost) for cost in own("block_cost")]
@@ -159,7 +173,12 @@ def add_unit(problem, case, unit, on, switching_cost, weight):
                     at_most([(before, 1), *reserves[-1]], own("shutdown_headroom_mw"))
         outputs.append([(p, 1), (pump, -1)])
         reserves.append([(r, 1)])
-    if case.is_hydro[unit]:
+    if own("cyclic"):
+        problem.equal([(levels[0], 1), (levels[-1], -1)], 0)
+    elif levels:
+        problem.equal([(levels[0], 1), (weight, -own("initial_mwh"))], 0)
+        at_most([(levels[-1], -1)], -own("final_mwh"))
+    elif case.is_hydro[unit]:
         at_most(water, own("inflow_mwh")[0])
     return outputs, reserves
 
@@ -211,9 +230,11 @@ def _add_lines(problem, case, supply, t):
             (angles[start], 1 / case["reactance"][line]),
             (angles[end], -1 / case["reactance"][line]),
         ]
+        if np.isnan(case["reactance"][line]):
+            flow = [(problem.variable(lower=-np.inf), 1)]
         back = [(angle, -factor) for angle, factor in flow]
-        problem.at_most(flow, case["limit_mw"][line])
-        problem.at_most(back, case["limit_mw"][line])
+        problem.at_most(flow, min(case["limit_mw"][line], case["link_mw"][line, t]))
+        problem.at_most(back, min(case["limit_mw"][line], case["link_reverse_mw"][line, t]))
         supply[start, t] += back
         supply[end, t] += flow
 

@@ -40,12 +40,6 @@ def read_prices(case: Case, solution: Solution) -> Arrays:
     }
 
 
-def mean_by_period(case: Case, by_step: Floats) -> Floats:
-    hours = case.timeline.hours
-    means = [by_step[..., at] @ hours[at] / hours[at].sum() for at in case.timeline.period_steps]
-    return np.stack(means, axis=-1)
-
-
 def read_schedule(case: Case, solution: Solution) -> Arrays:
     time, (units, steps) = case.timeline, case.max_mw.shape
     on, start, stop = (

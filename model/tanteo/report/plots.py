@@ -24,6 +24,7 @@ _USUAL_COLOURS = {
     "gas": ORANGE,
     "hydro": BLUE,
     "pumping": SKY,
+    "storage": "#332288",
     "wind": GREEN,
     "renewable": GREEN,
     "solar": YELLOW,
@@ -104,6 +105,13 @@ def bars(
     """Lying down, so that long names can be read."""
     across = {"orientation": "h", "y": list(map(text, labels)), "x": numbers(values)}
     return {"type": "bar", "name": text(name), "marker": marker, **across}
+
+
+def columns(
+    name: object, labels: Iterable[object], values: ArrayLike, marker: dict[str, Any]
+) -> Trace:
+    upright = {"x": list(map(text, labels)), "y": numbers(values)}
+    return {"type": "bar", "name": text(name), "marker": marker, **upright}
 
 
 def axis(title: str, **more: Any) -> dict[str, Any]:

@@ -8,6 +8,7 @@ import pandas as pd
 import xarray as xr
 
 from tanteo.market.profits import offered_cost
+from tanteo.report import system
 from tanteo.results.study import Scenario, Study
 from tanteo.results.tables import (
     ADDITIONAL_REVENUE,
@@ -210,6 +211,7 @@ def assumptions(scenario: Scenario) -> pd.DataFrame:
     settings = scenario.settings
     given = {name: settings[name] for name in ("theta", "penalties", "penalty_scale", "voll")}
     given |= {f"scale {name}": factor for name, factor in settings["scale"].items()}
+    given["add_cost"] = settings.get("add_cost", {})
     return pd.DataFrame([{name: words(value) for name, value in given.items()}])
 
 
@@ -224,9 +226,13 @@ SHEETS: dict[str, Sheet] = {
     "pricing": pricing,
     "prices": prices,
     "dispatch": dispatch,
+    "generation": system.generation,
     "firms": firms,
     "units": units,
     "water values": water,
+    "stores": system.stores,
+    "zones": system.zones,
+    "flows": system.flows,
     "net profit by firm": rules_by_firm,
     "rules by unit": rules_by_unit,
     "profit per MW": profit_per_mw,

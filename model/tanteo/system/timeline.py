@@ -94,6 +94,10 @@ class Timeline:
         np.add.at(total.T, self.stage, by_step.T)
         return total
 
+    def mean_by_period(self, by_step: Floats) -> Floats:
+        sums = [by_step[..., at] @ self.hours[at] for at in self.period_steps]
+        return np.stack(sums, axis=-1) / np.bincount(self.period, self.hours)
+
     def step_name(self, label: str) -> str:
         return f"{'Time' if self.is_chronological else 'Period'} {label}"
 

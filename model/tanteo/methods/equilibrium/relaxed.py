@@ -7,7 +7,7 @@ from tanteo.formulation.firms import Conduct
 from tanteo.inputs.firm_values import FirmValues, conjectures
 from tanteo.market.clearing import build_blocks, clear_convex
 from tanteo.market.results import recorded, schedule_result
-from tanteo.market.schedule import mean_by_period, over_all_blocks, read_prices
+from tanteo.market.schedule import over_all_blocks, read_prices
 from tanteo.results.variables import as_variables
 from tanteo.solvers.settings import SolverSettings
 from tanteo.solvers.solver import Solver
@@ -25,7 +25,7 @@ def solve_relaxed(case: Case, theta: FirmValues, settings: SolverSettings) -> xr
         solutions = solver.in_parallel(lambda block: clear_convex(block, solver), blocks)
     result = schedule_result(case, solutions, solver)
     prices = over_all_blocks(read_prices, case, solutions)
-    prices["water_value"] = mean_by_period(case, prices["step_water_value"])
+    prices["water_value"] = case.timeline.mean_by_period(prices["step_water_value"])
     markup = per_gw / MW_IN_A_GW * (result["firm_mw"].values - case["forward_mw"])
     marginal_cost = demand_weighted(prices["price"], result["demand_mw"].values) - markup
     conduct = {"theta": per_gw, "markup": markup, "marginal_cost": marginal_cost}

@@ -1,18 +1,19 @@
-"""What is produced, and what firms, units and water earn."""
+"""What is produced and emitted, and what firms and units earn."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from tanteo.report import plots, sheets
+from tanteo.report import plots, sheets, system
 from tanteo.report.context import Context
-from tanteo.report.parts import Figure, Part, energy_scale, money_scale, table
+from tanteo.report.parts import Figure, Part, energy_scale, money_scale, significant, table
 from tanteo.results.study import Scenario
 from tanteo.system.case import Case
 from tanteo.system.costs import marginal_cost
 
 MOST_BARS = 15
-_MOST_LINES = 8
 _BARS_UP_TO_STEPS = 200
 
 
@@ -37,9 +38,41 @@ def dispatch(context: Context, scenario: Scenario) -> Iterator[Part]:
                 "fillcolor": marker["color"],
             }
         traces.append({"name": plots.text(name), "y": mw, **shape})
-    pumps = " Pumping is below the line." * bool(case["pump_mw"].any())
+    pumps = " Pumping and charging are below the line." * bool(case["pump_mw"].any())
     plot = plots.step_plot(case, traces, "Net output (MW)", bargap=0.12, showlegend=True)
     yield Figure(f"Output in the discrete model.{pumps}", plot)
+    own = system.generation(scenario)
+    if len(case.technologies) > 1 and 1 < own["period"].nunique() < case.size("step"):
+        size, unit = energy_scale(own["energy_mwh"])
+        plot = _by_period(context, case, own, own["energy_mwh"] / size, f"Net output ({unit})")
+        yield Figure("The same as energy, period by period.", plot)
+
+
+def _by_period(
+    context: Context, case: Case, own: pd.DataFrame, values: pd.Series, title: str
+) -> dict[str, Any]:
+    traces = [
+        plots.columns(name, own["period"][rows], values[rows], context.markers[name])
+        for name in _in_merit_order(case)
+        if values[rows := own["technology"] == name].any()
+    ]
+    return plots.plot(traces, plots.name_axis("Period"), plots.axis(title), showlegend=True)
+
+
+def emissions(context: Context, scenario: Scenario) -> Iterator[Part]:
+    case, own = scenario.case, system.generation(scenario)
+    if "emissions_t" not in own or not (total := own["emissions_t"].sum()) > 0:
+        return
+    size, unit = (1e6, "million t") if total >= 1e6 else (1.0, "t")
+    by_technology = own.groupby("technology")["emissions_t"].sum()
+    demand = scenario["discrete"]["demand_mw"].values.sum(axis=0) @ case.timeline.hours
+    yield (
+        f"The fleet emits {significant(total / size)} {unit} of CO₂, which is "
+        f"{significant(1000 * total / (demand or np.nan))} kg for each MWh of demand. "
+        f"{100 * by_technology.max() / total:.0f}% of it comes from {by_technology.idxmax()}."
+    )
+    plot = _by_period(context, case, own, own["emissions_t"] / size, f"CO₂ ({unit})")
+    yield Figure("Emissions in the discrete model.", plot)
 
 
 def firms(context: Context, scenario: Scenario) -> Iterator[Part]:
@@ -118,32 +151,3 @@ def units(context: Context, scenario: Scenario) -> Iterator[Part]:
         "back."
     )
     yield table(caption, columns, 3, "Filter by unit, firm or technology")
-
-
-def water(context: Context, scenario: Scenario) -> Iterator[Part]:
-    case, value = scenario.case, scenario["relaxed"]["water_value"].values
-    has_inflow = case["inflow_mwh"].any(axis=1)
-    weight = case["capacity_mw"] * (has_inflow if has_inflow.any() else case.is_hydro)
-    owned = case.shares @ weight
-    if not owned.any():
-        return
-    owners = np.sort(np.argsort(-owned, kind="stable")[: min(_MOST_LINES, np.count_nonzero(owned))])
-    by_firm = (case.shares @ (value * weight[:, None]))[owners] / owned[owners, None]
-    title = f"Water value ({context.per_mwh})"
-    caption = (
-        "What one more MWh of inflow is worth to each firm, averaged over its plants by capacity. "
-        "A firm with market power values it below the price, by its markup."
-    )
-    if case.size("period") == 1:
-        trace = plots.bars("", case["firm"][owners], by_firm[:, 0], {"color": plots.BLUE})
-        yield Figure(caption, plots.bar_plot([trace], title, "Firm"))
-        return
-    periods = list(map(plots.text, case["period"]))
-    traces = [
-        plots.line(f"Firm {case['firm'][firm]}", [], own, plots.look(at), mode="lines+markers")
-        | {"x": periods}
-        for at, (firm, own) in enumerate(zip(owners, by_firm, strict=True))
-    ]
-    yield Figure(
-        caption, plots.plot(traces, plots.name_axis("Period"), plots.axis(title), showlegend=True)
-    )

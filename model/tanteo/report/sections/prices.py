@@ -12,8 +12,6 @@ from tanteo.report.parts import Figure, Part
 from tanteo.report.sheets import system_price
 from tanteo.results.study import Scenario
 
-_MOST_BUSES = 10
-
 
 def prices(context: Context, scenario: Scenario) -> Iterator[Part]:
     case, relaxed, title = scenario.case, scenario["relaxed"], f"Price ({context.per_mwh})"
@@ -51,16 +49,3 @@ def prices(context: Context, scenario: Scenario) -> Iterator[Part]:
         traces.append(plots.line(name, hours, price[[*order, order[-1]]], style | {"shape": "hv"}))
     axes = plots.axis("Time at or above the price (h)"), plots.axis(title)
     yield Figure("Price duration.", plots.plot(traces, *axes), True)
-
-    if case.size("bus") > 1:
-        by_bus = dict(zip(case.names("bus"), relaxed["price"].values, strict=True))
-        if len(by_bus) > _MOST_BUSES:
-            by_bus = {
-                "Dearest bus": relaxed["price"].values.max(0),
-                "Cheapest bus": relaxed["price"].values.min(0),
-            }
-        traces = [
-            plots.line(bus, None, own, plots.look(at))
-            for at, (bus, own) in enumerate(by_bus.items())
-        ]
-        yield Figure("Day-ahead prices across the network.", plots.step_plot(case, traces, title))

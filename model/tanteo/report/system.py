@@ -1,0 +1,79 @@
+"""A scenario's physical results as plain tables: generation, emissions, stores and flows."""
+
+import numpy as np
+import pandas as pd
+
+from tanteo.common.arrays import Array, Floats
+from tanteo.inputs.text.timestamps import starts_of
+from tanteo.results.study import Scenario
+from tanteo.system.case import Case
+from tanteo.system.costs import emissions_t
+from tanteo.system.network import flow_limits
+from tanteo.system.water import has_level
+
+
+def months(case: Case) -> Array:
+    """By step: its period, or on a chronology its month, or its day if there is only one month."""
+    periods = case["period"][case.timeline.period].astype(str)
+    starts = None if case.timeline.wraps else starts_of(case.names("step"))
+    if not (starts and starts.is_dated):
+        return periods
+    clock = starts.clock.astype("datetime64[s]")
+    by_month = clock.astype("datetime64[M]")
+    return (by_month if by_month[0] != by_month[-1] else clock.astype("datetime64[D]")).astype(str)
+
+
+def _by_month_and_technology(case: Case, by_unit_and_step: Floats) -> pd.Series:
+    by_technology = pd.DataFrame(by_unit_and_step).groupby(case["technology"]).sum()
+    table = by_technology.loc[case.technologies].T.groupby(months(case), sort=False).sum()
+    return table.rename_axis(index="period", columns="technology").stack()
+
+
+def generation(scenario: Scenario) -> pd.DataFrame:
+    """Of the discrete model. Energy is net of what is pumped or stored."""
+    case, result = scenario.case, scenario["discrete"]
+    output = result["output_mw"].values
+    columns = {"energy_mwh": output * case.timeline.hours}
+    if case["co2_t_per_mwh"].any():
+        columns["emissions_t"] = emissions_t(case, output + result["pump_mw"].values)
+    sums = {name: _by_month_and_technology(case, own) for name, own in columns.items()}
+    return pd.DataFrame(sums).reset_index()
+
+
+def stores(scenario: Scenario) -> pd.DataFrame:
+    """The relaxed model's level and water value at the end of each period, or of each step."""
+    case, relaxed = scenario.case, scenario["relaxed"]
+    units, first = has_level(case), np.unique(case.timeline.level_span, return_index=True)[1]
+    key, labels = ("period", case["period"]) if case.timeline.wraps else ("step", case["step"])
+    index = pd.MultiIndex.from_product([case["unit"][units], labels], names=["unit", key])
+    names = {"level_mwh": "level_mwh", "water_value": "step_water_value"}
+    columns = {to: relaxed[own].values[units][:, first].ravel() for to, own in names.items()}
+    return pd.DataFrame(columns, index).reset_index()
+
+
+def flows(scenario: Scenario) -> pd.DataFrame:
+    """By line or link, in the relaxed model."""
+    case, relaxed, hours = scenario.case, scenario["relaxed"], scenario.case.timeline.hours
+    flow, (least, most) = relaxed["flow_mw"].values, flow_limits(case)
+    start, end = (relaxed["price"].values[bus] for bus in case.line_ends)
+    is_full = (flow >= most - 1e-6 * (1 + most)) | (flow <= least + 1e-6 * (1 - least))
+    columns = {
+        **{name: case[name] for name in ("line", "from_bus", "to_bus")},
+        "forward_mwh": flow.clip(0) @ hours,
+        "reverse_mwh": (-flow).clip(0) @ hours,
+        "congested_hours": (is_full & (abs(end - start) > 1e-4)) @ hours,
+        "rent": ((end - start) * flow - (end + start) * relaxed["loss_mw"].values / 2) @ hours,
+    }
+    return pd.DataFrame(columns)
+
+
+def zones(scenario: Scenario) -> pd.DataFrame:
+    case, relaxed, hours = scenario.case, scenario["relaxed"], scenario.case.timeline.hours
+    demand = relaxed["demand_mw"].values @ hours
+    columns = {
+        "bus": case["bus"],
+        "mean_price": relaxed["price"].values @ hours / hours.sum(),
+        "demand_mwh": demand,
+        "net_export_mwh": case.by_bus(relaxed["output_mw"].values) @ hours - demand,
+    }
+    return pd.DataFrame(columns if case.size("line") else {})
