@@ -65,9 +65,7 @@ def test_a_period_with_no_integer_solution_on_the_plans_water_is_named():
     ("changed", "words"),
     [
         (
-            {
-                "hydro": "unit,capacity_mw,storage_mwh,initial_mwh,final_mwh\nDam,300,90000,5000,40000"
-            },
+            {"hydro": "unit,capacity_mw,storage_mwh,initial_mwh,final_mwh\nDam,300,9e4,5000,4e4"},
             "Period autumn: Dam can end with 35,000 MWh at most, short of its final_mwh of 40,000",
         ),
         (

@@ -57,6 +57,14 @@ def endless():
     return replace(program, is_integer=np.ones(70, bool))
 
 
+@pytest.fixture(autouse=True)
+def hears_ctrl_c():
+    """A shell's background job ignores it, and so would the processes that it starts."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
 @pytest.mark.parametrize("threads", [1, 2])
 def test_ctrl_c_stops_every_solve(monkeypatch, solver, threads):
     solve, before = Backend.solve, own_threads()
