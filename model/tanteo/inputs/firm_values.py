@@ -13,6 +13,7 @@ from tanteo.common.names import suggestion
 from tanteo.inputs.tables.assemble import by_firm_and_step
 from tanteo.inputs.tables.columns import PENALTY_SCALE, THETA
 from tanteo.inputs.tables.declarations import TableSpec
+from tanteo.inputs.tables.keys import Steps
 from tanteo.inputs.tables.table import read_table
 from tanteo.inputs.text.sheet import clean
 from tanteo.system.case import Case
@@ -37,7 +38,9 @@ def _resolve(case: Case, given: FirmValues, spec: TableSpec, default: float) -> 
     values = np.zeros((case.size("firm"), case.size("step")))
     if isinstance(given, str | PathLike):
         table = read_table(Path(given), spec, faults)
-        values[case.is_strategic] = by_firm_and_step(table, spec.name, firms, case.data, default)
+        values[case.is_strategic] = by_firm_and_step(
+            table, spec.name, firms, Steps(case.data), default
+        )
     else:
         named = dict(given.items()) if hasattr(given, "items") else {DEFAULT_KEY: given}
         by_name = {clean(str(firm)): value for firm, value in named.items()}

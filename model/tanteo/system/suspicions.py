@@ -10,14 +10,15 @@ from tanteo.common.names import figure, fold, listing, spelling
 from tanteo.system.case import Case
 from tanteo.system.inflows import inflow_mw
 from tanteo.system.schema import RAMPS
-from tanteo.system.water import by_span, has_level, span_inflow, spans
+from tanteo.system.water import by_span, has_level, is_storage, span_inflow, spans
 
 LARGEST_PLAUSIBLE_UNIT_MW = 25_000
+MOST_PLAUSIBLE_T_PER_MWH = 5
 HOURS_IN_A_YEAR = (8736, 8760, 8784)  # 52 weeks, 365 days and 366 days
 
 
 def suspicions(case: Case) -> list[str]:
-    checks = (_magnitudes, _hours, _water, _lookalikes, _unit_limits, _contracts)
+    checks = (_magnitudes, _hours, _water, _stores, _fuels, _lookalikes, _unit_limits, _contracts)
     return [message for check in checks for message in check(case)]
 
 
@@ -75,6 +76,31 @@ def _water(case: Case) -> Iterator[str]:
     has_water |= has_level(case) & (case["initial_mwh"] > case["final_mwh"])
     if (dry := case.is_hydro & ~has_water & (case["capacity_mw"] > 0)).any():
         yield f"No inflow and no pump gives any water to {_units(case, dry)}."
+
+
+def _stores(case: Case) -> Iterator[str]:
+    has_ends = (case["initial_mwh"] > 0) | (case["final_mwh"] > 0) | case["cyclic"]
+    has_limits = ((case["min_level_mwh"] > 0) | np.isfinite(case["max_level_mwh"])).any(axis=1)
+    for what, which in (
+        ("initial_mwh, final_mwh and cyclic", has_ends),
+        ("its limits in reservoirs", has_limits),
+    ):
+        if (ignored := which & is_storage(case) & ~has_level(case)).any():
+            units = _units(case, ignored)
+            yield f"On load levels storage cycles daily, so {what} do not apply to {units}."
+    size = case["storage_mwh"]
+    if (tiny := (size > 0) & (size < case["capacity_mw"] / 20)).any():
+        yield (
+            f"storage_mwh lasts under 3 minutes at full output for {_units(case, tiny)}. Is it in "
+            "GWh, or in hours? It should be in MWh."
+        )
+
+
+def _fuels(case: Case) -> Iterator[str]:
+    if (dirty := case["co2_t_per_mwh"] > MOST_PLAUSIBLE_T_PER_MWH).any():
+        yield f"co2_t_per_mwh is far above any fuel's for {_units(case, dirty)}. Is it in kg?"
+    if (wasteful := case["fuel_efficiency"] < 0.05).any():
+        yield f"efficiency is below 5% for {_units(case, wasteful)}. For 55%, write 0.55."
 
 
 def _lookalikes(case: Case) -> Iterator[str]:

@@ -1,7 +1,5 @@
 """Tables to a Case."""
 
-from collections import defaultdict
-
 import numpy as np
 import xarray as xr
 
@@ -10,12 +8,28 @@ from tanteo.common.faults import Faults
 from tanteo.common.names import in_name_order, listing
 from tanteo.inputs import limits
 from tanteo.inputs.tables import grid
-from tanteo.inputs.tables.columns import KEYS
-from tanteo.inputs.tables.fleet import Fleet, check_without_steps, holdings, unit_arrays
+from tanteo.inputs.tables.availability import availability_arrays
+from tanteo.inputs.tables.calendar import first_places
+from tanteo.inputs.tables.fleet import (
+    KIND_OF_TABLE,
+    Fleet,
+    check_without_steps,
+    holdings,
+    price_takers,
+    unit_arrays,
+)
+from tanteo.inputs.tables.fuels import fuel_arrays
+from tanteo.inputs.tables.keys import Steps
+from tanteo.inputs.tables.series import long_series, named_series
 from tanteo.inputs.tables.sources import Tables
-from tanteo.inputs.tables.steps import steps_of_rows
+from tanteo.inputs.tables.stores import store_arrays
 from tanteo.inputs.tables.table import Table
-from tanteo.inputs.tables.unit_checks import check_hydro, check_units
+from tanteo.inputs.tables.unit_checks import (
+    check_hydro,
+    check_reservoirs,
+    check_storage,
+    check_units,
+)
 from tanteo.system.case import Case
 from tanteo.system.network import islands
 from tanteo.system.schema import make_dataset
@@ -25,14 +39,15 @@ def assemble(tables: Tables, timeline: tuple[xr.Dataset, Ints] | None, faults: F
     """Goes on past each fault as far as it can, so that all are reported together."""
     check_units(tables["units"])
     check_hydro(tables["hydro"])
+    check_storage(tables["storage"])
+    check_reservoirs(tables["reservoirs"])
     fleet = Fleet.of(tables)
-    fleet_is_known = tables["units"].is_usable and tables["hydro"].is_usable
+    fleet_is_known = all(tables[name].is_usable for name in KIND_OF_TABLE)
     if fleet_is_known and not fleet.names and not faults:
         faults.add(f"{tables['units'].source} has headings but no units.")
     buses = grid.bus_names(tables)
-    lines, line_arrays = grid.line_arrays(tables["lines"])
-    placed = ("units", "hydro", "demand")
-    bus_of = {name: grid.bus_of_rows(tables[name], buses, tables["lines"]) for name in placed}
+    lines, line_arrays = grid.line_arrays(tables["lines"], tables["links"])
+    bus_of = {name: grid.bus_of_rows(tables[name], buses, tables) for name in grid.PLACED}
     owners = holdings(fleet, tables["ownership"]) if fleet_is_known else {}
     firms = in_name_order(owners["holding_firm"].tolist()) if owners else []
     if timeline is None and fleet_is_known and fleet.names:
@@ -42,11 +57,17 @@ def assemble(tables: Tables, timeline: tuple[xr.Dataset, Ints] | None, faults: F
     if timeline is None or not fleet_is_known or not fleet.names:
         faults.raise_if_any()
     assert timeline is not None
-    steps, step_of_row = timeline
+    steps, step_of_row = Steps(timeline[0]), timeline[1]
     widest = max(len(fleet.names), len(firms), len(buses), len(lines))
-    limits.require(widest * steps.sizes["step"], limits.VALUES_BY_STEP, "units × steps", "The case")
+    limits.require(widest * steps.size, limits.VALUES_BY_STEP, "units × steps", "The case")
+    fuels, burning = fuel_arrays(fleet, tables, steps)
     arrays = {
-        **unit_arrays(fleet, tables, steps),
+        **unit_arrays(fleet, tables, steps.is_chronological),
+        **burning,
+        **store_arrays(fleet, tables, steps),
+        **availability_arrays(fleet, tables, steps),
+        **grid.link_limits(tables["links"], lines, steps),
+        "price_taker": price_takers(tables["firms"], firms),
         **owners,
         **line_arrays,
         **grid.right_arrays(tables["rights"], buses),
@@ -56,22 +77,20 @@ def assemble(tables: Tables, timeline: tuple[xr.Dataset, Ints] | None, faults: F
         "forward_mw": by_firm_and_step(tables["contracts"], "forward_mw", firms, steps, 0.0),
     }
     faults.raise_if_any()
-    labels = {"unit": fleet.names, "firm": firms, "bus": buses, "line": lines}
-    case = Case(make_dataset(steps, labels, arrays))
-    _check_islands(case, tables["lines"])
+    labels = {"unit": fleet.names, "firm": firms, "bus": buses, "line": lines, "fuel": fuels}
+    case = Case(make_dataset(steps.data, labels, arrays))
+    _check_islands(case, grid.network_source(tables), faults)
     faults.raise_if_any()
     return case
 
 
 def by_firm_and_step(
-    table: Table, column: str, firms: list[str], steps: xr.Dataset, default: float
+    table: Table, column: str, firms: list[str], steps: Steps, default: float
 ) -> Floats:
     """A later row overrides an earlier one."""
-    values = np.full((len(firms), steps.sizes["step"]), default)
-    places = table.look_up("firm", firms, "a firm")
-    for index, picked in steps_of_rows(table, steps):
-        if places[index] >= 0:
-            values[places[index], picked] = table[column][index]
+    values = np.full((len(firms), steps.size), default)
+    for series in named_series(table, steps, firms, "a firm"):
+        values[series.places] = series.values(column, default)
     return values
 
 
@@ -83,31 +102,31 @@ def demand_arrays(table: Table, bus: Ints, step: Ints, buses: int) -> dict[str, 
     return totals | {"reserve_mw": totals["reserve_mw"].sum(axis=0)}
 
 
-def _reserve_curve(table: Table, steps: xr.Dataset) -> dict[str, Array]:
+def _reserve_curve(table: Table, steps: Steps) -> dict[str, Array]:
     """Rows with the same keys form one curve, and a later curve overrides an earlier one."""
-    rows, picks = defaultdict(list), {}
-    for index, picked in steps_of_rows(table, steps):
-        keys = tuple(table.names(key)[index].casefold() for key in KEYS)
-        rows[keys].append(index)
-        picks[keys] = picked
-    most = max(map(len, rows.values()), default=0)
-    limits.require(most, limits.BLOCKS, "blocks in one curve", table.source)
-    size, value = np.zeros((2, most, steps.sizes["step"]))
-    for keys, curve in rows.items():
-        curve.sort(key=lambda index: (-table["value"][index], table["size_mw"][index]))
-        for target, column in ((size, "size_mw"), (value, "value")):
-            target[:, picks[keys]] = np.pad(table[column][curve], (0, most - len(curve)))[:, None]
-    return {"reserve_block_mw": size, "reserve_block_value": value}
+    for series in long_series(table, steps, [0] * len(table)):
+        group = series.picks.of_row
+        first = first_places(group, group)
+        order = np.lexsort((table["size_mw"], -table["value"], first))
+        block = np.arange(order.size) - np.searchsorted(first[order], first[order])
+        most = block[group[order] >= 0].max(initial=-1) + 1
+        limits.require(most, limits.BLOCKS, "blocks in one curve", table.source)
+        curves = np.zeros((2, most, len(table) + 1))  # by first row, and then none
+        rows, block = order[group[order] >= 0], block[group[order] >= 0]
+        curves[:, block, first[rows]] = table["size_mw"][rows], table["value"][rows]
+        size, value = curves[:, :, series.picks.latest(np.unique(first))]
+        return {"reserve_block_mw": size, "reserve_block_value": value}
+    return {}
 
 
-def _check_islands(case: Case, lines: Table) -> None:
+def _check_islands(case: Case, source: str, faults: Faults) -> None:
     if not case.size("line"):
         return
     island = islands(case.size("bus"), *case.line_ends)
     supplied = set(island[case.bus_of_unit[case["capacity_mw"] > 0]])
     for stranded in sorted(set(island[case["demand_mw"].any(axis=1)]) - supplied):
         buses = listing(case["bus"][island == stranded].tolist())
-        lines.faults.add(
-            f"{lines.source}: the island of buses {buses} has demand and no supply. "
+        faults.add(
+            f"{source}: the island of buses {buses} has demand and no supply. "
             "Add a line to it, or a unit."
         )

@@ -26,21 +26,35 @@ def _held(name: str, meaning: str, low: float = 0.0) -> Column:
     return Column(name, meaning, unit=unit, default=float(default), if_blank=if_blank, low=low)
 
 
+def _new(*columns: Column, beside: str = "") -> tuple[Column, ...]:
+    return tuple(replace(column, is_new=True, beside=beside) for column in columns)
+
+
+def _level(name: str, meaning: str, if_blank: str) -> Column:
+    return Column(name, meaning, unit="MWh", if_blank=if_blank)
+
+
+def _flag(name: str, meaning: str) -> Column:
+    return Column(name, meaning, Kind.FLAG, default=0.0, if_blank="no")
+
+
 LEVEL_KEYS = ("period", "subperiod", "level")
 KEYS = (*LEVEL_KEYS, "time")
 _KEYS = tuple(_name(key, f"The {key} that the row is for.", "all") for key in KEYS)
 
 _UNIT = _name("unit", "The unit's name.")
 _FIRM = _name("firm", "Its owner.", "the unit's name")
-_BUS = _name("bus", "Where it is connected. Needed only with lines.", "the only bus")
+_BUS = _name("bus", "Where it is connected. Needed only with lines or links.", "the only bus")
 _MAX_RESERVE = _held("max_reserve_mw", "The most headroom that counts as reserve.")
+
+_FINAL = _level("final_mwh", "The least that it holds at the end.", "the initial level")
 
 DEMAND = TableSpec(
     "demand",
     "A row for each step, or for each step and bus. Steps are load levels (`period`, `subperiod`, "
     "`level` and `hours`) or a chronology (`time`), in file order.",
     (
-        _name("period", "A month, say. Neither water nor state crosses periods.", "see above"),
+        _name("period", "A month, say. Only a reservoir's water crosses periods.", "see above"),
         _name("subperiod", "A type of day. Its levels share one on/off decision.", "see above"),
         _name("level", "A load level, such as peak.", "see above"),
         _name("time", "A timestamp or any other label.", "see above"),
@@ -52,7 +66,7 @@ DEMAND = TableSpec(
             if_blank="with `time`: what the timestamps imply, or 1",
         ),
         _needed("demand_mw", "MW", "Demand, or with a slope, demand at a price of zero."),
-        replace(_BUS, meaning="Where the demand is. Needed only with lines."),
+        replace(_BUS, meaning="Where the demand is. Needed only with lines or links."),
         _held("reserve_mw", "The reserve required. A step's rows add up."),
         _held("slope_mw", "How far demand falls as the price rises by 1."),
     ),
@@ -73,7 +87,7 @@ UNITS = TableSpec(
         _held("no_load_cost", "The cost of each hour on.", low=-inf),
         _amount("startup_cost", "money", "The cost of each start."),
         _held("shutdown_cost", "The cost of each stop."),
-        Column("must_run", "Whether it is always on.", Kind.FLAG, default=0.0, if_blank="no"),
+        _flag("must_run", "Whether it is always on."),
         Column("availability", "Scales capacity and minimum.", unit="share", default=1.0, high=1),
         _held("min_up_hours", "The least time on after a start."),
         _held("min_down_hours", "The least time off after a stop."),
@@ -101,6 +115,18 @@ UNITS = TableSpec(
             Kind.FLAG,
             if_blank="in a chronology, yes if `min_up_hours` is at most 1",
         ),
+        *_new(
+            _name("fuel", "What it burns. Read only beside `fuel_prices`.", "none"),
+            Column(
+                "efficiency",
+                "Its output for each MWh of fuel. Read only beside `fuel_prices`.",
+                unit="share",
+                high=1,
+                if_blank="needed if it has a fuel",
+            ),
+            beside="fuel_prices",
+        ),
+        *_new(_held("co2_t_per_mwh", "What it emits for each MWh of output.", low=-inf)),
     ),
     required=True,
 )
@@ -123,12 +149,108 @@ HYDRO = TableSpec(
             if_blank="needed if it can pump",
         ),
         _MAX_RESERVE,
+        *_new(
+            _level("storage_mwh", "What its reservoir holds.", "no reservoir: inflows are budgets"),
+            _level("initial_mwh", "What it holds at the start.", "half full"),
+            _FINAL,
+            replace(_held("run_of_river", "The part of its inflow that cannot wait."), high=1),
+        ),
     ),
+)
+STORAGE = TableSpec(
+    "storage",
+    "Batteries and other stores with no inflow. On a chronology each has a level in every step. "
+    "On load levels it cycles daily, and `initial_mwh`, `final_mwh` and `cyclic` do not apply.",
+    (
+        _UNIT,
+        _needed("capacity_mw", "MW", "Its greatest output."),
+        _needed("storage_mwh", "MWh", "What it holds when full."),
+        Column(
+            "efficiency",
+            "Of the round trip. The loss falls on charging.",
+            unit="share",
+            required=True,
+            high=1,
+            positive=True,
+        ),
+        _FIRM,
+        _name("technology", "A group for tables and figures.", "storage"),
+        _BUS,
+        Column("charge_mw", "The most that it can take.", unit="MW", if_blank="its capacity"),
+        _held("variable_cost", "The cost of each MWh of output."),
+        _held("initial_mwh", "What it holds at the start."),
+        _FINAL,
+        _flag("cyclic", "Whether it starts at any level, and ends at the same."),
+    ),
+    is_new=True,
 )
 INFLOWS = TableSpec(
     "inflows",
-    "The water that each hydro unit may use in each period. It is 0 unless given.",
-    (_UNIT, _needed("energy_mwh", "MWh", "The period's inflow."), _KEYS[0]),
+    "The water that reaches each hydro unit. It is 0 unless given. It arrives evenly over the "
+    "period, or over the whole span that `time` names, so a case that has only a part of that "
+    "span gets that part's share. Without `storage_mwh`, it must be used within the same span.",
+    (
+        _UNIT,
+        _needed("energy_mwh", "MWh", "The inflow of the period or the span."),
+        _KEYS[0],
+        *_new(_KEYS[-1]),
+    ),
+    wide="energy_mwh",
+    is_continuous=True,
+)
+RESERVOIRS = TableSpec(
+    "reservoirs",
+    "Limits on the level of a unit that has `storage_mwh`. They hold at the end of the period, or "
+    "of each step that `time` names.",
+    (
+        _UNIT,
+        _amount("min_mwh", "MWh", "The least that it may hold."),
+        replace(_level("max_mwh", "The most that it may hold.", "its `storage_mwh`"), default=inf),
+        _KEYS[0],
+        _KEYS[-1],
+    ),
+    is_new=True,
+)
+FUEL_PRICES = TableSpec(
+    "fuel_prices",
+    "Each fuel that a unit burns needs a price in every step. It adds `price` / `efficiency` to "
+    "the unit's cost. A price for each GJ, MMBtu or therm is converted, if its heading says so.",
+    (
+        _name("fuel", "The fuel's name, as in `units`."),
+        _needed("price", "money/MWh of fuel", "What the fuel costs.", low=-inf),
+        *_KEYS,
+    ),
+    wide="price",
+    is_new=True,
+    is_continuous=True,
+)
+CARBON_PRICES = TableSpec(
+    "carbon_prices",
+    "It adds `price` × `co2_t_per_mwh` to each unit's cost. It is 0 unless given.",
+    (_needed("price", "money/t", "What a tonne of CO₂ costs."), *_KEYS),
+    is_new=True,
+    is_continuous=True,
+)
+OUTAGES = TableSpec(
+    "outages",
+    "Spans in which a unit is out, or partly out. They override `availability`, and a later row "
+    "overrides an earlier one. A day, a month or a year is included whole, and a time of day is "
+    "the moment at which the outage starts or ends. A step that is partly covered gets the mean "
+    "over its hours. On load levels `from` and `until` are periods, and on a chronology without "
+    "dates they are steps, both included.",
+    (
+        _UNIT,
+        replace(
+            _name("from", "When it starts. Also headed `start`.", "the start of the case"),
+            synonyms=("start", "start_date", "start_time"),
+        ),
+        replace(
+            _name("until", "When it ends. Also headed `to` or `end`.", "no end"),
+            synonyms=("to", "end", "end_date", "end_time"),
+        ),
+        Column("availability", "The part that is left.", unit="share", default=0.0, high=1),
+    ),
+    is_new=True,
 )
 OWNERSHIP = TableSpec(
     "ownership",
@@ -140,14 +262,21 @@ OWNERSHIP = TableSpec(
     ),
 )
 _FIRM_KEY = _name("firm", "The firm's name.")
+FIRMS = TableSpec(
+    "firms",
+    "What holds for a whole firm. A firm need not be listed.",
+    (_FIRM_KEY, _flag("price_taker", "Whether its conjecture is 0, whatever `theta` says.")),
+    is_new=True,
+)
 CONTRACTS = TableSpec(
     "contracts",
     "What each firm has sold forward.",
     (_FIRM_KEY, _needed("forward_mw", "MW", "Sold, or if negative, bought.", low=-inf), *_KEYS),
+    wide="forward_mw",
 )
 AVAILABILITY = TableSpec(
     "availability",
-    "Availability that varies in time, in place of the unit's own. For a hydro unit it scales "
+    "Availability that varies in time, in place of the unit's own. For hydro and storage it scales "
     "the capacity, the minimum and the pump.",
     (
         _UNIT,
@@ -155,6 +284,7 @@ AVAILABILITY = TableSpec(
         _amount("min_mw", "MW", "Output that must be taken."),
         *_KEYS,
     ),
+    wide="availability",
 )
 COST_BLOCKS = TableSpec(
     "cost_blocks",
@@ -179,7 +309,7 @@ STARTUP_COSTS = TableSpec(
 _FROM, _TO = _name("from_bus", "Where a positive flow starts."), _name("to_bus", "Where it ends.")
 LINES = TableSpec(
     "lines",
-    "The DC network. Without lines there is one bus, called `system`.",
+    "The DC network. Without lines or links there is one bus, called `system`.",
     (
         _name("line", "The line's name."),
         _FROM,
@@ -190,6 +320,20 @@ LINES = TableSpec(
         _held("limit_mw", "The most flow in either direction."),
         _held("resistance", "On 100 MVA. The loss is resistance × flow² / 100."),
     ),
+)
+LINKS = TableSpec(
+    "links",
+    "Ties between zones, with no loss and no voltage law. They may be mixed with lines. A link "
+    "needs a limit in every step, and all its rows name the same buses.",
+    (
+        _name("link", "The link's name, which no line may have."),
+        _FROM,
+        _TO,
+        _needed("limit_mw", "MW", "The most flow from `from_bus` to `to_bus`."),
+        Column("reverse_mw", "The most flow the other way.", unit="MW", if_blank="`limit_mw`"),
+        *_KEYS,
+    ),
+    is_new=True,
 )
 RIGHTS = TableSpec(
     "rights",
@@ -214,13 +358,20 @@ CASE_TABLES = (
     DEMAND,
     UNITS,
     HYDRO,
+    STORAGE,
     INFLOWS,
+    RESERVOIRS,
+    FUEL_PRICES,
+    CARBON_PRICES,
     OWNERSHIP,
+    FIRMS,
     CONTRACTS,
     AVAILABILITY,
+    OUTAGES,
     COST_BLOCKS,
     STARTUP_COSTS,
     LINES,
+    LINKS,
     RIGHTS,
     RESERVE_CURVE,
 )

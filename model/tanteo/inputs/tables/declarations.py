@@ -2,8 +2,9 @@
 
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum
+from functools import cached_property
 
 from tanteo.common.names import figure
 
@@ -28,6 +29,10 @@ class Column:
     low: float = 0.0
     high: float = math.inf
     positive: bool = False
+    is_new: bool = False  # once ignored, so a heading that is only nearly this is no error
+    beside: str = ""  # the table without which it is ignored
+    synonyms: tuple[str, ...] = ()
+    quantity: str = ""  # in a wide table, the long table's column that it stands for
 
     def allows(self, value: float) -> bool:
         inside = self.low <= value <= self.high and abs(value) <= LARGEST
@@ -36,7 +41,7 @@ class Column:
     @property
     def stem(self) -> str:
         """The name without its unit: `capacity` for `capacity_mw`."""
-        return re.sub("_(mw|mwh|hours)$", "", self.name)
+        return re.sub("_(t_per_mwh|mw|mwh|hours)$", "", self.quantity or self.name)
 
     @property
     def range_in_words(self) -> str:
@@ -61,9 +66,32 @@ class TableSpec:
     meaning: str
     columns: tuple[Column, ...]
     required: bool = False
+    wide: str = ""  # the column whose values a wide form holds
+    is_new: bool = False  # once ignored, so a file of this name may be something else
+    is_continuous: bool = False  # what it gives goes on all the time, as a price does
+    dormant: tuple[Column, ...] = ()  # declared, but not read in this case
+
+    @cached_property
+    def _by_name(self) -> dict[str, Column]:
+        return {column.name: column for column in self.columns}
 
     def __getitem__(self, name: str) -> Column:
-        return next(column for column in self.columns if column.name == name)
+        return self._by_name[name]
 
     def has(self, name: str) -> bool:
-        return any(column.name == name for column in self.columns)
+        return name in self._by_name
+
+    @cached_property
+    def headed(self) -> list[str]:
+        """The names that head the columns of a wide table. A long one has none."""
+        return [column.name for column in self.columns if column.quantity]
+
+    @property
+    def is_dense(self) -> bool:
+        """Whether its rows can be expected to cover every step."""
+        return self.is_continuous or bool(self.headed)
+
+    def without(self, table: str) -> "TableSpec":
+        """As it is read in a case that lacks that table."""
+        kept = tuple(column for column in self.columns if column.beside != table)
+        return replace(self, columns=kept, dormant=tuple(c for c in self.columns if c not in kept))

@@ -3,37 +3,36 @@
 from collections import defaultdict
 from collections.abc import Container
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
-import xarray as xr
 
-from tanteo.common.arrays import Array, Floats
+from tanteo.common.arrays import Array, Flags, Floats
 from tanteo.common.errors import log
-from tanteo.common.names import figure, in_name_order, listing
+from tanteo.common.names import figure, in_name_order, listing, suggestion
 from tanteo.inputs import limits
 from tanteo.inputs.tables.sources import Tables
-from tanteo.inputs.tables.steps import steps_of_rows
-from tanteo.inputs.tables.table import Table
+from tanteo.inputs.tables.table import Table, places_in
 from tanteo.system.schema import PLAIN_UNIT_COLUMNS, VARIABLES
 
 # Blocks may miss the capacity, and shares may miss 1, by this much of it: 0.333 three times.
 ROUNDING = 2e-3
+KIND_OF_TABLE = {"units": "thermal", "hydro": "hydro", "storage": "storage"}
 
 
 @dataclass(frozen=True)
 class Fleet:
-    """Thermal and hydro units together in name order, with the row that declares each."""
+    """Thermal, hydro and storage units together in name order, with the row that declares each."""
 
     names: list[str]
     rows: list[tuple[Table, int]]
 
     @classmethod
     def of(cls, tables: Tables) -> "Fleet":
-        limits.require(
-            len(tables["units"]) + len(tables["hydro"]), limits.UNITS, "units", "The case"
-        )
+        declaring = [tables[name] for name in KIND_OF_TABLE]
+        limits.require(sum(map(len, declaring)), limits.UNITS, "units", "The case")
         rows: dict[str, tuple[Table, int]] = {}
-        for table in (tables["units"], tables["hydro"]):
+        for table in declaring:
             for index, name in enumerate(table.names("unit")):
                 if name in rows:
                     earlier, at = rows[name]
@@ -44,9 +43,21 @@ class Fleet:
         names = in_name_order(rows)
         return cls(names, [rows[name] for name in names])
 
+    @cached_property
+    def kinds(self) -> Array:
+        return np.array([KIND_OF_TABLE[table.spec.name] for table, _ in self.rows], str)
+
+    @cached_property
+    def technologies(self) -> list[str]:
+        usual = np.where(self.numbers("pump_mw", 0) > 0, "pumping", self.kinds).tolist()
+        return [given or own for given, own in zip(self.texts("technology"), usual, strict=True)]
+
     @property
-    def is_hydro(self) -> Array:
-        return np.array([table.spec.name == "hydro" for table, _ in self.rows], bool)
+    def by_technology(self) -> dict[str, list[int]]:
+        grouped = defaultdict(list)
+        for unit, technology in enumerate(self.technologies):
+            grouped[technology].append(unit)
+        return dict(grouped)
 
     def numbers(self, column: str, otherwise: float | str) -> Floats:
         """A column by unit. `otherwise` is for the units whose table lacks it."""
@@ -56,52 +67,48 @@ class Fleet:
     def texts(self, column: str) -> list[str]:
         return [table.names(column)[index] for table, index in self.rows]
 
-    def rows_by_unit(self, table: Table, hydro: bool | None = None) -> dict[int, list[int]]:
-        """A table's rows for each unit. With `hydro`, only units of that kind are allowed."""
-        grouped, is_hydro = defaultdict(list), self.is_hydro
+    def is_given(self, column: str, unit: int) -> bool:
+        table, index = self.rows[unit]
+        return column in table.cells and table.cells[column][index] != ""
+
+    def rows_by_unit(self, table: Table, of: str = "") -> dict[int, list[int]]:
+        """A table's rows for each unit. With `of`, only the units of that table are allowed."""
+        grouped = defaultdict(list)
         for index, unit in enumerate(table.look_up("unit", self.names, "a unit")):
-            if unit >= 0 and hydro is not None and is_hydro[unit] != hydro:
-                wanted = "hydro" if hydro else "units"
-                table.fault(index, "unit", f"is '{self.names[unit]}'; expected one from {wanted}.")
+            if unit >= 0 and of and self.rows[unit][0].spec.name != of:
+                table.fault(index, "unit", f"is '{self.names[unit]}'; expected one from {of}.")
             elif unit >= 0:
                 grouped[unit].append(index)
         return grouped
 
 
-def unit_arrays(fleet: Fleet, tables: Tables, steps: xr.Dataset) -> dict[str, Array]:
-    columns = (*PLAIN_UNIT_COLUMNS, "pump_mw", "efficiency")
+def unit_arrays(fleet: Fleet, tables: Tables, is_chronological: bool) -> dict[str, Array]:
     arrays: dict[str, Array] = {
-        name: fleet.numbers(name, VARIABLES[name].default) for name in columns
+        name: fleet.numbers(name, VARIABLES[name].default) for name in PLAIN_UNIT_COLUMNS
     }
-    is_hydro = fleet.is_hydro
-    usual = np.where(is_hydro, np.where(arrays["pump_mw"] > 0, "pumping", "hydro"), "thermal")
-    is_quick = ("level" not in steps.coords) & (arrays["min_up_hours"] <= 1)
+    is_quick = is_chronological & (arrays["min_up_hours"] <= 1)
     fast_start = fleet.numbers("fast_start", 0)
     hours, output = fleet.numbers("initial_hours", np.nan), fleet.numbers("initial_mw", np.nan)
     hours = np.where(np.isnan(hours), np.where(output > 0, np.inf, -np.inf), hours)
     return {
         **arrays,
-        "kind": np.where(is_hydro, "hydro", "thermal"),
-        "technology": np.array(
-            [given or str(u) for given, u in zip(fleet.texts("technology"), usual, strict=True)]
-        ),
-        "efficiency": np.nan_to_num(arrays["efficiency"]),
+        "kind": fleet.kinds,
+        "technology": np.array(fleet.technologies),
         "shutdown_headroom_mw": arrays["shutdown_ramp_mw"],
         "must_run": fleet.numbers("must_run", 0) == 1,
         "fast_start": np.where(np.isnan(fast_start), is_quick, fast_start == 1),
         "initial_hours": hours,
         "initial_mw": np.where(hours > 0, output, 0.0),
-        "inflow_mwh": _inflows(fleet, tables["inflows"], steps),
-        **_availability(fleet, tables["availability"], steps, arrays["capacity_mw"]),
         **_cost_blocks(fleet, tables["cost_blocks"], arrays["capacity_mw"]),
         **_startup_tiers(fleet, tables["startup_costs"]),
     }
 
 
 def check_without_steps(fleet: Fleet, tables: Tables) -> None:
-    """Finds those faults of `unit_arrays` that need no timeline."""
-    fleet.rows_by_unit(tables["inflows"], hydro=True)
-    fleet.rows_by_unit(tables["availability"])
+    """Finds those faults of the units' tables that need no timeline."""
+    fleet.rows_by_unit(tables["inflows"], of="hydro")
+    for name in ("availability", "outages", "reservoirs"):
+        fleet.rows_by_unit(tables[name])
     _cost_blocks(fleet, tables["cost_blocks"], fleet.numbers("capacity_mw", 0))
     _startup_tiers(fleet, tables["startup_costs"])
 
@@ -130,6 +137,27 @@ def holdings(fleet: Fleet, table: Table) -> dict[str, Array]:
     return {name: np.array([row[at] for row in held]) for at, name in enumerate(columns)}
 
 
+def price_takers(table: Table, firms: list[str]) -> Flags:
+    """By firm. A listed firm that owns nothing is harmless, unless it may be a misspelt taker."""
+    takes, spare = np.zeros(len(firms), bool), []
+    seen: dict[int, int] = {}
+    for index, firm in enumerate(places_in(table.names("firm"), firms)):
+        name, is_taker = table.names("firm")[index], table["price_taker"][index] == 1
+        if firm >= 0 and seen.setdefault(firm, index) != index and takes[firm] != is_taker:
+            table.fault(index, "price_taker", f"contradicts row {table.rows[seen[firm]]}.")
+        elif firm >= 0:
+            takes[firm] = is_taker
+        elif name and is_taker:
+            table.fault(
+                index, "firm", f"is '{name}', which is not a firm. {suggestion(name, firms)}"
+            )
+        elif name:
+            spare.append(name)
+    if spare:
+        log.warning(f"{table.source}: ignoring {listing(spare)}, with no unit in the case.")
+    return takes
+
+
 def _warn_of_blank_firms(fleet: Fleet, shared: Container[int]) -> None:
     """People write a firm once, beside the first of its units."""
     firms = fleet.texts("firm")
@@ -145,39 +173,8 @@ def _warn_of_blank_firms(fleet: Fleet, shared: Container[int]) -> None:
         )
 
 
-def _inflows(fleet: Fleet, table: Table, steps: xr.Dataset) -> Floats:
-    periods = steps["period"].values.tolist()
-    inflow = np.zeros((len(fleet.names), len(periods)))
-    if "level" not in steps.coords and len(set(table.names("period"))) == 1:
-        table.rename("period", {table.names("period")[0]: ""})  # a chronology is one period
-    places = table.look_up("period", periods, "a period of the demand table")
-    for unit, rows in fleet.rows_by_unit(table, hydro=True).items():
-        for index in rows:
-            period = places[index] if table.names("period")[index] else slice(None)
-            inflow[unit, period] = table["energy_mwh"][index]
-    return inflow
-
-
-def _availability(
-    fleet: Fleet, table: Table, steps: xr.Dataset, capacity: Floats
-) -> dict[str, Array]:
-    availability = np.repeat(fleet.numbers("availability", 1)[:, None], steps.sizes["step"], axis=1)
-    must_take = np.zeros_like(availability)
-    units = table.look_up("unit", fleet.names, "a unit")
-    shares, floors = table["availability"], table["min_mw"]
-    for index, picked in steps_of_rows(table, steps):
-        if (unit := units[index]) >= 0:
-            available = shares[index] * capacity[unit]
-            if floors[index] > available * (1 + ROUNDING):
-                problem = f"is {figure(floors[index])}, above the {figure(available)} MW available."
-                table.fault(index, "min_mw", problem)
-            availability[unit, picked] = shares[index]
-            must_take[unit, picked] = min(floors[index], available)
-    return {"availability": availability, "must_take_mw": must_take}
-
-
 def _cost_blocks(fleet: Fleet, table: Table, capacity: Floats) -> dict[str, Array]:
-    grouped = fleet.rows_by_unit(table, hydro=False)
+    grouped = fleet.rows_by_unit(table, of="units")
     most = max(map(len, grouped.values()), default=0)
     limits.require(most, limits.BLOCKS, "blocks for one unit", table.source)
     size, cost = np.zeros((2, len(fleet.names), most))
@@ -203,7 +200,7 @@ def _cost_blocks(fleet: Fleet, table: Table, capacity: Floats) -> dict[str, Arra
 def _startup_tiers(fleet: Fleet, table: Table) -> dict[str, Array]:
     plain = fleet.numbers("startup_cost", 0)
     tiers = [[(0.0, cost)] for cost in plain]
-    for unit, rows in fleet.rows_by_unit(table, hydro=False).items():
+    for unit, rows in fleet.rows_by_unit(table, of="units").items():
         limits.require(len(rows), limits.BLOCKS, "tiers for one unit", table.source)
         rows = sorted(rows, key=lambda index: table["hours_off"][index])
         hours, costs = table["hours_off"][rows], table["cost"][rows]

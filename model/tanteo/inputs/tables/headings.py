@@ -30,7 +30,7 @@ class Layout:
 
 @cache
 def _by_fold(spec: TableSpec) -> dict[str, Column]:
-    return {fold(column.name): column for column in spec.columns}
+    return {fold(name): c for c in spec.columns for name in (c.name, *c.synonyms)}
 
 
 @cache
@@ -44,9 +44,20 @@ def _match(heading: str, spec: TableSpec, below: str = "") -> tuple[Column | Non
     measure = measure or below
     if column := _by_fold(spec).get(fold(name)):
         return column, measure
-    if measure and (column := _by_stem(spec).get(fold(name))):
+    column = _by_stem(spec).get(fold(name)) if measure else None
+    if column and not (column.is_new and conversion(measure, column.unit) is None):
         return column, measure
     return _by_fold(spec).get(fold(heading)), ""
+
+
+def column_of(heading: str, spec: TableSpec) -> Column | None:
+    return _match(heading, spec)[0]
+
+
+def has_a_required_column(sheet: Sheet, spec: TableSpec) -> bool:
+    at = best_heading(sheet.rows, heading_score(spec))[1]
+    found = (column_of(as_text(cell), spec) for cell in sheet.rows[at].cells)
+    return any(column and column.required for column in found)
 
 
 def _score(spec: TableSpec, cells: Sequence[str]) -> float:
@@ -108,11 +119,11 @@ def _match_columns(
     absent = [column for column in spec.columns if column not in present]
     for at, (heading, (column, measure)) in enumerate(zip(headings, matches, strict=True)):
         if column is None:
-            if near := _nearly(heading, absent):
+            if near := _nearly(heading, [column for column in absent if not column.is_new]):
                 faults.add(f"{where}: there is no column '{heading}'. Did you mean {near}?")
                 layout.misspelt.add(near)
             elif heading:
-                ignored.append(f"'{heading}'")
+                ignored.append(heading)
         elif column.name in layout.places:
             faults.add(f"{where}: the column {column.name} appears twice. Keep one.")
         else:
@@ -132,14 +143,33 @@ def _match_columns(
             layout.is_usable = False
             if column.name not in layout.misspelt:
                 faults.add(f"{where}: the required column {column.name} is missing.")
-    if ignored:
-        log.warning(f"{source}: ignoring {listing(ignored, 20)}, not in the {spec.name} table.")
+    warn_of_ignored(ignored, source, spec, absent)
+
+
+def warn_of_ignored(
+    headings: list[str], source: str, spec: TableSpec, absent: Sequence[Column] = ()
+) -> None:
+    dormant = {fold(column.name): column.beside for column in spec.dormant}
+    awaits = {heading: dormant.get(fold(split_heading(heading)[0])) for heading in headings}
+    if others := [heading for heading in headings if not awaits[heading]]:
+        shown = listing([f"'{heading}'" for heading in others], 20)
+        near = {heading: _nearly(heading, absent) for heading in others}
+        hints = "".join(f" If '{own}' is {name}, head it so." for own, name in near.items() if name)
+        log.warning(f"{source}: ignoring {shown}, not in the {spec.name} table.{hints}")
+    for table in set(filter(None, awaits.values())):
+        shown = listing([f"'{heading}'" for heading in awaits if awaits[heading] == table])
+        log.warning(f"{source}: ignoring {shown}, since the case has no {table} table.")
 
 
 def _scale(heading: str, measure: str, column: Column, where: str) -> float:
-    scale = conversion(measure, column.unit)
     names_its_unit = column.stem != column.name and fold(heading).startswith(fold(column.name))
-    if scale is None or (scale != 1 and names_its_unit and "/" not in measure):
+    return scale_of(measure, column, where, is_fixed=names_its_unit and "/" not in measure)
+
+
+def scale_of(measure: str, column: Column, where: str, is_fixed: bool = False) -> float:
+    """`is_fixed` if the heading has named the column's own unit too."""
+    scale = conversion(measure, column.unit)
+    if scale is None or (scale != 1 and is_fixed):
         raise InputError(
             f"{where}: {column.name} is given in '{measure}'; expected "
             f"{column.unit or 'no unit'}. Convert the values, or correct the heading."
@@ -147,7 +177,7 @@ def _scale(heading: str, measure: str, column: Column, where: str) -> float:
     return scale
 
 
-def _nearly(heading: str, absent: list[Column]) -> str | None:
+def _nearly(heading: str, absent: Sequence[Column]) -> str | None:
     """The column that this heading was probably meant to be."""
     name = fold(split_heading(heading)[0])
     if not name or name in _LIKE_A_COLUMN_BUT_NOT:

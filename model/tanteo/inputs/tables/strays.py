@@ -26,7 +26,7 @@ def without_strays(
 ) -> list[Row]:
     """Leaves out what cannot be data, and warns of what only looks unlike it."""
     rows = list(rows)
-    needs_a_number = any(c.required and c.kind is Kind.NUMBER for c in spec.columns)
+    needs_a_number = any((c.required or c.quantity) and c.kind is Kind.NUMBER for c in spec.columns)
     while needs_a_number and len(rows) > 1 and _is_sentence(rows[-1]):
         log.warning(f"{source}, row {rows.pop().number}: ignoring a note below the table.")
     key = places.get("time" if spec.name == "demand" else "unit")

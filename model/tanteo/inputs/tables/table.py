@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 from pathlib import Path
@@ -20,12 +20,13 @@ from tanteo.inputs.tables.headings import Layout, find_layout, heading_score
 from tanteo.inputs.tables.rows import data_rows
 from tanteo.inputs.text import numbers
 from tanteo.inputs.text.files import open_sheet
-from tanteo.inputs.text.sheet import Cell, Sheet, as_text
+from tanteo.inputs.text.sheet import Cell, Dated, Sheet, as_text
 from tanteo.inputs.text.workbook import RECALCULATE, UNCALCULATED
 
 _YES = "1 true t yes y x on si s verdadero v vrai oui wahr ja j vero sim verdadeiro waar"
 _NO = "0 false f no n off falso faux non falsch nein nao onwaar nee"
 _FLAGS = dict.fromkeys(_YES.split(), 1.0) | dict.fromkeys(_NO.split(), 0.0)
+_TIMES = ("time", "from", "until")
 _NO_LIMIT = re.compile(r"\+?(inf|infinity|∞|none|unlimited|no limit)", flags=re.IGNORECASE)
 _SPREADSHEET_ERROR = re.compile(r"#(N/[AD]|[¡¿]?[A-Z/0]+[!?]|#+)")
 
@@ -42,6 +43,7 @@ class Table:
     scales: dict[str, float] = field(default_factory=dict)
     separator: str = ""
     is_usable: bool = True
+    heading_row: int = 1
     _names: dict[str, list[str]] = field(default_factory=dict)
     _numbers: dict[str, Floats] = field(default_factory=dict)
 
@@ -58,8 +60,9 @@ class Table:
             self._names[column] = [""] * len(self)
         return self._names[column]
 
-    def rename(self, column: str, spellings: Mapping[str, str]) -> None:
-        self._names[column] = [spellings.get(name, name) for name in self.names(column)]
+    def clear(self, column: str) -> None:
+        self.cells.pop(column, None)
+        self._names.pop(column, None)
 
     def given(self, column: str) -> Flags:
         return np.array([cell != "" for cell in self.cells.get(column, [""] * len(self))], bool)
@@ -74,15 +77,8 @@ class Table:
         self.faults.add(f"{self.where(index)}: {column} {problem}", f"{self.source}, {column}")
 
     def look_up(self, column: str, known: Sequence[str], what: str) -> list[int]:
-        """Each name's place in `known`, or -1 if it is blank or unknown. A name spelt another
-        way is found too, unless that could mean two."""
-        exact = {name: at for at, name in enumerate(known)}
-        if strange := set(self.names(column)) - {"", *exact}:
-            loose: dict[str, int] = {}
-            for at, name in enumerate(map(spelling, known)):
-                loose[name] = -1 if name in loose else at
-            exact |= {name: loose.get(spelling(name), -1) for name in strange}
-        found = [exact.get(name, -1) for name in self.names(column)]
+        """Each name's place in `known`, or -1 if it is blank or unknown, which is a fault."""
+        found = places_in(self.names(column), known)
         for index, name in enumerate(self.names(column)):
             if name and found[index] < 0:
                 is_full = self.faults.is_full(f"{self.source}, {column}")
@@ -100,7 +96,7 @@ class Table:
         decimal = decimal_mark(proven, self.separator, marks_nearby or set())
         for column in self.spec.columns:
             if column.name in self.cells and column.kind is Kind.NAME:
-                self._names[column.name] = [_name(cell) for cell in self.cells[column.name]]
+                self._names[column.name] = self._as_names(column)
                 self._check_names(column)
         for column in self.spec.columns:
             if column.name in self.cells and column.kind is not Kind.NAME:
@@ -111,6 +107,12 @@ class Table:
                     self._doubt_decimals(column, decimal)
                     if not marks_nearby:
                         self._say_mark_assumed(column, decimal)
+
+    def _as_names(self, column: Column) -> list[str]:
+        cells = self.cells[column.name]
+        if column.name in _TIMES and self.spec.name != "demand" and not self.separator:
+            cells = _as_shown(cells)
+        return list(map(as_name, cells))
 
     def _check_names(self, column: Column) -> None:
         problems = {name: _name_problem(name, column) for name in set(self._names[column.name])}
@@ -171,6 +173,17 @@ class Table:
                 return
 
 
+def places_in(names: Sequence[str], known: Sequence[str]) -> list[int]:
+    """Each name's place, or -1. One spelt another way is found, unless that could mean two."""
+    exact = {name: at for at, name in enumerate(known)} if names else {}
+    if strange := set(names) - {"", *exact}:
+        loose: dict[str, int] = {}
+        for at, name in enumerate(map(spelling, known)):
+            loose[name] = -1 if name in loose else at
+        exact |= {name: loose.get(spelling(name), -1) for name in strange}
+    return [exact.get(name, -1) for name in names]
+
+
 def decimal_mark(proven: set[str], separator: str, nearby: set[str]) -> str | None:
     """The mark by which to read 1.050 and 1,050, or None where that would be a guess."""
     if proven:
@@ -194,9 +207,9 @@ def from_layout(
         name: [row.cell(at) for row in rows] for name, at in layout.places.items()
     }
     shown = [row.number for row in rows]
-    return Table(
-        spec, sheet.source, faults, shown, cells, layout.scales, sheet.separator, layout.is_usable
-    )
+    table = Table(spec, sheet.source, faults, shown, cells, layout.scales, sheet.separator)
+    table.is_usable, table.heading_row = layout.is_usable, layout.heading.number
+    return table
 
 
 def read_table(path: Path, spec: TableSpec, faults: Faults) -> Table:
@@ -206,9 +219,17 @@ def read_table(path: Path, spec: TableSpec, faults: Faults) -> Table:
     return table
 
 
-def _name(cell: Cell) -> str:
+def _as_shown(cells: list[Cell]) -> list[Cell]:
+    """A workbook's dates are days or months if they look so, unless the format hides too much."""
+    if not all(cell.shown for cell in cells if isinstance(cell, Dated)):
+        return cells
+    return [cell.shown if isinstance(cell, Dated) else cell for cell in cells]
+
+
+def as_name(cell: Cell) -> str:
     # Our own CSV files, like a spreadsheet, mark text that is not a formula with an apostrophe.
-    return re.sub(r"^'(?=[=+\-@])", "", as_text(cell))
+    text = str(as_text(cell))
+    return text[1:] if text.startswith(("'=", "'+", "'-", "'@")) else text
 
 
 def _name_problem(name: str, column: Column) -> str:
@@ -247,4 +268,9 @@ def _value(cell: Cell, column: Column, decimal: str | None, scale: float) -> tup
         return math.nan, f"is '{text}', {ambiguity}."
     except numbers.NotANumberError:
         return wrong
+    if column.unit == "share" and scale == 1 and 2 <= value <= 100 and "%" not in text:
+        return (
+            math.nan,
+            f"{wrong[1]} For {value:g}%, write {value / 100:g}, or put % in the heading.",
+        )
     return (value, "") if column.allows(value) else wrong

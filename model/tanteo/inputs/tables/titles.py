@@ -11,7 +11,7 @@ from tanteo.inputs.text.measures import conversion, is_measure, measures_in
 from tanteo.inputs.text.sheet import Row, as_text
 
 _CLAUSE_END = re.compile(r"[;,.] (?!(?:in|en) |\S*$)| and (?=.* in )")
-_OTHER_DIMENSION = {"MW": "MWh", "MWh": "MW"}
+_OTHER_DIMENSION = {"MW": "MWh", "MWh": "MW", "money/MWh of fuel": "money/t"}
 
 
 class _Statement(NamedTuple):
@@ -64,6 +64,12 @@ class Titles:
                     f"{self._source}: the rows above the headings give both {listing(measures)}. "
                     f"Put the unit of {column.name} in its heading, in brackets."
                 )
+            elif not stated and (misfits := self._of_other_dimension(column)):
+                raise InputError(
+                    f"{self._source}, row {misfits[0].row}: the title says {misfits[0].measure}, "
+                    f"but {column.name} is expected in {column.unit}. Convert the values, or put "
+                    "their unit in the heading, in brackets."
+                )
             elif stated and 1 not in stated:
                 [(scales[at], statement)] = stated.items()
                 applied.setdefault(statement, []).append(column.name)
@@ -95,6 +101,6 @@ def _mentions(clause: str, column: Column) -> bool:
 
 def _factor(measure: str, column: Column) -> float | None:
     # A bare currency says nothing of whether a price is for each kWh or each MWh.
-    if column.unit == "money/MWh" and conversion(measure, "money"):
+    if column.unit in ("money/MWh", "money/MWh of fuel") and conversion(measure, "money"):
         return None
     return conversion(measure, column.unit)

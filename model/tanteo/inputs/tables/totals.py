@@ -25,7 +25,7 @@ _STATISTIC = re.compile(
 )
 _ADDITIVE = ("MW", "MWh", "h", "share")
 # In any other table a name must be one of these tables', so a stray Total is refused later.
-DECLARING = ("demand", "units", "hydro")
+DECLARING = ("demand", "units", "hydro", "storage")
 _STEP_KEYS = ("period", "subperiod", "level", "time")
 _ROUNDING = 1e-3
 
@@ -37,7 +37,7 @@ def names_a_summary(label: str) -> bool:
 def without_totals(
     rows: list[Row], places: dict[str, int], spec: TableSpec, source: str, known: Collection[str]
 ) -> list[Row]:
-    """`known` holds the spellings of the units and firms that earlier tables have declared."""
+    """`known` holds the spellings of the names that earlier tables have declared."""
     body = _Body(rows, places, spec, () if spec.name in DECLARING else known)
     if not body.suspects or len(body.suspects) == len(rows):
         return rows
@@ -74,7 +74,7 @@ class _Body:
     def keys(self) -> list[int]:
         """The columns that say what a row is about."""
         first = self.spec.columns[0]
-        names = _STEP_KEYS if self.spec.name == "demand" else [first.name]
+        names = _STEP_KEYS if self.spec.name == "demand" or self.spec.headed else [first.name]
         places = [self.places[n] for n in names if n in self.places and first.kind is Kind.NAME]
         return [at for at in places if any(row.cell(at) != "" for row in self.rows)]
 
@@ -100,7 +100,9 @@ class _Body:
         if any(row.cell(at) == self.suspects[row.number] for at in self._places_of(Kind.NUMBER)):
             return True
         if self.spec.name != "demand":
-            return False
+            steps = [self.places[key] for key in _STEP_KEYS if key in self.places]
+            is_a_step = any(row.cell(at) == self.suspects[row.number] for at in steps)
+            return is_a_step and self.spec.is_dense
         is_incomplete = any(row.cell(at) == "" for at in self.keys)
         return is_incomplete or (len(self.keys) == 1 and self._steps_are_numbered)
 

@@ -3,7 +3,8 @@
 import numpy as np
 
 from tanteo.common.arrays import Flags
-from tanteo.common.names import figure
+from tanteo.common.errors import log
+from tanteo.common.names import figure, listing
 from tanteo.inputs.tables.table import Table
 
 
@@ -23,6 +24,16 @@ def check_units(units: Table) -> None:
     _refuse(units, too_low, "initial_mw", ", below min_mw for a unit that is on")
     held_off = (hours < 0) & (-hours < units["min_down_hours"]) & (units["must_run"] == 1)
     _refuse(units, held_off, "initial_hours", ", so min_down_hours keeps off a unit that must run")
+    if units.spec.has("fuel"):
+        _check_fuels(units)
+
+
+def _check_fuels(units: Table) -> None:
+    burns, is_given = units.given("fuel"), units.given("efficiency")
+    for index in np.flatnonzero(burns & (~is_given | (units["efficiency"] == 0))):
+        units.fault(index, "efficiency", "is missing; a unit with a fuel needs one, such as 0.55.")
+    is_telling = (units["efficiency"] > 0) & (units["efficiency"] < 1)
+    _ignore(units, is_telling & ~burns, "efficiency", "with no fuel")
 
 
 def check_hydro(hydro: Table) -> None:
@@ -30,6 +41,26 @@ def check_hydro(hydro: Table) -> None:
     pumps = hydro["pump_mw"] > 0
     for index in np.flatnonzero(pumps & (~hydro.given("efficiency") | (hydro["efficiency"] == 0))):
         hydro.fault(index, "efficiency", "is missing; a unit that pumps needs one, such as 0.7.")
+    _check_levels(hydro, ~hydro.given("storage_mwh"), "with no storage_mwh")
+
+
+def check_storage(storage: Table) -> None:
+    _check_levels(storage, storage["cyclic"] == 1, "since a cyclic store finds its own level")
+
+
+def check_reservoirs(reservoirs: Table) -> None:
+    _at_most(reservoirs, "min_mwh", "max_mwh")
+
+
+def _check_levels(table: Table, is_unused: Flags, reason: str) -> None:
+    for column in ("initial_mwh", "final_mwh"):
+        _at_most(table, column, "storage_mwh")
+        _ignore(table, is_unused & (table[column] > 0), column, reason)
+
+
+def _ignore(table: Table, rows: Flags, column: str, reason: str) -> None:
+    if names := [table.names("unit")[index] for index in np.flatnonzero(rows)]:
+        log.warning(f"{table.source}: ignoring the {column} of {listing(names)}, {reason}.")
 
 
 def _at_most(table: Table, column: str, limit: str) -> None:

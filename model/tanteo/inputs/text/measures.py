@@ -8,6 +8,9 @@ _MONEY = r"(?:eur(?:os?)?|usd|gbp|chf|us\$|money|dollars?|[€$£¥])"
 _PREFIXES = {"k": 1e-3, "m": 1.0, "g": 1e3, "t": 1e6}
 _HOURS = {"h": 1.0, "hr": 1.0, "hrs": 1.0, "hour": 1.0, "hours": 1.0, "horas": 1.0}
 _MINUTES = {"min": 1 / 60, "mins": 1 / 60, "minutes": 1 / 60}
+_TONNES = dict.fromkeys(("t", "ton", "tonne", "tonnes"), 1.0) | {"kg": 1e-3, "g": 1e-6}
+_OF_CARBON = ("", "co2", "co2e", "co2eq", "ofco2")
+_OF_HEAT = ("", "t", "th", "_th", "offuel")
 _SHARES = {"%": 0.01, "pu": 1.0, "p.u.": 1.0, "0-1": 1.0, "0to1": 1.0, "fraction": 1.0, "-": 1.0}
 _FOLDED_MEASURE = re.compile(
     rf"(?:k?{_MONEY}|[kmgt]wh?2?|h|hours?|in|per|start|stop|pct|percent|pu){{1,6}}"
@@ -25,9 +28,14 @@ _MULTIPLE = re.compile(
 )
 _IN_PROSE = re.compile(
     rf"(?<![\w/])(?:[kmc]?{_MONEY}|ct|cents?|[kmgt]wh?|%)"
-    r"(?:(?: ?/ ?| per )(?:[kmgt]wh?|h|hour|min|start))*(?![\w/]| per | /| ?\d)",
+    r"(?:(?: ?/ ?| per )(?:[kmgt]wh?(?:_?th|t)?|h|hour|min|start|t|tonne|gj|mmbtu|therm))*"
+    r"(?![\w/]| per | /| ?\d)",
     re.IGNORECASE,
 )
+
+
+def _ratios(above: dict[str, float], below: dict[str, float]) -> dict[str, float]:
+    return {f"{a}/{b}": top / bottom for a, top in above.items() for b, bottom in below.items()}
 
 
 def _spellings() -> dict[str, dict[str, float]]:
@@ -36,11 +44,10 @@ def _spellings() -> dict[str, dict[str, float]]:
     energy = {f"{prefix}wh": size for prefix, size in _PREFIXES.items()}
     money = {"¤": 1.0, "k¤": 1e3, "m¤": 1e6}
     cents = {"c¤": 0.01, "ct": 0.01, "cent": 0.01, "cents": 0.01}
-    price = {
-        f"{coin}/{name}": worth / size
-        for coin, worth in (money | cents).items()
-        for name, size in energy.items()
-    }
+    price = _ratios(money | cents, energy)
+    heat = {f"{name}{kind}": size for name, size in energy.items() for kind in _OF_HEAT}
+    heat |= {"gj": 1 / 3.6, "mmbtu": 0.29307107, "therm": 0.029307107}
+    mass = {f"{name}{gas}": size for name, size in _TONNES.items() for gas in _OF_CARBON}
     return {
         "MW": power | {f"{name}/h": size for name, size in energy.items()},
         "MWh": energy,
@@ -50,6 +57,9 @@ def _spellings() -> dict[str, dict[str, float]]:
         "money": money | {f"{c}/{e}": a for c, a in money.items() for e in ("start", "stop")},
         "money/h": money | {f"{c}/{hour}": a for c, a in money.items() for hour in _HOURS},
         "money/MWh": price | {"¤": 1.0},
+        "money/MWh of fuel": _ratios(money | cents, heat) | {"¤": 1.0},
+        "money/t": _ratios(money, mass) | {"¤": 1.0},
+        "t/MWh": _ratios(mass, energy | {"mwhe": 1.0}),
         "money/MW²h": dict.fromkeys(("¤/mw2h", "¤/mwh2", "¤/mw2", "¤/mwh/mw", "¤/mw2/h"), 1.0),
         "money/MWh per GW": {
             f"{name}/{p}": a * 1e3 / b for name, a in price.items() for p, b in power.items()

@@ -19,6 +19,12 @@ class Percent(float):
     """A workbook's number that is shown as a percentage: 0.4 for 40%."""
 
 
+class Dated(str):
+    """A workbook's date and time, in a cell whose format shows only its day or its month."""
+
+    shown: str  # 2018-03-01 or 2018-03. Blank if the format hides a part that is not the first
+
+
 class Row(NamedTuple):
     number: int
     cells: list[Cell]

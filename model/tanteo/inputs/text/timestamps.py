@@ -48,6 +48,11 @@ _MONTHS = {
     for names in (
         "jan feb mar apr may jun jul aug sep oct nov dec",
         "ene feb mar abr may jun jul ago sep oct nov dic",
+        "jan fev mar avr mai juin juil aou sep oct nov dec",
+        "jan feb mrz apr mai jun jul aug sep okt nov dez",
+        "gen feb mar apr mag giu lug ago set ott nov dic",
+        "jan fev mar abr mai jun jul ago set out nov dez",
+        "jan feb mrt apr mei jun jul aug sep okt nov dec",
     )
     for number, name in enumerate(names.split(), start=1)
 }
@@ -221,12 +226,22 @@ def _fields(text: str) -> tuple[int, int, int, int, float, bool] | None:
 
 @lru_cache(maxsize=4096)
 def _date(a: str, b: str, c: str) -> tuple[int, int, int, bool] | None:
-    month = int(b) if b.isdigit() else _MONTHS.get(fold(b)[:3], 0)
+    month = month_number(b)
     year, day = (a, c) if len(a) == 4 else (c, a)
     if len(year) not in (2, 4) or not month:
         return None
-    century = 0 if len(year) == 4 else 2000 if int(year) < 70 else 1900
-    return century + int(year), int(day), month, len(a) == 4 or not b.isdigit()
+    return full_year(year), int(day), month, len(a) == 4 or not b.isdigit()
+
+
+def month_number(text: str) -> int:
+    """0 for what is no month's name."""
+    if text.isdecimal():
+        return int(text)
+    return _MONTHS.get(fold(text)[:4]) or _MONTHS.get(fold(text)[:3], 0)
+
+
+def full_year(digits: str) -> int:
+    return int(digits) + (0 if len(digits) == 4 else 2000 if int(digits) < 70 else 1900)
 
 
 @lru_cache(maxsize=4096)

@@ -7,12 +7,13 @@ import warnings
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import lru_cache
 from typing import Any
 
 from tanteo.common.errors import InputError, TanteoError, log
 from tanteo.common.names import listing
 from tanteo.inputs import limits
-from tanteo.inputs.text.sheet import Cell, Percent, Row, Sheet, clean
+from tanteo.inputs.text.sheet import Cell, Dated, Percent, Row, Sheet, clean
 
 UNCALCULATED = "a formula that was saved without its value"
 RECALCULATE = "Open the workbook in a spreadsheet, recalculate it and save it."
@@ -115,10 +116,25 @@ def _value(cell: Any) -> Cell:
         value += dt.timedelta(milliseconds=500)
         if value.date() in _FIRST_DAYS and not _shows_a_date(cell.number_format):
             return f"{24 + value.hour}:{value:%M:%S}"
-        return str(value.isoformat(" ", "seconds"))
+        return _dated(value.isoformat(" ", "seconds"), cell.number_format)
     if isinstance(value, dt.date | dt.time):
         return value.isoformat()
     return clean(str(value))
+
+
+def _dated(text: str, number_format: str) -> str:
+    if not (length := _length_shown(number_format)):
+        return text
+    dated = Dated(text)
+    dated.shown = text[:length] if "-01-01 00:00:00".endswith(text[length:]) else ""
+    return dated
+
+
+@lru_cache(maxsize=256)
+def _length_shown(number_format: str) -> int:
+    """How much of 2018-03-01 a format shows, or 0 if it shows a time of day."""
+    letters = _FORMAT_LITERALS.sub("", number_format).partition(";")[0].lower()
+    return 0 if "h" in letters else 10 if "d" in letters else 7 if "m" in letters else 4
 
 
 def _shows_a_date(number_format: str) -> bool:

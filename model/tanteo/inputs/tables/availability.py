@@ -1,0 +1,44 @@
+"""How much of each unit is there in each step."""
+
+import numpy as np
+
+from tanteo.common.arrays import Array, Floats
+from tanteo.common.names import figure
+from tanteo.inputs.tables.fleet import ROUNDING, Fleet
+from tanteo.inputs.tables.keys import Steps
+from tanteo.inputs.tables.outages import outage_shares
+from tanteo.inputs.tables.series import named_series
+from tanteo.inputs.tables.sources import Tables
+from tanteo.inputs.tables.table import Table, places_in
+
+
+def availability_arrays(fleet: Fleet, tables: Tables, steps: Steps) -> dict[str, Array]:
+    """The unit's own, then its technology's, then its rows or its column, and then its outages."""
+    table, outages = tables["availability"], tables["outages"]
+    capacity = fleet.numbers("capacity_mw", 0)
+    share = np.repeat(fleet.numbers("availability", 1)[:, None], steps.size, axis=1)
+    must_take = np.zeros(share.shape)
+    for series in named_series(table, steps, fleet.names, "a unit", fleet.by_technology):
+        for unit in series.places:
+            share[unit] = series.values("availability", share[unit])
+            if table.spec.has("min_mw"):
+                must_take[unit] = series.values("min_mw", 0.0)
+    if table.spec.has("min_mw") and table["min_mw"].any():
+        _check_floors(table, fleet, capacity)
+    units = outages.look_up("unit", fleet.names, "a unit")
+    for index, picked, part in outage_shares(outages, steps):
+        if (unit := units[index]) >= 0:
+            share[unit, picked] = (
+                part * outages["availability"][index] + (1 - part) * share[unit, picked]
+            )
+    for unit in np.flatnonzero(must_take.any(axis=1)).tolist():
+        must_take[unit] = np.minimum(must_take[unit], share[unit] * capacity[unit])
+    return {"availability": share, "must_take_mw": must_take}
+
+
+def _check_floors(table: Table, fleet: Fleet, capacity: Floats) -> None:
+    units = np.array(places_in(table.names("unit"), fleet.names), int)
+    available, floors = table["availability"] * capacity[units], table["min_mw"]
+    for index in np.flatnonzero((units >= 0) & (floors > available * (1 + ROUNDING))):
+        problem = f"is {figure(floors[index])}, above the {figure(available[index])} MW available."
+        table.fault(index, "min_mw", problem)

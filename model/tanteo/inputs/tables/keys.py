@@ -1,0 +1,143 @@
+"""The steps that the keys of a table's rows pick."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from tanteo.common.arrays import Flags, Floats, Ints
+from tanteo.common.names import listing
+from tanteo.inputs.tables.calendar import Calendar, first_places
+from tanteo.inputs.tables.columns import KEYS
+from tanteo.inputs.tables.table import Table, places_in
+from tanteo.inputs.tables.times import Times, read_times
+from tanteo.inputs.text.spans import Grain
+
+
+class Steps:
+    """A case's steps, as its tables can name them."""
+
+    def __init__(self, data: xr.Dataset) -> None:
+        self.data = data
+        self.size: int = data.sizes["step"]
+        self.hours: Floats = data["hours"].to_numpy()
+        self.labels: list[str] = data["step"].values.tolist()
+        self.is_chronological = "level" not in data.coords
+
+    @cached_property
+    def keys(self) -> dict[str, list[str]]:
+        """Each key that this kind of timeline has, by step."""
+        if self.is_chronological:
+            return {"time": self.labels}
+        coordinates = {"period": "step_period", "subperiod": "subperiod", "level": "level"}
+        return {key: self.data[name].values.tolist() for key, name in coordinates.items()}
+
+    @cached_property
+    def calendar(self) -> Calendar | None:
+        return Calendar.of(self.labels, self.hours) if self.is_chronological else None
+
+    def describe(self, which: Flags) -> str:
+        """The first of these steps, and how many more there are."""
+        first, more = self.labels[which.argmax()], int(which.sum()) - 1
+        rest = f" and {more:,} more step{'s' * (more > 1)}" * (more > 0)
+        return f"{'time' if self.is_chronological else 'period'} {first}{rest}"
+
+
+@dataclass(frozen=True)
+class Picks:
+    """Each row picks a group of steps. A layer is one way to group them, such as by month, and a
+    group's number is its layer's times the number of steps, plus its first step."""
+
+    of_row: Ints  # -1 for none
+    of_step: Ints  # by layer and step
+    is_keyed: Flags  # by row
+    is_outside: Flags  # by row: a sound time, but before or after the case
+
+    def latest(self, rows: Ints) -> Ints:
+        """By step, the last of these rows that picks it, or -1."""
+        last = np.full(self.of_step.size + 1, -1)
+        np.maximum.at(last, self.of_row[rows], rows)
+        return np.asarray(last[self.of_step].max(axis=0))
+
+    @property
+    def layer(self) -> Ints:
+        """By row. On a chronology it is the grain, if the row has a key."""
+        return np.asarray(self.of_row // self.of_step.shape[1])
+
+
+def pick(table: Table, steps: Steps, series: Sequence[Ints]) -> Picks:
+    """A blank key picks all. `series` holds the rows of each unit, or other name."""
+    is_misfit = np.zeros(len(table), bool)
+    for key in KEYS:
+        if key not in steps.keys and (given := table.given(key)).any():
+            usable = listing([own for own in steps.keys if table.spec.has(own)])
+            problem = f"is given, but the demand table has no {key}. Use {usable}."
+            table.fault(int(given.argmax()), key, problem)
+            is_misfit |= given
+    picks = _by_time(table, steps, series) if steps.is_chronological else _by_level(table, steps)
+    picks.of_row[is_misfit] = -1
+    return picks
+
+
+def _by_time(table: Table, steps: Steps, series: Sequence[Ints]) -> Picks:
+    is_keyed, size = table.given("time"), steps.size
+    texts = pd.Index(table.names("time"), object)
+    exact = pd.Index(steps.labels, object).get_indexer(texts) if len(table) else np.zeros(0, int)
+    is_plain = (exact >= 0) == is_keyed
+    is_whole = all(is_keyed[rows].sum() in (0, size) for rows in series)
+    calendar = None if is_plain.all() and is_whole else steps.calendar
+    if calendar:
+        times, layers = read_times(table, calendar, exact, series), calendar.first_steps
+        _refuse_unknown_times(table, times, calendar)
+    else:
+        if not is_plain.all():
+            exact = np.array(table.look_up("time", steps.labels, "a time of the demand table"))
+        times = Times(np.full(len(table), Grain.MOMENT), exact, np.zeros(len(table), bool))
+        layers = np.arange(size)[None]
+    of_step = np.vstack([layers, np.zeros(size, int)]) + size * np.arange(len(layers) + 1)[:, None]
+    of_row = np.where(times.step >= 0, times.grain * size + times.step, -1)
+    return Picks(np.where(is_keyed, of_row, of_step[-1, 0]), of_step, is_keyed, times.is_outside)
+
+
+def _refuse_unknown_times(table: Table, times: Times, calendar: Calendar) -> None:
+    lost = np.flatnonzero(table.given("time") & (times.step < 0) & ~times.is_outside)
+    texts = [table.names("time")[index] for index in lost]
+    times.step[lost] = places_in(texts, calendar.labels)
+    for index, text in zip(lost, texts, strict=True):
+        if times.step[index] < 0:
+            problem = (
+                f"is '{text}', which is not a time of the demand table. Expected the start of a "
+                f"step, such as {calendar.labels[0]}, or a day, a month or a year in which one "
+                "starts, written as 2018-03-01, 2018-03 or 2018."
+            )
+            table.fault(index, "time", problem)
+    times.grain[lost] = Grain.MOMENT
+
+
+def _by_level(table: Table, steps: Steps) -> Picks:
+    keys = list(steps.keys)
+    of_steps, of_rows = [], []
+    for key, by_step in steps.keys.items():
+        codes, known = pd.factorize(np.array(by_step, object))
+        of_steps.append(codes)
+        of_rows.append(table.look_up(key, known.tolist(), f"a {key} of the demand table"))
+    own, named = np.array(of_steps), np.array(of_rows, int)
+    given = np.array([table.given(key) for key in keys])
+    is_known = ((named >= 0) == given).all(axis=0)
+    layers = np.unique(given, axis=1).T if len(table) else np.zeros((1, len(keys)), bool)
+    of_row, of_step = np.full(len(table), -1), np.zeros((len(layers), steps.size), int)
+    for layer, used in enumerate(layers):
+        rows = np.flatnonzero((used == given.T).all(axis=1) & is_known)
+        digits = steps.size ** np.arange(len(keys)) * used
+        codes = digits @ own
+        of_step[layer] = layer * steps.size + first_places(codes, codes)
+        first = first_places(codes, digits @ named[:, rows])
+        of_row[rows] = np.where(first >= 0, layer * steps.size + first, -1)
+        columns = [key for key, is_used in zip(keys, used, strict=True) if is_used]
+        for index in rows[first < 0]:
+            picked = ", ".join(table.names(key)[index] for key in columns)
+            table.fault(index, listing(columns), f"are {picked}, which is not a step.")
+    return Picks(of_row, of_step, np.asarray(given.any(axis=0)), np.zeros(len(table), bool))

@@ -1,0 +1,45 @@
+"""The names that a case's tables have declared so far, by which later tables are recognised."""
+
+from collections import defaultdict
+
+from tanteo.common.names import spelling
+from tanteo.inputs.tables.columns import LEVEL_KEYS
+from tanteo.inputs.tables.declarations import TableSpec
+from tanteo.inputs.tables.table import Table, as_name
+
+_OF_A_UNIT = ("unit", "firm", "technology", "fuel")
+_DECLARED = {
+    "demand": LEVEL_KEYS,
+    "units": _OF_A_UNIT,
+    "hydro": _OF_A_UNIT,
+    "storage": _OF_A_UNIT,
+    "ownership": ("firm",),
+}
+# A unit with no firm is a firm of its own.
+_HEADINGS = {
+    "availability": ("unit", "technology"),
+    "inflows": ("unit",),
+    "contracts": ("firm", "unit"),
+    "fuel_prices": ("fuel",),
+}
+
+
+class Names:
+    """Held as their spellings."""
+
+    def __init__(self) -> None:
+        self._by_column: dict[str, set[str]] = defaultdict(set)
+        self._by_column["technology"] = {"thermal", "hydro", "pumping", "storage"}
+
+    def learn(self, table: Table) -> None:
+        for column in _DECLARED.get(table.spec.name, ()):
+            cells = set(table.cells.get(column, ())) - {""}
+            self._by_column[column] |= {spelling(as_name(cell)) for cell in cells}
+
+    @property
+    def declared(self) -> set[str]:
+        return set().union(*self._by_column.values())
+
+    def heading(self, spec: TableSpec) -> set[str]:
+        """Those that can head a column of this table's wide form."""
+        return set().union(*(self._by_column[column] for column in _HEADINGS.get(spec.name, ())))

@@ -1,0 +1,94 @@
+"""Reservoirs and storage: their sizes, their limits, and the water that flows in."""
+
+import numpy as np
+import pandas as pd
+
+from tanteo.common.arrays import Array, Floats
+from tanteo.common.names import figure
+from tanteo.inputs.tables.fleet import Fleet
+from tanteo.inputs.tables.keys import Steps
+from tanteo.inputs.tables.series import Series, named_series
+from tanteo.inputs.tables.sources import Tables
+from tanteo.inputs.tables.table import Table
+from tanteo.inputs.text.spans import Grain
+
+
+def store_arrays(fleet: Fleet, tables: Tables, steps: Steps) -> dict[str, Array]:
+    size, is_storage = fleet.numbers("storage_mwh", np.nan), fleet.kinds == "storage"
+    initial = _or(fleet.numbers("initial_mwh", np.nan), size / 2)
+    final = _or(fleet.numbers("final_mwh", np.nan), initial)
+    charge = _or(fleet.numbers("charge_mw", np.nan), fleet.numbers("capacity_mw", 0))
+    arrays: dict[str, Array] = {
+        "pump_mw": np.where(is_storage, charge, fleet.numbers("pump_mw", 0)),
+        "efficiency": _or(fleet.numbers("efficiency", 0), 0) * (fleet.kinds != "thermal"),
+        "storage_mwh": size,
+        "initial_mwh": np.where(np.isnan(size), 0.0, initial),
+        "final_mwh": np.where(np.isnan(size), 0.0, final),
+        "cyclic": fleet.numbers("cyclic", 0) == 1,
+        "run_of_river": fleet.numbers("run_of_river", 0),
+    }
+    limits = _level_limits(fleet, tables["reservoirs"], steps, arrays)
+    return arrays | limits | _inflows(fleet, tables["inflows"], steps)
+
+
+def _or(values: Floats, otherwise: Floats | float) -> Floats:
+    return np.where(np.isnan(values), otherwise, values)
+
+
+def _inflows(fleet: Fleet, table: Table, steps: Steps) -> dict[str, Array]:
+    if not len(table):
+        return {}
+    if steps.is_chronological and len(set(table.names("period"))) == 1:
+        table.clear("period")  # a chronology is one period
+    period = pd.factorize(np.array(steps.keys.get("period", [""] * steps.size)))[0]
+    by_period = np.zeros((len(fleet.names), period.max() + 1))
+    rate = np.zeros((len(fleet.names), steps.size))
+    budget = np.zeros(rate.shape, int)
+    for series in named_series(table, steps, fleet.names, "a unit"):
+        [unit], energy = series.places, series.values("energy_mwh", 0.0)
+        if fleet.kinds[unit] != "hydro":
+            series.refuse(fleet.names[unit], "expected one from hydro.")
+        elif steps.is_chronological and series.picks.is_keyed[series.row[series.is_given]].any():
+            rate[unit] = energy / _span_hours(series, steps)
+            budget[unit] = pd.factorize(series.row)[0]
+        else:
+            by_period[unit, period] = energy
+    return {"inflow_mwh": by_period, "inflow_mw": rate, "budget": budget}
+
+
+def _span_hours(series: Series, steps: Steps) -> Floats:
+    """By step, the whole length of the span that its row names. With no key, that is the case."""
+    is_keyed, grain = series.picks.is_keyed[series.row], series.picks.layer[series.row]
+    hours = np.where(is_keyed, steps.hours, steps.hours.sum())
+    for own in np.unique(grain[is_keyed & (grain > Grain.MOMENT)]):
+        assert steps.calendar
+        hours = np.where(is_keyed & (grain == own), steps.calendar.span_hours(own), hours)
+    return hours
+
+
+def _level_limits(
+    fleet: Fleet, table: Table, steps: Steps, arrays: dict[str, Array]
+) -> dict[str, Array]:
+    if not len(table):
+        return {}
+    least = np.zeros((len(fleet.names), steps.size))
+    most = np.full(least.shape, np.inf)
+    periods = steps.keys.get("period")
+    last = periods.index(steps.data["period"].values[-1]) if periods else steps.size - 1
+    for series in named_series(table, steps, fleet.names, "a unit"):
+        [unit] = series.places
+        size, final = arrays["storage_mwh"][unit], arrays["final_mwh"][unit]
+        least[unit], most[unit] = series.values("min_mwh", 0.0), series.values("max_mwh", np.inf)
+        if not fleet.is_given("storage_mwh", unit):
+            series.refuse(fleet.names[unit], "expected one that has a storage_mwh.")
+        for index in np.unique(series.row[least[unit] > size]).tolist():
+            problem = f"is {figure(table['min_mwh'][index])}, above storage_mwh {figure(size)}."
+            table.fault(index, "min_mwh", problem)
+        is_free = arrays["cyclic"][unit] or (periods and fleet.kinds[unit] == "storage")
+        if most[unit, last] < final and not is_free:
+            problem = (
+                f"is {figure(most[unit, last])} at the end of the case, below the unit's final "
+                f"level of {figure(final)} MWh. Raise it, or give a lower final_mwh."
+            )
+            table.fault(series.row[last], "max_mwh", problem)
+    return {"min_level_mwh": least, "max_level_mwh": most}

@@ -1,0 +1,174 @@
+"""What each `time` of a table names on a case's calendar: a step, a day, a month or a year.
+
+A spreadsheet turns 2018-03 into 01/03/2018, and a date into its midnight or the reverse. So the
+times of each unit, fuel or firm are judged together, and any doubt is said.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from tanteo.common.arrays import Array, Flags, Ints
+from tanteo.common.errors import log
+from tanteo.inputs.tables.calendar import Calendar
+from tanteo.inputs.tables.table import Table
+from tanteo.inputs.text.spans import Grain, Spans, floor, parse_spans
+from tanteo.inputs.text.timestamps import DAY, are_months, in_seconds
+
+_HOW_TO_WRITE = "Write a month as 2018-03, a day as 2018-03-01 and a step as 2018-03-01 00:00."
+_READ_AS = {Grain.MOMENT: "single steps", Grain.DAY: "single days", Grain.MONTH: "whole months"}
+
+
+class Times(NamedTuple):
+    """By row."""
+
+    grain: Ints
+    step: Ints  # the first that it names, or -1
+    is_outside: Flags
+
+
+def read_times(table: Table, calendar: Calendar, exact: Ints, series: Sequence[Ints]) -> Times:
+    """`exact` has the step that each row names by its very label, and `series` each name's rows."""
+    texts = np.array(table.names("time"), object)
+    spans = calendar.starts.at(exact)._replace(grain=np.zeros(len(table), int))
+    spans.clock[exact < 0], spans.offset_s[exact < 0] = np.datetime64("NaT", "s"), np.nan
+    if (strange := np.flatnonzero((exact < 0) & (texts != ""))).size:
+        codes, distinct = pd.factorize(texts[strange])
+        read = _in_likelier_order(table, calendar, distinct.tolist()).at(codes)
+        spans.clock[strange], spans.offset_s[strange], spans.grain[strange] = read
+    step = np.where(exact >= 0, exact, calendar.find(spans))
+    doubts: dict[str, int] = {}
+    for rows in series:
+        rows = rows[spans.is_valid[rows]]
+        _restore_midnights(spans, step, rows, calendar)
+        if doubt := _widen(table, spans, rows, exact, calendar):
+            doubts.setdefault(*doubt)
+    for reading, index in doubts.items():
+        log.warning(
+            f"{table.where(index)}: '{texts[index]}' and the times like it are read as {reading}. "
+            f"{_HOW_TO_WRITE}"
+        )
+    is_wider = spans.grain > Grain.MOMENT
+    spans.offset_s[is_wider] = np.nan
+    step[is_wider] = calendar.find(spans.at(is_wider))
+    _take_repeated_hours(step, (exact < 0) & ~is_wider & np.isnan(spans.offset_s), series, calendar)
+    return Times(spans.grain, step, (step < 0) & calendar.is_outside(spans))
+
+
+def _in_likelier_order(table: Table, calendar: Calendar, texts: list[str]) -> Spans:
+    """01/03/2018 is in March or in January: whichever fits the case better."""
+    readings = {order: parse_spans(texts, order) for order in (True, False)}
+    differs = readings[True].clock.view(np.int64) != readings[False].clock.view(np.int64)
+    if not differs.any():
+        return readings[True]
+    fits = {order: _fit(spans, calendar, table) for order, spans in readings.items()}
+    order = max(fits, key=lambda order: (*fits[order], order == calendar.day_first))
+    fit, other = fits[order], fits[not order]
+    is_a_toss = fit == other and calendar.day_first is None
+    if is_a_toss or (other.is_monthly and other.found and not fit.is_monthly):
+        say_order_assumed(table, "time", texts[differs.argmax()], order)
+    return readings[order]
+
+
+def say_order_assumed(table: Table, column: str, text: str, day_first: bool) -> None:
+    log.warning(
+        f"{table.where(table.names(column).index(text))}: '{text}' is read with the "
+        f"{'day' if day_first else 'month'} first, but could be the other way round. Write the "
+        "year first, as in 2018-03-01, or 2018-03 for a month."
+    )
+
+
+class _Fit(NamedTuple):
+    valid: int
+    covers_the_case: bool
+    is_all_found: bool
+    is_monthly: bool
+    found: int
+
+
+def _fit(spans: Spans, calendar: Calendar, table: Table) -> _Fit:
+    dates = spans.is_valid & (spans.grain <= Grain.DAY)
+    dates &= (spans.grain == Grain.DAY) | (table.spec.is_dense and not spans.grain.any())
+    is_monthly = are_months(spans.clock[dates])
+    spans = spans._replace(grain=np.where(dates & is_monthly, Grain.MONTH, spans.grain))
+    step = calendar.find(spans)
+    is_all_found = bool((step >= 0).all())
+    # A few days of January, written the other way round, would cover all January as months.
+    is_credible = not is_monthly or is_all_found or dates.sum() >= 12
+    covers = is_credible and _covered(spans.grain, step, calendar).all()
+    return _Fit(spans.is_valid.sum(), bool(covers), is_all_found, is_monthly, (step >= 0).sum())
+
+
+def _covered(grain: Ints, step: Ints, calendar: Calendar) -> Flags:
+    """By step."""
+    is_named = np.zeros(calendar.first_steps.shape, bool)
+    is_named[grain[step >= 0], step[step >= 0]] = True
+    return np.asarray(np.take_along_axis(is_named, calendar.first_steps, axis=1).any(axis=0))
+
+
+def _restore_midnights(spans: Spans, step: Ints, rows: Ints, calendar: Calendar) -> None:
+    """A date is only its midnight, if the rows go on to name every other step of that day."""
+    rows = rows[step[rows] >= 0]
+    dates, moments = (rows[spans.grain[rows] == grain] for grain in (Grain.DAY, Grain.MOMENT))
+    if dates.size and moments.size:
+        day = calendar.first_steps[Grain.DAY]
+        is_unnamed = ~np.isin(np.arange(day.size), step[moments])
+        is_only_gap = is_unnamed & (np.bincount(day, is_unnamed, day.size) == 1)
+        is_only_gap &= np.bincount(day, minlength=day.size) > 1
+        is_midnight = calendar.starts.clock[step[dates]] == spans.clock[dates]
+        spans.grain[dates[is_midnight & is_only_gap[step[dates]]]] = Grain.MOMENT
+
+
+def _widen(
+    table: Table, spans: Spans, rows: Ints, exact: Ints, calendar: Calendar
+) -> tuple[str, int] | None:
+    """Takes first days for months and midnights for days, where little else can be meant.
+    Returns how doubtful times were read, and the first of them."""
+    dates = rows[spans.grain[rows] == Grain.DAY]
+    rows = dates if dates.size else rows[spans.grain[rows] == Grain.MOMENT]
+    if not rows.size:
+        return None
+    grain, clock = Grain(spans.grain[rows[0]]), np.unique(spans.clock[rows])
+    as_written = _READ_AS[grain], int(rows[0])
+    wider = next((g for g in (Grain.MONTH, Grain.DAY) if (floor(clock, g) == clock).all()), grain)
+    if wider == grain or (wider == Grain.DAY and _are_a_month_apart(clock)):
+        is_doubtful = _looks_monthly(clock) and (calendar.hours < 27 * 24).any()
+        return as_written if is_doubtful else None
+    narrow = spans.at(rows)
+    wide = Spans(narrow.clock, np.full(rows.size, np.nan), np.full(rows.size, wider))
+    before, after = (_covered(own.grain, calendar.find(own), calendar) for own in (narrow, wide))
+    if (before == after).all():
+        return None
+    if clock.size > 1 and (table.spec.is_dense or (grain == Grain.DAY and after.all())):
+        spans.grain[rows] = wider
+        return "whole days" if wider == Grain.DAY else _READ_AS[wider], int(rows[0])
+    is_plain = clock.size == 1 and (wider == Grain.DAY or exact[rows[0]] >= 0)
+    return None if is_plain and not table.spec.is_dense else as_written
+
+
+def _are_a_month_apart(clock: Array) -> bool:
+    days = np.diff(in_seconds(clock)) / DAY
+    return days.size > 1 and bool(((days > 27) & (days < 32)).all())
+
+
+def _looks_monthly(clock: Array) -> bool:
+    """Such as the last days of months, or their first days among a few others."""
+    firsts = clock[floor(clock, Grain.MONTH) == clock]
+    alone = firsts[~np.isin(firsts + np.timedelta64(1, "D"), clock)]
+    is_midnights = (floor(clock, Grain.DAY) == clock).all()
+    return _are_a_month_apart(clock) or bool(is_midnights and _are_a_month_apart(alone))
+
+
+def _take_repeated_hours(
+    step: Ints, is_local: Flags, series: Sequence[Ints], calendar: Calendar
+) -> None:
+    """When the clocks go back, a name's rows for one time take its passes in turn."""
+    clock = calendar.starts.clock
+    repeated = np.flatnonzero(pd.Index(clock).duplicated(keep=False) & calendar.starts.is_valid)
+    is_repeated = is_local & np.isin(step, repeated)
+    for rows in series if is_repeated.any() else ():
+        rows = rows[is_repeated[rows]]
+        for own in [rows[step[rows] == first] for first in np.unique(step[rows])]:
+            step[own] = np.resize(repeated[clock[repeated] == clock[step[own[0]]]], own.size)
