@@ -12,10 +12,10 @@ from tanteo.audit.equilibrium import audit_relaxed, audit_settled
 from tanteo.audit.pricing import audit_commitment, audit_pricing
 from tanteo.audit.real_time import audit_roll
 from tanteo.market.lagrangian import Lagrangian
-from tanteo.market.price_set import PriceSet
 from tanteo.market.profits import all_prices
 from tanteo.market.response.plans import Plans
 from tanteo.market.response.responder import Responder
+from tanteo.methods.pricing.rules import duals
 from tanteo.results.rule_names import WITHOUT_COMMITMENT
 from tanteo.solvers.solver import Solver
 from tests.support.cases import REPOSITORY, TWO_FIRMS, TWO_UNITS, make_case, write_case
@@ -293,9 +293,9 @@ def test_a_best_response_that_returns_the_dispatch_is_caught(monkeypatch):
 @pytest.mark.parametrize("rule", ["restricted", "oneill", "relaxed", "dispatchable"])
 @pytest.mark.parametrize("tables", [TWO_FIRMS, DAY], ids=["levels", "day"])
 def test_prices_multiplied_by_three_are_caught(monkeypatch, rule, tables):
-    case, choose = make_case(**tables), PriceSet.choose
+    case, choose = make_case(**tables), duals.choose_prices
     pool = tanteo.commit(case)
-    monkeypatch.setattr(PriceSet, "choose", lambda *given: 3 * choose(*given))
+    monkeypatch.setattr(duals, "choose_prices", lambda *given: 3 * choose(*given))
     with pytest.raises(AuditError, match="best profit alone|prices give the objective"):
         tanteo.price(case, rule, commitment=pool)
 

@@ -171,7 +171,9 @@ def test_names_are_text_everywhere(page):
     assert "Price (<u>/MWh)" in page.locator("#prices .ytitle").all_text_contents()
     on_firms = hover_labels(page, "#firms .trace:last-child .point:first-child path")
     expect(on_firms).to_contain_text(FIRM)
-    on_dispatch = hover_labels(page, "#dispatch .trace:first-child .point path")
+    on_dispatch = hover_labels(
+        page, "#dispatch figure:first-of-type .trace:first-child .point path"
+    )
     expect(on_dispatch).to_contain_text("2, holiday, <br>")
     expect(on_dispatch).to_contain_text(FUEL)
 

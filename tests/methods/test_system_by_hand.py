@@ -98,13 +98,14 @@ def test_an_empty_battery_cannot_help_first_but_a_cyclic_one_can(cyclic, cost):
 
 
 def test_a_battery_holds_no_more_reserve_than_is_in_it():
-    # Coal has no headroom at 100 MW, so the cell must hold the 20 MW, and charges 25 MWh for it.
+    # Coal has no headroom at 100 MW, so the cell charges 25 MWh to have 20 in store. It may hold
+    # them, or give them and leave Coal the headroom: 155 MWh of Coal.
     case = make_case(
         units="unit,capacity_mw,variable_cost\nCoal,100,10",
         demand=hours(50, 100, reserve_mw=[0, 20]),
         storage="unit,capacity_mw,storage_mwh,efficiency\nCell,40,45,0.8",
     )
-    assert commit(case).cost == approx(1750)
+    assert commit(case).cost == approx(1550)
     with pytest.raises(InfeasibleError, match="short of reserve"):
         commit(case.setting(case.is_hydro, storage_mwh=15))
 

@@ -144,7 +144,7 @@ def _binding_limits(case: Case, found: Solution) -> list[str]:
             causes.append(f"{words} of {listing(units)}")
     for name, dimension, words in (
         ("flow", "line", "limit_mw"),
-        ("reserve", "unit", "max_reserve_mw, or the water,"),
+        ("reserve", "unit", "max_reserve_mw"),
         ("level", "unit", "the limits on the level"),
     ):
         family = found.program.columns[name]
@@ -152,7 +152,8 @@ def _binding_limits(case: Case, found: Solution) -> list[str]:
         if (pushes := is_away & (abs(found.reduced_costs[family.places]) > 1e-9)).any():
             at = np.unique(family.keys[0][pushes])
             is_link = name == "flow" and np.isnan(case["reactance"][at]).all()
-            names = listing(case[dimension][at].tolist())
+            is_water = name == "reserve" and case.is_hydro[at].any()
+            names = listing(case[dimension][at].tolist()) + ", or its water" * bool(is_water)
             causes.append(f"{words} of {'link' if is_link else dimension} {names}")
     return causes
 

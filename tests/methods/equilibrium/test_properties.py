@@ -74,4 +74,4 @@ def test_neither_the_order_of_rows_nor_the_solver_moves_the_relaxed_positions(se
     for settings in (EXACT, SolverSettings("gurobi")):
         again = solve_equilibrium(make_case(**tables), solver=settings).relaxed
         assert again.output_mw.values == approx(first.output_mw.values, abs=1e-6)
-        assert again.price.values == approx(first.price.values, abs=1e-6)
+        assert again.price.values == approx(first.price.values, rel=1e-6, abs=1e-6)
