@@ -1,4 +1,4 @@
-"""The audit's own optimisation problems, written as NumPy rows and handed to SciPy.
+"""The audit's own optimisation problems, written as NumPy rows and handed to HiGHS.
 
     maximise  gain·x − square·x²   subject to rows, bounds and whole numbers
 
@@ -6,14 +6,26 @@ Each square is replaced by tangents, which overstate the profit. So every round 
 bound, and tangents are added where the last answer lay until that bound is met.
 """
 
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
+
+import highspy
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
 from tanteo.common.arrays import Floats, Ints
 
+_BY_ROW, _MAXIMISE = int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMaximize)
 _ROUNDS = 40
 _CLOSE = 1e-8
+_OPTIONS = {
+    "output_flag": False,
+    "threads": 1,
+    "mip_rel_gap": 1e-9,
+    "mip_feasibility_tolerance": 1e-8,
+    "mip_heuristic_run_feasibility_jump": False,  # it would take most of a small problem's time
+}
 
 
 class Programme:
@@ -75,19 +87,31 @@ class Programme:
         return bound, x
 
     def _solved(self) -> tuple[float, Floats]:
-        from scipy.optimize import milp  # slow to import, and most audits need none
-
         gain, lower, upper, _, _, whole = np.hstack(self._columns)
         factors, *at = np.hstack(self._entries)
         matrix = sparse.csr_array((factors, np.array(at, int)), (self._height, self._width))
         matrix.eliminate_zeros()
         low, high = np.hstack(self._limits)
-        rows = matrix, np.fmax(low, -np.inf), np.fmin(high, np.inf)
-        for presolve in (True, False):  # it has called feasible problems infeasible
-            options = {"mip_rel_gap": 1e-9, "presolve": presolve}
-            found = milp(
-                -gain, integrality=whole, bounds=(lower, upper), constraints=rows, options=options
-            )
-            if found.success:
-                return -float(found.mip_dual_bound if whole.any() else found.fun), found.x
-        return np.nan, np.zeros(gain.size)
+        sizes = self._width, self._height, matrix.nnz, _BY_ROW, _MAXIMISE, 0.0
+        limits = lower, upper, np.fmax(low, -np.inf), np.fmin(high, np.inf)
+        rows = matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32), matrix.data
+        model = *sizes, gain, *limits, *rows, whole.astype(np.int32)
+        # HiGHS fixes a thread's number of workers at its first solve, so leave the caller's alone.
+        with ThreadPoolExecutor(1) as pool:
+            found = pool.submit(_maximum, model, whole.any()).result()
+        return found or (np.nan, np.zeros(gain.size))
+
+
+def _maximum(model: tuple[Any, ...], has_integers: bool) -> tuple[float, Floats] | None:
+    """SciPy's own copy of HiGHS would do, but it prints to standard output."""
+    for presolve in ("on", "off"):  # it has called feasible problems infeasible
+        highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
+        for name, value in {**_OPTIONS, "presolve": presolve}.items():
+            highs.setOptionValue(name, value)
+        highs.passModel(*model)
+        highs.run()
+        if highs.getModelStatus() == highspy.HighsModelStatus.kOptimal:
+            info = highs.getInfo()
+            bound = info.mip_dual_bound if has_integers else info.objective_function_value
+            return float(bound), np.array(highs.getSolution().col_value)
+    return None

@@ -29,18 +29,21 @@ class Best:
 
 
 class Lagrangian:
-    """Prices have a row for each bus and a last one for reserve. A unit counts `weight` times."""
+    """Prices have a row for each bus and a last one for reserve. A unit has so many `copies`.
+
+    A block is priced as certain, so its steps count by their hours.
+    """
 
     def __init__(
         self,
         case: Case,
         markup: Floats,
         solver: Solver,
-        weight: Floats | None = None,
+        copies: Floats | None = None,
         leeway: Leeway | None = None,
     ) -> None:
         self.case, self.markup, self.solver = case, markup, solver
-        self.weight = np.ones(case.size("unit")) if weight is None else weight
+        self.copies = np.ones(case.size("unit")) if copies is None else copies
         self._leeway = leeway
 
     @cached_property
@@ -64,7 +67,7 @@ class Lagrangian:
         curve = reserve_surplus(case, reserve, unmet)
         wanted = case["reserve_mw"] + case["reserve_block_mw"].sum(axis=0)
         bill = ((energy * case["demand_mw"]).sum(axis=0) + reserve * wanted) @ hours
-        value = bill - self.weight @ plans.profit - rent - demand - curve
+        value = bill - self.copies @ plans.profit - rent - demand - curve
         return Best(plans, rent, demand, curve, float(value))
 
     @cached_property

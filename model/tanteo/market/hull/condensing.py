@@ -45,5 +45,5 @@ def condensed(whole: Lagrangian) -> Lagrangian:
             is_pooled[:, None], total(case["must_take_mw"]), fleet["must_take_mw"]
         ),
     )
-    weight = np.where(is_pooled, 1.0, np.bincount(group))
-    return Lagrangian(fleet, whole.markup[kept], whole.solver, weight)
+    copies = np.where(is_pooled, 1.0, np.bincount(group))
+    return Lagrangian(fleet, whole.markup[kept], whole.solver, copies)

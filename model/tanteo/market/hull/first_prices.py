@@ -16,7 +16,7 @@ def merit_order_prices(lagrangian: Lagrangian) -> Floats:
     steady_water = inflow_mw(case)
     most = np.where(case.is_hydro[:, None], np.minimum(steady_water, case.max_mw), case.max_mw)
     order = np.argsort(cost, axis=0, kind="stable")
-    supply = np.cumsum(np.take_along_axis(most * lagrangian.weight[:, None], order, 0), axis=0)
+    supply = np.cumsum(np.take_along_axis(most * lagrangian.copies[:, None], order, 0), axis=0)
     marginal = (supply < case["demand_mw"].sum(axis=0)).sum(axis=0).clip(max=len(cost) - 1)
     price = np.take_along_axis(cost, order, 0)[marginal, np.arange(hours.size)]
     return np.vstack([*[np.nan_to_num(price, neginf=0.0)] * case.size("bus"), np.zeros(hours.size)])

@@ -41,9 +41,9 @@ class Master:
     def __init__(self, lagrangian: Lagrangian, prices: Floats, base: Plans) -> None:
         self._lagrangian, case = lagrangian, lagrangian.case
         self.hours = case.timeline.hours
-        is_convex = case.is_always_on & (lagrangian.weight == 1)
+        is_convex = case.is_always_on & (lagrangian.copies == 1)
         self.units, self.convex_units = np.flatnonzero(~is_convex), np.flatnonzero(is_convex)
-        self._copies = lagrangian.weight[self.units]
+        self._copies = lagrangian.copies[self.units]
         self._base_cost, self._base = self._schedules(prices, base)
         self._reduction = presolve(self._convex_part())
         whole_rows = price_rows(self._reduction.whole, case)
