@@ -18,3 +18,14 @@ def from_version_1(data: xr.Dataset) -> xr.Dataset:
     if "water_value" in data:
         added["step_water_value"] = data["water_value"].values[:, Timeline.of(data).period]
     return data.assign(as_variables(added))
+
+
+def scenario_from_version_1(settings: dict[str, Any]) -> dict[str, Any]:
+    """Version 1 could not scale fuel or carbon, or add to a cost."""
+    scale = {"fuel_price": {}, "carbon_price": 1.0}
+    return {"add_cost": {}} | settings | {"scale": settings["scale"] | scale}
+
+
+def config_from_version_1(config: dict[str, Any]) -> dict[str, Any]:
+    scenarios = {name: scenario_from_version_1(own) for name, own in config["scenarios"].items()}
+    return config | {"levels": None, "scenarios": scenarios}

@@ -6,10 +6,11 @@ import xarray as xr
 
 from tanteo.common.errors import InputError
 from tanteo.common.files import whole_file
+from tanteo.results.migration import from_version_1
 from tanteo.system.case import Case
 from tanteo.version import __version__
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 def write_dataset(data: xr.Dataset, path: Path) -> None:
@@ -31,8 +32,8 @@ def read_dataset(path: Path) -> xr.Dataset:
         raise InputError(f"{path} does not exist.") from error
     except (OSError, RuntimeError, ValueError) as error:
         raise InputError(f"{path} is damaged, or is not a NetCDF file.") from error
-    require_known_format(data.attrs.get("format_version"), path)
-    return data
+    version = known_format(data.attrs.get("format_version"), path)
+    return from_version_1(data) if version == 1 else data
 
 
 def read_stored_case(path: Path) -> Case:
@@ -42,11 +43,12 @@ def read_stored_case(path: Path) -> Case:
     return Case(data)
 
 
-def require_known_format(found: object, path: Path) -> None:
+def known_format(found: object, path: Path) -> int:
     if found is None:
         raise InputError(f"{path} has no format version, so tanteo did not write it.")
-    if str(found) != str(FORMAT_VERSION):
+    if str(found) not in map(str, range(1, FORMAT_VERSION + 1)):
         raise InputError(
-            f"{path} has format version {found}, and tanteo {__version__} reads version "
+            f"{path} has format version {found}, and tanteo {__version__} reads versions up to "
             f"{FORMAT_VERSION}. Upgrade tanteo, or run the study again."
         )
+    return int(str(found))

@@ -13,10 +13,11 @@ import xarray as xr
 from tanteo.common.errors import InputError, log
 from tanteo.common.files import whole_file
 from tanteo.common.names import listing
+from tanteo.results.migration import config_from_version_1, scenario_from_version_1
 from tanteo.results.netcdf import (
     FORMAT_VERSION,
+    known_format,
     read_dataset,
-    require_known_format,
 )
 from tanteo.system.case import Case
 from tanteo.system.scaling import scenario_case
@@ -93,7 +94,7 @@ class Study:
         scenario = self.scenarios.get(name.rpartition("/")[0])
         if scenario is None:
             return True
-        recorded = json.loads(data.attrs["settings"])
+        recorded = scenario_from_version_1(json.loads(data.attrs["settings"]))
         wanted = {"solver": self.config["solver"], **scenario}
         # A table's path was recorded as it was found, and not as it was given.
         return all(
@@ -144,8 +145,11 @@ def read_study(folder: str | PathLike[str]) -> Study:
     path = partial if partial.exists() else Path(folder) / CONTENTS
     try:
         contents = json.loads(path.read_text(encoding="utf-8"))
-        require_known_format(contents.get("format_version"), path)
+        version = known_format(contents.get("format_version"), path)
         config, scenarios = contents["config"], contents["scenarios"]
+        if version == 1:
+            config = config_from_version_1(config)
+            scenarios = {name: scenario_from_version_1(own) for name, own in scenarios.items()}
         study = Study(
             Path(folder), config, scenarios, (*contents["failed"],), contents.get("stamps")
         )
