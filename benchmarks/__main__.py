@@ -4,17 +4,19 @@ import argparse
 import tempfile
 from pathlib import Path
 
-from benchmarks import growth, hull, integer, markets, reading
+from benchmarks import growth, hull, integer, markets, reading, year
 
-PARTS = ("reading", "hull", "integer", "markets", *growth.SIZES)
+PARTS = ("reading", "hull", "integer", "markets", "year", *growth.SIZES)
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
 parser.add_argument("parts", nargs="*", help=f"Of {', '.join(PARTS)}. By default, all.")
 parser.add_argument("--data", type=Path, help="A folder of pglib-uc days.")
 parser.add_argument("--peer", type=Path, help="A Python that has Egret, for the hull.")
 parser.add_argument("--cap", type=float, default=40, help="Seconds for each whole-year model.")
+parser.add_argument("--year", type=Path, help="The folder of an hourly year, for that part.")
+parser.add_argument("--no-studies", action="store_true", help="Leave them out of the year's part.")
 given = parser.parse_args()
-parts = given.parts or PARTS
+parts = given.parts or [part for part in PARTS if part != "year" or given.year]
 if unknown := set(parts) - set(PARTS):
     parser.error(f"there is no benchmark {min(unknown)}")
 days = (
@@ -26,6 +28,8 @@ if "hull" in parts and not (days and given.peer):
     parser.error("the hull needs --peer, and --data with pglib-uc files: make benchmark DATA=...")
 if "markets" in parts and not days:
     parser.error("the markets need --data with a pglib-uc file: make benchmark DATA=...")
+if "year" in parts and not (given.year and given.year.is_dir()):
+    parser.error("the year needs --year with the folder of an hourly case")
 
 with tempfile.TemporaryDirectory() as scratch:
     if "reading" in parts:
@@ -36,5 +40,7 @@ with tempfile.TemporaryDirectory() as scratch:
         integer.run(given.cap)
     if "markets" in parts:
         markets.run(days[0], Path(scratch))
+    if "year" in parts:
+        year.run(given.year.resolve(), Path(scratch), not given.no_studies)
     if sizes := [size for size in growth.SIZES if size in parts]:
         growth.run(Path(scratch), sizes)

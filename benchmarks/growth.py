@@ -25,17 +25,26 @@ def _changes(size: str, default: dict[str, Any], scratch: Path) -> tuple[str, di
     return "Ten times the scenarios", {"scenarios": copies}
 
 
+def default_study() -> dict[str, Any]:
+    study: dict[str, Any] = yaml.safe_load((REPOSITORY / "config/config.yaml").read_bytes())
+    return study | {"case": str(SPAIN), "solver": study["solver"] | {"name": "open"}}
+
+
 def run(scratch: Path, sizes: list[str]) -> None:
-    default = yaml.safe_load((REPOSITORY / "config/config.yaml").read_text(encoding="utf-8"))
-    default |= {"case": str(SPAIN), "solver": default["solver"] | {"name": "open"}}
-    studies = [("The default study", {}), *(_changes(size, default, scratch) for size in sizes)]
+    default = default_study()
+    changed = [("The default study", {}), *(_changes(size, default, scratch) for size in sizes)]
+    time_studies({name: default | changes for name, changes in changed}, scratch)
+
+
+def time_studies(studies: dict[str, dict[str, Any]], scratch: Path) -> None:
+    """Each configuration through Snakemake, beside the first."""
     rows, first = [], 0.0
-    for at, (name, changes) in enumerate(studies):
-        (folder := scratch / f"study{at}").mkdir()
-        (folder / "c.yaml").write_text(yaml.safe_dump(default | changes, sort_keys=False))
+    for at, (name, config) in enumerate(studies.items()):
+        (folder := scratch / f"study{at}").mkdir(parents=True)
+        (folder / "c.yaml").write_text(yaml.safe_dump(config, sort_keys=False))
         arguments = ["--snakefile", REPOSITORY / "Snakefile", "--configfile", "c.yaml"]
         done = measure(BIN / "snakemake", *arguments, "--cores", 2, cwd=folder)
-        gap = pd.read_csv(folder / "results/spain/comparison.csv")["gap"].max()
+        gap = pd.read_csv(folder / "results" / config["study"] / "comparison.csv")["gap"].max()
         first = first or done.seconds
         ratio, memory = f"{done.seconds / first:.1f}×", f"{done.megabytes:,.0f}"
         rows.append([name, f"{done.seconds:.0f}", ratio, memory, f"{gap:.0e}"])
