@@ -82,6 +82,7 @@ def configuration_page() -> str:
         "`scenarios.<name>`": schema.Scenario,
         "`scenarios.<name>.scale`": schema.Scale,
         "`demand`": schema.MeteredDemand,
+        "`levels`": schema.Levels,
         "`pricing`": schema.Pricing,
         "`roll`": schema.Roll,
         "`bid`": schema.Bid,

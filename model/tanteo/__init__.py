@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from tanteo.inputs.metered.levels import load_levels as load_levels
     from tanteo.inputs.metered.settings import Metering as Metering
     from tanteo.inputs.read import read_case as read_case
+    from tanteo.inputs.reduce import reduce as reduce
     from tanteo.methods.decentral.bidding import bid as bid
     from tanteo.methods.decentral.exchange import exchange as exchange
     from tanteo.methods.equilibrium.comparison import Equilibrium as Equilibrium
@@ -31,6 +32,7 @@ _HOMES = {
     "read_case": "inputs.read",
     "Metering": "inputs.metered.settings",
     "load_levels": "inputs.metered.levels",
+    "reduce": "inputs.reduce",
     "Equilibrium": "methods.equilibrium.comparison",
     "solve_equilibrium": "methods.equilibrium.comparison",
     "commit": "methods.pricing.api",

@@ -8,12 +8,14 @@ from types import SimpleNamespace
 import pytest
 import xarray as xr
 
+from tanteo import InputError
 from tanteo.results.records import Origin, Records, with_origin
 from tanteo.study import jobs
 from tanteo.study.job import as_job
 from tanteo.study.outdated import is_outdated, renew_check
 from tanteo.study.plan import CHECK, Plan
 from tests.support.cases import TWO_FIRMS, write_case
+from tests.support.hourly import hourly_tables
 from tests.support.studies import lay_out
 
 CASE, RELAXED = "results/s/case.nc", "results/s/base/relaxed.nc"
@@ -110,3 +112,31 @@ def test_a_log_that_cannot_be_written_is_said_plainly(capsys):
     with pytest.raises(SystemExit, match="1"):
         run(jobs.relaxed, RELAXED, CASE, log="case")
     assert "case cannot be written: Is a directory" in capsys.readouterr().err
+
+
+def test_the_case_job_reduces_an_hourly_case():
+    write_case(Path("hours"), **hourly_tables(0))
+    levels = {"shares": {"top": "1/4", "rest": "3/4"}, "periods": "year"}
+    run(jobs.case, CASE, plan=Plan([], {"case": "hours", "levels": levels}))
+    stored = xr.load_dataset(CASE)
+    assert list(stored.step[:2]) == [
+        f"{stored.period[0].item()}, working, {n}" for n in ("top", "rest")
+    ]
+    assert stored.sizes["hour"] == 230
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ({"levels": 0}, "levels.count is 0"),
+        ({"levels": True}, "levels.count is True; expected a whole number"),
+        ({"levels": {"cuont": 3}}, "Did you mean 'count'"),
+        ({"levels": {"count": 3, "shares": {"a": 1}}}, "count or shares, but not both"),
+        ({"levels": 3, "demand": "load.csv"}, "levels or demand"),
+        ({"levels": 3, "roll": {}}, "roll needs the hours"),
+        ({"levels": 3}, "on load levels already"),
+    ],
+)
+def test_levels_that_cannot_be_made_are_refused_before_any_job(keys, message):
+    with pytest.raises(InputError, match=message):
+        Plan([], keys).check()

@@ -9,6 +9,7 @@ from tanteo import InputError
 from tanteo.study.config.schema import Config
 from tanteo.study.config.sweeps import expand
 from tanteo.study.template import examples
+from tanteo.system.costs import variable_cost
 from tanteo.system.scaling import scenario_case
 from tests.support.cases import REPOSITORY, TWO_FIRMS, make_case
 
@@ -86,3 +87,23 @@ def test_the_json_schema_accepts_each_example(example):
 def test_the_json_schema_refuses_what_tanteo_does(scenario):
     with pytest.raises(jsonschema.ValidationError):
         jsonschema.validate({"study": "s", "case": "c", "scenarios": {"a": scenario}}, SCHEMA)
+
+
+def test_fuel_carbon_and_added_costs_sweep():
+    scale = {"fuel_price": {"gas": [1, 2]}, "carbon_price": [3]}
+    found = scenarios(a={"scale": scale, "add_cost": {"coal": [-5, "2,5"], "gas": 1}})
+    assert len(found) == 4
+    scenario = found["a-gas_fuel_price=2-carbon_price=3-coal_add_cost=-5"]
+    case = make_case(
+        units="""
+            unit,technology,capacity_mw,variable_cost,fuel,efficiency,co2_t_per_mwh
+            C,coal,100,4,coal,0.4,1
+            G,gas,100,2,gas,0.5,0.4""",
+        demand="time,demand_mw\n1,50",
+        fuel_prices="fuel,price\ncoal,8\ngas,20",
+        carbon_prices="price\n10",
+    )
+    # Coal: 4 - 5 + 8 / 0.4 + 30. Gas: 2 + 1 + 40 / 0.5 + 30 x 0.4.
+    assert variable_cost(scenario_case(case, scenario))[:2, 0] == approx([49, 95])
+    with pytest.raises(InputError, match="there is no fuel 'gaz'. Did you mean 'gas'"):
+        scenario_case(case, scenarios(a={"scale": {"fuel_price": {"gaz": 2}}})["a"])

@@ -17,7 +17,8 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for name in ("check", "equilibrium", "price", "roll", "exchange", "bid", "levels", "init"):
+_COMMANDS = ("check", "equilibrium", "price", "roll", "exchange", "bid", "levels", "reduce", "init")
+for name in _COMMANDS:
     app.command()(getattr(import_module(f"tanteo.cli.{name}"), name))
 
 

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
-from tanteo.cli import options
+from tanteo.cli import options, reducing
 from tanteo.cli.output import by_step_and_bus, plain, print_json, solvers_of
 from tanteo.common.terminal import print_table
 from tanteo.report.terminal import print_comparison
@@ -26,15 +26,15 @@ def equilibrium(
     penalty_scale: Annotated[
         str, Option(help="Multiplies the penalty by firm and step, in the forms of --theta.")
     ] = "1",
+    levels: reducing.Levels = None,
     voll: options.Voll = None,
     solver: SolverSettings = options.DEFAULTS,
     json: options.Json = False,
 ) -> None:
     """Solve the relaxed and discrete market models, and an auxiliary problem for each penalty."""
-    from tanteo.inputs.read import read_case
     from tanteo.methods.equilibrium.comparison import solve_equilibrium
 
-    case = read_case(path)
+    case = reducing.case_at(path, levels)
     found = solve_equilibrium(
         case,
         options.firm_values(theta, "--theta"),

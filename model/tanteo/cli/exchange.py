@@ -1,6 +1,6 @@
 """`tanteo exchange`"""
 
-from tanteo.cli import options
+from tanteo.cli import options, reducing
 from tanteo.cli.output import plain, print_json, solvers_of
 from tanteo.common.names import rounded
 from tanteo.common.terminal import print_table
@@ -15,15 +15,19 @@ _BY_NAME = ("price", "central_price", "profit", "central_profit")
 def exchange(
     path: options.CasePath,
     theta: options.Theta = "0",
+    levels: reducing.Levels = None,
     voll: options.Voll = None,
     solver: SolverSettings = options.DEFAULTS,
     json: options.Json = False,
 ) -> None:
     """Let units commit themselves, and compare the outcome with the central pool's."""
     import tanteo
+    from tanteo.system.effort import warn_if_long
 
     conjecture = options.firm_values(theta, "--theta")
-    result = tanteo.exchange(tanteo.read_case(path), conjecture, voll=voll, solver=solver)
+    case = reducing.case_at(path, levels)
+    warn_if_long(case)
+    result = tanteo.exchange(case, conjecture, voll=voll, solver=solver)
     if json:
         content = {name: plain(result[name]) for name in (*_FIGURES, *_BY_PERIOD, *_BY_NAME)}
         content |= {"dispatch": plain(result["output_mw"]), "gap": result.attrs["gap"]}

@@ -1,11 +1,11 @@
 """`tanteo levels`"""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 from typer import Argument, Option
 
-from tanteo.cli import options
+from tanteo.cli import options, reducing
 from tanteo.cli.output import print_json
 from tanteo.common.errors import InputError, log
 from tanteo.common.names import figure
@@ -22,15 +22,9 @@ def levels(
     time_zone: Annotated[
         _Text, Option(help="Where the demand is. [default: Europe/Madrid]")
     ] = None,
-    holidays: Annotated[
-        _Text, Option(help="A country, a region (ES-MD), or none. [default: ES]")
-    ] = None,
-    period: Annotated[
-        _Texts, Option(help="month, week, quarter or year; or repeat NAME=12,1,2. [default: month]")
-    ] = None,
-    day_type: Annotated[
-        _Texts, Option(help="Repeat NAME=sat,sun,holiday. [default: working and non-working]")
-    ] = None,
+    holidays: reducing.Holidays = None,
+    period: reducing.Period = None,
+    day_type: reducing.DayType = None,
     level: Annotated[
         _Texts, Option(help="Repeat NAME=SHARE, highest first. [default: 1/6, 1/2 and 1/3]")
     ] = None,
@@ -61,12 +55,7 @@ def levels(
         "file": str(file),
         "series": series,
         "time_zone": time_zone,
-        "holidays": holidays,
-        "periods": period[0]
-        if period and "=" not in "".join(period)
-        else _named(period, "--period"),
-        "day_types": _named(day_type, "--day-type"),
-        "shares": _named(level, "--level"),
+        **reducing.calendar(holidays, period, day_type, level),
         "max_gap_hours": max_gap,
         "day_first": day_first,
         "decimal": decimal,
@@ -102,12 +91,3 @@ def _check_output(output: Path, file: Path) -> None:
         raise InputError(f"--output would overwrite {file}, the readings. Choose another name.")
     if output.suffix.lower() in WORKBOOK_SUFFIXES:
         raise InputError(f"--output writes CSV, not a workbook. Give {output.with_suffix('.csv')}.")
-
-
-def _named(pairs: _Texts, option: str) -> dict[str, Any] | None:
-    if not pairs:
-        return None
-    named = {name.strip(): value for name, _, value in (pair.rpartition("=") for pair in pairs)}
-    if "" in named or len(named) < len(pairs):
-        raise InputError(f"{option} takes NAME=VALUE, with each name once.")
-    return named

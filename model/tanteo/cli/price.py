@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
-from tanteo.cli import options
+from tanteo.cli import options, reducing
 from tanteo.cli.output import plain, print_json, solvers_of
 from tanteo.common.errors import log
 from tanteo.common.names import rounded
@@ -36,20 +36,22 @@ def price(
         float, Option(help="The spare running capacity above which uk-pool is off-peak.")
     ] = SPARE_MW,
     theta: options.Theta = "0",
+    levels: reducing.Levels = None,
     voll: options.Voll = None,
     solver: SolverSettings = options.DEFAULTS,
     json: options.Json = False,
 ) -> None:
     """Price one least-cost commitment under each rule, with profits and uplift."""
-    from tanteo.inputs.read import read_case
     from tanteo.methods.pricing.api import check_rule, offered_terms
     from tanteo.methods.pricing.commitment import solve_commitment
     from tanteo.methods.pricing.outcome import apply_rule
+    from tanteo.system.effort import warn_if_long
 
     rules = list(dict.fromkeys(rule or (WITHOUT_COMMITMENT if prices_only else DEFAULT_RULES)))
     for name in rules:
         check_rule(name, prices_only, spare_mw)
-    case = read_case(path).with_voll(voll)
+    case = reducing.case_at(path, levels).with_voll(voll)
+    warn_if_long(case)
     terms = offered_terms(case, options.firm_values(theta, "--theta"), solver)
     commitment = None if prices_only else solve_commitment(case, terms, solver)
     results = [

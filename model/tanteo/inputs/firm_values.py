@@ -14,9 +14,10 @@ from tanteo.inputs.tables.assemble import by_firm_and_step
 from tanteo.inputs.tables.columns import PENALTY_SCALE, THETA
 from tanteo.inputs.tables.declarations import TableSpec
 from tanteo.inputs.tables.keys import Steps
-from tanteo.inputs.tables.table import read_table
+from tanteo.inputs.tables.table import Table, read_table
 from tanteo.inputs.text.sheet import clean
 from tanteo.system.case import Case
+from tanteo.system.reducing import is_reduced, level_means, original_steps
 
 # One number, a value for each firm (with `default` for the rest), or the path of a table.
 FirmValues = float | Mapping[str, float] | str | PathLike[str]
@@ -38,9 +39,7 @@ def _resolve(case: Case, given: FirmValues, spec: TableSpec, default: float) -> 
     values = np.zeros((case.size("firm"), case.size("step")))
     if isinstance(given, str | PathLike):
         table = read_table(Path(given), spec, faults)
-        values[case.is_strategic] = by_firm_and_step(
-            table, spec.name, firms, Steps(case.data), default
-        )
+        values[case.is_strategic] = _from_table(case, table, firms, default)
     else:
         named = dict(given.items()) if hasattr(given, "items") else {DEFAULT_KEY: given}
         by_name = {clean(str(firm)): value for firm, value in named.items()}
@@ -55,3 +54,11 @@ def _resolve(case: Case, given: FirmValues, spec: TableSpec, default: float) -> 
         values[case.is_strategic] = np.array([by_name.get(firm, rest) for firm in firms])[:, None]
     faults.raise_if_any()
     return values
+
+
+def _from_table(case: Case, table: Table, firms: list[str], default: float) -> Floats:
+    """On a reduced case, a table by time is reduced as any other series."""
+    if not (is_reduced(case) and table.given("time").any()):
+        return by_firm_and_step(table, table.spec.name, firms, Steps(case.data), default)
+    by_hour = by_firm_and_step(table, table.spec.name, firms, Steps(original_steps(case)), default)
+    return level_means(by_hour, case["hour_length"], case["hour_step"])

@@ -21,8 +21,12 @@ def levels(job: Job) -> None:
 def case(job: Job) -> None:
     from tanteo.inputs.read import read_case
 
-    data = read_case(job.settings["case"], demand=job.input.demand or None).data
-    job.store(data, job.settings)
+    read = read_case(job.settings["case"], demand=job.input.demand or None)
+    if job.settings["levels"] is not None:
+        from tanteo.inputs.reduce import reduce
+
+        read = reduce(read, **job.settings["levels"])
+    job.store(read.data, job.settings)
 
 
 @as_job

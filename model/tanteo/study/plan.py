@@ -23,6 +23,7 @@ from tanteo.study.config.schema import Roll
 from tanteo.study.config.sweeps import expand
 from tanteo.study.digests import code_digest, digest
 from tanteo.system.case import Case
+from tanteo.system.effort import warn_if_long
 from tanteo.system.scaling import scenario_case
 
 DEFAULT_CONFIG = Path("config/config.yaml")
@@ -106,9 +107,14 @@ class Plan:
                 with faults.collecting():
                     read_price_paths(self.locate(self.config.bid.prices))
         faults.raise_if_any()
+        warn_if_long(case)
 
     def _trial_case(self) -> Case:
         path, demand = self.locate(self.config.case), self.config.demand
+        if self.config.levels:
+            from tanteo.inputs.reduce import reduce
+
+            return reduce(read_case(path), **self.config.levels.arguments())
         if demand is None:
             return read_case(path)
         from tanteo.inputs.metered.levels import load_levels
@@ -170,7 +176,9 @@ class Plan:
 
     def _case(self) -> dict[str, Any]:
         path, is_metered = self.locate(self.config.case), self.config.demand is not None
-        return {"case": str(path), "is_metered": is_metered, "paths": case_files(path)}
+        levels = self.config.levels
+        own = {"is_metered": is_metered, "levels": levels.arguments() if levels else None}
+        return {"case": str(path), **own, "paths": case_files(path)}
 
     def _solving(self, name: str, *keys: str) -> dict[str, Any]:
         """What every model of a scenario depends on, with these keys besides. Text is a path."""

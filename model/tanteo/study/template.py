@@ -3,7 +3,8 @@
 from pathlib import Path
 
 from tanteo.common.errors import InputError
-from tanteo.common.names import listing, suggestion
+from tanteo.common.names import suggestion
+from tanteo.common.new_files import write_new_files
 
 _PACKAGE = Path(__file__).parent.parent
 # A wheel carries a copy. In a checkout they are the repository's own.
@@ -39,27 +40,7 @@ def examples() -> dict[str, Path]:
 
 def write_study_folder(folder: Path, example: str) -> None:
     """All of it or none of it. A file that is there already is never replaced."""
-    wanted = {folder / name: content for name, content in _files(example).items()}
-    try:
-        clashes = [path for path, content in wanted.items() if _is_in_the_way(path, content)]
-        if clashes:
-            raise InputError(
-                f"Nothing was written, since {listing(list(map(str, clashes)))} would be "
-                "overwritten or cannot be made. Choose a new folder."
-            )
-        for path, content in wanted.items():
-            path.parent.mkdir(parents=True, exist_ok=True)
-            if not path.exists():
-                with path.open("xb") as file:
-                    file.write(content)
-    except OSError as error:
-        raise InputError(f"{error.filename} cannot be written: {error.strerror}.") from error
-
-
-def _is_in_the_way(path: Path, content: bytes) -> bool:
-    if path.exists() or path.is_symlink():
-        return not path.is_file() or path.read_bytes() != content
-    return any(parent.exists() and not parent.is_dir() for parent in path.parents)
+    write_new_files({folder / name: content for name, content in _files(example).items()})
 
 
 def _files(example: str) -> dict[str, bytes]:

@@ -25,7 +25,7 @@ def public_holidays(calendar: str, years: set[int]) -> set[dt.date]:
         log.warning(
             f"The holiday calendar {calendar} has no days in {listing(list(map(str, bare)))}, so "
             "any holiday then counts as an ordinary day of the week. To accept that, give "
-            f"--holidays {NO_HOLIDAYS} (demand.holidays)."
+            f"--holidays {NO_HOLIDAYS} (holidays in a study)."
         )
     return days
 

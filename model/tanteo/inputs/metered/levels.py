@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from tanteo.common.arrays import Array, Floats
+from tanteo.common.arrays import Array, Floats, Ints
 from tanteo.common.errors import log
 from tanteo.common.names import figure
 from tanteo.inputs.metered.clock import HOUR
@@ -23,23 +23,33 @@ def load_levels(path: str | PathLike[str], settings: Metering | None = None) -> 
     settings = settings or Metering()
     load = _cut_at_midnights(read_load(Path(path), settings))
     dates = load.local(load.edges[:-1]).tz_localize(None).normalize()
-    day_of_step, days = pd.factorize(dates)
     hours = np.diff(load.edges) / HOUR
-    period_of_day, periods = pd.factorize(_periods(days, settings, hours.sum()))
-    day_types = list(settings.day_types)
-    stage = (period_of_day * len(day_types) + _day_types(days, settings))[day_of_step]
     rows = [
-        (periods[code // len(day_types)], day_types[code % len(day_types)], *level)
-        for code, steps in sorted(pd.Series(stage).groupby(stage).indices.items())
+        (*stage, *level)
+        for stage, steps in calendar_stages(dates, settings, hours.sum()).items()
         for level in _levels(hours[steps], load.mw[steps], settings)
     ]
     table = pd.DataFrame(rows, columns=["period", "subperiod", "level", "hours", "demand_mw"])
     for period, total in table.groupby("period")["hours"].sum().items():
-        if total < 24 and len(periods) > 1:
+        if total < 24 and table["period"].nunique() > 1:
             log.warning(
                 f"Period {period} has only {figure(total)} h. Is {load.zone} the time zone?"
             )
     return table
+
+
+def calendar_stages(
+    dates: pd.DatetimeIndex, settings: Metering, hours: float
+) -> dict[tuple[str, str], Ints]:
+    """The steps of each period and day type, from each step's date and the hours of them all."""
+    day_of_step, days = pd.factorize(dates)
+    period_of_day, periods = pd.factorize(_periods(days, settings, hours))
+    day_types = list(settings.day_types)
+    stage = (period_of_day * len(day_types) + _day_types(days, settings))[day_of_step]
+    return {
+        (str(periods[code // len(day_types)]), str(day_types[code % len(day_types)])): steps
+        for code, steps in sorted(pd.Series(stage).groupby(stage).indices.items())
+    }
 
 
 def _cut_at_midnights(load: Load) -> Load:

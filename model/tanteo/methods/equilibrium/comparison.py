@@ -15,6 +15,7 @@ from tanteo.methods.equilibrium.relaxed import solve_relaxed
 from tanteo.results.tables import comparison_table
 from tanteo.solvers.settings import SolverSettings
 from tanteo.system.case import Case
+from tanteo.system.effort import warn_if_long
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +50,7 @@ def solve_equilibrium(
     penalty_scales(case, penalty_scale)  # refuse a bad one before any solve
     for penalty in penalties:
         check_penalty(penalty)
+    warn_if_long(case)
     relaxed = solve_relaxed(case, theta, settings)
     return Equilibrium(
         relaxed,

@@ -69,6 +69,7 @@ def _once(names: tuple[str, ...]) -> tuple[str, ...]:
 Name = Annotated[str, AfterValidator(_safe_name)]
 PathText = Annotated[str, Field(min_length=1), AfterValidator(_portable)]
 Amount = Annotated[float, Field(ge=0, allow_inf_nan=False), BeforeValidator(_decimal_comma)]
+Signed = Annotated[float, Field(allow_inf_nan=False), BeforeValidator(_decimal_comma)]
 Positive = Annotated[float, Field(gt=0, allow_inf_nan=False), BeforeValidator(_decimal_comma)]
 ByFirm = Annotated[
     Annotated[Amount, Tag(NUMBER)]
@@ -107,6 +108,10 @@ class Scale(Section):
     """For each technology named, multiplies all its costs."""
     availability: dict[str, Swept[Amount]] = {}
     """For each technology named, multiplies its availability, up to 1."""
+    fuel_price: dict[str, Swept[Amount]] = {}
+    """For each fuel named, multiplies its price."""
+    carbon_price: Swept[Amount] = 1.0
+    """Multiplies the price of carbon."""
 
 
 class Scenario(Section):
@@ -123,6 +128,9 @@ class Scenario(Section):
     """The value of lost load for this scenario, in place of the study's."""
     scale: Scale = Scale()
     """Factors on the case. A list of factors is a sweep."""
+    add_cost: dict[str, Swept[Signed]] = {}
+    """For each technology named, a sum of either sign, in money/MWh, that is added to its cost
+    after any factors. A list of sums is a sweep."""
 
 
 class Solving(Section):
@@ -146,17 +154,20 @@ def _share(value: Any) -> Any:
         raise ValueError("a share such as 0.25, 25% or 1/4") from None
 
 
+def _not_a_flag(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError("a whole number, such as 6")
+    return value
+
+
 def _day(name: str) -> str:
     return next((day for day in DAYS if name.lower().startswith(day)), name)
 
 
-class MeteredDemand(Section):
-    file: PathText
-    """A download of metered demand."""
-    series: str | None = None
-    """The name or id of one series, where the file holds several."""
-    time_zone: str | None = None
-    """Where the demand is. By default `Europe/Madrid`."""
+Shares = dict[str, Annotated[float | str, BeforeValidator(_share)]]
+
+
+class _Calendar(Section):
     holidays: str | None = None
     """A country such as `ES`, which is the default, a region such as `ES-MD`, or `none`."""
     periods: (
@@ -174,7 +185,39 @@ class MeteredDemand(Section):
     ) = None
     """The days of each subperiod, from `mon` to `sun` and `holiday`. By default `working` and
     `non-working`."""
-    shares: dict[str, Annotated[float | str, BeforeValidator(_share)]] | None = None
+
+
+class Levels(_Calendar):
+    count: Annotated[int, Field(ge=1), BeforeValidator(_not_a_flag)] | None = None
+    """How many levels of equal length each period and day type has. By default 6."""
+    shares: Shares | None = None
+    """In place of `count`, each level's name and share of the hours, highest first."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_a_count(cls, given: Any) -> Any:
+        return {"count": given} if isinstance(given, int | float | str) else given
+
+    @model_validator(mode="after")
+    def _count_or_shares(self) -> Self:
+        if self.count and self.shares is not None:
+            raise ValueError("count or shares, but not both")
+        return self
+
+    def arguments(self) -> dict[str, Any]:
+        """For `tanteo.reduce`."""
+        given = self.model_dump(exclude_none=True)
+        return {"levels" if key == "count" else key: value for key, value in given.items()}
+
+
+class MeteredDemand(_Calendar):
+    file: PathText
+    """A download of metered demand."""
+    series: str | None = None
+    """The name or id of one series, where the file holds several."""
+    time_zone: str | None = None
+    """Where the demand is. By default `Europe/Madrid`."""
+    shares: Shares | None = None
     """Each level's share of the hours, highest load first. By default `peak` 1/6, `shoulder` 1/2
     and `off-peak` 1/3."""
     max_gap_hours: Amount | None = None
@@ -224,7 +267,7 @@ class Roll(Section):
 class Bid(Section):
     prices: PathText
     """A table of price paths: `probability`, and then a column for each hour."""
-    variable_cost: Annotated[float, Field(allow_inf_nan=False), BeforeValidator(_decimal_comma)]
+    variable_cost: Signed
     """The bidder's cost for each MWh."""
     fixed_cost: Amount
     """Its cost for each run of consecutive hours."""
@@ -242,6 +285,8 @@ class Config(Section):
     demand: MeteredDemand | None = None
     """Metered demand to make load levels from, in place of the case's demand table: a path, or
     the keys below."""
+    levels: Levels | None = None
+    """Reduces an hourly case to load levels: their count, or the keys below."""
     currency: Annotated[str, Field(min_length=1, max_length=20)] = "EUR"
     """The name of the case's money, for the report."""
     voll: Positive | None = None
@@ -263,12 +308,21 @@ class Config(Section):
             raise ValueError("scenario names that differ by more than capital letters")
         return self
 
+    @model_validator(mode="after")
+    def _levels_stand_alone(self) -> Self:
+        if self.levels and self.demand:
+            raise ValueError("levels or demand, but not both, since each makes the load levels")
+        if self.levels and self.roll:
+            raise ValueError("levels or roll, but not both, since roll needs the hours")
+        return self
+
 
 def json_schema() -> dict[str, Any]:
     """For editors, with the short forms that the sections accept before they are checked."""
     whole = Config.model_json_schema()
     top, sections = whole["properties"], whole["$defs"]
     top["demand"]["anyOf"].append({"type": "string"})
+    top["levels"]["anyOf"].append({"type": "integer", "minimum": 1})
     top["study"]["type"] = ["string", "number"]
     sections["Scenario"]["type"] = ["object", "null"]
     for section, key in (

@@ -21,7 +21,7 @@ def expand(config: Config) -> dict[str, Scenario]:
     folders = set()
     for group, section in config.scenarios.items():
         given = section.model_dump(mode="json") | {"voll": section.voll or config.voll}
-        lists = dict(_lists({key: given[key] for key in ("theta", "scale")}))
+        lists = dict(_lists({key: given[key] for key in ("theta", "scale", "add_cost")}))
         if len(expanded) + math.prod(map(len, lists.values())) > MOST_SCENARIOS:
             raise InputError(f"The sweeps make more than {MOST_SCENARIOS:,} scenarios.")
         for choice in product(*map(enumerate, lists.values())):
@@ -29,7 +29,7 @@ def expand(config: Config) -> dict[str, Scenario]:
             name = group
             for path, (position, value) in zip(lists, choice, strict=True):
                 _put(scenario, path, value)
-                key = " ".join(reversed(path[1:])) or path[0]  # such as `gas cost`
+                key = " ".join(reversed(path[path[0] == "scale" :]))  # such as `gas cost`
                 is_number = isinstance(value, float)
                 scenario["swept"][key] = value if is_number else f"no{position + 1}"
                 shown = f"{value:.12g}" if is_number else scenario["swept"][key]

@@ -1,0 +1,220 @@
+"""A Case as the tables that describe it, without the columns and rows that say nothing."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tanteo.common.arrays import Array, Flags, Floats, Ints
+from tanteo.inputs.series_tables import Keying, coarsest, keyings, long_table, shorter, usual
+from tanteo.inputs.tables.columns import CASE_TABLES
+from tanteo.inputs.tables.keys import Steps
+from tanteo.system.case import Case
+from tanteo.system.reducing import rounded_off
+from tanteo.system.schema import PLAIN_UNIT_COLUMNS
+
+_SPECS = {spec.name: spec for spec in CASE_TABLES}
+
+
+def case_tables(case: Case, is_plain: bool = False) -> dict[str, pd.DataFrame]:
+    """`is_plain` gives long tables only, for names that would be misread as headings."""
+    options = keyings(case)
+    availability = _usual_availability(case)
+
+    def series(name: str, value: str, by_step: Floats, unsaid: float) -> pd.DataFrame:
+        long = long_table(options, {name: case[name]}, {value: by_step}, [unsaid])
+        said = {
+            n: own
+            for n, own in zip(case.names(name), by_step, strict=True)
+            if (own != unsaid).any()
+        }
+        return long if is_plain else shorter(options, long, said)
+
+    carbon = case["carbon_price"]
+    tables = {
+        "demand": _demand(case),
+        **_fleet(case, availability),
+        "availability": _availability(case, options, availability, is_plain),
+        "inflows": _inflows(case, options, is_plain),
+        "reservoirs": _reservoirs(case, options),
+        "fuel_prices": series("fuel", "price", case["fuel_price"], np.nan),
+        "carbon_prices": long_table(
+            options, {}, {"price": carbon[None]}, [np.nan if carbon.any() else 0]
+        ),
+        "contracts": series("firm", "forward_mw", case["forward_mw"], 0.0),
+        "firms": pd.DataFrame({"firm": case["firm"][case["price_taker"]], "price_taker": "yes"}),
+        **_costs(case),
+        **_grid(case, options),
+        "reserve_curve": _reserve_curve(case, options),
+    }
+    return {name: table for name, table in tables.items() if len(table) or name == "units"}
+
+
+def _table(name: str, columns: dict[str, Array], rows: Flags | slice) -> pd.DataFrame:
+    """With those columns that the table has, blank where they hold their defaults."""
+    table = {}
+    for column in _SPECS[name].columns:
+        if column.name in columns:
+            values = pd.Series(columns[column.name][rows])
+            if not column.required:
+                values = values.mask(values == ("" if values.dtype.kind == "O" else column.default))
+            if column.required or values.notna().any():
+                table[column.name] = values
+    return pd.DataFrame(table)
+
+
+def _demand(case: Case) -> pd.DataFrame:
+    buses = np.flatnonzero((case["demand_mw"] != 0).any(axis=1) | case["slope_mw"].any(axis=1))
+    buses = buses if buses.size else np.zeros(1, int)
+    by_step: dict[str, Any] = {**Steps(case.data).keys, "hours": case.timeline.hours}
+    columns = {name: np.repeat(values, buses.size) for name, values in by_step.items()}
+    columns |= {name: case[name][buses].T.ravel() for name in ("demand_mw", "slope_mw")}
+    columns["reserve_mw"] = np.outer(case["reserve_mw"], buses == buses[0]).ravel()
+    if case.size("line"):
+        columns["bus"] = np.tile(case["bus"][buses], case.size("step"))
+    return _table("demand", columns, slice(None))
+
+
+def _fleet(case: Case, availability: Floats) -> dict[str, pd.DataFrame]:
+    owned = case.places("holding_unit", "unit")
+    is_shared = np.bincount(owned, minlength=case.size("unit"))[owned] > 1
+    firm = np.full(case.size("unit"), "", object)
+    firm[owned[~is_shared]] = case["holding_firm"][~is_shared]
+    is_quick = case.timeline.is_chronological & (case["min_up_hours"] <= 1)
+    has_level, initial = np.isfinite(case["storage_mwh"]), case["initial_hours"]
+    stated = (*PLAIN_UNIT_COLUMNS, "unit", "technology", "co2_t_per_mwh", "run_of_river")
+    columns = {name: case[name] for name in (*stated, "pump_mw", "storage_mwh")} | {
+        "firm": firm,
+        "bus": np.where(case.size("line"), case["unit_bus"], ""),
+        "startup_cost": np.where(_has_tiers(case), 0, case["tier_cost"][:, 0]),
+        "must_run": np.where(case["must_run"], "yes", ""),
+        "cyclic": np.where(case["cyclic"], "yes", ""),
+        "fast_start": np.select(
+            [case["fast_start"] == is_quick, case["fast_start"]], ["", "yes"], "no"
+        ),
+        "availability": availability,
+        "initial_hours": np.where(np.isfinite(initial), initial, np.nan),
+        "initial_mw": np.where(initial > 0, case["initial_mw"], np.nan),
+        "fuel": case["unit_fuel"],
+        "efficiency": np.select(
+            [case["unit_fuel"] != "", case.is_hydro & (case["efficiency"] > 0)],
+            [case["fuel_efficiency"], case["efficiency"]],
+            np.nan,
+        ),
+        "charge_mw": case["pump_mw"],
+        **{name: np.where(has_level, case[name], np.nan) for name in ("initial_mwh", "final_mwh")},
+    }
+    kinds = {"units": "thermal", "hydro": "hydro", "storage": "storage"}
+    holdings = {"unit": case["holding_unit"], "firm": case["holding_firm"], "share": case["share"]}
+    return {
+        **{name: _table(name, columns, case["kind"] == kind) for name, kind in kinds.items()},
+        "ownership": _table("ownership", holdings, is_shared),
+    }
+
+
+def _usual_availability(case: Case) -> Floats:
+    """By unit: what the units table says. The other tables have no such column."""
+    found = np.ones(case.size("unit"))
+    for unit in np.flatnonzero(case["kind"] == "thermal"):
+        if (own := usual(case["availability"][[unit]])) is not None:
+            found[unit] = own[0]
+    # An initial output is checked against the minimum at this availability.
+    is_low = (case["initial_hours"] > 0) & (case["initial_mw"] < case["min_mw"] * found)
+    found[is_low] = case["initial_mw"][is_low] / case["min_mw"][is_low]
+    return found
+
+
+def _availability(case: Case, options: list[Keying], own: Floats, is_plain: bool) -> pd.DataFrame:
+    shares, floors = case["availability"], case["must_take_mw"]
+    values = {"availability": shares, "min_mw": floors}
+    long = long_table(options, {"unit": case["unit"]}, values, np.column_stack([own, own * 0]))
+    if floors.any() or long.empty:
+        return long
+    long = long.drop(columns="min_mw")
+    series, varies, units = {}, (shares != own[:, None]).any(axis=1), case.names("unit")
+    for technology in case.technologies:
+        members = np.flatnonzero(case["technology"] == technology)
+        is_alike = varies[members].any() and (shares[members] == shares[members[0]]).all()
+        if is_alike and technology not in units:
+            series[technology] = shares[members[0]]
+        else:
+            series |= {units[unit]: shares[unit] for unit in members if varies[unit]}
+    return long if is_plain else shorter(options, long, series)
+
+
+def _inflows(case: Case, options: list[Keying], is_plain: bool) -> pd.DataFrame:
+    by_period = case["inflow_mwh"][:, case.timeline.period]
+    periods = [keying for keying in options if set(keying.keys) <= {"period"}]
+    long = long_table(periods, {"unit": case["unit"]}, {"energy_mwh": by_period}, [0.0])
+    if not case.timeline.is_chronological:
+        said = {n: own for n, own in zip(case.names("unit"), by_period, strict=True) if own.any()}
+        return long if is_plain else shorter(periods, long, said)
+    timed = np.flatnonzero(case["inflow_mw"].any(axis=1) | case["budget"].any(axis=1))
+    units, rate, budget = case["unit"][timed], case["inflow_mw"][timed], case["budget"][timed]
+    fits = [own for own in options if own.first.size > 1 and (budget == own.group).all()]
+    if timed.size > 1 and fits and long.empty and not is_plain:
+        energy = rounded_off(rate[:, fits[-1].first] * fits[-1].hours)
+        return pd.concat([fits[-1].keys, pd.DataFrame(energy.T, columns=units)], axis=1)
+    rows = [
+        (str(unit), *row)
+        for at, unit in enumerate(units)
+        for row in _budgets(options, rate[at], budget[at])
+    ]
+    return pd.concat([long, pd.DataFrame(rows, columns=["unit", "time", "energy_mwh"])])
+
+
+def _budgets(options: list[Keying], rate: Floats, budget: Ints) -> list[tuple[str, float]]:
+    """Each under the shortest time that covers it. Longer times come first, to be overridden."""
+    rows = []
+    for steps in pd.Series(budget).groupby(budget).indices.values():
+        covers = (at for at, own in enumerate(options) if np.ptp(own.group[steps]) == 0)
+        keying = options[at := max(covers)]
+        group = keying.group[steps[0]]
+        time = keying.keys["time"][group] if "time" in keying.keys else ""
+        rows.append((at, time, float(rounded_off(rate[steps[0]] * keying.hours[group]))))
+    return [row[1:] for row in sorted(rows, key=lambda row: row[0])]
+
+
+def _reservoirs(case: Case, options: list[Keying]) -> pd.DataFrame:
+    by_time = [keying for keying in options if set(keying.keys) <= {"period", "time"}]
+    limits = {"min_mwh": case["min_level_mwh"], "max_mwh": case["max_level_mwh"]}
+    return long_table(by_time, {"unit": case["unit"]}, limits, [0.0, np.inf])
+
+
+def _has_tiers(case: Case) -> Flags:
+    return np.asarray(np.isfinite(case["tier_hours"][:, 1:]).any(axis=1))
+
+
+def _costs(case: Case) -> dict[str, pd.DataFrame]:
+    def rows(name: str, is_given: Flags, **columns: Floats) -> pd.DataFrame:
+        units = np.broadcast_to(case["unit"][:, None], is_given.shape)
+        return _table(name, {"unit": units, **columns}, is_given)
+
+    size, cost, hours = case["block_mw"], case["block_cost"], case["tier_hours"]
+    is_tier = np.isfinite(hours) & _has_tiers(case)[:, None]
+    return {
+        "cost_blocks": rows("cost_blocks", (size > 0) | (cost != 0), size_mw=size, cost=cost),
+        "startup_costs": rows("startup_costs", is_tier, hours_off=hours, cost=case["tier_cost"]),
+    }
+
+
+def _grid(case: Case, options: list[Keying]) -> dict[str, pd.DataFrame]:
+    is_link = np.isnan(case["reactance"])
+    lines = {column.name: case[column.name] for column in _SPECS["lines"].columns}
+    ends = {name: lines[name][is_link] for name in ("from_bus", "to_bus")}
+    limits = {"limit_mw": case["link_mw"][is_link], "reverse_mw": case["link_reverse_mw"][is_link]}
+    rights = {name: case[f"right_{name}"] for name in ("holder", "from_bus", "to_bus")}
+    return {
+        "lines": _table("lines", lines, ~is_link),
+        "links": long_table(options, {"link": case["line"][is_link], **ends}, limits, [np.nan]),
+        "rights": _table("rights", rights | {"size_mw": case["right_mw"]}, slice(None)),
+    }
+
+
+def _reserve_curve(case: Case, options: list[Keying]) -> pd.DataFrame:
+    curves = np.array([case["reserve_block_mw"], case["reserve_block_value"]])
+    keying = coarsest(options, curves)
+    size, value = curves[..., keying.first].transpose(0, 2, 1)
+    is_given = (size > 0) | (value > 0)
+    keys = keying.keys.iloc[is_given.nonzero()[0]]
+    return keys.assign(size_mw=size[is_given], value=value[is_given])

@@ -1,0 +1,98 @@
+"""A Case to a folder of tables that reads back as the same Case."""
+
+from decimal import Decimal
+from os import PathLike
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+import pandas as pd
+
+from tanteo.common.arrays import Array
+from tanteo.common.errors import InputError, log
+from tanteo.common.files import write_csv
+from tanteo.common.messages import quietly
+from tanteo.common.names import fold, listing
+from tanteo.common.new_files import write_new_files
+from tanteo.inputs.case_tables import case_tables
+from tanteo.inputs.read import read_case
+from tanteo.inputs.tables.columns import CASE_TABLES, LEVEL_KEYS
+from tanteo.inputs.tables.keys import Steps
+from tanteo.inputs.tables.sources import case_files
+from tanteo.system.case import Case
+from tanteo.system.reducing import is_reduced
+from tanteo.system.schema import VARIABLES
+
+HOUR_MAP = "map/hours.csv"  # reading a case passes over its folders
+
+
+def write_case(case: Case, folder: str | PathLike[str]) -> None:
+    """All of it or none of it, and never over a user's file.
+
+    The tables are read back first. A warning names anything that they cannot hold.
+    """
+    folder = Path(folder)
+    if case.is_shedding.any():
+        raise InputError("A case's tables hold no lost load. Write the case from before with_voll.")
+    try:
+        files, lost = _tried(case, is_plain=False)
+    except InputError:
+        files, lost = {}, []
+    if lost or not files:
+        files, lost = _tried(case, is_plain=True)
+    _refuse_other_tables(folder, files)
+    write_new_files({folder / name: content for name, content in files.items()})
+    if lost:
+        log.warning(f"{folder}: tables cannot hold the case's {listing(lost)} as it is.")
+
+
+def _tried(case: Case, is_plain: bool) -> tuple[dict[str, bytes], list[str]]:
+    """Each file's content, and the variables that come back changed."""
+    tables = {f"{name}.csv": table for name, table in case_tables(case, is_plain).items()}
+    if is_reduced(case):
+        tables[HOUR_MAP] = _hour_map(case)
+    with TemporaryDirectory() as scratch, quietly():
+        for name, table in tables.items():
+            write_csv(table.map(_cell), Path(scratch, name))
+        read = read_case(scratch)
+        files = {name: Path(scratch, name).read_bytes() for name in tables}
+    names = ("unit", "firm", "bus", "line", "fuel", "step", "hours", *VARIABLES)
+    return files, [name for name in names if not _is_same(case[name], read[name])]
+
+
+def _cell(value: object) -> object:
+    """A number with the digits that it needs and no more: 342, and not 342.0."""
+    if not isinstance(value, float):
+        return value
+    if not np.isfinite(value):
+        return "" if np.isnan(value) else str(value)
+    return Decimal(repr(float(value) + 0.0).removesuffix(".0"))
+
+
+def _is_same(written: Array, read: Array) -> bool:
+    if written.shape != read.shape or written.dtype.kind != "f":
+        return np.array_equal(written, read)
+    return np.allclose(written, read, rtol=1e-11, atol=1e-11, equal_nan=True)
+
+
+def _hour_map(case: Case) -> pd.DataFrame:
+    keys, step = Steps(case.data).keys, case["hour_step"]
+    return pd.DataFrame(
+        {
+            "time": case["hour_label"],
+            "hours": case["hour_length"],
+            **{key: np.array(keys[key])[step] for key in LEVEL_KEYS},
+            "demand_mw": case["hour_demand_mw"],
+            "net_demand_mw": case["hour_net_demand_mw"].round(6),
+        }
+    )
+
+
+def _refuse_other_tables(folder: Path, files: dict[str, bytes]) -> None:
+    known = {fold(spec.name) for spec in CASE_TABLES}
+    there = [file.name for file in case_files(folder)] if folder.is_dir() else []
+    if others := [n for n in there if n not in files and fold(n.partition(".")[0]) in known]:
+        raise InputError(
+            f"Nothing was written, since {folder} has {listing(others)}, which would be read as "
+            "part of the case. Choose a new folder."
+        )

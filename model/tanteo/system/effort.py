@@ -1,0 +1,23 @@
+"""What a long chronology will cost to solve, said before any solver starts."""
+
+from tanteo.common.errors import log
+from tanteo.common.names import counted
+from tanteo.system.case import Case
+
+LONG_STEPS = 1000
+# The relaxed model of a week of hours with 84 thermal units took 57 s.
+_SECONDS_FOR_A_UNIT_AND_STEP = 57 / (84 * 168)
+
+
+def warn_if_long(case: Case) -> None:
+    steps, units = case.size("step"), case.size("unit")
+    if not case.timeline.is_chronological or steps < LONG_STEPS:
+        return
+    minutes = max(round(steps * units * _SECONDS_FOR_A_UNIT_AND_STEP / 60), 1)
+    log.warning(
+        f"The case is a chronology of {steps:,} steps with {counted(units, 'unit')}, and is solved "
+        f"as one model. In proportion to a measured week, the relaxed model alone takes "
+        f"{counted(minutes, 'minute')}. It grows faster than that, and each integer model takes "
+        "longer, so time or memory may run out. Load levels take seconds: give --levels 6, "
+        "`levels: 6` in a study, or tanteo.reduce(case) in Python."
+    )

@@ -1,0 +1,136 @@
+"""A chronology reduced to load levels.
+
+The hours of each period and day type are ranked by demand less the capacity available from thermal
+units, wind and sun, and cut into levels. Each series x becomes Σ h·x / Σ h over a level's hours, so
+every energy is kept. The reduced case keeps the map from hour to level, on the dimension `hour`.
+"""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import xarray as xr
+
+from tanteo.common.arrays import Array, Flags, Floats, Ints
+from tanteo.system.case import Case
+from tanteo.system.inflows import inflow_mw
+from tanteo.system.schema import RAMPS, VARIABLES, make_dataset
+from tanteo.system.timeline import chronological_steps, level_steps
+
+# A period and a day type, with the places of their hours in the chronology.
+Stages = Mapping[tuple[str, str], Ints]
+
+_OF_THE_LAST_HOUR = ("min_level_mwh", "max_level_mwh")
+_OF_A_CHRONOLOGY = (
+    *RAMPS,
+    *("shutdown_headroom_mw", "min_up_hours", "min_down_hours", "tier_hours", "tier_cost"),
+    *("initial_hours", "initial_mw", "initial_reserve_mw", "initial_floor_mw"),
+    *("initial_ceiling_mw", "inflow_mw", "budget", "water_reserve_mw"),
+)
+_DIGITS = 12
+
+
+def reduced(case: Case, stages: Stages, levels: int | Mapping[str, float]) -> Case:
+    """`levels` is a count, or each level's share of the hours, highest first."""
+    hours, demand = case.timeline.hours, case["demand_mw"].sum(axis=0)
+    net_demand = demand - case.max_mw[case["kind"] == "thermal"].sum(axis=0)
+    keys: list[tuple[str, str, str]] = []
+    step = np.empty(hours.size, int)
+    for stage, own in stages.items():
+        ranked = own[np.argsort(-net_demand[own], kind="stable")]
+        for name, members in _cut(ranked, hours[ranked], levels).items():
+            step[members] = len(keys)
+            keys.append((*stage, name))
+    steps = level_steps(keys, rounded_off(np.bincount(step, hours)))
+    labels = {name: case.names(name) for name in ("unit", "firm", "bus", "line", "fuel")}
+    data = make_dataset(steps, labels, _arrays(case, steps, step))
+    return Case(
+        data.assign(
+            hour_label=("hour", np.array(case.names("step"))),
+            hour_length=("hour", hours, {"units": "h"}),
+            hour_step=("hour", step),
+            hour_demand_mw=("hour", demand, {"units": "MW"}),
+            hour_net_demand_mw=("hour", net_demand, {"units": "MW"}),
+        )
+    )
+
+
+def is_reduced(case: Case) -> bool:
+    return "hour_step" in case.data
+
+
+def original_steps(case: Case) -> xr.Dataset:
+    """The timeline that a reduced case came from."""
+    return chronological_steps(case.names("hour_label"), case["hour_length"])
+
+
+def level_means(by_hour: Floats, hours: Floats, step: Ints) -> Floats:
+    """Over the last axis. What is constant within a level stays exactly as it is."""
+    order = np.argsort(step, kind="stable")
+    firsts = np.flatnonzero(np.diff(step[order], prepend=-1))
+    values = by_hour[..., order]
+    least, most = (own.reduceat(values, firsts, axis=-1) for own in (np.minimum, np.maximum))
+    values *= hours[order]
+    means = np.add.reduceat(values, firsts, axis=-1) / np.bincount(step, hours)
+    varies = least < most
+    means[varies] = rounded_off(means[varies])
+    return np.asarray(means.clip(least, most))
+
+
+def loses_dynamics(case: Case) -> Flags:
+    """By unit: whether it has minimum times, ramps, an initial state or start-up tiers."""
+    limits = np.isfinite([case[name] for name in (*RAMPS, "initial_hours")]).any(axis=0)
+    times = (case["min_up_hours"] > 0) | (case["min_down_hours"] > 0)
+    return np.asarray(limits | times | np.isfinite(case["tier_hours"][:, 1:]).any(axis=1))
+
+
+def _cut(ranked: Ints, hours: Floats, levels: int | Mapping[str, float]) -> dict[str, Ints]:
+    """Levels of whole steps, none of them empty, each as near to its share as they allow."""
+    count = min(levels if isinstance(levels, int) else len(levels), ranked.size)
+    shares = {str(at + 1): 1.0 for at in range(count)} if isinstance(levels, int) else levels
+    if isinstance(levels, int) and np.allclose(hours, hours[0]):
+        return dict(zip(shares, np.array_split(ranked, count), strict=True))
+    wanted = np.cumsum(list(shares.values())) / sum(shares.values()) * hours.sum()
+    nearest = np.searchsorted(hours.cumsum() - hours / 2, wanted[: count - 1], "right")
+    needed = np.arange(1, count)  # a step for each level before the cut
+    cuts = needed + np.maximum.accumulate((nearest - needed).clip(0, ranked.size - count))
+    return dict(zip(shares, np.split(ranked, cuts), strict=False))
+
+
+def _arrays(case: Case, steps: xr.Dataset, step: Ints) -> dict[str, Array]:
+    hours, periods = case.timeline.hours, steps["period"].values.tolist()
+    place = {name: at for at, name in enumerate(periods)}
+    period = np.array([place[name] for name in steps["step_period"].values])
+    last_hour = np.zeros(len(periods), int)
+    np.maximum.at(last_hour, period[step], np.arange(step.size))
+    arrays: dict[str, Array] = {}
+    for name, variable in VARIABLES.items():
+        if name in _OF_THE_LAST_HOUR:
+            arrays[name] = case[name][:, last_hour[period]]
+        elif name not in _OF_A_CHRONOLOGY:
+            by_step = "step" in variable.dimensions
+            arrays[name] = level_means(case[name], hours, step) if by_step else case[name]
+    inflow = np.zeros((case.size("unit"), len(periods)))
+    for unit, mw in zip(np.flatnonzero(case.is_hydro), inflow_mw(case)[case.is_hydro], strict=True):
+        inflow[unit] = rounded_off(np.bincount(period[step], mw * hours))
+    return arrays | {
+        "inflow_mwh": inflow,
+        "tier_cost": case.cold_start_cost[:, None],
+        **_reserve_curve(case, arrays["reserve_block_mw"], step),
+    }
+
+
+def _reserve_curve(case: Case, size: Floats, step: Ints) -> dict[str, Array]:
+    """A block's value is the mean over its MWh, so that the curve's whole worth is kept."""
+    worth = case["reserve_block_mw"] * case["reserve_block_value"]
+    value = rounded_off(level_means(worth, case.timeline.hours, step) / np.where(size > 0, size, 1))
+    order = np.lexsort((size, -value, size == 0), axis=0)[: (size > 0).sum(axis=0).max()]
+    return {
+        "reserve_block_mw": np.take_along_axis(size, order, axis=0),
+        "reserve_block_value": np.take_along_axis(value, order, axis=0),
+    }
+
+
+def rounded_off(values: Array) -> Floats:
+    """Without the last digits of a sum or a mean, which are noise and would fill the tables."""
+    flat: Sequence[float] = values.ravel().tolist()
+    return np.reshape([float(f"{value:.{_DIGITS}g}") for value in flat], values.shape)

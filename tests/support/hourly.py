@@ -1,0 +1,55 @@
+"""Seeded hourly systems that use every table."""
+
+import numpy as np
+import pandas as pd
+
+
+def hourly_tables(seed):
+    """Some days across the end of a month, and in March a change of the clocks."""
+    rng = np.random.default_rng([seed, 3])
+    start = rng.choice(["2018-03-23", "2019-12-27", "2020-02-25"])
+    hours = rng.choice([[1.0], [2.0], [0.5, 1, 3]][seed % 3], 230)
+    times = pd.Timestamp(start, tz="Europe/Madrid") + pd.to_timedelta(hours.cumsum() - hours, "h")
+    time = [moment.isoformat(" ", "minutes") for moment in times]
+    days, months = (list(dict.fromkeys(label[:size] for label in time)) for size in (10, 7))
+
+    def by(keys, low, high, *columns):
+        values = {name: rng.uniform(low, high, len(keys)).round(2) for name in columns}
+        return pd.DataFrame({"time": keys, **values})
+
+    north = by(time, 100, 400, "demand_mw").assign(bus="N", hours=hours)
+    south = by(time, 0, 90, "demand_mw", "reserve_mw").assign(bus="S", hours=hours, slope_mw=0.1)
+    inflows = [
+        by(months, 1e3, 9e3, "energy_mwh").assign(unit="Lake"),
+        by(months, 1e3, 9e3, "energy_mwh").assign(unit="River"),
+        by(days[1 : 2 + seed % 4], 0, 300, "energy_mwh").assign(unit="River"),
+    ]
+    return {
+        "demand": pd.concat([north, south]),
+        "units": """
+            unit,firm,technology,bus,capacity_mw,min_mw,fuel,efficiency,co2_t_per_mwh,startup_cost
+            Coal,A,coal,N,300,100,coal,0.35,0.95,4000
+            Gas,B,gas,N,500,0,gas,0.55,0.37,900
+            Peaker,B,gas,S,200,0,gas,0.3,0.6,0
+            Wind 1,C,wind,N,150,0,,,,
+            Wind 2,C,wind,S,50,0,,,,""",
+        "hydro": """
+            unit,firm,bus,capacity_mw,storage_mwh,run_of_river,pump_mw,efficiency
+            Lake,A,N,80,20000,0.2,30,0.7
+            River,B,S,40,,0.5,,""",
+        "storage": "unit,firm,bus,capacity_mw,storage_mwh,efficiency,cyclic\nCell,C,S,20,80,0.9,1",
+        "inflows": pd.concat(inflows[: 2 + seed % 2]),
+        "reservoirs": by(days, 0, 5000, "min_mwh").assign(unit="Lake", max_mwh=19000),
+        "fuel_prices": by(days, 8, 30, "coal", "gas"),
+        "carbon_prices": by(months, 5, 25, "price"),
+        "availability": by(time, 0, 1, "wind"),
+        "outages": f"unit,from,until\nCoal,{days[2]},{days[3]}",
+        "contracts": by(days, 0, 100, "A", "B"),
+        "ownership": "unit,firm,share\nGas,A,0.25\nGas,B,0.75",
+        "firms": "firm,price_taker\nC,yes",
+        "links": by(days, 50, 100, "limit_mw").assign(link="L", from_bus="N", to_bus="S"),
+        "reserve_curve": pd.concat(
+            [by(own, 1, 40, "size_mw", "value") for own in (days[1:], days[3:])]
+        ),
+        "rights": "holder,from_bus,to_bus,size_mw\nA,N,S,10",
+    }
