@@ -12,6 +12,7 @@ from tanteo.audit.equilibrium import audit_relaxed, audit_settled
 from tanteo.audit.pricing import audit_commitment, audit_pricing
 from tanteo.audit.real_time import audit_roll
 from tanteo.market.lagrangian import Lagrangian
+from tanteo.market.offers import Quote
 from tanteo.market.profits import all_prices
 from tanteo.market.response.plans import Plans
 from tanteo.market.response.responder import Responder
@@ -293,9 +294,9 @@ def test_a_best_response_that_returns_the_dispatch_is_caught(monkeypatch):
 @pytest.mark.parametrize("rule", ["restricted", "oneill", "relaxed", "dispatchable"])
 @pytest.mark.parametrize("tables", [TWO_FIRMS, DAY], ids=["levels", "day"])
 def test_prices_multiplied_by_three_are_caught(monkeypatch, rule, tables):
-    case, choose = make_case(**tables), duals.choose_prices
+    case = make_case(**tables)
     pool = tanteo.commit(case)
-    monkeypatch.setattr(duals, "choose_prices", lambda *given: 3 * choose(*given))
+    monkeypatch.setattr(duals, "Quote", lambda prices, *rest: Quote(3 * prices, *rest))
     with pytest.raises(AuditError, match="best profit alone|prices give the objective"):
         tanteo.price(case, rule, commitment=pool)
 

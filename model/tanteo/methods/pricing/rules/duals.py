@@ -12,8 +12,9 @@ def quote_from_duals(market: Market, block: Block, program: Program | None = Non
     with explaining(block, solver):
         solution = solver.convex((program or block.program).relaxed())
     alternatives = optimal_prices(case, solution, solver)
-    prices = choose_prices(alternatives, market.preferred_prices)
-    return Quote(prices, solution.objective, alternatives)
+    if not alternatives.is_unique.all():  # that is asked anyway, and is far quicker than choosing
+        choose_prices(alternatives, market.preferred_prices)
+    return Quote(alternatives.current, solution.objective, alternatives)
 
 
 def with_commitment(market: Market, block: Block) -> Block:
