@@ -6,6 +6,7 @@ from pathlib import Path
 
 from pydantic import BaseModel
 
+from tanteo.common.names import listing
 from tanteo.inputs import limits
 from tanteo.inputs.tables.columns import CASE_TABLES, KEYS, PENALTY_SCALE, THETA
 from tanteo.inputs.tables.declarations import Column, Kind, TableSpec
@@ -14,6 +15,58 @@ from tanteo.study.config import schema
 
 DOCS = Path(__file__).parent
 NOTICE = "<!-- Written by `make docs`. Edit the declarations in the package, not this file. -->"
+
+KEYS_AND_FORMS = """\
+## Keys
+
+The *keys* say which steps a row is for: `period`, `subperiod` and `level` on load levels, or `time`
+on a chronology. A key that is absent or blank means all. A later row overrides the whole of an
+earlier one, so put the general rows first.
+
+## Days, months and years
+
+Where the demand table has timestamps, `time` can name more than one step. It is read on the clock
+of those timestamps, and a step belongs to the day in which it starts.
+
+| `time` | Names | Also written |
+| --- | --- | --- |
+| `2018-03-25 14:00` | The step that starts then | With an offset, or as `25/03/2018 14:00` |
+| `2018-03-25` | A day | `25/03/2018`, `25-Mar-18`, or a cell formatted as a date |
+| `2018-03` | A month | `Mar-18`, `March 2018`, `03/2018`, or a cell formatted as a month |
+| `2018` | A year | |
+
+Spreadsheets rewrite these, so each name's times are judged together:
+
+- In wide tables, prices and inflows, times that are all firsts of months are months, and times that
+  are all at 00:00 are days. Both get a warning.
+- In other tables, such times are read as written, with a warning. But dates that are the firsts of
+  all the case's months are months there too.
+- A date is only its first step, if other rows name every later step of that day.
+- `01/03/2018` has two readings, and the one that fits the case is taken. If both fit, the order is
+  the demand table's, or else day first, with a warning.
+
+One row alone is never taken for more than it says. A row before or after the case is ignored with a
+warning if that name's other dated rows cover every step, and is refused if they do not. A day or a
+month is an hour shorter or longer where the demand table shows a change of the clocks.
+
+## Wide tables
+
+The tables {wide} can also be *wide*: the keys, and then a
+column for each name.
+
+```
+time,wind,Almaraz 1 (%)
+2018-01,0.31,99
+2018-02,0.28,97
+2018-02-14,,0
+```
+
+- A heading in `availability` may be a technology, which stands for all its units. A unit's own
+  heading beats it.
+- A blank cell says nothing, but each column must cover every step. Long tables may be sparse.
+- A unit of measure goes in a heading, in the row below it, or in a title for all the columns.
+- A column of notes or totals, or a fuel that no unit burns, is ignored with a warning. Any other
+  unknown heading is refused."""
 
 
 def _table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
@@ -36,7 +89,8 @@ def _spec(spec: TableSpec) -> str:
     rows = [_column(c) for c in spec.columns if not (has_keys and c.name in KEYS)]
     rows += [["keys", "text", "", "all", "The steps that the row is for."]] * has_keys
     table = _table(["Column", "Values", "Unit", "If blank", "Meaning"], rows)
-    return f"## {spec.name}\n\n{spec.meaning}\n\n{table}"
+    wide = f" Its [wide form](#wide-tables) holds `{spec.wide}`." * bool(spec.wide)
+    return f"## {spec.name}\n\n{spec.meaning}{wide}\n\n{table}"
 
 
 def tables_page() -> str:
@@ -58,8 +112,7 @@ def tables_page() -> str:
         "A case is a folder with a file for each table, or one workbook with a sheet for each. "
         "Only `demand` and `units` are required. [Your own system](own-system.md) lists the forms "
         "that a file can take.",
-        "The *keys* are the columns `period`, `subperiod` and `level`, or `time`. A key that is "
-        "absent or blank means all, and a later row overrides an earlier one.",
+        KEYS_AND_FORMS.format(wide=listing([f"`{s.name}`" for s in CASE_TABLES if s.wide])),
         *map(_spec, (*CASE_TABLES, THETA, PENALTY_SCALE)),
         "## Limits",
         "Past any of these the input is refused at once.",

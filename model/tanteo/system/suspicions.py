@@ -65,6 +65,7 @@ def _hours(case: Case) -> Iterator[str]:
 
 
 def _water(case: Case) -> Iterator[str]:
+    case = case.only(case.is_hydro)
     usable = by_span(spans(case), case.max_mw * case.timeline.hours)
     spilt = (span_inflow(case) - usable) * ~has_level(case)[:, None]
     if (spills := (spilt > 1e-6 * (1 + usable)).any(axis=1)).any():
@@ -118,7 +119,9 @@ def _lookalikes(case: Case) -> Iterator[str]:
 def _unit_limits(case: Case) -> Iterator[str]:
     if not case.timeline.is_chronological:
         return
-    lowest = case.min_mw.min(axis=1)
+    lowest = np.maximum(case["min_mw"][:, None] * case["availability"], case["must_take_mw"]).min(
+        axis=1
+    )
     for column, verb in (("startup_ramp_mw", "start"), ("shutdown_ramp_mw", "stop")):
         if (stuck := case[column] < lowest - 1e-9).any():
             yield f"{column} is below min_mw, so {_units(case, stuck)} can never {verb}."

@@ -6,6 +6,9 @@ from dataclasses import dataclass, replace
 from enum import Enum
 from functools import cached_property
 
+import numpy as np
+
+from tanteo.common.arrays import Flags, Floats
 from tanteo.common.names import figure
 
 LARGEST = 1e12
@@ -35,8 +38,11 @@ class Column:
     quantity: str = ""  # in a wide table, the long table's column that it stands for
 
     def allows(self, value: float) -> bool:
-        inside = self.low <= value <= self.high and abs(value) <= LARGEST
-        return inside and not (self.positive and value == 0)
+        return bool(self.allows_each(value))
+
+    def allows_each(self, values: Floats | float) -> Flags:
+        inside = (self.low <= values) & (values <= self.high) & (abs(values) <= LARGEST)
+        return np.asarray(inside & ((values != 0) | (not self.positive)))
 
     @property
     def stem(self) -> str:
@@ -60,7 +66,7 @@ class Column:
         return "a name" if self.kind is Kind.NAME else "yes or no"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class TableSpec:
     name: str
     meaning: str
@@ -93,5 +99,6 @@ class TableSpec:
 
     def without(self, table: str) -> "TableSpec":
         """As it is read in a case that lacks that table."""
+        dormant = tuple(column for column in self.columns if column.beside == table)
         kept = tuple(column for column in self.columns if column.beside != table)
-        return replace(self, columns=kept, dormant=tuple(c for c in self.columns if c not in kept))
+        return replace(self, columns=kept, dormant=dormant) if dormant else self

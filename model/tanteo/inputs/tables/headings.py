@@ -1,8 +1,9 @@
 """Finds a table's headings among title rows, and matches them to its declared columns."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import cache, partial
+from functools import lru_cache, partial
 
 from tanteo.common.errors import InputError, log
 from tanteo.common.faults import Faults
@@ -13,6 +14,7 @@ from tanteo.inputs.text.measures import conversion, is_measure, spells_a_measure
 from tanteo.inputs.text.sheet import HeadingScore, Row, Sheet, as_text, best_heading
 
 NEARLY = 0.8
+_LETTER = re.compile(r"[^\W\d_]")
 _LIKE_A_COLUMN_BUT_NOT = {"date", "note", "notes", "type", "name", "year", "line", "comment"}
 
 
@@ -28,12 +30,12 @@ class Layout:
     misspelt: set[str] = field(default_factory=set)  # columns that some heading nearly names
 
 
-@cache
+@lru_cache
 def _by_fold(spec: TableSpec) -> dict[str, Column]:
     return {fold(name): c for c in spec.columns for name in (c.name, *c.synonyms)}
 
 
-@cache
+@lru_cache
 def _by_stem(spec: TableSpec) -> dict[str, Column]:
     return {fold(column.stem): column for column in spec.columns}
 
@@ -62,6 +64,7 @@ def has_a_required_column(sheet: Sheet, spec: TableSpec) -> bool:
 
 def _score(spec: TableSpec, cells: Sequence[str]) -> float:
     """A name without its unit counts for a little, so that `time, demand` beats a title."""
+    cells = list(filter(_LETTER.search, cells))
     named = {_match(cell, spec)[0] for cell in cells if cell} - {None}
     bare = {_by_stem(spec).get(fold(cell)) for cell in cells if cell} - {None, *named}
     return len(named) + 0.5 * bool(named and bare)

@@ -22,7 +22,8 @@ _SPLIT_THOUSANDS = re.compile(r"-?[1-9][0-9]{0,2},0[0-9]{2}")
 def data_rows(
     sheet: Sheet, layout: Layout, spec: TableSpec, faults: Faults, known: Collection[str] = ()
 ) -> list[Row]:
-    headed = {at for at, cell in enumerate(layout.heading.cells) if cell != ""}
+    width = len(layout.heading.cells)
+    unheaded = [at for at, cell in enumerate(layout.heading.cells) if cell == ""]
     used = sorted(layout.places.values())
     body = [row for row in layout.body if row.cells != layout.heading.cells and not _is_prose(row)]
     body = without_totals(body, layout.places, spec, sheet.source, known)
@@ -36,9 +37,10 @@ def data_rows(
     for row in body:
         if row.number in shifted:
             continue
-        if any(cell != "" and at not in headed for at, cell in enumerate(row.cells)):
+        is_ragged = unheaded or len(row.cells) > width
+        if is_ragged and any(cell != "" for cell in (*map(row.cell, unheaded), *row.cells[width:])):
             stray.append(row.number)
-        if any(row.cell(at) != "" for at in used):
+        if used and (row.cell(used[0]) != "" or any(row.cell(at) != "" for at in used)):
             rows.append(row)
     if stray:
         log.warning(f"{sheet.source}, row {stray[0]}: ignoring cells that have no heading.")

@@ -8,7 +8,7 @@ import pandas as pd
 
 from tanteo.common.arrays import Flags, Floats, Ints
 from tanteo.common.errors import log
-from tanteo.common.names import counted, listing, suggestion
+from tanteo.common.names import counted, listing, spelling, suggestion
 from tanteo.inputs.tables.keys import Picks, Steps, pick
 from tanteo.inputs.tables.table import Table, places_in
 
@@ -62,6 +62,10 @@ def named_series(
 
 
 def wide_series(table: Table, steps: Steps, places: Mapping[str, list[int]]) -> list[Series]:
+    first: dict[tuple[str, tuple[int, ...]], str] = {}
+    for name, own in places.items():
+        if (earlier := first.setdefault((spelling(name), tuple(own)), name)) != name:
+            log.warning(f"{table.source}: the column '{name}' overrides '{earlier}'.")
     parts = [(own, name, np.flatnonzero(table.given(name))) for name, own in places.items()]
     return list(_series(table, steps, parts, "value"))
 
@@ -95,7 +99,7 @@ def _refuse_heading(table: Table, problem: str) -> None:
 def _series(
     table: Table, steps: Steps, parts: Sequence[tuple[list[int], str, Ints]], needs: str
 ) -> Iterator[Series]:
-    if not parts or not table.is_usable:
+    if not parts or not len(table) or not table.is_usable:
         return
     everything = [np.arange(len(table))]
     picks = pick(table, steps, everything if table.spec.headed else [rows for *_, rows in parts])

@@ -6,6 +6,7 @@ import unicodedata
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
+from itertools import zip_longest
 from pathlib import Path
 
 import numpy as np
@@ -44,6 +45,7 @@ class Table:
     separator: str = ""
     is_usable: bool = True
     heading_row: int = 1
+    _marks: set[str] | None = None
     _names: dict[str, list[str]] = field(default_factory=dict)
     _numbers: dict[str, Floats] = field(default_factory=dict)
 
@@ -65,7 +67,9 @@ class Table:
         self._names.pop(column, None)
 
     def given(self, column: str) -> Flags:
-        return np.array([cell != "" for cell in self.cells.get(column, [""] * len(self))], bool)
+        if column not in self.cells:
+            return np.zeros(len(self), bool)
+        return np.asarray(np.array(self.cells[column], object) != "")
 
     def where(self, index: Index) -> str:
         first = self.spec.columns[0].name
@@ -87,8 +91,11 @@ class Table:
         return found
 
     def proven_marks(self) -> set[str]:
-        columns = (c.name for c in self.spec.columns if c.kind is Kind.NUMBER)
-        return numbers.decimal_marks(cell for name in columns for cell in self.cells.get(name, ()))
+        if self._marks is None:
+            columns = (c.name for c in self.spec.columns if c.kind is Kind.NUMBER)
+            each = (numbers.decimal_marks(self.cells.get(name, ())) for name in columns)
+            self._marks = set().union(*each)
+        return self._marks
 
     def convert(self, marks_nearby: set[str] | None = None) -> None:
         """Give every cell its type. `marks_nearby` come from files that were saved alike."""
@@ -127,9 +134,11 @@ class Table:
         def read(cell: Cell) -> tuple[float, str]:
             return _value(cell, column, decimal, scale)
 
-        values = np.empty(len(self))
-        for index, cell in enumerate(self.cells[column.name]):
-            values[index], problem = read(cell)
+        cells = self.cells[column.name]
+        plain = numbers.plain_numbers(cells, decimal, scale) if column.kind is Kind.NUMBER else None
+        values = np.full(len(self), np.nan) if plain is None else plain
+        for index in np.flatnonzero(~column.allows_each(values)).tolist():
+            values[index], problem = read(cells[index])
             if problem:
                 self.fault(index, column.name, problem)
         return values
@@ -203,8 +212,9 @@ def from_layout(
     sheet: Sheet, layout: Layout, spec: TableSpec, faults: Faults, known: Collection[str] = ()
 ) -> Table:
     rows = data_rows(sheet, layout, spec, faults, known)
+    columns = dict(enumerate(zip_longest(*(row.cells for row in rows), fillvalue="")))
     cells: dict[str, list[Cell]] = {
-        name: [row.cell(at) for row in rows] for name, at in layout.places.items()
+        name: list(columns.get(at, [""] * len(rows))) for name, at in layout.places.items()
     }
     shown = [row.number for row in rows]
     table = Table(spec, sheet.source, faults, shown, cells, layout.scales, sheet.separator)
@@ -239,7 +249,7 @@ def _name_problem(name: str, column: Column) -> str:
         return f"is '{name}'. {RECALCULATE}"
     if _SPREADSHEET_ERROR.fullmatch(name):
         return f"is '{name}'; expected a name."
-    if any(unicodedata.category(character) in ("Cc", "Cs") for character in name):
+    if not name.isprintable() and any(unicodedata.category(c) in ("Cc", "Cs") for c in name):
         return f"is {name!r}; expected a name without control characters."
     return "is over 200 characters long; expected a name." if len(name) > 200 else ""
 

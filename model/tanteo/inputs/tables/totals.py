@@ -23,6 +23,7 @@ _STATISTIC = re.compile(
     r"|m[aá]x(imum|imo)?|m[ií]n(imum|imo)?)\b",
     re.IGNORECASE,
 )
+_WORD = re.compile(r"[^\W\d]{3}")
 _ADDITIVE = ("MW", "MWh", "h", "share")
 # In any other table a name must be one of these tables', so a stray Total is refused later.
 DECLARING = ("demand", "units", "hydro", "storage")
@@ -84,6 +85,8 @@ class _Body:
         found = {}
         for row in self.rows:
             keys = [cell for at in self.keys if (cell := row.cell(at)) != ""]
+            if len(keys) == 1 and not _WORD.search(as_text(keys[0])):  # such as a timestamp
+                continue
             is_suspect = _TOTAL.search if len(keys) == len(self.keys) > 1 else names_a_summary
             for label in map(as_text, keys or [row.first]):
                 if is_suspect(label) and spelling(label) not in self.known:

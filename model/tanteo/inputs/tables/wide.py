@@ -3,6 +3,7 @@
 It is read as a table of its own, whose columns are copies of the long table's value.
 """
 
+import re
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 from functools import partial
@@ -38,11 +39,11 @@ def either_score(spec: TableSpec, names: Collection[str]) -> HeadingScore:
 
 def _score(spec: TableSpec, names: Collection[str], cells: Sequence[str]) -> float:
     long, filled = heading_score(spec)(cells), [cell for cell in cells if cell]
-    named = sum(_is_named(cell, names) for cell in filled)
-    if any(_key(cell, spec) for cell in filled):
-        return long + named + 0.1 * (len(filled) > 1)
-    is_data = any(is_number(cell) and not _is_named(cell, names) for cell in filled)
-    return long or (0.0 if is_data or not named else 0.4 + 0.1 * (len(filled) > 1))
+    if long and any(_key(cell, spec) for cell in filled):
+        return long + sum(_is_named(cell, names) for cell in filled) + 0.1 * (len(filled) > 1)
+    if long or any(is_number(cell) and not _is_named(cell, names) for cell in filled):
+        return long
+    return (0.4 + 0.1 * (len(filled) > 1)) * any(_is_named(cell, names) for cell in filled)
 
 
 def _key(heading: str, spec: TableSpec) -> Column | None:
@@ -51,7 +52,16 @@ def _key(heading: str, spec: TableSpec) -> Column | None:
 
 
 def _is_named(heading: str, names: Collection[str]) -> bool:
-    return any(spelling(as_name(own)) in names for own in (heading, split_heading(heading)[0]))
+    return spelling(_name_and_measure(as_name(heading), names)[0]) in names
+
+
+def _name_and_measure(heading: str, names: Collection[str]) -> tuple[str, str]:
+    """A name may have brackets of its own: `Soto (2) [%]`."""
+    if spelling(heading) in names:
+        return heading, ""
+    found = re.fullmatch(r"(.+?) ?[(\[]([^(\[]*)[)\]]", heading)
+    is_named = found and spelling(found[1]) in names
+    return (found[1], found[2].strip()) if found and is_named else split_heading(heading)
 
 
 def wide_heading(sheet: Sheet, spec: TableSpec, names: Collection[str]) -> int | None:
@@ -65,7 +75,12 @@ def wide_heading(sheet: Sheet, spec: TableSpec, names: Collection[str]) -> int |
     required = [column.name for column in spec.columns if column.required]
     is_long = any(column_of(cell, spec) for cell in unknown)
     is_misspelt = unknown == others and any(nearest(cell, required, NEARLY) for cell in unknown)
-    if is_long or is_misspelt or not others:
+    body, headings = sheet.rows[at + 1 :], enumerate(map(as_text, sheet.rows[at].cells))
+    has_values = any(
+        cell in others and (cell not in unknown or not _is_aside(cell, place, body))
+        for place, cell in headings
+    )
+    if is_long or is_misspelt or not has_values:
         return None
     # A file of this name was once ignored, so it must be a wide table beyond doubt.
     return None if spec.is_new and (not names or (unknown and others == cells)) else at
@@ -80,7 +95,7 @@ def wide_layout(
     columns: dict[int, Column] = {}
     headed, ignored = {}, []
     for place, heading in enumerate(map(as_name, layout.heading.cells)):
-        name, measure = (heading, "") if spelling(heading) in names else split_heading(heading)
+        name, measure = _name_and_measure(heading, names)
         key = _key(heading, spec)
         if not key and not _is_named(heading, names) and _is_aside(heading, place, layout.body):
             ignored += [heading] * bool(heading)

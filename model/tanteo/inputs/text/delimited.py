@@ -32,6 +32,7 @@ def split_text(text: str, source: str, score: HeadingScore) -> Sheet:
         lines = islice(filter(str.strip, io.StringIO(text)), HEADING_SEARCH_ROWS)
         head = [line[:100_000] for line in lines]
         separator = max(SEPARATORS, key=lambda mark: _headings_found(head, mark, score))
+        separator = ";" if _is_one_column(head, score) else separator
     limits.require(text.count(separator), limits.CELLS, "cells", source)
     rows = _rows(text, separator, source)
     # Lines pasted whole into a spreadsheet's first column come back each inside quotes.
@@ -39,6 +40,16 @@ def split_text(text: str, source: str, score: HeadingScore) -> Sheet:
     if sum(is_whole) > sum(len(row.cells) > 1 for row in rows):
         rows = [Row(row.number, _split_line(str(row.cells[0]), separator)) for row in rows]
     return Sheet(source, rows, separator)
+
+
+def _is_one_column(lines: list[str], score: HeadingScore) -> bool:
+    """A lone heading above numbers with commas in them, which then separate nothing."""
+    if not any("," in line and is_number(clean(line)) for line in lines):
+        return False
+    rows = [Row(0, _split_line(line, ";")) for line in lines]
+    found, at = best_heading(rows, score)
+    is_alone = found > 0 and not any(mark in lines[at] for mark in SEPARATORS)
+    return is_alone and all(is_number(row.first) for row in rows[at + 1 :])
 
 
 def _split_line(line: str, separator: str) -> list[Cell]:
@@ -58,6 +69,12 @@ def _closing_notes(lines: list[str], separator: str) -> dict[int, str]:
     return notes if is_prose and not any(map(is_number, cells)) else {}
 
 
+def _is_clean(text: str, separator: str) -> bool:
+    """Whether no cell needs `clean`, as in most long files."""
+    untidy = {*'"\t\r\v\f\x1c\x1d\x1e\x1f', "  ", f" {separator}", " \n"} - {separator}
+    return text.isascii() and not text.endswith(" ") and not any(mark in text for mark in untidy)
+
+
 def _rows(text: str, separator: str, source: str) -> list[Row]:
     if '" ' in text:
         text = re.sub(f'" +(?=[{re.escape(separator)}\n])', '"', text)
@@ -65,10 +82,11 @@ def _rows(text: str, separator: str, source: str) -> list[Row]:
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=True)
     rows: list[Row] = []
     number = lines_read = 0
+    is_clean = _is_clean(text, separator)
     try:
         for number, raw in enumerate(reader, start=1):
             limits.require(len(raw), limits.COLUMNS, "columns", source)
-            cells: list[Cell] = [clean(cell) for cell in raw]
+            cells: list[Cell] = [*raw] if is_clean else [clean(cell) for cell in raw]
             if any(cells) and not str(cells[0]).startswith("```"):
                 rows.append(Row(number, cells))
             lines_read = reader.line_num

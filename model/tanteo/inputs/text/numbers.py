@@ -6,6 +6,9 @@ import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+import numpy as np
+
+from tanteo.common.arrays import Floats
 from tanteo.inputs.text.measures import conversion, is_measure
 from tanteo.inputs.text.sheet import Cell, Percent, as_text
 
@@ -22,6 +25,12 @@ _WRITTEN_WITH = {
 }
 # Most numbers: a decimal point that cannot be a thousands mark.
 _PLAIN = re.compile(r"-?[0-9]{1,15}\.(?:[0-9]{1,2}|[0-9]{4,})")
+_PLAIN_LINES = {
+    mark: re.compile(
+        rf"^-?(?:0[{mark}][0-9]+|[0-9]{{1,15}}[{mark}](?:[0-9]{{1,2}}|[0-9]{{4,}}))$", re.M
+    )
+    for mark in ".,"
+}
 _ACCOUNTING_ZERO = re.compile(r"- ?([€$£])|([€$£]) ?-")
 _LOOKALIKES = str.maketrans({"−": "-", "–": "-", "’": "'"})
 
@@ -86,8 +95,13 @@ def is_number(cell: Cell) -> bool:
 def decimal_marks(cells: Iterable[Cell]) -> set[str]:
     """The decimal marks that these cells prove: 11,25 and 1.050.000 each prove the comma."""
     proven: set[str] = set()
-    for cell in set(cells):
-        if isinstance(cell, str) and ("." in cell or "," in cell):
+    text = "\n".join([cell for cell in cells if isinstance(cell, str)])
+    for mark, plain in _PLAIN_LINES.items():
+        if mark in text:
+            text, count = plain.subn("", text)
+            proven.update(mark * bool(count))
+    for cell in set(text.split("\n")):
+        if "." in cell or "," in cell:
             try:
                 marks = parse(cell).by_mark
             except NotANumberError:
@@ -95,6 +109,27 @@ def decimal_marks(cells: Iterable[Cell]) -> set[str]:
             if len(marks) == 1:
                 proven.update(marks)
     return proven
+
+
+def plain_numbers(cells: list[Cell], decimal: str | None, scale: float) -> Floats | None:
+    """A whole column at once, with NaN for a blank, if it has only bare numbers with this mark."""
+    texts = [cell for cell in cells if isinstance(cell, str)]
+    if len(texts) < len(cells):  # a workbook's
+        if any(texts) or Percent in set(map(type, cells)):
+            return None
+        return np.array([math.nan if cell == "" else cell for cell in cells], float) * scale
+    text = "\n".join(texts)
+    if not texts or not re.fullmatch(rf"[-+eE0-9\n{decimal or ''}]*", text):
+        return None
+    try:
+        values = [float(cell or "nan") for cell in text.replace(",", ".").split("\n")]
+    except ValueError:
+        return None
+    return np.array(values if scale == 1 else [_scaled(value, scale) for value in values])
+
+
+def _scaled(value: float, scale: float) -> float:
+    return value if scale == 1 else float(f"{value * scale:.14g}")  # 92% is exactly 0.92
 
 
 class AmbiguousNumberError(ValueError):
@@ -115,7 +150,7 @@ def to_number(cell: Cell, decimal: str | None, unit: str, scale: float = 1.0) ->
     if isinstance(cell, float):
         return cell * scale
     if cell.isascii() and cell.isdigit() and len(cell) < 100:
-        return float(cell) * scale
+        return _scaled(float(cell), scale)
     written = parse(cell)
     if written.measure:
         own_scale = conversion(written.measure, unit)
@@ -129,4 +164,4 @@ def to_number(cell: Cell, decimal: str | None, unit: str, scale: float = 1.0) ->
         value = written.by_mark[decimal]
     else:
         raise AmbiguousNumberError(written)
-    return value if scale == 1 else float(f"{value * scale:.14g}")  # 92% is exactly 0.92
+    return _scaled(value, scale)

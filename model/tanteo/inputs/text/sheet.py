@@ -34,7 +34,10 @@ class Row(NamedTuple):
 
     @property
     def first(self) -> Cell:
-        return next((cell for cell in self.cells if cell != ""), "")
+        for cell in self.cells:
+            if cell != "":
+                return cell
+        return ""
 
 
 @dataclass(frozen=True)
