@@ -41,7 +41,7 @@ class Column:
         return bool(self.allows_each(value))
 
     def allows_each(self, values: Floats | float) -> Flags:
-        inside = (self.low <= values) & (values <= self.high) & (abs(values) <= LARGEST)
+        inside = (max(self.low, -LARGEST) <= values) & (values <= min(self.high, LARGEST))
         return np.asarray(inside & ((values != 0) | (not self.positive)))
 
     @property

@@ -57,8 +57,10 @@ def _split_line(line: str, separator: str) -> list[Cell]:
     return [clean(cell) for cell in cells]
 
 
-def _headings_found(lines: list[str], separator: str, score: HeadingScore) -> float:
-    return best_heading([Row(0, _split_line(line, separator)) for line in lines], score)[0]
+def _headings_found(lines: list[str], separator: str, score: HeadingScore) -> tuple[float, bool]:
+    """A lone heading is found with any separator, so prefer one that is beside it."""
+    found, at = best_heading([Row(0, _split_line(line, separator)) for line in lines], score)
+    return found, found > 0 and separator in lines[at]
 
 
 def _closing_notes(lines: list[str], separator: str) -> dict[int, str]:

@@ -117,7 +117,7 @@ def plain_numbers(cells: list[Cell], decimal: str | None, scale: float) -> Float
     if len(texts) < len(cells):  # a workbook's
         if any(texts) or Percent in set(map(type, cells)):
             return None
-        return np.array([math.nan if cell == "" else cell for cell in cells], float) * scale
+        return np.array([math.nan if isinstance(cell, str) else cell * scale for cell in cells])
     text = "\n".join(texts)
     if not texts or not re.fullmatch(rf"[-+eE0-9\n{decimal or ''}]*", text):
         return None
