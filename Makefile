@@ -44,9 +44,11 @@ lint: .venv/installed-dev
 	$(BIN)/snakemake --lint
 	$(BIN)/snakefmt --check Snakefile workflow
 
-# DATA is a folder of pglib-uc days. PARTS picks some of the benchmarks, as in PARTS="hull integer".
+# DATA is a folder of pglib-uc days. YEAR is an hourly case.
+# PARTS picks some of the benchmarks, as in PARTS="hull integer".
 benchmark: .venv/installed .venv-egret/installed
-	$(BIN)/python -m benchmarks $(PARTS) --peer .venv-egret/bin/python $(if $(DATA),--data "$(DATA)")
+	$(BIN)/python -m benchmarks $(PARTS) --peer .venv-egret/bin/python $(if $(DATA),--data "$(DATA)") \
+		$(if $(YEAR),--year "$(YEAR)")
 
 # After a change to a declared column, variable or configuration key.
 docs: .venv/installed

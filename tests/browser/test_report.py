@@ -1,9 +1,11 @@
 """The report in a real browser, with no network."""
 
 import os
+import re
 import shutil
 from contextlib import contextmanager
 
+import numpy as np
 import openpyxl
 import pandas as pd
 import plotly.graph_objects as go
@@ -11,7 +13,9 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 from pytest import approx
 
-from tests.support.cases import TWO_FIRMS, write_case
+from tanteo import open_study
+from tests.support.cases import REPOSITORY, TWO_FIRMS, write_case
+from tests.support.commands import snakemake
 from tests.support.studies import run_study
 
 pytestmark = pytest.mark.xdist_group("browser")
@@ -120,6 +124,48 @@ def test_a_day_has_real_time_the_exchange_and_bids(browser, tmp_path):
         assert "differ from the day-ahead ones under conditional-c" in page.inner_text("#real-time")
         assert FIRM in page.locator("#exchange .ytick text").all_text_contents()
         assert FIRM in page.locator("#bidding .xtick text").all_text_contents()
+
+
+def write_the_manuals_system(folder):
+    """Its sheets and its configuration, with four weeks of invented hours and a second zone."""
+    manual = (REPOSITORY / "docs/own-system.md").read_text(encoding="utf-8")
+    sheets = {}
+    for name, text in re.findall(r"\*\*`(\w+)`\*\*.*?\n\n((?:\|[^\n]*\n)+)", manual, re.S):
+        head, _, *rows = ([c.strip() for c in row.split("|")[1:-1]] for row in text.splitlines())
+        sheets[name] = pd.DataFrame(rows, columns=head)
+    time, rng = pd.date_range("2025-01-18", periods=672, freq="h"), np.random.default_rng(0)
+    demand = 1250 - 250 * np.cos(time.hour / 24 * 2 * np.pi)
+    sheets["demand"] = pd.DataFrame({"time": time, "demand_mw": demand, "bus": "south"})
+    sheets["availability"] = pd.DataFrame({"time": time, "wind": rng.random(672).round(2)})
+    for name in ("units", "hydro", "storage"):
+        sheets[name]["bus"] = np.where(sheets[name]["unit"] == "Molinos", FIRM, "south")
+    ends = {"from_bus": FIRM, "to_bus": "south", "limit_mw": 600}
+    sheets["links"] = pd.DataFrame([{"link": FUEL, **ends}])
+    with pd.ExcelWriter(folder / "system.xlsx") as book:
+        for name, sheet in sheets.items():
+            sheet.to_excel(book, sheet_name=name, index=False)
+    (folder / "mine.yaml").write_text(re.search(r"```yaml\n(.*?)```", manual, re.S)[1])
+
+
+def test_the_manuals_hourly_system_shows_zones_emissions_stores_and_levels(browser, tmp_path):
+    write_the_manuals_system(tmp_path)
+    snakemake(tmp_path, "--configfile", "mine.yaml")
+    results = tmp_path / "results/mine"
+    study = open_study(results)
+    discrete = study["discrete"].sel(scenario="competitive")
+    with opened(browser, results) as page:
+        assert {"network", "emissions", "water", "levels"} <= set(sections(page))
+        assert drawn_figures(page) >= 14
+        assert f"emits {discrete.emissions_t.item():,.0f} t of CO₂" in page.inner_text("#emissions")
+        assert "The 24 load levels stand for 672 hours" in page.inner_text("#levels")
+        assert f"{FUEL} is congested most" in page.inner_text("#network")
+        assert FIRM in page.locator("#network .legendtext").all_text_contents()
+        assert "Presa" in page.locator("#water .legendtext").all_text_contents()
+    sheets = pd.read_excel(results / "results.xlsx", None)
+    own = {name: sheets[name].query("scenario == 'competitive'") for name in sheets}
+    assert own["generation"].energy_mwh.sum() == approx(1250 * 672)
+    assert own["stores"].level_mwh.iloc[-1] == approx(100_000)
+    assert own["flows"].forward_mwh.item() == approx(own["zones"].net_export_mwh.max())
 
 
 def test_the_table_is_comparison_csv(page, results):

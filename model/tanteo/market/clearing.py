@@ -12,7 +12,12 @@ from tanteo.common.errors import InfeasibleError
 from tanteo.formulation.firms import Conduct
 from tanteo.formulation.model import build_model
 from tanteo.market.diagnosis import diagnose
-from tanteo.market.ties import with_least_prices, with_least_water_values, with_nearest_dispatch
+from tanteo.market.ties import (
+    optimal_prices,
+    with_least_prices,
+    with_least_water_values,
+    with_nearest_dispatch,
+)
 from tanteo.solvers.clock import OutOfTimeError
 from tanteo.solvers.compile import compile_model
 from tanteo.solvers.integer import ROUNDING_GAP, Guide, Search
@@ -70,8 +75,9 @@ def clear_convex(block: Block, solver: Solver) -> Solution:
     """With on/off states anywhere from 0 to 1, and ties broken by their rules."""
     with explaining(block, solver):
         solution = solver.convex(block.program.relaxed())
-    for rule in (with_least_prices, with_least_water_values):
-        solution = rule(block.case, solution, solver)
+    if not optimal_prices(block.case, solution, solver).is_unique.all():  # far quicker to ask
+        solution = with_least_prices(block.case, solution, solver)
+    solution = with_least_water_values(block.case, solution, solver)
     return with_nearest_dispatch(block.case, solution, solver)
 
 
