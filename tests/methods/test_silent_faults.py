@@ -58,6 +58,7 @@ def test_flows_that_are_not_determined_are_refused(reactance, words):
         ("startup_cost", 5, False),
         ("must_run", 1, False),
         ("startup_ramp_mw", 20, False),
+        ("startup_ramp_mw", 100, True),
     ],
 )
 def test_a_unit_that_can_dodge_its_ramps_is_named(caplog, column, value, warns):
@@ -89,6 +90,24 @@ def test_a_commitment_made_for_other_data_is_refused(name, has_digest):
     assert price(case, "restricted", commitment=schedule).total_uplift == approx(1000)
     with pytest.raises(InputError, match="not one that commit"):
         price(case.replace(**{name: case[name] * 0.95}), "restricted", commitment=schedule)
+
+
+def test_a_unit_that_could_never_return_from_an_outage_is_named(caplog):
+    make_case(
+        units="unit,capacity_mw,min_mw,startup_ramp_mw,initial_mw\nA,100,60,40,100",
+        demand="time,demand_mw\n1,100\n2,0",
+        availability="unit,time,availability\nA,2,0",
+    )
+    assert "A can never start" in caplog.text
+
+
+def test_a_commitment_that_was_edited_or_is_none_is_refused():
+    case = make_case(**TWO_UNITS)
+    edited = commit(case)
+    edited["output_mw"][:, 0] = [950, 60]
+    for given, words in ((edited, "cost, unit G"), ("commitment.nc", "what tanteo.commit returns")):
+        with pytest.raises(InputError, match=words):
+            price(case, "relaxed", commitment=given)
 
 
 def test_a_commitment_outlives_a_file_and_changes_that_do_not_bear_on_it(tmp_path):

@@ -129,7 +129,9 @@ def _unit_limits(case: Case) -> Iterator[str]:
     capacity, shortest = case["capacity_mw"], case.timeline.hours.min()
     dodges = np.zeros(is_free.size, bool)
     for ramp, switching in zip(RAMPS[:2], RAMPS[2:], strict=True):
-        dodges |= is_free & (case[ramp] * shortest < capacity - lowest) & np.isinf(case[switching])
+        dodges |= (
+            is_free & (case[ramp] * shortest < capacity - lowest) & (case[switching] >= capacity)
+        )
     if dodges.any():
         yield (
             f"Starts and stops cost nothing for {_units(case, dodges)} and have no ramp limit, so "

@@ -59,7 +59,7 @@ def price(
         case, settings = prepared(case, voll, solver)
         terms = offered_terms(case, 0.0 if theta is None else theta, settings)
     else:
-        case, settings = prepared(case, commitment.attrs.get("voll"), solver)
+        case, settings = prepared(case, getattr(commitment, "attrs", {}).get("voll"), solver)
         terms = commitment = its_own(case, commitment)
     commitment = None if prices_only else commitment
     return apply_rule(case, rule, terms, commitment, settings, ranges=ranges, spare_mw=spare_mw)

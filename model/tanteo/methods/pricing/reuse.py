@@ -16,19 +16,27 @@ _OTHER_DATA = "The commitment is not one that commit() made for this case"
 
 def its_own(case: Case, commitment: xr.Dataset) -> xr.Dataset:
     """The commitment, ready to be priced, or a refusal."""
+    if not isinstance(commitment, xr.Dataset):
+        raise InputError(f"commitment is {commitment!r:.60}; expected what tanteo.commit returns.")
     is_alike = commitment.attrs.get("content") == "commitment" and all(
         np.array_equal(commitment[axis], case[axis]) for axis in ("unit", "step", "bus", "line")
     )
     if not is_alike:
         raise InputError(f"{_OTHER_DATA}.")
     if "case_digest" not in commitment.attrs:
-        return _checked(case, commitment)
-    if commitment.attrs["case_digest"] != commitment_digest(case, commitment["unit_markup"].values):
+        commitment = _from_format_1(case, commitment)
+    elif commitment.attrs["case_digest"] != commitment_digest(
+        case, commitment["unit_markup"].values
+    ):
         raise InputError(f"{_OTHER_DATA}: their data differ. Call commit() again.")
-    return commitment
+    try:
+        return audit_commitment(case, commitment)
+    except (AuditError, ValueError) as error:
+        reasons = str(error).splitlines()[1:2] or ["its tables have other sizes"]
+        raise InputError(f"{_OTHER_DATA}: {reasons[0].strip()}. Call commit() again.") from None
 
 
-def _checked(case: Case, stored: xr.Dataset) -> xr.Dataset:
+def _from_format_1(case: Case, stored: xr.Dataset) -> xr.Dataset:
     """Format 1 has no digest, and left units on through an outage. That may have cost nothing."""
     time, on = case.timeline, stored["on"].values * ~outages(case)
     before = on[:, time.first_step[time.before[time.stage]]]
@@ -36,9 +44,4 @@ def _checked(case: Case, stored: xr.Dataset) -> xr.Dataset:
         before[:, 0] = (case["initial_hours"] > 0) | case.is_hydro
     emitted = emissions_t(case, (stored["output_mw"] + stored["pump_mw"]).values).sum(axis=1)
     added = {"level_mwh": on * np.nan, "unit_emissions_t": emitted, "emissions_t": emitted.sum()}
-    mended = stored.assign(as_variables({"on": on, "start": (on - before).clip(0)} | added))
-    try:
-        return audit_commitment(case, mended)
-    except (AuditError, ValueError) as error:
-        reasons = str(error).splitlines()[1:2] or ["its tables have other sizes"]
-        raise InputError(f"{_OTHER_DATA}: {reasons[0].strip()}. Call commit() again.") from None
+    return stored.assign(as_variables({"on": on, "start": (on - before).clip(0)} | added))
