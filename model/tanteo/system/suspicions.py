@@ -8,6 +8,7 @@ import numpy as np
 from tanteo.common.arrays import Flags
 from tanteo.common.names import figure, fold, listing, spelling
 from tanteo.system.case import Case
+from tanteo.system.dynamics import outages
 from tanteo.system.inflows import inflow_mw
 from tanteo.system.schema import RAMPS
 from tanteo.system.water import by_span, has_level, is_storage, span_inflow, spans
@@ -119,9 +120,9 @@ def _lookalikes(case: Case) -> Iterator[str]:
 def _unit_limits(case: Case) -> Iterator[str]:
     if not case.timeline.is_chronological:
         return
-    lowest = np.maximum(case["min_mw"][:, None] * case["availability"], case["must_take_mw"]).min(
-        axis=1
-    )
+    floor = np.maximum(case["min_mw"][:, None] * case["availability"], case["must_take_mw"])
+    is_out = outages(case)  # a unit does not start during an outage, so those steps say nothing
+    lowest = np.where(is_out.all(axis=1), 0, np.where(is_out, np.inf, floor).min(axis=1))
     for column, verb in (("startup_ramp_mw", "start"), ("shutdown_ramp_mw", "stop")):
         if (stuck := case[column] < lowest - 1e-9).any():
             yield f"{column} is below min_mw, so {_units(case, stuck)} can never {verb}."
