@@ -46,6 +46,8 @@ def case_tables(case: Case, is_plain: bool = False) -> dict[str, pd.DataFrame]:
         **_costs(case),
         **_grid(case, options),
         "reserve_curve": _reserve_curve(case, options),
+        "observed_prices": _observed_prices(case, options),
+        "observed_output": _observed_output(case, options, is_plain),
     }
     return {name: table for name, table in tables.items() if len(table) or name == "units"}
 
@@ -209,6 +211,30 @@ def _grid(case: Case, options: list[Keying]) -> dict[str, pd.DataFrame]:
         "links": long_table(options, {"link": case["line"][is_link], **ends}, limits, [np.nan]),
         "rights": _table("rights", rights | {"size_mw": case["right_mw"]}, slice(None)),
     }
+
+
+def _observed(options: list[Keying], by_step: Floats, column: str, **names: Array) -> pd.DataFrame:
+    """Gaps get blank rows, which keep an observation from being read as longer than its step."""
+    if np.isnan(by_step).all():
+        return pd.DataFrame()
+    keying = coarsest(options, by_step)
+    keys = pd.concat([keying.keys] * len(by_step), ignore_index=True)
+    named = {name: np.repeat(own, keying.first.size) for name, own in names.items()}
+    return keys.assign(**named, **{column: by_step[:, keying.first].ravel()})
+
+
+def _observed_prices(case: Case, options: list[Keying]) -> pd.DataFrame:
+    prices = case["observed_price"]
+    if all(np.array_equal(own, prices[0], equal_nan=True) for own in prices):
+        return _observed(options, prices[:1], "price")
+    is_seen = ~np.isnan(prices).all(axis=1)
+    return _observed(options, prices[is_seen], "price", bus=case["bus"][is_seen])
+
+
+def _observed_output(case: Case, options: list[Keying], is_plain: bool) -> pd.DataFrame:
+    output, names = case["observed_output_mw"], case["observed_technology"]
+    long = _observed(options, output, "output_mw", technology=names)
+    return long if is_plain else shorter(options, long, dict(zip(names, output, strict=True)))
 
 
 def _reserve_curve(case: Case, options: list[Keying]) -> pd.DataFrame:

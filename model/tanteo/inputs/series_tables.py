@@ -37,7 +37,7 @@ class Keying(NamedTuple):
         return cls(keys.iloc[first].reset_index(drop=True), group, first, lengths)
 
     def holds(self, by_step: Floats) -> bool:
-        return np.array_equal(by_step[..., self.first[self.group]], by_step)
+        return np.array_equal(by_step[..., self.first[self.group]], by_step, equal_nan=True)
 
 
 def keyings(case: Case) -> list[Keying]:

@@ -26,6 +26,7 @@ _OF_A_CHRONOLOGY = (
     *("initial_hours", "initial_mw", "initial_reserve_mw", "initial_floor_mw"),
     *("initial_ceiling_mw", "inflow_mw", "budget", "water_reserve_mw"),
 )
+_OBSERVED = ("observed_price", "observed_output_mw")
 _DIGITS = 12
 
 
@@ -50,6 +51,7 @@ def reduced(case: Case, stages: Stages, levels: int | Mapping[str, float]) -> Ca
             hour_step=("hour", step),
             hour_demand_mw=("hour", demand, {"units": "MW"}),
             hour_net_demand_mw=("hour", net_demand, {"units": "MW"}),
+            hour_observed_price=(("bus", "hour"), case["observed_price"], {"units": "money/MWh"}),
         )
     )
 
@@ -74,6 +76,16 @@ def level_means(by_hour: Floats, hours: Floats, step: Ints) -> Floats:
     varies = least < most
     means[varies] = rounded_off(means[varies])
     return np.asarray(means.clip(least, most))
+
+
+def observed_means(by_hour: Floats, hours: Floats, step: Ints) -> Floats:
+    """By row and level, over the hours that were observed. NaN where none was."""
+    means = np.full((len(by_hour), step.max() + 1), np.nan)
+    for own, values in zip(means, by_hour, strict=True):
+        if (seen := ~np.isnan(values)).any():
+            levels, place = np.unique(step[seen], return_inverse=True)
+            own[levels] = level_means(values[seen], hours[seen], place)
+    return means
 
 
 def loses_dynamics(case: Case) -> Flags:
@@ -106,6 +118,8 @@ def _arrays(case: Case, steps: xr.Dataset, step: Ints) -> dict[str, Array]:
     for name, variable in VARIABLES.items():
         if name in _OF_THE_LAST_HOUR:
             arrays[name] = case[name][:, last_hour[period]]
+        elif name in _OBSERVED:
+            arrays[name] = observed_means(case[name], hours, step)
         elif name not in _OF_A_CHRONOLOGY:
             by_step = "step" in variable.dimensions
             arrays[name] = level_means(case[name], hours, step) if by_step else case[name]

@@ -101,6 +101,10 @@ VARIABLES = {
     "right_from_bus": Variable(("right",), "", ""),
     "right_to_bus": Variable(("right",), "", ""),
     "right_mw": Variable(("right",), "MW", 0.0),
+    # What happened, to compare with. No model reads these. NaN: nothing was observed.
+    "observed_price": Variable(("bus", "step"), "money/MWh", nan),
+    "observed_technology": Variable(("observed",), "", ""),
+    "observed_output_mw": Variable(("observed", "step"), "MW", nan),
 }
 
 
@@ -110,7 +114,8 @@ def make_dataset(
     """A case's dataset from its timeline, its names and those variables that are not default."""
     labels = {"fuel": [], **labels}
     data = steps.assign_coords({name: np.array(names, str) for name, names in labels.items()})
-    sizes = {"block": 0, "tier": 1, "reserve_block": 0, "right": 0} | dict(data.sizes)
+    sizes = {"block": 0, "tier": 1, "reserve_block": 0, "right": 0, "observed": 0}
+    sizes |= {str(name): size for name, size in data.sizes.items()}
     for name, values in arrays.items():
         sizes |= dict(zip(VARIABLES[name].dimensions, np.shape(values), strict=True))
     variables = {}

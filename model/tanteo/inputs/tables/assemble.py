@@ -20,6 +20,7 @@ from tanteo.inputs.tables.fleet import (
 )
 from tanteo.inputs.tables.fuels import fuel_arrays
 from tanteo.inputs.tables.keys import Steps
+from tanteo.inputs.tables.observations import observed_output, observed_prices
 from tanteo.inputs.tables.series import long_series, named_series
 from tanteo.inputs.tables.sources import Tables
 from tanteo.inputs.tables.stores import store_arrays
@@ -76,6 +77,10 @@ def assemble(tables: Tables, timeline: tuple[xr.Dataset, Ints] | None, faults: F
         "unit_bus": np.array([buses[bus_of[table.spec.name][at]] for table, at in fleet.rows]),
         "forward_mw": by_firm_and_step(tables["contracts"], "forward_mw", firms, steps, 0.0),
     }
+    merged = {bus for name in grid.PLACED for bus in tables[name].names("bus")} - {""}
+    arrays["observed_price"] = observed_prices(tables["observed_prices"], steps, buses, merged)
+    technologies = in_name_order(arrays["technology"].tolist())
+    arrays |= observed_output(tables["observed_output"], steps, technologies)
     faults.raise_if_any()
     labels = {"unit": fleet.names, "firm": firms, "bus": buses, "line": lines, "fuel": fuels}
     case = Case(make_dataset(steps.data, labels, arrays))

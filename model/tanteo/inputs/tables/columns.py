@@ -354,6 +354,34 @@ RESERVE_CURVE = TableSpec(
         *_KEYS,
     ),
 )
+OBSERVED_PRICES = TableSpec(
+    "observed_prices",
+    "The prices that were [observed](observed.md), to compare with the model's. Those on shorter "
+    "steps than the case's are averaged. Gaps stay gaps, and rows outside the case are left out.",
+    (
+        replace(_needed("price", "money/MWh", "Blank if unknown.", low=-inf), has_gaps=True),
+        *_KEYS,
+        _name("bus", "Where it was observed.", "every bus"),
+    ),
+    is_new=True,
+    is_continuous=True,
+)
+OBSERVED_OUTPUT = TableSpec(
+    "observed_output",
+    "The output that was [observed](observed.md), read as `observed_prices` is. It may have gaps "
+    "even when it is wide.",
+    (
+        _name("technology", "As in the tables of units."),
+        replace(
+            _needed("output_mw", "MW", "The mean over the keys' span. Blank if unknown.", low=-inf),
+            has_gaps=True,
+        ),
+        *_KEYS,
+    ),
+    wide="output_mw",
+    is_new=True,
+    is_continuous=True,
+)
 CASE_TABLES = (
     DEMAND,
     UNITS,
@@ -374,6 +402,8 @@ CASE_TABLES = (
     LINKS,
     RIGHTS,
     RESERVE_CURVE,
+    OBSERVED_PRICES,
+    OBSERVED_OUTPUT,
 )
 
 THETA = TableSpec(

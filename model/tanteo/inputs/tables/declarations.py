@@ -32,6 +32,7 @@ class Column:
     low: float = 0.0
     high: float = math.inf
     positive: bool = False
+    has_gaps: bool = False  # a cell may be blank, though the column is required
     is_new: bool = False  # once ignored, so a heading that is only nearly this is no error
     beside: str = ""  # the table without which it is ignored
     synonyms: tuple[str, ...] = ()

@@ -90,8 +90,8 @@ def _by_time(table: Table, steps: Steps, series: Sequence[Ints]) -> Picks:
     is_whole = all(is_keyed[rows].sum() in (0, size) for rows in series)
     calendar = None if is_plain.all() and is_whole else steps.calendar
     if calendar:
-        times, layers = read_times(table, calendar, exact, series), calendar.first_steps
-        _refuse_unknown_times(table, times, calendar)
+        times, layers = read_times(table, calendar, exact, series)[0], calendar.first_steps
+        refuse_unknown_times(table, times, calendar)
     else:
         if not is_plain.all():
             exact = np.array(table.look_up("time", steps.labels, "a time of the demand table"))
@@ -102,7 +102,7 @@ def _by_time(table: Table, steps: Steps, series: Sequence[Ints]) -> Picks:
     return Picks(np.where(is_keyed, of_row, of_step[-1, 0]), of_step, is_keyed, times.is_outside)
 
 
-def _refuse_unknown_times(table: Table, times: Times, calendar: Calendar) -> None:
+def refuse_unknown_times(table: Table, times: Times, calendar: Calendar) -> None:
     lost = np.flatnonzero(table.given("time") & (times.step < 0) & ~times.is_outside)
     texts = [table.names("time")[index] for index in lost]
     times.step[lost] = places_in(texts, calendar.labels)

@@ -21,6 +21,7 @@ _HEADINGS = {
     "inflows": ("unit",),
     "contracts": ("firm", "unit"),
     "fuel_prices": ("fuel",),
+    "observed_output": ("technology",),
 }
 
 

@@ -116,12 +116,11 @@ def _sheet(openers: list[Opener], spec: TableSpec, names: Names) -> Sheet | None
             found.append(sheet)
         else:
             required = listing([column.name for column in spec.columns if column.required])
-            wide = " A wide one has time or period, and then the fuels of the units." * bool(
-                spec.wide
-            )
+            named = "fuels" if spec is FUEL_PRICES else "technologies"
+            wide = f" A wide one has time or period, and then the {named} of the units."
             log.warning(
                 f"Ignoring {sheet.source}, which has none of the columns that the {spec.name} "
-                f"table needs: {required}.{wide}"
+                f"table needs: {required}.{wide * bool(spec.wide)}"
             )
     if spec.is_new and len(found) > 1:
         raise InputError(f"{found[0].source} and {found[1].source} are both {spec.name}. Keep one.")

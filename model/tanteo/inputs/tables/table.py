@@ -27,6 +27,7 @@ from tanteo.inputs.text.workbook import RECALCULATE, UNCALCULATED
 _YES = "1 true t yes y x on si s verdadero v vrai oui wahr ja j vero sim verdadeiro waar"
 _NO = "0 false f no n off falso faux non falsch nein nao onwaar nee"
 _FLAGS = dict.fromkeys(_YES.split(), 1.0) | dict.fromkeys(_NO.split(), 0.0)
+_GAPS = {"", "-", "–", "na", "n/a", "#n/a", "#n/d", "n/e", "nan", "null"}
 _TIMES = ("time", "from", "until")
 _NO_LIMIT = re.compile(r"\+?(inf|infinity|∞|none|unlimited|no limit)", flags=re.IGNORECASE)
 _SPREADSHEET_ERROR = re.compile(r"#(N/[AD]|[¡¿]?[A-Z/0]+[!?]|#+)")
@@ -146,7 +147,9 @@ class Table:
     def _blank_missing(self, column: Column) -> None:
         """R writes NA for a blank."""
         cells = self.cells[column.name]
-        if not column.required and "NA" in cells:
+        if column.has_gaps:
+            self.cells[column.name] = ["" if is_a_gap(cell) else cell for cell in cells]
+        elif not column.required and "NA" in cells:
             log.warning(
                 f"{self.where(cells.index('NA'))}: {column.name} is 'NA', read as blank in "
                 f"{cells.count('NA'):,} row(s)."
@@ -180,6 +183,11 @@ class Table:
                     f"'{decimal}' is its decimal mark."
                 )
                 return
+
+
+def is_a_gap(cell: Cell) -> bool:
+    """What publishers, R and spreadsheets write for a value that they lack."""
+    return isinstance(cell, str) and cell.lower() in _GAPS
 
 
 def places_in(names: Sequence[str], known: Sequence[str]) -> list[int]:
@@ -258,8 +266,8 @@ def _value(cell: Cell, column: Column, decimal: str | None, scale: float) -> tup
     """The cell's value, or NaN and what is wrong with it."""
     text = as_text(cell)
     if not text:
-        problem = f"is blank; expected {column.expected}." if column.required else ""
-        return column.default, problem
+        problem = f"is blank; expected {column.expected}."
+        return column.default, problem * (column.required and not column.has_gaps)
     if text == UNCALCULATED:
         return math.nan, f"is '{text}'. {RECALCULATE}"
     if column.default == math.inf and _NO_LIMIT.fullmatch(text):

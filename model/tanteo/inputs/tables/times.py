@@ -29,7 +29,9 @@ class Times(NamedTuple):
     is_outside: Flags
 
 
-def read_times(table: Table, calendar: Calendar, exact: Ints, series: Sequence[Ints]) -> Times:
+def read_times(
+    table: Table, calendar: Calendar, exact: Ints, series: Sequence[Ints]
+) -> tuple[Times, Spans]:
     """`exact` has the step that each row names by its very label, and `series` each name's rows."""
     texts = np.array(table.names("time"), object)
     spans = calendar.starts.at(exact)._replace(grain=np.zeros(len(table), int))
@@ -54,7 +56,7 @@ def read_times(table: Table, calendar: Calendar, exact: Ints, series: Sequence[I
     spans.offset_s[is_wider] = np.nan
     step[is_wider] = calendar.find(spans.at(is_wider))
     _take_repeated_hours(step, (exact < 0) & ~is_wider & np.isnan(spans.offset_s), series, calendar)
-    return Times(spans.grain, step, (step < 0) & calendar.is_outside(spans))
+    return Times(spans.grain, step, (step < 0) & calendar.is_outside(spans)), spans
 
 
 def _in_likelier_order(table: Table, calendar: Calendar, texts: list[str]) -> Spans:
