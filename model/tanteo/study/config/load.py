@@ -9,8 +9,8 @@ from pydantic_core import ErrorDetails
 
 from tanteo.common.errors import InputError
 from tanteo.common.names import suggestion
+from tanteo.inputs.text.yaml_text import read_yaml
 from tanteo.study.config.schema import Config, Section
-from tanteo.study.config.yaml_text import read_yaml
 
 AnySection = TypeVar("AnySection", bound=Section)
 
