@@ -102,7 +102,15 @@ def test_24_00_as_a_spreadsheet_exports_it(levels, midnight):
         "Market Demand,Ontario Demand,Price",
         "North actual load,South load,Price",
         "SCOTLAND_DEMAND,SCOTLAND_DEMAND_FORECAST,ND",
-        "Demanda Canarias,Precio,Temperatura",
+        "Demanda Costa,Demanda Sierra,Temperatura",
+        "Load ES,Load DE,Load PT",
+        "load_es_mw,load_de_mw,load_pt_mw",
+        "DE_load_actual_entsoe,FR_load_actual_entsoe,ES_load_actual_entsoe",
+        "Load N,Load S,Load W",
+        "IL demand,IN demand,OH demand",
+        "National Grid load,Con Edison load,NYSEG load",
+        "Load 1,Total,Price",
+        "Net demand,Solar,Wind",
     ],
 )
 def test_a_regions_demand_is_not_taken_for_the_systems(levels, names):
@@ -115,6 +123,9 @@ def test_a_regions_demand_is_not_taken_for_the_systems(levels, names):
     [
         "North load,Total load,South load",
         "RRP,TOTALDEMAND,Net demand",
+        "Scotland demand,National demand in MW,Wales demand",
+        "Demanda Norte,Demanda de energía (10^3 kW),Demanda Sur",
+        "Production in Finland,Consumption in Finland,Temperature",
         "Pumpspeicher [MWh] Berechnet,Netzlast [MWh] Berechnet,Residuallast [MWh] Berechnet",
         "DE_load_forecast_entsoe,DE_load_actual_entsoe,DE_solar_generation_actual",
     ],
@@ -139,6 +150,58 @@ def test_the_whole_systems_demand_is_taken_unasked(levels, names):
 def test_a_gigawatt_with_its_unit_spelt_out(levels, heading, value):
     rows = [f"{time},{value}" for time in pd.date_range("2024-01-15", periods=48, freq="30min")]
     assert totals(levels(heading, rows)) == approx((24, 24_000))
+
+
+@pytest.mark.parametrize(
+    ("heading", "mw"),
+    [
+        *[
+            (f"time,Demand ({by} MW)", 1000)
+            for by in ("x1000", "000", "'000", "10^3", "10³", "1,000")
+        ],
+        ("time,Demand (10 MW)", 10),
+        ("time,Demand (10^4 kW)", 10),
+        ("time,Demand (lakh kW)", 100),
+        ("time,Demanda (millones de kWh)", 1000),
+        ("time,Demand (100 million kWh)", 100_000),
+        ("time,実績(百万kW)", 1000),
+        ("time,Demand 2010 MW", 1),
+        ("time,Demand\n,10 MW", 10),
+        ("Unit: 10 MW\ntime,Demand", 10),
+        ("In hundreds of MW\ntime,Demand", 100),
+        ("In tens of thousands of kW\ntime,Demand", 10),
+        ("A system of 10 000 MW\ntime,Demand", 1),
+    ],
+)
+def test_a_multiplier_is_applied(levels, heading, mw):
+    heading = heading.replace("Demand (1,000 MW)", '"Demand (1,000 MW)"')
+    assert totals(levels(heading, [f"{time},1" for time in HOURS])) == approx((24, 24 * mw))
+
+
+@pytest.mark.parametrize("unit", ["(thousands)", "(MW/10)", "(MW x 1000)", "(50 MW)", "100 MW"])
+def test_a_multiplier_that_is_not_plain_is_refused(levels, unit):
+    with pytest.raises(InputError, match="not plain how"):
+        levels(f"time,Demand {unit}", DAY)
+
+
+def test_the_only_demand_is_taken_with_a_warning_if_it_may_be_a_regions(levels, caplog):
+    table = levels("In thousands\ntime,Demanda Canarias,Temperatura", [f"{row},9" for row in DAY])
+    assert totals(table) == approx((24, 24_000))
+    assert "its only demand" in caplog.text and "'In thousands', which is not" in caplog.text
+
+
+def test_a_zones_number_is_no_series(levels):
+    rows = [f"{t},EST,{zone}" for t in HOURS for zone in ("WEST,61752,1", "N.Y.C.,61761,5")]
+    heading = "Time Stamp,Time Zone,Name,PTID,Integrated Load"
+    assert totals(levels(heading, rows, series="N.Y.C.")) == approx((24, 120))
+    assert totals(levels(heading, rows[::2])) == approx((24, 24))
+
+
+@pytest.mark.parametrize("name", ["Ontario Demand", "MW"])
+def test_headings_below_a_title_are_no_row_of_units(levels, name):
+    rows = [f"2024-01-15,{hour},7,5" for hour in range(1, 25)]
+    table = levels(f"For 2024,,,\nDate,Hour,Market Demand,{name}", rows, series=name)
+    assert totals(table) == approx((24, 120))
 
 
 def test_a_heading_beats_a_title_with_a_warning(levels, caplog):

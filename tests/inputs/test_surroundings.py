@@ -19,6 +19,10 @@ COSTS = "unit,capacity_mw,variable_cost,no_load_cost / A,400,10,5 / B,300,20,5"
         ("Capacity (GW)", "capacity", [2000, 3, 4, 5]),
         ("Plants in kilowatts", "capacity", [0.002, 3, 4, 5]),
         ("Costs in c€/kWh", "capacity_mw", [2, 30, 4, 5]),
+        ("Costs in pence per kWh", "capacity_mw", [2, 30, 4, 5]),
+        ("No-load costs in thousands", "capacity_mw", [2, 3, 4000, 5]),
+        ("Unit: 10 MW", "capacity", [20, 3, 4, 5]),
+        ("Plants", "capacity (x100 MW)", [200, 3, 4, 5]),
         ("Costs in thousands of euros", "capacity_mw", [2, 3, 4000, 5000]),
         ("No-load costs in k€; other costs in €", "capacity_mw", [2, 3, 4000, 5]),
         ("Capacity in GW and variable cost in €/kWh", "capacity", [2000, 3000, 4, 5]),
@@ -78,6 +82,26 @@ def test_stray_and_short_rows(last, units, warning, caplog):
 def test_rows_that_may_be_stray(tables, warning, caplog):
     read(**tables)
     assert warning in caplog.text
+
+
+@pytest.mark.parametrize("title", ["Costs in thousands", "Costs in yen per kWh"])
+def test_a_scale_that_is_not_applied_is_said(title, caplog):
+    assert read(units=f"{title} / {COSTS}")["variable_cost"].tolist() == [10, 20]
+    assert "which is not applied" in caplog.text
+
+
+@pytest.mark.parametrize("rows", ["A,400,9 / {},30, / B,300,20", "A,400,9 / B,300,20 / {},30,"])
+@pytest.mark.parametrize(
+    ("name", "is_kept"),
+    [
+        *[(name, False) for name in ("gas price", "Peak demand", "Updated", "Precio del gas")],
+        *[(name, True) for name in ("Wind at fixed price", "Price River", "CO2", "Brent")],
+    ],
+)
+def test_a_name_and_a_number_among_units_with_costs(rows, name, is_kept, caplog):
+    case = read(units=f"unit,capacity_mw,variable_cost / {rows.format(name)}")
+    assert (name in case.names("unit")) == is_kept
+    assert f"({name}): {'read as a unit' if is_kept else 'ignoring'}" in caplog.text
 
 
 def test_a_unit_with_no_costs_is_no_stray(caplog):

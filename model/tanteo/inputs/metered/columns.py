@@ -12,7 +12,7 @@ from tanteo.inputs.metered.dates import with_timestamps
 from tanteo.inputs.tables.rows import shifted_rows, warn_of_short_rows
 from tanteo.inputs.tables.totals import names_a_summary
 from tanteo.inputs.text.files import Opener, open_sheet
-from tanteo.inputs.text.measures import is_measure
+from tanteo.inputs.text.measures import conversion, is_measure
 from tanteo.inputs.text.numbers import is_number
 from tanteo.inputs.text.sheet import Cell, Row, Sheet, as_text, best_heading
 from tanteo.inputs.text.timestamps import looks_like_timestamp, seconds_of_day, split_interval
@@ -163,12 +163,20 @@ def _is_footer(row: Row, time_at: int) -> bool:
     return not has_value or not (time == "" or re.search(r"\d[-/.:]\w|^\d", time))
 
 
+def _gives_units(cells: list[str], above: Row) -> bool:
+    """`Hour` is a heading more often than a unit, and so is an `MW` with nothing above it."""
+    filled = [at for at, cell in enumerate(cells) if cell and not conversion(cell, "h")]
+    units = [at for at in filled if is_measure(cells[at])]
+    is_named = any(above.cell(at) != "" for at in units) and len(above.cells) >= len(cells)
+    return is_named and len(units) * 3 >= len(filled)
+
+
 def _headings(above: list[Row]) -> list[str]:
     """The row above the readings, joined with the one above that if it only gives units."""
     if not above:
         return []
     last = [as_text(cell) for cell in above[-1].cells]
-    if len(above) < 2 or not any(map(is_measure, last)) or len(above[-2].cells) < len(last):
+    if len(above) < 2 or not _gives_units(last, above[-2]):
         return last
     return [
         f"{as_text(cell)} [{unit}]" if (unit := as_text(above[-1].cell(at))) else as_text(cell)

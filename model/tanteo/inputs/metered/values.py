@@ -16,15 +16,19 @@ from tanteo.inputs.tables.declarations import LARGEST
 from tanteo.inputs.tables.table import decimal_mark
 from tanteo.inputs.text import numbers
 from tanteo.inputs.text.measures import is_part_of_another, with_symbols
+from tanteo.inputs.text.multipliers import TIMES, loose_multiplier
 from tanteo.inputs.text.sheet import Cell, as_text
 from tanteo.inputs.text.workbook import RECALCULATE, UNCALCULATED
 
 # A unit may be joined to a word, as in DemandMWh, but BKW is a name, and so is a W on its own.
 _UNIT = re.compile(
+    rf"{TIMES}"
     r"(?:(?:(?<![a-z])|(?<=[a-z]{3}))(?P<prefix>[kmgt])w|(?<![a-z])w(?=·?h)|(?<=[(\[])w|^w$)"
     r"(?P<hour>[·⋅*. -]?h)?(?P<per_hour>(?: ?/ ?|[ _]per[ _])h(?:r|our)?)?(?![a-z])",
     re.IGNORECASE,
 )
+# Before a unit. A year, or the number of a zone, is none.
+_AMOUNT = re.compile(r"(?:[(\[](?=[\d,.]+ ?$)|[ _](?=10+[ _]?$))([\d,.]+)")
 _SCALES = {"": 1e-6, "k": 1e-3, "m": 1.0, "g": 1e3, "t": 1e6}
 _SPIKE = 3  # times the load that is exceeded in one step of twenty
 
@@ -82,9 +86,7 @@ def _doubt_points(download: Download, column: Column) -> None:
 
 def _unit(found: re.Match[str]) -> _Unit:
     scale = _SCALES[(found["prefix"] or "").lower()]
-    if found.string[: found.start()].endswith("万"):  # ten thousand
-        scale *= 1e4
-    return _Unit(scale, bool(found["hour"]) and not found["per_hour"])
+    return _Unit(scale * float(found["times"] or 1), bool(found["hour"]) and not found["per_hour"])
 
 
 def _units(download: Download, column: Column) -> list[_Unit]:
@@ -95,6 +97,12 @@ def _units(download: Download, column: Column) -> list[_Unit]:
         for found in _UNIT.finditer(with_symbols(title))
         if not is_part_of_another(found.string[: found.start()])
     }
+    for title in download.titles:
+        if scale := loose_multiplier(with_symbols(title)):
+            log.warning(
+                f"{download.source}: the title '{title}' says '{scale}', which is not applied. If "
+                "it scales the demand, put the whole unit in the heading, as in Demand (GW)."
+            )
     units = _stated_units(download, column)
     if not units:
         return [_title_unit(download, titled)] * len(download.rows)
@@ -109,6 +117,7 @@ def _units(download: Download, column: Column) -> list[_Unit]:
 
 def _stated_units(download: Download, column: Column) -> list[_Unit]:
     rows, at = len(download.rows), download.columns.index(column)
+    _refuse_unread_scale(download, column.heading)
     if found := _UNIT.search(with_symbols(column.heading)):
         return [_unit(found)] * rows
     for other in download.columns[at + 1 :] + download.columns[:at]:
@@ -119,11 +128,24 @@ def _stated_units(download: Download, column: Column) -> list[_Unit]:
         units = {
             t: _unit(m) for t, m in stated.items() if m and (m[0] == m.string or t[-1] in ")]")
         }
+        for text in sorted(stated if other.key in ("unit", "units") else units):
+            _refuse_unread_scale(download, text)
         if len(set(units.values())) == 1 and stated.keys() - units.keys() <= {""}:
             return [next(iter(units.values()))] * rows
         if units:
             return _units_by_row(download, other, column, units)
     return []
+
+
+def _refuse_unread_scale(download: Download, name: str) -> None:
+    text = with_symbols(name)
+    unit = _UNIT.search(text)
+    amount = unit and _AMOUNT.search(text[: unit.start()])
+    if scale := amount[1] if amount else loose_multiplier(text):
+        raise InputError(
+            f"{download.source}: it is not plain how '{scale}' in '{name}' scales the demand. "
+            "Give the whole unit in brackets, as in Demand (GW) or Demand (10 MW)."
+        )
 
 
 def _units_by_row(

@@ -11,11 +11,19 @@ from tanteo.inputs.text.measures import is_measure, split_heading
 from tanteo.inputs.text.numbers import is_number
 from tanteo.inputs.text.sheet import Cell, Row, as_text
 
+_FIGURE = r"prices?|\w*preis|rate|tax|factor|margin|voll|inflation|updated?|version|year|date"
+_FIGURE_FIRST = r"precios?|prix|tasa|taux|actualizado|fecha|price of"
 _PARAMETER = re.compile(
-    r"(?:^|[ _])(prices?|precios?|prix|\w*preis|rate|tasa|taux|tax|factor|margin|voll|inflation)"
-    r"(?:$|[ _:])|[:=]$",
+    rf"\b(?:{_FIGURE})$|^(?:{_FIGURE_FIRST})\b(?! \d)|^(?:peak|max\w*|annual) demand$|[:=]$", re.I
+)
+_LIKE_A_PARAMETER = re.compile(rf"\b(?:{_FIGURE}|{_FIGURE_FIRST}|demanda?)\b|[:=]$", re.I)
+# Plants that may well have no cost.
+_PLANT = re.compile(
+    r"\b(?:wind|solar|sun|pv|hydro|hidr|e[oó]lic|fotovolt|photovolt|nuclear|geotherm|renew|renov"
+    r"|river|farm|park|plant|import|(?:on|off)shore)|^[^\W\d]{1,2}$|^[^\W\d]\d+$",
     re.IGNORECASE,
 )
+_WORDS_IN_A_PARAMETER = 3
 _NUMBERED = re.compile(r"^\w?\d|\d$|\d:\d")
 _FULL_STOP = re.compile(r" \S*\w\w[.!]$")  # and not that of S.A.
 _WORDS_IN_A_SENTENCE = 6
@@ -33,12 +41,24 @@ def without_strays(
     if spec.name not in DECLARING or key is None:
         return rows
     first, sign = _unlike_the_rest(rows, key, places, spec)
-    if len(places) == 2 and spec.name != "demand":  # then only its name can betray a row
-        doubtful = [row for row in rows if _names_a_parameter(row.cell(key))]
-        notes, sign = [], "is named like a parameter"
-    else:
-        notes = [row for row in rows[first:] if _names_a_parameter(row.cell(key))]
-        doubtful = [row for row in rows[first:] if sign and row not in notes]
+    optional = [at for name, at in places.items() if not spec[name].required]
+    names = {row.number: _label(row.cell(key)) for row in rows}
+    bare = rows[first:] if spec.name == "demand" else [r for r in rows if _is_bare(r, optional)]
+    is_telling = len(bare) < len(rows)  # or else only its name can betray a row
+    notes = [row for row in bare if is_telling and _names_a_parameter(names[row.number])]
+    signs = {row.number: sign for row in rows[first:]}
+    is_costed = "variable_cost" in places and spec.name == "units" and len(bare) * 2 <= len(rows)
+    for row in bare:
+        if _LIKE_A_PARAMETER.search(names[row.number]):
+            signs[row.number] = "is named like a parameter"
+        elif is_costed and not signs.get(row.number) and not _PLANT.search(names[row.number]):
+            signs[row.number] = "has only a name and a number, and so no cost"
+    dropped = {row.number for row in notes}
+    doubtful: dict[str, list[Row]] = {}
+    for row in rows:
+        is_stray = signs.get(row.number) and not names_a_summary(as_text(row.cell(key)))
+        if is_stray and row.number not in dropped:
+            doubtful.setdefault(signs[row.number], []).append(row)
 
     def where(found: list[Row]) -> str:
         shown = [f"{row.number} ({as_text(row.cell(key))})" for row in found]
@@ -46,16 +66,22 @@ def without_strays(
 
     if notes:
         log.warning(f"{where(notes)}: ignoring a figure that is no part of the table.")
-    if doubtful := [row for row in doubtful if not names_a_summary(as_text(row.cell(key)))]:
+    for sign, found in doubtful.items():
         log.warning(
-            f"{where(doubtful)}: read as a {'step' if spec.name == 'demand' else 'unit'}, though "
+            f"{where(found)}: read as a {'step' if spec.name == 'demand' else 'unit'}, though "
             f"it {sign}. If it is a note, delete the row."
         )
-    return rows[:first] + [row for row in rows[first:] if row not in notes]
+    return [row for row in rows if row.number not in dropped]
 
 
-def _names_a_parameter(cell: Cell) -> bool:
-    return bool(_PARAMETER.search(split_heading(as_text(cell))[0]))
+def _label(cell: Cell) -> str:
+    return split_heading(as_text(cell))[0].replace("_", " ")
+
+
+def _names_a_parameter(label: str) -> bool:
+    """Beyond doubt, since the row is then dropped: `gas price`, but not `Wind at fixed price`."""
+    is_short = len(label.split()) <= _WORDS_IN_A_PARAMETER
+    return is_short and bool(_PARAMETER.search(label)) and not _PLANT.search(label)
 
 
 def _is_sentence(row: Row) -> bool:
@@ -80,7 +106,7 @@ def _unlike_the_rest(
         is_odd = len(rows) / 2 < first < len(rows) and all(map(_NUMBERED.search, labels))
         return (first, "is not numbered like the others") if is_odd else (len(rows), "")
     optional = [at for name, at in places.items() if not spec[name].required]
-    while first and all(_is_blank_or_a_measure(rows[first - 1].cell(at)) for at in optional):
+    while first and _is_bare(rows[first - 1], optional):
         first -= 1
     if first in (0, len(rows)):
         return len(rows), ""
@@ -90,5 +116,7 @@ def _unlike_the_rest(
     return first, "lacks what every row above it gives" * (len(usual) > 1 and first > 1)
 
 
-def _is_blank_or_a_measure(cell: Cell) -> bool:
-    return cell == "" or is_measure(as_text(cell))
+def _is_bare(row: Row, optional: list[int]) -> bool:
+    """Whether it has nothing but what is required, and perhaps a unit of measure."""
+    cells = map(row.cell, optional)
+    return all(c == "" or (is_measure(as_text(c)) and not is_number(c)) for c in cells)

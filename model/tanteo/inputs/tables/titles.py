@@ -7,7 +7,7 @@ from typing import NamedTuple
 from tanteo.common.errors import InputError, log
 from tanteo.common.names import fold, listing
 from tanteo.inputs.tables.declarations import Column, Kind
-from tanteo.inputs.text.measures import conversion, is_measure, measures_in
+from tanteo.inputs.text.measures import conversion, is_measure, measures_in, unread_scale
 from tanteo.inputs.text.sheet import Row, as_text
 
 _CLAUSE_END = re.compile(r"[;,.] (?!(?:in|en) |\S*$)| and (?=.* in )")
@@ -33,9 +33,22 @@ class Titles:
                 about = {p for p, c in self._columns.items() if _mentions(clause, c)}
                 if at and at in self._columns and is_measure(text):
                     about = {at}
-                for measure in measures_in(clause):
+                for measure in measures_in(self._with_a_currency(clause, about, row)):
                     fitting = {p for p in about if _factor(measure, self._columns[p])}
                     yield _Statement(measure, row.number, frozenset(fitting))
+
+    def _with_a_currency(self, clause: str, about: set[int], row: Row) -> str:
+        """`Start-up costs in thousands` can only be of money. Any other such scale is doubtful."""
+        if not (scale := unread_scale(clause)):
+            return clause
+        is_of_money = about and all(self._columns[at].unit in ("money", "money/h") for at in about)
+        if is_of_money and not unread_scale(priced := clause.replace(scale, f"{scale} EUR")):
+            return priced
+        log.warning(
+            f"{self._source}, row {row.number}: the title says '{scale}', which is not applied. If "
+            "it scales a column, put the whole unit in that heading, as in (GW) or (k€)."
+        )
+        return clause
 
     def _about(self, at: int) -> dict[float, _Statement]:
         """By factor. What is said of this column beats what is said of the whole table."""

@@ -4,7 +4,9 @@ import re
 import unicodedata
 from functools import lru_cache
 
-_MONEY = r"(?:eur(?:os?)?|usd|gbp|chf|us\$|money|dollars?|[€$£¥])"
+from tanteo.inputs.text.multipliers import MONEY, TIMES, loose_multiplier, with_multipliers
+
+_CENTS = ("ct", "cts", "cent", "cents", "pence", "centimos", "céntimos", "centimes", "centavos")
 _PREFIXES = {"k": 1e-3, "m": 1.0, "g": 1e3, "t": 1e6}
 _HOURS = {"h": 1.0, "hr": 1.0, "hrs": 1.0, "hour": 1.0, "hours": 1.0, "horas": 1.0}
 _MINUTES = {"min": 1 / 60, "mins": 1 / 60, "minutes": 1 / 60}
@@ -13,21 +15,15 @@ _OF_CARBON = ("", "co2", "co2e", "co2eq", "ofco2")
 _OF_HEAT = ("", "t", "th", "_th", "offuel")
 _SHARES = {"%": 0.01, "pu": 1.0, "p.u.": 1.0, "0-1": 1.0, "0to1": 1.0, "fraction": 1.0, "-": 1.0}
 _FOLDED_MEASURE = re.compile(
-    rf"(?:k?{_MONEY}|[kmgt]wh?2?|h|hours?|in|per|start|stop|pct|percent|pu){{1,6}}"
+    rf"(?:k?{MONEY}|[kmgt]wh?2?|h|hours?|in|per|start|stop|pct|percent|pu){{1,6}}"
 )
 _SPELT_OUT = re.compile(
     r"(kilo|m[eé]ga|giga|t[eé]ra)[- ]?(?:watt|vatio)(?:s(?!tund))?"
     r"([- ]?(?:hours?|horas?|heures?|stunden?|or[ae]|uur)(?![a-z]))?",
     re.IGNORECASE,
 )
-_MULTIPLE = re.compile(
-    r"(?:(?P<thousand>\b(?:thousands?|miles|milliers|tausend|tsd)|['’]000s?|(?<=\bin )1[,.]?000)"
-    r"|(?P<million>\b(?:million(?:s|en|es)?|mio))|\bbillions?)\.? (?:of |de |d['’])?"
-    rf"(?:(?P<prefix>[kmg])(?=w)|(?={_MONEY}))",
-    re.IGNORECASE,
-)
 _IN_PROSE = re.compile(
-    rf"(?<![\w/])(?:[kmc]?{_MONEY}|ct|cents?|[kmgt]wh?|%)"
+    rf"(?<![\w/×]){TIMES}(?:[kmc]?{MONEY}|{'|'.join(_CENTS)}|mills|p|[kmgt]wh?|%)"
     r"(?:(?: ?/ ?| per )(?:[kmgt]wh?(?:_?th|t)?|h|hour|min|start|t|tonne|gj|mmbtu|therm))*"
     r"(?![\w/]| per | /| ?\d)",
     re.IGNORECASE,
@@ -43,7 +39,7 @@ def _spellings() -> dict[str, dict[str, float]]:
     power = {f"{prefix}w": size for prefix, size in _PREFIXES.items()} | {"mwe": 1.0}
     energy = {f"{prefix}wh": size for prefix, size in _PREFIXES.items()}
     money = {"¤": 1.0, "k¤": 1e3, "m¤": 1e6}
-    cents = {"c¤": 0.01, "ct": 0.01, "cent": 0.01, "cents": 0.01}
+    cents = dict.fromkeys(("c¤", "p", *_CENTS), 0.01) | {"mills": 0.001}
     price = _ratios(money | cents, energy)
     heat = {f"{name}{kind}": size for name, size in energy.items() for kind in _OF_HEAT}
     heat |= {"gj": 1 / 3.6, "mmbtu": 0.29307107, "therm": 0.029307107}
@@ -76,14 +72,8 @@ _SPELLINGS = _spellings()
 
 def with_symbols(text: str) -> str:
     """`gigawatt hours` and `million kWh` are both GWh, and `thousands of euros` is keuros."""
-
-    def multiplied(found: re.Match[str]) -> str:
-        steps = 1 if found["thousand"] else 2 if found["million"] else 3
-        at = steps + " kmg".index((found["prefix"] or " ").lower())
-        return " kMGT"[at] if at <= 4 else found[0]
-
     text = _SPELT_OUT.sub(lambda m: f"{m[1][0].upper()}W{'h' * bool(m[2])}".replace("K", "k"), text)
-    return _MULTIPLE.sub(multiplied, re.sub(r"(?i)\bper ?cent(?:ages?)?\b", "%", text))
+    return with_multipliers(re.sub(r"(?i)\bper ?cent(?:ages?)?\b", "%", text))
 
 
 def is_part_of_another(before: str) -> bool:
@@ -98,19 +88,32 @@ def measures_in(prose: str) -> list[str]:
     return [m[0] for m in found if is_measure(m[0])]
 
 
+def unread_scale(prose: str) -> str:
+    """Words that scale a title's figures but make no known unit: `thousands`, `yen per kWh`."""
+    text = with_symbols(prose)
+    rest = _IN_PROSE.sub(lambda found: "" if "/" in _normal(found[0])[1] else found[0], text)
+    price = re.search(r"[^\s(\[]+(?: ?/ ?| per )(?:\d+ ?)?[kg]wh\b", rest, re.IGNORECASE)
+    is_a_price = price and not is_measure(price[0]) and not price[0][0].isdigit()
+    return loose_multiplier(text) or (price[0] if price and is_a_price else "")
+
+
 @lru_cache(maxsize=1024)
-def _normal(written: str) -> str:
-    text = unicodedata.normalize("NFKC", with_symbols(written)).casefold().replace(" per ", "/")
-    return re.sub(_MONEY, "¤", re.sub(r"[\s()\[\]^·*]", "", text))
+def _normal(written: str) -> tuple[int, str]:
+    """Its multiplier, and the rest."""
+    text = unicodedata.normalize("NFKC", with_symbols(f"({written})")).casefold()
+    text = re.sub(MONEY, "¤", re.sub(r"[\s()\[\]^·*]", "", text.replace(" per ", "/")))
+    times, _, rest = text.partition("×")
+    return (int(times), rest) if rest and re.fullmatch("10{1,12}", times) else (1, text)
 
 
 def conversion(written: str, unit: str) -> float | None:
     """What turns a value in the written unit into the column's own, if anything does."""
-    return _SPELLINGS[unit].get(_normal(written))
+    times, name = _normal(written)
+    return times * _SPELLINGS[unit][name] if name in _SPELLINGS[unit] else None
 
 
 def is_measure(written: str) -> bool:
-    return any(_normal(written) in spellings for spellings in _SPELLINGS.values())
+    return any(_normal(written)[1] in spellings for spellings in _SPELLINGS.values())
 
 
 def spells_a_measure(folded: str) -> bool:
