@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from tanteo.methods.decentral.exchange import exchange as exchange
     from tanteo.methods.equilibrium.comparison import Equilibrium as Equilibrium
     from tanteo.methods.equilibrium.comparison import solve_equilibrium as solve_equilibrium
+    from tanteo.methods.power.api import power as power
     from tanteo.methods.pricing.api import commit as commit
     from tanteo.methods.pricing.api import price as price
     from tanteo.methods.realtime.rolling import roll as roll
@@ -40,6 +41,7 @@ _HOMES = {
     "roll": "methods.realtime.rolling",
     "exchange": "methods.decentral.exchange",
     "bid": "methods.decentral.bidding",
+    "power": "methods.power.api",
     "open_study": "results.tree",
     "SNAKEFILE": "study.template",
     "SolverSettings": "solvers.settings",

@@ -1,6 +1,7 @@
 """Every check of the audit has a fault that it catches, and a last test holds it to that."""
 
 import ast
+from importlib import import_module
 
 import numpy as np
 import pytest
@@ -265,7 +266,9 @@ def test_every_check_has_a_fault():
         and isinstance(call.args[0], ast.Constant)
     }
     assert len(checks) > 60
-    assert checks - {check.split(",")[0] for *_, check in FAULTS} == set()
+    files = (REPOSITORY / "tests/audit").glob("test_*_faults.py")  # a method may have its own
+    faults = [own for path in files for own in import_module(f"tests.audit.{path.stem}").FAULTS]
+    assert checks - {check.split(",")[0] for *_, check in faults} == set()
 
 
 def test_the_audit_uses_nothing_that_the_methods_derive_from_a_case():

@@ -38,6 +38,26 @@ rule exchange:
         "../scripts/exchange.py"
 
 
+rule power:
+    input:
+        case=rules.case.output[0],
+        relaxed=rules.relaxed.output[0],
+        check=check_of("power"),
+    output:
+        f"{RESULTS}/{{scenario}}/power.nc",
+    log:
+        f"{LOGS}/{{scenario}}/power.log",
+    benchmark:
+        f"{LOGS}/{{scenario}}/power.tsv"
+    conda:
+        "../envs/tanteo.yaml"
+    threads: 1
+    params:
+        job=job_params,
+    script:
+        "../scripts/power.py"
+
+
 rule bid:
     input:
         check=check_of("bid"),

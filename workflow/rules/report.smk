@@ -8,6 +8,7 @@ rule comparison:
         f"{RESULTS}/comparison.csv",
         f"{RESULTS}/study.json",
         f"{RESULTS}/pricing.csv" if PLAN.config.pricing.rules else [],
+        f"{RESULTS}/power.csv" if PLAN.config.power else [],
     log:
         f"{LOGS}/comparison.log",
     conda:

@@ -17,7 +17,18 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-_COMMANDS = ("check", "equilibrium", "price", "roll", "exchange", "bid", "levels", "reduce", "init")
+_COMMANDS = (
+    "check",
+    "equilibrium",
+    "price",
+    "roll",
+    "exchange",
+    "bid",
+    "power",
+    "levels",
+    "reduce",
+    "init",
+)
 for name in _COMMANDS:
     app.command()(getattr(import_module(f"tanteo.cli.{name}"), name))
 

@@ -8,7 +8,7 @@ import pandas as pd
 import xarray as xr
 
 from tanteo.market.profits import offered_cost
-from tanteo.report import system
+from tanteo.report import power, system
 from tanteo.results.study import Scenario, Study
 from tanteo.results.tables import (
     ADDITIONAL_REVENUE,
@@ -212,6 +212,7 @@ def assumptions(scenario: Scenario) -> pd.DataFrame:
     given = {name: settings[name] for name in ("theta", "penalties", "penalty_scale", "voll")}
     given |= {f"scale {name}": factor for name, factor in settings["scale"].items()}
     given["add_cost"] = settings.get("add_cost", {})
+    given["changes"] = scenario.changes.in_words()
     return pd.DataFrame([{name: words(value) for name, value in given.items()}])
 
 
@@ -240,6 +241,9 @@ SHEETS: dict[str, Sheet] = {
     "real-time prices": real_time_prices,
     "exchange": exchange_totals,
     "exchange by unit": exchange,
+    "power": power.totals,
+    "power by firm": power.firms,
+    "residual supply": power.residual_supply,
     "assumptions": assumptions,
     "solvers and audit": record,
 }

@@ -20,6 +20,7 @@ from tanteo.results.netcdf import (
     read_dataset,
 )
 from tanteo.system.case import Case
+from tanteo.system.changes import Changes, changes_in
 from tanteo.system.scaling import scenario_case
 
 CONTENTS = "study.json"
@@ -44,6 +45,10 @@ class Scenario:
     def case(self) -> Case:
         return scenario_case(self._study.case, self.settings)
 
+    @cached_property
+    def changes(self) -> Changes:
+        return changes_in(self._study.case, self.settings)
+
     @property
     def results(self) -> dict[str, xr.Dataset]:
         return {name: self[name] for name in self.settings["results"]}
@@ -66,6 +71,10 @@ class Scenario:
     @property
     def exchange(self) -> xr.Dataset | None:
         return self["exchange"] if "exchange" in self.settings["results"] else None
+
+    @property
+    def power(self) -> xr.Dataset | None:
+        return self["power"] if "power" in self.settings["results"] else None
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ def open_study(folder: str | PathLike[str]) -> xr.DataTree:
     """The case, and a group for each kind of result, such as `relaxed`, `auxiliary` or `pricing`.
 
     Each result group has a `scenario` dimension, with whatever was swept as coordinates on it.
-    What a scenario lacks, such as another's penalty, is NaN.
+    What a scenario lacks, such as another's penalty or a unit that it closes, is NaN.
     """
     study = read_study(folder)
     kinds: dict[str, dict[str, list[xr.Dataset]]] = defaultdict(lambda: defaultdict(list))
@@ -45,13 +45,15 @@ def _with_record(result: xr.Dataset) -> xr.Dataset:
     """Attributes differ between results, so they become variables."""
     record = {name: result.attrs[name] for name in ("solvers", "warnings", "gap", "audit_residual")}
     labels = {name: result.attrs[name] for name in _VARIANTS.values() if name in result.attrs}
+    if "changes" in result.attrs:
+        record["changes"] = result.attrs["changes"]
     if "penalty" in result:
         result = result.set_coords("penalty")
     return result.assign(record).assign_coords(labels).drop_attrs(deep=False)
 
 
 def _stacked(parts: list[xr.Dataset], dimension: str) -> xr.Dataset:
-    """Labels keep their order. Only some scenarios may have lost load, or a given penalty."""
+    """Labels keep their order. Only some scenarios may have a given unit, firm or penalty."""
     for axis in {axis for part in parts for axis in part.indexes}:
         labels = pd.unique(np.concatenate([part[axis] for part in parts if axis in part.indexes]))
         labels = np.sort(labels) if axis == "penalty" else labels

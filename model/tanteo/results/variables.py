@@ -156,6 +156,31 @@ BIDDING = {
     "bids_if_independent": _BID._replace(meaning="The best bids if the hours were independent"),
     "loss_from_ignoring_correlation": _money("What those give up on the true paths"),
 }
+_BY_FIRM = ("firm",)
+POWER = {
+    "theta": DAY_AHEAD["theta"],
+    "price": PRICES["price"],
+    "competitive_step_price": Variable(_BUS, "money/MWh", "The energy price at θ = 0"),
+    "mean_price": PRICING["mean_price"],
+    "competitive_price": Variable((), "money/MWh", "The mean price at θ = 0"),
+    "lerner": Variable((), "", "The mean price less the competitive one, over the mean price"),
+    "energy_mwh": Variable(_BY_FIRM, "MWh", "The firm's net energy"),
+    "output_share": Variable(_BY_FIRM, "share", "Of all firms' net energy"),
+    "capacity_share": Variable(_BY_FIRM, "share", "Of all firms' capacity"),
+    "hhi_output": Variable((), "", "Σ (100 · share)² by net energy, without price takers"),
+    "hhi_capacity": Variable((), "", "The same by capacity"),
+    "rsi": Variable(_FIRM, "", "The capacity available to everyone else, over the demand cleared"),
+    "is_pivotal": Variable(_FIRM, "", "Whether that is below 1; never for a price taker"),
+    "pivotal_hours": Variable(_BY_FIRM, "h", "For how long the firm is pivotal"),
+    "profit": _money("Energy and reserve revenue less cost, before forward contracts", "firm"),
+    "competitive_profit": _money("The firm's profit at θ = 0", "firm"),
+    "consumer_payment": PRICING["energy_payment"],
+    "competitive_payment": _money("What demand pays for energy at θ = 0"),
+    "lost_load_mwh": Variable((), "MWh", "Demand that is not served"),
+    "social_cost": _money("Production cost plus lost utility"),
+    "deadweight_loss": _money("Production cost plus lost utility, less the same at θ = 0"),
+    "successor": Variable(("before_firm",), "", "The firm that it merges into, or itself"),
+}
 GROUPS = {
     "Every schedule": SCHEDULE | FIRMS,
     "Prices": PRICES,
@@ -168,12 +193,16 @@ GROUPS = {
     "Bidding": BIDDING,
 }
 RESULT_VARIABLES = {name: item for group in GROUPS.values() for name, item in group.items()}
+# These give a name such as `profit` a meaning of their own, so `as_variables` is told the group.
+GROUPS["Market power"] = POWER
 
 
-def as_variables(arrays: Mapping[str, Any]) -> dict[str, xr.Variable]:
+def as_variables(
+    arrays: Mapping[str, Any], declared: Mapping[str, Variable] = RESULT_VARIABLES
+) -> dict[str, xr.Variable]:
     variables = {}
     for name, values in arrays.items():
-        dimensions, units, meaning = RESULT_VARIABLES[name]
+        dimensions, units, meaning = declared[name]
         attributes = {"long_name": meaning} | ({"units": units} if units else {})
         variables[name] = xr.Variable(dimensions, values, attributes)
     return variables

@@ -5,6 +5,8 @@ from pathlib import Path
 
 from tanteo.common.files import write_csv
 from tanteo.study.job import Job, as_job
+from tanteo.system.changes import changes_in
+from tanteo.system.scaling import scaled_case
 
 # Each job imports its own module, since starting Python is much of a short job's time.
 
@@ -86,6 +88,15 @@ def exchange(job: Job) -> None:
     from tanteo.methods.decentral.exchange import solve_exchange
 
     job.write(solve_exchange(job.case, job.read("commitment"), job.solver))
+
+
+@as_job
+def power(job: Job) -> None:
+    from tanteo.methods.power.api import solve_power
+
+    before, theta = scaled_case(job.stored_case, job.settings), job.settings["theta"]
+    changes = changes_in(before, job.settings)
+    job.write(solve_power(before, changes, theta, job.solver, job.read("relaxed")))
 
 
 @as_job

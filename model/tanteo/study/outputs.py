@@ -6,9 +6,10 @@ from tanteo.results.study import Study
 
 
 def write_tables(study: Study) -> None:
-    tables = sheets.over_scenarios(study, sheets.comparison, sheets.pricing)
-    for name, table in zip(("comparison.csv", "pricing.csv"), tables, strict=True):
-        path = study.folder / name
+    names = ("comparison", "pricing", "power")
+    tables = sheets.over_scenarios(study, *(sheets.SHEETS[name] for name in names))
+    for name, table in zip(names, tables, strict=True):
+        path = study.folder / f"{name}.csv"
         if table.empty:
             path.unlink(missing_ok=True)  # an earlier run's
         else:

@@ -8,7 +8,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from tanteo.common.errors import InputError
+from tanteo.common.errors import InputError, log
 from tanteo.common.faults import Faults
 from tanteo.common.files import write_csv
 from tanteo.common.messages import quietly
@@ -23,8 +23,10 @@ from tanteo.study.config.schema import Roll
 from tanteo.study.config.sweeps import expand
 from tanteo.study.digests import code_digest, digest
 from tanteo.system.case import Case
+from tanteo.system.changes import changes_in
 from tanteo.system.effort import warn_if_long
-from tanteo.system.scaling import scenario_case
+from tanteo.system.restructuring import doubts_about, restructured
+from tanteo.system.scaling import scaled_case
 
 DEFAULT_CONFIG = Path("config/config.yaml")
 CHECK = ".snakemake/tanteo-check"  # an input of every job: see outdated.py
@@ -53,7 +55,8 @@ class Plan:
         priced = [f"pricing-{rule}" for rule in self.config.pricing.rules]
         priced += [f"roll-{model}" for model in self.config.roll.models] if self.config.roll else []
         priced += ["exchange"] * self.config.exchange
-        return ["relaxed", "discrete", *auxiliary, *["commitment"] * bool(priced), *priced]
+        solved = ["relaxed", "discrete", *auxiliary, *["commitment"] * bool(priced), *priced]
+        return solved + ["power"] * self.config.power
 
     def result_files(self, *names: str) -> list[str]:
         """Of these scenarios, or of all."""
@@ -91,15 +94,18 @@ class Plan:
     def check(self) -> None:
         """Refuse a faulty table or an unknown name in any scenario, before anything is solved."""
         with quietly():
-            case, faults = self._trial_case(), Faults()
+            case, faults, doubts = self._trial_case(), Faults(), []
             for scenario in self.scenarios.values():
                 where = f"scenario {scenario['group']}: "
                 with faults.collecting(where):
-                    conjectures(case, self._located(scenario["theta"]))
+                    scaled_case(case, scenario)
                 with faults.collecting(where):
-                    penalty_scales(case, self._located(scenario["penalty_scale"]))
-                with faults.collecting(where):
-                    scenario_case(case, scenario)
+                    changes = changes_in(case, scenario)
+                    doubts += [where + doubt for doubt in doubts_about(case, changes)]
+                    changed = restructured(case, changes)
+                    with faults.collecting(where):
+                        conjectures(changed, self._located(scenario["theta"]))
+                    penalty_scales(changed, self._located(scenario["penalty_scale"]))
             if self.config.roll:
                 with faults.collecting():
                     read_paths(list(map(self.locate, self.config.roll.actual)), case)
@@ -107,6 +113,8 @@ class Plan:
                 with faults.collecting():
                     read_price_paths(self.locate(self.config.bid.prices))
         faults.raise_if_any()
+        for doubt in dict.fromkeys(doubts):
+            log.warning(doubt)
         warn_if_long(case)
 
     def _trial_case(self) -> Case:
@@ -159,7 +167,7 @@ class Plan:
             }.get(name)
         kind, _, variant = name.removesuffix(".nc").partition("-")
         return {
-            "relaxed": lambda: self._solving(scenario, "theta"),
+            **dict.fromkeys(("relaxed", "power"), lambda: self._solving(scenario, "theta")),
             "auxiliary": lambda: self._auxiliary(scenario, variant.removeprefix("k")),
             "pricing": lambda: self._pricing(scenario, variant),
             "roll": lambda: self._roll(scenario, variant),

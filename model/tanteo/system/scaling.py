@@ -9,11 +9,19 @@ from tanteo.common.arrays import Array, Floats
 from tanteo.common.errors import InputError
 from tanteo.common.names import in_name_order, suggestion
 from tanteo.system.case import Case
+from tanteo.system.changes import changes_in
 from tanteo.system.costs import COSTS
+from tanteo.system.restructuring import restructured
 
 
 def scenario_case(case: Case, scenario: Mapping[str, Any]) -> Case:
-    """`scenario` has `voll`, `add_cost` and `scale`. Stored ones may lack the later keys."""
+    scaled = scaled_case(case, scenario)
+    return restructured(scaled, changes_in(scaled, scenario))
+
+
+def scaled_case(case: Case, scenario: Mapping[str, Any]) -> Case:
+    """With `voll`, `add_cost` and `scale`, but before any merger, transfer or closure. Stored
+    scenarios may lack the later keys."""
     scale, technologies = scenario["scale"], ("technology", case["technology"])
     cost = _by_name(scale["cost"], 1.0, "scale.cost", *technologies)
     added = _by_name(scenario.get("add_cost", {}), 0.0, "add_cost", *technologies)

@@ -21,6 +21,7 @@ set-resources:
   pricing: {mem_mb: 2000, runtime: 20}
   roll: {mem_mb: 2000, runtime: 120}  # it solves a commitment again after each surprise
   exchange: {mem_mb: 2000, runtime: 20}
+  power: {mem_mb: 1000, runtime: 40}  # up to three more relaxed models
   bid: {mem_mb: 1000, runtime: 10}
   comparison: {mem_mb: 1000, runtime: 10}
   report: {mem_mb: 2000, runtime: 20}

@@ -77,6 +77,10 @@ ByFirm = Annotated[
     | Annotated[PathText, Tag(PATH)],
     Discriminator(_form),
 ]
+Merger = Annotated[
+    Annotated[str, Tag(ONE)] | Annotated[tuple[str, ...], Tag(BY_NAME)],
+    Discriminator(lambda value: BY_NAME if isinstance(value, list | tuple) else ONE),
+]
 _Value = TypeVar("_Value")
 Swept = Annotated[
     Annotated[_Value, Tag(ONE)] | Annotated[list[_Value], Field(min_length=1), Tag(SWEEP)],
@@ -131,6 +135,13 @@ class Scenario(Section):
     add_cost: dict[str, Swept[Signed]] = {}
     """For each technology named, a sum of either sign, in money/MWh, that is added to its cost
     after any factors. A list of sums is a sweep."""
+    merge: Annotated[tuple[Merger, ...], BeforeValidator(_listed)] = ()
+    """Mergers, each a list of firms: `[[A, B]]` makes the firm `A+B`. It takes the largest of
+    their conjectures, unless `theta` names it."""
+    transfer: dict[str, str] = {}
+    """For each unit named, the firm that buys all of it, which may be new."""
+    close: Annotated[tuple[str, ...], BeforeValidator(_listed)] = ()
+    """Units to remove."""
 
 
 class Solving(Section):
@@ -297,6 +308,9 @@ class Config(Section):
     """Real-time prices for each scenario. The case must be a chronology."""
     exchange: bool = False
     """Whether to set self-commitment against the pool in each scenario."""
+    power: bool = False
+    """Whether to measure market power in each scenario, before and after its `merge`, `transfer`
+    and `close`."""
     bid: Bid | None = None
     """A price taker's best bids. They do not depend on the case."""
     solver: Solving = Solving()
@@ -325,8 +339,13 @@ def json_schema() -> dict[str, Any]:
     top["levels"]["anyOf"].append({"type": "integer", "minimum": 1})
     top["study"]["type"] = ["string", "number"]
     sections["Scenario"]["type"] = ["object", "null"]
+    keys, name = sections["Scenario"]["properties"], {"type": ["string", "number"]}
+    keys["merge"]["items"] = {"anyOf": [name, {"type": "array", "items": name}]}
+    keys["close"]["items"] = keys["transfer"]["additionalProperties"] = name
     for section, key in (
         ("Scenario", "penalties"),
+        ("Scenario", "merge"),
+        ("Scenario", "close"),
         ("Pricing", "rules"),
         ("Roll", "models"),
         ("Roll", "actual"),

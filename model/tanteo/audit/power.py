@@ -1,0 +1,102 @@
+"""The audit of the measures of market power, from two relaxed results that passed their own."""
+
+import numpy as np
+import xarray as xr
+
+from tanteo.audit.costs import lost_value, production_cost
+from tanteo.audit.findings import Audit
+from tanteo.audit.limits import ceiling
+from tanteo.common.arrays import Floats
+from tanteo.system.case import Case
+
+
+def audit_power(
+    case: Case, relaxed: xr.Dataset, competitive: xr.Dataset, result: xr.Dataset
+) -> xr.Dataset:
+    audit = Audit(case, result, "market power")
+    market, ideal = Audit(case, relaxed, "relaxed"), Audit(case, competitive, "competitive")
+    audit.equal("the benchmark is competitive", ideal["theta"], 0)
+    audit.equal("conjectures as solved", audit["theta"], market["theta"][case.is_strategic])
+    for own, price, mean, payment, profit in (
+        (market, "price", "mean_price", "consumer_payment", "profit"),
+        (
+            ideal,
+            "competitive_step_price",
+            "competitive_price",
+            "competitive_payment",
+            "competitive_profit",
+        ),
+    ):
+        audit.equal("prices as solved", audit[price], own["price"], "bus step")
+        _check_bill(audit, own, audit[mean], audit[payment])
+        _check_profit(audit, own, audit[profit])
+    if abs(level := audit["mean_price"]) > 1e-6:
+        audit.equal("Lerner index", level * (1 - audit["lerner"]), audit["competitive_price"])
+    _check_concentration(audit, market)
+    _check_residual_supply(audit, market)
+    _check_welfare(audit, market, ideal)
+    return audit.passed(result)
+
+
+def _owned(case: Case, by_unit: Floats) -> Floats:
+    """By firm, without lost load."""
+    total = np.zeros((case.size("firm"), *by_unit.shape[1:]))
+    held = (by_unit[case.places("holding_unit", "unit")].T * case["share"]).T
+    np.add.at(total, case.places("holding_firm", "firm"), held)
+    return total[case.is_strategic]
+
+
+def _check_bill(audit: Audit, market: Audit, mean_price: Floats, payment: Floats) -> None:
+    case, hours, price = audit.case, audit.case.timeline.hours, market["price"]
+    demand, lost = market["demand_mw"] * hours, market["output_mw"][case.is_shedding] * hours
+    paid = (price * demand).sum() - (price[case.bus_of_unit[case.is_shedding]] * lost).sum()
+    size = abs(price * demand).sum()
+    audit.equal("consumers' payment", payment, paid, size=size)
+    if (served := demand.sum() - lost.sum()) > 1e-5:
+        audit.equal("mean price", mean_price * served, paid, size=size)
+
+
+def _check_profit(audit: Audit, market: Audit, profit: Floats) -> None:
+    case, cost = audit.case, production_cost(market)[0].sum(axis=1)
+    energy = market["price"][case.bus_of_unit] * market["output_mw"]
+    earned = (energy + market["reserve_price"] * market["reserve_mw"]) @ case.timeline.hours
+    size = _owned(case, abs(earned) + abs(cost))
+    audit.equal("profit by firm", profit, _owned(case, earned - cost), "firm", size)
+
+
+def _check_concentration(audit: Audit, market: Audit) -> None:
+    case, by_unit = audit.case, market["output_mw"] @ audit.case.timeline.hours
+    energy, counts = _owned(case, by_unit), ~case["price_taker"][case.is_strategic]
+    audit.equal("energy by firm", audit["energy_mwh"], energy, "firm")
+    audit.equal("lost load", audit["lost_load_mwh"], by_unit[case.is_shedding].sum())
+    for name, own in (("output", energy), ("capacity", _owned(case, case["capacity_mw"]))):
+        if own.sum() > 1e-5:
+            audit.equal("market share", audit[f"{name}_share"], own / own.sum(), "firm")
+            audit.equal("HHI", audit[f"hhi_{name}"], 1e4 * (counts @ own**2) / own.sum() ** 2)
+
+
+def _check_residual_supply(audit: Audit, market: Audit) -> None:
+    case, demand = audit.case, market["demand_mw"].sum(axis=0)
+    others = ceiling(case)[~case.is_shedding].sum(axis=0) - _owned(case, ceiling(case))
+    has_demand = demand > 1e-5
+    supplied = np.where(has_demand, audit["rsi"] * demand, others)
+    audit.equal("residual supply", supplied, others, "firm step", demand)
+    # Within rounding of the boundary, either verdict stands.
+    short = (demand - others) / (1 + demand)
+    can_be = ~case["price_taker"][case.is_strategic, None]
+    audit.at_most("pivotal", can_be & (short > 1e-5), audit["is_pivotal"], "firm step")
+    audit.at_most("not pivotal", audit["is_pivotal"], can_be & (short > 0), "firm step")
+    hours = audit["is_pivotal"] @ case.timeline.hours
+    audit.equal("pivotal hours", audit["pivotal_hours"], hours, "firm")
+
+
+def _check_welfare(audit: Audit, market: Audit, ideal: Audit) -> None:
+    costs = [production_cost(own)[0] for own in (market, ideal)]
+    total, least = (
+        cost.sum() + lost_value(audit.case, own["demand_mw"], own["reserve_bought_mw"]).sum()
+        for cost, own in zip(costs, (market, ideal), strict=True)
+    )
+    size = abs(costs[0]).sum() + abs(total)
+    audit.equal("cost and lost utility", audit["social_cost"], total, size=size)
+    audit.equal("deadweight loss", audit["deadweight_loss"], total - least, size=size)
+    audit.at_most("competition costs least", least, total, size=size)

@@ -1,0 +1,115 @@
+"""`tanteo power`"""
+
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Option
+
+from tanteo.cli import options, reducing
+from tanteo.cli.output import plain, print_json, solvers_of
+from tanteo.common.errors import InputError
+from tanteo.common.terminal import print_table
+from tanteo.solvers.settings import SolverSettings
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+_Texts = list[str] | None
+_BY_FIRM = (
+    "output_share",
+    "capacity_share",
+    "rsi",
+    "pivotal_hours",
+    "profit",
+    "competitive_profit",
+)
+
+
+@options.solving
+def power(
+    path: options.CasePath,
+    theta: options.Theta = "0",
+    merge: Annotated[
+        _Texts, Option(metavar="A+B", help="Firms that merge. Repeat it for several mergers.")
+    ] = None,
+    transfer: Annotated[
+        _Texts, Option(metavar="UNIT=FIRM", help="Gives a whole unit to a firm, which may be new.")
+    ] = None,
+    close: Annotated[_Texts, Option(metavar="UNIT", help="Removes a unit.")] = None,
+    levels: reducing.Levels = None,
+    voll: options.Voll = None,
+    solver: SolverSettings = options.DEFAULTS,
+    json: options.Json = False,
+) -> None:
+    """Measure market power, before and after mergers, transfers and closures."""
+    import tanteo
+    from tanteo.results.power import before_of
+    from tanteo.system.changes import members_of
+
+    case = reducing.case_at(path, levels)
+    found = tanteo.power(
+        case,
+        options.firm_values(theta, "--theta"),
+        merge=[members_of(text, case.names("firm")) for text in merge or ()],
+        transfer=_buyers(transfer or [], case.names("unit")),
+        close=close or (),
+        voll=voll,
+        solver=solver,
+    )
+    before = before_of(found) if found.attrs["changes"] else None
+    if json:
+        earlier = {} if before is None else {"before": _as_json(before)}
+        print_json(_as_json(found) | earlier | {"solvers": solvers_of([found])})
+    else:
+        _print(found, before)
+
+
+def _buyers(pairs: list[str], units: list[str]) -> dict[str, str]:
+    """Either name may hold an =, so the unit is the longest that the case has."""
+    buyers: dict[str, str] = {}
+    for pair in pairs:
+        splits = [
+            (pair[:at].strip(), pair[at + 1 :].strip()) for at, c in enumerate(pair) if c == "="
+        ]
+        if not splits:
+            raise InputError(f"--transfer is '{pair}'; expected UNIT=FIRM.")
+        unit, buyer = next((own for own in reversed(splits) if own[0] in units), splits[0])
+        if buyers.setdefault(unit, buyer) != buyer:
+            raise InputError(
+                f"--transfer gives unit '{unit}' to both '{buyers[unit]}' and '{buyer}'. Keep one."
+            )
+    return buyers
+
+
+def _as_json(measures: "xr.Dataset") -> dict[str, Any]:
+    from tanteo.results.power import HEADLINES
+
+    return {name: plain(measures[name]) for name in (*HEADLINES, "competitive_payment", *_BY_FIRM)}
+
+
+def _print(found: "xr.Dataset", before: "xr.Dataset | None") -> None:
+    from tanteo.results.power import HEADLINES
+
+    states = {"value": found} if before is None else {"before": before, "after": found}
+    rows = [
+        [label, found[name].attrs.get("units", "")]
+        + [
+            f"{float(own[name]):z.4f}" if name == "lerner" else float(own[name])
+            for own in states.values()
+        ]
+        for name, label in HEADLINES.items()
+        if name != "lost_load_mwh" or any(own[name] > 1e-6 for own in states.values())
+    ]
+    title = "Market power" + f", if {found.attrs['changes']}" * (before is not None)
+    print_table(title, ["", "unit", *states], rows, 2)
+    for state, own in states.items():
+        columns = {
+            "firm": own["firm"],
+            "energy\n%": 100 * own["output_share"],
+            "capacity\n%": 100 * own["capacity_share"],
+            "least\nRSI": own["rsi"].min("step"),
+            "pivotal\nhours": own["pivotal_hours"],
+            "profit": own["profit"],
+            "competitive\nprofit": own["competitive_profit"],
+        }
+        firms = zip(*(column.values.tolist() for column in columns.values()), strict=True)
+        print_table("Firms" + f", {state}" * (before is not None), list(columns), firms)

@@ -1,0 +1,1 @@
+"""Market power: concentration, residual supply, and who gains and pays."""

@@ -1,0 +1,77 @@
+"""Every check of the audit of market power has a fault that it catches."""
+
+import pytest
+
+import tanteo
+from tanteo import AuditError, SolverSettings
+from tanteo.audit.power import audit_power
+from tanteo.methods.equilibrium.relaxed import solve_relaxed
+from tests.support.cases import make_case
+
+TABLES = {
+    "units": "unit,firm,capacity_mw,variable_cost\nA1,A,600,20\nB1,B,600,24\nS,fringe,200,10",
+    "firms": "firm,price_taker\nfringe,yes",
+    "demand": "period,subperiod,level,hours,demand_mw\n1,all,high,10,1000\n1,all,low,5,500",
+}
+
+
+def changing(name, change):
+    return lambda market, ideal, result: (
+        market,
+        ideal,
+        result.assign({name: change(result[name])}),
+    )
+
+
+def more(name):
+    return changing(name, lambda values: values * 1.01 + 0.01)
+
+
+def swapped(market, ideal, result):
+    return ideal, market.assign(theta=market.theta * 0), result
+
+
+FAULTS = [
+    (lambda market, _, result: (market, market, result), "the benchmark is competitive"),
+    (more("theta"), "conjectures as solved"),
+    (more("price"), "prices as solved"),
+    (more("competitive_step_price"), "prices as solved"),
+    (more("consumer_payment"), "consumers' payment"),
+    (more("competitive_payment"), "consumers' payment"),
+    (more("mean_price"), "mean price"),
+    (more("competitive_price"), "mean price"),
+    (more("profit"), "profit by firm"),
+    (more("competitive_profit"), "profit by firm"),
+    (more("lerner"), "Lerner index"),
+    (more("energy_mwh"), "energy by firm"),
+    (more("lost_load_mwh"), "lost load"),
+    (more("output_share"), "market share"),
+    (more("capacity_share"), "market share"),
+    (more("hhi_output"), "HHI"),
+    (more("hhi_capacity"), "HHI"),
+    (more("rsi"), "residual supply"),
+    (changing("is_pivotal", lambda flags: flags & False), "pivotal, firm A, step 1, all, high"),
+    (changing("is_pivotal", lambda flags: flags | (flags.firm == "fringe")), "not pivotal"),
+    (more("pivotal_hours"), "pivotal hours"),
+    (more("social_cost"), "cost and lost utility"),
+    (more("deadweight_loss"), "deadweight loss"),
+    (swapped, "competition costs least"),
+]
+
+
+@pytest.fixture(scope="module")
+def honest():
+    case = make_case(**TABLES).with_voll(500)
+    market, ideal = (solve_relaxed(case, theta, SolverSettings()) for theta in (20, 0))
+    return case, market, ideal, tanteo.power(case, 20)
+
+
+def test_the_honest_result_passes(honest):
+    assert 0 <= audit_power(*honest).attrs["audit_residual"] < 1e-7
+
+
+@pytest.mark.parametrize(("fault", "check"), FAULTS, ids=[check for _, check in FAULTS])
+def test_the_fault_is_caught(honest, fault, check):
+    case, *results = honest
+    with pytest.raises(AuditError, match=f"\n  {check}"):
+        audit_power(case, *fault(*results))
