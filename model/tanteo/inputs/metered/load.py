@@ -52,14 +52,7 @@ def read_series(download: Download, column: Column, settings: Metering) -> Readi
     faults = Faults()
     values, is_energy = read_values(download, column, settings, faults)
     times = read_times(download, ~np.isnan(values), settings, faults)
-    order = _in_time_order(download, column, times.start, values, faults)
-    faults.raise_if_any()
-    if np.isnan(values[order]).all():
-        raise InputError(f"{download.source}: '{column.heading}' has no values.")
-    start, stated = times.start[order], times.length[order]
-    if times.marks_the_end:
-        start = start - _lengths(-start[::-1], stated[::-1], download.source)[::-1]
-    length = _lengths(start, stated, download.source)
+    order, start, length = in_time(download, column, times, values, faults)
     mw = values[order] / np.where(is_energy[order], length / HOUR, 1)
     rows = np.array(download.rows)[order]
     warn_of_outliers(mw, rows, download.source)
@@ -69,6 +62,20 @@ def read_series(download: Download, column: Column, settings: Metering) -> Readi
     spread[np.searchsorted(edges, start)] = mw
     load = _without_gaps(Load(edges, spread, times.zone), download.source, settings.max_gap_hours)
     return Reading(load, times, rows[np.searchsorted(start, load.edges[:-1], "right") - 1])
+
+
+def in_time(
+    download: Download, column: Column, times: Times, values: Floats, faults: Faults
+) -> tuple[Ints, Floats, Floats]:
+    """The rows to keep, in order, with the start and the length of each."""
+    order = _in_time_order(download, column, times.start, values, faults)
+    faults.raise_if_any()
+    if np.isnan(values[order]).all():
+        raise InputError(f"{download.source}: '{column.heading}' has no values.")
+    start, stated = times.start[order], times.length[order]
+    if times.marks_the_end:
+        start = start - _lengths(-start[::-1], stated[::-1], download.source)[::-1]
+    return order, start, _lengths(start, stated, download.source)
 
 
 def _in_time_order(

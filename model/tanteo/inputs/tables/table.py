@@ -4,7 +4,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from itertools import zip_longest
 from pathlib import Path
@@ -66,6 +66,16 @@ class Table:
     def clear(self, column: str) -> None:
         self.cells.pop(column, None)
         self._names.pop(column, None)
+
+    def only(self, keep: Sequence[int]) -> "Table":
+        """With these rows."""
+        return replace(
+            self,
+            rows=[self.rows[at] for at in keep],
+            cells={name: [own[at] for at in keep] for name, own in self.cells.items()},
+            _names={name: [own[at] for at in keep] for name, own in self._names.items()},
+            _numbers={name: own[list(keep)] for name, own in self._numbers.items()},
+        )
 
     def given(self, column: str) -> Flags:
         if column not in self.cells:

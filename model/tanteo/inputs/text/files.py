@@ -15,22 +15,25 @@ Opener = Callable[[HeadingScore], Sheet]
 
 
 def open_sheet(path: Path, score: HeadingScore, title: str = "") -> Sheet:
+    return sheet_in(read_bytes(path), path.name, score, title)
+
+
+def sheet_in(raw: bytes, name: str, score: HeadingScore, title: str = "") -> Sheet:
     """From a workbook, the sheet with this title, or else the only one with such headings."""
-    raw = read_bytes(path)
     if not is_workbook(raw):
-        return split_text(decode(raw, path.name), path.name, score)
-    book = Workbook(raw, path.name)
+        return split_text(decode(raw, name), name, score)
+    book = Workbook(raw, name)
     for candidate in book.titles:
         if title and fold(candidate) == fold(title):
             return book.sheet(candidate)
     sheets = {candidate: book.sheet(candidate) for candidate in book.titles}
-    scores = {name: best_heading(sheet.rows, score)[0] for name, sheet in sheets.items()}
-    best = [name for name, found in scores.items() if found == max(scores.values())]
+    scores = {own: best_heading(sheet.rows, score)[0] for own, sheet in sheets.items()}
+    best = [own for own, found in scores.items() if found == max(scores.values())]
     if not best:
-        raise InputError(f"{path.name} has no sheets.")
+        raise InputError(f"{name} has no sheets.")
     if len(best) > 1 and scores[best[0]] > 0:
         raise InputError(
-            f"{path.name}: the sheets {listing(best)} could each be the table. "
+            f"{name}: the sheets {listing(best)} could each be the table. "
             f"Name the right one '{title}'."
         )
     return sheets[best[0]]

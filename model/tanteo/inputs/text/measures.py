@@ -9,7 +9,7 @@ from tanteo.inputs.text.multipliers import MONEY, TIMES, loose_multiplier, with_
 _CENTS = ("ct", "cts", "cent", "cents", "pence", "centimos", "céntimos", "centimes", "centavos")
 _PREFIXES = {"k": 1e-3, "m": 1.0, "g": 1e3, "t": 1e6}
 _HOURS = {"h": 1.0, "hr": 1.0, "hrs": 1.0, "hour": 1.0, "hours": 1.0, "horas": 1.0}
-_MINUTES = {"min": 1 / 60, "mins": 1 / 60, "minutes": 1 / 60}
+_MINUTES = {"min": 1 / 60, "mins": 1 / 60, "minute": 1 / 60, "minutes": 1 / 60}
 _TONNES = dict.fromkeys(("t", "ton", "tonne", "tonnes"), 1.0) | {"kg": 1e-3, "g": 1e-6}
 _OF_CARBON = ("", "co2", "co2e", "co2eq", "ofco2")
 _OF_HEAT = ("", "t", "th", "_th", "offuel")
@@ -24,7 +24,7 @@ _SPELT_OUT = re.compile(
 )
 _IN_PROSE = re.compile(
     rf"(?<![\w/×]){TIMES}(?:[kmc]?{MONEY}|{'|'.join(_CENTS)}|mills|p|[kmgt]wh?|%)"
-    r"(?:(?: ?/ ?| per )(?:[kmgt]wh?(?:_?th|t)?|h|hour|min|start|t|tonne|gj|mmbtu|therm))*"
+    r"(?:(?: ?/ ?| per )(?:[kmgt]wh?(?:_?th|t)?|h|hour|minute|min|start|t|tonne|gj|mmbtu|therm))*"
     r"(?![\w/]| per | /| ?\d)",
     re.IGNORECASE,
 )

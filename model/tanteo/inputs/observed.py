@@ -1,0 +1,210 @@
+"""A case with the prices of a download or a table as its observed prices."""
+
+from collections.abc import Mapping
+from functools import partial
+from os import PathLike
+from pathlib import Path, PurePosixPath
+from typing import NamedTuple
+
+import numpy as np
+
+from tanteo.common.arrays import Floats
+from tanteo.common.errors import InputError, log
+from tanteo.common.faults import Faults
+from tanteo.common.names import figure, fold, in_name_order, listing
+from tanteo.inputs.metered.columns import Column, as_download, download_sheet, has_timestamps
+from tanteo.inputs.metered.time_columns import heading_zone
+from tanteo.inputs.prices.download import read_download
+from tanteo.inputs.prices.files import contents
+from tanteo.inputs.prices.omie import is_omie, read_omie
+from tanteo.inputs.prices.record import Record, means_by_step
+from tanteo.inputs.prices.zones import is_called, matching, several_series
+from tanteo.inputs.tables.columns import KEYS, LEVEL_KEYS, OBSERVED_PRICES
+from tanteo.inputs.tables.headings import column_of, heading_score
+from tanteo.inputs.tables.keys import Steps
+from tanteo.inputs.tables.observations import observed_prices
+from tanteo.inputs.tables.sources import TABLE_SUFFIXES
+from tanteo.inputs.tables.table import Table, gather
+from tanteo.inputs.text.files import Opener, sheet_in
+from tanteo.inputs.text.held_warnings import HeldWarnings
+from tanteo.inputs.text.sheet import as_text, best_heading
+from tanteo.inputs.text.spans import parse_spans
+from tanteo.system.case import Case
+from tanteo.system.reducing import is_reduced, observed_means, original_steps
+from tanteo.system.schema import SYSTEM_BUS
+
+_LEAST_OVERLAP = 0.1
+
+
+class _Found(NamedTuple):
+    prices: Floats  # by bus and step, or for a reduced case, by bus and hour
+    extent: str  # of the observations, in words
+
+
+def with_observed(case: Case, path: str | PathLike[str], series: str | None = None) -> Case:
+    """The case with these prices in place of any observed prices of its own.
+
+    `path` is a file, a folder or a zip archive: OMIE's daily files, downloads with timestamps such
+    as those of ESIOS and ENTSO-E, or an observed_prices table. `series` picks a zone.
+    """
+    path = Path(path)
+    steps = Steps(original_steps(case) if is_reduced(case) else case.data)
+    warnings = HeldWarnings()  # a refusal says more than a count of rows outside the case
+    with warnings.holding():
+        found = _read(case, steps, _price_files(path), series, path.name or str(path))
+    _require_overlap(found, steps, path.name or str(path))
+    warnings.release()
+    if not is_reduced(case):
+        return case.replace(observed_price=found.prices)
+    hourly = ("bus", "hour"), found.prices, case.data["observed_price"].attrs
+    means = observed_means(found.prices, steps.hours, case["hour_step"])
+    return Case(case.data.assign(hour_observed_price=hourly)).replace(observed_price=means)
+
+
+def _price_files(path: Path) -> dict[str, bytes]:
+    """Among several: OMIE's if there are any, or else observed_prices, or else every table."""
+    files = contents(path)
+    names = {name: PurePosixPath(name) for name in files}
+    tables = [name for name, own in names.items() if own.suffix.lower() in TABLE_SUFFIXES]
+    chosen = (
+        [name for name, raw in files.items() if is_omie(raw)]
+        or [name for name in tables if fold(names[name].stem) == fold(OBSERVED_PRICES.name)]
+        or [name for name in tables if not fold(names[name].stem).startswith("readme")]
+        or [name for name in files if len(files) == 1]
+    )
+    if not chosen:
+        raise InputError(
+            f"{path} holds no file of prices. Expected OMIE's, CSV files or workbooks."
+        )
+    if others := in_name_order(files.keys() - chosen):
+        log.warning(f"{path.name}: ignoring {listing(others)}.")
+    return {name: files[name] for name in chosen}
+
+
+def _read(
+    case: Case, steps: Steps, files: Mapping[str, bytes], series: str | None, source: str
+) -> _Found:
+    if all(map(is_omie, files.values())):
+        return _from_records(case, steps, [read_omie(files, series, source)], source)
+    openers = [partial(sheet_in, raw, n, title=OBSERVED_PRICES.name) for n, raw in files.items()]
+    if len(openers) == 1 and (table := _plain_table(openers[0])) is not None:
+        return _from_table(case, steps, table, series)
+    records = []
+    for sheet in map(download_sheet, openers):
+        if not has_timestamps(sheet):
+            raise InputError(
+                f"{sheet.source} is no file of prices that tanteo knows. Expected a column of "
+                "times, such as 2024-01-31 13:00, and one headed price, or OMIE's marginalpdbc."
+            )
+        records.append(read_download(as_download(sheet), series))
+    zones = {fold("".join(own.names[:-1])): own.names for own in records if own.names[:-1]}
+    if len({_zone_key(names) for names in zones.values()}) > 1:
+        raise InputError(
+            f"{source} holds files of several series: "
+            f"{listing([' / '.join(names) for names in zones.values()])}. Keep those of one."
+        )
+    return _from_records(case, steps, records, source)
+
+
+def _zone_key(names: tuple[str, ...]) -> tuple[str, ...]:
+    """The same in both of ENTSO-E's layouts."""
+    return tuple(name for name in names if "|" in name) or names[:-1]
+
+
+def _plain_table(open_with: Opener) -> Table | None:
+    """None for a download, whose other columns or heading may bear on a row's time or zone."""
+    with HeldWarnings().holding():
+        sheet = open_with(score := heading_score(OBSERVED_PRICES))
+        found, at = best_heading(sheet.rows, score)
+        headings = [as_text(cell) for cell in sheet.rows[at].cells if cell != ""] if found else []
+        named = [own.name for own in (column_of(h, OBSERVED_PRICES) for h in headings) if own]
+        is_plain = len(named) == len(headings) or "bus" in named
+        has_a_zone = any(heading_zone(Column(heading, [])) for heading in headings)
+        is_download = not is_plain or has_a_zone or {"time", "period"} <= set(named)
+        if "price" not in named or (is_download and has_timestamps(download_sheet(open_with))):
+            return None
+    faults = Faults()
+    table = gather(open_with(score), OBSERVED_PRICES, faults)
+    table.convert()
+    faults.raise_if_any()
+    return table
+
+
+def _from_table(case: Case, steps: Steps, table: Table, series: str | None) -> _Found:
+    is_by_level = is_reduced(case) and any(table.given(key).any() for key in LEVEL_KEYS)
+    own = Steps(case.data) if is_by_level else steps
+    zones = [(name,) for name in in_name_order(filter(None, table.names("bus")))]
+    if series is not None and not zones:
+        raise InputError(
+            f"{table.source} has one series, and no bus '{series}'. Leave out --series."
+        )
+    if series is None and (case.size("bus") > 1 or len(zones) < 2):
+        prices = observed_prices(table, own, case.names("bus"))
+    else:
+        chosen = (
+            zones if series is None else [zones[i] for i in matching(zones, series, table.source)]
+        )
+        if len(chosen) > 1:
+            raise several_series(chosen, table.source)
+        table = table.only(
+            [at for at, bus in enumerate(table.names("bus")) if bus in ("", *chosen[0])]
+        )
+        prices = _at_buses(case, observed_prices(table, own, [SYSTEM_BUS])[0], chosen[0])
+    table.faults.raise_if_any()
+    return _Found(prices[:, case["hour_step"]] if is_by_level else prices, _table_extent(table))
+
+
+def _table_extent(table: Table) -> str:
+    spans = parse_spans([time for time in table.names("time") if time])
+    if spans.is_valid.any():
+        return _between(spans.clock[spans.is_valid].min(), spans.end[spans.is_valid].max())
+    keys = zip(*(table.names(key) for key in KEYS), strict=True)
+    named = [f"'{', '.join(filter(None, own))}'" for own in keys if any(own)]
+    return f"are for {listing(named, 3)}" if named else "name no time"
+
+
+def _from_records(case: Case, steps: Steps, records: list[Record], source: str) -> _Found:
+    if not any(own.price.size for own in records):
+        raise InputError(f"{source} has no prices.")
+    if not (calendar := steps.calendar):
+        raise InputError(
+            f"{source} gives prices by time, but the case's steps, such as '{steps.labels[0]}', "
+            "have no dates. Give the hourly case, or an observed_prices table with the case's keys."
+        )
+    is_in_utc = any(own.states_its_zone and not own.offset_s.any() for own in records)
+    if is_in_utc and np.isnan(calendar.starts.offset_s).all():
+        log.warning(
+            f"{source} is in UTC, and the case's times give no offset, so they are taken for UTC "
+            "too. If they are not, write them as in 2024-01-31 13:00+01:00."
+        )
+    edges = np.concatenate([[own.clock, own.clock + own.length] for own in records], axis=1)
+    first, last = np.array([edges.min(), edges.max()], np.int64).astype("datetime64[s]")
+    prices = _at_buses(case, means_by_step(records, calendar), records[0].names)
+    return _Found(prices, _between(first, last))
+
+
+def _at_buses(case: Case, prices: Floats, names: tuple[str, ...]) -> Floats:
+    """At the bus that has the zone's name, or else at every bus."""
+    is_named = np.array([is_called(names, bus) for bus in case.names("bus")])
+    return np.where((is_named | ~is_named.any())[:, None], prices, np.nan)
+
+
+def _between(first: np.datetime64, last: np.datetime64) -> str:
+    since, until = (str(own.astype("datetime64[m]")).replace("T", " ") for own in (first, last))
+    return f"run from {since} to {until}"
+
+
+def _require_overlap(found: _Found, steps: Steps, source: str) -> None:
+    seen, hours = steps.hours[~np.isnan(found.prices).all(axis=0)].sum(), steps.hours.sum()
+    if seen >= _LEAST_OVERLAP * hours * (1 - 1e-9):
+        return
+    own = f"run from '{steps.labels[0]}' to '{steps.labels[-1]}'"
+    if calendar := steps.calendar:
+        clock, is_dated = calendar.starts.clock, calendar.starts.is_valid
+        ends = clock + (steps.hours * 3600).round().astype("timedelta64[s]")
+        own = _between(clock[is_dated].min(), ends[is_dated].max())
+    problem = f"cover only {figure(seen)} of the case's {figure(hours)} hours, under a tenth"
+    raise InputError(
+        f"{source}: the observed prices {problem if seen else 'do not overlap the case'}. They "
+        f"{found.extent}, and the case's steps {own}. Give prices for the case's own span."
+    )
