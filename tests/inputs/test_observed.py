@@ -92,6 +92,11 @@ def test_every_layout_on_the_days_when_the_clocks_change(observe, day, zone):
         assert observe(case, text)["observed_price"][0] == approx(np.arange(len(times)) - 1.5)
 
 
+def test_quoted_cells_between_semicolons(observe):
+    text = old_entsoe(hours(PLAIN)).replace(",", ";").replace('.5"', ',5"')
+    assert observe(case_at(hours(PLAIN)), text)["observed_price"][0] == approx(np.arange(24) - 1.5)
+
+
 def test_quarter_hours_are_averaged(observe):
     case = observe(case_at(hours("2025-10-26")), omie("2025-10-26", 100))
     assert case["observed_price"][0] == approx(np.arange(25) * 4)
@@ -184,6 +189,7 @@ def test_a_zone_goes_to_the_bus_of_its_name(observe):
         (table(hours(PLAIN), "time,demand_mw"), "no column holds prices"),
         (table(hours(PLAIN), "Date,Spot (öre/kWh)"), "given in 'öre/kWh'"),
         ("unit,capacity_mw\nA,1", "no file of prices"),
+        ("time,price\n2024-01-15,", "has no prices"),
         ("", "no file of prices"),
     ],
     ids=lambda text: text[-20:],

@@ -114,7 +114,10 @@ def _zone_key(names: tuple[str, ...]) -> tuple[str, ...]:
 def _plain_table(open_with: Opener) -> Table | None:
     """None for a download, whose other columns or heading may bear on a row's time or zone."""
     with HeldWarnings().holding():
-        sheet = open_with(score := heading_score(OBSERVED_PRICES))
+        try:
+            sheet = open_with(score := heading_score(OBSERVED_PRICES))
+        except InputError:  # without these headings, the separator was only a guess
+            return None
         found, at = best_heading(sheet.rows, score)
         headings = [as_text(cell) for cell in sheet.rows[at].cells if cell != ""] if found else []
         named = [own.name for own in (column_of(h, OBSERVED_PRICES) for h in headings) if own]
@@ -127,6 +130,8 @@ def _plain_table(open_with: Opener) -> Table | None:
     table = gather(open_with(score), OBSERVED_PRICES, faults)
     table.convert()
     faults.raise_if_any()
+    if np.isnan(table["price"]).all():
+        raise InputError(f"{table.source} has no prices.")
     return table
 
 
