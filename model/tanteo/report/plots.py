@@ -150,6 +150,8 @@ def step_plot(case: Case, traces: Sequence[Trace], y_title: str, **layout: Any) 
         ticks, names = np.array([at[0] for at in time.period_steps]), case.names("period")
         title = "Period (its load levels in order)"
     every = math.ceil(len(names) / (12 if max(map(len, names)) <= 4 else 6))
-    marks = {"tickvals": ticks[::every].tolist(), "ticktext": list(map(text, names[::every]))}
+    # By name, since Plotly would take the place 1 for a step that is called "1".
+    places = [text(labels[at]) for at in ticks[::every]]
+    marks = {"tickvals": places, "ticktext": list(map(text, names[::every]))}
     x = name_axis(title, range=[-0.5, time.steps - 0.5], showgrid=True, **marks)
     return plot(traces, x, axis(y_title), hovermode="x unified", **layout) | {"bySteps": True}
