@@ -8,7 +8,7 @@ import xarray as xr
 
 from tanteo.audit.power import audit_power
 from tanteo.common.errors import InfeasibleError, log
-from tanteo.inputs.firm_values import FirmValues
+from tanteo.inputs.firm_values import DEFAULT_KEY, FirmValues
 from tanteo.market.arguments import prepared
 from tanteo.methods.equilibrium.relaxed import solve_relaxed
 from tanteo.methods.power.measures import measures
@@ -66,6 +66,9 @@ def solve_power(
         parts += [earlier, competitive, before]
     records = [part.attrs for part in parts]
     warnings = [line for own in records for line in own.get("warnings", "").splitlines()]
+    for firm in _new_without_conjecture(case, changes, theta, after):
+        warnings.append(f"The new firm {firm} has no conjecture. Name it in theta to give it one.")
+        log.warning(warnings[-1])
     return with_before(after, before, changes).assign_attrs(
         content="power",
         changes=changes.in_words(),
@@ -75,6 +78,18 @@ def solve_power(
         gap=max(own.get("gap", 0.0) for own in records),
         audit_residual=max(own["audit_residual"] for own in records),
     )
+
+
+def _new_without_conjecture(
+    before: Case, changes: Changes, theta: FirmValues, after: xr.Dataset
+) -> list[str]:
+    """The buyers that are left at 0 because theta names other firms, but not them."""
+    named = set(map(str, theta)) if isinstance(theta, Mapping) else set()
+    if not after["theta"].any() or DEFAULT_KEY in named:
+        return []
+    known = {*before.names("firm"), *changes.mergers, *named}
+    buyers = [firm for firm in dict.fromkeys(changes.transfer.values()) if firm not in known]
+    return [firm for firm in buyers if not after["theta"].sel(firm=firm).any()]
 
 
 def _competitive(case: Case, relaxed: xr.Dataset, settings: SolverSettings) -> xr.Dataset:

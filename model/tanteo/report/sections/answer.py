@@ -3,9 +3,10 @@
 from collections.abc import Callable, Iterable, Iterator
 
 from tanteo.common.names import listing
-from tanteo.report import sheets
+from tanteo.report import power_words, sheets
 from tanteo.report.context import Context
 from tanteo.report.parts import Part, money, number, significant
+from tanteo.results.study import Scenario
 
 
 def answer(context: Context) -> Iterator[Part]:
@@ -14,6 +15,7 @@ def answer(context: Context) -> Iterator[Part]:
     yield _price(context)
     yield _additional_revenue(context)
     yield from _who_earns(context)
+    yield from _market_power(context)
     asked, table = context.study.config["solver"]["gap"], context.comparison
     if table["worst_gap"].max() > max(asked, 1e-8):
         yield (
@@ -65,6 +67,23 @@ def _additional_revenue(context: Context) -> str:
         f"Because plants are either on or off, generators are owed a further {owed}{depends}. "
         f"That adds {added} to the price."
     )
+
+
+def _market_power(context: Context) -> Iterator[str]:
+    """Of the first scenario that changes the firms, or failing that the first with a conjecture."""
+    if not context.study.config.get("power"):
+        return
+    table = context.comparison
+    names = [own.name for own in context.study if own.changes]
+    names += table["scenario"][table["has_market_power"]].tolist()
+    if names:
+        result = Scenario(context.study, names[0])["power"]
+        words = (
+            power_words.effect_of_changes if result.attrs["changes"] else power_words.cost_of_power
+        )
+        sentence = words(context, result)
+        is_alone = len(context.study.scenarios) == 1
+        yield sentence if is_alone else f"In “{names[0]}”, {sentence[0].lower()}{sentence[1:]}"
 
 
 def _who_earns(context: Context) -> Iterator[str]:
