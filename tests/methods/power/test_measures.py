@@ -104,5 +104,5 @@ def test_with_fixed_demand_what_consumers_lose_is_profit_or_waste():
 
 def test_a_new_firm_that_theta_leaves_out_is_warned_of():
     case, sold = make_case(**DUOPOLY), {"A2": "C"}
-    assert "new firm C has θ = 0" in tanteo.power(case, {"A": 20}, transfer=sold).attrs["warnings"]
+    assert "C has no conjecture" in tanteo.power(case, {"A": 20}, transfer=sold).attrs["warnings"]
     assert tanteo.power(case, {"A": 20, "C": 0}, transfer=sold).attrs["warnings"] == ""
