@@ -6,6 +6,7 @@ include: "workflow/rules/case.smk"
 include: "workflow/rules/equilibrium.smk"
 include: "workflow/rules/pricing.smk"
 include: "workflow/rules/markets.smk"
+include: "workflow/rules/backtest.smk"
 include: "workflow/rules/report.smk"
 
 

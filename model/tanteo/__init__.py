@@ -10,10 +10,13 @@ from tanteo.common.errors import AuditError, InfeasibleError, InputError, Solver
 from tanteo.version import __version__
 
 if TYPE_CHECKING:
+    from tanteo.inputs.fit import apply_fit as apply_fit
     from tanteo.inputs.metered.levels import load_levels as load_levels
     from tanteo.inputs.metered.settings import Metering as Metering
     from tanteo.inputs.read import read_case as read_case
     from tanteo.inputs.reduce import reduce as reduce
+    from tanteo.methods.backtest.calibration import calibrate as calibrate
+    from tanteo.methods.backtest.comparison import backtest as backtest
     from tanteo.methods.decentral.bidding import bid as bid
     from tanteo.methods.decentral.exchange import exchange as exchange
     from tanteo.methods.equilibrium.comparison import Equilibrium as Equilibrium
@@ -42,6 +45,9 @@ _HOMES = {
     "exchange": "methods.decentral.exchange",
     "bid": "methods.decentral.bidding",
     "power": "methods.power.api",
+    "backtest": "methods.backtest.comparison",
+    "calibrate": "methods.backtest.calibration",
+    "apply_fit": "inputs.fit",
     "open_study": "results.tree",
     "SNAKEFILE": "study.template",
     "SolverSettings": "solvers.settings",

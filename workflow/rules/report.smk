@@ -3,12 +3,14 @@ rule comparison:
         rules.case.output,
         PLAN.result_files(),
         PLAN.bid_files(),
+        PLAN.fit_files(),
         check=check_of("comparison"),
     output:
         f"{RESULTS}/comparison.csv",
         f"{RESULTS}/study.json",
         f"{RESULTS}/pricing.csv" if PLAN.config.pricing.rules else [],
         f"{RESULTS}/power.csv" if PLAN.config.power else [],
+        f"{RESULTS}/fit.yaml" if PLAN.config.calibrate else [],
     log:
         f"{LOGS}/comparison.log",
     conda:
@@ -25,6 +27,7 @@ rule report:
         rules.case.output,
         PLAN.result_files(),
         PLAN.bid_files(),
+        PLAN.fit_files(),
         check=check_of("report"),
     output:
         f"{RESULTS}/report.html",

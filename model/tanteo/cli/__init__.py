@@ -25,6 +25,8 @@ _COMMANDS = (
     "exchange",
     "bid",
     "power",
+    "backtest",
+    "calibrate",
     "levels",
     "reduce",
     "init",

@@ -19,7 +19,8 @@ if TYPE_CHECKING:
 @options.solving
 def equilibrium(
     path: options.CasePath,
-    theta: options.Theta = "0",
+    theta: options.Theta = None,
+    fit: options.Fit = None,
     penalty: Annotated[
         list[float] | None, Option(help="A multiple of marginal cost. Repeat it for several.")
     ] = None,
@@ -34,10 +35,10 @@ def equilibrium(
     """Solve the relaxed and discrete market models, and an auxiliary problem for each penalty."""
     from tanteo.methods.equilibrium.comparison import solve_equilibrium
 
-    case = reducing.case_at(path, levels)
+    case, conjecture = options.with_conjecture(reducing.case_at(path, levels), theta, fit)
     found = solve_equilibrium(
         case,
-        options.firm_values(theta, "--theta"),
+        conjecture,
         penalty or (),
         penalty_scale=options.firm_values(penalty_scale, "--penalty-scale"),
         voll=voll,

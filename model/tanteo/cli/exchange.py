@@ -14,7 +14,8 @@ _BY_NAME = ("price", "central_price", "profit", "central_profit")
 @options.solving
 def exchange(
     path: options.CasePath,
-    theta: options.Theta = "0",
+    theta: options.Theta = None,
+    fit: options.Fit = None,
     levels: reducing.Levels = None,
     voll: options.Voll = None,
     solver: SolverSettings = options.DEFAULTS,
@@ -24,8 +25,7 @@ def exchange(
     import tanteo
     from tanteo.system.effort import warn_if_long
 
-    conjecture = options.firm_values(theta, "--theta")
-    case = reducing.case_at(path, levels)
+    case, conjecture = options.with_conjecture(reducing.case_at(path, levels), theta, fit)
     warn_if_long(case)
     result = tanteo.exchange(case, conjecture, voll=voll, solver=solver)
     if json:

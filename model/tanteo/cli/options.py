@@ -5,12 +5,15 @@ import re
 from collections.abc import Callable
 from functools import wraps
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
 from tanteo.common.errors import InputError
 from tanteo.solvers.settings import SolverSettings
+
+if TYPE_CHECKING:
+    from tanteo.system.case import Case
 
 DEFAULTS = SolverSettings()
 
@@ -26,8 +29,14 @@ _SOLVING = {
 }
 Voll = Annotated[float | None, Option(help="The value of lost load. It allows shedding.")]
 Theta = Annotated[
-    str,
-    Option(help="The conjecture in money/MWh per GW: X, or A=X,B=Y (others 0), or a table's path."),
+    str | None,
+    Option(
+        help="The conjecture in money/MWh per GW: X, or A=X,B=Y (others 0), or a table's path. "
+        "[default: 0]"
+    ),
+]
+Fit = Annotated[
+    Path | None, Option(help="A file from `tanteo calibrate`: a conjecture, and added costs.")
 ]
 
 
@@ -45,6 +54,20 @@ def solving(command: Callable[..., None]) -> Callable[..., None]:
     vars(run)["__signature__"] = inspect.Signature(own)
     run.__annotations__ = {parameter.name: parameter.annotation for parameter in own}
     return run
+
+
+def conjecture(theta: str | None, fit: Path | None) -> float | dict[str, float] | Path | None:
+    if theta is not None and fit is not None:
+        raise InputError("Give --theta or --fit, and not both: a fit has its own conjecture.")
+    return None if theta is None else firm_values(theta, "--theta")
+
+
+def with_conjecture(case: "Case", theta: str | None, fit: Path | None) -> tuple["Case", Any]:
+    """The case with any fit's added costs, and the conjecture to solve it with."""
+    from tanteo.inputs.fit import apply_fit
+
+    given = conjecture(theta, fit)
+    return (case, given or 0.0) if fit is None else apply_fit(case, fit)
 
 
 def firm_values(text: str, option: str) -> float | dict[str, float] | Path:

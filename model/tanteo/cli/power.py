@@ -27,7 +27,8 @@ _BY_FIRM = (
 @options.solving
 def power(
     path: options.CasePath,
-    theta: options.Theta = "0",
+    theta: options.Theta = None,
+    fit: options.Fit = None,
     merge: Annotated[
         _Texts, Option(metavar="A+B", help="Firms that merge. Repeat it for several mergers.")
     ] = None,
@@ -45,10 +46,10 @@ def power(
     from tanteo.results.power import before_of
     from tanteo.system.changes import members_of
 
-    case = reducing.case_at(path, levels)
+    case, conjecture = options.with_conjecture(reducing.case_at(path, levels), theta, fit)
     found = tanteo.power(
         case,
-        options.firm_values(theta, "--theta"),
+        conjecture,
         merge=[members_of(text, case.names("firm")) for text in merge or ()],
         transfer=_buyers(transfer or [], case.names("unit")),
         close=close or (),

@@ -35,7 +35,8 @@ def price(
     spare_mw: Annotated[
         float, Option(help="The spare running capacity above which uk-pool is off-peak.")
     ] = SPARE_MW,
-    theta: options.Theta = "0",
+    theta: options.Theta = None,
+    fit: options.Fit = None,
     levels: reducing.Levels = None,
     voll: options.Voll = None,
     solver: SolverSettings = options.DEFAULTS,
@@ -50,9 +51,10 @@ def price(
     rules = list(dict.fromkeys(rule or (WITHOUT_COMMITMENT if prices_only else DEFAULT_RULES)))
     for name in rules:
         check_rule(name, prices_only, spare_mw)
-    case = reducing.case_at(path, levels).with_voll(voll)
+    case, conjecture = options.with_conjecture(reducing.case_at(path, levels), theta, fit)
+    case = case.with_voll(voll)
     warn_if_long(case)
-    terms = offered_terms(case, options.firm_values(theta, "--theta"), solver)
+    terms = offered_terms(case, conjecture, solver)
     commitment = None if prices_only else solve_commitment(case, terms, solver)
     results = [
         apply_rule(case, name, terms, commitment, solver, ranges=ranges, spare_mw=spare_mw)

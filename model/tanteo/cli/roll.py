@@ -31,7 +31,8 @@ def roll(
     anchor: Annotated[
         bool, Option("--anchor", help="Tie present output to the actual dispatch.")
     ] = False,
-    theta: options.Theta = "0",
+    theta: options.Theta = None,
+    fit: options.Fit = None,
     voll: options.Voll = None,
     solver: SolverSettings = options.DEFAULTS,
     json: options.Json = False,
@@ -39,11 +40,12 @@ def roll(
     """Roll through a chronology, pricing each step as its actual demand becomes known."""
     import tanteo
 
+    case, conjecture = options.with_conjecture(tanteo.read_case(path), theta, fit)
     result = tanteo.roll(
-        tanteo.read_case(path),
+        case,
         model,
         actual,
-        options.firm_values(theta, "--theta"),
+        conjecture,
         window=window,
         prune=prune,
         anchor=anchor,

@@ -16,6 +16,7 @@ from tanteo.report.context import Context
 from tanteo.report.parts import Figure, Part
 from tanteo.report.sections import (
     answer,
+    backtest,
     comparison,
     decentral,
     fleet,
@@ -56,6 +57,7 @@ SECTIONS = (
     Section("sweeps", "Across the sweep", sweeps.sweeps),
     Section("prices", "Prices", each=prices.prices),
     Section("power", "Market power", power.whole_power, power.own_power),
+    Section("backtest", "Against what happened", backtest.whole_backtest, backtest.own_backtest),
     Section("network", "Zones and flows", each=network.network),
     Section("trade-off", "Cost against deviation", each=comparison.trade_off),
     Section("dispatch", "Dispatch by technology", each=fleet.dispatch),

@@ -8,7 +8,7 @@ import pandas as pd
 import xarray as xr
 
 from tanteo.market.profits import offered_cost
-from tanteo.report import power, system
+from tanteo.report import backtest, power, system
 from tanteo.results.study import Scenario, Study
 from tanteo.results.tables import (
     ADDITIONAL_REVENUE,
@@ -211,6 +211,7 @@ def assumptions(scenario: Scenario) -> pd.DataFrame:
     settings = scenario.settings
     given = {name: settings[name] for name in ("theta", "penalties", "penalty_scale", "voll")}
     given |= {f"scale {name}": factor for name, factor in settings["scale"].items()}
+    given["fit"] = settings.get("fit")
     given["add_cost"] = settings.get("add_cost", {})
     given["changes"] = scenario.changes.in_words()
     return pd.DataFrame([{name: words(value) for name, value in given.items()}])
@@ -244,6 +245,9 @@ SHEETS: dict[str, Sheet] = {
     "power": power.totals,
     "power by firm": power.firms,
     "residual supply": power.residual_supply,
+    "back-test": backtest.scores,
+    "back-test by period": backtest.periods,
+    "back-test energy": backtest.energy,
     "assumptions": assumptions,
     "solvers and audit": record,
 }

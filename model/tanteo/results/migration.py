@@ -21,12 +21,13 @@ def from_version_1(data: xr.Dataset) -> xr.Dataset:
 
 
 def scenario_from_version_1(settings: dict[str, Any]) -> dict[str, Any]:
-    """Version 1 could not scale fuel or carbon, add to a cost, merge, transfer or close."""
+    """Version 1 could not scale fuel or carbon, add to a cost, fit, merge, transfer or close."""
     scale = {"fuel_price": {}, "carbon_price": 1.0}
-    added: dict[str, Any] = {"add_cost": {}, "merge": [], "transfer": {}, "close": []}
+    added: dict[str, Any] = {"add_cost": {}, "fit": None, "merge": [], "transfer": {}, "close": []}
     return added | settings | {"scale": settings["scale"] | scale}
 
 
 def config_from_version_1(config: dict[str, Any]) -> dict[str, Any]:
     scenarios = {name: scenario_from_version_1(own) for name, own in config["scenarios"].items()}
-    return config | {"levels": None, "power": False, "scenarios": scenarios}
+    added = {"levels": None, "power": False, "backtest": False, "calibrate": None}
+    return config | added | {"scenarios": scenarios}

@@ -24,6 +24,7 @@ from tanteo.system.changes import Changes, changes_in
 from tanteo.system.scaling import scenario_case
 
 CONTENTS = "study.json"
+CALIBRATION = "calibration.nc"
 # Written in its place when some scenarios failed, so that Snakemake still sees work to do.
 PARTIAL_CONTENTS = "study-partial.json"
 
@@ -125,6 +126,10 @@ class Study:
             is_wanted = "bids.nc" in self.stamps
         return self.read("bids.nc") if is_wanted else None
 
+    @cached_property
+    def calibration(self) -> xr.Dataset | None:
+        return self.read(CALIBRATION) if CALIBRATION in (self.stamps or {}) else None
+
     def __iter__(self) -> Iterator[Scenario]:
         return (Scenario(self, name) for name in self.scenarios)
 
@@ -140,13 +145,6 @@ class Study:
             text = json.dumps({"format_version": FORMAT_VERSION, **contents}, indent=1)
             scratch.write_text(text, encoding="utf-8")
             (self.folder / other).unlink(missing_ok=True)
-
-
-def stored_names(scenarios: Mapping[str, Mapping[str, Any]], has_bids: bool) -> list[str]:
-    results = [
-        f"{name}/{result}.nc" for name, own in scenarios.items() for result in own["results"]
-    ]
-    return ["case.nc", *["bids.nc"] * has_bids, *results]
 
 
 def read_study(folder: str | PathLike[str]) -> Study:

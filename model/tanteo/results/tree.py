@@ -36,6 +36,8 @@ def open_study(folder: str | PathLike[str]) -> xr.DataTree:
         groups[kind] = _with_swept(_stacked(named, "scenario"), study)
     if study.bids is not None:
         groups["bid"] = study.bids
+    if study.calibration is not None:
+        groups["calibration"] = study.calibration
     tree = xr.DataTree.from_dict(groups, name=study.config["study"])
     tree.attrs["currency"] = study.config["currency"]
     return tree

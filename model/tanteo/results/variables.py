@@ -181,6 +181,51 @@ POWER = {
     "deadweight_loss": _money("Production cost plus lost utility, less the same at θ = 0"),
     "successor": Variable(("before_firm",), "", "The firm that it merges into, or itself"),
 }
+
+
+def _price(meaning: str, *dimensions: str) -> Variable:
+    return Variable(dimensions, "money/MWh", meaning)
+
+
+_SCORES = {
+    "mae": _price("The mean absolute error in the price"),
+    "mae_by_period": _price("The plain mean, over periods, of that in each one's mean price"),
+    "bias": _price("The model's mean price less the observed one"),
+    "correlation": Variable((), "", "Of the two prices; NaN if either is constant"),
+    "mean_price": _price("The model's, over the time observed"),
+}
+_OF_A_MODEL = _SCORES | {
+    "period_price": _price("The model's mean in each period", "bus", "period"),
+    "energy_mwh": Variable(("fleet",), "MWh", "Net, by technology, over the time observed if any"),
+}
+BACKTEST = {
+    **_OF_A_MODEL,
+    "model_price": _price("The relaxed model's, on each of the case's own steps", "bus", "time"),
+    **{
+        f"baseline_{name}": own._replace(meaning=f"`{name}` with no market power and no fit")
+        for name, own in _OF_A_MODEL.items()
+    },
+    "baseline_price": _price("`model_price` with no market power and no fit", "bus", "time"),
+    "best_level_mae": _price("The least `mae` that one price for each load level could have"),
+    "observed_price": _price("The observed price; NaN in a gap", "bus", "time"),
+    "observed_mean_price": _price("Its mean"),
+    "observed_period_price": _price("Its mean in each period", "bus", "period"),
+    "observed_energy_mwh": Variable(("fleet",), "MWh", "By technology; NaN if not observed"),
+    "observed_hours": Variable((), "h", "The time with an observed price, summed over buses"),
+    "missing_hours": Variable((), "h", "The time without one at those buses, which is left out"),
+}
+_PARAMETER = ("parameter",)
+FIT_SCORES = ("mae", "baseline_mae", "best_level_mae", "mae_by_period", "baseline_mae_by_period")
+CALIBRATION = {
+    "fitted_theta": Variable((), "money/MWh per GW", "The conjecture of all but price takers"),
+    "add_cost": _price("The sum added to the cost of each technology named", "costed"),
+    "estimate": Variable(_PARAMETER, "", "The same two, together"),
+    "low": Variable(_PARAMETER, "", "The lower end of the 95% interval"),
+    "high": Variable(_PARAMETER, "", "Its upper end; infinite if the data set none"),
+    "is_pinned": Variable(_PARAMETER, "", "Whether the interval is narrow enough to be of use"),
+    **{name: _price(f"The back-tests' `{name}`, over the cases fitted") for name in FIT_SCORES},
+    **{f"case_{name}": _price(f"`{name}` for each case", "case") for name in FIT_SCORES},
+}
 GROUPS = {
     "Every schedule": SCHEDULE | FIRMS,
     "Prices": PRICES,
@@ -194,7 +239,7 @@ GROUPS = {
 }
 RESULT_VARIABLES = {name: item for group in GROUPS.values() for name, item in group.items()}
 # These give a name such as `profit` a meaning of their own, so `as_variables` is told the group.
-GROUPS["Market power"] = POWER
+GROUPS |= {"Market power": POWER, "The back-test": BACKTEST, "Calibration": CALIBRATION}
 
 
 def as_variables(

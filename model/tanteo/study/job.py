@@ -20,6 +20,7 @@ from tanteo.results.records import Origin, Records, text_digest, with_origin, wr
 from tanteo.results.study import Study
 from tanteo.solvers.settings import SolverSettings
 from tanteo.study.digests import digest
+from tanteo.study.fits import all_with_calibration, with_calibration
 from tanteo.study.runs import is_orphan
 from tanteo.system.case import Case
 from tanteo.system.scaling import scenario_case
@@ -40,6 +41,7 @@ class Job:
                     "Run the study again."
                 )
         self.origin = Origin(text_digest(told["settings"]), records.stamps(told["inputs"]))
+        self.settings = with_calibration(self.settings, self._folder)
 
     @cached_property
     def stored_case(self) -> Case:
@@ -55,8 +57,8 @@ class Job:
 
     @property
     def study(self) -> Study:
-        config, scenarios = self.settings["config"], self.settings["scenarios"]
-        return Study(self._folder, config, scenarios, stamps=self.origin.sources)
+        scenarios = all_with_calibration(self.settings["scenarios"], self._folder)
+        return Study(self._folder, self.settings["config"], scenarios, stamps=self.origin.sources)
 
     def read(self, name: str) -> xr.Dataset:
         return read_dataset(Path(self.input[name]))

@@ -100,6 +100,25 @@ def power(job: Job) -> None:
 
 
 @as_job
+def backtest(job: Job) -> None:
+    from tanteo.methods.backtest.comparison import compared
+    from tanteo.methods.equilibrium.relaxed import solve_relaxed
+
+    plain = job.stored_case.with_voll(job.settings["voll"])
+    job.write(compared(plain, job.read("relaxed"), solve_relaxed(plain, 0.0, job.solver)))
+
+
+@as_job
+def calibrate(job: Job) -> None:
+    from tanteo.methods.backtest.calibration import calibrate as fit
+    from tanteo.study.fits import cases_to_fit
+
+    given = job.settings
+    cases = cases_to_fit(given["cases"], given["levels"])
+    job.write(fit(cases, given["costs"], voll=given["voll"], solver=job.solver))
+
+
+@as_job
 def bid(job: Job) -> None:
     from tanteo.methods.decentral.bidding import bid as best_bids
 

@@ -13,7 +13,8 @@ from secrets import token_hex
 
 from tanteo.common.files import unwritable
 from tanteo.results.records import Records, text_digest
-from tanteo.results.study import Study, stored_names
+from tanteo.results.study import Study
+from tanteo.study.fits import all_with_calibration
 from tanteo.study.plan import CHECK, Plan
 
 
@@ -45,14 +46,18 @@ def finished_part(plan: Plan) -> Study | None:
     finished = {
         name: scenario
         for name, scenario in plan.scenarios.items()
-        if are_current([*plan.case_files(), *plan.result_files(name)])
+        if are_current([*plan.case_files(), *plan.fit_files(name), *plan.result_files(name)])
     }
     failed = tuple(name for name in plan.scenarios if name not in finished)
     if not (finished and failed):
         return None
-    has_bids = plan.config.bid is not None and are_current(plan.bid_files())
-    stamps = records.stamps(stored_names(finished, has_bids))
-    return Study(records.folder, plan.config.model_dump(mode="json"), finished, failed, stamps)
+    others = [file for file in (*plan.bid_files(), *plan.fit_files()) if are_current([file])]
+    files = [plan.case_files()[-1], *others, *plan.result_files(*finished)]
+    stamps = records.stamps(list(map(plan.name_of, files)))
+    config = plan.config.model_dump(mode="json")
+    return Study(
+        records.folder, config, all_with_calibration(finished, records.folder), failed, stamps
+    )
 
 
 def _is_current(plan: Plan, records: Records, file: str) -> bool:

@@ -1,6 +1,7 @@
 """What a study writes once its models are solved."""
 
 from tanteo.common.files import write_csv
+from tanteo.inputs.fit import write_fit
 from tanteo.report import sheets
 from tanteo.results.study import Study
 
@@ -14,6 +15,8 @@ def write_tables(study: Study) -> None:
             path.unlink(missing_ok=True)  # an earlier run's
         else:
             write_csv(table, path)
+    if study.calibration is not None:
+        write_fit(study.calibration, study.folder / "fit.yaml")
     study.write_contents()
 
 

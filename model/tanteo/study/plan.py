@@ -14,14 +14,18 @@ from tanteo.common.files import write_csv
 from tanteo.common.messages import quietly
 from tanteo.inputs.actual import read_paths
 from tanteo.inputs.firm_values import conjectures, penalty_scales
+from tanteo.inputs.fit import read_fit
 from tanteo.inputs.price_paths import read_price_paths
 from tanteo.inputs.read import read_case
 from tanteo.inputs.tables.sources import case_files
+from tanteo.methods.backtest.observations import known_technologies, observations
 from tanteo.results.records import text_digest
+from tanteo.results.study import CALIBRATION
 from tanteo.study.config.load import load_config
-from tanteo.study.config.schema import Roll
+from tanteo.study.config.schema import CALIBRATED, Roll
 from tanteo.study.config.sweeps import expand
 from tanteo.study.digests import code_digest, digest
+from tanteo.study.fits import cases_to_fit, with_fit
 from tanteo.system.case import Case
 from tanteo.system.changes import changes_in
 from tanteo.system.effort import warn_if_long
@@ -31,7 +35,7 @@ from tanteo.system.scaling import scaled_case
 DEFAULT_CONFIG = Path("config/config.yaml")
 CHECK = ".snakemake/tanteo-check"  # an input of every job: see outdated.py
 # A scenario's other keys, present and to come, count for every one of its models.
-_NOT_FOR_EVERY_MODEL = {"theta", "penalties", "penalty_scale", "group", "swept", "results"}
+_NOT_FOR_EVERY_MODEL = {"theta", "fit", "penalties", "penalty_scale", "group", "swept", "results"}
 
 
 class Plan:
@@ -46,6 +50,8 @@ class Plan:
         self.scenarios = expand(self.config)
         for scenario in self.scenarios.values():
             scenario["results"] = self._results(scenario["penalties"])
+            if scenario["fit"] not in (None, CALIBRATED):
+                scenario |= with_fit(scenario, read_fit(self.locate(scenario["fit"])))
         self._known_settings: dict[str, str] = {}
         self.opened_at = time.time() - 1
 
@@ -56,7 +62,7 @@ class Plan:
         priced += [f"roll-{model}" for model in self.config.roll.models] if self.config.roll else []
         priced += ["exchange"] * self.config.exchange
         solved = ["relaxed", "discrete", *auxiliary, *["commitment"] * bool(priced), *priced]
-        return solved + ["power"] * self.config.power
+        return solved + ["power"] * self.config.power + ["backtest"] * self.config.backtest
 
     def result_files(self, *names: str) -> list[str]:
         """Of these scenarios, or of all."""
@@ -71,6 +77,11 @@ class Plan:
 
     def bid_files(self) -> list[str]:
         return [f"{self.folder}/bids.nc"] * bool(self.config.bid)
+
+    def fit_files(self, scenario: str | None = None) -> list[str]:
+        """The calibration, if there is one and this scenario uses it."""
+        is_used = scenario is None or self.scenarios[scenario]["fit"] == CALIBRATED
+        return [f"{self.folder}/{CALIBRATION}"] * (is_used and self.config.calibrate is not None)
 
     def name_of(self, file: str) -> str:
         return file.removeprefix(f"{self.folder}/")
@@ -106,6 +117,18 @@ class Plan:
                     with faults.collecting(where):
                         conjectures(changed, self._located(scenario["theta"]))
                     penalty_scales(changed, self._located(scenario["penalty_scale"]))
+            if self.config.backtest:
+                with faults.collecting("backtest: "):
+                    observations(case)
+            if self.config.calibrate:
+                with faults.collecting("calibrate: "):
+                    given = self._calibration()
+                    cases = cases_to_fit(given["cases"], given["levels"])
+                    for name, own in cases.items():
+                        observations(own, f"The case '{name}'")
+                    known_technologies(given["costs"], list(cases.values()))
+                    if any(map(self.fit_files, self.scenarios)):
+                        known_technologies(given["costs"], [case])
             if self.config.roll:
                 with faults.collecting():
                     read_paths(list(map(self.locate, self.config.roll.actual)), case)
@@ -162,6 +185,7 @@ class Plan:
                 "demand.csv": self._levels,
                 "case.nc": self._case,
                 "bids.nc": self._bids,
+                CALIBRATION: self._calibration,
                 "comparison.csv": self._contents,
                 "report.html": lambda: self._contents() | {"code": code_digest(with_report=True)},
             }.get(name)
@@ -172,7 +196,7 @@ class Plan:
             "pricing": lambda: self._pricing(scenario, variant),
             "roll": lambda: self._roll(scenario, variant),
             **dict.fromkeys(
-                ("discrete", "commitment", "exchange"), lambda: self._solving(scenario)
+                ("discrete", "commitment", "exchange", "backtest"), lambda: self._solving(scenario)
             ),
         }.get(kind)
 
@@ -196,7 +220,22 @@ class Plan:
             if key in keys or key not in _NOT_FOR_EVERY_MODEL
         }
         tables = [value for value in own.values() if isinstance(value, str)]
+        own |= {"fit": CALIBRATED} if self.fit_files(name) else {}
         return {"solver": self.config.solver.model_dump(), **own, "paths": tables}
+
+    def _calibration(self) -> dict[str, Any]:
+        config, asked = self.config, self.config.calibrate
+        if asked is None:
+            raise InputError("The configuration has no calibrate section.")
+        cases = {path: self.locate(path) for path in asked.cases or [config.case]}
+        return {
+            "cases": {name: str(path) for name, path in cases.items()},
+            "costs": asked.costs,
+            "levels": config.levels.arguments() if config.levels else None,
+            "voll": config.voll,
+            "solver": config.solver.model_dump(),
+            "paths": [file for path in cases.values() for file in case_files(path)],
+        }
 
     def _auxiliary(self, name: str, label: str) -> dict[str, Any]:
         penalty = next((k for k in self.scenarios[name]["penalties"] if f"{k:g}" == label), None)

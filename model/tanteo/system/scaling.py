@@ -24,13 +24,11 @@ def scaled_case(case: Case, scenario: Mapping[str, Any]) -> Case:
     scenarios may lack the later keys."""
     scale, technologies = scenario["scale"], ("technology", case["technology"])
     cost = _by_name(scale["cost"], 1.0, "scale.cost", *technologies)
-    added = _by_name(scenario.get("add_cost", {}), 0.0, "add_cost", *technologies)
     available = _by_name(scale["availability"], 1.0, "scale.availability", *technologies)
     fuel = _by_name(scale.get("fuel_price", {}), 1.0, "scale.fuel_price", "fuel", case["fuel"])
     availability = (case["availability"] * available[:, None]).clip(max=1)
     change = availability / np.where(case["availability"] > 0, case["availability"], 1)
     costs = {name: (case[name].T * cost).T for name in COSTS}
-    costs["variable_cost"] += added
     scaled = case.replace(
         demand_mw=case["demand_mw"] * scale["demand"],
         slope_mw=case["slope_mw"] * scale["demand"],
@@ -43,7 +41,12 @@ def scaled_case(case: Case, scenario: Mapping[str, Any]) -> Case:
         must_take_mw=case["must_take_mw"] * change,
         **costs,
     )
-    return scaled.with_voll(scenario["voll"])
+    return with_added_cost(scaled, scenario.get("add_cost", {})).with_voll(scenario["voll"])
+
+
+def with_added_cost(case: Case, sums: Mapping[str, float], key: str = "add_cost") -> Case:
+    added = _by_name(sums, 0.0, key, "technology", case["technology"])
+    return case.replace(variable_cost=case["variable_cost"] + added)
 
 
 def _by_name(given: Mapping[str, float], rest: float, key: str, what: str, names: Array) -> Floats:

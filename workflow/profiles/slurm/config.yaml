@@ -22,6 +22,8 @@ set-resources:
   roll: {mem_mb: 2000, runtime: 120}  # it solves a commitment again after each surprise
   exchange: {mem_mb: 2000, runtime: 20}
   power: {mem_mb: 1000, runtime: 40}  # up to three more relaxed models
+  backtest: {mem_mb: 1000, runtime: 15}
+  calibrate: {mem_mb: 2000, runtime: 60}
   bid: {mem_mb: 1000, runtime: 10}
   comparison: {mem_mb: 1000, runtime: 10}
   report: {mem_mb: 2000, runtime: 20}
@@ -31,3 +33,4 @@ set-threads:
   discrete: 1
   auxiliary: 1
   commitment: 1
+  calibrate: 1

@@ -21,6 +21,7 @@ from tanteo.solvers.settings import SolverName
 
 _SAFE_NAME = re.compile(r"\w[\w.=+-]{0,99}")
 _FILES_OF_A_STUDY = re.compile(r"logs|.*\.(nc|csv|html|json|xlsx)", re.IGNORECASE)
+CALIBRATED = "calibrated"
 # The tags of a union's forms. They begin with a space, so that no key can be mistaken for one.
 NUMBER, BY_NAME, PATH, ONE, SWEEP = " number", " by name", " path", " one", " sweep"
 
@@ -122,6 +123,9 @@ class Scenario(Section):
     theta: Swept[ByFirm] = 0.0
     """The conjecture, in money/MWh per GW: a number, a value for each firm (with `default` for
     the rest), or the path of a table. A list of these is a sweep."""
+    fit: PathText | None = None
+    """In place of `theta`: `calibrated`, for what the study's `calibrate` finds, or the path of a
+    file from `tanteo calibrate`. Any `add_cost` goes on top of the fit's."""
     penalties: Annotated[
         tuple[Amount, ...], BeforeValidator(_listed), AfterValidator(_distinct)
     ] = ()
@@ -142,6 +146,12 @@ class Scenario(Section):
     """For each unit named, the firm that buys all of it, which may be new."""
     close: Annotated[tuple[str, ...], BeforeValidator(_listed)] = ()
     """Units to remove."""
+
+    @model_validator(mode="after")
+    def _theta_or_fit(self) -> Self:
+        if self.fit and "theta" in self.model_fields_set:
+            raise ValueError("theta or fit, but not both, since a fit has its own conjecture")
+        return self
 
 
 class Solving(Section):
@@ -286,6 +296,13 @@ class Bid(Section):
     """Its output when it runs."""
 
 
+class Calibrate(Section):
+    cases: Annotated[tuple[PathText, ...], BeforeValidator(_listed), AfterValidator(_once)] = ()
+    """Cases with observed prices. By default, the study's own. `levels` applies to hourly ones."""
+    costs: Annotated[tuple[str, ...], BeforeValidator(_listed), AfterValidator(_once)] = ()
+    """The technologies whose cost to fit, besides the conjecture."""
+
+
 class Config(Section):
     study: Name
     """The study's name. Its results go to `results/<study>`."""
@@ -311,6 +328,10 @@ class Config(Section):
     power: bool = False
     """Whether to measure market power in each scenario, before and after its `merge`, `transfer`
     and `close`."""
+    backtest: bool = False
+    """Whether to compare each scenario with the case's observed prices and output."""
+    calibrate: Calibrate | None = None
+    """Fits the conjecture and some costs, for the scenarios with `fit: calibrated`."""
     bid: Bid | None = None
     """A price taker's best bids. They do not depend on the case."""
     solver: Solving = Solving()
@@ -320,6 +341,12 @@ class Config(Section):
     def _folders_are_distinct(self) -> Self:
         if len({name.casefold() for name in self.scenarios}) < len(self.scenarios):
             raise ValueError("scenario names that differ by more than capital letters")
+        return self
+
+    @model_validator(mode="after")
+    def _calibrates_for_its_fits(self) -> Self:
+        if self.calibrate is None and any(s.fit == CALIBRATED for s in self.scenarios.values()):
+            raise ValueError("a calibrate section, such as calibrate: {}, for fit: calibrated")
         return self
 
     @model_validator(mode="after")
@@ -346,6 +373,8 @@ def json_schema() -> dict[str, Any]:
         ("Scenario", "penalties"),
         ("Scenario", "merge"),
         ("Scenario", "close"),
+        ("Calibrate", "cases"),
+        ("Calibrate", "costs"),
         ("Pricing", "rules"),
         ("Roll", "models"),
         ("Roll", "actual"),

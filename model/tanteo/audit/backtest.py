@@ -1,0 +1,90 @@
+"""The audit of a back-test: its series against their sources, and its scores against its series."""
+
+from typing import cast
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from tanteo.audit.findings import Audit
+from tanteo.system.case import Case
+
+
+def audit_backtest(
+    case: Case, result: xr.Dataset, relaxed: xr.Dataset, baseline: xr.Dataset
+) -> xr.Dataset:
+    audit = Audit(case, result, "back-test")
+    audit.largest = result.attrs["audit_residual"]
+    is_reduced = "hour_step" in case.data
+    step = case["hour_step"] if is_reduced else np.arange(case.size("step"))
+    observed = case["hour_observed_price" if is_reduced else "observed_price"]
+    bus, time = np.nonzero(np.isfinite(observed))
+    rows = pd.DataFrame({"bus": bus, "observed": observed[bus, time]})
+    rows["hours"] = case["hour_length" if is_reduced else "hours"][time]
+    rows["period"], rows["level"] = audit["time_period"][time], audit["time_level"][time]
+    audit.equal("observed prices", _marked(audit["observed_price"]), _marked(observed))
+    audit.equal("hours observed", audit["observed_hours"], rows["hours"].sum())
+    whole = np.unique(bus).size * case["hours"].sum()
+    audit.equal("hours left out", audit["missing_hours"], whole - rows["hours"].sum(), size=whole)
+    _check_period_means(audit, "observed_", rows.assign(model=rows["observed"]))
+    mean = np.average(rows["observed"], weights=rows["hours"])
+    audit.equal("observed mean price", audit["observed_mean_price"], mean)
+    for prefix, series, source in (("", "model", relaxed), ("baseline_", "baseline", baseline)):
+        price = source["price"].values[:, step]
+        audit.equal("prices compared", audit[f"{series}_price"], price)
+        _check_scores(audit, prefix, rows.assign(model=price[bus, time]))
+        _check_energy(audit, case, prefix, source)
+    audit.equal("baseline without market power", baseline["theta"], 0)
+    _check_best_by_level(audit, rows)
+    return audit.passed(result)
+
+
+def _marked(values: np.ndarray) -> np.ndarray:
+    """So that gaps must be in the same places."""
+    return np.asarray(np.nan_to_num(values, nan=-1e30))
+
+
+def _check_period_means(audit: Audit, prefix: str, rows: pd.DataFrame) -> None:
+    periods = audit["period"].tolist()
+    for (bus, period), own in rows.groupby(["bus", "period"]):
+        given = audit[f"{prefix}period_price"][cast(int, bus), periods.index(period)]
+        audit.equal("period means", given, np.average(own["model"], weights=own["hours"]))
+
+
+def _check_scores(audit: Audit, prefix: str, rows: pd.DataFrame) -> None:
+    _check_period_means(audit, prefix, rows)
+    error, hours = rows["model"] - rows["observed"], rows["hours"]
+    sums = rows.assign(error=error * hours).groupby(["bus", "period"])[["error", "hours"]].sum()
+    expected = {
+        "mae": np.average(error.abs(), weights=hours),
+        "mae_by_period": (sums["error"] / sums["hours"]).abs().mean(),
+        "bias": np.average(error, weights=hours),
+        "mean_price": np.average(rows["model"], weights=hours),
+    }
+    for name, value in expected.items():
+        audit.equal("back-test score", audit[prefix + name], value)
+    (ours, both), (_, theirs) = np.cov(rows["model"], rows["observed"], aweights=hours, ddof=0)
+    correlation = np.nan_to_num(audit[f"{prefix}correlation"])
+    audit.equal("correlation", correlation * np.sqrt(ours * theirs), both)
+
+
+def _check_energy(audit: Audit, case: Case, prefix: str, source: xr.Dataset) -> None:
+    observed = dict(zip(case["observed_technology"], case["observed_output_mw"], strict=True))
+    for at, technology in enumerate(audit["fleet"]):
+        mw = source["output_mw"].values[source["technology"].values == technology].sum(axis=0)
+        seen = observed.get(technology, mw * np.nan)
+        counts = np.isfinite(seen) if np.isfinite(seen).any() else slice(None)
+        hours = case["hours"][counts]
+        audit.equal("energy compared", audit[f"{prefix}energy_mwh"][at], mw[counts] @ hours)
+        given = audit["observed_energy_mwh"][at]
+        audit.equal("observed energy", _marked(given), _marked(seen[counts] @ hours))
+
+
+def _check_best_by_level(audit: Audit, rows: pd.DataFrame) -> None:
+    """The error is linear between observed prices, so one of those is the best."""
+    least = 0.0
+    for _, level in rows.sort_values("observed").groupby(["bus", "level"]):
+        price, hours = level["observed"].to_numpy(), level["hours"].to_numpy()
+        below, paid = hours.cumsum(), (hours * price).cumsum()
+        least += (price * (2 * below - below[-1]) + paid[-1] - 2 * paid).min()
+    audit.equal("best price by level", audit["best_level_mae"], least / rows["hours"].sum())

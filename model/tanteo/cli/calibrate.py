@@ -1,0 +1,72 @@
+"""`tanteo calibrate`"""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+from tanteo.cli import options, reducing
+from tanteo.cli.output import plain, print_json, solvers_of
+from tanteo.common.errors import InputError
+from tanteo.common.terminal import print_table
+from tanteo.report.caveats import BACKTEST_CAVEAT
+from tanteo.solvers.settings import SolverSettings
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+
+@options.solving
+def calibrate(
+    paths: Annotated[list[Path], Argument(metavar="CASE...", help="Cases with observed prices.")],
+    output: Annotated[Path, Option(help="The YAML file to write, which --fit reads.")],
+    cost: Annotated[
+        list[str] | None, Option(help="A technology whose cost to fit. Repeat it for several.")
+    ] = None,
+    levels: reducing.Levels = None,
+    voll: options.Voll = None,
+    solver: SolverSettings = options.DEFAULTS,
+    json: options.Json = False,
+) -> None:
+    """Fit the conjecture, and a sum added to some costs, to observed prices and output."""
+    import tanteo
+    from tanteo.results.variables import FIT_SCORES
+
+    if len({path.resolve() for path in paths}) < len(paths):
+        raise InputError("A case is given twice, which would make the fit look surer than it is.")
+    cases = {str(path): tanteo.read_case(path) for path in paths}
+    result = tanteo.calibrate(
+        cases, cost or (), levels=levels, output=output, voll=voll, solver=solver
+    )
+    if not json:
+        _print_tables(result)
+        print(f"{BACKTEST_CAVEAT}\n\nWrote {output}. Test it on a case that it has not seen.")
+        return
+    names = ("add_cost", "low", "high", "is_pinned", *FIT_SCORES)
+    print_json(
+        {"theta": plain(result["fitted_theta"])}
+        | {name: plain(result[name]) for name in names}
+        | {"cases": {name: plain(result[f"case_{name}"]) for name in FIT_SCORES}}
+        | {"solvers": solvers_of([result])}
+    )
+
+
+def _print_tables(result: "xr.Dataset") -> None:
+    from tanteo.results.variables import FIT_SCORES
+
+    columns = [result[name].values for name in ("parameter", "estimate", "low", "high")]
+    verdicts = ["yes" if own else "no" for own in result["is_pinned"].values]
+    print_table(
+        "The fit, with 95% intervals (theta in money/MWh per GW, costs in money/MWh)",
+        ["parameter", "estimate", "from", "to", "pinned down"],
+        zip(*columns, verdicts, strict=True),
+    )
+    print_table(
+        "Mean absolute error on the cases fitted (money/MWh)",
+        ["case", "fit", "no fit", "best by level", "fit, by period", "no fit, by period"],
+        zip(
+            result["case"].values,
+            *(result[f"case_{own}"].values for own in FIT_SCORES),
+            strict=True,
+        ),
+    )

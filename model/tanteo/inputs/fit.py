@@ -1,0 +1,112 @@
+"""The short YAML file that holds a fit."""
+
+import math
+from collections.abc import Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import xarray as xr
+import yaml
+
+from tanteo.common.errors import InputError
+from tanteo.common.files import whole_file
+from tanteo.common.names import listing, suggestion
+from tanteo.inputs.firm_values import FirmValues, conjectures
+from tanteo.inputs.text.sheet import clean
+from tanteo.inputs.text.yaml_text import read_yaml
+from tanteo.system.case import Case
+from tanteo.system.fit import Fit
+
+# The path of a file that `tanteo calibrate` wrote, or what `tanteo.calibrate` returns.
+GivenFit = str | PathLike[str] | xr.Dataset
+_KEYS = ("theta", "add_cost", "record")
+_HEADING = """\
+# theta is in money/MWh per GW, and add_cost in money/MWh. `record` is for you, and is not read.
+# A fitted conjecture also takes up every cost that the case lacks. It is no proof of market power.
+"""
+
+
+def apply_fit(case: Case, fit: GivenFit) -> tuple[Case, FirmValues]:
+    """The case with the fit's added costs, and the fit's conjecture, to pass on as `theta`."""
+    if not isinstance(case, Case):
+        raise InputError(f"The case is {case!r:.60}; expected what tanteo.read_case returns.")
+    found = as_fit(fit)
+    try:
+        conjectures(case, found.theta)
+    except InputError as error:
+        raise InputError(f"{found.source}: {error}") from None
+    return found.costs_on(case), found.theta
+
+
+def as_fit(fit: GivenFit) -> Fit:
+    if isinstance(fit, str | PathLike):
+        return read_fit(Path(fit))
+    if not (isinstance(fit, xr.Dataset) and "fitted_theta" in fit):
+        raise InputError(f"fit is {fit!r:.60}; expected a path, or what tanteo.calibrate returns.")
+    return Fit(fit["fitted_theta"].item(), _by_technology(fit["add_cost"]))
+
+
+def read_fit(path: Path) -> Fit:
+    if not path.is_file():
+        raise InputError(f"There is no fit at {path}. `tanteo calibrate` writes one.")
+    content = read_yaml(path)
+    if not (isinstance(content, dict) and content):
+        raise InputError(f"{path.name} is not a fit: expected the keys theta and add_cost.")
+    for key in content:
+        if key not in _KEYS:
+            raise InputError(f"{path.name}: a fit has no key '{key}'. {suggestion(key, _KEYS)}")
+    if content.get("theta") is None:
+        raise InputError(f"{path.name}: theta is missing. Write theta: 0 for no market power.")
+    theta, added = content["theta"], content.get("add_cost") or {}
+    if not isinstance(added, dict):
+        raise InputError(f"{path.name}: add_cost is '{added}'; expected TECHNOLOGY: NUMBER.")
+    where = f"{path.name}: theta"
+    return Fit(
+        _numbers(theta, where) if isinstance(theta, dict) else _number(theta, where),
+        _numbers(added, f"{path.name}: add_cost"),
+        path.name,
+    )
+
+
+def _numbers(given: Mapping[str, Any], where: str) -> dict[str, float]:
+    return {name: _number(value, f"{where} of '{name}'") for name, value in given.items()}
+
+
+def _number(text: Any, where: str) -> float:
+    try:
+        value = float(clean(str(text)).replace("\N{MINUS SIGN}", "-"))
+    except ValueError:
+        value = math.nan
+    if not math.isfinite(value):
+        raise InputError(f"{where} is '{text}'; expected a number, such as 2.5.")
+    return value
+
+
+def write_fit(result: xr.Dataset, path: Path) -> None:
+    fit, pinned = as_fit(result), result["is_pinned"]
+    ends = zip(
+        *(result[name].values.tolist() for name in ("parameter", "low", "high")), strict=True
+    )
+    record: dict[str, Any] = {
+        "cases": result["case"].values.tolist(),
+        "interval_95": {name: [_short(low), _short(high)] for name, low, high in ends},
+        **{name: _short(result[name].item()) for name in ("mae", "baseline_mae")},
+    }
+    if not pinned.all():
+        record["not_pinned_down"] = listing(pinned["parameter"].values[~pinned.values].tolist(), 99)
+    used = {"theta": fit.theta, "add_cost": dict(fit.add_cost)}
+    texts = [
+        yaml.safe_dump(part, sort_keys=False, allow_unicode=True, default_flow_style=None)
+        for part in (used, {"record": record})
+    ]
+    with whole_file(path) as scratch:
+        scratch.write_text(_HEADING + "".join(texts), encoding="utf-8")
+
+
+def _by_technology(values: xr.DataArray) -> dict[str, float]:
+    return dict(zip(values["costed"].values.tolist(), values.values.tolist(), strict=True))
+
+
+def _short(value: float) -> float:
+    return float(f"{value:.4g}")

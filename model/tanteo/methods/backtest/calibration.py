@@ -1,0 +1,147 @@
+"""The conjecture and added costs that bring the relaxed model closest to what happened."""
+
+from collections.abc import Mapping, Sequence
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from tanteo.common.arrays import Floats
+from tanteo.common.errors import InputError, log
+from tanteo.common.names import listing
+from tanteo.inputs.fit import write_fit
+from tanteo.market.arguments import prepared
+from tanteo.methods.backtest import robust
+from tanteo.methods.backtest.comparison import compared, record_of
+from tanteo.methods.backtest.observations import (
+    Observations,
+    known_technologies,
+    observations,
+    on_levels,
+)
+from tanteo.methods.backtest.trials import Trials
+from tanteo.methods.equilibrium.relaxed import MW_IN_A_GW, solve_relaxed
+from tanteo.results.variables import CALIBRATION, FIT_SCORES, as_variables
+from tanteo.solvers.settings import SolverSettings
+from tanteo.system.case import Case
+from tanteo.system.fit import Fit
+
+# A change in a parameter is large if it moves a cost or a markup by this share of the mean price.
+_LARGE = 0.2
+_DIGITS = 4
+
+
+def calibrate(
+    cases: Case | Sequence[Case] | Mapping[str, Case],
+    costs: str | Sequence[str] = (),
+    *,
+    levels: int | None = None,
+    output: str | PathLike[str] | None = None,
+    voll: float | None = None,
+    solver: SolverSettings | None = None,
+) -> xr.Dataset:
+    """One θ for all firms but price takers, and a sum added to the cost of each of `costs`.
+
+    The cases need observed prices, and their observed output counts too. The result has a 95%
+    interval for each parameter. It can be a `fit`, and so can the YAML file written to `output`.
+    """
+    named, settings = _named(cases), solver or SolverSettings()
+    named = {
+        name: on_levels(prepared(case, None, solver)[0], levels).with_voll(voll)
+        for name, case in named.items()
+    }
+    costs = known_technologies(costs, list(named.values()))
+    seen = [observations(case, f"The case '{name}'") for name, case in named.items()]
+    names = ["theta", *(f"add_cost {technology}" for technology in costs)]
+    scale = _large_changes(list(named.values()), seen, len(costs))
+    trials = Trials(list(named.values()), seen, costs, settings)
+
+    def errors_at(points: Sequence[Floats]) -> list[Floats]:
+        return trials.errors([point * scale for point in points])
+
+    def tell(count: int, point: Floats, loss: float) -> None:
+        values = ", ".join(f"{n} {v:z.3g}" for n, v in zip(names, point * scale, strict=True))
+        log.info(
+            f"Calibration, round {count} of at most {robust.ROUNDS}: {values}; loss {loss:.4g}"
+        )
+
+    lower = np.array([0.0, *[-np.inf] * len(costs)])
+    # Not from θ = 0, where output jumps with the least change in cost and slopes say little.
+    start = np.zeros(lower.size)
+    start[0] = any((~case["price_taker"]).any() for case in named.values())
+    best = robust.search(errors_at, trials.layout, start, lower, tell)
+    log.info("Calibration: leaving out each period in turn, and scoring the fit")
+    half_width = robust.half_widths(errors_at, trials.layout, lower, best)
+    found = best.point.round(6) * scale
+    estimate = np.array([float(f"{value:.{_DIGITS}g}") + 0.0 for value in found])
+    added = dict(zip(costs, estimate[1:].tolist(), strict=True))
+    tests = [_scored(case, estimate[0], added, settings) for case in named.values()]
+    hours = [test["observed_hours"].item() for test in tests]
+    by_case = {name: [test[name].item() for test in tests] for name in FIT_SCORES}
+    arrays = {
+        "fitted_theta": estimate[0],
+        "add_cost": estimate[1:],
+        "estimate": estimate,
+        "low": np.maximum(estimate - half_width * scale, lower),
+        "high": estimate + half_width * scale,
+        "is_pinned": half_width < 1,
+        **{name: np.average(values, weights=hours) for name, values in by_case.items()},
+        **{f"case_{name}": values for name, values in by_case.items()},
+    }
+    coords = {"parameter": names, "costed": np.array(costs, str), "case": list(named)}
+    record = record_of("calibration", *tests, costs=costs)
+    result = xr.Dataset(as_variables(arrays, CALIBRATION), coords, record)
+    result = _with_doubts(result, best.is_settled)
+    if output is not None:
+        write_fit(result, Path(output))
+    return result
+
+
+def _named(cases: Case | Sequence[Case] | Mapping[str, Case]) -> dict[str, Case]:
+    if isinstance(cases, Mapping):
+        named = {str(name): case for name, case in cases.items()}
+    else:
+        listed: Sequence[Any] = cases if isinstance(cases, list | tuple) else [cases]
+        named = {str(number): case for number, case in enumerate(listed, 1)}
+    if not named:
+        raise InputError("There is no case to calibrate on.")
+    return named
+
+
+def _large_changes(cases: Sequence[Case], seen: Sequence[Observations], costs: int) -> Floats:
+    """The markup is that of the largest firm, with the share of demand that it has of capacity."""
+    price = np.mean([np.nansum(abs(own.price) * own.hours) / own.weight.sum() for own in seen])
+    outputs = []
+    for case in cases:
+        owned = case.shares @ (case.max_mw.mean(axis=1) * ~case.is_shedding)
+        share = owned[~case["price_taker"]].max(initial=0) / max(owned.sum(), 1)
+        outputs.append(share * case["demand_mw"].sum(axis=0).mean() / MW_IN_A_GW)
+    large = _LARGE * max(float(price), 1)
+    return np.array([large / (max(outputs) or 1), *[large] * costs])
+
+
+def _scored(
+    case: Case, theta: float, added: Mapping[str, float], settings: SolverSettings
+) -> xr.Dataset:
+    """By a model built afresh and audited, which owes nothing to the search."""
+    own = {name: value for name, value in added.items() if name in case.technologies}
+    relaxed = solve_relaxed(Fit(theta, own).costs_on(case), float(theta), settings)
+    return compared(case, relaxed, solve_relaxed(case, 0.0, settings))
+
+
+def _with_doubts(result: xr.Dataset, is_settled: bool) -> xr.Dataset:
+    doubts = []
+    if loose := result["parameter"].values[~result["is_pinned"].values].tolist():
+        doubts.append(
+            f"The data do not pin down {listing(loose)}: quite different values fit about as "
+            "well. Fit fewer costs, or give more periods or the observed output."
+        )
+    if not is_settled:
+        doubts.append(f"The calibration was still improving after {robust.ROUNDS} rounds.")
+    for doubt in doubts:
+        log.warning(doubt)
+    return result.assign_attrs(
+        warnings="\n".join([*result.attrs["warnings"].splitlines(), *doubts])
+    )

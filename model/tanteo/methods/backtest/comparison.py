@@ -1,0 +1,119 @@
+"""The relaxed model's prices and output beside what happened, with two baselines."""
+
+import json
+from os import PathLike
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from tanteo.audit.backtest import audit_backtest
+from tanteo.common.arrays import Floats
+from tanteo.common.errors import InputError
+from tanteo.inputs.firm_values import FirmValues
+from tanteo.inputs.fit import GivenFit, apply_fit
+from tanteo.inputs.observed import with_observed
+from tanteo.market.arguments import prepared
+from tanteo.methods.backtest.observations import observations, on_levels
+from tanteo.methods.backtest.scores import best_by_level, period_means, scores
+from tanteo.methods.equilibrium.relaxed import solve_relaxed
+from tanteo.results.variables import BACKTEST, as_variables
+from tanteo.solvers.settings import SolverSettings
+from tanteo.system.case import Case
+
+
+def backtest(
+    case: Case,
+    theta: FirmValues | None = None,
+    *,
+    fit: GivenFit | None = None,
+    observed: str | PathLike[str] | None = None,
+    series: str | None = None,
+    levels: int | None = None,
+    voll: float | None = None,
+    solver: SolverSettings | None = None,
+) -> xr.Dataset:
+    """The relaxed model against the case's observed prices and output.
+
+    Give `theta` or a `fit`. `observed` is a download, a folder or a zip that takes the place of
+    the case's prices, and `series` picks its zone. A chronology is solved on so many `levels`, or
+    on 6 if it is long, and is compared on its own steps all the same.
+    """
+    case, settings = prepared(case, None, solver)
+    if theta is not None and fit is not None:
+        raise InputError("Give theta or fit, and not both: a fit has its own conjecture.")
+    if observed is not None:
+        case = with_observed(case, observed, series)
+    elif series is not None:
+        raise InputError("--series picks a zone in a download, so it needs --observed.")
+    plain = on_levels(case, levels).with_voll(voll)
+    observations(plain)  # refuse before solving
+    case, theta = apply_fit(plain, fit) if fit is not None else (plain, theta or 0.0)
+    relaxed = solve_relaxed(case, theta, settings)
+    is_the_baseline = fit is None and not relaxed["theta"].any()
+    return compared(
+        plain, relaxed, relaxed if is_the_baseline else solve_relaxed(plain, 0, settings)
+    )
+
+
+def compared(case: Case, relaxed: xr.Dataset, baseline: xr.Dataset) -> xr.Dataset:
+    """`baseline` is the relaxed model of `case` with no market power."""
+    seen = observations(case)
+    price, plain = (own["price"].values[:, seen.step] for own in (relaxed, baseline))
+    best, weight = best_by_level(seen), seen.weight
+    fleet = list(dict.fromkeys([*case.technologies, *relaxed["technology"].values.tolist()]))
+    observed_mw = np.full((len(fleet), case.size("step")), np.nan)
+    observed_mw[[fleet.index(own) for own in case["observed_technology"]]] = case[
+        "observed_output_mw"
+    ]
+    is_observed = np.isfinite(observed_mw).any(axis=1)
+    hours = np.where(is_observed[:, None], np.isfinite(observed_mw), 1) * case.timeline.hours
+
+    def energy(result: xr.Dataset) -> Floats:
+        members = np.array(fleet)[:, None] == result["technology"].values
+        return np.asarray((members @ result["output_mw"].values * hours).sum(axis=1))
+
+    arrays = {
+        **scores(price, seen),
+        **{f"baseline_{name}": value for name, value in scores(plain, seen).items()},
+        "best_level_mae": scores(best, seen)["mae"],
+        "observed_mean_price": scores(seen.price, seen)["mean_price"],
+        "observed_hours": weight.sum(),
+        "missing_hours": weight.any(axis=1).sum() * seen.hours.sum() - weight.sum(),
+        "model_price": price,
+        "baseline_price": plain,
+        "observed_price": seen.price,
+        "period_price": period_means(price, seen),
+        "baseline_period_price": period_means(plain, seen),
+        "observed_period_price": period_means(seen.price, seen),
+        "energy_mwh": energy(relaxed),
+        "baseline_energy_mwh": energy(baseline),
+        "observed_energy_mwh": np.where(is_observed, np.nansum(observed_mw * hours, 1), np.nan),
+    }
+    coords = {
+        "bus": case["bus"],
+        "time": seen.labels,
+        "hours": ("time", seen.hours, {"units": "h"}),
+        "time_period": ("time", seen.period),
+        "time_step": ("time", case["step"][seen.step]),
+        "time_level": ("time", seen.level),
+        "period": np.array(pd.unique(seen.period).tolist()),
+        "fleet": fleet,
+    }
+    record = record_of("backtest", relaxed, baseline)
+    result = xr.Dataset(as_variables(arrays, BACKTEST), coords, record)
+    return audit_backtest(case, result, relaxed, baseline)
+
+
+def record_of(content: str, *results: xr.Dataset, **settings: object) -> dict[str, object]:
+    """Of a result that is made of these, with the first one's settings."""
+    solvers = {name for own in results for name in own.attrs["solvers"].split()}
+    warnings = (line for own in results for line in own.attrs["warnings"].splitlines())
+    return {
+        "content": content,
+        "settings": json.dumps(json.loads(results[0].attrs["settings"]) | settings),
+        "solvers": " ".join(sorted(solvers)),
+        "warnings": "\n".join(dict.fromkeys(warnings)),
+        "gap": max(own.attrs["gap"] for own in results),
+        "audit_residual": max(own.attrs["audit_residual"] for own in results),
+    }

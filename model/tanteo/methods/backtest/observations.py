@@ -1,0 +1,101 @@
+"""What was observed, on the case's own steps: its hours, where it has been reduced to levels."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from tanteo.common.arrays import Array, Floats, Ints
+from tanteo.common.errors import InputError
+from tanteo.common.messages import quietly
+from tanteo.common.names import in_name_order, suggestion
+from tanteo.inputs.reduce import reduce
+from tanteo.inputs.tables.calendar import Calendar
+from tanteo.system.case import Case
+from tanteo.system.effort import LONG_STEPS
+from tanteo.system.reducing import is_reduced
+from tanteo.system.timeline import WHOLE_HORIZON
+
+
+@dataclass(frozen=True)
+class Observations:
+    """By time: a step of the case as the user gave it."""
+
+    labels: Array
+    hours: Floats
+    step: Ints  # of the model
+    level: Ints  # the load level that it is in, or would be in
+    period: Array  # a month, on a chronology
+    price: Floats  # by bus and time, and NaN in a gap
+
+    @property
+    def weight(self) -> Floats:
+        """By bus and time: the hours that count."""
+        return np.asarray(np.isfinite(self.price) * self.hours)
+
+    def by_step(self) -> tuple[Floats, Floats]:
+        """By bus and step of the model: the mean price, and the hours observed."""
+        return self.means(self.price, self.step)
+
+    def means(self, price: Floats, group: Ints) -> tuple[Floats, Floats]:
+        """By bus and group of times: a price's mean over the hours observed, and those hours."""
+        hours, money = (
+            np.array([np.bincount(group, own) for own in by_bus], float)
+            for by_bus in (self.weight, np.nan_to_num(price) * self.weight)
+        )
+        return money / np.where(hours > 0, hours, np.nan), hours
+
+
+def on_levels(case: Case, levels: int | None) -> Case:
+    """A long chronology is solved on load levels even if nobody asks."""
+    if levels is not None:
+        return reduce(case, levels)
+    is_long = case.timeline.is_chronological and case.size("step") >= LONG_STEPS
+    return reduce(case) if is_long else case
+
+
+def observations(case: Case, name: str = "The case") -> Observations:
+    steps: Ints = np.arange(case.size("step"))
+    if is_reduced(case):
+        labels, hours, step = case["hour_label"], case["hour_length"], case["hour_step"]
+        found = Observations(
+            labels, hours, step, step, _months(labels, hours), case["hour_observed_price"]
+        )
+    else:
+        labels, hours = case["step"], case.timeline.hours
+        if "step_period" in case.data.coords:
+            level, period = steps, case["step_period"]
+        else:
+            level, period = _would_be_levels(case), _months(labels, hours)
+        found = Observations(labels, hours, steps, level, period, case["observed_price"])
+    if not found.weight.any():
+        raise InputError(
+            f"{name} has no observed prices. Add the table observed_prices to it, or for a "
+            "back-test give a download with --observed."
+        )
+    return found
+
+
+def _would_be_levels(case: Case) -> Ints:
+    try:
+        with quietly():
+            return reduce(case)["hour_step"]
+    except InputError:  # only some of its times are dates
+        return np.arange(case.size("step"))
+
+
+def _months(labels: Array, hours: Floats) -> Array:
+    dated = Calendar.of(labels.tolist(), hours)
+    if dated is None or np.isnat(dated.starts.clock).any():
+        return np.full(hours.size, WHOLE_HORIZON)
+    return np.asarray(np.datetime_as_string(dated.starts.clock, "M").tolist())
+
+
+def known_technologies(costs: str | Sequence[str], cases: Sequence[Case]) -> list[str]:
+    """Those whose cost is to be fitted, each once."""
+    wanted = list(dict.fromkeys([costs] if isinstance(costs, str) else map(str, costs)))
+    known = in_name_order(name for case in cases for name in case.technologies)
+    for name in wanted:
+        if name not in known:
+            raise InputError(f"There is no technology '{name}' to fit. {suggestion(name, known)}")
+    return wanted

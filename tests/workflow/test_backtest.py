@@ -1,0 +1,86 @@
+"""A study that calibrates, and the commands that share its fit."""
+
+import pandas as pd
+import pytest
+from pytest import approx
+
+from tanteo import InputError, open_study
+from tanteo.study.plan import Plan
+from tests.support.cases import write_case
+from tests.support.commands import snakemake, tanteo, tanteo_json
+from tests.support.observed import market, observed_market
+from tests.support.studies import lay_out
+
+CONFIG = """
+study: s
+case: case
+calibrate: {cases: past, costs: coal}
+scenarios:
+  fitted: {fit: calibrated, add_cost: {coal: 1}}
+  filed: {fit: fit.yaml}
+backtest: true
+"""
+
+
+def test_a_study_calibrates_and_follows_a_change_in_what_it_was_fitted_to(tmp_path):
+    lay_out(tmp_path, CONFIG, observed_market(6, 4, coal=5))
+    write_case(tmp_path / "past", **observed_market(6, 4, coal=4))
+    (tmp_path / "fit.yaml").write_text("theta: 6\nadd_cost: {coal: 5}")
+    snakemake(tmp_path)
+    results = tmp_path / "results/s"
+    study = open_study(results)
+    assert study["calibration"]["estimate"].values == approx([6, 4], abs=0.02)
+    assert study["backtest"]["mae"].values == approx([0, 0], abs=0.02)
+    assert (study["backtest"]["baseline_mae"] > 5).all()
+    costs = study["discrete"]["cost"].values
+    assert costs[0] == approx(costs[1], rel=1e-3)  # later models have the added costs too
+    page = (results / "report.html").read_text(encoding="utf-8")
+    assert "misses the observed price by 0.00" in page
+    assert "This is no forecast" in page
+    sheet = pd.read_excel(results / "results.xlsx", "back-test")
+    assert sheet["baseline_mae"].tolist() == approx(study["backtest"]["baseline_mae"].values)
+    assert (
+        tanteo_json("backtest", "past", "--fit", results / "fit.yaml", cwd=tmp_path)["mae"] < 0.02
+    )
+
+    untouched = (results / "filed/discrete.nc").stat().st_mtime_ns
+    write_case(tmp_path / "past", **observed_market(3, 4, coal=4))
+    snakemake(tmp_path)
+    theta = open_study(results)["relaxed"]["theta"].max(["firm", "step"])
+    assert theta.values == approx([3, 6], abs=0.02)
+    assert (results / "filed/discrete.nc").stat().st_mtime_ns == untouched
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        ("calibrate: {cases: past, costs: coal}", "", "expected a calibrate section"),
+        ("{fit: fit.yaml}", "{fit: fit.yaml, theta: 0}", "theta or fit, but not both"),
+        ("fit.yaml", "lost.yaml", "names 'lost.yaml', which does not exist"),
+        ("costs: coal", "costs: peat", "calibrate: There is no technology 'peat'"),
+        ("cases: past", "cases: blind", "calibrate: The case 'blind' has no observed prices"),
+        ("case: case", "case: blind", "backtest: The case has no observed prices"),
+    ],
+)
+def test_a_faulty_study_is_refused_before_it_runs(tmp_path, monkeypatch, old, new, words):
+    tables = observed_market(6, 1)
+    monkeypatch.chdir(lay_out(tmp_path, CONFIG.replace(old, new), tables))
+    write_case(tmp_path / "past", **tables)
+    write_case(tmp_path / "blind", **market(1))
+    (tmp_path / "fit.yaml").write_text("theta: 6")
+    with pytest.raises(InputError, match=words):
+        Plan([], {}).check()
+
+
+def test_the_commands_share_a_fit(tmp_path):
+    tables, fit = observed_market(6, 2, coal=4), tmp_path / "fit.yaml"
+    case = write_case(tmp_path / "case", **tables)
+    done = tanteo("calibrate", case, "--cost", "coal", "--output", fit)
+    assert "Calibration, round 1" in done.stderr
+    assert "no forecast" in done.stdout
+    prices = [float(row.split(",")[-1]) for row in tables["observed_prices"].splitlines()[1:]]
+    [found] = tanteo_json("equilibrium", case, "--fit", fit)["relaxed"]["price"].values()
+    assert found == approx(prices, abs=0.05)
+    assert tanteo_json("power", case, "--fit", fit)["lerner"] > 0.1
+    assert "best by level" in tanteo("backtest", case, "--fit", fit).stdout
+    assert "not both" in tanteo("price", case, "--fit", fit, "--theta", 0, succeeds=False).stderr
