@@ -44,11 +44,11 @@ lint: .venv/installed-dev
 	$(BIN)/snakemake --lint
 	$(BIN)/snakefmt --check Snakefile workflow
 
-# DATA is a folder of pglib-uc days. YEAR is an hourly case.
+# DATA is a folder of pglib-uc days. YEAR is an hourly case, and YEARS are several with observations.
 # PARTS picks some of the benchmarks, as in PARTS="hull integer".
 benchmark: .venv/installed .venv-egret/installed
 	$(BIN)/python -m benchmarks $(PARTS) --peer .venv-egret/bin/python $(if $(DATA),--data "$(DATA)") \
-		$(if $(YEAR),--year "$(YEAR)")
+		$(if $(YEAR),--year "$(YEAR)") $(if $(YEARS),--years $(YEARS))
 
 # After a change to a declared column, variable or configuration key.
 docs: .venv/installed

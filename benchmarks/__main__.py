@@ -4,9 +4,9 @@ import argparse
 import tempfile
 from pathlib import Path
 
-from benchmarks import growth, hull, integer, markets, reading, year
+from benchmarks import fit, growth, hull, integer, markets, reading, year
 
-PARTS = ("reading", "hull", "integer", "markets", "year", *growth.SIZES)
+PARTS = ("reading", "hull", "integer", "markets", "year", "fit", *growth.SIZES)
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
 parser.add_argument("parts", nargs="*", help=f"Of {', '.join(PARTS)}. By default, all.")
@@ -14,9 +14,11 @@ parser.add_argument("--data", type=Path, help="A folder of pglib-uc days.")
 parser.add_argument("--peer", type=Path, help="A Python that has Egret, for the hull.")
 parser.add_argument("--cap", type=float, default=40, help="Seconds for each whole-year model.")
 parser.add_argument("--year", type=Path, help="The folder of an hourly year, for that part.")
+parser.add_argument("--years", type=Path, nargs="+", help="Hourly years with observations.")
 parser.add_argument("--no-studies", action="store_true", help="Leave them out of the year's part.")
 given = parser.parse_args()
-parts = given.parts or [part for part in PARTS if part != "year" or given.year]
+optional = {"year": given.year, "fit": given.years}
+parts = given.parts or [part for part in PARTS if optional.get(part, True)]
 if unknown := set(parts) - set(PARTS):
     parser.error(f"there is no benchmark {min(unknown)}")
 days = (
@@ -31,6 +33,9 @@ if "markets" in parts and not days:
 if "year" in parts and not (given.year and given.year.is_dir()):
     parser.error("the year needs --year with the folder of an hourly case")
 
+if "fit" in parts and len(given.years or ()) < 2:
+    parser.error("the fit needs --years with two hourly cases or more, with coal and gas")
+
 with tempfile.TemporaryDirectory() as scratch:
     if "reading" in parts:
         reading.run(Path(scratch))
@@ -42,5 +47,7 @@ with tempfile.TemporaryDirectory() as scratch:
         markets.run(days[0], Path(scratch))
     if "year" in parts:
         year.run(given.year.resolve(), Path(scratch), not given.no_studies)
+    if "fit" in parts:
+        fit.run([path.resolve() for path in given.years], Path(scratch))
     if sizes := [size for size in growth.SIZES if size in parts]:
         growth.run(Path(scratch), sizes)

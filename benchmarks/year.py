@@ -5,12 +5,10 @@ import sys
 from pathlib import Path
 
 import pandas as pd
-import yaml
 
 from benchmarks.growth import default_study, time_studies
-from benchmarks.measure import BIN, REPOSITORY, measure, show
+from benchmarks.measure import BIN, measure, show
 
-EXAMPLE = REPOSITORY / "config/examples/spain-2018.yaml"
 _RELAXED = """
 import json, sys, time, tanteo
 from tanteo.methods.equilibrium.relaxed import solve_relaxed
@@ -67,7 +65,8 @@ def run(year: Path, scratch: Path, with_studies: bool) -> None:
     show("The year's relaxed model, audited", ["θ", "Seconds", "With Python's start"], rows)
 
     if with_studies:
-        study = yaml.safe_load(EXAMPLE.read_text(encoding="utf-8"))
-        study |= {"case": str(year), "levels": 6, "solver": study["solver"] | {"name": "open"}}
+        scenarios = {f"theta-{t}": {"theta": t, "penalties": [0.01, 0.1, 1]} for t in (0, 2)}
+        study = {"study": "year", "case": str(year), "levels": 6, "scenarios": scenarios}
+        study["solver"] = {"name": "open", "gap": 1e-4}
         studies = {"The default study": default_study(), "The hourly year's study": study}
         time_studies(studies, scratch / "year")
