@@ -3,11 +3,17 @@
 study: spain-2018
 case: config/examples/spain-2018
 currency: EUR
+calibrate: {costs: [coal, gas]}  # on this same year, so the back-test below flatters the fit
 scenarios:
   competitive:
     theta: 0
-    penalties: [0.01, 0.1, 1]
-  strategic:
-    theta: 2  # per GW, for the four firms that do not take the price. Assumed, not fitted
-    penalties: [0.01, 0.1, 1]
+    penalties: [0.1]
+  fitted:
+    fit: calibrated
+    penalties: [0.1]
+  merger:  # hypothetical, and no finding about any real firm's conduct
+    fit: calibrated
+    merge: [[Endesa, Naturgy]]
+backtest: true
+power: true
 solver: {name: auto, gap: 1.0e-4, time_limit_s: 600}
