@@ -3,13 +3,13 @@
 study: spain-2018
 case: config/examples/spain-2018
 currency: EUR
-calibrate: {costs: [coal, gas]}  # on this same year, so the back-test below flatters the fit
+calibrate: {costs: [coal, gas]}  # on this same year, so the back-test is not on unseen data
 scenarios:
-  competitive:
-    theta: 0
-    penalties: [0.1]
   fitted:
     fit: calibrated
+    penalties: [0.1]
+  competitive:
+    theta: 0
     penalties: [0.1]
   merger:  # hypothetical, and no finding about any real firm's conduct
     fit: calibrated

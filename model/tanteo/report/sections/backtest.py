@@ -66,13 +66,14 @@ def _verdict(context: Context) -> Iterator[Part]:
 
 
 def _fit(context: Context, fit: xr.Dataset) -> Iterator[Part]:
+    why = ", since it weighs any observed output too" * bool(fit["mae"] > fit["baseline_mae"])
     loose = fit["parameter"].values[~fit["is_pinned"].values].tolist()
     yield (
         f"Calibration on {listing(fit['case'].values.tolist())} gives a conjecture of "
         f"{significant(fit['fitted_theta'].item())} {context.per_mwh} per GW. There it takes the "
         f"mean error from {number(fit['baseline_mae'].item(), 2)} to "
-        f"{number(fit['mae'].item(), 2)} {context.per_mwh}; only a case that it has not seen can "
-        "test it." + f" The data do not pin down {listing(loose)}." * bool(loose)
+        f"{number(fit['mae'].item(), 2)} {context.per_mwh}{why}. Only a case that it has not "
+        "seen can test it." + f" The data do not pin down {listing(loose)}." * bool(loose)
     )
     values = zip(
         *(fit[own].values for own in ("parameter", "estimate", "low", "high")), strict=True
