@@ -111,3 +111,6 @@ def test_what_cannot_be_tested_is_refused():
         tanteo.backtest(make_case(**LEVELS), 0, fit="fit.yaml")
     with pytest.raises(InputError, match="needs --observed"):
         tanteo.backtest(make_case(**LEVELS), series="Spain")
+
+    with pytest.raises(InputError, match="only 1 of its 11 hours"):
+        tanteo.backtest(hourly([5, *[""] * 10], [50] * 11))

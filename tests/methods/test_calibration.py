@@ -130,3 +130,15 @@ def test_the_interval_covers_the_truth_about_as_often_as_it_claims():
             abs(best.point - truth) <= robust.half_widths(errors_at, layout, lower, best)
         )
     assert np.mean(covered, axis=0) == pytest.approx([0.95, 0.95], abs=0.045)
+
+
+def test_only_an_earlier_fit_is_written_over(tmp_path):
+    case, path = make_case(**observed_market(2, 1)), tmp_path / "config.yaml"
+    path.write_text("study: mine")
+    for output, words in ((path, "not a fit"), (tmp_path, "not a fit"), (path / "f", "be written")):
+        with pytest.raises(InputError, match=words):
+            tanteo.calibrate(case, output=output)
+    assert path.read_text() == "study: mine"
+    path.write_text("theta: 9")
+    tanteo.calibrate(case, output=path)
+    assert tanteo.apply_fit(case, path)[1] == pytest.approx(2, abs=0.02)

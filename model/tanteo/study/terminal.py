@@ -6,13 +6,12 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from tempfile import TemporaryFile
 from typing import Any
 
 import pandas as pd
 
 from tanteo.common.errors import log
-from tanteo.common.files import unwritable
+from tanteo.common.files import require_writable
 from tanteo.common.messages import plain_messages
 from tanteo.common.names import listing
 from tanteo.report.terminal import print_comparison
@@ -57,11 +56,7 @@ def on_start(plan: Plan, workflow: Any) -> None:
         detach_jobs()
     with _refusing_plainly():
         for folder in (Path(plan.folder, name) for name in ("", "logs", *plan.scenarios)):
-            nearest = next(path for path in (folder, *folder.parents) if path.exists())
-            try:
-                TemporaryFile(dir=nearest).close()
-            except OSError as error:
-                raise unwritable(folder, error) from error
+            require_writable(folder)
 
 
 def on_success(plan: Plan, workflow: Any) -> None:

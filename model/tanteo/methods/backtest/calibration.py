@@ -10,8 +10,9 @@ import xarray as xr
 
 from tanteo.common.arrays import Floats
 from tanteo.common.errors import InputError, log
+from tanteo.common.files import require_writable
 from tanteo.common.names import listing
-from tanteo.inputs.fit import write_fit
+from tanteo.inputs.fit import read_fit, write_fit
 from tanteo.market.arguments import prepared
 from tanteo.methods.backtest import robust
 from tanteo.methods.backtest.comparison import compared, record_of
@@ -52,6 +53,8 @@ def calibrate(
         name: on_levels(prepared(case, None, solver)[0], levels).with_voll(voll)
         for name, case in named.items()
     }
+    if output is not None:
+        _require_room(Path(output))
     costs = known_technologies(costs, list(named.values()))
     seen = [observations(case, f"The case '{name}'") for name, case in named.items()]
     names = ["theta", *(f"add_cost {technology}" for technology in costs)]
@@ -108,6 +111,16 @@ def _named(cases: Case | Sequence[Case] | Mapping[str, Case]) -> dict[str, Case]
     if not named:
         raise InputError("There is no case to calibrate on.")
     return named
+
+
+def _require_room(path: Path) -> None:
+    """Asked first, so that a slip costs neither the search nor a file of the user's."""
+    require_writable(path.parent)
+    try:
+        if path.is_dir() or (path.is_file() and path.stat().st_size):
+            read_fit(path)
+    except InputError:
+        raise InputError(f"{path} exists and is not a fit. Name another file to write.") from None
 
 
 def _large_changes(cases: Sequence[Case], seen: Sequence[Observations], costs: int) -> Floats:

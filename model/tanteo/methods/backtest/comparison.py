@@ -48,7 +48,7 @@ def backtest(
         raise InputError("--series picks a zone in a download, so it needs --observed.")
     plain = on_levels(case, levels).with_voll(voll)
     observations(plain)  # refuse before solving
-    case, theta = apply_fit(plain, fit) if fit is not None else (plain, theta or 0.0)
+    case, theta = (plain, 0.0 if theta is None else theta) if fit is None else apply_fit(plain, fit)
     relaxed = solve_relaxed(case, theta, settings)
     is_the_baseline = fit is None and not relaxed["theta"].any()
     return compared(

@@ -8,13 +8,15 @@ import numpy as np
 from tanteo.common.arrays import Array, Floats, Ints
 from tanteo.common.errors import InputError
 from tanteo.common.messages import quietly
-from tanteo.common.names import in_name_order, suggestion
+from tanteo.common.names import figure, in_name_order, suggestion
 from tanteo.inputs.reduce import reduce
 from tanteo.inputs.tables.calendar import Calendar
 from tanteo.system.case import Case
 from tanteo.system.effort import LONG_STEPS
 from tanteo.system.reducing import is_reduced
 from tanteo.system.timeline import WHOLE_HORIZON
+
+_LEAST_OVERLAP = 0.1
 
 
 @dataclass(frozen=True)
@@ -72,6 +74,12 @@ def observations(case: Case, name: str = "The case") -> Observations:
         raise InputError(
             f"{name} has no observed prices. Add the table observed_prices to it, or for a "
             "back-test give a download with --observed."
+        )
+    seen, whole = found.hours @ found.weight.any(axis=0), found.hours.sum()
+    if seen < _LEAST_OVERLAP * whole * (1 - 1e-9):
+        raise InputError(
+            f"{name} has observed prices for only {figure(seen)} of its {figure(whole)} hours, "
+            "under a tenth. Give prices for the case's own span."
         )
     return found
 
