@@ -45,6 +45,11 @@ Spreadsheets rewrite these, so each name's times are judged together:
 - `01/03/2018` has two readings, and the one that fits the case is taken. If both fit, the order is
   the demand table's, or else day first, with a warning.
 
+Where the demand table's days run from 01:00 to 24:00, each time is the end of its step, and 24:00
+belongs to the day that it closes. Other tables' times are then ends too. Those that write midnight
+as 00:00 get a warning, and are starts unless they run from within a day to a midnight. An outage's
+times are moments, as always.
+
 One row alone is never taken for more than it says. A row before or after the case is ignored with a
 warning if that name's other dated rows cover every step, and is refused if they do not. A day or a
 month is an hour shorter or longer where the demand table shows a change of the clocks.

@@ -17,7 +17,8 @@ from tanteo.inputs.tables.columns import DEMAND
 from tanteo.inputs.tables.table import Table
 from tanteo.inputs.text.files import open_sheet
 from tanteo.inputs.text.held_warnings import HeldWarnings
-from tanteo.inputs.text.timestamps import starts_of
+from tanteo.inputs.text.hour_ending import runs_to_24
+from tanteo.inputs.text.timestamps import Starts, starts_of
 from tanteo.system.case import Case
 from tanteo.system.timeline import MOMENT
 
@@ -128,6 +129,11 @@ def _check_buses(
     table.faults.raise_if_any()
 
 
+def _taken_for_ends(times: Starts, hours: Floats) -> Starts:
+    # To the minute, since a twelfth is often typed as 0.083.
+    return replace(times, clock=times.clock - (hours * 60).round() * 60)
+
+
 def _lined_up(
     case: Case, rows: list[str], labels: list[str], hours: Floats, by_clock: bool
 ) -> tuple[Ints, Floats]:
@@ -136,6 +142,10 @@ def _lined_up(
     names, whole = case.names("step"), case.timeline.hours
     forecast = starts_of(names)
     readings = [found for order in (None, True, False) if (found := starts_of(labels, order))]
+    if runs_to_24(names) or runs_to_24(labels):  # the other's times may be ends or starts
+        readings += [_taken_for_ends(found, hours) for found in readings]
+    if forecast and runs_to_24(names):
+        forecast = _taken_for_ends(forecast, whole)
     if by_clock:
         readings = [replace(found, offset_s=found.offset_s * np.nan) for found in readings]
     # A day's dates can fit either order of day and month, and then the forecast decides.

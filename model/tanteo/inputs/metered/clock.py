@@ -21,6 +21,7 @@ from tanteo.inputs.metered.time_columns import (
     step_numbers,
     without_midnight,
 )
+from tanteo.inputs.text.hour_ending import closing_midnights, runs_to_24
 from tanteo.inputs.text.timestamps import (
     DAY,
     Stamps,
@@ -69,9 +70,9 @@ def read_times(download: Download, has_value: Flags, settings: Metering, faults:
         return replace(times, states_its_zone=bool(stated_zone))
     length, local, is_end = interval_lengths(stamps, ends), stamps.clock, False
     if not any(ends):
-        closes_its_day = _closing_midnights(local)
+        closes_its_day = closing_midnights(local)
         local = local + closes_its_day.astype("timedelta64[D]")
-        is_end = marks_the_end(columns.time or columns.date) or _runs_to_24(texts)
+        is_end = marks_the_end(columns.time or columns.date) or runs_to_24(texts)
         is_end = is_end or bool(closes_its_day.any())
         if months := _monthly_times(local, is_end, zone):
             return months
@@ -106,14 +107,6 @@ def _local_offsets(local: Column | None, start: Floats, day_first: bool) -> Floa
     offset_s = in_seconds(parse_timestamps(local.texts, day_first).clock) - start
     is_a_zone = (abs(offset_s) <= 14 * HOUR).all() and np.ptp(offset_s) <= HOUR
     return offset_s if is_a_zone and not (offset_s % 900).any() else None
-
-
-def _closing_midnights(local: Array) -> Flags:
-    """The rows that give a day's last step as 00:00 of that same date, for 24:00."""
-    day, time = np.divmod(in_seconds(local), DAY)
-    follows_its_evening = np.append(False, (np.diff(day) == 0) & (time[:-1] >= 23 * HOUR))
-    is_last_of_day = np.append(np.diff(day) != 0, True)
-    return np.asarray((time == 0) & follows_its_evening & is_last_of_day)
 
 
 def _zone(
@@ -162,11 +155,6 @@ def _texts(columns: TimeColumns, is_numbered: bool) -> tuple[list[str], list[str
 
 def _as_24(time: str) -> str:
     return "24:00" if seconds_of_day(time) == DAY else time
-
-
-def _runs_to_24(texts: list[str]) -> bool:
-    has_24 = any(" 24:00" in text or "T24:00" in text for text in texts)
-    return has_24 and not any(re.search(r"[ T]0?0:00", text) for text in texts)
 
 
 def _numbered_times(

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from tanteo.common.arrays import Array, Flags, Floats, Ints
+from tanteo.inputs.text.hour_ending import closing_midnights, runs_to_24
 from tanteo.inputs.text.spans import Grain, Spans, floor, parse_spans
 from tanteo.inputs.text.timestamps import DAY, in_seconds, split_interval
 
@@ -21,14 +22,26 @@ class Calendar:
     labels: list[str]
     starts: Spans
     hours: Floats
+    ends: Spans | None = None  # the labels' times, where days run from 01:00 to 24:00
 
     @classmethod
     def of(cls, labels: list[str], hours: Floats) -> "Calendar | None":
         """None unless the steps have dates. Short whole numbers only count them."""
         if all(label.isdigit() and len(label) <= 5 for label in labels):
             return None
-        starts = parse_spans([split_interval(label)[0] for label in labels])
-        return cls(labels, starts, hours) if starts.is_valid.any() else None
+        times = parse_spans([split_interval(label)[0] for label in labels])
+        if not times.is_valid.any():
+            return None
+        closes_its_day = closing_midnights(times.clock)
+        if not (runs_to_24(labels) or closes_its_day.any()):
+            return cls(labels, times, hours)
+        ends = times._replace(clock=times.clock + closes_its_day.astype("timedelta64[D]"))
+        return cls(labels, ends._replace(clock=_starts_before(ends.clock, hours)), hours, ends)
+
+    @property
+    def labelled(self) -> Spans:
+        """The time that each label gives."""
+        return self.ends or self.starts
 
     @property
     def extent(self) -> str:
@@ -38,7 +51,7 @@ class Calendar:
     def day_first(self) -> bool | None:
         """The order of day and month in its own labels, if they show one."""
         last = [split_interval(label)[0] for label in self.labels[:: -1 - len(self.labels) // 50]]
-        own = self.starts.clock[:: -1 - len(self.labels) // 50]
+        own = self.labelled.clock[:: -1 - len(self.labels) // 50]
         fits = [o for o in (True, False) if np.array_equal(parse_spans(last, o).clock, own, True)]
         return fits[0] if len(fits) == 1 else None
 
@@ -64,6 +77,10 @@ class Calendar:
             instants = in_seconds(times.clock[zoned]) - times.offset_s[zoned]
             found[zoned] = first_places(self.instants, instants)
         return np.where(times.is_valid, found, -1)
+
+    def find_ending(self, times: Spans) -> Ints:
+        """The step that ends at each moment, or -1."""
+        return Calendar(self.labels, self.labelled, self.hours).find(times)
 
     def instants_of(self, clock: Array, offset_s: Floats) -> Floats:
         """As `instants`. With no offset, a time in autumn's repeated hour is the first such."""
@@ -98,6 +115,15 @@ class Calendar:
         edges = np.maximum.accumulate(np.column_stack([clock, ends]).ravel())
         within = np.interp(times, edges, so_far.repeat(2))
         return np.asarray(within + (times - edges[0]).clip(max=0) + (times - edges[-1]).clip(0))
+
+
+def _starts_before(ends: Array, hours: Floats) -> Array:
+    """Stated hours may be rounded, or be weights, so no step reaches back past the one before it,
+    and only one that ends at midnight reaches into another day."""
+    seconds = in_seconds(ends)
+    room = np.array([np.diff(seconds, prepend=-np.inf), seconds % DAY])
+    length = np.minimum((hours * HOUR).round(), np.where(room > 0, room, np.inf).min(axis=0))
+    return np.asarray(ends - length.astype("timedelta64[s]"))
 
 
 def first_places(values: Array, sought: Array) -> Ints:

@@ -95,7 +95,8 @@ def _by_time(table: Table, steps: Steps, series: Sequence[Ints]) -> Picks:
     else:
         if not is_plain.all():
             exact = np.array(table.look_up("time", steps.labels, "a time of the demand table"))
-        times = Times(np.full(len(table), Grain.MOMENT), exact, np.zeros(len(table), bool))
+        never = np.zeros(len(table), bool)
+        times = Times(np.full(len(table), Grain.MOMENT), exact, never, never)
         layers = np.arange(size)[None]
     of_step = np.vstack([layers, np.zeros(size, int)]) + size * np.arange(len(layers) + 1)[:, None]
     of_row = np.where(times.step >= 0, times.grain * size + times.step, -1)
@@ -109,9 +110,10 @@ def refuse_unknown_times(table: Table, times: Times, calendar: Calendar) -> None
     for index, text in zip(lost, texts, strict=True):
         if times.step[index] < 0:
             problem = (
-                f"is '{text}', which is not a time of the demand table. Expected the start of a "
-                f"step, such as {calendar.labels[0]}, or a day, a month or a year in which one "
-                "starts, written as 2018-03-01, 2018-03 or 2018."
+                f"is '{text}', which is not a time of the demand table. Expected the "
+                f"{'end' if calendar.ends else 'start'} of a step, such as {calendar.labels[0]}, "
+                "or a day, a month or a year in which one starts, written as 2018-03-01, 2018-03 "
+                "or 2018."
             )
             table.fault(index, "time", problem)
     times.grain[lost] = Grain.MOMENT

@@ -144,6 +144,9 @@ class _DatedRows:
         passes = np.nan_to_num(spans.offset_s)
         for rows in series:
             rows = rows[spans.is_valid[rows]]
+            ends, rows = rows[times.is_end[rows]], rows[~times.is_end[rows]]
+            if ends.size:
+                self._place_ends(ends, spans.clock[ends], spans.offset_s[ends])
             self._restore_midnights(spans.clock, rows)
             for own in (rows[self._grain[rows] == grain] for grain in np.unique(self._grain[rows])):
                 self._place(own, spans.clock[own], spans.offset_s[own])
@@ -160,6 +163,12 @@ class _DatedRows:
         days = floor(clock[moments], Grain.DAY)
         if moments.size > dates.size and not (days == clock[moments]).any():
             self._grain[dates[np.isin(clock[dates], days)]] = Grain.MOMENT
+
+    def _place_ends(self, rows: Ints, clock: Array, offset_s: Floats) -> None:
+        # A second earlier, each lies in its own step and day, and so has their offset.
+        last_second = step_means.placed(self._calendar, clock - np.timedelta64(1, "s"), offset_s)
+        self._end[rows] = end = last_second + 1
+        self._start[rows] = end - step_means.implied_lengths(self._calendar, last_second)
 
     def _place(self, rows: Ints, clock: Array, offset_s: Floats) -> None:
         calendar, grain = self._calendar, self._grain[rows[0]]

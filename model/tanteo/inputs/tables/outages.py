@@ -12,6 +12,7 @@ from tanteo.inputs.tables.calendar import HOUR, Calendar
 from tanteo.inputs.tables.keys import Steps
 from tanteo.inputs.tables.table import Table
 from tanteo.inputs.tables.times import say_order_assumed
+from tanteo.inputs.text.hour_ending import runs_to_24
 from tanteo.inputs.text.spans import Grain, Spans, floor, parse_spans
 from tanteo.inputs.text.timestamps import DAY, seconds_of_day, split_interval
 
@@ -70,11 +71,14 @@ def _named(table: Table, key: str, names: list[str], steps: Steps) -> tuple[Floa
 
 
 def _by_time_of_day(table: Table, times: Floats, steps: Steps) -> tuple[Floats, Floats]:
-    seconds = times[0] + np.append(0, steps.hours.cumsum() * HOUR).round(6)
+    first = times[0]
+    if runs_to_24(steps.labels):
+        first = max(0, round(first - steps.hours[0] * HOUR))
+    seconds = first + np.append(0, steps.hours.cumsum() * HOUR).round(6)
     found = []
     for column in _ENDS:
         own = np.array([seconds_of_day(text) for text in table.names(column)], float)
-        own += DAY * (own < times[0])
+        own += DAY * (own < first)
         is_unknown = table.given(column) & ~(own <= seconds[-1])
         _refuse_unread(table, column, is_unknown, f"a time of the case, such as {steps.labels[0]}")
         found.append(np.where(is_unknown, np.nan, np.interp(own, seconds, np.arange(seconds.size))))

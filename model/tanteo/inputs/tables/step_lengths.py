@@ -9,6 +9,7 @@ from tanteo.common.errors import log
 from tanteo.common.names import figure
 from tanteo.inputs.tables.table import Table
 from tanteo.inputs.text import timestamps
+from tanteo.inputs.text.hour_ending import runs_to_24
 from tanteo.inputs.text.timestamps import DAY
 
 # A clock time, a date, a month or a part of a day. Taking such steps for hours would be a guess.
@@ -22,7 +23,7 @@ _MUCH_LONGER = 1.2  # than the next step; a long month beside February is not
 
 def implied_hours(demand: Table, labels: list[str], rows: Ints) -> Floats:
     """A step lasts until its stated end or the next step, and the last as long as the one before.
-    `rows` holds each step's first row."""
+    Where times are ends, it lasts since the step before. `rows` holds each step's first row."""
     ones: Floats = np.ones(len(labels))
     timed = _starts_and_lengths(demand, labels, rows)
     if timed is None:
@@ -34,6 +35,9 @@ def implied_hours(demand: Table, labels: list[str], rows: Ints) -> Floats:
     if (stated > 0).all():
         hours = np.minimum(stated, np.append(to_next, np.inf))
         _warn_of_long_steps(demand, labels, rows, hours)
+    elif to_next.size and runs_to_24(labels):
+        hours = np.append(to_next[0], to_next)
+        _warn_of_long_steps(demand, labels[1:], rows[1:], to_next)
     else:
         hours = np.append(to_next, to_next[-1]) if to_next.size else ones
         _warn_of_long_steps(demand, labels, rows, to_next)

@@ -14,8 +14,9 @@ from tanteo.common.arrays import Array, Flags, Ints
 from tanteo.common.errors import log
 from tanteo.inputs.tables.calendar import Calendar
 from tanteo.inputs.tables.table import Table
+from tanteo.inputs.text.hour_ending import says_24
 from tanteo.inputs.text.spans import Grain, Spans, floor, parse_spans
-from tanteo.inputs.text.timestamps import DAY, are_months, in_seconds
+from tanteo.inputs.text.timestamps import DAY, are_months, in_seconds, split_interval
 
 _HOW_TO_WRITE = "Write a month as 2018-03, a day as 2018-03-01 and a step as 2018-03-01 00:00."
 _READ_AS = {Grain.MOMENT: "single steps", Grain.DAY: "single days", Grain.MONTH: "whole months"}
@@ -27,6 +28,7 @@ class Times(NamedTuple):
     grain: Ints
     step: Ints  # the first that it names, or -1
     is_outside: Flags
+    is_end: Flags  # a moment that marks the end of its step
 
 
 def read_times(
@@ -34,16 +36,21 @@ def read_times(
 ) -> tuple[Times, Spans]:
     """`exact` has the step that each row names by its very label, and `series` each name's rows."""
     texts = np.array(table.names("time"), object)
-    spans = calendar.starts.at(exact)._replace(grain=np.zeros(len(table), int))
+    spans = calendar.labelled.at(exact)._replace(grain=np.zeros(len(table), int))
     spans.clock[exact < 0], spans.offset_s[exact < 0] = np.datetime64("NaT", "s"), np.nan
     if (strange := np.flatnonzero((exact < 0) & (texts != ""))).size:
         codes, distinct = pd.factorize(texts[strange])
         read = _in_likelier_order(table, calendar, distinct.tolist()).at(codes)
         spans.clock[strange], spans.offset_s[strange], spans.grain[strange] = read
+    is_end = _marking_ends(table, spans, exact, series, calendar)
+    if calendar.ends:
+        exact = np.where(is_end, exact, -1)
     step = np.where(exact >= 0, exact, calendar.find(spans))
+    if (respelt := is_end & (exact < 0)).any():
+        step[respelt] = calendar.find_ending(spans.at(respelt))
     doubts: dict[str, int] = {}
     for rows in series:
-        rows = rows[spans.is_valid[rows]]
+        rows = rows[spans.is_valid[rows] & ~is_end[rows]]
         _restore_midnights(spans, step, rows, calendar)
         if doubt := _widen(table, spans, rows, exact, calendar):
             doubts.setdefault(*doubt)
@@ -56,7 +63,43 @@ def read_times(
     spans.offset_s[is_wider] = np.nan
     step[is_wider] = calendar.find(spans.at(is_wider))
     _take_repeated_hours(step, (exact < 0) & ~is_wider & np.isnan(spans.offset_s), series, calendar)
-    return Times(spans.grain, step, (step < 0) & calendar.is_outside(spans)), spans
+    within = spans._replace(clock=spans.clock - is_end.astype("timedelta64[s]"))
+    return Times(spans.grain, step, (step < 0) & calendar.is_outside(within), is_end), spans
+
+
+def _marking_ends(
+    table: Table, spans: Spans, exact: Ints, series: Sequence[Ints], calendar: Calendar
+) -> Flags:
+    """By row. Where the demand table's times are ends, so are each name's, unless they are
+    intervals, or have a 00:00 and do not run from within a day to a midnight."""
+    is_end = np.zeros(len(table), bool)
+    if not calendar.ends:
+        return is_end
+    texts, is_midnight = table.names("time"), floor(spans.clock, Grain.DAY) == spans.clock
+    is_point = np.array([not split_interval(text)[1] for text in texts], bool) & spans.is_valid
+    doubts: dict[bool, int] = {}
+    for rows in series:
+        rows = rows[is_point[rows]]
+        dates, own = (rows[spans.grain[rows] == grain] for grain in (Grain.DAY, Grain.MOMENT))
+        if own.size >= 23 * dates.size and not is_midnight[own].any():
+            own = np.append(own, dates)  # midnights that have lost their time
+        own = own[np.argsort(spans.clock[own], kind="stable")]
+        midnights = own[is_midnight[own]]
+        is_plain = not midnights.size or any(
+            exact[index] >= 0 or says_24(texts[index]) for index in midnights
+        )
+        are_ends = is_plain or bool(is_midnight[own[-1]] and not is_midnight[own[0]])
+        if are_ends:
+            is_end[own], spans.grain[own] = True, Grain.MOMENT
+        if not is_plain and midnights.size < own.size:
+            doubts.setdefault(are_ends, midnights[0])
+    for are_ends, index in doubts.items():
+        log.warning(
+            f"{table.where(index)}: '{texts[index]}' and the times with it are read as the "
+            f"{'ends' if are_ends else 'starts'} of steps. The demand table's are ends: to leave "
+            "no doubt, label the rows as it does, with midnight as 24:00."
+        )
+    return is_end
 
 
 def _in_likelier_order(table: Table, calendar: Calendar, texts: list[str]) -> Spans:
