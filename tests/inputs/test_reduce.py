@@ -152,3 +152,17 @@ def test_only_a_chronology_with_all_its_dates_or_none_is_reduced():
         reduce(make_case(**TWO_FIRMS))
     with pytest.raises(InputError, match="'later' is not a date"):
         reduce(chronology([1, 2], ["2018-01-01", "later"], 1))
+
+
+def test_a_row_of_the_next_year_does_not_set_januarys_limits():
+    days = pd.date_range("2025-01-01", "2026-01-01").strftime("%Y-%m-%d %H:%M")
+    case = chronology(
+        [100] * 366,
+        days,
+        hydro="unit,capacity_mw,storage_mwh\nH,10,1000",
+        reservoirs="unit,time,min_mwh,max_mwh\nH,2025-01,400,900\nH,2025-02,300,800",
+    )
+    levels = reduce(case, 1)
+    firsts = [steps[0] for steps in levels.timeline.period_steps]
+    assert levels["min_level_mwh"][-1, firsts].tolist() == [400, 300] + [0] * 10
+    assert levels["max_level_mwh"][-1, firsts[:2]].tolist() == [900, 800]

@@ -112,8 +112,7 @@ def _arrays(case: Case, steps: xr.Dataset, step: Ints) -> dict[str, Array]:
     hours, periods = case.timeline.hours, steps["period"].values.tolist()
     place = {name: at for at, name in enumerate(periods)}
     period = np.array([place[name] for name in steps["step_period"].values])
-    last_hour = np.zeros(len(periods), int)
-    np.maximum.at(last_hour, period[step], np.arange(step.size))
+    last_hour = _closing_hours(period[step], hours)
     arrays: dict[str, Array] = {}
     for name, variable in VARIABLES.items():
         if name in _OF_THE_LAST_HOUR:
@@ -131,6 +130,15 @@ def _arrays(case: Case, steps: xr.Dataset, step: Ints) -> dict[str, Array]:
         "tier_cost": case.cold_start_cost[:, None],
         **_reserve_curve(case, arrays["reserve_block_mw"], step),
     }
+
+
+def _closing_hours(period: Ints, hours: Floats) -> Ints:
+    """By period, the end of its longest run of hours, or of the last such. A year's table may spill
+    into the next January, and that hour does not close the first."""
+    lasts = np.flatnonzero(np.diff(period, append=-1))
+    lengths = np.diff(hours.cumsum()[lasts], prepend=0).round(6)
+    ranked = lasts[np.lexsort((lengths, period[lasts]))]
+    return np.asarray(ranked[np.diff(period[ranked], append=-1) != 0])
 
 
 def _reserve_curve(case: Case, size: Floats, step: Ints) -> dict[str, Array]:
