@@ -245,3 +245,21 @@ def test_a_wide_table_with_no_rows_is_no_table(caplog):
 def test_a_fault_is_refused_with_its_place(tables, message):
     with pytest.raises(InputError, match=message):
         make_case(**DAYS | tables)
+
+
+@pytest.mark.parametrize(
+    ("spans", "expected"),
+    [
+        ([("00:00", "01:30", 0), ("01:30", "03:00", 0)], [0, 0, 0]),
+        ([("00:00", "01:30", 0)] * 2, [0, 0.5, 1]),
+        ([("00:00", "02:30", 0), ("01:15", "01:45", 0.5)], [0, 0.25, 0.5]),
+        ([("01:15", "01:45", 0.5), ("00:00", "02:30", 0)], [0, 0, 0.5]),
+        ([("00:00", "00:15", 0), ("00:45", "01:00", 0)], [0.5, 1, 1]),
+    ],
+)
+def test_outages_that_share_a_step_count_each_minute_once(spans, expected):
+    rows = ["A,2018-03-01 {},2018-03-01 {},{}".format(*span) for span in spans]
+    outages = "\n".join(["unit,from,until,availability", *rows])
+    hours = demand("2018-03-01", "2018-03-01 03:00")
+    shares = make_case(units=UNITS, demand=hours, outages=outages)["availability"]
+    assert shares.tolist() == [expected, [1] * 3, [1] * 3]

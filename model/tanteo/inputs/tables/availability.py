@@ -25,12 +25,9 @@ def availability_arrays(fleet: Fleet, tables: Tables, steps: Steps) -> dict[str,
                 must_take[unit] = series.values("min_mw", 0.0)
     if table.spec.has("min_mw") and table["min_mw"].any():
         _check_floors(table, fleet, capacity)
-    units = outages.look_up("unit", fleet.names, "a unit")
-    for index, picked, part in outage_shares(outages, steps):
-        if (unit := units[index]) >= 0:
-            share[unit, picked] = (
-                part * outages["availability"][index] + (1 - part) * share[unit, picked]
-            )
+    units = np.array(outages.look_up("unit", fleet.names, "a unit"), int)
+    for unit, covered, left in outage_shares(outages, steps, units):
+        share[unit] = left + (1 - covered) * share[unit]
     for unit in np.flatnonzero(must_take.any(axis=1)).tolist():
         must_take[unit] = np.minimum(must_take[unit], share[unit] * capacity[unit])
     return {"availability": share, "must_take_mw": must_take}

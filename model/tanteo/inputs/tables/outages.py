@@ -10,6 +10,7 @@ from tanteo.common.errors import log
 from tanteo.common.names import counted
 from tanteo.inputs.tables.calendar import HOUR, Calendar
 from tanteo.inputs.tables.keys import Steps
+from tanteo.inputs.tables.step_means import shared_time
 from tanteo.inputs.tables.table import Table
 from tanteo.inputs.tables.times import say_order_assumed
 from tanteo.inputs.text.hour_ending import runs_to_24
@@ -19,8 +20,9 @@ from tanteo.inputs.text.timestamps import DAY, seconds_of_day, split_interval
 _ENDS = ("from", "until")
 
 
-def outage_shares(table: Table, steps: Steps) -> Iterator[tuple[int, Ints, Floats]]:
-    """Each row with the steps that it touches, and the part of each that it covers."""
+def outage_shares(table: Table, steps: Steps, units: Ints) -> Iterator[tuple[int, Floats, Floats]]:
+    """Each unit with, by step, the part that its outages cover and the availability that they
+    leave, as a share of the whole step. `units` has each row's, or -1."""
     if not len(table) or not table.is_usable:
         return
     if not any(map(table.cells.__contains__, _ENDS)):
@@ -37,19 +39,43 @@ def outage_shares(table: Table, steps: Steps) -> Iterator[tuple[int, Ints, Float
         np.where(table.given("from"), start, -np.inf),
         np.where(table.given("until"), end, np.inf),
     )
-    idle = []
-    for index in range(len(table)):
-        if end[index] <= start[index]:
-            _refuse_backwards(table, index, steps)
-        elif end[index] > start[index]:  # and so neither is faulty
-            inside = np.minimum(end[index] - begins, lengths) - (start[index] - begins).clip(0)
-            picked = np.flatnonzero(inside > 0)
-            idle += [index] * (not picked.size)
-            yield index, picked, inside[picked] / lengths[picked]
-    if idle and steps.calendar:
+    for index in np.flatnonzero(end <= start).tolist():
+        _refuse_backwards(table, index, steps)
+    is_sound = end > start  # and so neither is faulty
+    if steps.calendar:
+        _warn_of_idle_rows(table, steps.calendar, is_sound & ~_touch(begins, lengths, start, end))
+    for unit in np.unique(units[is_sound & (units >= 0)]).tolist():
+        rows = np.flatnonzero(is_sound & (units == unit))
+        since, until, latest = _stretches(start[rows], end[rows])
+        step, stretch, shared = shared_time(begins, lengths, since, until)
+        left = shared / lengths[step] * table["availability"][rows[latest[stretch]]]
+        covered = np.bincount(step, shared, steps.size) / np.where(lengths > 0, lengths, 1)
+        yield unit, covered.clip(max=1), np.bincount(step, left, steps.size).clip(max=1)
+
+
+def _stretches(start: Floats, end: Floats) -> tuple[Floats, Floats, Ints]:
+    """The spans cut so that none overlaps: each piece's ends, and the last span to cover it."""
+    edges, places = np.unique(np.append(start, end), return_inverse=True)
+    latest = np.full(edges.size - 1, -1)
+    for index, (first, last) in enumerate(places.reshape(2, -1).T.tolist()):
+        latest[first:last] = index
+    firsts = np.flatnonzero(np.diff(latest, prepend=-2))
+    is_out = latest[firsts] >= 0
+    return edges[firsts][is_out], edges[np.append(firsts[1:], -1)][is_out], latest[firsts][is_out]
+
+
+def _touch(begins: Floats, lengths: Floats, start: Floats, end: Floats) -> Flags:
+    """By span: whether it shares time with any step."""
+    order = np.argsort(begins)
+    reached = np.fmax.accumulate(np.append(-np.inf, (begins + lengths)[order]))
+    return np.asarray(reached[np.searchsorted(begins[order], end)] > start)
+
+
+def _warn_of_idle_rows(table: Table, calendar: Calendar, is_idle: Flags) -> None:
+    if is_idle.any():
         log.warning(
-            f"{table.where(idle[0])}: the outage is outside the case, which "
-            f"{steps.calendar.extent}. Ignoring {counted(len(idle), 'such row')}."
+            f"{table.where(int(is_idle.argmax()))}: the outage is outside the case, which "
+            f"{calendar.extent}. Ignoring {counted(int(is_idle.sum()), 'such row')}."
         )
 
 

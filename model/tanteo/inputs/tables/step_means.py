@@ -45,13 +45,19 @@ def implied_lengths(calendar: Calendar, starts: Floats) -> Floats:
 
 def overlaps(calendar: Calendar, starts: Floats, ends: Floats) -> tuple[Ints, Ints, Floats]:
     """Each step and observation that share some time, by step, and the seconds that they share."""
-    order = np.argsort(starts, kind="stable")
-    begin, end = calendar.instants, calendar.instants + (calendar.hours * HOUR).round()
+    return shared_time(calendar.instants, (calendar.hours * HOUR).round(), starts, ends)
+
+
+def shared_time(
+    begin: Floats, length: Floats, starts: Floats, ends: Floats
+) -> tuple[Ints, Ints, Floats]:
+    """As `overlaps`, for steps on any axis."""
+    order, end = np.argsort(starts, kind="stable"), begin + length
     first = np.searchsorted(np.maximum.accumulate(ends[order]), begin, "right")
     counts = (np.searchsorted(starts[order], end) - first).clip(0)
     step = np.repeat(np.arange(counts.size), counts)
     own = order[np.arange(step.size) + (first + counts - counts.cumsum())[step]]
-    shared = np.minimum(ends[own], end[step]) - np.maximum(starts[own], begin[step])
+    shared = np.minimum(ends[own] - begin[step], length[step]) - (starts[own] - begin[step]).clip(0)
     return step[shared > 0], own[shared > 0], shared[shared > 0]
 
 
