@@ -4,13 +4,17 @@ import numpy as np
 import pandas as pd
 
 from tanteo.common.arrays import Array, Floats
-from tanteo.common.names import figure
+from tanteo.common.errors import log
+from tanteo.common.names import figure, listing
 from tanteo.inputs.tables.fleet import Fleet
 from tanteo.inputs.tables.keys import Steps
 from tanteo.inputs.tables.series import Series, named_series
 from tanteo.inputs.tables.sources import Tables
 from tanteo.inputs.tables.table import Table
-from tanteo.inputs.text.spans import Grain
+from tanteo.inputs.text.spans import Grain, floor
+from tanteo.inputs.text.timestamps import in_seconds
+
+_UNEVENNESS = 0.1  # months differ in length, and so do days when the clocks change
 
 
 def store_arrays(fleet: Fleet, tables: Tables, steps: Steps) -> dict[str, Array]:
@@ -44,6 +48,7 @@ def _inflows(fleet: Fleet, table: Table, steps: Steps) -> dict[str, Array]:
     by_period = np.zeros((len(fleet.names), period.max() + 1))
     rate = np.zeros((len(fleet.names), steps.size))
     budget = np.zeros(rate.shape, int)
+    packed = []
     for series in named_series(table, steps, fleet.names, "a unit"):
         [unit], energy = series.places, series.values("energy_mwh", 0.0)
         if fleet.kinds[unit] != "hydro":
@@ -51,9 +56,39 @@ def _inflows(fleet: Fleet, table: Table, steps: Steps) -> dict[str, Array]:
         elif steps.is_chronological and series.picks.is_keyed[series.row[series.is_given]].any():
             rate[unit] = energy / _span_hours(series, steps)
             budget[unit] = pd.factorize(series.row)[0]
+            if energy.any() and _skips_steps_evenly(series, steps):
+                packed.append(series)
         else:
             by_period[unit, period] = energy
+    if packed:
+        _warn_of_packed_inflows(packed, fleet, steps)
     return {"inflow_mwh": by_period, "inflow_mw": rate, "budget": budget}
+
+
+def _skips_steps_evenly(series: Series, steps: Steps) -> bool:
+    """Such rows, weekly ones for example, most likely each stand for the time until the next."""
+    given = np.flatnonzero(series.is_given)
+    rows, firsts = np.unique(series.row[given], return_index=True)
+    grains, firsts = np.unique(series.picks.layer[rows]), np.sort(given[firsts])
+    if rows.size < 2 or grains.size > 1 or series.is_given[firsts[1:] - 1].any():
+        return False
+    starts = steps.hours.cumsum() - steps.hours
+    if steps.calendar:
+        starts = in_seconds(floor(steps.calendar.starts.clock, grains[0]))
+    spacing = np.diff(starts[firsts])
+    return bool(np.ptp(spacing) <= _UNEVENNESS * spacing.max())
+
+
+def _warn_of_packed_inflows(packed: list[Series], fleet: Fleet, steps: Steps) -> None:
+    first, names = packed[0], listing([fleet.names[own.places[0]] for own in packed])
+    index = int(first.row[first.is_given.argmax()])
+    span = ("step", "day", "month", "year")[first.picks.layer[index]]
+    log.warning(
+        f"{first.table.where(index)}: the inflows of {names} are evenly spaced, but each arrives "
+        f"whole in the one {span} that its row names, and none in "
+        f"{steps.describe(~first.is_given)}. To spread them, give a row for every {span}, with its "
+        "share of the energy. If the time between is dry, give it rows of 0."
+    )
 
 
 def _span_hours(series: Series, steps: Steps) -> Floats:
