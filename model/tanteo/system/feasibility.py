@@ -41,7 +41,7 @@ def shortages(case: Case) -> list[str]:
 def contradictions(case: Case) -> list[str]:
     """What no setting can mend."""
     _ = case.max_flow_mw  # refuses a network whose flows are not determined
-    checks = (_too_little_water, _levels_out_of_reach, _too_much_forced_output)
+    checks = (_too_little_water, _levels_out_of_reach, _stores_too_full, _too_much_forced_output)
     return [reason for check in checks for reason in _cut_short(check(case))]
 
 
@@ -108,6 +108,33 @@ def _levels_out_of_reach(case: Case) -> list[str]:
             f"at most, short of its {limit} of {figure(least[unit, at])} MWh. Lower "
             f"{limit if least[unit, at] else 'min_mw or run_of_river'}, or add to initial_mwh"
             f"{'' if is_storage(case)[unit] else ' or inflows'}."
+        )
+    return found
+
+
+def _stores_too_full(case: Case) -> list[str]:
+    """Storage cannot spill, so its lowest level is max(least, the one before − h·max_mw)."""
+    units = np.flatnonzero(is_storage(case) & has_level(case))
+    if not units.size:
+        return []
+    least, most = (limit[units] for limit in level_limits(case))
+    given = (case.max_mw[units] * case.timeline.hours).cumsum(axis=1)
+    needed = np.maximum.accumulate(least + given, axis=1)
+    start = np.where(
+        case["cyclic"][units], needed[:, -1] - given[:, -1], case["initial_mwh"][units]
+    )
+    lowest = np.maximum(needed, start[:, None]) - given
+    # Where the step's own lower limit is the cause, `_levels_out_of_reach` says so.
+    is_over = (lowest > most * (1 + 1e-9) + SLACK_MW) & (least <= most)
+    found = []
+    for at in np.flatnonzero(is_over.any(axis=1)):
+        unit, step = units[at], is_over[at].argmax()
+        is_initial = start[at] >= needed[at, step] and not case["cyclic"][unit]
+        found.append(
+            f"{step_name(case, step)}: {case['unit'][unit]} still holds "
+            f"{figure(round(lowest[at, step], 6))} MWh after discharging as fast as it can, above "
+            f"its max_mwh of {figure(most[at, step])} MWh, and storage cannot spill. Raise max_mwh "
+            f"or capacity_mw, or lower {'initial_mwh' if is_initial else 'the min_mwh before it'}."
         )
     return found
 
