@@ -111,6 +111,10 @@ def test_24_00_as_a_spreadsheet_exports_it(levels, midnight):
         "National Grid load,Con Edison load,NYSEG load",
         "Load 1,Total,Price",
         "Net demand,Solar,Wind",
+        "Demanda Canarias,Precio,Temperatura",
+        "Scotland demand,Scotland wind,Price",
+        "ERCOT North load,Price,Temperature",
+        "PJM load 2,Price,Temperature",
     ],
 )
 def test_a_regions_demand_is_not_taken_for_the_systems(levels, names):
@@ -123,6 +127,8 @@ def test_a_regions_demand_is_not_taken_for_the_systems(levels, names):
     [
         "North load,Total load,South load",
         "RRP,TOTALDEMAND,Net demand",
+        "Price,ERCOT load (MW),Temperature",
+        "Price,Electricity demand,Temperature",
         "Scotland demand,National demand in MW,Wales demand",
         "Demanda Norte,Demanda de energía (10^3 kW),Demanda Sur",
         "Production in Finland,Consumption in Finland,Temperature",
@@ -184,10 +190,18 @@ def test_a_multiplier_that_is_not_plain_is_refused(levels, unit):
         levels(f"time,Demand {unit}", DAY)
 
 
-def test_the_only_demand_is_taken_with_a_warning_if_it_may_be_a_regions(levels, caplog):
-    table = levels("In thousands\ntime,Demanda Canarias,Temperatura", [f"{row},9" for row in DAY])
+def test_a_regions_demand_is_refused_though_it_is_the_only_one(levels):
+    rows = [f"{row},9" for row in DAY]
+    with pytest.raises(InputError, match="(?s)--series.*Scotland demand\n  Price"):
+        levels("time,Scotland demand,Price", rows)
+    table = levels("time,Scotland demand,Price", rows, series="Scotland demand")
     assert totals(table) == approx((24, 24_000))
-    assert "its only demand" in caplog.text and "'In thousands', which is not" in caplog.text
+
+
+def test_a_title_with_a_bare_multiplier_gets_a_warning(levels, caplog):
+    table = levels("In thousands\ntime,Demanda,Temperatura", [f"{row},9" for row in DAY])
+    assert totals(table) == approx((24, 24_000))
+    assert "'In thousands', which is not" in caplog.text
 
 
 def test_a_zones_number_is_no_series(levels):

@@ -1,7 +1,8 @@
 """Tells by their names which of a download's series is the whole system's actual demand."""
 
 import re
-from collections.abc import Sequence
+
+from holidays.registry import COUNTRIES
 
 from tanteo.common.names import fold
 from tanteo.inputs.metered.columns import words
@@ -30,6 +31,7 @@ _OF_THE_WHOLE = re.compile(
     r"|consum(?:ption|o|ed)|consommation|carga|verbrauch|gross|brute?|hourly|horaria|average|avg"
     r"|mean|observed|realised|realized|realisee|current|integrated){1,5}"
 )
+_OPERATOR = re.compile(r"ercot|pjm|caiso|miso|nyiso|isone|spp|ieso|aeso|aemo|ree|rte|terna|elia")
 # A unit, or a small word within a phrase. Anywhere else DE, IN and W are regions.
 _FILLER = re.compile(
     r"(?i:(?:[ _](?:in|en)[ _](?=[kmgt]w))?(?:\d+×)?(?<![a-z])[kmgt]w(?:[·. -]?h)?"
@@ -53,7 +55,7 @@ def actual_demand(names: dict[int, str], is_stacked: bool) -> list[int]:
         whole = [at for at in demands if _is_of_the_whole(at, names, left)]
         actual = [at for at in whole if _ACTUAL.search(fold(names[at]))]
         others = (names[at] for at in measured if at != demands[0])
-        is_alone = all(map(_is_no_demand, others)) and "net" not in words(names[demands[0]])
+        is_alone = all(map(_is_no_demand, others)) and _names_a_whole_system(names[demands[0]])
         return actual or whole or (demands if is_alone and not is_stacked else [])
     forecast_words = {word for at in forecasts for word in words(names[at])}
     return [
@@ -64,10 +66,12 @@ def actual_demand(names: dict[int, str], is_stacked: bool) -> list[int]:
     ]
 
 
-def may_be_a_part(at: int, names: Sequence[str]) -> bool:
-    """Whether a series that was taken for the demand has a word that may name a region."""
-    is_named = _DEMAND.search(fold(names[at]))
-    return bool(is_named) and not _is_of_the_whole(at, dict(enumerate(names)), [at])
+def _names_a_whole_system(name: str) -> bool:
+    """Whether all that is not generic in it is an operator's name or a country's."""
+    own = _FILLER.sub(" ", with_symbols(name))
+    rest = "".join(word for word in words(own) if not _OF_THE_WHOLE.fullmatch(word))
+    is_whole = _OPERATOR.fullmatch(rest) or rest in map(fold, COUNTRIES)
+    return bool(is_whole) and not re.search(r"\d", own)
 
 
 def _is_no_demand(name: str) -> bool:

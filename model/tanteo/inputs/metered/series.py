@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from tanteo.common.errors import InputError, log
 from tanteo.common.names import fold, listing, nearest, spelling
 from tanteo.inputs.metered.columns import Column, Download
-from tanteo.inputs.metered.demand_names import actual_demand, is_a_forecast, may_be_a_part
+from tanteo.inputs.metered.demand_names import actual_demand, is_a_forecast
 from tanteo.inputs.metered.time_columns import find_time_columns
 
 # Each is matched against a folded heading or name.
@@ -58,11 +58,6 @@ def pick_series(download: Download, wanted: str | None) -> tuple[Download, Colum
     name = JOINER.join([*labels, *side_by_side[column]])
     if is_a_forecast(name) and wanted is None:
         log.warning(f"{download.source}: '{name}' is a forecast, and no actual demand is given.")
-    elif len(values) > 1 and wanted is None and may_be_a_part(column, [h for (h,) in side_by_side]):
-        log.warning(
-            f"{download.source}: using '{name}', its only demand. Check that it is the whole "
-            "system's, or choose with --series (demand.series)."
-        )
     elif options and wanted is None:
         log.info(f"{download.source}: using '{name}'.")
     chosen = download.only(stacked[labels]) if len(stacked) > 1 else download
