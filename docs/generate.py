@@ -68,10 +68,11 @@ time,wind,Almaraz 1 (%)
 
 - A heading in `availability` may be a technology, which stands for all its units. A unit's own
   heading beats it.
-- A blank cell says nothing, but each column must cover every step. Long tables may be sparse.
+- A blank cell says nothing, but each column must cover every step, except in `observed_output`.
+  Long tables may be sparse.
 - A unit of measure goes in a heading, in the row below it, or in a title for all the columns.
 - A column of notes or totals, or a fuel that no unit burns, is ignored with a warning. Any other
-  unknown heading is refused."""
+  unknown heading is refused, except in `observed_output`."""
 
 
 def _table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
