@@ -89,7 +89,8 @@ def test_a_fit_is_shown_beside_the_case_without_it(tmp_path):
     ("text", "words"),
     [
         ("theta: 1\nadd_cost: {cole: 2}", "fit.yaml, add_cost: there is no technology 'cole'"),
-        ("theta: {Acme: 1}", "fit.yaml: theta: there is no firm 'Acme'"),
+        ("theta: {Acme: 1}", "theta: there is no firm 'Acme'"),
+        ("theta: 1\nadd_cost: {coal: -5,2}", "Write decimals with a point"),
         ("theta: -1", "theta is -1"),
         ("theta: high", "theta is 'high'; expected a number"),
         ("theta: 1\nadd_costs: {coal: 2}", "no key 'add_costs'. Did you mean 'add_cost'"),
@@ -114,3 +115,23 @@ def test_what_cannot_be_tested_is_refused():
 
     with pytest.raises(InputError, match="only 1 of its 11 hours"):
         tanteo.backtest(hourly([5, *[""] * 10], [50] * 11))
+
+
+def test_output_of_a_technology_that_the_case_lacks_is_left_out():
+    case = make_case(**observed_market(5, 2), observed_output="period,nuclear\n1,700")
+    assert tanteo.backtest(case, pd.Series({"A": 5, "B": 5}))["observed_energy_mwh"].isnull().all()
+    assert tanteo.calibrate(case, None)["fitted_theta"] == pytest.approx(5, abs=0.02)
+
+
+def test_means_given_as_prices_get_a_warning(caplog):
+    tanteo.backtest(hourly(np.arange(48), [50] * 48))
+    assert "stay the same" not in caplog.text
+    tanteo.backtest(hourly([20] * 24 + [30] * 24, [50] * 48))
+    assert "stay the same for a day or more" in caplog.text
+
+
+def test_a_fit_may_name_a_firm_that_a_merger_makes_and_repeats_its_doubts(tmp_path, caplog):
+    (path := tmp_path / "fit.yaml").write_text("theta: {A+B: 3}\nrecord: {not_pinned_down: theta}")
+    case, theta = tanteo.apply_fit(make_case(**observed_market(1, 1)), path)
+    assert (tanteo.power(case, theta, merge=[["A", "B"]])["theta"] == 3).all()
+    assert "did not pin down theta" in caplog.text

@@ -92,6 +92,10 @@ def test_cases_are_fitted_together_and_scored_apart():
 def test_what_cannot_be_fitted_is_refused():
     with pytest.raises(InputError, match="no technology 'cole' to fit. Did you mean 'coal'"):
         tanteo.calibrate(make_case(**observed_market(1, 1)), ["cole"])
+    with pytest.raises(InputError, match="'1' and '2' are the same"):
+        tanteo.calibrate([make_case(**observed_market(1, 1))] * 2)
+    with pytest.raises(InputError, match="no technology 'lost load'"):
+        tanteo.calibrate(make_case(**observed_market(1, 1)), "lost load", voll=1000)
     with pytest.raises(InputError, match="The case 'blind' has no observed prices"):
         tanteo.calibrate({"blind": make_case(**market(1))})
 

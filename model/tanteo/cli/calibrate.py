@@ -7,7 +7,6 @@ from typer import Argument, Option
 
 from tanteo.cli import options, reducing
 from tanteo.cli.output import plain, print_json, solvers_of
-from tanteo.common.errors import InputError
 from tanteo.common.terminal import print_table
 from tanteo.report.caveats import BACKTEST_CAVEAT
 from tanteo.solvers.settings import SolverSettings
@@ -32,8 +31,6 @@ def calibrate(
     import tanteo
     from tanteo.results.variables import FIT_SCORES
 
-    if len({path.resolve() for path in paths}) < len(paths):
-        raise InputError("A case is given twice, which would make the fit look surer than it is.")
     cases = {str(path): tanteo.read_case(path) for path in paths}
     result = tanteo.calibrate(
         cases, cost or (), levels=levels, output=output, voll=voll, solver=solver

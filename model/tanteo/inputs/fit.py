@@ -9,10 +9,10 @@ from typing import Any
 import xarray as xr
 import yaml
 
-from tanteo.common.errors import InputError
+from tanteo.common.errors import InputError, log
 from tanteo.common.files import whole_file
 from tanteo.common.names import listing, suggestion
-from tanteo.inputs.firm_values import FirmValues, conjectures
+from tanteo.inputs.firm_values import FirmValues
 from tanteo.inputs.text.sheet import clean
 from tanteo.inputs.text.yaml_text import read_yaml
 from tanteo.system.case import Case
@@ -22,7 +22,7 @@ from tanteo.system.fit import Fit
 GivenFit = str | PathLike[str] | xr.Dataset
 _KEYS = ("theta", "add_cost", "record")
 _HEADING = """\
-# theta is in money/MWh per GW, and add_cost in money/MWh. `record` is for you, and is not read.
+# theta is in money/MWh per GW, and add_cost in money/MWh. `record` changes no result.
 # A fitted conjecture also takes up every cost that the case lacks. It is no proof of market power.
 """
 
@@ -32,10 +32,6 @@ def apply_fit(case: Case, fit: GivenFit) -> tuple[Case, FirmValues]:
     if not isinstance(case, Case):
         raise InputError(f"The case is {case!r:.60}; expected what tanteo.read_case returns.")
     found = as_fit(fit)
-    try:
-        conjectures(case, found.theta)
-    except InputError as error:
-        raise InputError(f"{found.source}: {error}") from None
     return found.costs_on(case), found.theta
 
 
@@ -61,6 +57,8 @@ def read_fit(path: Path) -> Fit:
     theta, added = content["theta"], content.get("add_cost") or {}
     if not isinstance(added, dict):
         raise InputError(f"{path.name}: add_cost is '{added}'; expected TECHNOLOGY: NUMBER.")
+    if isinstance(record := content.get("record"), dict) and record.get("not_pinned_down"):
+        log.warning(f"{path.name}: the data did not pin down {record['not_pinned_down']}.")
     where = f"{path.name}: theta"
     return Fit(
         _numbers(theta, where) if isinstance(theta, dict) else _number(theta, where),
@@ -70,6 +68,10 @@ def read_fit(path: Path) -> Fit:
 
 
 def _numbers(given: Mapping[str, Any], where: str) -> dict[str, float]:
+    if blank := [name for name, value in given.items() if value is None]:
+        raise InputError(
+            f"{where}: '{blank[0]}' has no value. Write decimals with a point, as in 2.5."
+        )
     return {name: _number(value, f"{where} of '{name}'") for name, value in given.items()}
 
 

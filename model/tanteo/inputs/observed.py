@@ -191,6 +191,11 @@ def _from_records(case: Case, steps: Steps, records: list[Record], source: str) 
 def _at_buses(case: Case, prices: Floats, names: tuple[str, ...]) -> Floats:
     """At the bus that has the zone's name, or else at every bus."""
     is_named = np.array([is_called(names, bus) for bus in case.names("bus")])
+    if case.size("bus") > 1 and names and not is_named.any():
+        log.warning(
+            f"No bus is called '{' / '.join(names)}', so its prices are set against every bus: "
+            f"{listing(case.names('bus'))}. For one bus, use a table with a bus column."
+        )
     return np.where((is_named | ~is_named.any())[:, None], prices, np.nan)
 
 

@@ -18,7 +18,7 @@ from tanteo.inputs.fit import read_fit
 from tanteo.inputs.price_paths import read_price_paths
 from tanteo.inputs.read import read_case
 from tanteo.inputs.tables.sources import case_files
-from tanteo.methods.backtest.observations import known_technologies, observations
+from tanteo.methods.backtest.observations import fit_to, known_technologies, observations
 from tanteo.results.records import text_digest
 from tanteo.results.study import CALIBRATION
 from tanteo.study.config.load import load_config
@@ -109,6 +109,8 @@ class Plan:
             for scenario in self.scenarios.values():
                 where = f"scenario {scenario['group']}: "
                 with faults.collecting(where):
+                    if scenario["fit"] not in (None, CALIBRATED):
+                        read_fit(self.locate(scenario["fit"])).costs_on(case)  # to name the file
                     scaled_case(case, scenario)
                 with faults.collecting(where):
                     changes = changes_in(case, scenario)
@@ -124,8 +126,7 @@ class Plan:
                 with faults.collecting("calibrate: "):
                     given = self._calibration()
                     cases = cases_to_fit(given["cases"], given["levels"])
-                    for name, own in cases.items():
-                        observations(own, f"The case '{name}'")
+                    fit_to(cases)
                     known_technologies(given["costs"], list(cases.values()))
                     if any(map(self.fit_files, self.scenarios)):
                         known_technologies(given["costs"], [case])

@@ -18,8 +18,8 @@ from tanteo.methods.backtest import robust
 from tanteo.methods.backtest.comparison import compared, record_of
 from tanteo.methods.backtest.observations import (
     Observations,
+    fit_to,
     known_technologies,
-    observations,
     on_levels,
 )
 from tanteo.methods.backtest.trials import Trials
@@ -56,7 +56,7 @@ def calibrate(
     if output is not None:
         _require_room(Path(output))
     costs = known_technologies(costs, list(named.values()))
-    seen = [observations(case, f"The case '{name}'") for name, case in named.items()]
+    seen = fit_to(named)
     names = ["theta", *(f"add_cost {technology}" for technology in costs)]
     scale = _large_changes(list(named.values()), seen, len(costs))
     trials = Trials(list(named.values()), seen, costs, settings)

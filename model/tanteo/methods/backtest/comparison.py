@@ -14,7 +14,7 @@ from tanteo.inputs.firm_values import FirmValues
 from tanteo.inputs.fit import GivenFit, apply_fit
 from tanteo.inputs.observed import with_observed
 from tanteo.market.arguments import prepared
-from tanteo.methods.backtest.observations import observations, on_levels
+from tanteo.methods.backtest.observations import observations, observed_output, on_levels
 from tanteo.methods.backtest.scores import best_by_level, period_means, scores
 from tanteo.methods.equilibrium.relaxed import solve_relaxed
 from tanteo.results.variables import BACKTEST, as_variables
@@ -42,6 +42,8 @@ def backtest(
     case, settings = prepared(case, None, solver)
     if theta is not None and fit is not None:
         raise InputError("Give theta or fit, and not both: a fit has its own conjecture.")
+    if not isinstance(observed, str | PathLike | None):
+        raise InputError(f"observed is a {type(observed).__name__}; expected a path.")
     if observed is not None:
         case = with_observed(case, observed, series)
     elif series is not None:
@@ -63,9 +65,8 @@ def compared(case: Case, relaxed: xr.Dataset, baseline: xr.Dataset) -> xr.Datase
     best, weight = best_by_level(seen), seen.weight
     fleet = list(dict.fromkeys([*case.technologies, *relaxed["technology"].values.tolist()]))
     observed_mw = np.full((len(fleet), case.size("step")), np.nan)
-    observed_mw[[fleet.index(own) for own in case["observed_technology"]]] = case[
-        "observed_output_mw"
-    ]
+    for technology, mw in zip(*observed_output(case), strict=True):
+        observed_mw[fleet.index(technology)] = mw
     is_observed = np.isfinite(observed_mw).any(axis=1)
     hours = np.where(is_observed[:, None], np.isfinite(observed_mw), 1) * case.timeline.hours
 

@@ -1,12 +1,13 @@
 """What was observed, on the case's own steps: its hours, where it has been reduced to levels."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import combinations
 
 import numpy as np
 
 from tanteo.common.arrays import Array, Floats, Ints
-from tanteo.common.errors import InputError
+from tanteo.common.errors import InputError, log
 from tanteo.common.messages import quietly
 from tanteo.common.names import figure, in_name_order, suggestion
 from tanteo.inputs.reduce import reduce
@@ -17,6 +18,7 @@ from tanteo.system.reducing import is_reduced
 from tanteo.system.timeline import WHOLE_HORIZON
 
 _LEAST_OVERLAP = 0.1
+_SHORTEST_DAY_HOURS = 23
 
 
 @dataclass(frozen=True)
@@ -72,16 +74,44 @@ def observations(case: Case, name: str = "The case") -> Observations:
         found = Observations(labels, hours, steps, level, period, case["observed_price"])
     if not found.weight.any():
         raise InputError(
-            f"{name} has no observed prices. Add the table observed_prices to it, or for a "
-            "back-test give a download with --observed."
+            f"{name} has no observed prices within its own span. Give them in its table "
+            "observed_prices, or for a back-test as a download, with --observed."
         )
-    seen, whole = found.hours @ found.weight.any(axis=0), found.hours.sum()
+    seen, whole = float(found.hours @ found.weight.any(axis=0)), found.hours.sum()
     if seen < _LEAST_OVERLAP * whole * (1 - 1e-9):
         raise InputError(
             f"{name} has observed prices for only {figure(seen)} of its {figure(whole)} hours, "
             "under a tenth. Give prices for the case's own span."
         )
+    _warn_if_coarse(found, name)
     return found
+
+
+def _warn_if_coarse(found: Observations, name: str) -> None:
+    counts = found.weight > 0
+    runs = 1 + np.count_nonzero(np.diff(found.price[counts]))
+    if counts.sum() >= 2 * runs and found.weight.sum() >= _SHORTEST_DAY_HOURS * runs:
+        log.warning(
+            f"{name} has observed prices that stay the same for a day or more, and each step is "
+            "compared with them. If they are means, only mae_by_period and the bias are fair, "
+            "and a fit will flatten the model's prices. Give a price for each step."
+        )
+
+
+def observed_output(case: Case) -> tuple[Array, Floats]:
+    """The technologies observed, of those that the case has, and their MW by step."""
+    is_known = np.isin(case["observed_technology"], case["technology"])
+    return case["observed_technology"][is_known], case["observed_output_mw"][is_known]
+
+
+def fit_to(cases: Mapping[str, Case]) -> list[Observations]:
+    for (name, case), (other, again) in combinations(cases.items(), 2):
+        if case.data.equals(again.data):
+            raise InputError(
+                f"The cases '{name}' and '{other}' are the same, which would make the fit look "
+                "surer than it is. Keep one."
+            )
+    return [observations(case, f"The case '{name}'") for name, case in cases.items()]
 
 
 def _would_be_levels(case: Case) -> Ints:
@@ -101,8 +131,10 @@ def _months(labels: Array, hours: Floats) -> Array:
 
 def known_technologies(costs: str | Sequence[str], cases: Sequence[Case]) -> list[str]:
     """Those whose cost is to be fitted, each once."""
-    wanted = list(dict.fromkeys([costs] if isinstance(costs, str) else map(str, costs)))
-    known = in_name_order(name for case in cases for name in case.technologies)
+    wanted = list(dict.fromkeys([costs] if isinstance(costs, str) else map(str, costs or ())))
+    known = in_name_order(
+        name for case in cases for name in case["technology"][~case.is_shedding].tolist()
+    )
     for name in wanted:
         if name not in known:
             raise InputError(f"There is no technology '{name}' to fit. {suggestion(name, known)}")

@@ -16,7 +16,7 @@ from tanteo.formulation.firms import Conduct
 from tanteo.inputs.firm_values import conjectures
 from tanteo.market.clearing import Block, build_blocks, explaining
 from tanteo.market.schedule import over_all_blocks, read_prices
-from tanteo.methods.backtest.observations import Observations
+from tanteo.methods.backtest.observations import Observations, observed_output
 from tanteo.methods.backtest.robust import Layout
 from tanteo.methods.equilibrium.relaxed import MW_IN_A_GW
 from tanteo.solvers.program import Program, Solution
@@ -89,7 +89,7 @@ def _built(case: Case, seen: Observations) -> _Observed:
 
 def _layout(own: _Observed) -> Layout:
     bus, step = np.nonzero(own.hours)
-    technology, when = np.nonzero(np.isfinite(own.case["observed_output_mw"]))
+    technology, when = np.nonzero(np.isfinite(observed_output(own.case)[1]))
     share = _OUTPUT_WEIGHT * own.hours.any(axis=1).sum() / max(np.unique(technology).size, 1)
     return Layout(
         weight=np.append(own.hours[bus, step], share * own.case.timeline.hours[when]),
@@ -105,8 +105,8 @@ def _errors(own: _Observed, solutions: Sequence[Solution]) -> Floats:
         return {"price": read_prices(case, solution)["price"], "mw": output - pump}
 
     case = own.case
-    found, observed = over_all_blocks(read, case, solutions), case["observed_output_mw"]
-    output = (case["observed_technology"][:, None] == case["technology"]) @ found["mw"]
+    found, (technologies, observed) = over_all_blocks(read, case, solutions), observed_output(case)
+    output = (technologies[:, None] == case["technology"]) @ found["mw"]
     demand = np.average(case["demand_mw"].sum(axis=0), weights=case.timeline.hours)
     output_errors = (output - observed)[np.isfinite(observed)] / (_SHARE_OF_DEMAND * max(demand, 1))
     return np.append((found["price"] - own.price)[own.hours > 0], output_errors)
