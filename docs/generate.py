@@ -8,7 +8,7 @@ from pydantic import BaseModel
 
 from tanteo.common.names import listing
 from tanteo.inputs import limits
-from tanteo.inputs.tables.columns import CASE_TABLES, KEYS, PENALTY_SCALE, THETA
+from tanteo.inputs.tables.columns import CASE_TABLES, KEYS, PENALTY_SCALE, THETA, TREE
 from tanteo.inputs.tables.declarations import Column, Kind, TableSpec
 from tanteo.results import variables
 from tanteo.study.config import schema
@@ -119,7 +119,7 @@ def tables_page() -> str:
         "Only `demand` and `units` are required. [Your own system](own-system.md) lists the forms "
         "that a file can take.",
         KEYS_AND_FORMS.format(wide=listing([f"`{s.name}`" for s in CASE_TABLES if s.wide])),
-        *map(_spec, (*CASE_TABLES, THETA, PENALTY_SCALE)),
+        *map(_spec, (*CASE_TABLES, THETA, PENALTY_SCALE, TREE)),
         "## Limits",
         "Past any of these the input is refused at once.",
         _table(["What", "At most"], [[what, f"{limit:,}"] for what, limit in most.items()]),

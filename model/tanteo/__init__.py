@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from tanteo.methods.pricing.api import commit as commit
     from tanteo.methods.pricing.api import price as price
     from tanteo.methods.realtime.rolling import roll as roll
+    from tanteo.methods.stochastic.api import stochastic as stochastic
     from tanteo.results.tree import open_study as open_study
     from tanteo.solvers.settings import SolverSettings as SolverSettings
     from tanteo.study.template import SNAKEFILE as SNAKEFILE
@@ -39,6 +40,7 @@ _HOMES = {
     "reduce": "inputs.reduce",
     "Equilibrium": "methods.equilibrium.comparison",
     "solve_equilibrium": "methods.equilibrium.comparison",
+    "stochastic": "methods.stochastic.api",
     "commit": "methods.pricing.api",
     "price": "methods.pricing.api",
     "roll": "methods.realtime.rolling",

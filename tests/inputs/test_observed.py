@@ -205,7 +205,7 @@ def test_a_download_needs_a_case_with_dates(observe):
 
 
 def test_a_zone_that_no_bus_is_named_for_is_not_spread_in_silence(observe, caplog):
-    case = case_at(hours(PLAIN), links="link,from_bus,to_bus,limit_mw\nL,North,South,5")
-    found = observe(case, old_entsoe(hours(PLAIN)), "ES")["observed_price"]
-    assert found[:, 0] == approx([-1.5, -1.5])
-    assert "against every bus: North and South" in caplog.text
+    case = case_at(hours(PLAIN), links="link,from_bus,to_bus,limit_mw\nL,ES,North,5")
+    found = observe(case, old_entsoe(hours(PLAIN)), "PT")["observed_price"]
+    assert found[0] == approx(found[1])
+    assert "against every bus: ES and North" in caplog.text

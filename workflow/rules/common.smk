@@ -26,6 +26,21 @@ def check_of(name):
     return check
 
 
+def parts_of(name):
+    """With a tree, the rule gathers these. Without one there are none, and it solves."""
+
+    def parts(wildcards):
+        output = str(getattr(rules, name).output[0])
+        return PLAN.part_files(output.format_map(dict(wildcards.items())))
+
+    return parts
+
+
+def result_before(wildcards):
+    name = "commitment" if wildcards.result.startswith("pricing") else "relaxed"
+    return f"{RESULTS}/{wildcards.scenario}/{name}.nc"
+
+
 def job_params(wildcards, input, output):
     return PLAN.job(input, output[0])
 
@@ -34,4 +49,5 @@ wildcard_constraints:
     scenario="|".join(map(re.escape, PLAN.scenarios)),
     pricing_rule="|".join(RULES),
     model="|".join(REAL_TIME_MODELS),
+    part=r"[0-9]+",
     penalty=r"[0-9][0-9.e+-]*",

@@ -22,6 +22,7 @@ rule discrete:
     input:
         case=rules.case.output[0],
         relaxed=rules.relaxed.output[0],
+        parts=parts_of("discrete"),
         check=check_of("discrete"),
     output:
         f"{RESULTS}/{{scenario}}/discrete.nc",
@@ -42,6 +43,7 @@ rule auxiliary:
     input:
         case=rules.case.output[0],
         relaxed=rules.relaxed.output[0],
+        parts=parts_of("auxiliary"),
         check=check_of("auxiliary"),
     output:
         f"{RESULTS}/{{scenario}}/auxiliary-k{{penalty}}.nc",

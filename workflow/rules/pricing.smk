@@ -2,6 +2,7 @@ rule commitment:
     input:
         case=rules.case.output[0],
         relaxed=rules.relaxed.output[0],
+        parts=parts_of("commitment"),
         check=check_of("commitment"),
     output:
         f"{RESULTS}/{{scenario}}/commitment.nc",
@@ -22,6 +23,7 @@ rule pricing:
     input:
         case=rules.case.output[0],
         commitment=rules.commitment.output[0],
+        parts=parts_of("pricing"),
         check=check_of("pricing"),
     output:
         f"{RESULTS}/{{scenario}}/pricing-{{pricing_rule}}.nc",

@@ -9,7 +9,7 @@ rule comparison:
         f"{RESULTS}/comparison.csv",
         f"{RESULTS}/study.json",
         f"{RESULTS}/pricing.csv" if PLAN.config.pricing.rules else [],
-        f"{RESULTS}/power.csv" if PLAN.config.power else [],
+        f"{RESULTS}/power.csv" if PLAN.has("power") else [],
         f"{RESULTS}/fit.yaml" if PLAN.config.calibrate else [],
     log:
         f"{LOGS}/comparison.log",

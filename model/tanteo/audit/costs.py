@@ -59,7 +59,8 @@ def production_cost(audit: Audit) -> tuple[Floats, Floats]:
     )
     switching *= time.repeats[time.stage] * time.hours / time.stage_hours[time.stage]
     cost = time.hours * hourly_cost(case, on, audit["output_mw"] + audit["pump_mw"]) + switching
-    return cost, switching
+    factor = case["cost_factor"][:, time.period] if time.is_tree else 1.0
+    return factor * cost, factor * switching
 
 
 def check_costs(audit: Audit) -> None:
@@ -67,12 +68,13 @@ def check_costs(audit: Audit) -> None:
     size = abs(cost).max(axis=1, keepdims=True) + case["tier_cost"].max(axis=1, keepdims=True)
     audit.equal("cost", audit["unit_cost"], cost, BY_UNIT, size)
     audit.equal("switching cost", audit["switching_cost"], switching, BY_UNIT, size)
-    audit.equal("total cost", audit["cost"], cost.sum(), size=abs(cost).sum())
+    total, total_size = (audit.expected(own.sum(axis=0)) for own in (cost, abs(cost)))
+    audit.equal("total cost", audit["cost"], total, size=total_size)
     audit.equal(
         "firm cost", audit["firm_cost"], case.shares @ cost, "firm step", case.shares @ size
     )
     emitted = case["co2_t_per_mwh"] * (
-        (audit["output_mw"] + audit["pump_mw"]) @ case.timeline.hours
+        (audit["output_mw"] + audit["pump_mw"]) @ case.timeline.weight
     )
     audit.equal("emissions", audit["unit_emissions_t"], emitted, "unit")
     audit.equal("total emissions", audit["emissions_t"], emitted.sum())
@@ -84,16 +86,16 @@ def lost_value(case: Case, demand_mw: Floats, reserve_bought_mw: Floats) -> Floa
     slope = np.where(case["slope_mw"] > 0, case["slope_mw"], np.inf)
     utility = (case["demand_mw"] - demand_mw) ** 2 / (2 * slope)
     reserve = (case["reserve_block_mw"] - reserve_bought_mw) * case["reserve_block_value"]
-    return np.array([own.sum(axis=0) @ case.timeline.hours for own in (utility, reserve)])
+    return np.array([own.sum(axis=0) @ case.timeline.weight for own in (utility, reserve)])
 
 
 def check_objective(audit: Audit, conduct_terms: Floats) -> None:
     """`conduct_terms` is what the firms add to the objective in each hour."""
     case, objective = audit.case, float(audit["objective"])
-    added = conduct_terms * case.timeline.hours
+    added = conduct_terms * case.timeline.weight
     expected = audit["cost"] + added.sum()
     expected += lost_value(case, audit["demand_mw"], audit["reserve_bought_mw"]).sum()
-    size = abs(audit["unit_cost"]).sum() + abs(added).sum()
+    size = audit.expected(abs(audit["unit_cost"])).sum() + abs(added).sum()
     audit.equal("objective", objective, expected, size=size)
     audit.at_most("bound", audit["bound"], objective, size=size)
     audit.equal(

@@ -5,10 +5,11 @@ import xarray as xr
 
 from tanteo.audit.costs import check_costs, check_objective
 from tanteo.audit.findings import Audit
+from tanteo.audit.nodes import certain_parts
 from tanteo.audit.parties import check_prices_clear, earnings, free, seen_prices
 from tanteo.audit.physics import check_schedule
 from tanteo.audit.responses import best_profits
-from tanteo.audit.water import best_hydro_profits
+from tanteo.audit.water import best_hydro_profits, check_water_values
 from tanteo.system.case import Case
 
 BY_FIRM = "firm step"
@@ -24,18 +25,24 @@ def audit_relaxed(case: Case, result: xr.Dataset) -> xr.Dataset:
     audit.equal("markup", audit["markup"], markup, BY_FIRM)
     spent = (audit["marginal_cost"] + markup) * demand.sum(axis=0)
     audit.equal("marginal cost", spent, (price * demand).sum(axis=0), BY_FIRM, demand.sum(axis=0))
-    own = case.shares.T @ markup
-    said = {"output_mw": audit["output_mw"], "profit": earnings(audit, audit, own).sum(axis=1)}
-    seen = audit.case, seen_prices(audit, own), audit["reserve_price"]
-    best = best_profits(*seen, free(audit.case, False), said)
-    best += best_hydro_profits(*seen, audit["step_water_value"])
-    check_prices_clear(audit, audit, best, own)
+    for part in certain_parts(audit, result):
+        _check_equilibrium(part)
+    check_water_values(audit)
     time = case.timeline
     worth = [audit["step_water_value"][:, at] @ time.hours[at] for at in time.period_steps]
     mean = np.transpose(worth) / np.bincount(time.period, time.hours)
     audit.equal("water value", audit["water_value"], mean, "unit period")
     audit.equal("price takers", audit["theta"][case["price_taker"]], 0)
     return audit.passed(result)
+
+
+def _check_equilibrium(audit: Audit) -> None:
+    own = audit.case.shares.T @ audit["markup"]
+    said = {"output_mw": audit["output_mw"], "profit": earnings(audit, audit, own).sum(axis=1)}
+    seen = audit.case, seen_prices(audit, own), audit["reserve_price"]
+    best = best_profits(*seen, free(audit.case, False), said)
+    best += best_hydro_profits(*seen, audit["step_water_value"])
+    check_prices_clear(audit, audit, best, own)
 
 
 def audit_settled(case: Case, day_ahead: xr.Dataset, result: xr.Dataset) -> xr.Dataset:
@@ -71,10 +78,11 @@ def _check_payments(audit: Audit, ahead: Audit) -> None:
     audit.equal("additional revenue", audit["firm_additional_revenue"], by_firm, BY_FIRM, noise)
     totals = [audit[f"{who}_additional_revenue"].sum(axis=0) for who in ("unit", "firm")]
     audit.equal("units and firms add up", totals[0], totals[1], "step", noise)
+    total, costs = (audit.expected(own).sum() for own in (owed, abs(ahead["unit_cost"])))
     audit.equal(
-        "total additional revenue", audit["additional_revenue"], owed.sum(), size=noise.sum()
+        "total additional revenue", audit["additional_revenue"], total, size=audit.expected(noise)
     )
-    audit.at_most("additional revenue is owed", 0, owed.sum(), size=abs(ahead["unit_cost"]).sum())
+    audit.at_most("additional revenue is owed", 0, total, size=costs)
 
     energy = hours * ahead["price"][case.bus_of_unit] * ahead["output_mw"]
     revenue = energy + hours * ahead["reserve_price"] * ahead["reserve_mw"] + owed
@@ -88,12 +96,14 @@ def _check_payments(audit: Audit, ahead: Audit) -> None:
     deviation = case.shares @ moved
     size = 1e-3 * hours.max() * case["capacity_mw"].sum()
     audit.equal("deviation", audit["deviation_mwh"], deviation, BY_FIRM, size)
-    for name, statistic in (("std", np.std), ("max", np.max), ("min", np.min)):
-        expected = statistic(deviation[case.is_strategic])
+    own = deviation[case.is_strategic]
+    chance = np.broadcast_to(case.timeline.probability, own.shape)
+    spread = np.sqrt(np.average((own - np.average(own, weights=chance)) ** 2, weights=chance))
+    for name, expected in (("std", spread), ("max", own.max()), ("min", own.min())):
         audit.equal("deviation statistics", audit[f"deviation_{name}_mwh"], expected, size=size)
     for name, part, whole in (
         ("cost_increase_pct", audit["cost"] - ahead["cost"], ahead["cost"]),
-        ("price_increase_pct", owed.sum(), (ahead["price"] * demand_mwh).sum()),
+        ("price_increase_pct", total, audit.expected(ahead["price"] * demand_mwh).sum()),
     ):
         if abs(whole) > 1e-6:
             audit.equal("percentages", audit[name], 100 * part / abs(whole))

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from tanteo.audit.costs import energy_cost
-from tanteo.audit.findings import Audit
+from tanteo.audit.findings import TOLERANCE, Audit
 from tanteo.audit.limits import arriving_mw, ceiling, floor, most_pumped, must_flow
 from tanteo.audit.programme import Programme
 from tanteo.common.arrays import Array, Flags, Floats
@@ -33,7 +33,13 @@ class Stores:
         self.is_level = self.has_level[:, None] & (self.hours > 0)
         self.least = self.mean(case["min_level_mwh"])
         final = case["final_mwh"] * ~case["cyclic"]
-        self.least[:, self.last] = np.maximum(self.least[:, self.last], final)
+        # By span: the one before it. On a tree that is its parent, and every leaf is a last one.
+        self._before = np.arange(self.hours.shape[1]) - 1
+        ends: Any = [self.last]
+        if time.parent is not None:
+            self._before[: time.parent.size] = time.parent
+            ends = np.setdiff1d(np.arange(time.parent.size), time.parent)
+        self.least[:, ends] = np.maximum(self.least[:, ends], final[:, None])
         size = np.nan_to_num(case["storage_mwh"])[:, None]
         self.most = self.mean(np.minimum(case["max_level_mwh"], size))
         self.cycle = np.where(self.is_daily[:, None], size * self.hours / 24, np.inf)
@@ -54,12 +60,30 @@ class Stores:
     def before(self, level: Floats) -> Floats:
         case = self.case
         first = np.where(case["cyclic"], level[:, self.last], case["initial_mwh"])
-        return np.column_stack([first, level[:, :-1]])
+        return np.column_stack([level, first])[:, self._before]
+
+    def _arrived(self) -> Floats:
+        """The inflow of the spans before each."""
+        if not self.case.timeline.is_tree:
+            return np.cumsum(self.inflow, axis=1) - self.inflow
+        total = np.zeros(self.inflow.shape)
+        for span, before in enumerate(self._before):
+            total[:, span] = (total[:, before] + self.inflow[:, before]) * (before >= 0)
+        return total
+
+    def expected_after(self, by_span: Floats) -> Floats:
+        """On load levels, the mean over the periods that may follow each, or 0 after the last."""
+        time, total = self.case.timeline, np.zeros(by_span.shape)
+        chance = np.array([time.probability[steps[0]] for steps in time.period_steps])
+        later = np.flatnonzero(self._before[: chance.size] >= 0)
+        given_before = chance[later] / chance[self._before[later]]
+        np.add.at(total.T, self._before[later], (by_span[:, later] * given_before).T)
+        return total
 
     def most_reserve(self) -> Floats:
         """By unit and step: what it could give for an hour, where that does not hang on a level."""
         case, size = self.case, self.case["storage_mwh"][:, None]
-        held = case["initial_mwh"][:, None] + np.cumsum(self.inflow, axis=1) - self.inflow
+        held = case["initial_mwh"][:, None] + self._arrived()
         water = self.inflow + np.where(self.has_level[:, None], np.minimum(held, size), 0)
         most = np.where(self.is_battery[:, None], size, self.by_step(water))
         most[~self.needs_water | self.reserve_is_stored] = np.inf
@@ -113,6 +137,23 @@ def check_water(audit: Audit) -> None:
         level,
         stores.reserve_is_stored[:, None],
     )
+
+
+def check_water_values(audit: Audit) -> None:
+    """On load levels, water is worth what it is expected to be in the next period, or more if the
+    reservoir ends as low as it may, or less if it ends full."""
+    stores = Stores(audit.case)
+    if not (audit.case.timeline.wraps and stores.has_level.any()):
+        return
+    value = stores.mean(audit["step_water_value"])
+    later, level = stores.expected_after(value), stores.mean(np.nan_to_num(audit["level_mwh"]))
+    room, size = TOLERANCE * (1 + stores.most), abs(audit["price"]).mean()
+    for more, less, could_move in (
+        (value, later, level > stores.least + room),
+        (later, value, level < stores.most - room),
+    ):
+        sides = [stores.by_step(own * (could_move & stores.is_level)) for own in (more, less)]
+        audit.at_most("water value against those after it", *sides, along="unit step", size=size)
 
 
 def _levels(audit: Audit, stores: Stores, left: Floats) -> Floats:

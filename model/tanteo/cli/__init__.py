@@ -20,6 +20,7 @@ app = typer.Typer(
 _COMMANDS = (
     "check",
     "equilibrium",
+    "stochastic",
     "price",
     "roll",
     "exchange",

@@ -24,9 +24,7 @@ def equilibrium(
     penalty: Annotated[
         list[float] | None, Option(help="A multiple of marginal cost. Repeat it for several.")
     ] = None,
-    penalty_scale: Annotated[
-        str, Option(help="Multiplies the penalty by firm and step, in the forms of --theta.")
-    ] = "1",
+    penalty_scale: options.PenaltyScale = "1",
     levels: reducing.Levels = None,
     voll: options.Voll = None,
     solver: SolverSettings = options.DEFAULTS,

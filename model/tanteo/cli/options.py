@@ -35,6 +35,9 @@ Theta = Annotated[
         "[default: 0]"
     ),
 ]
+PenaltyScale = Annotated[
+    str, Option(help="Multiplies the penalty by firm and step, in the forms of --theta.")
+]
 Fit = Annotated[
     Path | None, Option(help="A file from `tanteo calibrate`: a conjecture, and added costs.")
 ]

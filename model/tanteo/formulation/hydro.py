@@ -9,7 +9,8 @@ from tanteo.formulation.parts import Expression, Key, Model, constraint, variabl
 from tanteo.formulation.reserve import held_reserve
 from tanteo.system import water
 from tanteo.system.case import Case
-from tanteo.system.costs import variable_cost
+from tanteo.system.costs import cost_weight, variable_cost
+from tanteo.system.timeline import INITIAL
 
 
 def net_output(model: Model, i: int, t: int) -> Expression:
@@ -21,7 +22,7 @@ def add_hydro(model: Model, case: Case) -> list[Expression]:
     variable(model, "level", *_levels(case))
     _add_water_balances(model, case)
     _add_reserve_limits(model, case)
-    cost = variable_cost(case) * case.timeline.weight * case.is_hydro[:, None]
+    cost = variable_cost(case) * cost_weight(case) * case.is_hydro[:, None]
     return [cost.item(i, t) * model.output[i, t] for i, t in where(cost != 0)]
 
 
@@ -37,7 +38,7 @@ def _add_water_balances(model: Model, case: Case) -> None:
     for i in np.flatnonzero(case.is_hydro).tolist():
         for t, s in enumerate(span[i].tolist()):
             steps_of[i, s].append(t)
-    last = int(case.timeline.level_span.max())
+    before = case.timeline.span_before.tolist()
 
     def water_used(i: int, t: int) -> Expression:
         stored = efficiency[i] * model.pump[i, t] if (i, t) in model.pump else 0
@@ -49,8 +50,9 @@ def _add_water_balances(model: Model, case: Case) -> None:
         used = sum(water_used(i, t) for t in steps_of[i, s])
         if (i, s) not in model.level:
             return used <= inflow.item(i, s)
-        first = model.level[i, last] if case["cyclic"][i] else case["initial_mwh"].item(i)
-        used += model.level[i, s] - (model.level[i, s - 1] if s else first)
+        last = model.level[i, len(before) - 1]
+        first = last if case["cyclic"][i] else case["initial_mwh"].item(i)
+        used += model.level[i, s] - (first if before[s] == INITIAL else model.level[i, before[s]])
         return used == inflow.item(i, s) if is_storage[i] else used <= inflow.item(i, s)
 
     constraint(model, "water", steps_of, balance)

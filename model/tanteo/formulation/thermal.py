@@ -5,12 +5,12 @@ import numpy as np
 from tanteo.formulation.parts import Expression, Model, constraint, variable, where
 from tanteo.formulation.reserve import held_reserve
 from tanteo.system.case import Case
-from tanteo.system.costs import variable_cost
+from tanteo.system.costs import cost_weight, variable_cost
 
 
 def add_thermal(model: Model, case: Case, blocks_at_full_size: bool) -> list[Expression]:
     on, output = model.on, model.output
-    stage, weight = case.timeline.stage.tolist(), case.timeline.weight.tolist()
+    stage, weight = case.timeline.stage.tolist(), cost_weight(case).tolist()
     exists = np.repeat(~case.is_hydro[:, None], case.size("step"), axis=1)
     lowest = case["min_mw"][:, None] * case["availability"]
     least, most = lowest.tolist(), case.max_mw.tolist()
@@ -32,14 +32,18 @@ def add_thermal(model: Model, case: Case, blocks_at_full_size: bool) -> list[Exp
     # h·(variable·p + quadratic·p²)
     linear, quadratic = variable_cost(case).tolist(), case["quadratic_cost"].tolist()
     return [
-        *(weight[t] * linear[i][t] * output[i, t] for i, t in where(exists)),
-        *(weight[t] * quadratic[i] * output[i, t] ** 2 for i, t in where(exists) if quadratic[i]),
+        *(weight[i][t] * linear[i][t] * output[i, t] for i, t in where(exists)),
+        *(
+            weight[i][t] * quadratic[i] * output[i, t] ** 2
+            for i, t in where(exists)
+            if quadratic[i]
+        ),
         *_add_cost_blocks(model, case, blocks_at_full_size),
     ]
 
 
 def _add_cost_blocks(model: Model, case: Case, at_full_size: bool) -> list[Expression]:
-    stage, weight = case.timeline.stage.tolist(), case.timeline.weight.tolist()
+    stage, weight = case.timeline.stage.tolist(), cost_weight(case).tolist()
     size, cost = case["block_mw"].tolist(), case["block_cost"].tolist()
     exists = np.repeat(case["block_mw"][:, None, :] > 0, case.size("step"), axis=1)
     block = variable(model, "block", exists)
@@ -60,4 +64,4 @@ def _add_cost_blocks(model: Model, case: Case, at_full_size: bool) -> list[Expre
             block[i, t, k] <= size[i][k] * (1 if at_full_size else model.on[i, stage[t]])
         ),
     )
-    return [weight[t] * cost[i][k] * block[i, t, k] for i, t, k in where(exists)]
+    return [weight[i][t] * cost[i][k] * block[i, t, k] for i, t, k in where(exists)]

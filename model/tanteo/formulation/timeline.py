@@ -6,7 +6,7 @@ from pyomo.core import Integers
 from tanteo.common.arrays import Flags
 from tanteo.formulation.parts import Expression, Model, constraint, variable, where
 from tanteo.system.case import Case
-from tanteo.system.costs import shutdown_cost
+from tanteo.system.costs import cost_weight, shutdown_cost
 from tanteo.system.dynamics import (
     forced_states,
     minimum_hours,
@@ -65,14 +65,14 @@ def add_states(model: Model, case: Case) -> list[Expression]:
     )
 
     # n·(startup·start + shutdown·stop) + h·no_load·u
-    repeats = (time.repeats * time.probability[time.first_step]).tolist()
-    weight = np.bincount(time.stage, time.weight).tolist()
+    weight = time.by_stage(cost_weight(case))
+    repeats, weight = (time.repeats * weight / time.stage_hours).tolist(), weight.tolist()
     startup, shutdown = case.cold_start_cost.tolist(), shutdown_cost(case).tolist()
     no_load = case["no_load_cost"].tolist()
     return [
-        repeats[s] * startup[i] * start[i, s]
-        + repeats[s] * shutdown[i][s] * stop[i, s]
-        + weight[s] * no_load[i] * on[i, s]
+        repeats[i][s] * startup[i] * start[i, s]
+        + repeats[i][s] * shutdown[i][s] * stop[i, s]
+        + weight[i][s] * no_load[i] * on[i, s]
         for i, s in index
     ] + _add_startup_tiers(model, case)
 

@@ -13,6 +13,7 @@ STEPS = 500_000
 VALUES_BY_STEP = 50_000_000
 BLOCKS = 100
 PRICE_PATHS = 50_000
+NODES = 20_000
 
 
 def require(count: int, limit: int, what: str, where: str) -> None:

@@ -12,6 +12,7 @@ from tanteo.common.errors import InfeasibleError
 from tanteo.formulation.firms import Conduct
 from tanteo.formulation.model import build_model
 from tanteo.market.diagnosis import diagnose
+from tanteo.market.nodes import tree_program
 from tanteo.market.ties import (
     optimal_prices,
     with_least_prices,
@@ -49,6 +50,8 @@ def build_block(case: Case, steps: Ints | slice, conduct: Conduct, **options: bo
 def build_blocks(case: Case, conduct: Conduct, *, tight: bool = False) -> list[Block]:
     """Until their water is planned, reservoirs make one block of all the periods."""
     refuse_if_plainly_infeasible(case)
+    if case.timeline.is_tree:
+        return [Block(case, slice(None), tree_program(case, conduct))]
     if needs_plan(case):
         return [build_block(case, slice(None), conduct, tight=tight)]
     return [

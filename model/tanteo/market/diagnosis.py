@@ -41,7 +41,7 @@ def diagnose(case: Case, program: Program, solver: Solver) -> str:
     where = case.timeline.period_name(case["period"][0]) if case.size("period") == 1 else "The case"
     try:
         if (relaxed := _least_slack(case, program.relaxed(), solver)) is not None:
-            found = _least_slack(case, program, solver)
+            found = _least_slack(case, program, solver) if program.is_integer.any() else relaxed
             if found and (reasons := _describe(case, found, relaxed.objective < _NOTICEABLE)):
                 return reasons
         if units := [name for i, name in enumerate(case["unit"]) if _is_stuck(case, i, solver)]:
@@ -72,6 +72,8 @@ def _least_slack(
     cost = np.append(np.ones(case.size("bus")), 0.5)[:, None]
     most = np.where(np.arange(case.size("step")) >= from_step, np.inf, 0)
     flat = replace(program, cost=program.cost * 0, curvature=program.curvature * 0, offset=0.0)
+    # On a tree, a shortfall then falls on the paths at fault and not on those that share a past.
+    cost = cost * case.timeline.probability
     elastic = with_slack(flat, price_rows(program, case), cost, most)
     try:
         search = Search(elastic, solver)

@@ -11,12 +11,14 @@ from tanteo.common.errors import SolverError
 from tanteo.market.balances import NO_ROW, prices_of
 from tanteo.solvers.clock import OutOfTimeError
 from tanteo.solvers.faces import best_on_face, dual_face, moves_from
+from tanteo.solvers.pinning import pinned
 from tanteo.solvers.presolve import presolve
 from tanteo.solvers.program import Program, Solution
 from tanteo.solvers.solver import Solver
 
 _UNBOUNDED = 1e3  # times the largest price: a price that can go so far has no bound
 _DIFFERENT = 2e-5
+_QUICK_TO_SOLVE = 2000  # free duals
 
 
 class PriceSet:
@@ -44,7 +46,11 @@ class PriceSet:
 
     @cached_property
     def _may_vary(self) -> Flags:
-        is_free = presolve(moves_from(self._face, self.solution.row_duals)).is_free
+        reduction = presolve(moves_from(self._face, self.solution.row_duals))
+        is_free = reduction.is_free.copy()
+        if is_free[self.rows[self._has_row]].any() and is_free.sum() > _QUICK_TO_SOLVE:
+            sizes = self.solution.program.row_weight[is_free]
+            is_free[is_free] = ~pinned(reduction.program, sizes)
         return np.asarray(self._has_row & is_free[self.rows])
 
     def by_row(self, by_price: Floats) -> Floats:
@@ -56,7 +62,8 @@ class PriceSet:
         """The duals that minimise an objective over the set."""
         if not self._may_vary.any():
             return self.solution.row_duals
-        return best_on_face(objective(self._face), self.solution.row_duals, self.solver)
+        duals, held = self.solution.row_duals, self.rows[self._has_row & ~self._may_vary]
+        return best_on_face(objective(self._face).fixed(held, duals[held]), duals, self.solver)
 
     def _lowest(self, direction: Floats) -> Floats:
         duals = self.best(lambda face: replace(face, cost=self.by_row(direction / self.weight)))

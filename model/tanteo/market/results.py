@@ -56,3 +56,17 @@ def schedule_result(
         "gap": total_gap(solutions),
     }
     return labelled(case, with_totals(case, schedule) | totals).assign_attrs(gap=totals["gap"])
+
+
+def record_of(content: str, *results: xr.Dataset, **settings: object) -> dict[str, object]:
+    """Of a result that is made of these, with the first one's settings."""
+    solvers = {name for own in results for name in own.attrs["solvers"].split()}
+    warnings = (line for own in results for line in own.attrs["warnings"].splitlines())
+    return {
+        "content": content,
+        "settings": json.dumps(json.loads(results[0].attrs["settings"]) | settings),
+        "solvers": " ".join(sorted(solvers)),
+        "warnings": "\n".join(dict.fromkeys(warnings)),
+        "gap": max(own.attrs["gap"] for own in results),
+        "audit_residual": max(own.attrs["audit_residual"] for own in results),
+    }

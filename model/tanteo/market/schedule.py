@@ -11,7 +11,7 @@ from tanteo.formulation.network import BASE_MVA
 from tanteo.market.balances import price_rows, prices_of
 from tanteo.solvers.program import Solution
 from tanteo.system.case import Case
-from tanteo.system.costs import emissions_t, hourly_cost, shutdown_cost
+from tanteo.system.costs import cost_factor, emissions_t, hourly_cost, shutdown_cost
 from tanteo.system.dynamics import warm_savings
 from tanteo.system.water import RESERVE_HOURS, by_step, level_limits, spans, stored_levels
 
@@ -54,6 +54,7 @@ def read_schedule(case: Case, solution: Solution) -> Arrays:
         - np.einsum("isk,ik->is", warm, warm_savings(case))
         + shutdown_cost(case) * stop
     )[:, time.stage] * time.transitions_by_step
+    running_cost = hourly_cost(case, on[:, time.stage], output) * time.hours
     return {
         "on": on[:, time.stage],
         "start": start[:, time.stage],
@@ -61,8 +62,8 @@ def read_schedule(case: Case, solution: Solution) -> Arrays:
         "pump_mw": pump,
         "reserve_mw": _shared_reserve(case, solution),
         "level_mwh": level[:, time.level_span],
-        "unit_cost": hourly_cost(case, on[:, time.stage], output) * time.hours + switching_cost,
-        "switching_cost": switching_cost,
+        "unit_cost": (running_cost + switching_cost) * cost_factor(case),
+        "switching_cost": switching_cost * cost_factor(case),
         "demand_mw": case["demand_mw"] - solution.values("forgone", case.size("bus"), steps),
         "reserve_bought_mw": case["reserve_block_mw"]
         - solution.values("unmet_reserve", case.size("reserve_block"), steps),
@@ -89,13 +90,15 @@ def _with_settled_levels(
 
 
 def with_totals(case: Case, schedule: Arrays) -> Arrays:
-    emitted = emissions_t(case, schedule["output_mw"] + schedule["pump_mw"]).sum(axis=1)
+    """On a tree, a total over steps is an expected one."""
+    chance = case.timeline.probability
+    emitted = emissions_t(case, schedule["output_mw"] + schedule["pump_mw"]) @ chance
     return schedule | {
         "unit_emissions_t": emitted,
         "emissions_t": np.asarray(emitted.sum()),
         "firm_mw": case.shares @ schedule["output_mw"],
         "firm_cost": case.shares @ schedule["unit_cost"],
-        "cost": np.asarray(schedule["unit_cost"].sum()),
+        "cost": np.asarray((schedule["unit_cost"] * chance).sum()),
     }
 
 

@@ -29,6 +29,7 @@ from tanteo.report.sections import (
     real_time,
     record,
     sweeps,
+    tree,
     water,
 )
 from tanteo.results.study import Scenario, Study
@@ -56,6 +57,7 @@ SECTIONS = (
     ),
     Section("sweeps", "Across the sweep", sweeps.sweeps),
     Section("prices", "Prices", each=prices.prices),
+    Section("tree", "An uncertain year", each=tree.tree),
     Section("power", "Market power", power.whole_power, power.own_power),
     Section("backtest", "Against what happened", backtest.whole_backtest, backtest.own_backtest),
     Section("network", "Zones and flows", each=network.network),

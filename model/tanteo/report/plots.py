@@ -2,7 +2,7 @@
 
 import html
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -155,3 +155,13 @@ def step_plot(case: Case, traces: Sequence[Trace], y_title: str, **layout: Any) 
     marks = {"tickvals": places, "ticktext": list(map(text, names[::every]))}
     x = name_axis(title, range=[-0.5, time.steps - 0.5], showgrid=True, **marks)
     return plot(traces, x, axis(y_title), hovermode="x unified", **layout) | {"bySteps": True}
+
+
+def with_choices(
+    plot: dict[str, Any], label: str, choices: Mapping[str, Sequence[Trace]]
+) -> dict[str, Any]:
+    """The reader picks a name, whose changes go to the plot's last traces. The first is in force.
+
+    A section's figures with the same `label` follow one list.
+    """
+    return plot | {"choices": {"label": label, "names": [*choices], "changes": [*choices.values()]}}

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from tanteo.market.profits import offered_cost
-from tanteo.report import backtest, power, system
+from tanteo.report import backtest, paths, power, system
+from tanteo.results.risk import step_probability
 from tanteo.results.study import Scenario, Study
 from tanteo.results.tables import (
     ADDITIONAL_REVENUE,
@@ -37,14 +37,14 @@ def comparison(scenario: Scenario) -> pd.DataFrame:
 def pricing(scenario: Scenario) -> pd.DataFrame:
     if not scenario.rules:
         return pd.DataFrame()
-    paper = additional_revenue_row(scenario.case, scenario["relaxed"], scenario["discrete"])
+    paper = additional_revenue_row(scenario.case, scenario.stored("relaxed"), scenario["discrete"])
     return pd.concat([pricing_table(scenario.rules.values()), paper], ignore_index=True)
 
 
 def mean_price(scenario: Scenario) -> float:
     """The day-ahead price, weighted by demand."""
-    relaxed = scenario["relaxed"]
-    energy = relaxed["demand_mw"] * relaxed["hours"]
+    relaxed = scenario.stored("relaxed")
+    energy = relaxed["demand_mw"] * relaxed["hours"] * step_probability(relaxed)
     return float((relaxed["price"] * energy).sum()) / (float(energy.sum()) or np.nan)
 
 
@@ -79,8 +79,8 @@ def dispatch(scenario: Scenario) -> pd.DataFrame:
 
 
 def firms(scenario: Scenario) -> pd.DataFrame:
-    relaxed, hours = scenario["relaxed"], scenario.case.timeline.hours
-    ahead = abs(relaxed["firm_mw"].values) * hours
+    relaxed, hours = scenario.stored("relaxed"), scenario.case.timeline.hours
+    ahead = (abs(relaxed["firm_mw"]) * relaxed["hours"] * step_probability(relaxed)).values
     markup = (relaxed["markup"].values * ahead).sum(axis=1) / np.maximum(ahead.sum(axis=1), 1e-9)
     tables = []
     for model, result in scenario.settled.items():
@@ -126,10 +126,9 @@ def net_profits(scenario: Scenario) -> dict[str, np.ndarray]:
     """By unit, under each rule and under the paper's method, all on offers."""
     if not scenario.rules:
         return {}
-    case, settled = scenario.case, scenario["discrete"]
-    paper = settled["unit_revenue"] - offered_cost(
-        case, scenario["commitment"]["unit_markup"].values, settled
-    )
+    settled, markup = scenario.stored("discrete"), scenario.stored("commitment")["unit_markup"]
+    offered = settled["unit_cost"] + markup.values * settled["output_mw"] * settled["hours"]
+    paper = (settled["unit_revenue"] - offered) * step_probability(settled)
     by_rule = {rule: result["net_profit"].values for rule, result in scenario.rules.items()}
     return by_rule | {ADDITIONAL_REVENUE: paper.values.sum(axis=1)}
 
@@ -214,6 +213,7 @@ def assumptions(scenario: Scenario) -> pd.DataFrame:
     given["fit"] = settings.get("fit")
     given["add_cost"] = settings.get("add_cost", {})
     given["changes"] = scenario.changes.in_words()
+    given["tree"] = settings.get("tree")
     return pd.DataFrame([{name: words(value) for name, value in given.items()}])
 
 
@@ -248,6 +248,10 @@ SHEETS: dict[str, Sheet] = {
     "back-test": backtest.scores,
     "back-test by period": backtest.periods,
     "back-test energy": backtest.energy,
+    "paths": paths.totals,
+    "paths by period": paths.periods,
+    "profit by path": paths.profits,
+    "forward curve": paths.forward_curve,
     "assumptions": assumptions,
     "solvers and audit": record,
 }

@@ -5,6 +5,7 @@ import pandas as pd
 
 from tanteo.common.arrays import Array, Floats
 from tanteo.inputs.text.timestamps import starts_of
+from tanteo.results.risk import is_by_node, step_probability
 from tanteo.results.study import Scenario
 from tanteo.system.case import Case
 from tanteo.system.costs import emissions_t
@@ -53,8 +54,10 @@ def stores(scenario: Scenario) -> pd.DataFrame:
 
 def flows(scenario: Scenario) -> pd.DataFrame:
     """By line or link, in the relaxed model."""
-    case, relaxed, hours = scenario.case, scenario["relaxed"], scenario.case.timeline.hours
-    flow, (least, most) = relaxed["flow_mw"].values, flow_limits(case)
+    case, relaxed = scenario.case, scenario.stored("relaxed")
+    hours, flow = (relaxed["hours"] * step_probability(relaxed)).values, relaxed["flow_mw"].values
+    steps = relaxed["case_step"].values if is_by_node(relaxed) else slice(None)
+    least, most = (limit[:, steps] for limit in flow_limits(case))
     start, end = (relaxed["price"].values[bus] for bus in case.line_ends)
     is_full = (flow >= most - 1e-6 * (1 + most)) | (flow <= least + 1e-6 * (1 - least))
     columns = {

@@ -21,9 +21,10 @@ def from_version_1(data: xr.Dataset) -> xr.Dataset:
 
 
 def scenario_from_version_1(settings: dict[str, Any]) -> dict[str, Any]:
-    """Version 1 could not scale fuel or carbon, add to a cost, fit, merge, transfer or close."""
+    """Version 1 could not scale fuel or carbon, add to a cost, fit, restructure or branch."""
     scale = {"fuel_price": {}, "carbon_price": 1.0}
     added: dict[str, Any] = {"add_cost": {}, "fit": None, "merge": [], "transfer": {}, "close": []}
+    added["tree"] = None
     return added | settings | {"scale": settings["scale"] | scale}
 
 

@@ -19,6 +19,7 @@ from tanteo.results.netcdf import (
     known_format,
     read_dataset,
 )
+from tanteo.results.risk import in_expectation, is_by_node
 from tanteo.system.case import Case
 from tanteo.system.changes import Changes, changes_in
 from tanteo.system.scaling import scenario_case
@@ -36,8 +37,18 @@ class Scenario:
         self.name, self._study = name, study
         self.settings: dict[str, Any] = study.scenarios[name]
         self._read: dict[str, xr.Dataset] = {}
+        self._expected: dict[str, xr.Dataset] = {}
 
     def __getitem__(self, result: str) -> xr.Dataset:
+        """On the case's own steps. With a tree, that is the expected value over its nodes."""
+        if not is_by_node(stored := self.stored(result)):
+            return stored
+        if result not in self._expected:
+            self._expected[result] = in_expectation(stored, self.case)
+        return self._expected[result]
+
+    def stored(self, result: str) -> xr.Dataset:
+        """By node if there is a tree, as a product such as price times demand needs."""
         if result not in self._read:
             self._read[result] = self._study.read(f"{self.name}/{result}.nc")
         return self._read[result]
@@ -72,6 +83,10 @@ class Scenario:
     @property
     def exchange(self) -> xr.Dataset | None:
         return self["exchange"] if "exchange" in self.settings["results"] else None
+
+    @property
+    def outlook(self) -> xr.Dataset | None:
+        return self["stochastic"] if "stochastic" in self.settings["results"] else None
 
     @property
     def power(self) -> xr.Dataset | None:

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from tanteo.results.risk import step_probability
 from tanteo.system.case import Case
 
 COMPARISON_ROWS = {
@@ -74,11 +75,10 @@ def pricing_table(results: Collection[xr.Dataset]) -> pd.DataFrame:
 def additional_revenue_row(case: Case, day_ahead: xr.Dataset, settled: xr.Dataset) -> pd.DataFrame:
     """The paper's method in the same terms: day-ahead prices, and Σ AR on the side."""
     shed = case.by_bus(day_ahead["output_mw"].values * case.is_shedding[:, None])
-    served_mwh = (day_ahead["demand_mw"] - shed) * day_ahead["hours"]
+    weight = day_ahead["hours"] * step_probability(day_ahead)
+    served_mwh = (day_ahead["demand_mw"] - shed) * weight
     energy = float((day_ahead["price"] * served_mwh).sum())
-    reserve = float(
-        (day_ahead["reserve_price"] * day_ahead["reserve_mw"] * day_ahead["hours"]).sum()
-    )
+    reserve = float((day_ahead["reserve_price"] * day_ahead["reserve_mw"] * weight).sum())
     side = float(settled["additional_revenue"])
     row = {
         "rule": ADDITIONAL_REVENUE,

@@ -226,6 +226,36 @@ CALIBRATION = {
     **{name: _price(f"The back-tests' `{name}`, over the cases fitted") for name in FIT_SCORES},
     **{f"case_{name}": _price(f"`{name}` for each case", "case") for name in FIT_SCORES},
 }
+_STORE = "reservoir"
+_LEVEL = Variable(("path", _STORE, "period"), "MWh", "Stored at the end of the period")
+STOCHASTIC = {
+    "objective": _money("The relaxed model's expected objective"),
+    "cost": _money("Its expected production cost"),
+    "emissions_t": Variable((), "t", "Its expected emissions"),
+    "expected_price": _price("The forward curve", *_BUS),
+    "price_quantile": _price("The least price that is not passed so often", "quantile", *_BUS),
+    "path_probability": Variable(("path",), "", "Of the whole path"),
+    "path_node": Variable(("path", "period"), "", "The place of the node that it passes through"),
+    "price": _price("The day-ahead price", "path", *_BUS),
+    "period_price": _price("Its mean, weighted by demand", "path", "period"),
+    "mean_price": _price("The same over all periods", "path"),
+    "level_mwh": _LEVEL,
+    "water_value": _price("The worth of one more MWh in store", "path", _STORE, "period"),
+    "profit": _money("Day-ahead revenue less cost, before forward contracts", "path", "firm"),
+    "mean_profit": _money("Its expected value", "firm"),
+    "profit_cvar": _money("Its mean over the worst 5% by probability", "firm"),
+    "path_objective": _money("The objective, if this path comes true", "path"),
+    "node_parent": Variable(("node",), "", "The place of the node before it, or −1"),
+    "node_probability": Variable(("node",), "", "Of reaching it"),
+    "node_price": _price("The mean price, weighted by demand", "node"),
+    "node_level_mwh": _LEVEL._replace(dimensions=(_STORE, "node")),
+    "node_water_value": _price("The worth of one more MWh in store", _STORE, "node"),
+    "hindsight_objective": _money("The objective of the path solved alone", "path"),
+    "hindsight_period_price": _price("`period_price` of the path solved alone", "path", "period"),
+    "hindsight_mean_price": _price("The same over all periods", "path"),
+    "hindsight_level_mwh": _LEVEL._replace(meaning="`level_mwh` of the path solved alone"),
+    "value_of_information": _money("`objective` less the expected `hindsight_objective`"),
+}
 GROUPS = {
     "Every schedule": SCHEDULE | FIRMS,
     "Prices": PRICES,
@@ -240,6 +270,7 @@ GROUPS = {
 RESULT_VARIABLES = {name: item for group in GROUPS.values() for name, item in group.items()}
 # These give a name such as `profit` a meaning of their own, so `as_variables` is told the group.
 GROUPS |= {"Market power": POWER, "The back-test": BACKTEST, "Calibration": CALIBRATION}
+GROUPS |= {"A tree of scenarios": STOCHASTIC}
 
 
 def as_variables(

@@ -16,6 +16,7 @@ class Backend:
     proves_infeasibility: bool = True  # whether its word for that can end a search
     has_careful_mode: bool = False  # slower settings, for a second try
     keeps_its_basis: bool = False  # so a problem that grows can stay alive inside it
+    needs_weights: bool = False  # it is only for the problems of a tree
 
     @property
     def title(self) -> str:
@@ -23,6 +24,7 @@ class Backend:
 
     def takes(self, program: Program) -> bool:
         suits = self.squares if program.curvature.any() else self.linear
+        suits &= program.weight is not None or not self.needs_weights
         return suits and (self.integers or not program.is_integer.any())
 
     def solve(self, program: Program, request: Request) -> Answer:
@@ -36,6 +38,9 @@ class Backend:
 GUROBI = Backend("gurobi", "gurobi:solve", integers=True, squares=True)
 # In the order in which they are tried. HiGHS's own quadratic solver can stall or abort.
 OPEN = (
+    Backend(
+        "tanteo", "interior.method:solve", False, True, has_careful_mode=True, needs_weights=True
+    ),
     Backend("highs", "highs:solve", True, False, has_careful_mode=True, keeps_its_basis=True),
     Backend(
         "clarabel", "clarabel:solve", False, True, proves_infeasibility=False, has_careful_mode=True

@@ -3,8 +3,10 @@
 from dataclasses import replace
 
 import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 
-from tanteo.common.arrays import Floats, Ints
+from tanteo.common.arrays import Flags, Floats, Ints
 from tanteo.common.errors import SolverError
 from tanteo.solvers.presolve import presolve
 from tanteo.solvers.program import NoSolutionError, Program, Solution
@@ -43,19 +45,32 @@ def moves_from(face: Program, point: Floats) -> Program:
     bounds = around(face.lower, face.upper, point)
     limits = around(face.row_lower, face.row_upper, face.matrix @ point)
     linear = Program.linear(face.gradient(point), bounds, face.matrix, limits)
-    return replace(linear, curvature=face.curvature)
+    return replace(linear, curvature=face.curvature, weight=face.weight)
 
 
 def best_on_face(face: Program, point: Floats, solver: Solver) -> Floats:
     if face.parabolas.of.size:
         return solver.convex(face).x
-    move = moves_from(face, point)
-    if not (face.gradient(point) != 0)[presolve(move).is_free].any():
+    reduction = presolve(moves_from(face, point))
+    move = reduction.program
+    if not (matters := linked_to(move, move.cost != 0)).any():
         return point
     try:
-        return point + solver.convex(move).x
+        best = solver.convex(move.fixed(~matters, 0.0)).x
+        return point + reduction.whole_x(best)
     except NoSolutionError as error:
         raise SolverError("No solver could search among the optimal solutions.") from error
+
+
+def linked_to(program: Program, columns: Flags) -> Flags:
+    """These columns, and those that any chain of rows ties to them."""
+    if not columns.any():
+        return columns
+    matrix, size = program.matrix, columns.size
+    ends = np.append(np.zeros(size, matrix.indptr.dtype), matrix.indptr)
+    graph = sparse.csr_array((matrix.data, matrix.indices, ends), (ends.size - 1,) * 2)
+    part = connected_components(graph, directed=False)[1][:size]
+    return np.isin(part, part[columns])
 
 
 def nearest_optimum(solution: Solution, target: Floats, weight: Floats, solver: Solver) -> Solution:
@@ -86,9 +101,10 @@ def dual_face(solution: Solution) -> Program:
 
 
 def least_duals(solution: Solution, rows: Ints, held: Ints, solver: Solver) -> Solution:
-    """Of all optimal duals that keep those of the rows `held`, the least `Σ dual²` over `rows`."""
+    """Of all optimal duals that keep those of the rows `held`, the least `Σ dual²` over `rows`.
+    On a tree that is the expected square of each dual over its probability."""
     duals = solution.row_duals
     target, weight = np.zeros((2, duals.size))
-    weight[rows] = 1
+    weight[rows] = 1 / solution.program.row_weight[rows]
     face = dual_face(solution).fixed(held, duals[held]).nearest_to(target, weight)
     return replace(solution, row_duals=best_on_face(face, duals, solver))

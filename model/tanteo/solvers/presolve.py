@@ -33,50 +33,74 @@ class Reduction:
     values: Floats
     passes: list[list[_Bounds]]
 
+    def whole_x(self, free: Floats) -> Floats:
+        x = self.values.copy()
+        x[self.is_free] = free
+        return x
+
     def restore(self, answer: Answer) -> Answer:
         if answer.x is None:
             return answer
-        x = self.values.copy()
-        x[self.is_free] = answer.x
+        x = self.whole_x(answer.x)
         if answer.duals is None:
             return replace(answer, x=x)
         duals = np.zeros(self.is_kept.size)
         duals[self.is_kept] = answer.duals
+        reduced = self.whole.gradient(x) - self.whole.matrix.T @ duals
         for found in reversed(self.passes):
-            reduced = self.whole.gradient(x) - self.whole.matrix.T @ duals
-            for side, rows, columns, factors in found:
-                duals[rows] += np.where(side * reduced[columns] > 0, reduced[columns] / factors, 0)
+            pushes = [
+                np.where(side * reduced[columns] > 0, reduced[columns] / factors, 0)
+                for side, _, columns, factors in found
+            ]
+            rows, pushed = np.concatenate([own.rows for own in found]), np.concatenate(pushes)
+            np.add.at(duals, rows, pushed)
+            entries = self.whole.matrix[rows]
+            terms = entries.data * np.repeat(pushed, np.diff(entries.indptr))
+            np.subtract.at(reduced, entries.indices, terms)
         return replace(answer, x=x, duals=duals)
 
 
 def presolve(whole: Program) -> Reduction:
     lower, upper = whole.lower.copy(), whole.upper.copy()
-    is_kept = np.ones(whole.row_lower.size, bool)
-    pattern = (whole.matrix != 0).astype(float)
+    is_free, is_kept = np.ones(lower.size, bool), np.ones(whole.row_lower.size, bool)
+    values, by_column = np.zeros(lower.size), whole.matrix.tocsc()
+    by_column.eliminate_zeros()
+    counts = np.bincount(by_column.indices, minlength=is_kept.size)
+    used, used_size = np.zeros((2, is_kept.size))
+    is_kept &= np.isfinite(whole.row_lower) | np.isfinite(whole.row_upper)
     passes = []
+    # Each pass looks only at the columns and rows that the last one touched.
+    columns, rows = np.arange(lower.size), np.arange(is_kept.size)
     while True:
-        is_free = _settle(whole, lower, upper)
-        values = np.where(is_free, 0.0, lower)
-        used = whole.matrix @ values
-        row_lower, row_upper = whole.row_lower - used, whole.row_upper - used
-        counts = pattern @ is_free.astype(float)
-        slack = _CONFLICT * (1 + whole.magnitudes @ abs(values))
-        if (is_kept & (counts == 0) & ((row_lower > slack) | (row_upper < -slack))).any():
+        closed = columns[~_settle(whole, lower, upper, columns)]
+        is_free[closed], values[closed] = False, lower[closed]
+        entries = by_column[:, closed]
+        terms = entries.data * np.repeat(values[closed], np.diff(entries.indptr))
+        for total, added in ((used, terms), (used_size, abs(terms)), (counts, -1)):
+            np.add.at(total, entries.indices, added)
+        rows = np.unique(entries.indices) if passes else rows
+        rows = rows[is_kept[rows] & (counts[rows] <= 1)]
+        is_kept[rows] = False
+        empty, single = rows[counts[rows] == 0], rows[counts[rows] == 1]
+        breach = np.maximum(
+            whole.row_lower[empty] - used[empty], used[empty] - whole.row_upper[empty]
+        )
+        if (breach > _CONFLICT * (1 + used_size[empty])).any():
             raise NoSolutionError
-        single = np.flatnonzero(is_kept & (counts == 1))
-        is_kept &= (counts > 1) & (np.isfinite(row_lower) | np.isfinite(row_upper))
         if not single.size:
             break
         entries = whole.matrix[single].tocoo()
         live = is_free[entries.col] & (entries.data != 0)
         rows, columns, factors = single[entries.row[live]], entries.col[live], entries.data[live]
-        ends = np.array([row_lower[rows], row_upper[rows]]) / factors
+        ends = (np.array([whole.row_lower[rows], whole.row_upper[rows]]) - used[rows]) / factors
         passes.append(
             [
                 _tighten(+1, lower, ends.min(axis=0), rows, columns, factors),
                 _tighten(-1, upper, ends.max(axis=0), rows, columns, factors),
             ]
         )
+        columns = np.unique(columns)
+    row_lower, row_upper = whole.row_lower - used, whole.row_upper - used
     program = Program(
         whole.cost[is_free],
         whole.curvature[is_free],
@@ -88,6 +112,7 @@ def presolve(whole: Program) -> Reduction:
         row_upper[is_kept],
         whole.objective(values),
         _free_parabolas(whole.parabolas, is_free),
+        weight=None if whole.weight is None else whole.weight[is_free],
     )
     return Reduction(whole, program, is_free, is_kept, values, passes)
 
@@ -98,15 +123,17 @@ def _free_parabolas(parabolas: Parabolas, is_free: Flags) -> Parabolas:
     return Parabolas(places[above[kept]], places[of[kept]], factor[kept])
 
 
-def _settle(whole: Program, lower: Floats, upper: Floats) -> Flags:
-    """Close bounds that rounding has left a hair apart or crossed. Returns what is still free."""
-    lower[whole.is_integer] = np.ceil(lower[whole.is_integer] - 1e-9)
-    upper[whole.is_integer] = np.floor(upper[whole.is_integer] + 1e-9)
-    size = 1 + np.minimum(np.minimum(abs(lower), abs(upper)), 1e30)
-    if (lower > upper + _CONFLICT * size).any():
+def _settle(whole: Program, lower: Floats, upper: Floats, columns: Ints) -> Flags:
+    """Close bounds that rounding has left a hair apart or crossed. Returns which are still free."""
+    low, high, is_integer = lower[columns], upper[columns], whole.is_integer[columns]
+    low[is_integer] = np.ceil(low[is_integer] - 1e-9)
+    high[is_integer] = np.floor(high[is_integer] + 1e-9)
+    size = 1 + np.minimum(np.minimum(abs(low), abs(high)), 1e30)
+    if (low > high + _CONFLICT * size).any():
         raise NoSolutionError
-    is_free = upper > lower + _SAME * size
-    lower[~is_free] = upper[~is_free] = np.clip(lower, whole.lower, whole.upper)[~is_free]
+    is_free = high > low + _SAME * size
+    closed = np.clip(low, whole.lower[columns], whole.upper[columns])
+    lower[columns], upper[columns] = np.where(is_free, [low, high], closed)
     return np.asarray(is_free)
 
 

@@ -68,6 +68,8 @@ class Program:
     parabolas: Parabolas = field(default_factory=Parabolas)
     columns: Mapping[str, Family] = field(default_factory=Families)
     rows: Mapping[str, Family] = field(default_factory=Families)
+    # By column, where the objective is an expectation: the probability that its terms carry.
+    weight: Floats | None = None
 
     @classmethod
     def linear(
@@ -79,6 +81,15 @@ class Program:
     @cached_property
     def magnitudes(self) -> Any:
         return abs(self.matrix)
+
+    @property
+    def column_weight(self) -> Floats:
+        return np.broadcast_to(1.0, self.cost.shape) if self.weight is None else self.weight
+
+    @cached_property
+    def row_weight(self) -> Floats:
+        """The least among its columns', which is what its dual carries."""
+        return _least_weights(self.matrix, self.weight)
 
     def objective(self, x: Floats) -> float:
         return float(self.offset + self.cost @ x + self.curvature @ x**2 / 2)
@@ -120,9 +131,12 @@ class Program:
     def with_columns(
         self, matrix: Any, cost: ArrayLike, lower: ArrayLike, upper: ArrayLike
     ) -> "Program":
-        count = matrix.shape[1]
+        count, weight = matrix.shape[1], self.weight
+        if weight is not None:
+            weight = np.append(weight, _least_weights(sparse.csr_array(matrix.T), self.row_weight))
         return replace(
             self,
+            weight=weight,
             matrix=sparse.hstack([self.matrix, matrix], format="csr"),
             cost=np.append(self.cost, np.broadcast_to(cost, count)),
             curvature=np.append(self.curvature, np.zeros(count)),
@@ -130,6 +144,15 @@ class Program:
             upper=np.append(self.upper, np.broadcast_to(upper, count)),
             is_integer=np.append(self.is_integer, np.zeros(count, bool)),
         )
+
+
+def _least_weights(matrix: Any, by_column: Floats | None) -> Floats:
+    if by_column is None:
+        return np.broadcast_to(1.0, matrix.shape[:1])
+    least, has_entries = np.ones(matrix.shape[0]), np.diff(matrix.indptr) > 0
+    firsts = matrix.indptr[:-1][has_entries]
+    least[has_entries] = np.minimum.reduceat(by_column[matrix.indices], firsts)
+    return least
 
 
 class Status(Enum):
@@ -150,6 +173,7 @@ class Answer:
     duals: Floats | None = None
     bound: float = -np.inf
     message: str = ""  # the solver's own words for an error
+    is_proven: bool = False  # of infeasibility: a certificate of it was checked
 
 
 @dataclass(frozen=True)

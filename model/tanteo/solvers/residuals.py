@@ -6,10 +6,11 @@ from tanteo.common.arrays import Floats
 from tanteo.solvers.program import Program
 
 
-def typical_cost(program: Program, x: Floats) -> float:
+def typical_cost(program: Program, x: Floats) -> Floats:
     """The size below which a reduced cost is only rounding, even where every term of it is zero."""
-    terms = abs(program.cost) + program.curvature * (1 + abs(x))
-    return float(np.median(terms[terms > 1e-9 * terms.max()])) if terms.any() else 1.0
+    terms = (abs(program.cost) + program.curvature * (1 + abs(x))) / program.column_weight
+    typical = np.median(terms[terms > 1e-9 * terms.max()]) if terms.any() else 1.0
+    return np.asarray(typical * program.column_weight)
 
 
 def column_sizes(program: Program, x: Floats, duals: Floats) -> Floats:

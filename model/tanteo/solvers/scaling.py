@@ -25,7 +25,7 @@ def scale(program: Program) -> Scaling:
     matrix = program.matrix @ sparse.diags_array(column)
     largest = abs(matrix).max(axis=1).toarray().ravel() if matrix.shape[0] else np.zeros(0)
     row = 1 / _power_of_two(np.where(largest > 0, largest, 1))
-    terms = abs(program.cost * column) + program.curvature * column**2
+    terms = (abs(program.cost * column) + program.curvature * column**2) / program.column_weight
     objective = float(_power_of_two(np.median(terms[terms > 0]))) if terms.any() else 1.0
     scaled = Program(
         program.cost * column / objective,
@@ -36,6 +36,7 @@ def scale(program: Program) -> Scaling:
         sparse.csr_array(sparse.diags_array(row) @ matrix),
         program.row_lower * row,
         program.row_upper * row,
+        weight=program.weight,
     )
     return Scaling(scaled, column, row, objective)
 

@@ -189,7 +189,9 @@ class Solver:
                 break
             elif answer.status is Status.INFEASIBLE:
                 verdicts += 1  # solvers have called feasible problems infeasible: ask two
-                if verdicts > 1 and not best and backend.proves_infeasibility:
+                if not best and (
+                    answer.is_proven or (verdicts > 1 and backend.proves_infeasibility)
+                ):
                     raise NoSolutionError
             elif answer.x is not None:
                 error, answer = _measured(program, answer)
@@ -224,7 +226,11 @@ def _measured(program: Program, answer: Answer) -> tuple[float, Answer]:
     if not (np.isfinite(x).all() and np.isfinite(duals).all()):
         return np.inf, answer
     x = np.clip(x, program.lower, program.upper)
-    if program.curvature.any():
+    is_a_tree = program.weight is not None
+    if is_a_tree and (error := residual(program, x, duals)) <= ACCEPTABLE / 10:
+        # Its own method goes as far as a polish would, which for a large tree would take longer.
+        return min(error, EXACT), Answer(answer.status, x, duals, program.objective(x))
+    if program.curvature.any() or is_a_tree:
         from tanteo.solvers.polish import polish
 
         x, duals = polish(program, x, duals)

@@ -13,7 +13,7 @@ import xarray as xr
 
 from tanteo.common.errors import InputError, log
 from tanteo.common.files import unwritable, writing_only_if
-from tanteo.common.messages import plain_messages
+from tanteo.common.messages import plain_messages, quietly
 from tanteo.common.names import listing
 from tanteo.results.netcdf import read_dataset, read_stored_case, write_dataset
 from tanteo.results.records import Origin, Records, text_digest, with_origin, write_origin_beside
@@ -24,6 +24,7 @@ from tanteo.study.fits import all_with_calibration, with_calibration
 from tanteo.study.runs import is_orphan
 from tanteo.system.case import Case
 from tanteo.system.scaling import scenario_case
+from tanteo.system.tree import Tree, on_tree
 
 
 class Job:
@@ -50,6 +51,18 @@ class Job:
     @cached_property
     def case(self) -> Case:
         return scenario_case(self.stored_case, self.settings)
+
+    @cached_property
+    def tree(self) -> Tree:
+        from tanteo.inputs.tree import read_tree
+
+        with quietly():  # its warnings were given before the study began
+            return read_tree(self.settings["tree"], self.stored_case)
+
+    @cached_property
+    def grown_case(self) -> Case:
+        """The scenario's case on its tree."""
+        return on_tree(self.case, self.tree)
 
     @property
     def solver(self) -> SolverSettings:

@@ -1,9 +1,12 @@
 """The work behind each rule. Each function takes the `snakemake` object of a script."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
 from tanteo.common.files import write_csv
+from tanteo.results.netcdf import read_dataset
+from tanteo.results.risk import in_expectation
 from tanteo.study.job import Job, as_job
 from tanteo.system.changes import changes_in
 from tanteo.system.scaling import scaled_case
@@ -34,11 +37,51 @@ def case(job: Job) -> None:
 @as_job
 def relaxed(job: Job) -> None:
     from tanteo.methods.equilibrium.relaxed import solve_relaxed
+    from tanteo.methods.stochastic.plan import solve_plan
 
-    job.write(solve_relaxed(job.case, job.settings["theta"], job.solver))
+    if job.settings["tree"]:
+        job.write(solve_plan(job.case, job.grown_case, job.settings["theta"], job.solver))
+    else:
+        job.write(solve_relaxed(job.case, job.settings["theta"], job.solver))
 
 
 @as_job
+def stochastic(job: Job) -> None:
+    from tanteo.methods.stochastic.outlook import solve_outlook
+
+    plan = job.read("relaxed")
+    job.write(solve_outlook(job.case, job.grown_case, plan, job.solver, information=True))
+
+
+@as_job
+def nodes(job: Job) -> None:
+    from tanteo.methods.stochastic.nodes import node_model, solve_part
+    from tanteo.study.trees import parts_of
+
+    given, own = job.settings, parts_of(job.tree, job.stored_case)[job.settings["part"]]
+    model = node_model(job.case, job.grown_case, given["model"], given)
+    job.write(solve_part(job.grown_case, job.read("before"), model, own, job.solver))
+
+
+def _or_gathered(before: str) -> Callable[[Callable[[Job], None]], Callable[[Job], None]]:
+    """With a tree, the job joins what `nodes` solved from the input that is named `before`."""
+
+    def decorate(work: Callable[[Job], None]) -> Callable[[Job], None]:
+        def run(job: Job) -> None:
+            if not job.settings["tree"]:
+                return work(job)
+            from tanteo.methods.stochastic.nodes import gathered
+
+            parts = [read_dataset(Path(file)) for file in job.input.parts]
+            return job.write(gathered(job.grown_case, job.read(before), parts))
+
+        return run
+
+    return decorate
+
+
+@as_job
+@_or_gathered("relaxed")
 def discrete(job: Job) -> None:
     from tanteo.methods.equilibrium.discrete import solve_discrete
 
@@ -46,6 +89,7 @@ def discrete(job: Job) -> None:
 
 
 @as_job
+@_or_gathered("relaxed")
 def auxiliary(job: Job) -> None:
     from tanteo.methods.equilibrium.auxiliary import solve_auxiliary
 
@@ -54,6 +98,7 @@ def auxiliary(job: Job) -> None:
 
 
 @as_job
+@_or_gathered("relaxed")
 def commitment(job: Job) -> None:
     from tanteo.market.terms import terms_of
     from tanteo.methods.pricing.commitment import solve_commitment
@@ -62,6 +107,7 @@ def commitment(job: Job) -> None:
 
 
 @as_job
+@_or_gathered("commitment")
 def pricing(job: Job) -> None:
     from tanteo.methods.pricing.outcome import apply_rule
 
@@ -105,7 +151,8 @@ def backtest(job: Job) -> None:
     from tanteo.methods.equilibrium.relaxed import solve_relaxed
 
     plain = job.stored_case.with_voll(job.settings["voll"])
-    job.write(compared(plain, job.read("relaxed"), solve_relaxed(plain, 0.0, job.solver)))
+    relaxed = in_expectation(job.read("relaxed"), job.case)
+    job.write(compared(plain, relaxed, solve_relaxed(plain, 0.0, job.solver)))
 
 
 @as_job

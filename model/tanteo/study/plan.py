@@ -4,6 +4,7 @@ import json
 import time
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict
+from functools import cached_property
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -12,12 +13,14 @@ from tanteo.common.errors import InputError, log
 from tanteo.common.faults import Faults
 from tanteo.common.files import write_csv
 from tanteo.common.messages import quietly
+from tanteo.common.names import listing
 from tanteo.inputs.actual import read_paths
 from tanteo.inputs.firm_values import conjectures, penalty_scales
 from tanteo.inputs.fit import read_fit
 from tanteo.inputs.price_paths import read_price_paths
 from tanteo.inputs.read import read_case
 from tanteo.inputs.tables.sources import case_files
+from tanteo.inputs.tree import read_tree
 from tanteo.methods.backtest.observations import fit_to, known_technologies, observations
 from tanteo.results.records import text_digest
 from tanteo.results.study import CALIBRATION
@@ -26,6 +29,7 @@ from tanteo.study.config.schema import CALIBRATED, Roll
 from tanteo.study.config.sweeps import expand
 from tanteo.study.digests import code_digest, digest
 from tanteo.study.fits import cases_to_fit, with_fit
+from tanteo.study.trees import parts_of
 from tanteo.system.case import Case
 from tanteo.system.changes import changes_in
 from tanteo.system.effort import warn_if_long
@@ -33,6 +37,7 @@ from tanteo.system.restructuring import doubts_about, restructured
 from tanteo.system.scaling import scaled_case
 
 DEFAULT_CONFIG = Path("config/config.yaml")
+PARTS = "nodes"  # the folder of a tree's parts, in its scenario's
 CHECK = ".snakemake/tanteo-check"  # an input of every job: see outdated.py
 # A scenario's other keys, present and to come, count for every one of its models.
 _NOT_FOR_EVERY_MODEL = {"theta", "fit", "penalties", "penalty_scale", "group", "swept", "results"}
@@ -49,20 +54,37 @@ class Plan:
         self.folder = f"results/{self.config.study}"
         self.scenarios = expand(self.config)
         for scenario in self.scenarios.values():
-            scenario["results"] = self._results(scenario["penalties"])
+            scenario["results"] = self._results(scenario["penalties"], bool(scenario["tree"]))
             if scenario["fit"] not in (None, CALIBRATED):
                 scenario |= with_fit(scenario, read_fit(self.locate(scenario["fit"])))
         self._known_settings: dict[str, str] = {}
+        self._known_parts: dict[str, int] = {}
         self.opened_at = time.time() - 1
 
-    def _results(self, penalties: Sequence[float]) -> list[str]:
+    def _results(self, penalties: Sequence[float], has_tree: bool) -> list[str]:
         """As their files are named."""
         auxiliary = [f"auxiliary-k{k:g}" for k in penalties]
         priced = [f"pricing-{rule}" for rule in self.config.pricing.rules]
         priced += [f"roll-{model}" for model in self.config.roll.models] if self.config.roll else []
-        priced += ["exchange"] * self.config.exchange
+        priced += ["exchange"] * (self.config.exchange and not has_tree)
         solved = ["relaxed", "discrete", *auxiliary, *["commitment"] * bool(priced), *priced]
-        return solved + ["power"] * self.config.power + ["backtest"] * self.config.backtest
+        solved += ["stochastic"] if has_tree else ["power"] * self.config.power
+        return solved + ["backtest"] * self.config.backtest
+
+    def has(self, result: str) -> bool:
+        return any(result in scenario["results"] for scenario in self.scenarios.values())
+
+    def part_files(self, output: str) -> list[str]:
+        """The parts of a result on a tree, each with some of its nodes. Without a tree, none."""
+        scenario, _, name = self.name_of(output).removesuffix(".nc").partition("/")
+        if not (tree := self.scenarios[scenario]["tree"]):
+            return []
+        if tree not in self._known_parts:
+            with quietly():
+                grown = read_tree(self.locate(tree), self._trial_case)
+                self._known_parts[tree] = len(parts_of(grown, self._trial_case))
+        parts = range(1, self._known_parts[tree] + 1)
+        return [f"{self.folder}/{scenario}/{PARTS}/{name}-part{part}.nc" for part in parts]
 
     def result_files(self, *names: str) -> list[str]:
         """Of these scenarios, or of all."""
@@ -105,7 +127,7 @@ class Plan:
     def check(self) -> None:
         """Refuse a faulty table or an unknown name in any scenario, before anything is solved."""
         with quietly():
-            case, faults, doubts = self._trial_case(), Faults(), []
+            case, faults, doubts = self._trial_case, Faults(), []
             for scenario in self.scenarios.values():
                 where = f"scenario {scenario['group']}: "
                 with faults.collecting(where):
@@ -136,11 +158,25 @@ class Plan:
             if self.config.bid:
                 with faults.collecting():
                     read_price_paths(self.locate(self.config.bid.prices))
+        self._check_trees(case, faults)
         faults.raise_if_any()
         for doubt in dict.fromkeys(doubts):
             log.warning(doubt)
         warn_if_long(case)
 
+    def _check_trees(self, case: Case, faults: Faults) -> None:
+        trees = {own["group"]: own["tree"] for own in self.scenarios.values() if own["tree"]}
+        for path, group in {path: group for group, path in trees.items()}.items():
+            with faults.collecting(f"scenario {group}: "):
+                read_tree(self.locate(path), case)
+        keys = [key for key in ("exchange", "power", "simulate") if getattr(self.config, key, None)]
+        if trees and keys:
+            log.warning(
+                f"{listing(keys)} cannot be had on a tree, so there is none for "
+                f"{listing(list(trees))}."
+            )
+
+    @cached_property
     def _trial_case(self) -> Case:
         path, demand = self.locate(self.config.case), self.config.demand
         if self.config.levels:
@@ -181,6 +217,10 @@ class Plan:
     def _recipe(self, file: str) -> Callable[[], dict[str, Any]] | None:
         """What gives a file's settings. Under `paths` go the user's files that its job reads."""
         scenario, _, name = self.name_of(file).rpartition("/")
+        if scenario.endswith(f"/{PARTS}"):
+            model, _, part = name.removesuffix(".nc").rpartition("-part")
+            whole = self._recipe(f"{scenario.removesuffix(PARTS)}{model}.nc")
+            return whole and (lambda: whole() | {"model": model, "part": int(part) - 1})
         if not scenario:
             return {
                 "demand.csv": self._levels,
@@ -197,7 +237,8 @@ class Plan:
             "pricing": lambda: self._pricing(scenario, variant),
             "roll": lambda: self._roll(scenario, variant),
             **dict.fromkeys(
-                ("discrete", "commitment", "exchange", "backtest"), lambda: self._solving(scenario)
+                ("discrete", "commitment", "exchange", "backtest", "stochastic"),
+                lambda: self._solving(scenario),
             ),
         }.get(kind)
 

@@ -158,8 +158,13 @@ class Case:
 
     def replace(self, **arrays: Array) -> "Case":
         """A copy with some variables changed."""
-        changed = {name: self.data[name].copy(data=values) for name, values in arrays.items()}
-        return Case(self.data.assign(changed))
+        data = self.data.copy()
+        for name, values in arrays.items():
+            if name in data.indexes:
+                data = data.assign({name: data[name].copy(data=values)})
+            else:  # far quicker, as nothing need be aligned
+                data.variables[name].data = values
+        return Case(data)
 
     def setting(self, units: Flags, **values: float) -> "Case":
         """A copy in which these units have one value for each variable named."""

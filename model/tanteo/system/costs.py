@@ -32,6 +32,22 @@ def variable_cost(case: Case) -> Floats:
     return np.asarray(case["variable_cost"][:, None] + burnt)
 
 
+def cost_factor(case: Case) -> Floats:
+    """By unit and step: what a node of a tree multiplies all the costs of this file by."""
+    if "cost_factor" not in case.data:
+        return np.broadcast_to(1.0, case.max_mw.shape)
+    return case["cost_factor"][:, case.timeline.period]
+
+
+def cost_weight(case: Case) -> Floats:
+    """By unit and step: how often an hour's cost counts in the objective."""
+    return cost_factor(case) * case.timeline.weight
+
+
+def with_costs_times(case: Case, by_unit: Floats) -> Case:
+    return case.replace(**{name: (case[name].T * by_unit).T for name in COSTS})
+
+
 def emissions_t(case: Case, output_mw: Floats) -> Floats:
     """By unit and step."""
     return np.asarray(case["co2_t_per_mwh"][:, None] * output_mw * case.timeline.hours)

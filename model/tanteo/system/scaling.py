@@ -10,7 +10,7 @@ from tanteo.common.errors import InputError
 from tanteo.common.names import in_name_order, suggestion
 from tanteo.system.case import Case
 from tanteo.system.changes import changes_in
-from tanteo.system.costs import COSTS
+from tanteo.system.costs import with_costs_times
 from tanteo.system.restructuring import restructured
 
 
@@ -23,13 +23,12 @@ def scaled_case(case: Case, scenario: Mapping[str, Any]) -> Case:
     """With `voll`, `add_cost` and `scale`, but before any merger, transfer or closure. Stored
     scenarios may lack the later keys."""
     scale, technologies = scenario["scale"], ("technology", case["technology"])
-    cost = _by_name(scale["cost"], 1.0, "scale.cost", *technologies)
+    cost = cost_factors(case, scale)
     available = _by_name(scale["availability"], 1.0, "scale.availability", *technologies)
     fuel = _by_name(scale.get("fuel_price", {}), 1.0, "scale.fuel_price", "fuel", case["fuel"])
     availability = (case["availability"] * available[:, None]).clip(max=1)
     change = availability / np.where(case["availability"] > 0, case["availability"], 1)
-    costs = {name: (case[name].T * cost).T for name in COSTS}
-    scaled = case.replace(
+    scaled = with_costs_times(case, cost).replace(
         demand_mw=case["demand_mw"] * scale["demand"],
         slope_mw=case["slope_mw"] * scale["demand"],
         inflow_mwh=case["inflow_mwh"] * scale["inflows"],
@@ -39,9 +38,12 @@ def scaled_case(case: Case, scenario: Mapping[str, Any]) -> Case:
         carbon_price=case["carbon_price"] * scale.get("carbon_price", 1.0),
         availability=availability,
         must_take_mw=case["must_take_mw"] * change,
-        **costs,
     )
     return with_added_cost(scaled, scenario.get("add_cost", {})).with_voll(scenario["voll"])
+
+
+def cost_factors(case: Case, scale: Mapping[str, Any]) -> Floats:
+    return _by_name(scale["cost"], 1.0, "scale.cost", "technology", case["technology"])
 
 
 def with_added_cost(case: Case, sums: Mapping[str, float], key: str = "add_cost") -> Case:

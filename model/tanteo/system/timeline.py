@@ -1,7 +1,8 @@
 """Steps, stages, transitions, blocks and weights: the one description of time.
 
 A period is a span of the case, such as a month. A block is a part that is solved alone. A step
-lasts some `hours`, and its `weight` in the objective is that times its probability.
+lasts some `hours`, and its `weight` in the objective is that times its probability. On a tree of
+scenarios, a node is a period with a parent and a probability.
 """
 
 from collections.abc import Sequence
@@ -12,10 +13,10 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from tanteo.common.arrays import Array, Floats, Ints
+from tanteo.common.arrays import Array, Flags, Floats, Ints
 
 HOURS_IN_A_WEEK = 168
-INITIAL = -1  # the stage before a chronology's first
+INITIAL = -1  # the stage before a chronology's first, and the period before any first
 WHOLE_HORIZON = "all"  # a chronology's only period
 # Times within this many hours count as equal, so that twelve five-minute steps make an hour.
 MOMENT = 1e-6
@@ -33,6 +34,7 @@ class Timeline:
     before: Ints  # by stage
     repeats: Floats  # by stage
     probability: Floats  # by step
+    parent: Ints | None = None  # by period, on a tree. Parents come before their children
 
     @classmethod
     def of(cls, data: xr.Dataset) -> "Timeline":
@@ -49,7 +51,12 @@ class Timeline:
         for stages in _groups(period_of_stage):
             before[stages] = np.roll(stages, 1)
         weeks = np.bincount(period, hours) / HOURS_IN_A_WEEK
-        return cls(False, hours, stage, period, before, weeks[period_of_stage], chance)
+        parent = data["parent"].to_numpy() if "parent" in data.coords else None
+        return cls(False, hours, stage, period, before, weeks[period_of_stage], chance, parent)
+
+    @property
+    def is_tree(self) -> bool:
+        return self.parent is not None
 
     @cached_property
     def weight(self) -> Floats:
@@ -87,6 +94,24 @@ class Timeline:
     def level_span(self) -> Ints:
         """By step: the span at whose end a reservoir has a level. It is the period, or the step."""
         return self.stage if self.is_chronological else self.period
+
+    @cached_property
+    def span_before(self) -> Ints:
+        """By level span: the one whose level it starts from."""
+        return np.arange(self.level_span.max() + 1) - 1 if self.parent is None else self.parent
+
+    @cached_property
+    def is_last_span(self) -> Flags:
+        return ~np.isin(np.arange(self.span_before.size), self.span_before)
+
+    def along_paths(self, combine: np.ufunc, by_span: Floats) -> Floats:
+        """Accumulates each row over the level spans that lead to each."""
+        if self.parent is None:
+            return np.asarray(combine.accumulate(by_span, axis=1))
+        total = by_span.copy()
+        for span in np.flatnonzero(self.parent != INITIAL).tolist():
+            total[:, span] = combine(total[:, self.parent[span]], total[:, span])
+        return total
 
     def by_stage(self, by_step: Array) -> Floats:
         """Sums over the last axis."""

@@ -56,10 +56,10 @@ def span_inflow(case: Case) -> Floats:
 
 
 def level_limits(case: Case) -> tuple[Floats, Floats]:
-    """By unit and level span, with the final level in the last."""
+    """By unit and level span, with the final level in each that is last."""
     first = np.unique(case.timeline.level_span, return_index=True)[1]
-    least = case["min_level_mwh"][:, first]
-    least[:, -1] = np.maximum(least[:, -1], case["final_mwh"] * ~case["cyclic"])
+    final = np.outer(case["final_mwh"] * ~case["cyclic"], case.timeline.is_last_span)
+    least = np.maximum(case["min_level_mwh"][:, first], final)
     return least, np.fmin(case["max_level_mwh"][:, first], case["storage_mwh"][:, None])
 
 
@@ -67,9 +67,9 @@ def stored_levels(case: Case, used_mw: Floats, initial_mwh: Floats | None = None
     """By unit and level span, or NaN where there is none. Water spills only at the upper limit."""
     time, most = case.timeline, level_limits(case)[1]
     span = np.broadcast_to(time.level_span, used_mw.shape)
-    unspilt = by_span(span, (inflow_mw(case) - used_mw) * time.hours).cumsum(axis=1)
+    unspilt = time.along_paths(np.add, by_span(span, (inflow_mw(case) - used_mw) * time.hours))
     unspilt += (case["initial_mwh"] if initial_mwh is None else initial_mwh)[:, None]
-    spilt = np.maximum.accumulate((unspilt - most).clip(0), axis=1)
+    spilt = time.along_paths(np.maximum, (unspilt - most).clip(0))
     return np.where(has_level(case)[:, None], unspilt - spilt, np.nan)
 
 
@@ -83,7 +83,8 @@ def reserve_limit(case: Case) -> Floats:
     On a chronology, a unit with a level is held to that level instead.
     """
     water, size = span_inflow(case), case["storage_mwh"][:, None]
-    held = np.minimum(case["initial_mwh"][:, None] + water.cumsum(axis=1) - water, size)
+    arrived = case.timeline.along_paths(np.add, water) - water
+    held = np.minimum(case["initial_mwh"][:, None] + arrived, size)
     most = by_step(spans(case), water + np.nan_to_num(held))
     most = np.where(is_storage(case)[:, None], size, most) / RESERVE_HOURS
     applies = needs_water_for_reserve(case) & (case.timeline.wraps | ~has_level(case))
@@ -103,7 +104,7 @@ def with_water_limits_kept(case: Case) -> Case:
 def following(case: Case, level_mwh: Floats) -> Case:
     """The case with each period given the net water that a plan used or spilled there."""
     planned, ends = has_level(case), level_mwh[:, [at[0] for at in case.timeline.period_steps]]
-    drawn = -np.diff(ends, axis=1, prepend=case["initial_mwh"][:, None])
+    drawn = np.column_stack([ends, case["initial_mwh"]])[:, case.timeline.span_before] - ends
     budgets = with_water_limits_kept(case).setting(planned, storage_mwh=np.nan)
     budgets = budgets.replace(inflow_mwh=case["inflow_mwh"] + np.nan_to_num(drawn))
     return Case(budgets.data.assign_attrs(follows_plan=1))

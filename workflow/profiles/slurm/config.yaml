@@ -14,7 +14,9 @@ default-resources:
 set-resources:
   levels: {mem_mb: 2000, runtime: 5}
   case: {mem_mb: 1000, runtime: 5}
-  relaxed: {mem_mb: 1000, runtime: 15}
+  relaxed: {mem_mb: 3000, runtime: 15}  # enough for a tree of a thousand nodes
+  nodes: {mem_mb: 2000, runtime: 60}
+  stochastic: {mem_mb: 3000, runtime: 60}  # it solves each path alone
   discrete: {mem_mb: 2000, runtime: 20}
   auxiliary: {mem_mb: 2000, runtime: 20}
   commitment: {mem_mb: 2000, runtime: 20}

@@ -421,3 +421,15 @@ PENALTY_SCALE = TableSpec(
     "1 unless given.",
     (_FIRM_KEY, _needed("penalty_scale", "", "Multiplies the penalty."), *_KEYS),
 )
+TREE = TableSpec(
+    "tree",
+    "What may happen, named by a scenario's `tree`. See [Wet and dry years](stochastic.md) for "
+    "the columns of factors that follow these.",
+    (
+        _name("period", "Where every path branches."),
+        _name("outcome", "The name of one thing that may happen there."),
+        Column("probability", "Of that outcome.", unit="share", required=True, high=1.0),
+        _name("after", "The row applies only to paths whose last outcome is this.", "the rest"),
+    ),
+)
+FACTOR = Column("factor", "Multiplies the case until the next branching.", unit="", default=1.0)

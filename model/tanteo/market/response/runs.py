@@ -23,7 +23,7 @@ import numpy as np
 from numba import njit
 
 from tanteo.common.arrays import Flags, Floats, Ints
-from tanteo.market.response.compiled import cached
+from tanteo.common.compiled import cached
 from tanteo.market.response.curves import (
     CORNER,
     NO_ROOM,

@@ -14,8 +14,9 @@ from tanteo.common.files import require_writable
 from tanteo.common.names import listing
 from tanteo.inputs.fit import read_fit, write_fit
 from tanteo.market.arguments import prepared
+from tanteo.market.results import record_of
 from tanteo.methods.backtest import robust
-from tanteo.methods.backtest.comparison import compared, record_of
+from tanteo.methods.backtest.comparison import compared
 from tanteo.methods.backtest.observations import (
     Observations,
     fit_to,

@@ -1,6 +1,5 @@
 """The relaxed model's prices and output beside what happened, with two baselines."""
 
-import json
 from os import PathLike
 
 import numpy as np
@@ -14,6 +13,7 @@ from tanteo.inputs.firm_values import FirmValues
 from tanteo.inputs.fit import GivenFit, apply_fit
 from tanteo.inputs.observed import with_observed
 from tanteo.market.arguments import prepared
+from tanteo.market.results import record_of
 from tanteo.methods.backtest.observations import observations, observed_output, on_levels
 from tanteo.methods.backtest.scores import best_by_level, period_means, scores
 from tanteo.methods.equilibrium.relaxed import solve_relaxed
@@ -104,17 +104,3 @@ def compared(case: Case, relaxed: xr.Dataset, baseline: xr.Dataset) -> xr.Datase
     record = record_of("backtest", relaxed, baseline)
     result = xr.Dataset(as_variables(arrays, BACKTEST), coords, record)
     return audit_backtest(case, result, relaxed, baseline)
-
-
-def record_of(content: str, *results: xr.Dataset, **settings: object) -> dict[str, object]:
-    """Of a result that is made of these, with the first one's settings."""
-    solvers = {name for own in results for name in own.attrs["solvers"].split()}
-    warnings = (line for own in results for line in own.attrs["warnings"].splitlines())
-    return {
-        "content": content,
-        "settings": json.dumps(json.loads(results[0].attrs["settings"]) | settings),
-        "solvers": " ".join(sorted(solvers)),
-        "warnings": "\n".join(dict.fromkeys(warnings)),
-        "gap": max(own.attrs["gap"] for own in results),
-        "audit_residual": max(own.attrs["audit_residual"] for own in results),
-    }

@@ -1,10 +1,12 @@
 """The auxiliary problem, which stands for the intraday and balancing markets."""
 
 import math
+from typing import Any
 
 import xarray as xr
 
 from tanteo.audit.equilibrium import audit_settled
+from tanteo.common.arrays import Floats
 from tanteo.common.errors import InputError
 from tanteo.formulation.firms import Conduct
 from tanteo.inputs.firm_values import FirmValues, penalty_scales
@@ -31,10 +33,23 @@ def solve_auxiliary(
 ) -> xr.Dataset:
     """Minimise Σ cost + Σ h·(m·P + k·|MC|·(Δ⁺ + Δ⁻)), with P = P* + Δ⁺ − Δ⁻ and u binary."""
     check_penalty(penalty)
-    factor = penalty * penalty_scales(case, penalty_scale) * abs(day_ahead["marginal_cost"].values)
+    scales = penalty_scales(case, penalty_scale)
+    return clear_auxiliary(case, day_ahead, penalty, scales, settings, penalty_scale=penalty_scale)
+
+
+def clear_auxiliary(
+    case: Case,
+    day_ahead: xr.Dataset,
+    penalty: float,
+    scales: Floats,
+    settings: SolverSettings,
+    **given: Any,
+) -> xr.Dataset:
+    """With the penalty's scale by firm and step. What was `given` goes in the result's record."""
+    factor = penalty * scales * abs(day_ahead["marginal_cost"].values)
     conduct = Conduct(None, unit_markups(case, day_ahead), factor, day_ahead["firm_mw"].values)
     with Solver(settings) as solver:
         result = feasible_schedule(case, day_ahead, conduct, solver)
     result = result.assign(as_variables({"penalty": float(penalty), "deviation_penalty": factor}))
-    result = recorded(result, "auxiliary", solver, penalty=penalty, penalty_scale=penalty_scale)
+    result = recorded(result, "auxiliary", solver, penalty=penalty, **given)
     return audit_settled(case, day_ahead, result)

@@ -34,10 +34,11 @@ def total_price(day_ahead: xr.Dataset, additional_revenue: xr.DataArray) -> xr.D
 def settle(case: Case, day_ahead: xr.Dataset, schedule: xr.Dataset) -> xr.Dataset:
     by_firm = firm_additional_revenue(day_ahead, schedule)
     by_unit = unit_additional_revenue(case, day_ahead, schedule)
-    hours = case.timeline.hours
+    hours, chance = case.timeline.hours, case.timeline.probability
     earned = revenue(case, all_prices(day_ahead), day_ahead) + by_unit
     deviation = hours * (schedule.firm_mw - day_ahead.firm_mw).values
-    bill = float((day_ahead.price * day_ahead.demand_mw * day_ahead.hours).sum())
+    bill = float((day_ahead.price * day_ahead.demand_mw).values.sum(axis=0) @ case.timeline.weight)
+    owed = float((by_unit * chance).sum())
     settlement = {
         "deviation_mwh": deviation,
         "unit_additional_revenue": by_unit,
@@ -45,14 +46,21 @@ def settle(case: Case, day_ahead: xr.Dataset, schedule: xr.Dataset) -> xr.Datase
         "unit_revenue": earned,
         "firm_revenue": case.shares @ earned,
         "total_price": total_price(day_ahead, by_firm).values,
-        "additional_revenue": by_unit.sum(),
-        "deviation_std_mwh": deviation[case.is_strategic].std(),
+        "additional_revenue": owed,
+        "deviation_std_mwh": _spread(deviation[case.is_strategic], chance),
         "deviation_max_mwh": deviation[case.is_strategic].max(),
         "deviation_min_mwh": deviation[case.is_strategic].min(),
         "cost_increase_pct": _percent(float(schedule.cost - day_ahead.cost), float(day_ahead.cost)),
-        "price_increase_pct": _percent(by_unit.sum(), bill),
+        "price_increase_pct": _percent(owed, bill),
     }
     return schedule.assign(as_variables(settlement))
+
+
+def _spread(by_firm_and_step: Floats, probability: Floats) -> float:
+    """The population standard deviation."""
+    weights = np.broadcast_to(probability, by_firm_and_step.shape)
+    away = by_firm_and_step - np.average(by_firm_and_step, weights=weights)
+    return float(np.sqrt(np.average(away**2, weights=weights)))
 
 
 def _percent(part: float, whole: float) -> float:

@@ -6,6 +6,7 @@ from tanteo.common.names import listing
 from tanteo.report import power_words, sheets
 from tanteo.report.context import Context
 from tanteo.report.parts import Part, money, number, significant
+from tanteo.report.sections import tree
 from tanteo.results.study import Scenario
 
 
@@ -16,6 +17,7 @@ def answer(context: Context) -> Iterator[Part]:
     yield _additional_revenue(context)
     yield from _who_earns(context)
     yield from _market_power(context)
+    yield from _uncertainty(context)
     asked, table = context.study.config["solver"]["gap"], context.comparison
     if table["worst_gap"].max() > max(asked, 1e-8):
         yield (
@@ -76,6 +78,7 @@ def _market_power(context: Context) -> Iterator[str]:
     table = context.comparison
     names = [own.name for own in context.study if own.changes]
     names += table["scenario"][table["has_market_power"]].tolist()
+    names = [name for name in names if "power" in context.study.scenarios[name]["results"]]
     if names:
         result = Scenario(context.study, names[0])["power"]
         words = (
@@ -84,6 +87,17 @@ def _market_power(context: Context) -> Iterator[str]:
         sentence = words(context, result)
         is_alone = len(context.study.scenarios) == 1
         yield sentence if is_alone else f"In “{names[0]}”, {sentence[0].lower()}{sentence[1:]}"
+
+
+def _uncertainty(context: Context) -> Iterator[str]:
+    """Of the first scenario with a tree."""
+    for scenario in context.study:
+        if (outlook := scenario.outlook) is not None:
+            yield (
+                f"“{scenario.name}” is a tree of scenarios, so its figures are expected values. "
+                + tree.range_of_prices(context, outlook)
+            )
+            return
 
 
 def _who_earns(context: Context) -> Iterator[str]:

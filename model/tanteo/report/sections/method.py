@@ -47,6 +47,8 @@ def figure_1(context: Context) -> Iterator[Part]:
 
 
 def figure_2(context: Context, scenario: Scenario) -> Iterator[Part]:
+    if scenario.outlook is not None:  # a mean over nodes lies on no cost curve
+        return
     case, relaxed, discrete = scenario.case, scenario["relaxed"], scenario["discrete"]
     hourly_revenue = discrete["unit_additional_revenue"].values / case.timeline.hours
     is_running = (

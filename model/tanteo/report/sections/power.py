@@ -23,7 +23,9 @@ _CAVEAT = (
 def whole_power(context: Context) -> Iterator[Part]:
     if not context.study.config.get("power") or len(context.study.scenarios) < 2:
         return
-    own = next(sheets.over_scenarios(context.study, power.totals)).set_index("scenario")
+    if len(own := next(sheets.over_scenarios(context.study, power.totals))) < 2:
+        return
+    own = own.set_index("scenario")
     added = (own["mean_price"] - own["competitive_price"]).fillna(0)
     least, most = number(added.min(), 2), number(added.max(), 2)
     if least == most:

@@ -145,7 +145,7 @@ def _who_gains(context: Context, scenario: Scenario) -> Iterator[Part]:
     )
     yield Figure("The signal to invest: what each rule leaves to each technology.", plot)
 
-    if "oneill" in scenario.rules:
+    if "sioshansi_case" in scenario.rules.get("oneill", ()):
         result = scenario.rules["oneill"]
         payments = pd.Series(result["commitment_payment"].values).groupby(
             result["sioshansi_case"].values

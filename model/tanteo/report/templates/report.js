@@ -3,9 +3,27 @@ const data = JSON.parse(document.getElementById("data").textContent);
 const chooser = document.getElementById("scenario");
 const options = { responsive: true, displaylogo: false, modeBarButtons: [["resetScale2d", "toImage"]] };
 
+// One list for the figures of a section that offer the same choices.
+function offerChoices(container, element, { label, names, changes }) {
+  let list = [...container.querySelectorAll(".picker select")].find((own) => own.name === label);
+  if (!list) {
+    const picker = Object.assign(document.createElement("label"), { className: "picker", textContent: `${label} ` });
+    list = Object.assign(document.createElement("select"), { name: label });
+    list.append(...names.map((name) => new Option(name)));
+    picker.append(list);
+    element.parentElement.before(picker);
+  }
+  list.addEventListener("change", () => {
+    const own = structuredClone(changes[list.selectedIndex]);
+    const first = element.data.length - own.length;
+    Plotly.react(element, element.data.map((trace, at) => ({ ...trace, ...own[at - first] })), element.layout, options);
+  });
+}
+
 function draw(container, plots) {
   return [...container.querySelectorAll(".plot")].map((element, at) => {
     const plot = structuredClone(plots[at]);
+    if (plot.choices) offerChoices(container, element, plot.choices);
     if (plot.bySteps) plot.data.forEach((trace) => (trace.x = data.steps));
     if (plot.layout.height) element.style.height = `${plot.layout.height}px`;
     delete plot.layout.height;

@@ -146,6 +146,9 @@ class Scenario(Section):
     """For each unit named, the firm that buys all of it, which may be new."""
     close: Annotated[tuple[str, ...], BeforeValidator(_listed)] = ()
     """Units to remove."""
+    tree: PathText | None = None
+    """The path of a [tree of scenarios](stochastic.md). The scenario's results are then expected
+    values, and `exchange`, `power` and `simulate` leave it out."""
 
     @model_validator(mode="after")
     def _theta_or_fit(self) -> Self:

@@ -10,7 +10,7 @@ from tests.support.commands import run
 KERNEL = """
 from numba import njit
 from callee import answer
-from tanteo.market.response.compiled import cached
+from tanteo.common.compiled import cached
 
 @cached
 def entry():

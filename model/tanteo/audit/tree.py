@@ -1,0 +1,148 @@
+"""The audit of a tree's figures by path, and of its expected payments."""
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from tanteo.audit.findings import Audit
+from tanteo.audit.water import Stores
+from tanteo.common.arrays import Floats, Ints
+from tanteo.system.case import Case
+
+_WORST = 0.05
+
+
+def audit_outlook(case: Case, plan: xr.Dataset, result: xr.Dataset) -> xr.Dataset:
+    """`case` and `plan` are by node, and the plan has passed its own audit."""
+    audit, ahead = Audit(case, result, "stochastic"), Audit(case, plan, "relaxed")
+    nodes, chance, time = audit["path_node"], audit["path_probability"], case.timeline
+    before = np.column_stack([np.full(len(nodes), -1), nodes[:, :-1]])
+    audit.equal("a path follows the tree", case["parent"][nodes], before)
+    reached = np.bincount(nodes.ravel(), np.repeat(chance, nodes.shape[1]), case.size("period"))
+    audit.equal("probability", reached[time.period] / time.probability, 1, "step")
+    audit.equal("probability", chance.sum(), 1)
+    if audit.failures:
+        return audit.passed(result)
+    _check_paths_agree(audit)
+    _check_prices(audit, ahead)
+    _check_water(audit, ahead)
+    _check_money(audit, ahead)
+    return audit.passed(result).assign_attrs(
+        audit_residual=max(audit.largest, result.attrs["audit_residual"])
+    )
+
+
+def _period_of_step(case: Case) -> Ints:
+    """In the case without the tree."""
+    period = np.zeros(case["case_step"].max() + 1, int)
+    period[case["case_step"]] = case["case_period"][case.timeline.period]
+    return period
+
+
+def _by_node(case: Case, by_step: Floats) -> Floats:
+    total = np.zeros((case.size("period"), *by_step.shape[:-1]))
+    np.add.at(total, case.timeline.period, by_step.T)
+    return total
+
+
+def _check_paths_agree(audit: Audit) -> None:
+    """Which have parted is read from their names, and not from the nodes that they claim."""
+    case, nodes, period_of_step = audit.case, audit["path_node"], _period_of_step(audit.case)
+    outcomes = [str(name).split(">") for name in audit["path"]]
+    for period, node in enumerate(nodes[0]):
+        known = len(case["outcomes"][node].split(">")) if case["outcomes"][node] else 0
+        past = pd.factorize(np.array([">".join(own[:known]) for own in outcomes]))[0]
+        first = np.unique(past, return_index=True)[1][past]
+        for own in (
+            audit["price"][..., period_of_step == period],
+            audit["level_mwh"][..., period],
+            audit["water_value"][..., period],
+        ):
+            audit.equal("paths that have not parted act alike", own, own[first])
+
+
+def _check_prices(audit: Audit, ahead: Audit) -> None:
+    case, nodes, chance = audit.case, audit["path_node"], audit["path_probability"]
+    price, time = audit["price"], case.timeline
+    path_of = np.zeros(case.size("period"), int)
+    path_of[nodes] = np.arange(len(nodes))[:, None]
+    own = price[path_of[time.period], :, case["case_step"]].T
+    audit.equal("prices by path", own, ahead["price"], "bus step")
+    audit.equal("expected price", audit["expected_price"], np.average(price, 0, chance))
+    for share, value in zip(audit["quantile"], audit["price_quantile"], strict=True):
+        under, up_to = (np.average(own, 0, chance) for own in (price < value, price <= value))
+        audit.at_most("quantile", np.maximum(under - share, share - up_to), 0)
+    energy = (ahead["demand_mw"] * time.hours).sum(axis=0)
+    paid = (ahead["price"] * ahead["demand_mw"] * time.hours).sum(axis=0)
+    energy, paid = _by_node(case, energy), _by_node(case, paid)
+    for name, total in (
+        ("node_price", lambda own: own),
+        ("period_price", lambda own: own[nodes]),
+        ("mean_price", lambda own: own[nodes].sum(axis=1)),
+    ):
+        claimed = np.nan_to_num(audit[name]) * total(energy)
+        audit.equal("mean price on a path", claimed, total(paid), size=total(energy))
+
+
+def _check_water(audit: Audit, ahead: Audit) -> None:
+    """Along each path, the level moves by the inflow less what is used, and spills only if full."""
+    case, stores, nodes = audit.case, Stores(audit.case), audit["path_node"]
+    own = stores.has_level
+    if not own.any():
+        return
+    used = ahead["output_mw"] + (1 - case["efficiency"][:, None]) * ahead["pump_mw"]
+    left, most = (stores.inflow - stores.total(used))[own], stores.most[own]
+    level = np.broadcast_to(case["initial_mwh"][own], audit["level_mwh"].shape[:2])
+    for period, at in enumerate(nodes.T):
+        level = np.minimum(level + left[:, at].T, most[:, at].T)
+        size = case["storage_mwh"][own]
+        audit.equal(
+            "water balances on every path", audit["level_mwh"][..., period], level, size=size
+        )
+    audit.at_most("every path ends at final_mwh", case["final_mwh"][own], level, size=size)
+    value = stores.mean(ahead["step_water_value"])[own][:, : case.size("period")]
+    audit.equal("water value by node", audit["node_water_value"], value)
+    for name in ("level_mwh", "water_value"):
+        by_path = audit[f"node_{name}"][:, nodes].swapaxes(0, 1)
+        audit.equal("paths agree with their nodes", audit[name], by_path)
+
+
+def _check_money(audit: Audit, ahead: Audit) -> None:
+    case, nodes, chance = audit.case, audit["path_node"], audit["path_probability"]
+    sold = ahead["price"][case.bus_of_unit] * ahead["output_mw"]
+    sold = (sold + ahead["reserve_price"] * ahead["reserve_mw"]) * case.timeline.hours
+    earned = (case.shares @ (sold - ahead["unit_cost"]))[case.is_strategic]
+    size = audit.expected(abs(sold) + abs(ahead["unit_cost"])).sum() / 100
+    profit = audit["profit"]
+    audit.equal("profit by path", profit, _by_node(case, earned)[nodes].sum(axis=1), size=size)
+    audit.equal("mean profit", audit["mean_profit"], chance @ profit, size=size)
+    # Rockafellar and Uryasev: the mean of the worst is the most of v − E[(v − profit)⁺] / share.
+    edge = np.quantile(profit, _WORST, axis=0, weights=chance, method="inverted_cdf")
+    worst = edge - chance @ (edge - profit).clip(0) / _WORST
+    audit.equal("worst profits", audit["profit_cvar"], worst, size=size)
+    for name in ("objective", "cost", "emissions_t"):
+        audit.equal("totals as planned", audit[name], ahead[name])
+    audit.equal(
+        "objective by path", chance @ audit["path_objective"], ahead["objective"], size=size
+    )
+    if "value_of_information" in audit.result:
+        alone = audit["hindsight_objective"]
+        audit.at_most("hindsight costs no more", alone, audit["path_objective"], size=size)
+        saved = chance @ (audit["path_objective"] - alone)
+        audit.equal("value of information", audit["value_of_information"], saved, size=size)
+
+
+def audit_expected_payments(case: Case, commitment: xr.Dataset, result: xr.Dataset) -> xr.Dataset:
+    """Of a pricing rule on a tree, each of whose nodes has passed the rule's own audit."""
+    audit, schedule = Audit(case, result, result.attrs["rule"]), Audit(case, commitment, "")
+    sold = audit["price"][case.bus_of_unit] * schedule["output_mw"]
+    sold = (sold + audit["reserve_price"] * schedule["reserve_mw"]) * case.timeline.hours
+    offered = schedule["unit_markup"] * schedule["output_mw"] * case.timeline.hours
+    offered += schedule["unit_cost"]
+    size = audit.expected(abs(sold) + abs(offered))
+    audit.equal("expected revenue", audit["revenue"], audit.expected(sold), "unit", size)
+    audit.equal("expected profit", audit["profit"], audit.expected(sold - offered), "unit", size)
+    chance = [case.timeline.probability[steps[0]] for steps in case.timeline.period_steps]
+    uplift = audit["period_uplift"] @ chance
+    audit.equal("expected uplift", audit["total_uplift"], uplift, size=size.sum())
+    return audit.passed(result)

@@ -1,0 +1,150 @@
+"""`tanteo stochastic`"""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Option
+
+from tanteo.cli import options, reducing
+from tanteo.cli.output import print_json, solvers_of
+from tanteo.common.names import counted, rounded
+from tanteo.common.terminal import print_table
+from tanteo.report.terminal import print_comparison, print_pricing
+from tanteo.solvers.settings import SolverSettings
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+
+@options.solving
+def stochastic(
+    path: options.CasePath,
+    tree: Annotated[Path, Option(help="A table of periods, outcomes, probabilities and factors.")],
+    theta: options.Theta = None,
+    fit: options.Fit = None,
+    penalty: Annotated[
+        list[float] | None,
+        Option(
+            help="Also solve each node's discrete model, and this auxiliary problem. Repeat it."
+        ),
+    ] = None,
+    penalty_scale: options.PenaltyScale = "1",
+    rule: Annotated[
+        list[str] | None, Option(help="Also price each node's commitment by this rule. Repeat it.")
+    ] = None,
+    information: Annotated[
+        bool,
+        Option("--information", help="Also solve each path alone, for the value of foresight."),
+    ] = False,
+    levels: reducing.Levels = None,
+    voll: options.Voll = None,
+    solver: SolverSettings = options.DEFAULTS,
+    json: options.Json = False,
+) -> None:
+    """Solve the equilibrium on a tree of scenarios, such as wet and dry years."""
+    from tanteo.methods.stochastic.api import stochastic as solve
+    from tanteo.results.tables import comparison_table, pricing_table
+
+    case, conjecture = options.with_conjecture(reducing.case_at(path, levels), theta, fit)
+    found = solve(
+        case,
+        tree,
+        conjecture,
+        penalty or (),
+        penalty_scale=options.firm_values(penalty_scale, "--penalty-scale"),
+        rules=rule or (),
+        information=information,
+        voll=voll,
+        solver=solver,
+    )
+    outlook = found.to_dataset()
+    results = {name: own.to_dataset(inherit=False) for name, own in found.children.items()}
+    settled = [own for own in results.values() if "additional_revenue" in own]
+    priced = [own for own in results.values() if "rule" in own.attrs]
+    if json:
+        solvers = solvers_of([outlook, *results.values()])
+        print_json(_as_json(outlook) | _models(settled, priced) | {"solvers": solvers})
+        return
+    _print(outlook)
+    if settled:
+        print_comparison(comparison_table(settled))
+    if priced:
+        print_pricing(pricing_table(priced))
+
+
+def _nested(values: "xr.DataArray") -> Any:
+    """By name along each dimension, but a list along the steps or the periods."""
+    labels = [values[own].values.tolist() for own in values.dims if own not in ("step", "period")]
+
+    def within(content: Any, depth: int) -> Any:
+        if depth == len(labels):
+            return content
+        return {
+            f"{n}": within(own, depth + 1) for n, own in zip(labels[depth], content, strict=True)
+        }
+
+    return within(values.values.tolist(), 0)
+
+
+def _as_json(outlook: "xr.Dataset") -> dict[str, Any]:
+    names = ["objective", "cost", "emissions_t", "expected_price", "price_quantile", "price"]
+    names += ["path_probability", "mean_price", "level_mwh", "water_value"]
+    names += [own for own in ("value_of_information", "hindsight_mean_price") if own in outlook]
+    mean, cvar = _nested(outlook["mean_profit"]), _nested(outlook["profit_cvar"])
+    return {
+        "nodes": outlook.sizes["node"],
+        "paths": outlook.sizes["path"],
+        **{name: _nested(outlook[name]) for name in names},
+        "profit": {
+            firm: {"mean": mean[firm], "cvar": cvar[firm], "by_path": by_path}
+            for firm, by_path in _nested(outlook["profit"].T).items()
+        },
+    }
+
+
+def _models(settled: list["xr.Dataset"], priced: list["xr.Dataset"]) -> dict[str, Any]:
+    """In expected values."""
+    from tanteo.results.tables import COMPARISON_ROWS, PRICING_COLUMNS
+    from tanteo.system.tree import expected
+
+    def of(result: "xr.Dataset") -> dict[str, Any]:
+        names = ("objective", "cost", "gap", "additional_revenue", *COMPARISON_ROWS, "emissions_t")
+        steps = result["case_step"].values, result["probability"].values
+        means = {
+            name: dict(zip(labels, expected(result[name].values, *steps).tolist(), strict=True))
+            for name in ("firm_mw", "total_price")
+            for labels in [result[result[name].dims[0]].values.tolist()]
+        }
+        return {name: result[name].item() for name in names} | means
+
+    content: dict[str, Any] = {}
+    if settled:
+        auxiliary = {f"{own['penalty'].item():g}": of(own) for own in settled[1:]}
+        content |= {"discrete": of(settled[0]), "auxiliary": auxiliary}
+    if priced:
+        names = ("mean_price", *PRICING_COLUMNS)
+        content["rules"] = {own.attrs["rule"]: {n: own[n].item() for n in names} for own in priced}
+    return content
+
+
+def _print(outlook: "xr.Dataset") -> None:
+    from tanteo.results.risk import quantiles
+
+    chance, price = outlook["path_probability"].values, outlook["period_price"].values
+    size = f"{counted(outlook.sizes['node'], 'node')} and {counted(chance.size, 'path')}"
+    print(f"The tree has {size}. The expected objective is {rounded(outlook['objective'].item())}.")
+    if "value_of_information" in outlook:
+        value = rounded(outlook["value_of_information"].item())
+        print(f"Foreseeing the path would save {value}: the value of information.")
+    print()
+    columns = {
+        "expected": chance @ price,
+        **dict(zip(("5%", "median", "95%"), quantiles(price, chance)[::2], strict=True)),
+    }
+    if outlook.sizes["reservoir"]:
+        columns["expected\nlevel, MWh"] = chance @ outlook["level_mwh"].values.sum(axis=1)
+    rows = zip(outlook["period"].values, *columns.values(), strict=True)
+    print_table("Mean price (money/MWh)", ["period", *columns], rows)
+    names = ("firm", "mean_profit", "profit_cvar")
+    rows = zip(*(outlook[name].values for name in names), strict=True)
+    print_table("Profit", ["firm", "mean", "mean of the\nworst 5%"], rows)

@@ -1,0 +1,194 @@
+"""The table of a tree of scenarios, read against a case."""
+
+import math
+import re
+import unicodedata
+from collections import defaultdict
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from tanteo.common.errors import InputError, log
+from tanteo.common.faults import Faults
+from tanteo.common.names import figure, listing, nearest, suggestion
+from tanteo.inputs import limits
+from tanteo.inputs.tables.columns import FACTOR, TREE
+from tanteo.inputs.tables.headings import NEARLY, column_of, heading_score
+from tanteo.inputs.tables.table import Table, gather, places_in
+from tanteo.inputs.text.files import open_sheet
+from tanteo.inputs.text.measures import split_heading
+from tanteo.inputs.text.numbers import readings
+from tanteo.inputs.text.sheet import Sheet, as_text, best_heading
+from tanteo.system.case import Case
+from tanteo.system.schema import LOST_LOAD
+from tanteo.system.tree import JOINT, Branch, Tree
+
+_ROUNDING = 1.001e-3  # three thirds may be written 0.333
+
+# A factor's heading, and its place in a scenario's `scale`.
+Factors = dict[str, tuple[str, ...]]
+
+
+def read_tree(path: str | PathLike[str], case: Case) -> Tree:
+    if not isinstance(path, str | PathLike):
+        raise InputError(f"The tree is {path!r:.60}; expected the path of a table.")
+    faults, factors = Faults(), _factors(case)
+    sheet = open_sheet(Path(path), heading_score(TREE), TREE.name)
+    used = _factors_headed(sheet, factors, faults)
+    columns = tuple(replace(FACTOR, name=name) for name in used)
+    table = gather(sheet, replace(TREE, columns=TREE.columns + columns), faults)
+    table.convert()
+    if table.is_usable and not len(table):
+        raise InputError(f"{table.source} has no rows; expected a period and its outcomes.")
+    if table.is_usable and not case.timeline.wraps:
+        raise InputError(
+            f"{table.where(0)}: a tree branches at periods, and the case is a chronology, which "
+            "has none. Give --levels 6, `levels: 6` in a study, or tanteo.reduce(case) in Python."
+        )
+    periods = table.look_up("period", case.names("period"), "a period of the case")
+    faults.raise_if_any()
+    afters = _afters(table, periods, case)
+    faults.raise_if_any()
+    chances = _probabilities(table, periods, afters)
+    faults.raise_if_any()
+    branches = [
+        Branch(*own, _scale(table, at, used))
+        for at, own in enumerate(zip(periods, table.names("outcome"), chances, afters, strict=True))
+    ]
+    if impossible := [table.where(at) for at in np.flatnonzero(chances == 0)]:
+        log.warning(f"{listing(impossible)}: the probability is 0, so that outcome is dropped.")
+    tree = Tree([own for own in branches if own.probability], case.size("period"))
+    _require_a_future(table, branches, tree)
+    _require_a_size(tree, case, table.source)
+    return tree
+
+
+def _factors(case: Case) -> Factors:
+    factors: Factors = {f"{fuel}_price": ("fuel_price", fuel) for fuel in case.names("fuel")}
+    for name in case.technologies:
+        if name and name != LOST_LOAD:
+            factors |= {f"{name}_{kind}": (kind, name) for kind in ("availability", "cost")}
+    return {name: (name,) for name in ("demand", "inflows", "carbon_price")} | {
+        name: place for name, place in factors.items() if name != "carbon_price"
+    }
+
+
+def _words(text: str) -> tuple[str, ...]:
+    plain = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+    return tuple(re.findall(r"[^\W_]+", plain.casefold()))
+
+
+def _factors_headed(sheet: Sheet, factors: Factors, faults: Faults) -> Factors:
+    """A column of numbers that is no factor is refused: leaving it out would change the answer."""
+    score, first = best_heading(sheet.rows, heading_score(TREE))
+    if not score:
+        return {}
+    by_words = {_words(name): name for name in factors}
+    heading_row, used = sheet.rows[first], {}
+    for at, heading in enumerate(map(as_text, heading_row.cells)):
+        if not heading or column_of(heading, TREE):
+            continue
+        names = [heading, split_heading(heading)[0]]
+        known = [own if own in factors else by_words.get(_words(own)) for own in names]
+        if name := known[0] or known[1]:
+            used[name] = factors[name]
+            continue
+        cells = [own for row in sheet.rows[first + 1 :] if (own := row.cell(at)) != ""]
+        has_numbers = bool(cells) and all(map(readings, cells))
+        is_a_key = nearest(names[1], [column.name for column in TREE.columns], NEARLY)
+        if not is_a_key and (has_numbers or nearest(names[1], factors, NEARLY)):
+            faults.add(
+                f"{sheet.source}, row {heading_row.number}: there is no factor '{heading}' in "
+                f"this case. {suggestion(names[1], list(factors))}"
+            )
+    faults.raise_if_any()
+    return used
+
+
+def _scale(table: Table, at: int, used: Factors) -> dict[str, Any]:
+    scale: dict[str, Any] = {"cost": {}, "availability": {}, "fuel_price": {}}
+    scale |= dict.fromkeys(("demand", "inflows", "contracts", "carbon_price"), 1.0)
+    for name, (*kind, key) in used.items():
+        (scale[kind[0]] if kind else scale)[key] = float(table[name][at])
+    return scale
+
+
+def _afters(table: Table, periods: list[int], case: Case) -> list[str]:
+    """Each is spelt as the outcome that it names."""
+    outcomes: dict[int, list[str]] = defaultdict(list)
+    for at, (period, outcome) in enumerate(zip(periods, table.names("outcome"), strict=True)):
+        outcomes[period].append(outcome)
+        if JOINT in outcome:
+            table.fault(at, "outcome", f"is '{outcome}', but {JOINT} joins outcomes into paths.")
+    afters = []
+    for at, (period, after) in enumerate(zip(periods, table.names("after"), strict=True)):
+        last = max((own for own in outcomes if own < period), default=None)
+        known = [] if last is None else list(dict.fromkeys(outcomes[last]))
+        found = places_in([after], known)[0]
+        afters.append(known[found] if found >= 0 else "")
+        if after and last is None:
+            problem = "but there is no earlier outcome: the tree first branches here."
+            table.fault(at, "after", f"is '{after}', {problem} Leave it blank.")
+        elif after and found < 0:
+            table.fault(
+                at,
+                "after",
+                f"is '{after}', which is no outcome of the last branching before it, in period "
+                f"{case['period'][last]}. {suggestion(after, known)}",
+            )
+    return afters
+
+
+def _probabilities(table: Table, periods: list[int], afters: list[str]) -> np.ndarray:
+    forks: dict[tuple[int, str], dict[str, int]] = defaultdict(dict)
+    for at, outcome in enumerate(table.names("outcome")):
+        if (first := forks[periods[at], afters[at]].setdefault(outcome, at)) != at:
+            table.fault(at, "outcome", f"is '{outcome}', as in row {table.rows[first]}. Keep one.")
+    chances = table["probability"].copy()
+    for (_, after), fork in () if table.faults else forks.items():
+        rows = list(fork.values())
+        total = math.fsum(chances[rows])
+        said = (
+            f"{table.source}, row{'s' * (len(rows) > 1)} "
+            f"{listing([str(table.rows[at]) for at in rows])}: the probabilities of period "
+            f"{table.names('period')[rows[0]]}{after and f' after {after}'} sum to {figure(total)}"
+        )
+        if abs(total - 1) > _ROUNDING:
+            table.faults.add(f"{said}; expected 1.")
+            continue
+        if abs(total - 1) > 1e-5:
+            log.warning(f"{said}, so they are scaled to sum to 1.")
+        chances[rows] /= total
+    return chances
+
+
+def _require_a_future(table: Table, branches: list[Branch], tree: Tree) -> None:
+    lasts = {""}
+    for period in sorted({own.period for own in branches}):
+        at = next(at for at, own in enumerate(branches) if own.period == period)
+        choices = {last: tree.choices(period, last) or [] for last in sorted(lasts)}
+        if stranded := [f"'{last}'" for last, own in choices.items() if not own]:
+            raise InputError(
+                f"{table.where(at)}: no row of this period follows {listing(stranded)}. Add rows "
+                "with that in after, or with after blank."
+            )
+        lasts = {tree.branches[at].outcome for own in choices.values() for at in own}
+
+
+def _require_a_size(tree: Tree, case: Case, source: str) -> None:
+    counts = tree.counts()
+    advice = "Branch at fewer periods, or into fewer outcomes."
+    if sum(counts) > limits.NODES:
+        raise InputError(
+            f"{source} makes a tree of {sum(counts):,} nodes and {counts[-1]:,} paths, above the "
+            f"limit of {limits.NODES:,} nodes. {advice}"
+        )
+    rows = max(case.size(name) for name in ("unit", "bus", "line"))
+    if (values := rows * int(np.bincount(case.timeline.period) @ counts)) > limits.VALUES_BY_STEP:
+        raise InputError(
+            f"{source} makes a tree of {sum(counts):,} nodes, in which the case has {values:,} "
+            f"values by step, above the limit of {limits.VALUES_BY_STEP:,}. {advice}"
+        )

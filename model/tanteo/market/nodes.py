@@ -1,0 +1,123 @@
+"""The model of a whole tree, from those of its few distinct nodes.
+
+Nodes differ only by period and by the row of the tree in force, so a thousand may have thirty
+distinct models. Each of those is built once. The tree's model is their copies, weighted by
+probability, in which a node's water starts from its parent's level.
+"""
+
+import hashlib
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from scipy import sparse
+
+from tanteo.common.arrays import Floats, Ints
+from tanteo.formulation.firms import Conduct
+from tanteo.formulation.model import build_model
+from tanteo.solvers.compile import compile_model
+from tanteo.solvers.program import Families, Family, Parabolas, Program
+from tanteo.system.case import Case
+from tanteo.system.timeline import INITIAL
+from tanteo.system.tree import node_alone
+from tanteo.system.water import has_level, is_storage, with_water_limits_kept
+
+# Other families are by step.
+_BY_STAGE = {"on", "start", "stop", "transition", "minimum_up_time", "minimum_down_time"}
+_BY_SPAN = {"level", "water", "daily_cycle"}  # the stage for storage, and otherwise the node
+
+
+def tree_program(case: Case, conduct: Conduct) -> Program:
+    """The relaxed model that the formulation gives for the whole case, in another order."""
+    time = case.timeline
+    copies = _models_by_node(case, conduct)
+    first_step = np.array([steps[0] for steps in time.period_steps])
+    weights = time.probability[first_step]
+    columns, rows = (np.cumsum([0, *(own.matrix.shape[axis] for own in copies)]) for axis in (1, 0))
+
+    def joined(name: str) -> Floats:
+        return np.concatenate([getattr(own, name) for own in copies])
+
+    weight = np.repeat(weights, np.diff(columns))
+    shifted = [
+        (own.parabolas.above + at, own.parabolas.of + at, own.parabolas.factor)
+        for own, at in zip(copies, columns, strict=False)
+    ]
+    families = _families(case, [own.columns for own in copies], columns)
+    balances = _families(case, [own.rows for own in copies], rows)
+    matrix, row_upper = _side_by_side(copies, columns), joined("row_upper")
+
+    # level − level_before + … ≤ inflow
+    water, shape = balances["water"], (case.size("unit"), case.size("period"))
+    if has_level(case).any():
+        linked = has_level(case)[water.keys[0]]
+        unit, node, row = water.keys[0][linked], water.keys[1][linked], water.places[linked]
+        parent = time.span_before[node]
+        is_first = parent == INITIAL
+        row_upper[row[is_first]] += case["initial_mwh"][unit[is_first]]
+        level = families["level"].spread(np.arange(columns[-1]), shape).astype(int)
+        at = row[~is_first], level[unit, parent][~is_first]
+        matrix = matrix - sparse.csr_array((np.ones(at[0].size), at), matrix.shape)
+    return Program(
+        joined("cost") * weight,
+        joined("curvature") * weight,
+        joined("lower"),
+        joined("upper"),
+        np.zeros(weight.size, bool),
+        matrix,
+        joined("row_lower"),
+        row_upper,
+        float(weights @ [own.offset for own in copies]),
+        Parabolas(*map(np.concatenate, zip(*shifted, strict=True))),
+        families,
+        balances,
+        weight,
+    )
+
+
+def _models_by_node(case: Case, conduct: Conduct) -> list[Program]:
+    """Each starts with empty reservoirs."""
+    time, kept = case.timeline, with_water_limits_kept(case)
+    final = np.outer(case["final_mwh"], time.is_last_span[time.period])
+    kept = kept.replace(
+        water_reserve_mw=np.minimum(kept["water_reserve_mw"], case["capacity_mw"][:, None]),
+        min_level_mwh=np.maximum(case["min_level_mwh"], final),
+    ).setting(has_level(case), initial_mwh=0, final_mwh=0)
+    by_step = [own.values for own in kept.data.data_vars.values() if own.dims[-1:] == ("step",)] + [
+        own for own in vars(conduct).values() if own is not None
+    ]
+    by_period = [kept[name] for name in ("inflow_mwh", "cost_factor", "case_period")]
+    known: dict[bytes, Program] = {}
+    models = []
+    for node, steps in enumerate(time.period_steps):
+        own = slice(steps[0], steps[-1] + 1)
+        data = [values[..., own] for values in by_step] + [own[..., node] for own in by_period]
+        if (key := hashlib.sha256(b"".join(map(np.ndarray.tobytes, data))).digest()) not in known:
+            known[key] = compile_model(build_model(node_alone(kept, node), conduct.during(steps)))
+        models.append(known[key])
+    return models
+
+
+def _side_by_side(copies: Sequence[Program], columns: Ints) -> sparse.csr_array:
+    matrices = [own.matrix for own in copies]
+    indices = [own.indices + np.int32(at) for own, at in zip(matrices, columns, strict=False)]
+    ends = np.concatenate([[0], *(np.diff(own.indptr) for own in matrices)]).cumsum(dtype=np.int32)
+    entries = np.concatenate([own.data for own in matrices]), np.concatenate(indices), ends
+    return sparse.csr_array(entries, (ends.size - 1, columns[-1]))
+
+
+def _families(case: Case, by_node: Sequence[Mapping[str, Family]], firsts: Ints) -> Families:
+    time, parts = case.timeline, defaultdict(list)
+    for node, families in enumerate(by_node):
+        step = time.period_steps[node][0]
+        for name, (places, keys) in families.items():
+            if not places.size or name == "nothing":
+                continue
+            stage, index = time.stage[step], np.array([places + firsts[node], *keys], np.int32)
+            if name in _BY_SPAN:
+                index[2] += np.where(is_storage(case)[keys[0]], stage, node)
+            else:
+                index[min(len(keys), 2)] += stage if name in _BY_STAGE else step
+            parts[name].append(index)
+    whole = {name: np.concatenate(own, axis=1) for name, own in parts.items()}
+    return Families({name: Family(own[0], tuple(own[1:])) for name, own in whole.items()})

@@ -1,0 +1,1 @@
+"""The equilibrium on a tree of scenarios."""

@@ -1,0 +1,154 @@
+"""What the plan means for those who carry the risk: prices, levels and profits by path."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from tanteo.audit.tree import audit_outlook
+from tanteo.common.arrays import Floats, Ints
+from tanteo.common.progress import progress
+from tanteo.market.profits import all_prices, revenue
+from tanteo.market.results import record_of
+from tanteo.methods.equilibrium.relaxed import clear_relaxed
+from tanteo.results.risk import QUANTILES, quantiles, worst_mean
+from tanteo.results.variables import STOCHASTIC, as_variables
+from tanteo.solvers.settings import SolverSettings
+from tanteo.system.case import Case
+from tanteo.system.tree import path_nodes, with_hindsight
+from tanteo.system.water import has_level
+
+_VALUES_AT_ONCE = 400_000  # units × steps of the paths that are solved alone together
+
+
+@dataclass(frozen=True)
+class _Paths:
+    """A relaxed result on a tree, read along each path."""
+
+    case: Case
+    result: xr.Dataset
+
+    @cached_property
+    def nodes(self) -> Ints:
+        return path_nodes(self.case["parent"])
+
+    @cached_property
+    def first_steps(self) -> Ints:
+        return np.array([steps[0] for steps in self.case.timeline.period_steps])
+
+    def by_node(self, by_step: Floats) -> Floats:
+        return np.add.reduceat(by_step, self.first_steps, axis=-1)
+
+    def of_reservoirs(self, name: str) -> Floats:
+        return np.asarray(self.result[name].values[has_level(self.case)][:, self.first_steps])
+
+    def along(self, by_node: Floats) -> Floats:
+        """The last axis becomes the period, and the path goes first."""
+        return np.moveaxis(by_node[..., self.nodes], -2, 0)
+
+    def steps(self) -> Ints:
+        """By path, and by step of the case without the tree."""
+        time = self.case.timeline
+        steps = np.array(
+            [np.concatenate([time.period_steps[n] for n in own]) for own in self.nodes]
+        )
+        return steps[:, np.argsort(self.case["case_step"][steps[0]])]
+
+    @cached_property
+    def bills(self) -> Floats:
+        """By node: what demand pays, and its energy."""
+        energy = self.result["demand_mw"].values * self.case.timeline.hours
+        return self.by_node(np.array([self.result["price"].values * energy, energy]).sum(axis=1))
+
+    def objective(self) -> Floats:
+        """Σ cost + Σ h·½·θ·(P − F)², and what demand and reserve forgo."""
+        case, own = self.case, {name: values.values for name, values in self.result.items()}
+        slope = np.where(case["slope_mw"] > 0, case["slope_mw"], np.inf)
+        hourly = (
+            own["markup"] * (own["firm_mw"] - case["forward_mw"]) / 2,
+            (case["demand_mw"] - own["demand_mw"]) ** 2 / (2 * slope),
+            (case["reserve_block_mw"] - own["reserve_bought_mw"]) * case["reserve_block_value"],
+        )
+        by_step = own["unit_cost"].sum(axis=0) + np.vstack(hourly).sum(axis=0) * case.timeline.hours
+        return np.asarray(self.along(self.by_node(by_step)).sum(axis=1))
+
+    def figures(self) -> dict[str, Floats]:
+        """Those that are set beside hindsight's."""
+        bills = self.bills[:, self.nodes]
+        return {
+            "objective": self.objective(),
+            "period_price": _ratio(*bills),
+            "mean_price": _ratio(*bills.sum(axis=2)),
+            "level_mwh": self.along(self.of_reservoirs("level_mwh")),
+        }
+
+
+def _ratio(paid: Floats, energy: Floats) -> Floats:
+    return np.asarray(paid / np.where(energy > 1e-9, energy, np.nan))
+
+
+def solve_outlook(
+    case: Case, grown: Case, plan: xr.Dataset, settings: SolverSettings, *, information: bool
+) -> xr.Dataset:
+    """With `information`, each path is also solved alone, as if it had been foreseen."""
+    paths, firms = _Paths(grown, plan), grown.is_strategic
+    node_chance = grown.timeline.probability[paths.first_steps]
+    chance, figures = node_chance[paths.nodes[:, -1]], paths.figures()
+    price = np.moveaxis(plan["price"].values[:, paths.steps()], 1, 0)
+    earned = revenue(grown, all_prices(plan), plan) - plan["unit_cost"].values
+    profit = paths.along(paths.by_node((grown.shares @ earned)[firms])).sum(axis=2)
+    arrays: dict[str, Any] = {
+        "path_objective": figures.pop("objective"),
+        **figures,
+        **{name: plan[name].item() for name in ("objective", "cost", "emissions_t")},
+        "expected_price": np.tensordot(chance, price, 1),
+        "price_quantile": quantiles(price, chance),
+        "path_probability": chance,
+        "path_node": paths.nodes,
+        "price": price,
+        "water_value": paths.along(paths.of_reservoirs("step_water_value")),
+        "profit": profit,
+        "mean_profit": chance @ profit,
+        "profit_cvar": worst_mean(profit, chance),
+        "node_parent": grown["parent"],
+        "node_probability": node_chance,
+        "node_price": _ratio(*paths.bills),
+        "node_level_mwh": paths.of_reservoirs("level_mwh"),
+        "node_water_value": paths.of_reservoirs("step_water_value"),
+    }
+    records = [plan]
+    if information:
+        alone, records = _with_hindsight(paths, settings)
+        arrays |= {f"hindsight_{name}": values for name, values in alone.items()}
+        # The two sums carry the solver's rounding, which must not make the value negative.
+        arrays["value_of_information"] = max(arrays["objective"] - chance @ alone["objective"], 0.0)
+    coords = {
+        "path": grown["outcomes"][paths.nodes[:, -1]],
+        "node": grown["period"],
+        "quantile": list(QUANTILES),
+        "reservoir": grown["unit"][has_level(grown)],
+        "firm": grown["firm"][firms],
+        **{name: case.data[name].variable for name in ("bus", "step", "hours", "period")},
+    }
+    result = xr.Dataset(as_variables(arrays, STOCHASTIC), coords, record_of("stochastic", *records))
+    return audit_outlook(grown, plan, result)
+
+
+def _with_hindsight(
+    paths: _Paths, settings: SolverSettings
+) -> tuple[dict[str, Floats], list[xr.Dataset]]:
+    """Each path's figures, and the records of the plan and of those solves."""
+    grown, found, records = paths.case, [], [paths.result]
+    size = grown.size("unit") * (grown["case_step"].max() + 1) * len(paths.nodes)
+    batches = np.array_split(paths.nodes, min(-(-size // _VALUES_AT_ONCE), len(paths.nodes)))
+    with progress("Hindsight, batches of paths", len(batches)) as advance:
+        for nodes in batches:
+            alone = with_hindsight(grown, nodes)
+            steps = np.concatenate([grown.timeline.period_steps[node] for node in nodes.ravel()])
+            result = clear_relaxed(alone, paths.result["theta"].values[:, steps], settings)
+            found.append(_Paths(alone, result).figures())
+            records.append(xr.Dataset(attrs=result.attrs))
+            advance()
+    return {name: np.concatenate([own[name] for own in found]) for name in found[0]}, records
