@@ -4,9 +4,9 @@ import argparse
 import tempfile
 from pathlib import Path
 
-from benchmarks import fit, growth, hull, integer, markets, reading, year
+from benchmarks import fit, growth, hull, integer, markets, reading, tree, year
 
-PARTS = ("reading", "hull", "integer", "markets", "year", "fit", *growth.SIZES)
+PARTS = ("reading", "hull", "integer", "markets", "year", "fit", "tree", *growth.SIZES)
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
 parser.add_argument("parts", nargs="*", help=f"Of {', '.join(PARTS)}. By default, all.")
@@ -49,5 +49,7 @@ with tempfile.TemporaryDirectory() as scratch:
         year.run(given.year.resolve(), Path(scratch), not given.no_studies)
     if "fit" in parts:
         fit.run([path.resolve() for path in given.years], Path(scratch))
+    if "tree" in parts:
+        tree.run(Path(scratch))
     if sizes := [size for size in growth.SIZES if size in parts]:
         growth.run(Path(scratch), sizes)

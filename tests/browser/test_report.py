@@ -17,6 +17,7 @@ from tanteo import open_study
 from tests.support.cases import REPOSITORY, TWO_FIRMS, write_case
 from tests.support.commands import snakemake
 from tests.support.studies import run_study
+from tests.support.trees import DAM, EVEN
 
 pytestmark = pytest.mark.xdist_group("browser")
 
@@ -263,3 +264,14 @@ def test_the_workbook_has_the_same_table_and_no_formula(results):
         pd.testing.assert_frame_equal(
             sheet, pd.read_csv(results / f"{name}.csv"), check_dtype=False
         )
+
+
+def test_a_tree_has_fans_and_one_list_picks_a_path_in_both(browser, tmp_path):
+    write_case(tmp_path, tree=EVEN.replace("wet", "<i wet &amp;"))
+    results = run_study(tmp_path, "study: s\ncase: case\nscenarios: {w: {tree: tree.csv}}", DAM)
+    picked = "[...document.querySelectorAll('#tree .plot')].slice(0, 2).map(p => p.data.at(-2).y)"
+    with opened(browser, results) as page:
+        expect(page.locator("#tree")).to_contain_text("would save 43,750 EUR")
+        assert page.evaluate(picked) == [[32.5, 47.5], [2500, 0]]
+        page.locator("#tree select").select_option(label="<i wet &amp; (50%)")
+        assert page.evaluate(picked) == [[32.5, 17.5], [2500, 0]]

@@ -29,7 +29,7 @@ class Audit:
         assert self._case is not None  # only a bidder has none
         return in_force(self._case)
 
-    def expected(self, by_step: ArrayLike) -> np.ndarray:
+    def expected(self, by_step: np.ndarray) -> np.ndarray:
         """Sums over steps, which on a tree count by their probability."""
         return np.asarray(by_step @ self.case.timeline.probability)
 

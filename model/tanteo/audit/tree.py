@@ -75,13 +75,13 @@ def _check_prices(audit: Audit, ahead: Audit) -> None:
     energy = (ahead["demand_mw"] * time.hours).sum(axis=0)
     paid = (ahead["price"] * ahead["demand_mw"] * time.hours).sum(axis=0)
     energy, paid = _by_node(case, energy), _by_node(case, paid)
-    for name, total in (
-        ("node_price", lambda own: own),
-        ("period_price", lambda own: own[nodes]),
-        ("mean_price", lambda own: own[nodes].sum(axis=1)),
+    bills = np.array([paid, energy])
+    for name, (paid, energy) in (
+        ("node_price", bills),
+        ("period_price", bills[:, nodes]),
+        ("mean_price", bills[:, nodes].sum(axis=2)),
     ):
-        claimed = np.nan_to_num(audit[name]) * total(energy)
-        audit.equal("mean price on a path", claimed, total(paid), size=total(energy))
+        audit.equal("mean price on a path", np.nan_to_num(audit[name]) * energy, paid, size=energy)
 
 
 def _check_water(audit: Audit, ahead: Audit) -> None:

@@ -152,8 +152,8 @@ def check_water_values(audit: Audit) -> None:
         (value, later, level > stores.least + room),
         (later, value, level < stores.most - room),
     ):
-        sides = [stores.by_step(own * (could_move & stores.is_level)) for own in (more, less)]
-        audit.at_most("water value against those after it", *sides, along="unit step", size=size)
+        high, low = (stores.by_step(own * (could_move & stores.is_level)) for own in (more, less))
+        audit.at_most("water value against those after it", high, low, "unit step", size)
 
 
 def _levels(audit: Audit, stores: Stores, left: Floats) -> Floats:

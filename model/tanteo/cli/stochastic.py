@@ -58,7 +58,7 @@ def stochastic(
         solver=solver,
     )
     outlook = found.to_dataset()
-    results = {name: own.to_dataset(inherit=False) for name, own in found.children.items()}
+    results = {name: own.to_dataset() for name, own in found.children.items()}
     settled = [own for own in results.values() if "additional_revenue" in own]
     priced = [own for own in results.values() if "rule" in own.attrs]
     if json:

@@ -10,7 +10,7 @@ from tanteo.common.arrays import Flags, Floats, Ints
 from tanteo.common.errors import SolverError
 from tanteo.market.balances import NO_ROW, prices_of
 from tanteo.solvers.clock import OutOfTimeError
-from tanteo.solvers.faces import best_on_face, dual_face, moves_from
+from tanteo.solvers.faces import best_duals, conditional, dual_face, moves_from
 from tanteo.solvers.pinning import pinned
 from tanteo.solvers.presolve import presolve
 from tanteo.solvers.program import Program, Solution
@@ -46,11 +46,10 @@ class PriceSet:
 
     @cached_property
     def _may_vary(self) -> Flags:
-        reduction = presolve(moves_from(self._face, self.solution.row_duals))
+        reduction = presolve(moves_from(*conditional(self._face, self.solution)))
         is_free = reduction.is_free.copy()
         if is_free[self.rows[self._has_row]].any() and is_free.sum() > _QUICK_TO_SOLVE:
-            sizes = self.solution.program.row_weight[is_free]
-            is_free[is_free] = ~pinned(reduction.program, sizes)
+            is_free[is_free] = ~pinned(reduction.program)
         return np.asarray(self._has_row & is_free[self.rows])
 
     def by_row(self, by_price: Floats) -> Floats:
@@ -63,7 +62,9 @@ class PriceSet:
         if not self._may_vary.any():
             return self.solution.row_duals
         duals, held = self.solution.row_duals, self.rows[self._has_row & ~self._may_vary]
-        return best_on_face(objective(self._face).fixed(held, duals[held]), duals, self.solver)
+        return best_duals(
+            objective(self._face).fixed(held, duals[held]), self.solution, self.solver
+        )
 
     def _lowest(self, direction: Floats) -> Floats:
         duals = self.best(lambda face: replace(face, cost=self.by_row(direction / self.weight)))

@@ -18,7 +18,7 @@ from tanteo.market.balances import NO_ROW, price_rows
 from tanteo.market.price_set import PriceSet
 from tanteo.solvers.clock import OutOfTimeError
 from tanteo.solvers.faces import least_duals, nearest_optimum
-from tanteo.solvers.program import NoSolutionError, Solution
+from tanteo.solvers.program import NoSolutionError, Program, Solution
 from tanteo.solvers.solver import Solver
 from tanteo.system.case import Case
 
@@ -69,8 +69,16 @@ def choose_prices(prices: PriceSet, preferred: Floats | float = 0.0) -> Floats:
     """Settles the set's own solution on the nearest prices, and returns them."""
     # A balance's dual is its price times the step's weight.
     target, weight = prices.by_row(preferred * prices.weight), prices.by_row(1 / prices.weight)
+
+    def nearest(face: Program) -> Program:
+        # The far ends that keep a range finite cannot bind here, and would spoil the scaling.
+        is_far = prices.by_row(np.ones(1)) > 0
+        lower = np.where(is_far & (face.lower == -face.upper), -np.inf, face.lower)
+        near = replace(face, lower=lower, upper=np.where(is_far, np.inf, face.upper))
+        return near.nearest_to(target, weight)
+
     try:
-        duals = prices.best(lambda face: face.nearest_to(target, weight))
+        duals = prices.best(nearest)
         prices.solution = replace(prices.solution, row_duals=duals)
     except SolverError as error:
         _note_unbroken("prices", error, prices.solver)

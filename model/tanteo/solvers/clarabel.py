@@ -9,6 +9,10 @@ from tanteo.solvers.scaling import scale
 
 
 def solve(program: Program, request: Request) -> Answer:
+    return solve_with(_settings(request), program, request)
+
+
+def solve_with(settings: object, program: Program, request: Request) -> Answer:
     if program.is_integer.any():
         raise ValueError("Clarabel has no integer variables")
     scaling = scale(program)
@@ -28,7 +32,7 @@ def solve(program: Program, request: Request) -> Answer:
         sparse.csc_matrix(sparse.diags_array(signs) @ matrix[rows]),
         np.concatenate([upper[equal], upper[below], -lower[above]]),
         [clarabel.ZeroConeT(equal.size), clarabel.NonnegativeConeT(below.size + above.size)],
-        _settings(request),
+        settings,
     )
     if program.matrix.nnz > SLOW_TO_SOLVE:
         solver.set_termination_callback(lambda _: request.stop.is_set)

@@ -100,6 +100,27 @@ def dual_face(solution: Solution) -> Program:
     return Program.linear(np.zeros(duals.size), bounds, program.matrix.T, (least, most))
 
 
+def conditional(face: Program, solution: Solution) -> tuple[Program, Floats]:
+    """A dual face and the solution's point on it, with each dual over the probability that it
+    carries. An unlikely node's would otherwise be lost in the tolerances."""
+    if (by_row := solution.program.weight) is None:
+        return face, solution.row_duals
+    size = solution.program.row_weight
+    scaled = Program.linear(
+        face.cost * size,
+        (face.lower / size, face.upper / size),
+        sparse.diags_array(1 / by_row) @ face.matrix @ sparse.diags_array(size),
+        (face.row_lower / by_row, face.row_upper / by_row),
+    )
+    if face.curvature.any():
+        scaled = replace(scaled, curvature=face.curvature * size**2, weight=size)
+    return scaled, solution.row_duals / size
+
+
+def best_duals(face: Program, solution: Solution, solver: Solver) -> Floats:
+    return best_on_face(*conditional(face, solution), solver) * solution.program.row_weight
+
+
 def least_duals(solution: Solution, rows: Ints, held: Ints, solver: Solver) -> Solution:
     """Of all optimal duals that keep those of the rows `held`, the least `Σ dual²` over `rows`.
     On a tree that is the expected square of each dual over its probability."""
@@ -107,4 +128,4 @@ def least_duals(solution: Solution, rows: Ints, held: Ints, solver: Solver) -> S
     target, weight = np.zeros((2, duals.size))
     weight[rows] = 1 / solution.program.row_weight[rows]
     face = dual_face(solution).fixed(held, duals[held]).nearest_to(target, weight)
-    return replace(solution, row_duals=best_on_face(face, duals, solver))
+    return replace(solution, row_duals=best_duals(face, solution, solver))

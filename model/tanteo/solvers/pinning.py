@@ -8,7 +8,7 @@ import numpy as np
 import qdldl
 from scipy import sparse
 
-from tanteo.common.arrays import Flags, Floats
+from tanteo.common.arrays import Flags
 from tanteo.solvers.program import Program
 
 _LITTLE = 1e-10  # makes the system regular where rows repeat each other
@@ -16,8 +16,8 @@ _ROUNDS = 5  # each takes out most of what that left
 _STILL = 1e-11
 
 
-def pinned(moves: Program, sizes: Floats) -> Flags:
-    """`moves` has no fixed variables, and 0 on the right of each equality. `sizes` are by column.
+def pinned(moves: Program) -> Flags:
+    """`moves` has no fixed variables, and 0 on the right of each equality.
 
     When rounding leaves a doubt, the variable is not called pinned.
     """
@@ -26,7 +26,7 @@ def pinned(moves: Program, sizes: Floats) -> Flags:
     if not used.size:
         return is_pinned
     rows = rows[:, used]
-    rows = rows @ sparse.diags_array(sizes[used] / abs(rows).max(axis=0).toarray().ravel())
+    rows = rows @ sparse.diags_array(1 / abs(rows).max(axis=0).toarray().ravel())
     rows = sparse.diags_array(1 / abs(rows).max(axis=1).toarray().ravel()) @ rows
     corner = -_LITTLE * sparse.eye_array(rows.shape[0])
     system = sparse.block_array([[sparse.eye_array(used.size), rows.T], [None, corner]])

@@ -68,7 +68,7 @@ def presolve(whole: Program) -> Reduction:
     counts = np.bincount(by_column.indices, minlength=is_kept.size)
     used, used_size = np.zeros((2, is_kept.size))
     is_kept &= np.isfinite(whole.row_lower) | np.isfinite(whole.row_upper)
-    passes = []
+    passes: list[list[_Bounds]] = []
     # Each pass looks only at the columns and rows that the last one touched.
     columns, rows = np.arange(lower.size), np.arange(is_kept.size)
     while True:

@@ -66,7 +66,7 @@ class Tree:
     def choices(self, period: int, last_outcome: str) -> list[int] | None:
         """The branches that a path takes at this period, or None if no path branches there."""
         fork = self._forks.get(period)
-        return fork and fork.get(last_outcome, fork.get("", []))
+        return None if fork is None else fork.get(last_outcome, fork.get("", []))
 
     def counts(self) -> list[int]:
         """The nodes in each period, without making any."""
@@ -107,7 +107,7 @@ def on_tree(case: Case, tree: Tree) -> Case:
     nodes = tree.nodes()
     period, parent, probability, outcomes, _ = map(np.array, zip(*nodes, strict=True))
     plain = case.data.drop_dims("hour", errors="ignore")
-    data = _repeated(plain, case, period, outcomes, parent, probability).assign_coords(
+    data = _repeated(plain, case, period, outcomes.tolist(), parent, probability).assign_coords(
         case_period=("period", period), case_step=("step", _steps_of(case, period))
     )
     node_of_step = Case(data).timeline.period

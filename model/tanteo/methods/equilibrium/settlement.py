@@ -32,6 +32,7 @@ def total_price(day_ahead: xr.Dataset, additional_revenue: xr.DataArray) -> xr.D
 
 
 def settle(case: Case, day_ahead: xr.Dataset, schedule: xr.Dataset) -> xr.Dataset:
+    labelled, day_ahead, schedule = schedule, _bare(day_ahead), _bare(schedule)
     by_firm = firm_additional_revenue(day_ahead, schedule)
     by_unit = unit_additional_revenue(case, day_ahead, schedule)
     hours, chance = case.timeline.hours, case.timeline.probability
@@ -53,7 +54,12 @@ def settle(case: Case, day_ahead: xr.Dataset, schedule: xr.Dataset) -> xr.Datase
         "cost_increase_pct": _percent(float(schedule.cost - day_ahead.cost), float(day_ahead.cost)),
         "price_increase_pct": _percent(owed, bill),
     }
-    return schedule.assign(as_variables(settlement))
+    return labelled.assign(as_variables(settlement))
+
+
+def _bare(result: xr.Dataset) -> xr.Dataset:
+    """Without labels, which each sum would otherwise spend most of its time comparing."""
+    return result.reset_coords("hours").drop_vars(set(result.coords) - {"hours"})
 
 
 def _spread(by_firm_and_step: Floats, probability: Floats) -> float:

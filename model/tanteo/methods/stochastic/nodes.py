@@ -116,7 +116,7 @@ def gathered(grown: Case, before: xr.Dataset, parts: Sequence[xr.Dataset]) -> xr
     """The whole tree's result, audited. Its totals are expected values."""
     whole, time = _joined(parts), grown.timeline
     chance = time.probability[[steps[0] for steps in time.period_steps]]
-    arrays = {
+    arrays: dict[str, Any] = {
         str(name): own.values
         if own.dims == RESULT_VARIABLES[str(name)].dimensions
         else own.values @ chance

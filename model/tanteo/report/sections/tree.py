@@ -70,10 +70,22 @@ def _hindsight(context: Context, outlook: xr.Dataset) -> str:
     if value <= 1e-8 * abs(outlook["objective"].item()):
         return "Knowing the path in advance would save nothing."
     dearest = outlook.isel(path=int(outlook["mean_price"].fillna(0).values.argmax()))
+    at = int(
+        (dearest["period_price"] - dearest["hindsight_period_price"]).fillna(0).values.argmax()
+    )
+    mean, planned, foreseen = (
+        number(dearest[name].values.flat[place], 2)
+        for name, place in (
+            ("hindsight_mean_price", 0),
+            ("period_price", at),
+            ("hindsight_period_price", at),
+        )
+    )
     return (
         f"Knowing the path in advance would save {money(value, context.currency)}: the value of "
-        f"information. Solved alone, with that hindsight, the dearest path would show "
-        f"{number(dearest['hindsight_mean_price'].item(), 2)} {context.per_mwh}."
+        f"information. Solved alone, with that hindsight, the dearest path would show a mean of "
+        f"{mean} {context.per_mwh}, and in period {outlook['period'].values[at]} a price of "
+        f"{foreseen} in place of {planned}."
     )
 
 
@@ -117,7 +129,12 @@ def _profits(context: Context, outlook: xr.Dataset) -> Iterator[Part]:
     largest = np.sort(np.argsort(-abs(mean), kind="stable")[:MOST_BARS])
     names = list(map(plots.text, firms[largest]))
     parts = ("lowerfence", "q1", "median", "q3", "upperfence")
-    box = {"type": "box", "orientation": "h", "y": names, "name": "5, 25, 50, 75 and 95%"}
+    box: plots.Trace = {
+        "type": "box",
+        "orientation": "h",
+        "y": names,
+        "name": "5, 25, 50, 75 and 95%",
+    }
     box |= {
         key: plots.numbers((own - mean)[largest]) for key, own in zip(parts, edges, strict=True)
     }

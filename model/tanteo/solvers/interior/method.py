@@ -42,7 +42,7 @@ class Point:
 
     @property
     def x(self) -> Floats:
-        return self.value[: self.size]
+        return np.asarray(self.value[: self.size])
 
     def errors(self) -> tuple[Floats, Floats]:
         """s − A·x by row, and the Lagrangian's gradient, before the bounds' duals, by variable."""
