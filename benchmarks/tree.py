@@ -10,8 +10,8 @@ import numpy as np
 from benchmarks.measure import BIN, REPOSITORY, measure, show
 
 CASE = REPOSITORY / "config/examples/wet-and-dry"
-# The months in which each path branches three ways: 108, 300 and 970 nodes.
-_BRANCHINGS = ((5, 9, 11), (3, 6, 9, 11), (2, 4, 6, 8, 10))
+# The months in which each path branches three ways: 114, 304 and 970 nodes.
+_BRANCHINGS = ((4, 8, 10), (2, 4, 7, 11), (2, 4, 6, 8, 10))
 _OUTCOMES = ("dry,0.3,0.6,1.02", "normal,0.4,1,1", "wet,0.3,1.4,0.98")
 
 
