@@ -13,10 +13,11 @@ from tanteo.market.diagnosis import nearest_attainable
 from tanteo.market.schedule import Arrays, read_schedule
 from tanteo.market.ties import with_nearest_dispatch
 from tanteo.methods.pricing.commitment import hull_hints
-from tanteo.methods.realtime.horizon import Day, State, spread, window_case
+from tanteo.methods.realtime.horizon import Day, spread
 from tanteo.solvers.solver import Solver
 from tanteo.system.case import Case
 from tanteo.system.feasibility import least_water_mw
+from tanteo.system.window import State, window_case
 
 
 @dataclass(frozen=True)

@@ -13,13 +13,14 @@ from tanteo.market.response.plans import Leeway
 from tanteo.methods.pricing.rules import restricted
 from tanteo.methods.pricing.rules.convex_hull import nearest_optimal
 from tanteo.methods.realtime.dispatch import Moment
-from tanteo.methods.realtime.horizon import Day, State, spread, window_case
+from tanteo.methods.realtime.horizon import Day, spread
 from tanteo.methods.realtime.parts import Parts
 from tanteo.solvers.program import NoSolutionError
 from tanteo.solvers.solver import Solver
 from tanteo.system.case import Case
 from tanteo.system.dynamics import outages, ramp_limits
 from tanteo.system.water import water_used_mw
+from tanteo.system.window import State, window_case
 
 
 @dataclass(frozen=True)

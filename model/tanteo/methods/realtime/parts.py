@@ -6,9 +6,9 @@ import numpy as np
 
 from tanteo.common.arrays import Floats, Ints
 from tanteo.market.hull.search import HullSearch
-from tanteo.methods.realtime.horizon import State
 from tanteo.system.case import Case
 from tanteo.system.dynamics import held_by_initial_state
+from tanteo.system.window import State
 
 
 @dataclass(frozen=True)

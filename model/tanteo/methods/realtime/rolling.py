@@ -24,7 +24,7 @@ from tanteo.market.schedule import with_totals
 from tanteo.methods.pricing.api import commit
 from tanteo.methods.pricing.outcome import apply_rule
 from tanteo.methods.realtime.dispatch import Dispatcher
-from tanteo.methods.realtime.horizon import Day, begun
+from tanteo.methods.realtime.horizon import Day
 from tanteo.methods.realtime.models import MODELS, Options
 from tanteo.methods.realtime.settlement import settle
 from tanteo.results.variables import SCHEDULE, as_variables
@@ -32,6 +32,7 @@ from tanteo.solvers.program import NoSolutionError
 from tanteo.solvers.settings import SolverSettings
 from tanteo.solvers.solver import Solver
 from tanteo.system.case import Case
+from tanteo.system.window import begun
 
 File = str | PathLike[str]
 _QUIET_SECONDS = 20
