@@ -12,4 +12,4 @@ scenarios:
     penalties: [0.01, 0.1, 1, 2, 10]  # multiples of each firm's marginal cost
 pricing:
   rules: [restricted, oneill, dispatchable, relaxed, convex-hull]
-solver: {name: auto, gap: 1.0e-6, time_limit_s: 600}
+solver: {name: auto, time_limit_s: 600}

@@ -40,7 +40,7 @@ def equilibrium(
         penalty or (),
         penalty_scale=options.firm_values(penalty_scale, "--penalty-scale"),
         voll=voll,
-        solver=solver,
+        solver=options.for_commitments(solver, case),
     )
     if json:
         print_json(_as_json(found, case["unit"][case.is_hydro].tolist()))

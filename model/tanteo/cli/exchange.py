@@ -27,6 +27,7 @@ def exchange(
 
     case, conjecture = options.with_conjecture(reducing.case_at(path, levels), theta, fit)
     warn_if_long(case)
+    solver = options.for_commitments(solver, case)
     result = tanteo.exchange(case, conjecture, voll=voll, solver=solver)
     if json:
         content = {name: plain(result[name]) for name in (*_FIGURES, *_BY_PERIOD, *_BY_NAME)}

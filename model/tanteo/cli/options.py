@@ -3,6 +3,7 @@
 import inspect
 import re
 from collections.abc import Callable
+from dataclasses import asdict
 from functools import wraps
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -23,7 +24,7 @@ CasePath = Annotated[
 Json = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
 _SOLVING = {
     "solver": (DEFAULTS.name, "open, gurobi, or auto: Gurobi only under a full licence."),
-    "gap": (DEFAULTS.gap, "The relative gap to prove."),
+    "gap": (None, "The relative gap to prove. [default: 1e-06, or looser for a large chronology]"),
     "time_limit": (DEFAULTS.time_limit_s, "The seconds allowed to each model."),
     "threads": (DEFAULTS.threads, "The cores to use."),
 }
@@ -43,16 +44,41 @@ Fit = Annotated[
 ]
 
 
+class _NoGapGiven(SolverSettings):
+    """The settings of a command line without --gap."""
+
+
+def is_gap_given(solver: SolverSettings) -> bool:
+    return not isinstance(solver, _NoGapGiven)
+
+
+def with_default_gap(solver: SolverSettings, gap: float) -> SolverSettings:
+    """With this gap, unless the command line gave one."""
+    return solver if is_gap_given(solver) else SolverSettings(**asdict(solver) | {"gap": gap})
+
+
+def for_commitments(solver: SolverSettings, case: "Case") -> SolverSettings:
+    """With no gap given, a large chronology takes a loose one, and says so."""
+    from tanteo.system.effort import LOOSE_GAP, is_large_chronology, say_gap_is_loose
+
+    if is_gap_given(solver) or not is_large_chronology(case):
+        return solver
+    say_gap_is_loose(case, "--gap")
+    return with_default_gap(solver, LOOSE_GAP)
+
+
 def solving(command: Callable[..., None]) -> Callable[..., None]:
     """Gives a command the solver's options, which reach it together as `solver`."""
 
     @wraps(command)
-    def run(solver: Any, gap: float, time_limit: float, threads: int, **given: Any) -> None:
-        command(solver=SolverSettings(solver.lower(), gap, time_limit, threads), **given)
+    def run(solver: Any, gap: float | None, time_limit: float, threads: int, **given: Any) -> None:
+        kind, gap = (_NoGapGiven, DEFAULTS.gap) if gap is None else (SolverSettings, gap)
+        command(solver=kind(solver.lower(), gap, time_limit, threads), **given)
 
     own = [p for p in inspect.signature(command).parameters.values() if p.name != "solver"]
     for name, (default, words) in _SOLVING.items():
-        kind = Annotated[type(default), Option(help=words)]  # type: ignore[valid-type]
+        takes = float | None if default is None else type(default)
+        kind = Annotated[takes, Option(help=words)]  # type: ignore[valid-type]
         own.append(own[-1].replace(name=name, default=default, annotation=kind))
     vars(run)["__signature__"] = inspect.Signature(own)
     run.__annotations__ = {parameter.name: parameter.annotation for parameter in own}

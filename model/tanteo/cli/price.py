@@ -55,7 +55,9 @@ def price(
     case = case.with_voll(voll)
     warn_if_long(case)
     terms = offered_terms(case, conjecture, solver)
-    commitment = None if prices_only else solve_commitment(case, terms, solver)
+    commitment = None
+    if not prices_only:  # a loose gap is for the commitment alone, and not for the hull
+        commitment = solve_commitment(case, terms, options.for_commitments(solver, case))
     results = [
         apply_rule(case, name, terms, commitment, solver, ranges=ranges, spare_mw=spare_mw)
         for name in rules

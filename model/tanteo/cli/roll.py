@@ -50,7 +50,7 @@ def roll(
         prune=prune,
         anchor=anchor,
         voll=voll,
-        solver=solver,
+        solver=options.for_commitments(solver, case),
     )
     if json:
         names = (*_BY_BUS, "reserve_price", *_BY_UNIT, "cost", "is_consistent")

@@ -54,7 +54,7 @@ def finished_part(plan: Plan) -> Study | None:
     others = [file for file in (*plan.bid_files(), *plan.fit_files()) if are_current([file])]
     files = [plan.case_files()[-1], *others, *plan.result_files(*finished)]
     stamps = records.stamps(list(map(plan.name_of, files)))
-    config = plan.config.model_dump(mode="json")
+    config = plan.stated_config
     return Study(
         records.folder, config, all_with_calibration(finished, records.folder), failed, stamps
     )

@@ -32,7 +32,7 @@ from tanteo.study.fits import cases_to_fit, with_fit
 from tanteo.study.trees import parts_of
 from tanteo.system.case import Case
 from tanteo.system.changes import changes_in
-from tanteo.system.effort import warn_if_long
+from tanteo.system.effort import LOOSE_GAP, is_large_chronology, say_gap_is_loose, warn_if_long
 from tanteo.system.restructuring import doubts_about, restructured
 from tanteo.system.scaling import scaled_case
 
@@ -163,6 +163,27 @@ class Plan:
         for doubt in dict.fromkeys(doubts):
             log.warning(doubt)
         warn_if_long(case)
+        if self._takes_loose_gap:
+            say_gap_is_loose(case, "solver.gap")
+
+    @cached_property
+    def _takes_loose_gap(self) -> bool:
+        # The last two make load levels, which spares each job on a cluster the reading of them.
+        if self.config.solver.is_gap_given or self.config.levels or self.config.demand:
+            return False
+        with quietly():
+            return is_large_chronology(self._trial_case)
+
+    @property
+    def _solver(self) -> dict[str, Any]:
+        return self.config.solver.model_dump() | (
+            {"gap": LOOSE_GAP} if self._takes_loose_gap else {}
+        )
+
+    @property
+    def stated_config(self) -> dict[str, Any]:
+        """As it is stored and reported, with the gap that commitments are really asked for."""
+        return self.config.model_dump(mode="json") | {"solver": self._solver}
 
     def _check_trees(self, case: Case, faults: Faults) -> None:
         trees = {own["group"]: own["tree"] for own in self.scenarios.values() if own["tree"]}
@@ -235,6 +256,7 @@ class Plan:
             **dict.fromkeys(("relaxed", "power"), lambda: self._solving(scenario, "theta")),
             "auxiliary": lambda: self._auxiliary(scenario, variant.removeprefix("k")),
             "pricing": lambda: self._pricing(scenario, variant),
+            "dispatch": lambda: self._dispatch(scenario),
             "roll": lambda: self._roll(scenario, variant),
             **dict.fromkeys(
                 ("discrete", "commitment", "exchange", "backtest", "stochastic"),
@@ -263,7 +285,7 @@ class Plan:
         }
         tables = [value for value in own.values() if isinstance(value, str)]
         own |= {"fit": CALIBRATED} if self.fit_files(name) else {}
-        return {"solver": self.config.solver.model_dump(), **own, "paths": tables}
+        return {"solver": self._solver, **own, "paths": tables}
 
     def _calibration(self) -> dict[str, Any]:
         config, asked = self.config, self.config.calibrate
@@ -286,14 +308,17 @@ class Plan:
     def _pricing(self, name: str, rule: str) -> dict[str, Any]:
         unused = {"rules"} if rule == "uk-pool" else {"rules", "spare_mw"}
         options = self.config.pricing.model_dump(exclude=unused)
-        return self._solving(name) | {"rule": rule, "options": options}
+        solver = self.config.solver.model_dump()  # a hull does not take the commitments' loose gap
+        return self._solving(name) | {"solver": solver, "rule": rule, "options": options}
 
-    def _roll(self, name: str, model: str) -> dict[str, Any]:
+    def _dispatch(self, name: str) -> dict[str, Any]:
         roll, solving = self.config.roll or Roll(), self._solving(name)
         actual = [str(self.locate(path)) for path in roll.actual]
-        options = roll.model_dump(exclude={"models", "actual"})
-        paths = [*solving["paths"], *actual]
-        return solving | {"model": model, "actual": actual, "options": options, "paths": paths}
+        return solving | {"actual": actual, "paths": [*solving["paths"], *actual]}
+
+    def _roll(self, name: str, model: str) -> dict[str, Any]:
+        options = (self.config.roll or Roll()).model_dump(exclude={"models", "actual"})
+        return self._dispatch(name) | {"model": model, "options": options}
 
     def _bids(self) -> dict[str, Any]:
         if self.config.bid is None:
@@ -303,4 +328,4 @@ class Plan:
 
     def _contents(self) -> dict[str, Any]:
         """What study.json records: the configuration, and the scenarios that it expands into."""
-        return {"config": self.config.model_dump(mode="json"), "scenarios": self.scenarios}
+        return {"config": self.stated_config, "scenarios": self.scenarios}

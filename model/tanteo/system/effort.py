@@ -1,4 +1,4 @@
-"""What a long chronology will cost to solve, said before any solver starts."""
+"""What a large chronology will cost to solve, said before any solver starts."""
 
 from tanteo.common.errors import log
 from tanteo.common.names import counted
@@ -7,6 +7,26 @@ from tanteo.system.case import Case
 LONG_STEPS = 1000
 # The relaxed model of a week of hours with 84 thermal units took 57 s.
 _SECONDS_FOR_A_UNIT_AND_STEP = 57 / (84 * 168)
+# Beyond so many on/off states, proving a commitment to a millionth can take the whole time limit.
+LARGE_STATES = 1000
+LOOSE_GAP = 0.01
+
+
+def is_large_chronology(case: Case) -> bool:
+    return case.timeline.is_chronological and _states(case) > LARGE_STATES
+
+
+def _states(case: Case) -> int:
+    return int((~case.is_always_on).sum()) * case.size("step")
+
+
+def say_gap_is_loose(case: Case, setting: str) -> None:
+    """`setting` is what the user writes before a gap of their own."""
+    log.warning(
+        f"No gap was given, and this chronology has {_states(case):,} on/off states, so "
+        f"commitments stop within {LOOSE_GAP:.0%} of the least cost. For a closer one, which "
+        f"takes longer, give {setting} 0.001 or less."
+    )
 
 
 def warn_if_long(case: Case) -> None:

@@ -161,9 +161,14 @@ class Solving(Section):
     name: SolverName = "auto"
     """`open` is HiGHS and Clarabel. `auto` takes Gurobi only under a full licence."""
     gap: Annotated[Amount, Field(lt=1)] = 1e-6
-    """The relative gap to prove, for each model over all its periods."""
+    """The relative gap to prove, for each model over all its periods. If none is given, the
+    commitments of a [large chronology](study.md#the-gap) take 0.01."""
     time_limit_s: Positive = 600
     """The seconds allowed to each model."""
+
+    @property
+    def is_gap_given(self) -> bool:
+        return "gap" in self.model_fields_set
 
 
 def _split(value: Any) -> Any:
