@@ -4,7 +4,8 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from tanteo import open_study
+from tanteo import open_study, read_case, roll
+from tanteo.results.rule_names import REAL_TIME_MODELS
 from tests.support.cases import REPOSITORY, TWO_FIRMS, write_case
 from tests.support.commands import snakemake
 from tests.support.studies import lay_out
@@ -32,6 +33,20 @@ def test_a_scenario_scales_actual_demand_and_each_file_reruns_only_its_own_job(t
         planned = snakemake(tmp_path, "--dry-run").stdout
         assert f"rule {job}:" in planned and "rule report:" in planned
         assert f"rule {other}:" not in planned and "rule commitment:" not in planned
+
+
+def test_the_models_share_one_dispatch_and_give_what_python_does(tmp_path):
+    config = "study: s\ncase: case\nscenarios: {base: {}}\nroll: {actual: actual.csv}"
+    snakemake(write_case(lay_out(tmp_path, config, TABLES), **FILES))
+    rolled, case = open_study(tmp_path / "results/s")["roll"], read_case(tmp_path / "case")
+    for model in REAL_TIME_MODELS:
+        alone = roll(case, model, tmp_path / "actual.csv")
+        for name in ("price", "output_mw", "uplift"):
+            assert rolled[name].sel(model=model).values.ravel() == approx(
+                alone[name].values.ravel()
+            )
+    planned = snakemake(tmp_path, "--dry-run", "--config", "roll={window: 1}").stdout
+    assert planned.count("rule roll:") == 3 and "rule dispatch:" not in planned
 
 
 @pytest.mark.parametrize(

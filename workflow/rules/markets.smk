@@ -1,7 +1,28 @@
+rule dispatch:
+    input:
+        case=rules.case.output[0],
+        commitment=rules.commitment.output[0],
+        check=check_of("dispatch"),
+    output:
+        f"{RESULTS}/{{scenario}}/dispatch.nc",
+    log:
+        f"{LOGS}/{{scenario}}/dispatch.log",
+    benchmark:
+        f"{LOGS}/{{scenario}}/dispatch.tsv"
+    conda:
+        "../envs/tanteo.yaml"
+    threads: 1
+    params:
+        job=job_params,
+    script:
+        "../scripts/dispatch.py"
+
+
 rule roll:
     input:
         case=rules.case.output[0],
         commitment=rules.commitment.output[0],
+        dispatch=rules.dispatch.output[0],
         check=check_of("roll"),
     output:
         f"{RESULTS}/{{scenario}}/roll-{{model}}.nc",

@@ -5,9 +5,10 @@ import json
 import logging
 import sys
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property, wraps
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import xarray as xr
 
@@ -25,6 +26,9 @@ from tanteo.study.runs import is_orphan
 from tanteo.system.case import Case
 from tanteo.system.scaling import scenario_case
 from tanteo.system.tree import Tree, on_tree
+
+if TYPE_CHECKING:
+    from tanteo.inputs.actual import Actual
 
 
 class Job:
@@ -63,6 +67,15 @@ class Job:
     def grown_case(self) -> Case:
         """The scenario's case on its tree."""
         return on_tree(self.case, self.tree)
+
+    @property
+    def actual_paths(self) -> list["Actual"]:
+        """Scaled as the scenario's forecast is."""
+        from tanteo.inputs.actual import read_paths
+
+        paths = read_paths(list(map(Path, self.settings["actual"])), self.stored_case)
+        scale = self.settings["scale"]["demand"]
+        return [replace(own, demand_mw=own.demand_mw * scale) for own in paths]
 
     @property
     def solver(self) -> SolverSettings:

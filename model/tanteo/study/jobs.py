@@ -1,7 +1,6 @@
 """The work behind each rule. Each function takes the `snakemake` object of a script."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from pathlib import Path
 
 from tanteo.common.files import write_csv
@@ -116,17 +115,20 @@ def pricing(job: Job) -> None:
 
 
 @as_job
+def dispatch(job: Job) -> None:
+    from tanteo.methods.realtime.rolling import solve_dispatch
+
+    job.write(solve_dispatch(job.case, job.read("commitment"), job.actual_paths, job.solver))
+
+
+@as_job
 def roll(job: Job) -> None:
-    from tanteo.inputs.actual import read_paths
     from tanteo.methods.realtime.models import Options
     from tanteo.methods.realtime.rolling import solve_roll
 
-    given = job.settings
-    files = list(map(Path, given["actual"]))
-    paths = read_paths(files, job.stored_case)
-    paths = [replace(own, demand_mw=own.demand_mw * given["scale"]["demand"]) for own in paths]
-    day_ahead, options = job.read("commitment"), Options(**given["options"])
-    job.write(solve_roll(job.case, day_ahead, given["model"], paths, options, job.solver))
+    solved = job.read("commitment"), job.read("dispatch")
+    model, options = job.settings["model"], Options(**job.settings["options"])
+    job.write(solve_roll(job.case, *solved, model, job.actual_paths, options, job.solver))
 
 
 @as_job

@@ -21,7 +21,8 @@ set-resources:
   auxiliary: {mem_mb: 2000, runtime: 20}
   commitment: {mem_mb: 2000, runtime: 20}
   pricing: {mem_mb: 2000, runtime: 20}
-  roll: {mem_mb: 2000, runtime: 120}  # it solves a commitment again after each surprise
+  dispatch: {mem_mb: 2000, runtime: 120}  # it solves a commitment again after each surprise
+  roll: {mem_mb: 2000, runtime: 120}  # it prices each step
   exchange: {mem_mb: 2000, runtime: 20}
   power: {mem_mb: 1000, runtime: 40}  # up to three more relaxed models
   backtest: {mem_mb: 1000, runtime: 15}

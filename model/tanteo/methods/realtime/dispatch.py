@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tanteo.common.arrays import Ints
+from tanteo.common.arrays import Floats, Ints
 from tanteo.common.errors import InfeasibleError
 from tanteo.formulation.firms import Conduct
 from tanteo.market.clearing import build_blocks, commit, total_gap
@@ -17,19 +17,29 @@ from tanteo.methods.realtime.horizon import Day, spread
 from tanteo.solvers.solver import Solver
 from tanteo.system.case import Case
 from tanteo.system.feasibility import least_water_mw
+from tanteo.system.water import water_used_mw
 from tanteo.system.window import State, window_case
 
 
 @dataclass(frozen=True)
 class Moment:
-    """By short step, `plan` is what has happened up to `now` and what is intended after it, and
-    `outlook` has the demand that it meets."""
+    """By unit and short step: what has happened up to `now`, and what is intended after it.
+    `outlook` has the demand that this meets."""
 
     now: int
     outlook: Case
-    plan: Arrays
+    on: Floats
+    water_mw: Floats
+    level_mwh: Floats
     states: tuple[State, ...]  # at the start of each step so far
     gap: float
+
+    @classmethod
+    def of(
+        cls, now: int, outlook: Case, plan: Arrays, states: tuple[State, ...], gap: float
+    ) -> "Moment":
+        water = water_used_mw(outlook, plan)
+        return cls(now, outlook, plan["on"], water, plan["level_mwh"], states, gap)
 
 
 class Dispatcher:
@@ -47,7 +57,7 @@ class Dispatcher:
             # With no news, the rest of a best plan is still best.
             if not (is_as_expected and np.array_equal(edges, planned[planned >= now])):
                 (outlook, gap), planned = self._look_ahead(now, known, edges, states[-1]), edges
-            yield Moment(now, outlook, self.plan, tuple(states), gap)
+            yield Moment.of(now, outlook, self.plan, tuple(states), gap)
             done = {name: values[..., now] for name, values in self.plan.items()}
             states.append(states[-1].after(day.case, now, done))
 

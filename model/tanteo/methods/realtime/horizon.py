@@ -77,3 +77,8 @@ def _with_levels_at_ends(case: Case, is_end: Flags) -> Case:
 def spread(values: Floats, edges: Ints) -> Floats:
     """From the steps of a window to the short steps that they hold."""
     return np.repeat(values, np.diff(edges), axis=-1)
+
+
+def units_in_use(case: Case, on: Floats) -> Ints:
+    """The rest are off before and throughout, so they cost nothing and bear on no price."""
+    return np.flatnonzero(on.any(axis=1) | (case["initial_hours"] > 0) | case.is_always_on)

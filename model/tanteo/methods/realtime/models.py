@@ -13,13 +13,12 @@ from tanteo.market.response.plans import Leeway
 from tanteo.methods.pricing.rules import restricted
 from tanteo.methods.pricing.rules.convex_hull import nearest_optimal
 from tanteo.methods.realtime.dispatch import Moment
-from tanteo.methods.realtime.horizon import Day, spread
+from tanteo.methods.realtime.horizon import Day, spread, units_in_use
 from tanteo.methods.realtime.parts import Parts
 from tanteo.solvers.program import NoSolutionError
 from tanteo.solvers.solver import Solver
 from tanteo.system.case import Case
 from tanteo.system.dynamics import outages, ramp_limits
-from tanteo.system.water import water_used_mw
 from tanteo.system.window import State, window_case
 
 
@@ -49,10 +48,10 @@ class Model:
     def _market(self, moment: Moment, edges: Ints, parts: Parts) -> Market:
         """The water that the dispatch means to use beyond the window is held back."""
         fleet, later = moment.outlook.only(parts.units), slice(edges[-1], None)
-        kept = water_used_mw(self.day.case, moment.plan)[parts.units, later]
+        kept = moment.water_mw[parts.units, later]
         state = parts.state.spending(fleet, later, kept)
         if kept.size:
-            level = np.nan_to_num(moment.plan["level_mwh"][parts.units, edges[-1] - 1])
+            level = np.nan_to_num(moment.level_mwh[parts.units, edges[-1] - 1])
             state = replace(state, final_mwh=level)
         case = window_case(fleet, edges, state)
         markup, advisory = self.day.markup[parts.units][:, edges[:-1]], self.prices[:, edges[:-1]]
@@ -67,8 +66,11 @@ class Restricted(Model):
 
     def price(self, moment: Moment) -> None:
         edges = self.day.edges(moment.now, ahead=self.options.window)
-        market = self._market(moment, edges, Parts.whole(moment.states[-1]))
-        market = replace(market, schedule={"on": moment.plan["on"][:, edges[:-1]]})
+        state, on = moment.states[-1], moment.on[:, edges[:-1]]
+        units = units_in_use(moment.outlook.replace(**state.variables), on)
+        units = units if units.size else np.arange(len(on))
+        market = self._market(moment, edges, Parts(units, np.ones(units.size), state.only(units)))
+        market = replace(market, schedule={"on": on[units]})
         self._advise(moment.now, edges, restricted.quote(market, np.inf).prices)
 
 
@@ -126,7 +128,7 @@ class ConditionalDual(_Conditional):
     def price(self, moment: Moment) -> None:
         window = self.options.window
         edges = self.day.edges(moment.now, moment.now if window is None else window, window)
-        self._is_kept |= moment.plan["on"].any(axis=1)
+        self._is_kept |= moment.on.any(axis=1)
         search = self._hull(moment, edges, Parts.whole(moment.states[edges[0]]), self._is_kept)
         if self.options.prune:
             for unit, _, (_, _, on) in search.master.mixture(search.unconfined()):

@@ -1,6 +1,5 @@
 """A day rolled step by step, over one or more actual paths."""
 
-import time
 from collections.abc import Sequence
 from dataclasses import replace
 from os import PathLike
@@ -11,8 +10,9 @@ import xarray as xr
 
 from tanteo.audit.real_time import audit_roll
 from tanteo.common.arrays import Floats
-from tanteo.common.errors import InputError, SolverError, log
+from tanteo.common.errors import InputError, SolverError
 from tanteo.common.names import suggestion
+from tanteo.common.progress import progress
 from tanteo.inputs.actual import Actual, read_paths
 from tanteo.inputs.firm_values import FirmValues
 from tanteo.market.arguments import prepared
@@ -20,14 +20,16 @@ from tanteo.market.hull.search import EXACT
 from tanteo.market.lagrangian import Lagrangian
 from tanteo.market.profits import all_prices
 from tanteo.market.results import labelled, recorded
-from tanteo.market.schedule import with_totals
+from tanteo.market.schedule import Arrays, with_totals
 from tanteo.methods.pricing.api import commit
 from tanteo.methods.pricing.outcome import apply_rule
+from tanteo.methods.realtime.diary import DONE, diary_of, done_in, entry_of, moments_of
 from tanteo.methods.realtime.dispatch import Dispatcher
 from tanteo.methods.realtime.horizon import Day
-from tanteo.methods.realtime.models import MODELS, Options
+from tanteo.methods.realtime.models import MODELS, Model, Options
+from tanteo.methods.realtime.pools import Pools
 from tanteo.methods.realtime.settlement import settle
-from tanteo.results.variables import SCHEDULE, as_variables
+from tanteo.results.variables import as_variables
 from tanteo.solvers.program import NoSolutionError
 from tanteo.solvers.settings import SolverSettings
 from tanteo.solvers.solver import Solver
@@ -35,7 +37,6 @@ from tanteo.system.case import Case
 from tanteo.system.window import begun
 
 File = str | PathLike[str]
-_QUIET_SECONDS = 20
 
 
 def roll(
@@ -64,12 +65,36 @@ def roll(
     files = [actual] if isinstance(actual, str | PathLike) else actual or []
     paths = read_paths(list(map(Path, files)), market)
     day_ahead = commit(case, theta, voll=voll, solver=solver)
-    return solve_roll(market, day_ahead, model, paths, options, settings)
+    dispatch = solve_dispatch(market, day_ahead, paths, settings)
+    return solve_roll(market, day_ahead, dispatch, model, paths, options, settings)
+
+
+def solve_dispatch(
+    case: Case, day_ahead: xr.Dataset, paths: Sequence[Actual], settings: SolverSettings
+) -> xr.Dataset:
+    """What is done and intended on each path, which is the same under every model."""
+    pools, diaries = Pools(begun(case, day_ahead), day_ahead["unit_markup"].values), []
+    with Solver(settings) as solver:
+        for path in paths:
+            day, entries = Day(pools.fleet, pools.markup, path), []
+            dispatcher = Dispatcher(day, pools.joined(_sold(day_ahead, path)), solver)
+            with progress(f"Dispatching the steps of {path.name}", path.hours.size) as advance:
+                for moment in dispatcher:
+                    entries.append(entry_of(day, moment))
+                    advance()
+            diaries.append(diary_of(entries, dispatcher.plan))
+    result = recorded(xr.concat(diaries, "path"), "dispatch", solver)
+    return result.assign_attrs(gap=float(result["step_gap"].max()))
+
+
+def _sold(day_ahead: xr.Dataset, path: Actual) -> Arrays:
+    return {name: day_ahead[name].values[..., path.forecast_step] for name in DONE}
 
 
 def solve_roll(
     case: Case,
     day_ahead: xr.Dataset,
+    dispatch: xr.Dataset,
     model: str,
     paths: Sequence[Actual],
     options: Options,
@@ -80,10 +105,17 @@ def solve_roll(
     rule = "restricted" if model == "restricted" else "convex-hull"
     quoted = apply_rule(case, rule, day_ahead, day_ahead, replace(settings, gap=EXACT))
     ahead = all_prices(quoted)[:, paths[0].forecast_step]
-    days = [Day(case, markup, path) for path in paths]
+    pools, results = Pools(case, markup), []
     with Solver(settings) as solver:
-        solver.inherit(day_ahead.attrs, quoted.attrs)
-        results = [_one_path(day, day_ahead, ahead, model, options, solver) for day in days]
+        solver.inherit(day_ahead.attrs, quoted.attrs, dispatch.attrs)
+        for at, path in enumerate(paths):
+            diary, sold = dispatch.isel(path=at), _sold(day_ahead, path)
+            pricing = MODELS[model](Day(pools.fleet, pools.markup, path), ahead, options, solver)
+            _price_each_step(pricing, model, diary)
+            day = Day(case, markup, path)
+            done = pools.shared(day.case, done_in(diary), sold)
+            gap = max(day_ahead.attrs["gap"], dispatch.attrs["gap"], pricing.gap)
+            results.append(_settled(day, sold, ahead, done, pricing, gap))
     prices = np.array([result["price"] for result in results])
     over_paths = {
         "is_consistent": all(result["is_consistent"] for result in results),
@@ -99,27 +131,25 @@ def solve_roll(
     return result.assign_attrs(model=model, **worst)
 
 
-def _one_path(
-    day: Day, day_ahead: xr.Dataset, ahead: Floats, model: str, options: Options, solver: Solver
+def _price_each_step(pricing: Model, model: str, diary: xr.Dataset) -> None:
+    actual = pricing.day.actual
+    with progress(f"Pricing the steps of {actual.name}", actual.hours.size) as advance:
+        for moment in moments_of(pricing.day, diary):
+            pricing.solver.clock.restart()  # each step's pricing is a model of its own
+            try:
+                pricing.price(moment)
+            except NoSolutionError:
+                when = actual.labels[moment.now]
+                raise SolverError(
+                    f"At time {when}, {model} found no price that clears. Set voll."
+                ) from None
+            advance()
+
+
+def _settled(
+    day: Day, sold: Arrays, ahead: Floats, done: Arrays, pricing: Model, gap: float
 ) -> xr.Dataset:
-    by_step = [name for name, variable in SCHEDULE.items() if "step" in variable.dimensions]
-    sold = {name: day_ahead[name].values[..., day.actual.forecast_step] for name in by_step}
-    pricing, gap = MODELS[model](day, ahead, options, solver), day_ahead.attrs["gap"]
-    dispatcher, last_said = Dispatcher(day, sold, solver), time.monotonic()
-    for moment in dispatcher:
-        solver.clock.restart()  # each step's pricing is a model of its own
-        try:
-            pricing.price(moment)
-        except NoSolutionError:
-            when = day.actual.labels[moment.now]
-            raise SolverError(
-                f"At time {when}, {model} found no price that clears. Set voll."
-            ) from None
-        gap = max(gap, moment.gap, pricing.gap)
-        if time.monotonic() > last_said + _QUIET_SECONDS:
-            log.info(f"{model}: {moment.now + 1} of {day.hours.size} steps of {day.actual.name}.")
-            last_said = time.monotonic()
-    solver.clock.restart()
-    done, market = dispatcher.plan, Lagrangian(day.case, day.markup, solver)
+    pricing.solver.clock.restart()
+    market = Lagrangian(day.case, day.markup, pricing.solver)
     arrays = with_totals(day.case, done) | settle(market, sold, ahead, done, pricing.prices)
     return audit_roll(day.case, labelled(day.case, arrays).assign_attrs(gap=gap))
