@@ -6,7 +6,17 @@ from pathlib import Path
 
 from benchmarks import fit, growth, hull, integer, markets, reading, tree, year
 
-PARTS = ("reading", "hull", "integer", "markets", "year", "fit", "tree", *growth.SIZES)
+PARTS = (
+    "reading",
+    "hull",
+    "integer",
+    "markets",
+    "five-minutes",
+    "year",
+    "fit",
+    "tree",
+    *growth.SIZES,
+)
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
 parser.add_argument("parts", nargs="*", help=f"Of {', '.join(PARTS)}. By default, all.")
@@ -28,7 +38,7 @@ days = (
 )
 if "hull" in parts and not (days and given.peer):
     parser.error("the hull needs --peer, and --data with pglib-uc files: make benchmark DATA=...")
-if "markets" in parts and not days:
+if {"markets", "five-minutes"} & set(parts) and not days:
     parser.error("the markets need --data with a pglib-uc file: make benchmark DATA=...")
 if "year" in parts and not (given.year and given.year.is_dir()):
     parser.error("the year needs --year with the folder of an hourly case")
@@ -45,6 +55,8 @@ with tempfile.TemporaryDirectory() as scratch:
         integer.run(given.cap)
     if "markets" in parts:
         markets.run(days[0], Path(scratch))
+    if "five-minutes" in parts:
+        markets.run_five_minutes(days[0], Path(scratch))
     if "year" in parts:
         year.run(given.year.resolve(), Path(scratch), not given.no_studies)
     if "fit" in parts:
