@@ -3,7 +3,7 @@
 import inspect
 import re
 from collections.abc import Callable
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from functools import wraps
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -54,7 +54,7 @@ def is_gap_given(solver: SolverSettings) -> bool:
 
 def with_default_gap(solver: SolverSettings, gap: float) -> SolverSettings:
     """With this gap, unless the command line gave one."""
-    return solver if is_gap_given(solver) else SolverSettings(**asdict(solver) | {"gap": gap})
+    return solver if is_gap_given(solver) else replace(SolverSettings(**asdict(solver)), gap=gap)
 
 
 def for_commitments(solver: SolverSettings, case: "Case") -> SolverSettings:
