@@ -43,12 +43,16 @@ def add_conduct(model: Model, case: Case, conduct: Conduct) -> list[Expression]:
     return terms
 
 
+def unsold_limits(case: Case) -> tuple[Floats, Floats]:
+    """Bounds on P − F that can never bind, for scaling and for placing tangents."""
+    least, most = -(case.shares @ case.max_pump_mw) - 1, case.shares @ case.max_mw + 1
+    return least - case["forward_mw"], most - case["forward_mw"]
+
+
 def _add_market_power(model: Model, case: Case, weight: Floats) -> list[Expression]:
     """h·½·θ·(P − F)²"""
     forward = case["forward_mw"]
-    # Bounds that can never bind, for scaling and for placing tangents.
-    least, most = -(case.shares @ case.max_pump_mw) - 1, case.shares @ case.max_mw + 1
-    unsold = variable(model, "unsold", weight > 0, least - forward, most - forward)
+    unsold = variable(model, "unsold", weight > 0, *unsold_limits(case))
     constraint(
         model,
         "firm_position",

@@ -6,6 +6,7 @@ from pyomo.core import ConcreteModel, Objective, quicksum
 
 from tanteo.formulation.firms import Conduct, add_conduct
 from tanteo.formulation.hydro import add_hydro
+from tanteo.formulation.known import Known
 from tanteo.formulation.network import add_balances, add_lines
 from tanteo.formulation.parts import Expression, Model, variable
 from tanteo.formulation.ramps import add_ramps
@@ -17,14 +18,20 @@ from tanteo.system.case import Case
 
 
 def build_model(
-    case: Case, conduct: Conduct, *, blocks_at_full_size: bool = False, tight: bool = False
+    case: Case,
+    conduct: Conduct,
+    *,
+    blocks_at_full_size: bool = False,
+    tight: bool = False,
+    known: Known | None = None,
 ) -> Model:
-    """`tight` is for a model whose states will be binary."""
+    """`tight` is for a model whose states will be binary. It leaves out the `known` states."""
+    known = known or Known.nothing(case)
     with PauseGC():
         model = ConcreteModel()
-        terms = _add_units(model, case, blocks_at_full_size)
-        if tight and case.has_ramps.any():
-            add_tightening(model, case)
+        terms = _add_units(model, case, known, blocks_at_full_size)
+        if tight and (case.has_ramps & ~known.units).any():
+            add_tightening(model, case, known)
         terms += add_balances(model, case)
         terms += add_reserve_balance(model, case)
         terms += add_conduct(model, case, conduct)
@@ -35,7 +42,8 @@ def build_model(
 def build_units_alone(case: Case) -> Model:
     """The units' own limits and costs, with no market around them."""
     model = ConcreteModel()
-    model.objective = Objective(expr=quicksum(_add_units(model, case, blocks_at_full_size=False)))
+    terms = _add_units(model, case, Known.nothing(case), blocks_at_full_size=False)
+    model.objective = Objective(expr=quicksum(terms))
     return model
 
 
@@ -47,13 +55,16 @@ def build_lines_alone(case: Case) -> Model:
     return model
 
 
-def _add_units(model: Model, case: Case, blocks_at_full_size: bool) -> list[Expression]:
-    is_hydro = case.is_hydro[:, None]
+def _add_units(
+    model: Model, case: Case, known: Known, blocks_at_full_size: bool
+) -> list[Expression]:
+    has_no_state = (case.is_hydro | known.units)[:, None]
+    on = np.where(known.units[:, None], known.on, 1)
     # A thermal unit's capacity is a constraint on u and not a bound, so that u gets its dual.
-    lower = np.where(is_hydro, case.min_mw, case["must_take_mw"])
-    upper = np.where(is_hydro, case.max_mw, np.inf)
+    lower = np.maximum(case.min_mw * on * has_no_state, case["must_take_mw"])
+    upper = np.where(has_no_state, case.max_mw * on, np.inf)
     variable(model, "output", np.ones(lower.shape, bool), lower, upper)
     add_reserve_variables(model, case)
-    terms = add_states(model, case) + add_thermal(model, case, blocks_at_full_size)
-    add_ramps(model, case)
+    terms = add_states(model, case, known) + add_thermal(model, case, known, blocks_at_full_size)
+    add_ramps(model, case, known)
     return terms + add_hydro(model, case)

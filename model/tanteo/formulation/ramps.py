@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tanteo.common.arrays import Flags, Floats
+from tanteo.formulation.known import Known, States
 from tanteo.formulation.parts import Expression, Model, constraint, where
 from tanteo.formulation.reserve import held_reserve
 from tanteo.formulation.timeline import state_before
@@ -36,9 +37,15 @@ class Ramp:
         return cls(running, switching, binds)
 
 
-def add_ramps(model: Model, case: Case) -> None:
-    on, start, stop, output = model.on, model.start, model.stop, model.output
-    up, down = Ramp.up_and_down(case)
+def add_ramps(model: Model, case: Case, known: Known) -> None:
+    on, start, stop = (
+        States(model.component(n), getattr(known, n)) for n in ("on", "start", "stop")
+    )
+    output, (up, down), is_free = model.output, Ramp.up_and_down(case), ~known.units[:, None]
+    # Of a known unit's rows, only those in which it could go too far are kept.
+    ran = (known.on - known.start + known.stop) > 0
+    may_rise = is_free | np.where(known.start, up.switching < case.max_mw, known.on > 0)
+    may_fall = is_free | (ran & ((known.on > 0) | (down.switching < case["capacity_mw"][:, None])))
 
     def output_before(i: int, t: int) -> Expression:
         return output[i, t - 1] if t else float(case["initial_mw"][i])
@@ -47,7 +54,7 @@ def add_ramps(model: Model, case: Case) -> None:
     constraint(
         model,
         "ramp_up",
-        where(up.binds),
+        where(up.binds & may_rise),
         lambda i, t: (
             output[i, t] + held_reserve(model, i, t) - output_before(i, t)
             <= up.running.item(i, t) * (on[i, t] - start[i, t])
@@ -58,10 +65,10 @@ def add_ramps(model: Model, case: Case) -> None:
     constraint(
         model,
         "ramp_down",
-        where(down.binds),
+        where(down.binds & may_fall),
         lambda i, t: (
             output_before(i, t) - output[i, t]
-            <= down.running.item(i, t) * (state_before(model, case, i, t) - stop[i, t])
+            <= down.running.item(i, t) * (state_before(on, case, i, t) - stop[i, t])
             + down.switching.item(i, t) * stop[i, t]
         ),
     )

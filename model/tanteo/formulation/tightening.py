@@ -20,6 +20,7 @@ them, since they change its prices.
 import numpy as np
 
 from tanteo.common.arrays import Floats
+from tanteo.formulation.known import Known
 from tanteo.formulation.parts import Expression, Model, constraint, where
 from tanteo.formulation.ramps import Ramp
 from tanteo.formulation.reserve import held_reserve
@@ -28,7 +29,7 @@ from tanteo.system.dynamics import outages
 from tanteo.system.timeline import MOMENT
 
 
-def add_tightening(model: Model, case: Case) -> None:
+def add_tightening(model: Model, case: Case, known: Known) -> None:
     on, start, stop, output = model.on, model.start, model.stop, model.output
     # A unit that starts in a step cannot stop straight after it, but for an outage.
     must_stay = case["min_up_hours"][:, None] > case.timeline.hours + MOMENT
@@ -43,6 +44,7 @@ def add_tightening(model: Model, case: Case) -> None:
     startup, shutdown = case["startup_ramp_mw"], case["shutdown_ramp_mw"]
     before_stop = case["shutdown_headroom_mw"] if case.has_reserve else shutdown
     is_limited = case.has_ramps[:, None] & (np.minimum(startup, shutdown)[:, None] < case.max_mw)
+    is_limited &= ~known.units[:, None]
     constraint(
         model,
         "tight_capacity",
@@ -64,10 +66,10 @@ def add_tightening(model: Model, case: Case) -> None:
             <= usable_mw(case["block_mw"].item(i, k), at_start.item(i, k), at_stop.item(i, k), i, t)
         ),
     )
-    _add_ramps_above_minimum(model, case, case["min_mw"][:, None] * case["availability"])
+    _add_ramps_above_minimum(model, case, known, case["min_mw"][:, None] * case["availability"])
 
 
-def _add_ramps_above_minimum(model: Model, case: Case, least: Floats) -> None:
+def _add_ramps_above_minimum(model: Model, case: Case, known: Known, least: Floats) -> None:
     on, start, stop = model.on, model.start, model.stop
     up, down = Ramp.up_and_down(case)
     rise_of_least = np.diff(least, axis=1, prepend=0)
@@ -78,7 +80,10 @@ def _add_ramps_above_minimum(model: Model, case: Case, least: Floats) -> None:
 
     def can_bind(ramp: Ramp) -> list[tuple[int, ...]]:
         return where(
-            ramp.binds & (ramp.running < case.max_mw - least) & (np.arange(least.shape[1]) > 0)
+            ramp.binds
+            & ~known.units[:, None]
+            & (ramp.running < case.max_mw - least)
+            & (np.arange(least.shape[1]) > 0)
         )
 
     constraint(

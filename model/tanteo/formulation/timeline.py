@@ -1,9 +1,11 @@
 """On/off states, and the starts and stops between stages."""
 
+from typing import Any
+
 import numpy as np
 from pyomo.core import Integers
 
-from tanteo.common.arrays import Flags
+from tanteo.formulation.known import Known
 from tanteo.formulation.parts import Expression, Model, constraint, variable, where
 from tanteo.system.case import Case
 from tanteo.system.costs import cost_weight, shutdown_cost
@@ -19,18 +21,14 @@ from tanteo.system.timeline import INITIAL, MOMENT
 DECISIONS = ("on", "start", "stop", "warm_start")
 
 
-def by_stage(case: Case) -> Flags:
-    """The units and stages that have a state."""
-    return np.repeat(~case.is_hydro[:, None], case.timeline.stages, axis=1)
+def state_before(on: Any, case: Case, i: int, s: int) -> Expression:
+    before = case.timeline.before.item(s)
+    return float(case["initial_hours"][i] > 0) if before == INITIAL else on[i, before]
 
 
-def state_before(model: Model, case: Case, i: int, s: int) -> Expression:
-    before = case.timeline.before[s]
-    return float(case["initial_hours"][i] > 0) if before == INITIAL else model.on[i, int(before)]
-
-
-def add_states(model: Model, case: Case) -> list[Expression]:
-    time, exists = case.timeline, by_stage(case)
+def add_states(model: Model, case: Case, known: Known) -> list[Expression]:
+    time = case.timeline
+    exists = np.repeat(~(case.is_hydro | known.units)[:, None], time.stages, axis=1)
     is_on, is_off = (forced[:, time.first_step] for forced in forced_states(case))
     on = variable(model, "on", exists, is_on * 1.0, ~is_off * 1.0, Integers)
     start = variable(model, "start", exists, 0.0, 1.0)
@@ -43,7 +41,7 @@ def add_states(model: Model, case: Case) -> list[Expression]:
         model,
         "transition",
         index,
-        lambda i, s: start[i, s] - stop[i, s] == on[i, s] - state_before(model, case, i, s),
+        lambda i, s: start[i, s] - stop[i, s] == on[i, s] - state_before(on, case, i, s),
     )
     # Starts in the last min_up hours, and since the last outage, ≤ u. With neither, start ≤ u.
     is_out = outages(case)[:, time.first_step]

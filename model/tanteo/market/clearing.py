@@ -10,6 +10,7 @@ import numpy as np
 from tanteo.common.arrays import Floats, Ints
 from tanteo.common.errors import InfeasibleError
 from tanteo.formulation.firms import Conduct
+from tanteo.formulation.known import Known, with_known_states
 from tanteo.formulation.model import build_model
 from tanteo.market.diagnosis import diagnose
 from tanteo.market.nodes import tree_program
@@ -43,8 +44,13 @@ class Block:
         return replace(self, program=self.program.fixed(family.places, family.pick(values)))
 
 
-def build_block(case: Case, steps: Ints | slice, conduct: Conduct, **options: bool) -> Block:
-    return Block(case, steps, compile_model(build_model(case, conduct, **options)))
+def build_block(
+    case: Case, steps: Ints | slice, conduct: Conduct, known: Known | None = None, **options: bool
+) -> Block:
+    """By default, the states that the case forces are `known`."""
+    known = known or Known.of(case)
+    program = compile_model(build_model(case, conduct, known=known, **options))
+    return Block(case, steps, with_known_states(program, case, known))
 
 
 def build_blocks(case: Case, conduct: Conduct, *, tight: bool = False) -> list[Block]:

@@ -3,12 +3,17 @@
 from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
+from scipy import sparse
 
-from tanteo.common.arrays import Floats
-from tanteo.formulation.model import build_lines_alone
+from tanteo.common.arrays import Floats, Ints
+from tanteo.formulation.firms import Conduct, unsold_limits
+from tanteo.formulation.known import Known, with_known_states
+from tanteo.formulation.model import build_lines_alone, build_model
 from tanteo.formulation.network import BASE_MVA
+from tanteo.market.balances import NO_ROW, price_rows
 from tanteo.market.response.plans import Leeway, Plans
 from tanteo.market.response.responder import Responder
 from tanteo.solvers.compile import compile_model
@@ -50,15 +55,32 @@ class Lagrangian:
     def responder(self) -> Responder:
         return Responder(self.case, self.solver, self._leeway)
 
+    @property
+    def is_unrestricted(self) -> bool:
+        """Whether units have just the case's own limits."""
+        return self._leeway is None
+
+    @cached_property
+    def exposure(self) -> Any:
+        """By row of the prices but reserve's, and unit: how much of its output counts there."""
+        return sparse.eye_array(self.case.size("bus"), format="csc")[:, self.case.bus_of_unit]
+
+    def price_rows(self, program: Program) -> Ints:
+        return price_rows(program, self.case)
+
+    def convex_program(self, units: Ints) -> Program:
+        """The market with only these units, none of which has a state to choose."""
+        return _convex_program(self.case.only(units), Conduct(markup=self.markup[units]))
+
     def best_plans(self, prices: Floats, *, must_run: bool = False) -> Plans:
-        seen = prices[self.case.bus_of_unit] - self.markup
+        seen = self.exposure.T @ prices[:-1] - self.markup
         # The first answer may have to wait for Numba to compile.
         with nullcontext() if "responder" in vars(self) else self.solver.clock.preparing():
             return self.responder.best_plans(seen, prices[-1], must_run=must_run)
 
     def at(self, prices: Floats) -> Best:
         case, hours = self.case, self.case.timeline.hours
-        energy, reserve = prices[:-1], prices[-1]
+        energy, reserve = prices[: case.size("bus")], prices[-1]
         plans = self.best_plans(prices)
         rent = self._best_rent(energy) if case.size("line") else 0.0
         forgone = np.minimum(case["slope_mw"] * energy, case["demand_mw"])
@@ -89,6 +111,54 @@ class Lagrangian:
         rent = replace(lines, cost=cost, curvature=curvature, parabolas=Parabolas())
         with self.solver.clock.finishing():  # no prices can be reported without it
             return -self.solver.convex(rent).objective
+
+
+def _convex_program(case: Case, conduct: Conduct) -> Program:
+    known = Known.of(case)
+    program = compile_model(build_model(case, conduct, known=known))
+    return with_known_states(program, case, known).relaxed()
+
+
+class Conjectural(Lagrangian):
+    """With h·½·θ·(P − F)² in the objective, by firm and step.
+
+    Each firm's position P − unsold = F is priced out too. Its row of the prices, after the buses',
+    is minus the firm's markup.
+    """
+
+    def __init__(self, case: Case, theta: Floats, solver: Solver) -> None:
+        super().__init__(case, np.zeros(case.max_mw.shape), solver)
+        self.theta, self.firms = theta, np.flatnonzero(theta.any(axis=1))
+
+    @cached_property
+    def exposure(self) -> Any:
+        return sparse.vstack([super().exposure, self.case.shares[self.firms]], format="csc")
+
+    def price_rows(self, program: Program) -> Ints:
+        rows, own = super().price_rows(program), np.full(self.theta.shape, NO_ROW)
+        if (positions := program.rows["firm_position"]).places.size:
+            own[positions.keys] = positions.places
+        return np.vstack([rows[:-1], own[self.firms], rows[-1]])
+
+    def convex_program(self, units: Ints) -> Program:
+        case = self.case
+        held = np.isin(case["holding_unit"], case["unit"][units])
+        owned = case.only(units).data.drop_dims("holding")
+        owned = owned.assign(
+            case.data[["holding_unit", "holding_firm", "share"]].isel(holding=held)
+        )
+        program = _convex_program(Case(owned), Conduct(theta=self.theta))
+        unsold, lower, upper = program.columns["unsold"], program.lower.copy(), program.upper.copy()
+        lower[unsold.places], upper[unsold.places] = map(unsold.pick, unsold_limits(case))
+        return replace(program, lower=lower, upper=upper)
+
+    def at(self, prices: Floats) -> Best:
+        """Each firm adds the least of ½·θ·unsold² − markup·(unsold + F)."""
+        best, markup = super().at(prices), -prices[self.case.size("bus") : -1]
+        theta, forward = self.theta[self.firms], self.case["forward_mw"][self.firms]
+        unsold = markup / np.where(theta > 0, theta, np.inf)
+        gained = (markup * (unsold / 2 + forward)).sum(axis=0) @ self.case.timeline.hours
+        return replace(best, value=best.value - float(gained))
 
 
 def demand_surplus(case: Case, price: Floats, forgone: Floats) -> float:

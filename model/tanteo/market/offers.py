@@ -10,6 +10,7 @@ import xarray as xr
 
 from tanteo.common.arrays import Array, Floats, Ints
 from tanteo.formulation.firms import Conduct
+from tanteo.formulation.known import Known
 from tanteo.market.clearing import Block, build_block
 from tanteo.market.lagrangian import Lagrangian
 from tanteo.market.price_set import PriceSet
@@ -31,9 +32,11 @@ class Market:
     wants_ranges: bool = False
     spare_mw: float = SPARE_MW
 
-    def block(self, **options: bool) -> Block:
+    def block(self, known: Known | None = None, **options: bool) -> Block:
         with self.solver.clock.preparing():
-            return build_block(self.case, slice(None), Conduct(markup=self.markup), **options)
+            return build_block(
+                self.case, slice(None), Conduct(markup=self.markup), known, **options
+            )
 
     @cached_property
     def lagrangian(self) -> Lagrangian:

@@ -4,11 +4,21 @@ from typing import Any
 
 import numpy as np
 from pyomo.common.gc_manager import PauseGC
-from pyomo.core import Constraint, Objective, Var
+from pyomo.core import Constraint, Objective, Reals, Var
+from pyomo.core.base.var import ScalarVar, VarData
+from pyomo.core.expr import (
+    LinearExpression,
+    MonomialTermExpression,
+    NegationExpression,
+    ProductExpression,
+    SumExpression,
+)
 from pyomo.repn.standard_repn import generate_standard_repn
 from scipy import sparse
 
 from tanteo.solvers.program import Families, Family, Parabolas, Program
+
+_NUMBERS = (float, int)
 
 
 def compile_model(model: Any) -> Program:
@@ -24,7 +34,9 @@ def compile_model(model: Any) -> Program:
         bounds = bounds.reshape(-1, 2)
         lower = np.where(np.isnan(bounds[:, 0]), -np.inf, bounds[:, 0])
         upper = np.where(np.isnan(bounds[:, 1]), np.inf, bounds[:, 1])
-        is_integer = np.array([not v.is_continuous() for v in variables], bool) & (lower != upper)
+        is_integer = np.array(
+            [v.domain is not Reals and not v.is_continuous() for v in variables], bool
+        ) & (lower != upper)
         return Program(
             lower=lower,
             upper=upper,
@@ -48,6 +60,39 @@ def _terms(expression: Any, owner: Any) -> Any:
     return terms
 
 
+class _NotPlainError(Exception):
+    pass
+
+
+def _gather(node: Any, times: float, variables: list[int], factors: list[float]) -> float:
+    """Appends the terms of a plain linear expression, and returns its constant.
+
+    Pyomo's general walker takes three times as long, and gets whatever this does not know.
+    """
+    kind = type(node)
+    if kind is MonomialTermExpression and type(node.args[0]) in _NUMBERS:
+        factor, node = node.args
+        times, kind = times * factor, type(node)
+    if kind is VarData and not node.fixed:
+        variables.append(id(node))
+        factors.append(times)
+        return 0.0
+    if kind is LinearExpression or kind is SumExpression:
+        constant = 0.0
+        for term in node.args:
+            constant += _gather(term, times, variables, factors)
+        return constant
+    if kind in _NUMBERS:
+        return float(times * node)
+    if kind is NegationExpression:
+        return _gather(node.args[0], -times, variables, factors)
+    if kind is ProductExpression and type(node.args[0]) in _NUMBERS:
+        return _gather(node.args[1], times * node.args[0], variables, factors)
+    if kind is ScalarVar and node.fixed:
+        return float(times * node.value)
+    raise _NotPlainError
+
+
 def _objective(model: Any, place: dict[int, int]) -> dict[str, Any]:
     (objective,) = model.component_data_objects(Objective, active=True)
     terms = _terms(objective.expr, objective)
@@ -62,25 +107,34 @@ def _objective(model: Any, place: dict[int, int]) -> dict[str, Any]:
 
 def _constraints(model: Any, place: dict[int, int]) -> dict[str, Any]:
     rows = Families()
-    starts, indices, factors = [0], [], []
+    starts = [0]
+    variables: list[int] = []
+    factors: list[float] = []
     limits: list[tuple[float, float]] = []
     parabolas = []
     for component in model.component_objects(Constraint, active=True):
         first, keys = len(limits), []
         for key, constraint in component.items():
             low, body, high = constraint.to_bounded_expression(evaluate_bounds=True)
-            terms = _terms(body, constraint)
-            if terms.quadratic_vars:
-                parabolas.append(_parabola(terms, low, high, place, constraint))
-                continue
+            try:
+                constant = _gather(body, 1.0, variables, factors)
+            except _NotPlainError:
+                del variables[starts[-1] :], factors[starts[-1] :]
+                terms = _terms(body, constraint)
+                if terms.quadratic_vars:
+                    parabolas.append(_parabola(terms, low, high, place, constraint))
+                    continue
+                variables += map(id, terms.linear_vars)
+                factors += terms.linear_coefs
+                constant = terms.constant
             keys.append(key)
-            indices += [place[id(variable)] for variable in terms.linear_vars]
-            factors += terms.linear_coefs
-            starts.append(len(indices))
+            starts.append(len(variables))
             low, high = -np.inf if low is None else low, np.inf if high is None else high
-            limits.append((low - terms.constant, high - terms.constant))
+            limits.append((low - constant, high - constant))
         rows[component.name] = _family(first, keys)
+    indices = np.fromiter(map(place.__getitem__, variables), np.int32, len(variables))
     matrix = sparse.csr_array((factors, indices, starts), (len(limits), len(place)), dtype=float)
+    matrix.sum_duplicates()
     matrix.eliminate_zeros()
     row_lower, row_upper = np.array(limits, float).reshape(-1, 2).T
     return {

@@ -39,6 +39,15 @@ class Growing:
             entries = added.indptr[:-1].astype(np.int32), added.indices.astype(np.int32), added.data
             self._highs.addCols(cost.size, cost, *bounds, added.nnz, *entries)
 
+    def add_balances(self, count: int) -> None:
+        """Rows that must sum to zero, and as yet have no entries."""
+        self.program = self.program.with_rows(
+            sparse.csr_array((count, self.program.cost.size)), 0, 0
+        )
+        if self._highs:
+            none = np.zeros(count, np.int32), np.zeros(0, np.int32), np.zeros(0)
+            self._highs.addRows(count, np.zeros(count), np.zeros(count), 0, *none)
+
     def drop_columns(self, is_dropped: Flags) -> None:
         """Only columns that were added, since the others' places must not move."""
         names = ("cost", "curvature", "lower", "upper", "is_integer")

@@ -9,6 +9,10 @@ each schedule written as a change from the unit's base: they differ in few steps
 sparse. The slacks keep each price from `low` to `high`, which is the box step of Marsten, Hogan
 and Blankenship (1975). While an artificial one is in use, the cost is no upper bound.
 
+With `piece_steps`, i is a unit in one piece of the horizon, and a further row for each state at a
+cut says that as much weight leaves it as arrives: see `pieces`. With conjectures, each firm's
+position is one more balance: see `Lagrangian.exposure`.
+
     x_ik, c_ik  unit i's k-th `schedule` (output, reserve and state by step) and its offered cost
     x_i0, c_i0  `_base` and `_base_cost`: its answer to the first prices
     w_ik        the columns from `_first_change` on, whose rows are `_convexity_rows`
@@ -19,74 +23,93 @@ and Blankenship (1975). While an artificial one is in use, the cost is no upper 
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 
 from tanteo.common.arrays import Flags, Floats, Ints
-from tanteo.formulation.firms import Conduct
-from tanteo.formulation.model import build_model
-from tanteo.market.balances import NO_ROW, price_rows, prices_of, with_slack
+from tanteo.market.balances import NO_ROW, prices_of, with_slack
+from tanteo.market.hull.pieces import NEGLIGIBLE, Piece, joined, states_at, step_costs
 from tanteo.market.lagrangian import Lagrangian
 from tanteo.market.response.plans import Plans
-from tanteo.solvers.compile import compile_model
 from tanteo.solvers.growing import Growing
 from tanteo.solvers.presolve import presolve
-from tanteo.solvers.program import Answer, Program, Solution, Status
+from tanteo.solvers.program import Program, Solution
+from tanteo.system.case import Case
 
 _IDLE_ROUNDS = 8  # after which a column that has not been used is dropped
 
 
 class Master:
-    def __init__(self, lagrangian: Lagrangian, prices: Floats, base: Plans) -> None:
+    def __init__(
+        self, lagrangian: Lagrangian, prices: Floats, base: Plans, piece_steps: int | None = None
+    ) -> None:
         self._lagrangian, case = lagrangian, lagrangian.case
         self.hours = case.timeline.hours
         is_convex = case.is_always_on & (lagrangian.copies == 1)
         self.units, self.convex_units = np.flatnonzero(~is_convex), np.flatnonzero(is_convex)
         self._copies = lagrangian.copies[self.units]
+        self._exposure = lagrangian.exposure[:, self.units]
+        self._firsts = np.arange(0, self.hours.size, piece_steps or self.hours.size)
+        self._pieces = list(map(slice, self._firsts, [*self._firsts[1:], self.hours.size]))
         self._base_cost, self._base = self._schedules(prices, base)
-        self._reduction = presolve(self._convex_part())
-        whole_rows = price_rows(self._reduction.whole, case)
+        self._base_states = self._states(self._base)
+        whole = self._convex_part()
+        self._reduction, whole_rows = presolve(whole), lagrangian.price_rows(whole)
         self.rows = np.where(
             whole_rows == NO_ROW, NO_ROW, np.cumsum(self._reduction.is_kept)[whole_rows] - 1
         )
         self._has_row = self.rows != NO_ROW
         program = self._reduction.program
         self._slacks = np.arange(program.cost.size)[-2 * self._has_row.sum() :]
-        self._convexity_rows = program.row_lower.size + np.arange(self.units.size)
-        blank = sparse.csr_array((self.units.size, program.cost.size))
-        self._problem = Growing(program.with_rows(blank, -np.inf, self._copies), lagrangian.solver)
+        most = np.repeat(self._copies, self._firsts.size)
+        self._convexity_rows = program.row_lower.size + np.arange(most.size).reshape(
+            self._base_cost.shape
+        )
+        program = program.with_rows(sparse.csr_array((most.size, program.cost.size)), -np.inf, most)
+        self._problem = Growing(program, lagrangian.solver)
         self._first_change = program.cost.size
-        self._columns: list[tuple[int, bytes]] = []  # the unit, and its schedule
-        self._known: set[tuple[int, bytes]] = set()
+        self._columns: list[Piece] = []
+        self._known: set[Piece] = set()
+        self._junctions: dict[tuple[int, int, bytes], int] = {}  # their rows
         self._rounds_unused = np.zeros(0, int)
         self._is_artificial = np.ones(self._slacks.size, bool)
 
+    @cached_property
+    def _fleet(self) -> Case:
+        return self._lagrangian.case.only(self.units)
+
     def _schedules(self, prices: Floats, plans: Plans) -> tuple[Floats, Floats]:
-        """By unit: the offered cost, and the output, reserve and state by step."""
+        """By unit: the offered cost of each piece, and the output, reserve and state by step."""
         parts = (plans.output_mw, plans.reserve_mw * self._lagrangian.case.has_reserve, plans.on)
         schedule = np.stack([part[self.units] for part in parts], axis=1)
-        return self._revenue(prices, schedule) - plans.profit[self.units], schedule
+        if self._firsts.size == 1:
+            return (self._revenue(prices, schedule) - plans.profit[self.units])[:, None], schedule
+        marked_up = self._lagrangian.markup[self.units] * schedule[:, 0] * self.hours
+        cost = step_costs(self._fleet, schedule)[0] + marked_up
+        return np.add.reduceat(cost, self._firsts, axis=1), schedule
+
+    def _states(self, schedule: Floats) -> Floats:
+        if self._firsts.size == 1:
+            return np.zeros((self.units.size, 0, 0))
+        return states_at(self._fleet, schedule, self._firsts[1:])
 
     def _revenue(self, prices: Floats, schedule: Floats) -> Floats:
-        own = prices[self._lagrangian.case.bus_of_unit[self.units]]
+        own = self._exposure.T @ prices[:-1]
         return np.asarray((own * schedule[:, 0] + prices[-1] * schedule[:, 1]) @ self.hours)
 
     def _convex_part(self) -> Program:
         """With the base schedules taken off each balance, and a slack on both sides of it."""
-        case, units = self._lagrangian.case, self.convex_units
-        model = build_model(case.only(units), Conduct(markup=self._lagrangian.markup[units]))
-        program = compile_model(model).relaxed()
-        rows = price_rows(program, case)
-        supplied = np.zeros(rows.shape)
-        np.add.at(supplied, case.bus_of_unit[self.units], self._copies[:, None] * self._base[:, 0])
-        supplied[-1] = self._copies @ self._base[:, 1]
+        program = self._lagrangian.convex_program(self.convex_units)
+        rows, base = self._lagrangian.price_rows(program), self._copies[:, None, None] * self._base
+        supplied = np.vstack([self._exposure @ base[:, 0], base[:, 1].sum(axis=0)])
         shift = np.bincount(rows[rows != NO_ROW], supplied[rows != NO_ROW], program.row_lower.size)
         rest = replace(
             program,
             row_lower=program.row_lower - shift,
             row_upper=program.row_upper - shift,
-            offset=program.offset + float(self._copies @ self._base_cost),
+            offset=program.offset + float(self._copies @ self._base_cost.sum(axis=1)),
         )
         return with_slack(rest, rows, 0.0, np.inf)
 
@@ -126,28 +149,57 @@ class Master:
         cost, change = cost - self._base_cost, schedule - self._base
         is_wanted = np.asarray(abs(change).max(axis=(1, 2), initial=0) > 1e-9)
         if improving:  # a column improves if its reduced cost, which is −gain, is negative
-            gain = self._revenue(self.prices(improving), change) - cost
-            gain += improving.row_duals[self._convexity_rows]
+            gain = self._revenue(self.prices(improving), change) - cost.sum(axis=1)
+            gain += improving.row_duals[self._convexity_rows].sum(axis=1)
             is_wanted &= gain > 1e-13 * (1 + abs(improving.objective)) / (1 + self._copies.sum())
-        keys = [(int(at), schedule[at].round(9).tobytes()) for at in np.flatnonzero(is_wanted)]
-        keys = [key for key in keys if key not in self._known]
-        if keys:
-            units = np.array([at for at, _ in keys])
-            self._problem.add_columns(self._change_columns(units, change[units]), cost[units])
-            self._columns += keys
-            self._known.update(keys)
-            self._rounds_unused = np.append(self._rounds_unused, np.zeros(len(keys), int))
-        return len(keys)
+        junctions = self._junction_rows(schedule, is_wanted)
+        differs = np.maximum.reduceat(abs(change).max(axis=1, initial=0), self._firsts, 1) > 1e-9
+        differs |= (junctions[:, :-1] + junctions[:, 1:]) > 0
+        rounded, rows = schedule.round(9) + 0.0, junctions.tolist()
+        columns = [
+            Piece(at, k, rounded[at, :, self._pieces[k]].tobytes(), *rows[at][k : k + 2])
+            for at, k in np.argwhere(differs & is_wanted[:, None]).tolist()
+        ]
+        if columns := [own for own in columns if own not in self._known]:
+            units, places = np.array([own[:2] for own in columns]).T
+            entries = self._entries(units, places, change, junctions)
+            self._problem.add_columns(entries, cost[units, places])
+            self._columns += columns
+            self._known.update(columns)
+            self._rounds_unused = np.append(self._rounds_unused, np.zeros(len(columns), int))
+        return len(columns)
 
-    def _change_columns(self, units: Ints, change: Floats) -> sparse.csc_array:
-        buses = self._lagrangian.case.bus_of_unit[self.units[units]]
-        rows = np.column_stack(
-            [self.rows[buses], np.tile(self.rows[-1], (units.size, 1)), self._convexity_rows[units]]
-        )
-        values = np.column_stack([change[:, 0], change[:, 1], np.ones(units.size)])
-        at = np.nonzero((abs(values) > 1e-9) & (rows != NO_ROW))
+    def _junction_rows(self, schedule: Floats, is_wanted: Flags) -> Ints:
+        """By unit and edge of a piece: the row of its state there, which is added if it is new."""
+        states, first = self._states(schedule), self._problem.program.row_lower.size
+        rows, count = np.zeros((self.units.size, self._firsts.size + 1), int), len(self._junctions)
+        for at, cut in np.argwhere((states != self._base_states).any(axis=2) & is_wanted[:, None]):
+            new_row = first + len(self._junctions) - count
+            key = int(at), int(cut), states[at, cut].tobytes()
+            rows[at, cut + 1] = self._junctions.setdefault(key, new_row)
+        if len(self._junctions) > count:
+            self._problem.add_balances(len(self._junctions) - count)
+        return rows
+
+    def _entries(
+        self, units: Ints, pieces: Ints, change: Floats, junctions: Ints
+    ) -> sparse.csc_array:
+        each = np.arange(units.size)
+        piece_of = np.searchsorted(self._firsts, np.arange(self.hours.size), "right") - 1
+        column, step = np.nonzero(piece_of == pieces[:, None])
+        output, reserve = (change[units[column], part, step] for part in (0, 1))
+        seen = sparse.coo_array(self._exposure.T[units[column]])
+        parts = [
+            (self.rows[seen.col, step[seen.row]], column[seen.row], seen.data * output[seen.row]),
+            (self.rows[-1, step], column, reserve),
+            (self._convexity_rows[units, pieces], each, np.ones(units.size)),
+        ]
+        for sign, rows in ((-1.0, junctions[units, pieces]), (1.0, junctions[units, pieces + 1])):
+            parts.append((rows, each, sign * (rows > 0)))
+        row, column, value = map(np.concatenate, zip(*parts, strict=True))
+        kept = (abs(value) > 1e-9) & (row != NO_ROW)
         shape = self._problem.program.row_lower.size, units.size
-        return sparse.csc_array((values[at], (rows[at], at[0])), shape)
+        return sparse.csc_array((value[kept], (row[kept], column[kept])), shape)
 
     def drop_unused(self, solution: Solution) -> None:
         """Drops columns that have long been of no use, once there are enough to slow a solve."""
@@ -161,23 +213,25 @@ class Master:
 
     def mixture(self, solution: Solution) -> Iterator[tuple[int, float, Floats]]:
         """Each schedule in use: its unit, its weight, and its output, reserve and state by step."""
-        weights, left = solution.x[self._first_change :], self._copies.copy()
-        for column in np.flatnonzero(weights > 1e-10):
-            at, schedule = self._columns[column]
-            left[at] -= weights[column]
-            yield (
-                int(self.units[at]),
-                float(weights[column]),
-                np.frombuffer(schedule).reshape(3, -1),
-            )
-        for at in np.flatnonzero(left > 1e-10).tolist():
-            yield int(self.units[at]), float(left[at]), self._base[at]
+        x = solution.x[self._first_change :]
+        weights = {self._columns[at]: x.item(at) for at in np.flatnonzero(x > NEGLIGIBLE)}
+        left = np.repeat(self._copies[:, None], self._firsts.size, axis=1)
+        for own, weight in weights.items():
+            left[own.unit, own.place] -= weight
+        for at, k in np.argwhere(left > NEGLIGIBLE).tolist():
+            base = Piece(at, k, self._base[at, :, self._pieces[k]].tobytes(), 0, 0)
+            weights[base] = weights.get(base, 0.0) + left.item(at, k)
+        for at, weight, schedule in joined(weights, self._firsts.size):
+            yield self.units.item(at), weight, schedule
 
     def convex_values(self, solution: Solution, name: str) -> Floats:
         """A family of variables by unit and step. It is zero for units that enter as columns."""
-        x = self._reduction.restore(Answer(Status.OPTIMAL, solution.x[: self._first_change])).x
-        assert x is not None
         values = np.zeros(self._lagrangian.markup.shape)
         shape = self.convex_units.size, self.hours.size
-        values[self.convex_units] = self._reduction.whole.columns[name].spread(x, shape)
+        values[self.convex_units] = self.convex_part(solution).values(name, *shape)
         return values
+
+    def convex_part(self, solution: Solution) -> Solution:
+        """Its values, with no duals, in the model of the convex units alone."""
+        whole, x = self._reduction.whole, solution.x[: self._reduction.program.cost.size]
+        return Solution(whole, self._reduction.whole_x(x), np.zeros(0), -np.inf)

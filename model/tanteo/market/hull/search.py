@@ -27,6 +27,7 @@ from tanteo.solvers.program import NoSolutionError, Program, Solution, is_refute
 
 EXACT = 1e-10
 _NO_PRICE_IS_THIS_HIGH = 1e10
+_LONG, _PIECE = 48, 8  # beyond so many steps, schedules are cut into pieces of so many
 _FIRST_WIDTH = 0.1  # of the trust region, relative to the typical price
 
 
@@ -34,7 +35,12 @@ class HullSearch:
     """`frozen` holds prices that are settled, and NaN elsewhere. Their balances are priced out."""
 
     def __init__(
-        self, lagrangian: Lagrangian, guess: Floats | None = None, frozen: Floats | None = None
+        self,
+        lagrangian: Lagrangian,
+        guess: Floats | None = None,
+        frozen: Floats | None = None,
+        *,
+        first_width: float | None = None,
     ) -> None:
         self.lagrangian = lagrangian
         self.prices = merit_order_prices(lagrangian) if guess is None else guess
@@ -45,9 +51,11 @@ class HullSearch:
         if not np.isfinite(best.value):
             raise NoSolutionError
         self.lower, self.upper = best.value, np.inf
-        self.master = Master(lagrangian, self.prices, best.plans)
-        self._scale = float(np.median(abs(self.prices[:-1]))) or 1.0
-        self._width = self._scale * (_FIRST_WIDTH if guess is None else 0.01)
+        time, buses = lagrangian.case.timeline, lagrangian.case.size("bus")
+        is_long = time.is_chronological and time.steps > _LONG and lagrangian.is_unrestricted
+        self.master = Master(lagrangian, self.prices, best.plans, _PIECE if is_long else None)
+        self._scale = float(np.median(abs(self.prices[:buses]))) or 1.0
+        self._width = self._scale * (first_width or (_FIRST_WIDTH if guess is None else 0.01))
 
     @property
     def gap(self) -> float:
@@ -87,7 +95,7 @@ class HullSearch:
     @property
     def _have_crossed(self) -> bool:
         case = self.lagrangian.case
-        bill = (abs(self.prices[:-1]) * abs(case["demand_mw"])).sum(axis=0) @ case.timeline.hours
+        bill = abs(self.prices[: case.size("bus")] * case["demand_mw"]).sum(0) @ case.timeline.hours
         return is_refuted(self.lower, self.upper, abs(self.upper) + bill)
 
     def refuse_crossed_bounds(self) -> None:

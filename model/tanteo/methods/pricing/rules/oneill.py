@@ -5,14 +5,17 @@ from dataclasses import replace
 import numpy as np
 
 from tanteo.common.arrays import Floats
+from tanteo.formulation.known import Known
 from tanteo.formulation.timeline import DECISIONS
 from tanteo.market.offers import Market, Quote
-from tanteo.methods.pricing.rules import restricted
+from tanteo.methods.pricing.rules.duals import quote_from_duals, with_commitment
 from tanteo.solvers.program import Solution
 
 
 def quote(market: Market, seconds: float) -> Quote:
-    energy = restricted.quote(market, seconds)
+    # Every state keeps its variable, whose dual is the payment.
+    block = market.block(Known.nothing(market.case))
+    energy = quote_from_duals(market, with_commitment(market, block))
     assert energy.alternatives is not None
     payment = _payments(energy.alternatives.solution, market.case.size("unit"))
     # An idle unit's dual is not unique, so take minus the most it could make if it had to run.
