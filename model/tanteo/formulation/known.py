@@ -29,15 +29,15 @@ class Known:
 
     @classmethod
     def of(cls, case: Case, on: Floats | None = None) -> "Known":
-        """`on` is NaN for a unit that is free. Without it, only what is forced is known."""
+        """Where `on` is NaN, or without it, only what the case forces is known."""
         is_on, is_off = forced_states(case)
-        states = np.where(is_on, 1.0, np.where(is_off, 0.0, np.nan if on is None else on))
+        states = np.where(is_on, 1.0, np.where(is_off, 0.0, np.nan))
+        states = states if on is None else np.where(np.isnan(on), states, on)
         # A warm start's saving needs the rows among the states.
         units = ~np.isnan(states).any(axis=1) & ~warm_savings(case).any(axis=1)
         units &= ~case.is_hydro & case.timeline.is_chronological
-        change = np.diff(
-            states := np.nan_to_num(states), prepend=(case["initial_hours"] > 0)[:, None]
-        )
+        states = np.nan_to_num(states)
+        change = np.diff(states, prepend=(case["initial_hours"] > 0)[:, None])
         return cls(units, states, change.clip(0), (-change).clip(0))
 
     @classmethod
