@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from tanteo.methods.decentral.exchange import exchange as exchange
     from tanteo.methods.equilibrium.comparison import Equilibrium as Equilibrium
     from tanteo.methods.equilibrium.comparison import solve_equilibrium as solve_equilibrium
+    from tanteo.methods.hourly.api import simulate as simulate
     from tanteo.methods.power.api import power as power
     from tanteo.methods.pricing.api import commit as commit
     from tanteo.methods.pricing.api import price as price
@@ -41,6 +42,7 @@ _HOMES = {
     "Equilibrium": "methods.equilibrium.comparison",
     "solve_equilibrium": "methods.equilibrium.comparison",
     "stochastic": "methods.stochastic.api",
+    "simulate": "methods.hourly.api",
     "commit": "methods.pricing.api",
     "price": "methods.pricing.api",
     "roll": "methods.realtime.rolling",

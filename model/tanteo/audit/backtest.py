@@ -32,11 +32,22 @@ def audit_backtest(
     for prefix, series, source in (("", "model", relaxed), ("baseline_", "baseline", baseline)):
         price = source["price"].values[:, step]
         audit.equal("prices compared", audit[f"{series}_price"], price)
-        _check_scores(audit, prefix, rows.assign(model=price[bus, time]))
+        _check_period_means(audit, prefix, rows.assign(model=price[bus, time]))
+        _check_errors(audit, prefix, rows.assign(model=price[bus, time]))
         _check_energy(audit, case, prefix, source)
     audit.equal("baseline without market power", baseline["theta"], 0)
     _check_best_by_level(audit, rows)
     return audit.passed(result)
+
+
+def check_price_scores(audit: Audit, case: Case) -> None:
+    """Of a result that has its own `price` on the steps that were observed."""
+    bus, time = np.nonzero(np.isfinite(case["observed_price"]))
+    rows = pd.DataFrame({"bus": bus, "period": audit["step_month"][time]})
+    rows["hours"], rows["observed"] = case["hours"][time], case["observed_price"][bus, time]
+    _check_errors(audit, "", rows.assign(model=audit["price"][bus, time]))
+    mean = np.average(rows["observed"], weights=rows["hours"])
+    audit.equal("observed mean price", audit["observed_mean_price"], mean)
 
 
 def _marked(values: np.ndarray) -> np.ndarray:
@@ -51,8 +62,7 @@ def _check_period_means(audit: Audit, prefix: str, rows: pd.DataFrame) -> None:
         audit.equal("period means", given, np.average(own["model"], weights=own["hours"]))
 
 
-def _check_scores(audit: Audit, prefix: str, rows: pd.DataFrame) -> None:
-    _check_period_means(audit, prefix, rows)
+def _check_errors(audit: Audit, prefix: str, rows: pd.DataFrame) -> None:
     error, hours = rows["model"] - rows["observed"], rows["hours"]
     sums = rows.assign(error=error * hours).groupby(["bus", "period"])[["error", "hours"]].sum()
     expected = {

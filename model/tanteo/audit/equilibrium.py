@@ -63,11 +63,13 @@ def audit_settled(case: Case, day_ahead: xr.Dataset, result: xr.Dataset) -> xr.D
         )
     else:
         check_objective(audit, ahead["theta"] / 2000 * (audit["firm_mw"] - case["forward_mw"]) ** 2)
-    _check_payments(audit, ahead)
+    check_payments(audit, ahead)
+    costs = audit.expected(abs(ahead["unit_cost"])).sum()
+    audit.at_most("additional revenue is owed", 0, audit["additional_revenue"], size=costs)
     return audit.passed(result)
 
 
-def _check_payments(audit: Audit, ahead: Audit) -> None:
+def check_payments(audit: Audit, ahead: Audit) -> None:
     case, hours = audit.case, audit.case.timeline.hours
     moved = hours * (audit["output_mw"] - ahead["output_mw"])
     owed = audit["unit_cost"] - ahead["unit_cost"] + case.shares.T @ ahead["markup"] * moved
@@ -78,11 +80,10 @@ def _check_payments(audit: Audit, ahead: Audit) -> None:
     audit.equal("additional revenue", audit["firm_additional_revenue"], by_firm, BY_FIRM, noise)
     totals = [audit[f"{who}_additional_revenue"].sum(axis=0) for who in ("unit", "firm")]
     audit.equal("units and firms add up", totals[0], totals[1], "step", noise)
-    total, costs = (audit.expected(own).sum() for own in (owed, abs(ahead["unit_cost"])))
+    total = audit.expected(owed).sum()
     audit.equal(
         "total additional revenue", audit["additional_revenue"], total, size=audit.expected(noise)
     )
-    audit.at_most("additional revenue is owed", 0, total, size=costs)
 
     energy = hours * ahead["price"][case.bus_of_unit] * ahead["output_mw"]
     revenue = energy + hours * ahead["reserve_price"] * ahead["reserve_mw"] + owed

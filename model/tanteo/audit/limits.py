@@ -62,9 +62,10 @@ def is_ramped(case: Case) -> Flags:
 
 def ramps(case: Case) -> list[Floats]:
     """By unit and step, in MW, in the order of RAMPS. A blank one stands at the capacity."""
-    hours, first = case.timeline.hours, case["initial_mw"][:, None]
-    up = np.fmax(case["ramp_up_mw"][:, None] * hours, np.diff(floor(case), prepend=first))
-    down = np.fmax(case["ramp_down_mw"][:, None] * hours, -np.diff(ceiling(case), prepend=first))
+    hours, before = case.timeline.hours, (case["initial_floor_mw"], case["initial_ceiling_mw"])
+    low, high = (np.where(np.isnan(own), case["initial_mw"], own)[:, None] for own in before)
+    up = np.fmax(case["ramp_up_mw"][:, None] * hours, np.diff(floor(case), prepend=low))
+    down = np.fmax(case["ramp_down_mw"][:, None] * hours, -np.diff(ceiling(case), prepend=high))
     start = case["startup_ramp_mw"][:, None] * np.ones(hours.size)
     stop = np.where(is_out(case), np.inf, case["shutdown_ramp_mw"][:, None])
     return [np.where(np.isinf(x), case["capacity_mw"][:, None], x) for x in (up, down, start, stop)]
@@ -84,6 +85,9 @@ def state_bounds(case: Case) -> tuple[Floats, Floats]:
     out, begins, initial = is_out(case), case.timeline.begins, case["initial_hours"][:, None]
     age = abs(initial) + begins + MOMENT
     is_young = (initial > 0) & (age < case["min_up_hours"][:, None]) & (out.cumsum(axis=1) == 0)
+    held = case["initial_reserve_mw"]
+    too_high = (held > 0) & (case["initial_mw"] + held > case["shutdown_headroom_mw"] + 1e-6)
+    is_young[:, 0] |= too_high & ~out[:, 0]
     most = ~out & ~((initial < 0) & (age < case["min_down_hours"][:, None]))
     for unit in np.flatnonzero(case["must_run"] & out.any(axis=1)):
         free_from, is_on = 0.0, initial[unit, 0] > 0

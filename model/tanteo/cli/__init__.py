@@ -21,6 +21,7 @@ _COMMANDS = (
     "check",
     "equilibrium",
     "stochastic",
+    "simulate",
     "price",
     "roll",
     "exchange",

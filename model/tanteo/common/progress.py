@@ -20,8 +20,9 @@ def in_words(seconds: float) -> str:
 
 
 @contextmanager
-def progress(what: str, total: int, done: int = 0) -> Iterator[Callable[[], None]]:
-    """Gives a function to call after each of `total` like items, from any thread.
+def progress(what: str, total: int, done: int = 0) -> Iterator[Callable[..., None]]:
+    """Gives a function to call after each of `total` like items, from any thread. An item that
+    `was_ready` took no time, and says nothing of the time left.
 
     A terminal gets one line that is kept up to date, and a log gets a line now and then.
     """
@@ -29,10 +30,13 @@ def progress(what: str, total: int, done: int = 0) -> Iterator[Callable[[], None
     count, lock, width = done, threading.Lock(), 0
     is_live = sys.stderr.isatty() and log.isEnabledFor(logging.INFO)
 
-    def advance() -> None:
-        nonlocal count, said, width
+    def advance(was_ready: bool = False) -> None:
+        nonlocal count, done, began, said, width
         with lock:
             count, now = count + 1, time.monotonic()
+            if was_ready:
+                done, began = count, now
+                return
             left = (now - began) / (count - done) * (total - count)
             line = f"{what}: {count:,} of {total:,}, about {in_words(left)} left"
             if is_live and now - began > _SHOWN_AFTER_S:

@@ -15,8 +15,7 @@ from tanteo.formulation.model import build_model
 from tanteo.market.diagnosis import diagnose
 from tanteo.market.nodes import tree_program
 from tanteo.market.ties import (
-    optimal_prices,
-    with_least_prices,
+    with_chosen_prices,
     with_least_water_values,
     with_nearest_dispatch,
 )
@@ -66,6 +65,15 @@ def build_blocks(case: Case, conduct: Conduct, *, tight: bool = False) -> list[B
     ]
 
 
+def as_cleared(block: Block, day_ahead: Mapping[Any, Any]) -> Block:
+    """With demand and reserve at the quantities that the day-ahead market bought."""
+    served, bought = (
+        np.asarray(day_ahead[name])[:, block.steps] for name in ("demand_mw", "reserve_bought_mw")
+    )
+    block = block.fixing("forgone", block.case["demand_mw"] - served)
+    return block.fixing("unmet_reserve", block.case["reserve_block_mw"] - bought)
+
+
 def refuse_if_plainly_infeasible(case: Case) -> None:
     if reasons := shortages(case) + contradictions(case):
         raise InfeasibleError("\n".join(reasons))
@@ -84,8 +92,7 @@ def clear_convex(block: Block, solver: Solver) -> Solution:
     """With on/off states anywhere from 0 to 1, and ties broken by their rules."""
     with explaining(block, solver):
         solution = solver.convex(block.program.relaxed())
-    if not optimal_prices(block.case, solution, solver).is_unique.all():  # far quicker to ask
-        solution = with_least_prices(block.case, solution, solver)
+    solution = with_chosen_prices(block.case, solution, solver)
     solution = with_least_water_values(block.case, solution, solver)
     return with_nearest_dispatch(block.case, solution, solver)
 

@@ -153,12 +153,16 @@ class Conjectural(Lagrangian):
         return replace(program, lower=lower, upper=upper)
 
     def at(self, prices: Floats) -> Best:
-        """Each firm adds the least of ½·θ·unsold² − markup·(unsold + F)."""
-        best, markup = super().at(prices), -prices[self.case.size("bus") : -1]
+        best = super().at(prices)
+        return replace(best, value=best.value - self.firms_gain(prices))
+
+    def firms_gain(self, prices: Floats) -> float:
+        """The most of markup·(unsold + F) − ½·θ·unsold². With it added back, the Lagrangian is that
+        of units that offer their cost plus these markups."""
+        markup = -prices[self.case.size("bus") : -1]
         theta, forward = self.theta[self.firms], self.case["forward_mw"][self.firms]
         unsold = markup / np.where(theta > 0, theta, np.inf)
-        gained = (markup * (unsold / 2 + forward)).sum(axis=0) @ self.case.timeline.hours
-        return replace(best, value=best.value - float(gained))
+        return float((markup * (unsold / 2 + forward)).sum(axis=0) @ self.case.timeline.hours)
 
 
 def demand_surplus(case: Case, price: Floats, forgone: Floats) -> float:

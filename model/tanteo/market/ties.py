@@ -93,6 +93,15 @@ def with_least_prices(
     return prices.solution
 
 
+def with_chosen_prices(
+    case: Case, solution: Solution, solver: Solver, preferred: Floats | float = 0.0
+) -> Solution:
+    """The same, but it first asks whether there is a choice, which is far quicker."""
+    if optimal_prices(case, solution, solver).is_unique.all():
+        return solution
+    return with_least_prices(case, solution, solver, preferred)
+
+
 def with_least_water_values(case: Case, solution: Solution, solver: Solver) -> Solution:
     """For a solution whose prices have been chosen."""
     rows, water = price_rows(solution.program, case), solution.program.rows["water"].places

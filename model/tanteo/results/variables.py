@@ -256,6 +256,26 @@ STOCHASTIC = {
     "hindsight_level_mwh": _LEVEL._replace(meaning="`level_mwh` of the path solved alone"),
     "value_of_information": _money("`objective` less the expected `hindsight_objective`"),
 }
+HOURLY = {
+    "price": _price("The day-ahead price: the hull's, with the conjectures", *_BUS),
+    "restricted_price": _price("The dual of the dispatch, with the commitment fixed", *_BUS),
+    "restricted_reserve_price": _price("The same for reserve", "step"),
+    "day_ahead_mw": REAL_TIME["day_ahead_mw"],
+    "day_ahead_cost": _money("C*: the cost of that position", *_UNIT),
+    "planned_water_mwh": Variable(("unit",), "MWh", "The net water that the plan allows"),
+    "energy_mwh": Variable(("fleet",), "MWh", "Net, by technology"),
+    "technology_starts": Variable(("fleet",), "", "Of units that have a state to choose"),
+    "starts": Variable((), "", "Their sum"),
+    "window_gap": Variable(("window",), "", "The commitment's proven gap, with its look-ahead"),
+    "window_day_ahead_gap": Variable(("window",), "", "The same for the day-ahead market"),
+    "gap": Variable((), "", "The widest `window_gap`"),
+    **_SCORES,
+    **{
+        name: BACKTEST[name]
+        for name in ("best_level_mae", "observed_mean_price", "observed_energy_mwh")
+    },
+    "observed_price": _price("The observed price; NaN in a gap", *_BUS),
+}
 GROUPS = {
     "Every schedule": SCHEDULE | FIRMS,
     "Prices": PRICES,
@@ -270,7 +290,7 @@ GROUPS = {
 RESULT_VARIABLES = {name: item for group in GROUPS.values() for name, item in group.items()}
 # These give a name such as `profit` a meaning of their own, so `as_variables` is told the group.
 GROUPS |= {"Market power": POWER, "The back-test": BACKTEST, "Calibration": CALIBRATION}
-GROUPS |= {"A tree of scenarios": STOCHASTIC}
+GROUPS |= {"A tree of scenarios": STOCHASTIC, "Hour by hour": HOURLY}
 
 
 def as_variables(

@@ -66,6 +66,10 @@ class Growing:
             self._highs.changeColsCost(at.size, at, cost)
             self._highs.changeColsBounds(at.size, at, self.program.lower[places], upper)
 
+    def refine(self, solution: Solution, tolerance: float) -> int:
+        """How many changes bring the next solution nearer to the optimum. These are exact."""
+        return 0
+
     def go_cold(self) -> None:
         """From now on each solve starts afresh, with the whole choice of solvers."""
         self._highs, self._may_stay_warm = None, False

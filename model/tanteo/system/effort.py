@@ -5,6 +5,8 @@ from tanteo.common.names import counted
 from tanteo.system.case import Case
 
 LONG_STEPS = 1000
+# How a run hour by hour is cut up and how finely it is solved, unless the user says otherwise.
+WINDOW_HOURS, LOOKAHEAD_HOURS, HOURLY_GAP = 168.0, 24.0, 1e-3
 # The relaxed model of a week of hours with 84 thermal units took 57 s.
 _SECONDS_FOR_A_UNIT_AND_STEP = 57 / (84 * 168)
 # Beyond so many on/off states, proving a commitment to a millionth can take the whole time limit.
@@ -39,5 +41,6 @@ def warn_if_long(case: Case) -> None:
         f"as one model. In proportion to a measured week, the relaxed model alone takes "
         f"{counted(minutes, 'minute')}. It grows faster than that, and each integer model takes "
         "longer, so time or memory may run out. Load levels take seconds: give --levels 6, "
-        "`levels: 6` in a study, or tanteo.reduce(case) in Python."
+        "`levels: 6` in a study, or tanteo.reduce(case) in Python. To keep the hours, use "
+        "`tanteo simulate`."
     )

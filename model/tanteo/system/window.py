@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from tanteo.common.arrays import Floats, Ints
+from tanteo.common.arrays import Flags, Floats, Ints
 from tanteo.system.case import Case
 from tanteo.system.inflows import inflow_mw
 from tanteo.system.schema import VARIABLES
@@ -64,13 +64,40 @@ class State:
         )
 
 
-def begun(case: Case, day_ahead: Mapping[Any, Any]) -> Case:
+def stretch(case: Case, steps: slice) -> Case:
+    """These steps alone, with their share of each inflow."""
+    part = Case(case.data.isel(step=steps))
+    even = case["inflow_mwh"] / case.timeline.hours.sum()
+    return part.replace(
+        inflow_mwh=even * part.timeline.hours.sum(),
+        budget=part["budget"] - part["budget"].min(axis=1, keepdims=True),
+    )
+
+
+def left_by(case: Case, schedule: Mapping[str, Floats], steps: int) -> dict[str, Floats]:
+    """The initial values of what follows so many steps of a schedule."""
+    on, last = (schedule["on"][:, :steps] > 0.5) & ~case.is_hydro[:, None], steps - 1
+    is_on, initial = on[:, last], case["initial_hours"]
+    holds = np.logical_and.accumulate((on == is_on[:, None])[:, ::-1], axis=1)[:, ::-1]
+    age = holds @ case.timeline.hours[:steps]
+    age += np.where(holds[:, 0] & (is_on == (initial > 0)), abs(initial), 0)
+    return {
+        "initial_hours": np.where(is_on, age, -age),
+        "initial_mw": schedule["output_mw"][:, last].clip(0, case["capacity_mw"]) * is_on,
+        "initial_reserve_mw": schedule["reserve_mw"][:, last] * is_on,
+        "initial_floor_mw": case.min_mw[:, last],
+        "initial_ceiling_mw": case.max_mw[:, last],
+        "initial_mwh": np.nan_to_num(schedule["level_mwh"][:, last]).clip(0),
+    }
+
+
+def begun(case: Case, day_ahead: Mapping[Any, Any], units: Flags | bool = True) -> Case:
     """Once the day has begun, cyclic storage has the level that it chose, and must return to it."""
-    level, is_cyclic = np.asarray(day_ahead["level_mwh"])[:, -1], case["cyclic"]
+    level, is_cyclic = np.asarray(day_ahead["level_mwh"])[:, -1], case["cyclic"] & units
     most = case["max_level_mwh"].copy()
     most[is_cyclic, -1] = level[is_cyclic]
     ends = {name: np.where(is_cyclic, level, case[name]) for name in ("initial_mwh", "final_mwh")}
-    return case.replace(**ends, max_level_mwh=most, cyclic=is_cyclic & False)
+    return case.replace(**ends, max_level_mwh=most, cyclic=case["cyclic"] & ~is_cyclic)
 
 
 def window_case(case: Case, edges: Ints, state: State) -> Case:

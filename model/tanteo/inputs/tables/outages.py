@@ -88,26 +88,36 @@ def _refuse_backwards(table: Table, index: int, steps: Steps) -> None:
 
 def _named(table: Table, key: str, names: list[str], steps: Steps) -> tuple[Floats, Floats]:
     """In periods or steps. A name is included whole, but a time of day is a moment."""
-    times = [seconds_of_day(split_interval(name)[0]) for name in names]
-    if key == "time" and None not in times:
-        return _by_time_of_day(table, np.array(times, float), steps)
+    if key == "time" and (times := times_of_day(names)) is not None:
+        return _by_time_of_day(table, times, steps)
     what = f"a {key} of the demand table"
     start, end = (np.array(table.look_up(column, names, what), float) for column in _ENDS)
     return np.where(start < 0, np.nan, start), np.where(end < 0, np.nan, end + 1)
 
 
-def _by_time_of_day(table: Table, times: Floats, steps: Steps) -> tuple[Floats, Floats]:
+def times_of_day(labels: list[str]) -> Floats | None:
+    """In seconds, if every label is one."""
+    times = [seconds_of_day(split_interval(label)[0]) for label in labels]
+    return None if None in times else np.array(times, float)
+
+
+def steps_until(moments: Floats, times: Floats, steps: Steps) -> Floats:
+    """How many steps pass before each time of day, or NaN if it does not come."""
     first = times[0]
     if runs_to_24(steps.labels):
         first = max(0, round(first - steps.hours[0] * HOUR))
     seconds = first + np.append(0, steps.hours.cumsum() * HOUR).round(6)
+    moments = moments + DAY * (moments < first)
+    return np.asarray(np.interp(moments, seconds, np.arange(seconds.size), right=np.nan))
+
+
+def _by_time_of_day(table: Table, times: Floats, steps: Steps) -> tuple[Floats, Floats]:
     found = []
     for column in _ENDS:
         own = np.array([seconds_of_day(text) for text in table.names(column)], float)
-        own += DAY * (own < first)
-        is_unknown = table.given(column) & ~(own <= seconds[-1])
+        found.append(steps_until(own, times, steps))
+        is_unknown = table.given(column) & np.isnan(found[-1])
         _refuse_unread(table, column, is_unknown, f"a time of the case, such as {steps.labels[0]}")
-        found.append(np.where(is_unknown, np.nan, np.interp(own, seconds, np.arange(seconds.size))))
     return found[0], found[1]
 
 

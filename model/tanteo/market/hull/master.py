@@ -33,6 +33,7 @@ from tanteo.market.balances import NO_ROW, prices_of, with_slack
 from tanteo.market.hull.pieces import NEGLIGIBLE, Piece, joined, states_at, step_costs
 from tanteo.market.lagrangian import Lagrangian
 from tanteo.market.response.plans import Plans
+from tanteo.solvers.chords import Chords
 from tanteo.solvers.growing import Growing
 from tanteo.solvers.presolve import presolve
 from tanteo.solvers.program import Program, Solution
@@ -43,7 +44,13 @@ _IDLE_ROUNDS = 8  # after which a column that has not been used is dropped
 
 class Master:
     def __init__(
-        self, lagrangian: Lagrangian, prices: Floats, base: Plans, piece_steps: int | None = None
+        self,
+        lagrangian: Lagrangian,
+        prices: Floats,
+        base: Plans,
+        piece_steps: int | None = None,
+        *,
+        by_chords: bool = False,
     ) -> None:
         self._lagrangian, case = lagrangian, lagrangian.case
         self.hours = case.timeline.hours
@@ -69,6 +76,10 @@ class Master:
         )
         program = program.with_rows(sparse.csr_array((most.size, program.cost.size)), -np.inf, most)
         self._problem = Growing(program, lagrangian.solver)
+        if by_chords and program.curvature.any() and not program.parabolas.of.size:
+            worth = (prices * self.hours)[self._has_row]
+            duals = np.bincount(self.rows[self._has_row], worth, program.row_lower.size)
+            self._problem = Chords(program, lagrangian.solver, duals)
         self._first_change = program.cost.size
         self._columns: list[Piece] = []
         self._known: set[Piece] = set()
@@ -132,6 +143,9 @@ class Master:
             solution.x[self._first_change :] > 0, 0, self._rounds_unused + 1
         )
         return solution
+
+    def refine(self, solution: Solution, tolerance: float) -> int:
+        return self._problem.refine(solution, tolerance)
 
     def go_cold(self) -> None:
         self._problem.go_cold()

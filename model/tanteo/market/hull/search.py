@@ -26,13 +26,19 @@ from tanteo.solvers.clock import OutOfTimeError
 from tanteo.solvers.program import NoSolutionError, Program, Solution, is_refuted, relative_gap
 
 EXACT = 1e-10
+# Up to this many units × steps the hull is closed to rounding, whatever gap was asked for. That
+# costs little, and gives prices that are exact and can be told to be unique or not.
+SMALL = 2500
 _NO_PRICE_IS_THIS_HIGH = 1e10
 _LONG, _PIECE = 48, 8  # beyond so many steps, schedules are cut into pieces of so many
 _FIRST_WIDTH = 0.1  # of the trust region, relative to the typical price
 
 
 class HullSearch:
-    """`frozen` holds prices that are settled, and NaN elsewhere. Their balances are priced out."""
+    """`frozen` holds prices that are settled, and NaN elsewhere. Their balances are priced out.
+
+    `by_chords` keeps a master with squares linear, which is quicker but never closes exactly.
+    """
 
     def __init__(
         self,
@@ -41,6 +47,7 @@ class HullSearch:
         frozen: Floats | None = None,
         *,
         first_width: float | None = None,
+        by_chords: bool = False,
     ) -> None:
         self.lagrangian = lagrangian
         self.prices = merit_order_prices(lagrangian) if guess is None else guess
@@ -53,7 +60,8 @@ class HullSearch:
         self.lower, self.upper = best.value, np.inf
         time, buses = lagrangian.case.timeline, lagrangian.case.size("bus")
         is_long = time.is_chronological and time.steps > _LONG and lagrangian.is_unrestricted
-        self.master = Master(lagrangian, self.prices, best.plans, _PIECE if is_long else None)
+        piece = _PIECE if is_long else None
+        self.master = Master(lagrangian, self.prices, best.plans, piece, by_chords=by_chords)
         self._scale = float(np.median(abs(self.prices[:buses]))) or 1.0
         self._width = self._scale * (first_width or (_FIRST_WIDTH if guess is None else 0.01))
 
@@ -121,6 +129,7 @@ class HullSearch:
                 return False
         before = self.lower
         _, added = self.ask(self.master.prices(solution), solution)
+        added += self.master.refine(solution, gap * abs(solution.objective) / 10)
         promised, gained = solution.objective - before, self.lower - before
         is_settled = not added or relative_gap(solution.objective, self.lower) <= gap / 2
         if not is_feasible and (is_settled or gained > 0.7 * promised):

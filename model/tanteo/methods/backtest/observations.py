@@ -63,14 +63,14 @@ def observations(case: Case, name: str = "The case") -> Observations:
     if is_reduced(case):
         labels, hours, step = case["hour_label"], case["hour_length"], case["hour_step"]
         found = Observations(
-            labels, hours, step, step, _months(labels, hours), case["hour_observed_price"]
+            labels, hours, step, step, months(labels, hours), case["hour_observed_price"]
         )
     else:
         labels, hours = case["step"], case.timeline.hours
         if "step_period" in case.data.coords:
             level, period = steps, case["step_period"]
         else:
-            level, period = _would_be_levels(case), _months(labels, hours)
+            level, period = _would_be_levels(case), months(labels, hours)
         found = Observations(labels, hours, steps, level, period, case["observed_price"])
     if not found.weight.any():
         raise InputError(
@@ -122,7 +122,7 @@ def _would_be_levels(case: Case) -> Ints:
         return np.arange(case.size("step"))
 
 
-def _months(labels: Array, hours: Floats) -> Array:
+def months(labels: Array, hours: Floats) -> Array:
     dated = Calendar.of(labels.tolist(), hours)
     if dated is None or np.isnat(dated.starts.clock).any():
         return np.full(hours.size, WHOLE_HORIZON)

@@ -4,7 +4,7 @@ import xarray as xr
 
 from tanteo.audit.equilibrium import audit_settled
 from tanteo.formulation.firms import Conduct
-from tanteo.market.clearing import build_blocks, commit_near
+from tanteo.market.clearing import as_cleared, build_blocks, commit_near
 from tanteo.market.results import recorded, schedule_result
 from tanteo.market.terms import under
 from tanteo.methods.equilibrium.relaxed import MW_IN_A_GW
@@ -26,11 +26,7 @@ def feasible_schedule(
     case: Case, day_ahead: xr.Dataset, conduct: Conduct, solver: Solver
 ) -> xr.Dataset:
     """A settled schedule with binary states. Demand, reserve and water stay as cleared."""
-    forgone = case["demand_mw"] - day_ahead["demand_mw"].values
-    unmet = case["reserve_block_mw"] - day_ahead["reserve_bought_mw"].values
-    blocks = [
-        own.fixing("forgone", forgone[:, own.steps]).fixing("unmet_reserve", unmet[:, own.steps])
-        for own in build_blocks(under(day_ahead, case), conduct, tight=True)
-    ]
+    blocks = build_blocks(under(day_ahead, case), conduct, tight=True)
+    blocks = [as_cleared(block, day_ahead) for block in blocks]
     solutions = commit_near(blocks, solver, day_ahead)
     return settle(case, day_ahead, schedule_result(case, solutions, solver, day_ahead))

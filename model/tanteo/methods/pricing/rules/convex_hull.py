@@ -4,19 +4,15 @@ from tanteo.common.arrays import Floats
 from tanteo.common.errors import InfeasibleError
 from tanteo.market.diagnosis import diagnose
 from tanteo.market.hull.condensing import condensed
-from tanteo.market.hull.search import EXACT, HullPrices, HullSearch
+from tanteo.market.hull.search import EXACT, SMALL, HullPrices, HullSearch
 from tanteo.market.offers import Market, Quote
 from tanteo.market.ties import choose_prices
 from tanteo.solvers.clock import OutOfTimeError
 from tanteo.solvers.program import NoSolutionError
 
-# Up to this many units × steps the hull is closed to rounding, whatever gap was asked for. That
-# costs little, and gives prices that are exact and can be told to be unique or not.
-_SMALL = 2500
-
 
 def quote(market: Market, seconds: float) -> Quote:
-    closes = market.case.max_mw.size <= _SMALL or market.wants_ranges
+    closes = market.case.max_mw.size <= SMALL or market.wants_ranges
     try:
         search = HullSearch(condensed(market.lagrangian))
         search.run(EXACT if closes else market.solver.settings.gap, seconds)

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from tanteo.common.arrays import Flags, Floats
+from tanteo.formulation.known import Known
 from tanteo.market.offers import Market, Quote
 from tanteo.methods.pricing.rules.duals import quote_from_duals, with_commitment
 from tanteo.system.dynamics import minimum_hours
@@ -16,7 +17,7 @@ def quote(market: Market, seconds: float) -> Quote:
     case = market.case
     is_fast = case["fast_start"] & ~case["must_run"] & ~case.is_always_on
     freed = case.setting(is_fast, **dict.fromkeys(_DROPPED, 0.0))
-    block = with_commitment(market, replace(market, case=freed).block())
+    block = with_commitment(market, replace(market, case=freed).block(Known.nothing(case)))
     on = block.program.columns["on"]
     lower, cost = block.program.lower.copy(), block.program.cost.copy()
     lower[on.places] *= on.pick(np.repeat(~is_fast[:, None], case.timeline.stages, axis=1))

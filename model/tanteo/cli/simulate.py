@@ -1,0 +1,94 @@
+"""`tanteo simulate`"""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Option
+
+from tanteo.cli import options
+from tanteo.cli.output import plain, print_json, solvers_of
+from tanteo.common.errors import log
+from tanteo.common.names import counted, rounded
+from tanteo.common.terminal import print_table
+from tanteo.solvers.settings import SolverSettings
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+_KEYS = ("cost", "gap", "price", "restricted_price", "energy_mwh", "starts", "additional_revenue")
+_SCORES = ("mae", "mae_by_period", "bias", "correlation", "mean_price", "observed_mean_price")
+_WORTH_KEEPING_HOURS = 2000
+
+
+@options.solving
+def simulate(
+    path: options.CasePath,
+    window: Annotated[float, Option(help="The hours that each window keeps.")] = 168,
+    lookahead: Annotated[float, Option(help="The further hours that it solves, and drops.")] = 24,
+    start: Annotated[str | None, Option("--from", help="The first day, month or time.")] = None,
+    until: Annotated[
+        str | None, Option(help="The last day or month, or the time at which the run ends.")
+    ] = None,
+    output: Annotated[
+        Path | None,
+        Option(help="A NetCDF file for the whole result. A run that was stopped then goes on."),
+    ] = None,
+    theta: options.Theta = None,
+    fit: options.Fit = None,
+    penalty: Annotated[float, Option(help="k, in each window's auxiliary problem.")] = 0,
+    levels: Annotated[int, Option(help="The load levels on which the water is planned.")] = 6,
+    voll: options.Voll = None,
+    solver: SolverSettings = options.DEFAULTS,
+    json: options.Json = False,
+) -> None:
+    """Run a long chronology hour by hour, in windows, with real start-ups."""
+    import tanteo
+
+    case, conjecture = options.with_conjecture(tanteo.read_case(path), theta, fit)
+    is_long = case.timeline.hours.sum() > _WORTH_KEEPING_HOURS and not (start or until)
+    if is_long and output is None and case.timeline.is_chronological:
+        log.info("Give --output FILE to keep every hour's result, and to resume a stopped run.")
+    result = tanteo.simulate(
+        case,
+        conjecture,
+        window_hours=window,
+        lookahead_hours=lookahead,
+        start=start,
+        until=until,
+        penalty=penalty,
+        levels=levels,
+        output=output,
+        voll=voll,
+        solver=solver,
+    )
+    if json:
+        print_json(_as_json(result))
+    else:
+        _print(result)
+
+
+def _as_json(result: "xr.Dataset") -> dict[str, Any]:
+    names = [*_KEYS, "total_price", "emissions_t", "technology_starts"]
+    content = {name: plain(result[name]) for name in names} | {"windows": result.sizes["window"]}
+    if "mae" in result:
+        content |= {name: plain(result[name]) for name in (*_SCORES, "best_level_mae")}
+        content["observed_energy_mwh"] = plain(result["observed_energy_mwh"].dropna("fleet"))
+    return content | {"solvers": solvers_of([result])}
+
+
+def _print(result: "xr.Dataset") -> None:
+    from tanteo.report.hourly import by_month, by_technology, scores_in_words
+
+    cost, owed = (rounded(result[name].item()) for name in ("cost", "additional_revenue"))
+    print(
+        f"{counted(result.sizes['step'], 'step')} in {counted(result.sizes['window'], 'window')} "
+        f"cost {cost}, with {counted(result['starts'].item(), 'start')} and an additional revenue "
+        f"of {owed}. The widest gap is {result['gap'].item():.2g}.\n"
+    )
+    for title, table in (
+        ("Mean price, weighted by time (money/MWh)", by_month(result)),
+        ("By technology", by_technology(result)),
+    ):
+        print_table(title, list(table.columns), table.itertuples(index=False))
+    if "mae" in result:
+        print(scores_in_words(result))

@@ -1,0 +1,1 @@
+"""A long chronology, window by window."""

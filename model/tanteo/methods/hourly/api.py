@@ -1,0 +1,101 @@
+"""A long chronology from Python."""
+
+from contextlib import suppress
+from os import PathLike
+from pathlib import Path
+
+import xarray as xr
+
+from tanteo.common.errors import InfeasibleError, InputError, SolverError
+from tanteo.common.files import require_writable
+from tanteo.common.names import counted
+from tanteo.inputs.firm_values import FirmValues, conjectures
+from tanteo.inputs.reduce import DEFAULT_LEVELS
+from tanteo.inputs.span import steps_between
+from tanteo.market.arguments import prepared
+from tanteo.methods.equilibrium.auxiliary import check_penalty
+from tanteo.methods.hourly import store
+from tanteo.methods.hourly.run import Run, Terms
+from tanteo.results.netcdf import write_dataset
+from tanteo.solvers.settings import SolverSettings
+from tanteo.system.case import Case
+from tanteo.system.effort import HOURLY_GAP, LOOKAHEAD_HOURS, WINDOW_HOURS
+from tanteo.system.window import stretch
+
+
+def simulate(
+    case: Case,
+    theta: FirmValues = 0.0,
+    *,
+    window_hours: float = WINDOW_HOURS,
+    lookahead_hours: float = LOOKAHEAD_HOURS,
+    start: str | None = None,
+    until: str | None = None,
+    penalty: float = 0.0,
+    levels: int = DEFAULT_LEVELS,
+    output: str | PathLike[str] | None = None,
+    voll: float | None = None,
+    solver: SolverSettings | None = None,
+) -> xr.Dataset:
+    """A chronology in windows, each with a day-ahead market, a commitment and a settlement.
+
+    `start` and `until` read as an outage's ends do. The water is planned on so many `levels`. The
+    gap is 0.001 unless a `solver` is given, and it and the time limit are for each window. With an
+    `output`, the result is written there as NetCDF, and a run that was stopped goes on.
+    """
+    case, settings = prepared(case, voll, solver or SolverSettings(gap=HOURLY_GAP))
+    terms = Terms(window_hours, lookahead_hours, penalty, {"levels": levels})
+    if output is None:
+        run = run_of(case, theta, terms, settings, start, until)
+        run.solve(None)
+        return run.result()
+    path = _output_path(output)
+    run, partial = (
+        run_of(case, theta, terms, settings, start, until),
+        path.with_suffix(".partial.nc"),
+    )
+    try:
+        run.solve(store.folder_for(path))
+    except (InfeasibleError, SolverError) as error:
+        if not run.windows_solved:
+            raise
+        write_dataset(run.result(), partial)
+        kept = f"What was solved before, {counted(run.windows_solved, 'window')}, is in {partial}."
+        raise type(error)(f"{error}\n{kept}") from None
+    result = run.result()
+    write_dataset(result, path)
+    store.clear(store.folder_for(path))
+    with suppress(OSError):
+        partial.unlink()
+    return result
+
+
+def run_of(
+    case: Case,
+    theta: FirmValues,
+    terms: Terms,
+    settings: SolverSettings,
+    start: str | None,
+    until: str | None,
+) -> Run:
+    if not case.timeline.is_chronological:
+        raise InputError(
+            "The case is on load levels, and only a chronology can be run hour by hour. Give the "
+            "hourly case, or use `tanteo equilibrium`."
+        )
+    check_penalty(terms.penalty)
+    steps = steps_between(case, start, until)
+    per_gw = conjectures(case, theta)[:, steps]
+    if per_gw.shape[1] < case.size("step"):
+        case = stretch(case, steps)
+    return Run(case, per_gw, terms, settings, theta=theta, start=start, until=until)
+
+
+def _output_path(output: object) -> Path:
+    if not isinstance(output, str | PathLike):
+        raise InputError(f"output is {output!r:.60}; expected a path.")
+    path = Path(output)
+    if path.is_dir() or path.suffix.lower() not in (".nc", ".nc4", ".netcdf"):
+        raise InputError(f"The output is '{path}'; expected a NetCDF file, such as year.nc.")
+    require_writable(path.parent)
+    return path

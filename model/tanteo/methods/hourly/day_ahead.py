@@ -1,0 +1,90 @@
+"""A window's day-ahead market: the equilibrium in which each unit is its own convex hull."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from tanteo.common.arrays import Floats
+from tanteo.market.hull.first_prices import merit_order_prices
+from tanteo.market.hull.pieces import step_costs
+from tanteo.market.hull.search import EXACT, SMALL, HullSearch
+from tanteo.market.lagrangian import Conjectural
+from tanteo.market.schedule import Arrays, read_schedule, with_totals
+from tanteo.methods.equilibrium.relaxed import MW_IN_A_GW
+from tanteo.methods.pricing.rules.convex_hull import nearest_optimal
+from tanteo.results.variables import RESULT_VARIABLES
+from tanteo.solvers.program import Solution, relative_gap
+from tanteo.solvers.solver import Solver
+from tanteo.system.case import Case
+
+# A price's error goes as the root of the gap, so the market is cleared more finely than asked.
+_FINER = 0.01
+_FIRST_WIDTH = 0.05
+
+
+@dataclass(frozen=True)
+class DayAhead:
+    """`heaviest` has the states of the schedule that weighs most in each unit's mixture."""
+
+    arrays: Arrays
+    heaviest: Floats
+    commitment_bound: float
+
+
+def clear_day_ahead(case: Case, per_gw: Floats, guess: Floats | None, solver: Solver) -> DayAhead:
+    """`guess` has a row for each bus, one of minus the markup for each firm, and reserve's."""
+    market, buses = Conjectural(case, per_gw / MW_IN_A_GW, solver), case.size("bus")
+    rows = np.r_[:buses, buses + market.firms, -1]
+    is_small = case.max_mw.size <= SMALL
+    start = first_guess(market) if guess is None else guess[rows]
+    search = HullSearch(market, start, first_width=_FIRST_WIDTH, by_chords=not is_small)
+    search.run(EXACT if is_small else solver.settings.gap * _FINER, solver.clock.seconds_to_search)
+    prices = nearest_optimal(search, 0.0).prices if is_small and search.is_closed else search.prices
+    with solver.clock.finishing():
+        solution = search.unconfined()
+    arrays, heaviest = _positions(search, solution)
+    markup = np.zeros(per_gw.shape)
+    markup[market.firms] = -prices[buses:-1]
+    arrays |= {
+        "price": prices[:buses],
+        "reserve_price": prices[-1],
+        "theta": per_gw,
+        "markup": markup,
+        "objective": np.asarray(solution.objective),
+        "bound": np.asarray(min(search.lower, solution.objective)),
+        "gap": np.asarray(relative_gap(solution.objective, search.lower)),
+    }
+    return DayAhead(with_totals(case, arrays), heaviest, search.lower + market.firms_gain(prices))
+
+
+def first_guess(market: Conjectural) -> Floats:
+    """The merit order's prices, with the markups that firms would add at equal shares of it."""
+    case, prices = market.case, merit_order_prices(market)
+    share = case.shares @ case.max_mw / np.maximum(case.max_mw.sum(axis=0), 1e-9)
+    unsold = share * case["demand_mw"].sum(axis=0) - case["forward_mw"]
+    markup = (market.theta * unsold)[market.firms]
+    typical = (markup * share[market.firms]).sum(axis=0)
+    return np.vstack([prices[:-1] + typical, -markup, prices[-1]])
+
+
+def _positions(search: HullSearch, solution: Solution) -> tuple[Arrays, Floats]:
+    case, master = search.lagrangian.case, search.master
+    arrays = read_schedule(case.only(master.convex_units), master.convex_part(solution))
+    for name, values in arrays.items():
+        if RESULT_VARIABLES[name].dimensions[0] == "unit":
+            arrays[name] = np.full(case.max_mw.shape, np.nan if name == "level_mwh" else 0.0)
+            arrays[name][master.convex_units] = values
+    heaviest = arrays["on"].copy()
+    if mixture := list(master.mixture(solution)):
+        units, weight, schedule = map(np.array, zip(*mixture, strict=True))
+        cost, switching = step_costs(case.only(units), schedule)
+        output, reserve, on = schedule.transpose(1, 0, 2)
+        start = np.diff(on, prepend=case["initial_hours"][units, None] > 0).clip(0)
+        mixed = {"output_mw": output, "reserve_mw": reserve, "on": on, "start": start}
+        for name, values in (mixed | {"unit_cost": cost, "switching_cost": switching}).items():
+            np.add.at(arrays[name], units, weight[:, None] * values)
+        order = np.argsort(-abs(on - arrays["on"][units]) @ case.timeline.hours, kind="stable")
+        heaviest[units[order]] = on[order]
+    needed = case["reserve_mw"] + arrays["reserve_bought_mw"].sum(axis=0)
+    arrays["reserve_mw"] *= needed / np.maximum(arrays["reserve_mw"].sum(axis=0), 1e-300)
+    return arrays, heaviest

@@ -1,0 +1,113 @@
+"""What the windows kept, joined into one settled and audited result."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from tanteo.audit.hourly import audit_hourly
+from tanteo.common.arrays import Floats
+from tanteo.common.errors import InputError, log
+from tanteo.market.results import labelled
+from tanteo.market.schedule import Arrays, with_totals
+from tanteo.methods.backtest.observations import months, observations, observed_output
+from tanteo.methods.backtest.scores import best_by_level, scores
+from tanteo.methods.equilibrium.settlement import settle
+from tanteo.methods.hourly.solving import Solved
+from tanteo.methods.hourly.windows import Window
+from tanteo.results.variables import HOURLY, as_variables
+from tanteo.system.case import Case
+from tanteo.system.water import stored_levels, water_used_mw
+
+_OF_THE_MARKET = ("reserve_price", "theta", "markup", "marginal_cost")
+_POSITIONS = ("output_mw", "pump_mw", "reserve_mw", "unit_cost", "demand_mw")
+_SCHEDULE = (
+    *_POSITIONS,
+    "on",
+    "start",
+    "switching_cost",
+    "reserve_bought_mw",
+    "flow_mw",
+    "loss_mw",
+)
+
+
+class Ledger:
+    """The kept steps of each window, written in place so that nothing else is held."""
+
+    def __init__(self, steps: int) -> None:
+        self._steps = steps
+        self._ahead: Arrays = {}
+        self._schedule: Arrays = {}
+        self._figures: list[Sequence[Floats]] = []
+        self.windows: list[Window] = []
+
+    def add(self, window: Window, solved: Solved) -> None:
+        for whole, part, names in (
+            (self._ahead, solved.day_ahead, (*_POSITIONS, "price", *_OF_THE_MARKET)),
+            (self._schedule, solved.schedule, (*_SCHEDULE, "price", "reserve_price")),
+        ):
+            for name in names:
+                if name not in whole:
+                    whole[name] = np.zeros((*part[name].shape[:-1], self._steps))
+                whole[name][..., window.first : window.last] = part[name][..., : window.kept]
+        figures = solved.schedule["gap"], solved.day_ahead["gap"], solved.schedule["audit_residual"]
+        self._figures.append(figures)
+        self.windows.append(window)
+
+    def result(
+        self, case: Case, cycle_mwh: Floats, water_mwh: Floats, record: Mapping[str, Any]
+    ) -> xr.Dataset:
+        """`case` has the steps solved so far, and `cycle_mwh` each store's first level."""
+        ahead, schedule = (
+            with_totals(case, {name: own[..., : case.size("step")] for name, own in each.items()})
+            for each in (self._ahead, self._schedule)
+        )
+        schedule["level_mwh"] = stored_levels(case, water_used_mw(case, schedule), cycle_mwh)
+        gap, day_ahead_gap, residual = np.transpose(self._figures)
+        members = np.array(case.technologies)[:, None] == case["technology"]
+        starts = members @ (schedule["start"].sum(axis=1) * ~case.is_always_on).round().astype(int)
+        own = {
+            "price": ahead["price"],
+            "restricted_price": schedule.pop("price"),
+            "restricted_reserve_price": schedule.pop("reserve_price"),
+            "day_ahead_mw": ahead["output_mw"],
+            "day_ahead_cost": ahead["unit_cost"],
+            "planned_water_mwh": water_mwh * (case["kind"] == "hydro"),
+            "energy_mwh": members @ schedule["output_mw"] @ case.timeline.hours,
+            "technology_starts": starts,
+            "starts": starts.sum(),
+            "window_gap": gap,
+            "window_day_ahead_gap": day_ahead_gap,
+            "gap": gap.max(),
+        }
+        day_ahead = labelled(case, ahead)
+        schedule |= {name: ahead[name] for name in _OF_THE_MARKET}
+        result = settle(case, day_ahead, labelled(case, schedule)).assign_coords(
+            fleet=case.technologies,
+            window=case["step"][[window.first for window in self.windows]],
+            step_month=("step", months(case["step"], case.timeline.hours)),
+        )
+        result = result.assign(as_variables(own | _beside_observations(case, own["price"]), HOURLY))
+        result.attrs = {**record, "gap": gap.max(), "audit_residual": residual.max()}
+        return audit_hourly(case, day_ahead, result)
+
+
+def _beside_observations(case: Case, price: Floats) -> dict[str, Any]:
+    if np.isnan(case["observed_price"]).all():
+        return {}
+    try:
+        seen = observations(case, "The span")
+    except InputError as error:
+        log.warning(f"There is no back-test. {error}")
+        return {}
+    energy = dict(zip(*observed_output(case), strict=True))
+    unknown = np.full(case.size("step"), np.nan)
+    return {
+        **scores(price, seen),
+        "best_level_mae": scores(best_by_level(seen), seen)["mae"],
+        "observed_price": seen.price,
+        "observed_mean_price": scores(seen.price, seen)["mean_price"],
+        "observed_energy_mwh": [energy.get(own, unknown) @ seen.hours for own in case.technologies],
+    }
