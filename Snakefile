@@ -8,6 +8,7 @@ include: "workflow/rules/pricing.smk"
 include: "workflow/rules/stochastic.smk"
 include: "workflow/rules/markets.smk"
 include: "workflow/rules/backtest.smk"
+include: "workflow/rules/hourly.smk"
 include: "workflow/rules/report.smk"
 
 

@@ -131,7 +131,9 @@ def _keys(section: type[BaseModel]) -> str:
     for name, field in section.model_fields.items():
         is_plain = isinstance(field.default, str | int | float)
         default = "required" if field.is_required() else f"`{field.default}`" if is_plain else ""
-        rows.append([f"`{name}`", default, " ".join((field.description or "").split())])
+        rows.append(
+            [f"`{field.alias or name}`", default, " ".join((field.description or "").split())]
+        )
     return _table(["Key", "Default", "Meaning"], rows)
 
 
@@ -144,6 +146,8 @@ def configuration_page() -> str:
         "`levels`": schema.Levels,
         "`pricing`": schema.Pricing,
         "`roll`": schema.Roll,
+        "`calibrate`": schema.Calibrate,
+        "`simulate`": schema.Simulate,
         "`bid`": schema.Bid,
         "`solver`": schema.Solving,
     }

@@ -24,7 +24,7 @@ CasePath = Annotated[
 Json = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
 _SOLVING = {
     "solver": (DEFAULTS.name, "open, gurobi, or auto: Gurobi only under a full licence."),
-    "gap": (None, "The relative gap to prove. [default: 1e-06, or looser for a large chronology]"),
+    "gap": (None, "The relative gap to prove. [default: 1e-06; looser on long chronologies]"),
     "time_limit": (DEFAULTS.time_limit_s, "The seconds allowed to each model."),
     "threads": (DEFAULTS.threads, "The cores to use."),
 }

@@ -43,6 +43,7 @@ def simulate(
 ) -> None:
     """Run a long chronology hour by hour, in windows, with real start-ups."""
     import tanteo
+    from tanteo.system.effort import HOURLY_GAP
 
     case, conjecture = options.with_conjecture(tanteo.read_case(path), theta, fit)
     is_long = case.timeline.hours.sum() > _WORTH_KEEPING_HOURS and not (start or until)
@@ -59,7 +60,7 @@ def simulate(
         levels=levels,
         output=output,
         voll=voll,
-        solver=solver,
+        solver=options.with_default_gap(solver, HOURLY_GAP),
     )
     if json:
         print_json(_as_json(result))

@@ -14,6 +14,11 @@ from tanteo.system.case import Case
 def steps_between(case: Case, start: object, until: object) -> slice:
     """Those that begin within the span. Either end may be None."""
     steps = Steps(case.data)
+    if not steps.is_chronological:
+        raise InputError(
+            "The case is on load levels, and only a chronology can be run hour by hour. Give the "
+            "hourly case, or use `tanteo equilibrium`."
+        )
     extent = f"runs from {steps.labels[0]} to {steps.labels[-1]}"
 
     def place(flag: str, given: object, default: int) -> int:

@@ -22,7 +22,7 @@ def _headline(scenario: Scenario) -> pd.DataFrame:
         has_market_power=bool(relaxed["theta"].any()),
         is_scaled=any(factor not in (1, {}) for factor in scenario.settings["scale"].values())
         or bool(scenario.settings.get("add_cost") or scenario.changes),
-        worst_gap=record["gap"].max(),
+        worst_gap=record.query("result != 'simulate'")["gap"].max(),  # it has a gap of its own
         worst_residual=record["audit_residual"].max(),
     )
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from tanteo.report import backtest, paths, power, system
+from tanteo.report import backtest, hourly, paths, power, system
 from tanteo.results.risk import step_probability
 from tanteo.results.study import Scenario, Study
 from tanteo.results.tables import (
@@ -252,6 +252,9 @@ SHEETS: dict[str, Sheet] = {
     "paths by period": paths.periods,
     "profit by path": paths.profits,
     "forward curve": paths.forward_curve,
+    "hours by month": hourly.sheet(hourly.by_month),
+    "hours by technology": hourly.sheet(hourly.by_technology),
+    "hours by firm": hourly.sheet(hourly.by_firm),
     "assumptions": assumptions,
     "solvers and audit": record,
 }

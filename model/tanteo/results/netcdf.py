@@ -11,13 +11,19 @@ from tanteo.system.case import Case
 from tanteo.version import __version__
 
 FORMAT_VERSION = 2
+_WORTH_PACKING = 200_000  # values
 
 
 def write_dataset(data: xr.Dataset, path: Path) -> None:
     stamped = data.assign_attrs(format_version=FORMAT_VERSION, tanteo_version=__version__)
+    packed = {
+        name: {"zlib": True, "complevel": 1}
+        for name, own in data.data_vars.items()
+        if own.size > _WORTH_PACKING and own.dtype.kind == "f"
+    }
     with whole_file(path) as scratch:
         try:
-            stamped.drop_encoding().to_netcdf(scratch, engine="netcdf4")
+            stamped.drop_encoding().to_netcdf(scratch, engine="netcdf4", encoding=packed)
         except (RuntimeError, OSError) as error:
             # netCDF calls a full disk an "HDF error", or "Permission denied" at the first byte.
             with scratch.open("ab") as file:

@@ -89,6 +89,10 @@ class Scenario:
         return self["stochastic"] if "stochastic" in self.settings["results"] else None
 
     @property
+    def hourly(self) -> xr.Dataset | None:
+        return self["simulate"] if "simulate" in self.settings["results"] else None
+
+    @property
     def power(self) -> xr.Dataset | None:
         return self["power"] if "power" in self.settings["results"] else None
 

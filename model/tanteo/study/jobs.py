@@ -4,11 +4,12 @@ from collections.abc import Callable
 from pathlib import Path
 
 from tanteo.common.files import write_csv
+from tanteo.common.messages import quietly
 from tanteo.results.netcdf import read_dataset
 from tanteo.results.risk import in_expectation
 from tanteo.study.job import Job, as_job
 from tanteo.system.changes import changes_in
-from tanteo.system.scaling import scaled_case
+from tanteo.system.scaling import scaled_case, scenario_case
 
 # Each job imports its own module, since starting Python is much of a short job's time.
 
@@ -155,6 +156,20 @@ def backtest(job: Job) -> None:
     plain = job.stored_case.with_voll(job.settings["voll"])
     relaxed = in_expectation(job.read("relaxed"), job.case)
     job.write(compared(plain, relaxed, solve_relaxed(plain, 0.0, job.solver)))
+
+
+@as_job
+def simulate(job: Job) -> None:
+    from tanteo.inputs.read import read_case
+    from tanteo.methods.hourly.api import run_of, solve_into
+    from tanteo.methods.hourly.run import Terms
+
+    given, options = job.settings, dict(job.settings["options"])
+    with quietly():  # the job that stores the case gives its warnings
+        hours = scenario_case(read_case(given["case"]), given)
+    span = options.pop("from"), options.pop("until")
+    terms = Terms(**options, calendar=given["levels"] or {})
+    solve_into(run_of(hours, given["theta"], terms, job.solver, *span), job.output, job.write)
 
 
 @as_job

@@ -19,22 +19,32 @@ from tanteo.inputs.firm_values import conjectures, penalty_scales
 from tanteo.inputs.fit import read_fit
 from tanteo.inputs.price_paths import read_price_paths
 from tanteo.inputs.read import read_case
+from tanteo.inputs.span import steps_between
 from tanteo.inputs.tables.sources import case_files
 from tanteo.inputs.tree import read_tree
 from tanteo.methods.backtest.observations import fit_to, known_technologies, observations
+from tanteo.methods.hourly.windows import windows_of
 from tanteo.results.records import text_digest
 from tanteo.results.study import CALIBRATION
 from tanteo.study.config.load import load_config
-from tanteo.study.config.schema import CALIBRATED, Roll
+from tanteo.study.config.schema import CALIBRATED, Levels, Roll, Simulate
 from tanteo.study.config.sweeps import expand
 from tanteo.study.digests import code_digest, digest
 from tanteo.study.fits import cases_to_fit, with_fit
 from tanteo.study.trees import parts_of
 from tanteo.system.case import Case
 from tanteo.system.changes import changes_in
-from tanteo.system.effort import LOOSE_GAP, is_large_chronology, say_gap_is_loose, warn_if_long
+from tanteo.system.effort import (
+    HOURLY_GAP,
+    LONG_STEPS,
+    LOOSE_GAP,
+    is_large_chronology,
+    say_gap_is_loose,
+    warn_if_long,
+)
 from tanteo.system.restructuring import doubts_about, restructured
 from tanteo.system.scaling import scaled_case
+from tanteo.system.window import stretch
 
 DEFAULT_CONFIG = Path("config/config.yaml")
 PARTS = "nodes"  # the folder of a tree's parts, in its scenario's
@@ -51,6 +61,9 @@ class Plan:
         named = [Path(str(overrides.pop("file")))] if "file" in overrides else []
         self._files = [*files, *named] or [DEFAULT_CONFIG]
         self.config = load_config(self._files, overrides)
+        self._implies_levels = self._is_too_long_without_levels()
+        if self._implies_levels:
+            self.config = self.config.model_copy(update={"levels": Levels()})
         self.folder = f"results/{self.config.study}"
         self.scenarios = expand(self.config)
         for scenario in self.scenarios.values():
@@ -61,6 +74,14 @@ class Plan:
         self._known_parts: dict[str, int] = {}
         self.opened_at = time.time() - 1
 
+    def _is_too_long_without_levels(self) -> bool:
+        """Whoever asks for windows does not want the other models to take every hour at once."""
+        if not self.config.simulate or self.config.levels or self.config.roll:
+            return False
+        with quietly():
+            case = self._given_case
+        return case.timeline.is_chronological and case.size("step") >= LONG_STEPS
+
     def _results(self, penalties: Sequence[float], has_tree: bool) -> list[str]:
         """As their files are named."""
         auxiliary = [f"auxiliary-k{k:g}" for k in penalties]
@@ -69,6 +90,7 @@ class Plan:
         priced += ["exchange"] * (self.config.exchange and not has_tree)
         solved = ["relaxed", "discrete", *auxiliary, *["commitment"] * bool(priced), *priced]
         solved += ["stochastic"] if has_tree else ["power"] * self.config.power
+        solved += ["simulate"] * bool(self.config.simulate and not has_tree)
         return solved + ["backtest"] * self.config.backtest
 
     def has(self, result: str) -> bool:
@@ -152,6 +174,11 @@ class Plan:
                     known_technologies(given["costs"], list(cases.values()))
                     if any(map(self.fit_files, self.scenarios)):
                         known_technologies(given["costs"], [case])
+            if asked := self.config.simulate:
+                with faults.collecting("simulate: "):
+                    steps = steps_between(self._given_case, asked.start, asked.until)
+                    span = stretch(self._given_case, steps)
+                    windows_of(span, asked.window_hours, asked.lookahead_hours)
             if self.config.roll:
                 with faults.collecting():
                     read_paths(list(map(self.locate, self.config.roll.actual)), case)
@@ -162,6 +189,8 @@ class Plan:
         faults.raise_if_any()
         for doubt in dict.fromkeys(doubts):
             log.warning(doubt)
+        if self._implies_levels:
+            log.info("The case is long, so all models but simulate take its load levels.")
         warn_if_long(case)
         if self._takes_loose_gap:
             say_gap_is_loose(case, "solver.gap")
@@ -198,14 +227,18 @@ class Plan:
             )
 
     @cached_property
+    def _given_case(self) -> Case:
+        return read_case(self.locate(self.config.case))
+
+    @cached_property
     def _trial_case(self) -> Case:
         path, demand = self.locate(self.config.case), self.config.demand
         if self.config.levels:
             from tanteo.inputs.reduce import reduce
 
-            return reduce(read_case(path), **self.config.levels.arguments())
+            return reduce(self._given_case, **self.config.levels.arguments())
         if demand is None:
-            return read_case(path)
+            return self._given_case
         from tanteo.inputs.metered.levels import load_levels
 
         with TemporaryDirectory() as folder:
@@ -256,6 +289,7 @@ class Plan:
             **dict.fromkeys(("relaxed", "power"), lambda: self._solving(scenario, "theta")),
             "auxiliary": lambda: self._auxiliary(scenario, variant.removeprefix("k")),
             "pricing": lambda: self._pricing(scenario, variant),
+            "simulate": lambda: self._simulate(scenario),
             "dispatch": lambda: self._dispatch(scenario),
             "roll": lambda: self._roll(scenario, variant),
             **dict.fromkeys(
@@ -319,6 +353,17 @@ class Plan:
     def _roll(self, name: str, model: str) -> dict[str, Any]:
         options = (self.config.roll or Roll()).model_dump(exclude={"models", "actual"})
         return self._dispatch(name) | {"model": model, "options": options}
+
+    def _simulate(self, name: str) -> dict[str, Any]:
+        asked, case = self.config.simulate or Simulate(), self._case()
+        solving, solver = self._solving(name, "theta"), self.config.solver
+        usual = solver.gap if solver.is_gap_given else HOURLY_GAP
+        return solving | {
+            **case,
+            "solver": solver.model_dump() | {"gap": usual if asked.gap is None else asked.gap},
+            "options": asked.model_dump(exclude={"gap"}),
+            "paths": [*solving["paths"], *case["paths"]],
+        }
 
     def _bids(self) -> dict[str, Any]:
         if self.config.bid is None:

@@ -27,6 +27,7 @@ set-resources:
   power: {mem_mb: 1000, runtime: 40}  # up to three more relaxed models
   backtest: {mem_mb: 1000, runtime: 15}
   calibrate: {mem_mb: 2000, runtime: 60}
+  simulate: {mem_mb: 2000, runtime: 120}  # a job that is cut off goes on from its last window
   bid: {mem_mb: 1000, runtime: 10}
   comparison: {mem_mb: 1000, runtime: 10}
   report: {mem_mb: 2000, runtime: 20}

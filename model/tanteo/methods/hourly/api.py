@@ -1,5 +1,6 @@
 """A long chronology from Python."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from os import PathLike
 from pathlib import Path
@@ -50,10 +51,13 @@ def simulate(
         run.solve(None)
         return run.result()
     path = _output_path(output)
-    run, partial = (
-        run_of(case, theta, terms, settings, start, until),
-        path.with_suffix(".partial.nc"),
-    )
+    run = run_of(case, theta, terms, settings, start, until)
+    return solve_into(run, path, lambda result: write_dataset(result, path))
+
+
+def solve_into(run: Run, path: Path, write: Callable[[xr.Dataset], None]) -> xr.Dataset:
+    """Until `write` has put the result at `path`, the windows are kept beside it."""
+    partial = path.with_suffix(".partial.nc")
     try:
         run.solve(store.folder_for(path))
     except (InfeasibleError, SolverError) as error:
@@ -62,8 +66,7 @@ def simulate(
         write_dataset(run.result(), partial)
         kept = f"What was solved before, {counted(run.windows_solved, 'window')}, is in {partial}."
         raise type(error)(f"{error}\n{kept}") from None
-    result = run.result()
-    write_dataset(result, path)
+    write(result := run.result())
     store.clear(store.folder_for(path))
     with suppress(OSError):
         partial.unlink()
@@ -78,11 +81,6 @@ def run_of(
     start: str | None,
     until: str | None,
 ) -> Run:
-    if not case.timeline.is_chronological:
-        raise InputError(
-            "The case is on load levels, and only a chronology can be run hour by hour. Give the "
-            "hourly case, or use `tanteo equilibrium`."
-        )
     check_penalty(terms.penalty)
     steps = steps_between(case, start, until)
     per_gw = conjectures(case, theta)[:, steps]

@@ -107,5 +107,5 @@ class Run:
             case = plan.case.replace(inflow_mw=inflow, initial_mwh=self._began_mwh)
             case = stretch(case, slice(last)).setting(case.is_hydro, final_mwh=0, cyclic=False)
         terms = {name: own for name, own in vars(self._terms).items() if name != "calendar"}
-        record = recorded(xr.Dataset(), "hourly", self._solver, **terms, **self._given).attrs
+        record = recorded(xr.Dataset(), "simulate", self._solver, **terms, **self._given).attrs
         return self._ledger.result(case, self._began_mwh, plan.allowed_mwh, record)

@@ -19,7 +19,7 @@ _LOOKS = {
     "Model": {"color": plots.BLUE, "width": 2},
     _PLAIN: {"color": plots.ORANGE, "width": 1.5, "dash": "dash"},
 }
-_POINTS, _WORST = 300, 8
+_WORST = 8
 
 
 def whole_backtest(context: Context) -> Iterator[Part]:
@@ -125,12 +125,8 @@ def _means(rows: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
 
 
 def _durations(rows: pd.DataFrame, title: str) -> Figure:
-    traces, shares = [], np.linspace(0, 1, _POINTS)
-    for name, look in _LOOKS.items():
-        ranked = rows.sort_values(name, ascending=False)
-        so_far = ranked["hours"].cumsum().to_numpy()
-        shown = ranked[name].to_numpy()[np.searchsorted(so_far, shares * so_far[-1])]
-        traces.append(plots.line(name, 100 * shares, shown, look))
+    hours = rows["hours"].to_numpy()
+    traces = [plots.duration_curve(n, rows[n].to_numpy(), hours, own) for n, own in _LOOKS.items()]
     axes = plots.axis("Time at or above (%)"), plots.axis(title)
     return Figure("Duration curves.", plots.plot(traces, *axes), is_half=True)
 

@@ -17,7 +17,7 @@ MOST_BARS = 15
 _BARS_UP_TO_STEPS = 200
 
 
-def _in_merit_order(case: Case) -> list[str]:
+def in_merit_order(case: Case) -> list[str]:
     """Steadiest first, so that the stack reads from base load upwards."""
     cost = marginal_cost(case, case.max_mw).mean(axis=1)
     rank = np.where(case.is_hydro, np.inf, cost)
@@ -26,7 +26,7 @@ def _in_merit_order(case: Case) -> list[str]:
 
 def dispatch(context: Context, scenario: Scenario) -> Iterator[Part]:
     case, output, traces = scenario.case, sheets.dispatch(scenario), []
-    for name in _in_merit_order(case):
+    for name in in_merit_order(case):
         mw, marker = plots.numbers(output[f"{name} (MW)"].round(3)), context.markers[name]
         if case.size("step") <= _BARS_UP_TO_STEPS:
             shape = {"type": "bar", "marker": marker}
@@ -53,7 +53,7 @@ def _by_period(
 ) -> dict[str, Any]:
     traces = [
         plots.columns(name, own["period"][rows], values[rows], context.markers[name])
-        for name in _in_merit_order(case)
+        for name in in_merit_order(case)
         if values[rows := own["technology"] == name].any()
     ]
     return plots.plot(traces, plots.name_axis("Period"), plots.axis(title), showlegend=True)
@@ -109,7 +109,7 @@ def firms(context: Context, scenario: Scenario) -> Iterator[Part]:
             (case.shares @ (made * (case["technology"] == name)))[largest],
             context.markers[name],
         )
-        for name in _in_merit_order(case)
+        for name in in_merit_order(case)
     ]
     yield Figure(
         f"Output by technology.{which}",

@@ -78,7 +78,7 @@ def _keys_within(keys: list[str]) -> list[str]:
     for key in keys:
         if field := section.model_fields.get(key):
             section = next(_sections_in(field.annotation), section)
-    return list(section.model_fields)
+    return [field.alias or name for name, field in section.model_fields.items()]
 
 
 def _sections_in(annotation: Any) -> Iterator[type[Section]]:

@@ -18,6 +18,7 @@ from pydantic import (
 from tanteo.inputs.metered.settings import DAYS, Metering
 from tanteo.results.rule_names import SPARE_MW, RealTimeModel, RuleName
 from tanteo.solvers.settings import SolverName
+from tanteo.system.effort import LOOKAHEAD_HOURS, WINDOW_HOURS
 
 _SAFE_NAME = re.compile(r"\w[\w.=+-]{0,99}")
 _FILES_OF_A_STUDY = re.compile(r"logs|.*\.(nc|csv|html|json|xlsx)", re.IGNORECASE)
@@ -304,6 +305,30 @@ class Bid(Section):
     """Its output when it runs."""
 
 
+Time = Annotated[str, BeforeValidator(str)]
+
+
+class Simulate(Section):
+    model_config = ConfigDict(serialize_by_alias=True)
+
+    window_hours: Positive = WINDOW_HOURS
+    """The hours that each window keeps."""
+    lookahead_hours: Amount = LOOKAHEAD_HOURS
+    """The further hours that it solves, and drops."""
+    gap: Annotated[Amount, Field(lt=1)] | None = None
+    """For each window's commitment. By default `solver.gap` if that is given, and else 0.001."""
+    penalty: Amount = 0.0
+    """k, in each window's auxiliary problem."""
+    start: Time | None = Field(None, alias="from")
+    """The first day, month or time. By default, the case's."""
+    until: Time | None = None
+    """The last day or month, or the time at which the run ends."""
+
+
+def _switched(value: Any) -> Any:
+    return ({} if value else None) if isinstance(value, bool) else value
+
+
 class Calibrate(Section):
     cases: Annotated[tuple[PathText, ...], BeforeValidator(_listed), AfterValidator(_once)] = ()
     """Cases with observed prices. By default, the study's own. `levels` applies to hourly ones."""
@@ -340,6 +365,9 @@ class Config(Section):
     """Whether to compare each scenario with the case's observed prices and output."""
     calibrate: Calibrate | None = None
     """Fits the conjecture and some costs, for the scenarios with `fit: calibrated`."""
+    simulate: Annotated[Simulate | None, BeforeValidator(_switched)] = None
+    """Runs each scenario [hour by hour](hourly.md): `true`, or the keys below. The case must be a
+    chronology, and the study's other models take its load levels if it is long."""
     bid: Bid | None = None
     """A price taker's best bids. They do not depend on the case."""
     solver: Solving = Solving()
@@ -363,6 +391,8 @@ class Config(Section):
             raise ValueError("levels or demand, but not both, since each makes the load levels")
         if self.levels and self.roll:
             raise ValueError("levels or roll, but not both, since roll needs the hours")
+        if self.demand and self.simulate:
+            raise ValueError("demand or simulate, but not both, since simulate needs the hours")
         return self
 
 
@@ -372,6 +402,9 @@ def json_schema() -> dict[str, Any]:
     top, sections = whole["properties"], whole["$defs"]
     top["demand"]["anyOf"].append({"type": "string"})
     top["levels"]["anyOf"].append({"type": "integer", "minimum": 1})
+    top["simulate"]["anyOf"].append({"type": "boolean"})
+    for key in ("from", "until"):
+        sections["Simulate"]["properties"][key]["anyOf"].append({"type": "number"})
     top["study"]["type"] = ["string", "number"]
     sections["Scenario"]["type"] = ["object", "null"]
     keys, name = sections["Scenario"]["properties"], {"type": ["string", "number"]}

@@ -1,0 +1,11 @@
+# yaml-language-server: $schema=../schema.json
+# Four weeks of an invented island, hour by hour, with and without market power.
+study: island
+case: config/examples/island
+currency: EUR
+voll: 3000
+levels: {count: 6, periods: week, holidays: none}
+simulate: {window_hours: 168, lookahead_hours: 24, gap: 1.0e-3}
+scenarios:
+  competitive: {theta: 0}
+  strategic: {theta: 30}

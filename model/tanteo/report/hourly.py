@@ -1,0 +1,68 @@
+"""A run hour by hour as plain tables."""
+
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from tanteo.common.arrays import Floats
+from tanteo.results.study import Scenario
+
+PRICES = {
+    "day-ahead": "price",
+    "restricted": "restricted_price",
+    "total": "total_price",
+    "observed": "observed_price",
+}
+
+
+def system_prices(result: xr.Dataset) -> dict[str, Floats]:
+    """By step, with buses weighted by their demand."""
+    found = {}
+    for label, name in PRICES.items():
+        if name in result:
+            price = result[name].values
+            weight = (result["demand_mw"].values + 1e-9) * np.isfinite(price)
+            total = weight.sum(axis=0)
+            found[label] = np.nansum(price * weight, 0) / np.where(total > 0, total, np.nan)
+    return found
+
+
+def by_month(result: xr.Dataset) -> pd.DataFrame:
+    prices, month = pd.DataFrame(system_prices(result)), result["step_month"].values
+    hours = prices.notna().mul(result["hours"].values, axis=0)
+    means = (prices * hours).groupby(month, sort=False).sum() / hours.groupby(month).sum()
+    return means.rename_axis("month").reset_index()
+
+
+def by_technology(result: xr.Dataset) -> pd.DataFrame:
+    members = result["fleet"].values[:, None] == result["technology"].values
+    names = [name for name in ("energy_mwh", "observed_energy_mwh") if name in result]
+    table = {"technology": result["fleet"].values, **{name: result[name].values for name in names}}
+    owed = members @ result["unit_additional_revenue"].values.sum(axis=1)
+    return pd.DataFrame(
+        table | {"starts": result["technology_starts"].values, "additional_revenue": owed}
+    )
+
+
+def by_firm(result: xr.Dataset) -> pd.DataFrame:
+    revenue, cost, owed = (
+        result[f"firm_{name}"].values.sum(axis=1)
+        for name in ("revenue", "cost", "additional_revenue")
+    )
+    energy = result["firm_mw"].values @ result["hours"].values
+    table = {"firm": result["firm"].values, "energy_mwh": energy, "additional_revenue": owed}
+    return pd.DataFrame(table | {"profit": revenue - cost})
+
+
+def scores_in_words(result: xr.Dataset, unit: str = "money/MWh") -> str:
+    mae, bias, best = (result[name].item() for name in ("mae", "bias", "best_level_mae"))
+    return (
+        f"The day-ahead price misses the observed one by {mae:,.2f} {unit} on average, with a bias "
+        f"of {bias:z,.2f}. No one price for each load level could get below {best:,.2f}."
+    )
+
+
+def sheet(table: Callable[[xr.Dataset], pd.DataFrame]) -> Callable[[Scenario], pd.DataFrame]:
+    return lambda scenario: pd.DataFrame() if scenario.hourly is None else table(scenario.hourly)

@@ -1,0 +1,18 @@
+rule simulate:
+    input:
+        fit=lambda wildcards: PLAN.fit_files(wildcards.scenario),
+        check=check_of("simulate"),
+    output:
+        f"{RESULTS}/{{scenario}}/simulate.nc",
+    log:
+        f"{LOGS}/{{scenario}}/simulate.log",
+    benchmark:
+        f"{LOGS}/{{scenario}}/simulate.tsv"
+    priority: 1  # the longest job should not be the last to start
+    conda:
+        "../envs/tanteo.yaml"
+    threads: 1
+    params:
+        job=job_params,
+    script:
+        "../scripts/simulate.py"
