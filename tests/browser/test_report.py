@@ -15,7 +15,7 @@ from pytest import approx
 
 from tanteo import open_study
 from tests.support.cases import REPOSITORY, TWO_FIRMS, write_case
-from tests.support.commands import snakemake
+from tests.support.commands import snakemake, tanteo
 from tests.support.studies import run_study
 from tests.support.trees import DAM, EVEN
 
@@ -275,3 +275,21 @@ def test_a_tree_has_fans_and_one_list_picks_a_path_in_both(browser, tmp_path):
         assert page.evaluate(picked) == [[32.5, 47.5], [2500, 0]]
         page.locator("#tree select").select_option(label="<i wet &amp; (50%)")
         assert page.evaluate(picked) == [[32.5, 17.5], [2500, 0]]
+
+
+def test_the_island_has_a_heat_map_and_one_list_picks_a_week(browser, tmp_path):
+    tanteo("init", tmp_path, "--example", "island")
+    snakemake(tmp_path, "--config", "simulate={until: 2030-03-13, window_hours: 48, gap: 0.05}")
+    hours = open_study(tmp_path / "results/island")["simulate"].sel(scenario="competitive")
+    with opened(browser, tmp_path / "results/island") as page:
+        heat, output, price = page.locator("#hours .plot").all()[:3]
+        assert heat.locator(".hm image").count() == 1
+        assert np.array(heat.evaluate("plot => plot.data[0].z")).T.ravel() == approx(
+            hours.price.values[0], abs=0.006
+        )
+        page.get_by_label("Week").select_option("from 2030-03-11 00:00")
+        shown = "plot => plot.data.map(trace => trace.y)"
+        assert price.evaluate(shown)[0] == approx(hours.price.values[0, 168:], abs=0.006)
+        served = np.sum(output.evaluate(shown), axis=0)
+        assert served == approx(hours.demand_mw.values[0, 168:], abs=0.5)
+    assert not list((tmp_path / "results").rglob("*.windows"))

@@ -355,7 +355,7 @@ class Plan:
         return self._dispatch(name) | {"model": model, "options": options}
 
     def _simulate(self, name: str) -> dict[str, Any]:
-        asked, case = self.config.simulate or Simulate(), self._case()
+        asked, case = self.config.simulate or Simulate.model_validate({}), self._case()
         solving, solver = self._solving(name, "theta"), self.config.solver
         usual = solver.gap if solver.is_gap_given else HOURLY_GAP
         return solving | {

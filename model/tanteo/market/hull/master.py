@@ -77,8 +77,8 @@ class Master:
         program = program.with_rows(sparse.csr_array((most.size, program.cost.size)), -np.inf, most)
         self._problem = Growing(program, lagrangian.solver)
         if by_chords and program.curvature.any() and not program.parabolas.of.size:
-            worth = (prices * self.hours)[self._has_row]
-            duals = np.bincount(self.rows[self._has_row], worth, program.row_lower.size)
+            duals = np.zeros(program.row_lower.size)
+            duals[self.rows[self._has_row]] = (prices * self.hours)[self._has_row]
             self._problem = Chords(program, lagrangian.solver, duals)
         self._first_change = program.cost.size
         self._columns: list[Piece] = []

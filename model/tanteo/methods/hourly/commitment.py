@@ -32,8 +32,8 @@ def commit_window(case: Case, day_ahead: DayAhead, conduct: Conduct, solver: Sol
         return as_cleared(built if on is None else _holding(built, on), ahead)
 
     if (~case.is_always_on).sum() * case.size("step") > LARGE:
-        is_undecided = (abs(ahead["on"] - day_ahead.heaviest) > 1e-6).any(axis=1)
-        for on in (day_ahead.heaviest, np.where(is_undecided[:, None], np.nan, day_ahead.heaviest)):
+        is_undecided = (abs(ahead["on"] - day_ahead.heaviest) > 1e-6).any(axis=1, keepdims=True)
+        for on in (day_ahead.heaviest, np.where(is_undecided, np.nan, day_ahead.heaviest)):
             with suppress(NoSolutionError, SolverError):
                 found = _within(block(on), bound + 0.98 * gap * abs(bound), solver)
                 best = found if not best or found.objective < best.objective else best

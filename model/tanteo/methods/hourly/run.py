@@ -10,6 +10,7 @@ import xarray as xr
 
 from tanteo.common.arrays import Floats
 from tanteo.common.errors import InfeasibleError, SolverError
+from tanteo.common.names import listing
 from tanteo.common.progress import progress
 from tanteo.market.clearing import refuse_if_plainly_infeasible
 from tanteo.market.results import recorded
@@ -21,6 +22,7 @@ from tanteo.methods.hourly.windows import Passage, Window, windows_of
 from tanteo.solvers.settings import SolverSettings
 from tanteo.solvers.solver import Solver
 from tanteo.system.case import Case
+from tanteo.system.dynamics import held_by_initial_state
 from tanteo.system.inflows import inflow_mw
 from tanteo.system.water import has_level
 from tanteo.system.window import stretch
@@ -88,9 +90,12 @@ class Run:
     def _unserved(self, window: Window, case: Case, reason: str) -> str:
         if not window.first:
             return f"The first window, from {case['step'][0]}, cannot be served.\n{reason}"
-        held = np.max([case["min_up_hours"], case["min_down_hours"]])
-        longer = max(2 * self._terms.lookahead_hours, held, case.timeline.hours.sum())
-        longer = min(longer, self._case.timeline.hours[window.first :].sum())
+        for state, held in zip(("on", "off"), held_by_initial_state(case), strict=True):
+            if units := case["unit"][held[:, 0]].tolist():
+                reason += f"\nIt begins with {listing(units)} held {state} by a minimum time."
+        minimum = np.max([case["min_up_hours"], case["min_down_hours"]])
+        longer = max(2 * self._terms.lookahead_hours, minimum, case.timeline.hours.sum())
+        longer = min(longer, self._case.timeline.hours[1:].sum())
         advice = "" if case.is_shedding.any() else ", or give --voll to allow lost load"
         return (
             f"The window from {case['step'][0]} cannot be served from the state that the one "

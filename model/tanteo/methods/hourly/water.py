@@ -41,7 +41,7 @@ def plan_water(
     hours, inflow = case.timeline.hours, inflow_mw(case)
     case = water.with_water_limits_kept(case)
     record: Mapping[str, Any] = {"solvers": "", "warnings": ""}
-    used, spilt, period = inflow, np.zeros((len(inflow), 1)), case.timeline.period
+    used, spilt, period = inflow, inflow[:, :1] * 0, case.timeline.period
     if (case["kind"] == "hydro").any():
         with quietly():  # what load levels leave out, the windows put back
             levels = reduce(case, **calendar)
@@ -105,8 +105,8 @@ def _without_spill(case: Case, spilt: Floats, period: Ints) -> Floats:
     spare = (inflow - case.min_mw).clip(0)
     lost = spare * _share(spilt[:, period], _totals(case, spare, period)).clip(max=1)
     highest = water.stored_levels(case, least_water_mw(case) + lost)
-    falls_short = (highest < water.level_limits(case)[0] - 1e-6).any(axis=1)
-    return np.asarray(inflow - lost * ~falls_short[:, None])
+    falls_short = (highest < water.level_limits(case)[0] - 1e-6).any(axis=1, keepdims=True)
+    return np.asarray(inflow - lost * ~falls_short)
 
 
 def _allowance(case: Case, used: Floats, period: Ints) -> Floats:
@@ -126,4 +126,4 @@ def _targets(case: Case, used: Floats) -> Floats:
     planned = case["initial_mwh"][:, None] + ((case["inflow_mw"] - used) * hours).cumsum(axis=1)
     rise = ((case["inflow_mw"] - least_water_mw(case)) * hours).cumsum(axis=1)
     needed = rise + np.maximum.accumulate((least - rise)[:, ::-1], axis=1)[:, ::-1]
-    return np.nan_to_num(np.fmin(np.maximum(planned, needed), most), posinf=0.0)
+    return np.asarray(np.fmin(np.maximum(planned, needed), most))

@@ -31,9 +31,10 @@ def hours(context: Context, scenario: Scenario) -> Iterator[Part]:
     length, title = result["hours"].values, f"Price ({context.per_mwh})"
     prices = {name: own for name, own in hourly.system_prices(result).items() if name in _LOOKS}
     served = result["demand_mw"].values.sum(axis=0) * length + 1e-9
+    mean = float(prices["day-ahead"] @ served / served.sum())
     yield (
         f"Over {figure(length.sum())} h the day-ahead price is "
-        f"{number(np.average(prices['day-ahead'], weights=served), 2)} {context.per_mwh}, weighted "
+        f"{number(mean, 2)} {context.per_mwh}, weighted "
         f"by demand. Plants make {counted(result['starts'].item(), 'start')}, and their additional "
         f"revenue is {money(result['additional_revenue'].item(), context.currency)}. The widest "
         f"gap of the {counted(result.sizes['window'], 'window')} is {result['gap'].item():.1e}."

@@ -1,0 +1,111 @@
+import numpy as np
+import pandas as pd
+import pytest
+from pytest import approx
+
+import tanteo
+from tanteo import SolverSettings, simulate
+from tanteo.inputs.firm_values import conjectures
+from tanteo.methods.hourly.day_ahead import clear_day_ahead
+from tanteo.solvers.solver import Solver
+from tests.support import listing
+from tests.support.cases import make_case, random_case, random_tables, random_theta
+from tests.support.hourly import hourly_tables
+
+EXACT = SolverSettings("open", gap=1e-9)
+
+
+def long_tables(seed, steps=14):
+    """Random units with every kind of dynamics, an outage, and a sink for what they cannot shed."""
+    tables, rng = (
+        random_tables(seed, dynamics=True, reserve=seed % 3 == 0),
+        np.random.default_rng(seed),
+    )
+    demand = pd.DataFrame(
+        {"time": range(1, steps + 1), "demand_mw": rng.integers(6, 30, steps) * 10}
+    )
+    demand["hours"], demand["reserve_mw"] = rng.choice([1, 1, 0.5], steps), 20 * (seed % 3 == 0)
+    tables.pop("contracts", None)
+    storage = {"unit": ["Cell", "Sink"], "capacity_mw": [20, 0.1], "charge_mw": [20, 400]}
+    storage |= {"storage_mwh": [45, 1e5], "efficiency": 0.9, "initial_mwh": [10, 0]}
+    first = rng.integers(2, steps - 2)
+    return tables | {
+        "demand": demand,
+        "storage": pd.DataFrame(storage),
+        "outages": f"unit,from,until,availability\nG2,{first},{first + 2},{rng.choice([0, 0.5])}",
+    }
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_ramps_minimum_times_and_levels_hold_across_the_seams(seed):
+    case = make_case(**long_tables(seed))
+    found = simulate(
+        case, random_theta(seed), window_hours=2 + seed % 3, lookahead_hours=1 + seed % 2
+    )
+    hours, on, output = found.hours.values, found.on.values, found.output_mw.values
+    for name in ("G1", "G2", "G3"):
+        at = case.names("unit").index(name)
+        out = case["availability"][at] == 0
+        assert listing._chronology(case, at, on[at].round() > 0, out) is not None
+        is_steady = (on[at, 1:] * on[at, :-1] > 0) & (np.diff(case["availability"][at]) == 0)
+        change = (np.diff(output[at]) / hours[1:])[is_steady]
+        assert (change <= case["ramp_up_mw"][at] + 1e-5).all()
+        assert (-change <= case["ramp_down_mw"][at] + 1e-5).all()
+    cell = found.sel(unit="Cell")
+    level = 10 - ((cell.output_mw + 0.1 * cell.pump_mw) * hours).values.cumsum()
+    assert cell.level_mwh.values == approx(level, abs=1e-5)
+    assert level.min() >= -1e-5 and level.max() <= 45 + 1e-5 and level[-1] >= 10 - 1e-5
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_run_uses_no_more_water_than_the_plan(seed):
+    case, theta = make_case(**hourly_tables(seed)), [0, 40][seed % 2]
+    found = simulate(
+        case, theta, window_hours=40, lookahead_hours=8, solver=SolverSettings(gap=0.02)
+    )
+    plan = tanteo.solve_equilibrium(tanteo.reduce(case), theta).relaxed
+    for unit, efficiency in (("Lake", 0.7), ("River", 1)):
+        used, planned = (
+            ((own.output_mw + (1 - efficiency) * own.pump_mw) * own.hours).sel(unit=unit).sum()
+            for own in (found, plan)
+        )
+        assert 0.9 * planned <= used <= planned * (1 + 1e-6)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_one_window_with_no_market_power_and_no_hydro_is_the_ordinary_commitment(seed):
+    tables = random_tables(seed, dynamics=True, network=seed % 2 == 1)
+    tables = {name: own for name, own in tables.items() if name not in ("hydro", "inflows")}
+    case = make_case(**tables | {"demand": tables["demand"].assign(slope_mw=0)})
+    found = simulate(case, solver=EXACT)
+    assert found.cost == approx(tanteo.commit(case, solver=EXACT).cost, rel=1e-7)
+    hull = tanteo.price(case, "convex-hull", solver=EXACT)
+    assert found.price.values == approx(hull.price.values, abs=1e-3)
+    assert found.additional_revenue == approx(hull.total_uplift, abs=1e-2)
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_the_hull_with_conjectures_matches_a_listing_of_all_schedules(seed):
+    case = random_case(seed, dynamics=True, network=seed % 4 == 1, reserve=seed % 4 == 2)
+    per_gw = conjectures(case, {"default": 50, "B": 300})
+    with Solver(EXACT) as solver:
+        found = clear_day_ahead(case, per_gw, None, solver).arrays
+    listed = listing.least_cost(case, listing.all_sequences(case), per_gw)
+    assert (found["objective"], found["bound"]) == approx((listed, listed), rel=1e-6)
+    unsold = found["firm_mw"] - case["forward_mw"]
+    assert found["markup"] == approx(per_gw / 1000 * unsold, abs=1e-2)
+
+
+def test_chords_and_pieces_give_the_same_market_as_the_exact_master(monkeypatch):
+    case = make_case(**long_tables(4, steps=60))
+    per_gw, found = conjectures(case, 100), []
+    for module, name, value in (
+        ("market.hull.search", "_LONG", 60),
+        ("methods.hourly.day_ahead", "SMALL", 0),
+    ):
+        with monkeypatch.context() as patch, Solver(SolverSettings("open", 1e-5)) as solver:
+            patch.setattr(f"tanteo.{module}.{name}", value)
+            found.append(clear_day_ahead(case, per_gw, None, solver).arrays)
+    assert found[1]["gap"] <= 1e-7
+    assert found[1]["objective"] == approx(found[0]["objective"], rel=2e-7)
+    assert found[1]["firm_mw"].sum() == approx(found[0]["firm_mw"].sum(), rel=1e-3)
