@@ -105,7 +105,7 @@ class Hints(NamedTuple):
     bound: float = -np.inf
 
 
-def _as_variables(block: Block, states: Floats) -> Floats:
+def as_variables_of(block: Block, states: Floats) -> Floats:
     on, x = block.program.columns["on"], np.zeros(block.program.cost.size)
     x[on.places] = on.pick(states[:, block.case.timeline.first_step])
     return x
@@ -127,14 +127,14 @@ def commit(
 
     def open_search(block: Block) -> Search:
         guess, relaxed, bound = hint(block)
-        guide = None if relaxed is None else Guide(_as_variables(block, relaxed), bound)
+        guide = None if relaxed is None else Guide(as_variables_of(block, relaxed), bound)
         try:
             with explaining(block, solver):
                 search = Search(block.program, solver, guide)
         except OutOfTimeError:
             raise no_schedule(block) from None
         if guess is not None:
-            search.offer(_as_variables(block, guess))
+            search.offer(as_variables_of(block, guess))
         return search
 
     searches = solver.in_parallel(open_search, blocks)

@@ -123,18 +123,19 @@ class Search:
     def _look_near(self, gap: float, deadline: float) -> None:
         """Finds good schedules near the guide, and then near the best. It proves nothing."""
         guide, fruitless = self._guide.x, 0
-        self._search_part(guide, undecided(self._program, guide), gap, deadline)
+        self.search_part(guide, undecided(self._program, guide), gap, deadline - time.monotonic())
         for is_free in stretches(self._program):
             before = self._gap
             if not self._best or self.is_within(gap) or time.monotonic() >= deadline:
                 return
-            self._search_part(self._best.x, is_free, gap, deadline)
+            self.search_part(self._best.x, is_free, gap, deadline - time.monotonic())
             fruitless = 0 if self._gap < 0.98 * before else fruitless + 1
             if fruitless == _FRUITLESS_STRETCHES:
                 return
 
-    def _search_part(self, x: Floats, is_free: Flags, gap: float, deadline: float) -> None:
-        seconds, enough = (deadline - time.monotonic()) / 2, max(gap / 4, min(self._gap / 20, 1e-3))
+    def search_part(self, x: Floats, is_free: Flags, gap: float, seconds_left: float) -> None:
+        """With the other integers held at `x`. It proves nothing."""
+        seconds, enough = seconds_left / 2, max(gap / 4, min(self._gap / 20, 1e-3))
         if self.is_within(gap) or seconds <= 0:
             return
         master, request = self._master(Request(seconds, enough), gap)

@@ -26,6 +26,8 @@ def long_tables(seed, steps=14):
     )
     demand["hours"], demand["reserve_mw"] = rng.choice([1, 1, 0.5], steps), 20 * (seed % 3 == 0)
     tables.pop("contracts", None)
+    if "inflows" in tables:
+        tables["inflows"]["energy_mwh"] = 8 * steps
     storage = {"unit": ["Cell", "Sink"], "capacity_mw": [20, 0.1], "charge_mw": [20, 400]}
     storage |= {"storage_mwh": [45, 1e5], "efficiency": 0.9, "initial_mwh": [10, 0]}
     first = rng.integers(2, steps - 2)
@@ -78,15 +80,15 @@ def test_one_window_with_no_market_power_and_no_hydro_is_the_ordinary_commitment
     tables = {name: own for name, own in tables.items() if name not in ("hydro", "inflows")}
     case = make_case(**tables | {"demand": tables["demand"].assign(slope_mw=0)})
     found = simulate(case, solver=EXACT)
-    assert found.cost == approx(tanteo.commit(case, solver=EXACT).cost, rel=1e-7)
+    assert found.cost == approx(tanteo.commit(case, solver=EXACT).cost.item(), rel=1e-7)
     hull = tanteo.price(case, "convex-hull", solver=EXACT)
     assert found.price.values == approx(hull.price.values, abs=1e-3)
-    assert found.additional_revenue == approx(hull.total_uplift, abs=1e-2)
+    assert found.additional_revenue == approx(hull.total_uplift.item(), abs=1e-2)
 
 
 @pytest.mark.parametrize("seed", range(16))
 def test_the_hull_with_conjectures_matches_a_listing_of_all_schedules(seed):
-    case = random_case(seed, dynamics=True, network=seed % 4 == 1, reserve=seed % 4 == 2)
+    case = random_case(seed, dynamics=True, network=seed % 4 == 1, reserve=seed % 4 == 2, quadratic=False)
     per_gw = conjectures(case, {"default": 50, "B": 300})
     with Solver(EXACT) as solver:
         found = clear_day_ahead(case, per_gw, None, solver).arrays

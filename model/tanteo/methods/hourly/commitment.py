@@ -1,8 +1,9 @@
 """A window's commitment: the auxiliary problem, with the hull as its guide and its bound.
 
-The hull's mixture leaves most units with one schedule. So first each unit takes the schedule that
-is nearest to its mixture, then only the undecided ones are searched, and last of all every unit.
-The first to come within the gap is taken.
+The hull's mixture leaves all but a few units with one schedule, and a model with only those few
+free is small. Their states are rounded, then each stretch that was a fraction is tried the other
+way, and then a solver searches those stretches. Only if none of that comes within the gap is the
+whole problem searched.
 """
 
 from contextlib import suppress
@@ -10,55 +11,75 @@ from dataclasses import replace
 
 import numpy as np
 
-from tanteo.common.arrays import Floats
-from tanteo.common.errors import SolverError
+from tanteo.common.arrays import Flags, Floats
 from tanteo.formulation.firms import Conduct
 from tanteo.formulation.known import Known
-from tanteo.market.clearing import Block, Hints, as_cleared, build_block, commit
+from tanteo.market.clearing import (
+    Block,
+    Hints,
+    as_cleared,
+    as_variables_of,
+    build_block,
+    commit,
+    total_gap,
+)
 from tanteo.methods.hourly.day_ahead import DayAhead
-from tanteo.solvers.integer import LARGE, ROUNDING_GAP
-from tanteo.solvers.program import NoSolutionError, Request, Solution, relative_gap
+from tanteo.solvers.integer import LARGE, Guide, Search
+from tanteo.solvers.program import NoSolutionError, Solution
 from tanteo.solvers.solver import Solver
 from tanteo.system.case import Case
 
+_WHOLE = 1e-6  # a state this near to 0 or 1 is no fraction
+_MOST_FLIPS = 12
+
 
 def commit_window(case: Case, day_ahead: DayAhead, conduct: Conduct, solver: Solver) -> Solution:
-    ahead, bound = day_ahead.arrays, day_ahead.commitment_bound
-    gap, best = max(solver.settings.gap, ROUNDING_GAP), None
+    on, guess = day_ahead.arrays["on"], day_ahead.nearest_states
 
-    def block(on: Floats | None) -> Block:
+    def block(known: Known) -> Block:
         with solver.clock.preparing():
-            built = build_block(case, slice(None), conduct, Known.of(case, on), tight=True)
-        return as_cleared(built if on is None else _holding(built, on), ahead)
+            built = build_block(case, slice(None), conduct, known, tight=True)
+        return as_cleared(built, day_ahead.arrays)
 
     if (~case.is_always_on).sum() * case.size("step") > LARGE:
-        is_undecided = (abs(ahead["on"] - day_ahead.heaviest) > 1e-6).any(axis=1, keepdims=True)
-        for on in (day_ahead.heaviest, np.where(is_undecided, np.nan, day_ahead.heaviest)):
-            with suppress(NoSolutionError, SolverError):
-                found = _within(block(on), bound + 0.98 * gap * abs(bound), solver)
-                best = found if not best or found.objective < best.objective else best
-            if best and relative_gap(best.objective, bound) <= gap:
-                return replace(best, bound=min(bound, best.objective))
-    guess = best.values("on", *ahead["on"].shape) if best else day_ahead.heaviest
-    return commit([block(None)], solver, lambda _: Hints(guess, ahead["on"], bound))[0]
+        is_undecided = _is_a_fraction(on).any(axis=1, keepdims=True)
+        few = block(Known.of(case, np.where(is_undecided, np.nan, guess)))
+        with suppress(NoSolutionError):
+            search = _near_the_hull(few, day_ahead, solver)
+            if best := search.best:
+                best = replace(best, bound=min(day_ahead.commitment_bound, best.objective))
+                if total_gap([best]) <= solver.settings.gap:
+                    return best
+                guess = best.values("on", *on.shape)
+    hints = Hints(guess, on, day_ahead.commitment_bound)
+    return commit([block(Known.of(case))], solver, lambda _: hints)[0]
 
 
-def _holding(block: Block, on: Floats) -> Block:
-    """The states that the model could not leave out, such as those of units with warm starts."""
-    family = block.program.columns["on"]
-    values = family.pick(on)
-    is_held = ~np.isnan(values) & block.program.is_integer[family.places]
-    return replace(block, program=block.program.fixed(family.places[is_held], values[is_held]))
+def _is_a_fraction(states: Floats) -> Flags:
+    return np.asarray(abs(states - states.round()) > _WHOLE)
 
 
-def _within(block: Block, target: float, solver: Solver) -> Solution:
-    """A schedule that reaches the target, or else a good one. It proves nothing."""
-    program = block.program
-    if program.is_integer.any():
-        seconds = solver.clock.seconds_to_search / 3
-        answer = solver.integer(program, Request(seconds, solver.settings.gap / 4, target=target))
-        if answer is None or answer.x is None:
-            raise NoSolutionError
-        program = program.with_integers_of(answer.x)
-    with solver.clock.finishing():
-        return solver.convex(program)
+def _near_the_hull(block: Block, day_ahead: DayAhead, solver: Solver) -> Search:
+    """The block has only some of the window's schedules, so only the hull's bound holds."""
+    on, bound, gap = day_ahead.arrays["on"], day_ahead.commitment_bound, solver.settings.gap
+    relaxed = as_variables_of(block, on)
+    search = Search(block.program, solver, Guide(relaxed, bound))
+    search.offer(as_variables_of(block, day_ahead.nearest_states))
+    for unit, steps in _stretches(on, search.best)[:_MOST_FLIPS] if search.best else ():
+        if search.is_within(gap) or not (best := search.best):
+            return search
+        states = best.values("on", *on.shape)
+        states[unit, steps] = 1 - states[unit, steps].round()
+        search.offer(as_variables_of(block, states))
+    search.search_part(relaxed, _is_a_fraction(relaxed), gap, solver.clock.seconds_to_search / 3)
+    return search
+
+
+def _stretches(on: Floats, rounded: Solution) -> list[tuple[int, slice]]:
+    """The runs of steps in which a unit's state is one fraction, the furthest rounded first."""
+    moved, found = abs(on - rounded.values("on", *on.shape)), []
+    for unit in np.flatnonzero(_is_a_fraction(on).any(axis=1)).tolist():
+        edges = np.flatnonzero(abs(np.diff(on[unit], prepend=-1, append=-1)) > _WHOLE).tolist()
+        runs = map(slice, edges, edges[1:])
+        found += [(unit, run) for run in runs if _is_a_fraction(on[unit, run]).all()]
+    return sorted(found, key=lambda at: -moved[at].mean())

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tanteo.common.arrays import Floats
+from tanteo.common.errors import SolverError
 from tanteo.market.hull.first_prices import merit_order_prices
 from tanteo.market.hull.pieces import step_costs
 from tanteo.market.hull.search import EXACT, SMALL, HullSearch
@@ -24,25 +25,21 @@ _FIRST_WIDTH = 0.05
 
 @dataclass(frozen=True)
 class DayAhead:
-    """`heaviest` has the states of the schedule that weighs most in each unit's mixture."""
+    """`nearest_states` are those of the schedule in each unit's mixture that is most like it."""
 
     arrays: Arrays
-    heaviest: Floats
+    nearest_states: Floats
     commitment_bound: float
 
 
 def clear_day_ahead(case: Case, per_gw: Floats, guess: Floats | None, solver: Solver) -> DayAhead:
     """`guess` has a row for each bus, one of minus the markup for each firm, and reserve's."""
     market, buses = Conjectural(case, per_gw / MW_IN_A_GW, solver), case.size("bus")
-    rows = np.r_[:buses, buses + market.firms, -1]
-    is_small = case.max_mw.size <= SMALL
-    start = first_guess(market) if guess is None else guess[rows]
-    search = HullSearch(market, start, first_width=_FIRST_WIDTH, by_chords=not is_small)
-    search.run(EXACT if is_small else solver.settings.gap * _FINER, solver.clock.seconds_to_search)
-    prices = nearest_optimal(search, 0.0).prices if is_small and search.is_closed else search.prices
-    with solver.clock.finishing():
-        solution = search.unconfined()
-    arrays, heaviest = _positions(search, solution)
+    start = (
+        _first_guess(market) if guess is None else guess[np.r_[:buses, buses + market.firms, -1]]
+    )
+    search, prices, solution = _cleared(market, start, case.max_mw.size <= SMALL)
+    arrays, nearest = _positions(search, solution)
     markup = np.zeros(per_gw.shape)
     markup[market.firms] = -prices[buses:-1]
     arrays |= {
@@ -54,10 +51,29 @@ def clear_day_ahead(case: Case, per_gw: Floats, guess: Floats | None, solver: So
         "bound": np.asarray(min(search.lower, solution.objective)),
         "gap": np.asarray(relative_gap(solution.objective, search.lower)),
     }
-    return DayAhead(with_totals(case, arrays), heaviest, search.lower + market.firms_gain(prices))
+    return DayAhead(with_totals(case, arrays), nearest, search.lower + market.firms_gain(prices))
 
 
-def first_guess(market: Conjectural) -> Floats:
+def _cleared(
+    market: Conjectural, start: Floats, is_exact: bool
+) -> tuple[HullSearch, Floats, Solution]:
+    solver = market.solver
+    try:
+        search = HullSearch(market, start, first_width=_FIRST_WIDTH, by_chords=not is_exact)
+        search.run(
+            EXACT if is_exact else solver.settings.gap * _FINER, solver.clock.seconds_to_search / 2
+        )
+        is_closed = is_exact and search.is_closed
+        prices = nearest_optimal(search, 0.0).prices if is_closed else search.prices
+        with solver.clock.finishing():
+            return search, prices, search.unconfined()
+    except SolverError:
+        if not is_exact:
+            raise
+    return _cleared(market, start, is_exact=False)  # a linear master is the easier to solve
+
+
+def _first_guess(market: Conjectural) -> Floats:
     """The merit order's prices, with the markups that firms would add at equal shares of it."""
     case, prices = market.case, merit_order_prices(market)
     share = case.shares @ case.max_mw / np.maximum(case.max_mw.sum(axis=0), 1e-9)
@@ -74,7 +90,7 @@ def _positions(search: HullSearch, solution: Solution) -> tuple[Arrays, Floats]:
         if RESULT_VARIABLES[name].dimensions[0] == "unit":
             arrays[name] = np.full(case.max_mw.shape, np.nan if name == "level_mwh" else 0.0)
             arrays[name][master.convex_units] = values
-    heaviest = arrays["on"].copy()
+    nearest = arrays["on"].copy()
     if mixture := list(master.mixture(solution)):
         units, weight, schedule = map(np.array, zip(*mixture, strict=True))
         cost, switching = step_costs(case.only(units), schedule)
@@ -84,7 +100,7 @@ def _positions(search: HullSearch, solution: Solution) -> tuple[Arrays, Floats]:
         for name, values in (mixed | {"unit_cost": cost, "switching_cost": switching}).items():
             np.add.at(arrays[name], units, weight[:, None] * values)
         order = np.argsort(-abs(on - arrays["on"][units]) @ case.timeline.hours, kind="stable")
-        heaviest[units[order]] = on[order]
+        nearest[units[order]] = on[order]
     needed = case["reserve_mw"] + arrays["reserve_bought_mw"].sum(axis=0)
     arrays["reserve_mw"] *= needed / np.maximum(arrays["reserve_mw"].sum(axis=0), 1e-300)
-    return arrays, heaviest
+    return arrays, nearest
