@@ -4,7 +4,7 @@ import argparse
 import tempfile
 from pathlib import Path
 
-from benchmarks import fit, growth, hull, integer, markets, reading, tree, year
+from benchmarks import fit, growth, hourly, hull, integer, markets, reading, tree, year
 
 PARTS = (
     "reading",
@@ -14,6 +14,8 @@ PARTS = (
     "five-minutes",
     "year",
     "fit",
+    "months",
+    "hours",
     "tree",
     *growth.SIZES,
 )
@@ -27,7 +29,7 @@ parser.add_argument("--year", type=Path, help="The folder of an hourly year, for
 parser.add_argument("--years", type=Path, nargs="+", help="Hourly years with observations.")
 parser.add_argument("--no-studies", action="store_true", help="Leave them out of the year's part.")
 given = parser.parse_args()
-optional = {"year": given.year, "fit": given.years}
+optional = {"year": given.year, "months": given.year, "fit": given.years, "hours": given.years}
 parts = given.parts or [part for part in PARTS if optional.get(part, True)]
 if unknown := set(parts) - set(PARTS):
     parser.error(f"there is no benchmark {min(unknown)}")
@@ -40,10 +42,10 @@ if "hull" in parts and not (days and given.peer):
     parser.error("the hull needs --peer, and --data with pglib-uc files: make benchmark DATA=...")
 if {"markets", "five-minutes"} & set(parts) and not days:
     parser.error("the markets need --data with a pglib-uc file: make benchmark DATA=...")
-if "year" in parts and not (given.year and given.year.is_dir()):
+if {"year", "months"} & set(parts) and not (given.year and given.year.is_dir()):
     parser.error("the year needs --year with the folder of an hourly case")
 
-if "fit" in parts and len(given.years or ()) < 2:
+if {"fit", "hours"} & set(parts) and len(given.years or ()) < 2:
     parser.error("the fit needs --years with two hourly cases or more, with coal and gas")
 
 with tempfile.TemporaryDirectory() as scratch:
@@ -61,6 +63,10 @@ with tempfile.TemporaryDirectory() as scratch:
         year.run(given.year.resolve(), Path(scratch), not given.no_studies)
     if "fit" in parts:
         fit.run([path.resolve() for path in given.years], Path(scratch))
+    if "months" in parts:
+        hourly.beside_pypsa(given.year.resolve(), Path(scratch))
+    if "hours" in parts:
+        hourly.beside_levels([path.resolve() for path in given.years], Path(scratch))
     if "tree" in parts:
         tree.run(Path(scratch))
     if sizes := [size for size in growth.SIZES if size in parts]:

@@ -112,6 +112,7 @@ def tables_page() -> str:
         "Units × steps, and the same for firms, buses and lines": limits.VALUES_BY_STEP,
         "Cost blocks or tiers of one unit, and blocks of one reserve curve": limits.BLOCKS,
         "Price paths": limits.PRICE_PATHS,
+        "Nodes in a tree": limits.NODES,
     }
     return _page(
         "# Tables",

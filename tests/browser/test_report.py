@@ -268,13 +268,17 @@ def test_the_workbook_has_the_same_table_and_no_formula(results):
 
 def test_a_tree_has_fans_and_one_list_picks_a_path_in_both(browser, tmp_path):
     write_case(tmp_path, tree=EVEN.replace("wet", "<i wet &amp;"))
-    results = run_study(tmp_path, "study: s\ncase: case\nscenarios: {w: {tree: tree.csv}}", DAM)
+    scenarios = "{w: {tree: tree.csv}, quick: {tree: tree.csv, information: false}}"
+    results = run_study(tmp_path, f"study: s\ncase: case\nscenarios: {scenarios}", DAM)
+    assert open_study(results)["stochastic"].value_of_information.isnull().values.tolist() == [0, 1]
     picked = "[...document.querySelectorAll('#tree .plot')].slice(0, 2).map(p => p.data.at(-2).y)"
     with opened(browser, results) as page:
         expect(page.locator("#tree")).to_contain_text("would save 43,750 EUR")
         assert page.evaluate(picked) == [[32.5, 47.5], [2500, 0]]
         page.locator("#tree select").select_option(label="<i wet &amp; (50%)")
         assert page.evaluate(picked) == [[32.5, 17.5], [2500, 0]]
+        page.get_by_label("Scenario").select_option("quick")
+        expect(page.locator("#tree")).not_to_contain_text("Foreseen")
 
 
 def test_the_island_has_a_heat_map_and_one_list_picks_a_week(browser, tmp_path):

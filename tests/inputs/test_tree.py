@@ -58,12 +58,25 @@ def test_an_impossible_outcome_is_dropped_with_what_follows_it(caplog):
         ("period,outcome,probability,inflow_s\nb,x,1,2", "row 1.*'inflow_s'.*mean 'inflows'"),
         ("period,outcome,probability,gas_price\nb,x,1,2", "no factor 'gas_price'"),
         ("period,outcome,probability,rain\nb,x,1,2", "no factor 'rain'"),
+        ("period,outcome,probability,rain\nb,x,.5,2\nb,y,.5,-", "no factor 'rain'"),
+        ("period,outcome,probability,\nb,x,1,2", "column 4 has numbers but no heading"),
+        (HEADING + "b,dry,1,,+5%", r"row 2.*inflows is '\+5%'; expected a factor"),
         ("period,outcome\nb,x", "probability is missing"),
     ],
 )
 def test_refusals(table, message):
     with pytest.raises(InputError, match=message):
         grow(make_case(**FOUR), table)
+
+
+@pytest.mark.parametrize(
+    ("factor", "warning"), [("notes", "has no factor"), ("carbon_price", "changes nothing")]
+)
+def test_a_tree_that_changes_nothing_gets_a_warning(caplog, factor, warning):
+    grow(
+        make_case(**FOUR), f"period,outcome,probability,{factor}\nb,x,1,{2 * ('_' in factor) or ''}"
+    )
+    assert warning in caplog.text
 
 
 def test_a_chronology_needs_levels():

@@ -41,6 +41,7 @@ def read_tree(path: str | PathLike[str], case: Case) -> Tree:
     columns = tuple(replace(FACTOR, name=name) for name in used)
     table = gather(sheet, replace(TREE, columns=TREE.columns + columns), faults)
     table.convert()
+    _refuse_changes(table, used)
     if table.is_usable and not len(table):
         raise InputError(f"{table.source} has no rows; expected a period and its outcomes.")
     if table.is_usable and not case.timeline.wraps:
@@ -48,7 +49,8 @@ def read_tree(path: str | PathLike[str], case: Case) -> Tree:
             f"{table.where(0)}: a tree branches at periods, and the case is a chronology, which "
             "has none. Give --levels 6, `levels: 6` in a study, or tanteo.reduce(case) in Python."
         )
-    periods = table.look_up("period", case.names("period"), "a period of the case")
+    first = listing(case.names("period"), 3)
+    periods = table.look_up("period", case.names("period"), f"a period of the case: {first}")
     faults.raise_if_any()
     afters = _afters(table, periods, case)
     faults.raise_if_any()
@@ -60,6 +62,11 @@ def read_tree(path: str | PathLike[str], case: Case) -> Tree:
     ]
     if impossible := [table.where(at) for at in np.flatnonzero(chances == 0)]:
         log.warning(f"{listing(impossible)}: the probability is 0, so that outcome is dropped.")
+    if table.is_usable and not used:
+        log.warning(f"{table.source} has no factor, such as inflows, so all its paths are alike.")
+    for name in used:
+        if _has_nothing_to_scale(name, case) and (table[name] != 1).any():
+            log.warning(f"{table.source}: {name} changes nothing, since the case has none.")
     tree = Tree([own for own in branches if own.probability], case.size("period"))
     _require_a_future(table, branches, tree)
     _require_a_size(tree, case, table.source)
@@ -76,6 +83,20 @@ def _factors(case: Case) -> Factors:
     }
 
 
+def _has_nothing_to_scale(factor: str, case: Case) -> bool:
+    if factor == "carbon_price":
+        return not (case["carbon_price"].any() and case["co2_t_per_mwh"].any())
+    return factor == "inflows" and not case["inflow_mwh"].any()
+
+
+def _refuse_changes(table: Table, used: Factors) -> None:
+    """`+5%` means a factor of 1.05 to its writer, and would be read as 0.05."""
+    for name in used:
+        for at, cell in enumerate(table.cells.get(name, ())):
+            if isinstance(cell, str) and cell.strip().startswith("+"):
+                table.fault(at, name, f"is '{cell}'; expected a factor, such as 1.05 for 5% more.")
+
+
 def _words(text: str) -> tuple[str, ...]:
     plain = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
     return tuple(re.findall(r"[^\W_]+", plain.casefold()))
@@ -89,7 +110,7 @@ def _factors_headed(sheet: Sheet, factors: Factors, faults: Faults) -> Factors:
     by_words = {_words(name): name for name in factors}
     heading_row, used = sheet.rows[first], {}
     for at, heading in enumerate(map(as_text, heading_row.cells)):
-        if not heading or column_of(heading, TREE):
+        if heading and column_of(heading, TREE):
             continue
         names = [heading, split_heading(heading)[0]]
         known = [own if own in factors else by_words.get(_words(own)) for own in names]
@@ -97,7 +118,14 @@ def _factors_headed(sheet: Sheet, factors: Factors, faults: Faults) -> Factors:
             used[name] = factors[name]
             continue
         cells = [own for row in sheet.rows[first + 1 :] if (own := row.cell(at)) != ""]
-        has_numbers = bool(cells) and all(map(readings, cells))
+        has_numbers = 2 * sum(map(bool, map(readings, cells))) >= max(len(cells), 1)
+        if not heading:
+            if has_numbers and at:  # a first column with no heading only numbers the rows
+                faults.add(
+                    f"{sheet.source}, row {heading_row.number}: column {at + 1} has numbers but no "
+                    "heading. Name its factor, or remove it."
+                )
+            continue
         is_a_key = nearest(names[1], [column.name for column in TREE.columns], NEARLY)
         if not is_a_key and (has_numbers or nearest(names[1], factors, NEARLY)):
             faults.add(

@@ -49,8 +49,8 @@ def relaxed(job: Job) -> None:
 def stochastic(job: Job) -> None:
     from tanteo.methods.stochastic.outlook import solve_outlook
 
-    plan = job.read("relaxed")
-    job.write(solve_outlook(job.case, job.grown_case, plan, job.solver, information=True))
+    plan, information = job.read("relaxed"), job.settings["information"]
+    job.write(solve_outlook(job.case, job.grown_case, plan, job.solver, information=information))
 
 
 @as_job

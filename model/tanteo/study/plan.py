@@ -50,7 +50,10 @@ DEFAULT_CONFIG = Path("config/config.yaml")
 PARTS = "nodes"  # the folder of a tree's parts, in its scenario's
 CHECK = ".snakemake/tanteo-check"  # an input of every job: see outdated.py
 # A scenario's other keys, present and to come, count for every one of its models.
-_NOT_FOR_EVERY_MODEL = {"theta", "fit", "penalties", "penalty_scale", "group", "swept", "results"}
+_NOT_FOR_EVERY_MODEL = {
+    *("theta", "fit", "penalties", "penalty_scale", "information"),
+    *("group", "swept", "results"),
+}
 
 
 class Plan:
@@ -289,11 +292,12 @@ class Plan:
             **dict.fromkeys(("relaxed", "power"), lambda: self._solving(scenario, "theta")),
             "auxiliary": lambda: self._auxiliary(scenario, variant.removeprefix("k")),
             "pricing": lambda: self._pricing(scenario, variant),
+            "stochastic": lambda: self._solving(scenario, "information"),
             "simulate": lambda: self._simulate(scenario),
             "dispatch": lambda: self._dispatch(scenario),
             "roll": lambda: self._roll(scenario, variant),
             **dict.fromkeys(
-                ("discrete", "commitment", "exchange", "backtest", "stochastic"),
+                ("discrete", "commitment", "exchange", "backtest"),
                 lambda: self._solving(scenario),
             ),
         }.get(kind)

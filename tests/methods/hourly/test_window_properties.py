@@ -88,7 +88,9 @@ def test_one_window_with_no_market_power_and_no_hydro_is_the_ordinary_commitment
 
 @pytest.mark.parametrize("seed", range(16))
 def test_the_hull_with_conjectures_matches_a_listing_of_all_schedules(seed):
-    case = random_case(seed, dynamics=True, network=seed % 4 == 1, reserve=seed % 4 == 2, quadratic=False)
+    case = random_case(
+        seed, dynamics=True, network=seed % 4 == 1, reserve=seed % 4 == 2, quadratic=False
+    )
     per_gw = conjectures(case, {"default": 50, "B": 300})
     with Solver(EXACT) as solver:
         found = clear_day_ahead(case, per_gw, None, solver).arrays

@@ -50,15 +50,17 @@ def tree(context: Context, scenario: Scenario) -> Iterator[Part]:
     some = f" {shown.size} paths are offered, spread evenly by mean price." * (
         shown.size < dearest_first.size
     )
-    prices = [outlook[name].values for name in ("period_price", "hindsight_period_price")]
+    ways = ("", "hindsight_") if "value_of_information" in outlook else ("",)
+    prices = [outlook[f"{way}period_price"].values for way in ways]
+    foreseen = " “Foreseen” is the same path solved alone, as if it had been known from the start."
     yield Figure(
-        "Each period's mean price, weighted by demand. The expected one is the forward curve. "
-        f"“Foreseen” is the same path solved alone, as if it had been known from the start.{some}",
+        "Each period's mean price, weighted by demand. The expected one is the forward curve."
+        f"{foreseen * (len(ways) > 1)}{some}",
         _fan(outlook, shown, prices, f"Price ({context.per_mwh})"),
         outlook.sizes["reservoir"] > 0,
     )
     if outlook.sizes["reservoir"]:
-        levels = [outlook[name].values.sum(axis=1) for name in ("level_mwh", "hindsight_level_mwh")]
+        levels = [outlook[f"{way}level_mwh"].values.sum(axis=1) for way in ways]
         size, unit = energy_scale(levels)
         plot = _fan(outlook, shown, [own / size for own in levels], f"Stored energy ({unit})")
         yield Figure("All reservoirs together, at the end of each period.", plot, True)
@@ -66,6 +68,8 @@ def tree(context: Context, scenario: Scenario) -> Iterator[Part]:
 
 
 def _hindsight(context: Context, outlook: xr.Dataset) -> str:
+    if "value_of_information" not in outlook:
+        return ""
     value = outlook["value_of_information"].item()
     if value <= 1e-8 * abs(outlook["objective"].item()):
         return "Knowing the path in advance would save nothing."
@@ -90,7 +94,7 @@ def _hindsight(context: Context, outlook: xr.Dataset) -> str:
 
 
 def _fan(outlook: xr.Dataset, shown: Ints, by_path: list[Floats], title: str) -> dict[str, Any]:
-    """`by_path` is by path and period: as planned, and as foreseen."""
+    """`by_path` is by path and period: as planned, and perhaps as foreseen."""
     chance = outlook["path_probability"].values
     edges, x = quantiles(by_path[0], chance), list(map(plots.text, outlook["period"].values))
 
@@ -109,7 +113,7 @@ def _fan(outlook: xr.Dataset, shown: Ints, by_path: list[Floats], title: str) ->
     traces += [
         line("Expected", chance @ by_path[0], {"color": plots.BLUE, "width": 2.5}),
         line("Picked path", by_path[0][shown[0]], picked, mode="lines+markers"),
-        line("Foreseen", by_path[1][shown[0]], picked | {"dash": "dot"}),
+        *(line("Foreseen", own[shown[0]], picked | {"dash": "dot"}) for own in by_path[1:]),
     ]
     plot = plots.plot(traces, plots.name_axis("Period"), plots.axis(title), hovermode="x unified")
     choices = {

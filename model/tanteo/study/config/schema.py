@@ -150,6 +150,9 @@ class Scenario(Section):
     tree: PathText | None = None
     """The path of a [tree of scenarios](stochastic.md). The scenario's results are then expected
     values, and `exchange`, `power` and `simulate` leave it out."""
+    information: bool = True
+    """With a `tree`, whether to solve each path alone too, for the value of information. That
+    takes about three times as long as the tree."""
 
     @model_validator(mode="after")
     def _theta_or_fit(self) -> Self:

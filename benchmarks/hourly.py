@@ -1,0 +1,95 @@
+"""Hour by hour: two months beside PyPSA, and then whole years beside their load levels."""
+
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from benchmarks.measure import BIN, REPOSITORY, Measured, measure, show
+from tanteo import SolverSettings, read_case
+from tanteo.audit.costs import production_cost
+from tanteo.audit.findings import Audit
+from tanteo.inputs.span import steps_between
+from tanteo.methods.hourly.water import plan_water
+from tanteo.methods.hourly.windows import windows_of
+from tanteo.system.case import Case
+from tanteo.system.costs import variable_cost
+from tanteo.system.effort import HOURLY_GAP, LOOKAHEAD_HOURS, WINDOW_HOURS
+from tanteo.system.window import stretch
+
+_ONE_THREAD = "env", "OMP_NUM_THREADS=1", "OPENBLAS_NUM_THREADS=1", "POLARS_MAX_THREADS=1"
+_MONTHS = ("01", "07")
+_COPIED = (
+    *("unit", "kind", "capacity_mw", "pump_mw", "storage_mwh", "efficiency", "initial_mwh"),
+    *("ramp_up_mw", "ramp_down_mw", "initial_hours", "no_load_cost"),
+    *("min_up_hours", "min_down_hours"),
+)
+
+
+def _simulate(path: Path, *options: object) -> Measured:
+    command = BIN / "tanteo", "simulate", path, "--solver", "open", "--json"
+    return measure(*_ONE_THREAD, *command, *options)
+
+
+def beside_pypsa(path: Path, scratch: Path) -> None:
+    """For a case of hours on one bus, whose hydro has a budget for each month."""
+    year, rows = read_case(path), []
+    first_day = str(year["step"][0])[:10]
+    _simulate(path, "--until", first_day)  # so that Numba has compiled
+    for month in (f"{first_day[:4]}-{own}" for own in _MONTHS):
+        case = stretch(year, steps_between(year, month, month))
+        np.savez(scratch / "case.npz", **_for_the_peer(case))
+        ours = _simulate(path, "--from", month, "--until", month, "--gap", HOURLY_GAP)
+        script = REPOSITORY / "benchmarks/pypsa_windows.py"
+        theirs = measure(*_ONE_THREAD, sys.executable, script, scratch, HOURLY_GAP)
+        cost = _cost_of(case, dict(np.load(scratch / "schedule.npz")))
+        sides = (f"{own.seconds:.1f} s, {own.megabytes:,.0f} MB" for own in (ours, theirs))
+        ratio, above = theirs.seconds / ours.seconds, ours.json["cost"] / cost - 1
+        rows.append([month, *sides, f"{ratio:.1f}×", f"{above:+.2%}"])
+    show("A month on one thread", ["Month", "tanteo", "PyPSA", "Faster", "Our cost above"], rows)
+
+
+def _for_the_peer(case: Case) -> dict[str, Any]:
+    """It is given our plan for the water, and that takes none of its time."""
+    plan = plan_water(case, case["forward_mw"] * 0, {}, SolverSettings("open"))
+    return {name: case[name] for name in _COPIED} | {
+        "demand_mw": case["demand_mw"].sum(axis=0),
+        "min_mw": case.min_mw,
+        "max_mw": case.max_mw,
+        "cost": variable_cost(case),
+        "startup_cost": case.cold_start_cost,
+        "switches": ~case.is_always_on & ~case["must_run"],
+        "allowed_mw": plan.case["inflow_mw"],
+        "windows": np.array(windows_of(case, WINDOW_HOURS, LOOKAHEAD_HOURS)),
+    }
+
+
+def _cost_of(case: Case, schedule: dict[str, Any]) -> float:
+    """By our audit's own sums, so that both sides' costs mean the same."""
+    on, output = schedule["on"].round(), schedule["output_mw"]
+    if abs(output.sum(axis=0) - case["demand_mw"].sum(axis=0)).max() > 1e-2:
+        sys.exit("PyPSA's schedule does not meet the demand.")
+    start = np.diff(on, prepend=((case["initial_hours"] > 0) | case.is_hydro)[:, None]).clip(0)
+    found = {"on": on, "start": start, "output_mw": output, "pump_mw": (-output).clip(0)}
+    return float(production_cost(Audit(case, found, "PyPSA"))[0].sum())
+
+
+def beside_levels(years: Sequence[Path], scratch: Path) -> None:
+    """Each year with the fit of the others, hour by hour and on load levels."""
+    rows, fit = [], scratch / "fit.yaml"
+    for year in years:
+        others = [own for own in years if own != year]
+        costs = "--cost", "coal", "--cost", "gas"
+        measure(BIN / "tanteo", "calibrate", *others, *costs, "--output", fit)
+        levels = measure(BIN / "tanteo", "backtest", year, "--fit", fit, "--json").json
+        run = _simulate(year, "--fit", fit, "--output", scratch / f"{year.name}.nc")
+        scores = (
+            f"{own[name]:.2f}" for name in ("mae", "correlation") for own in (run.json, levels)
+        )
+        effort = f"{run.seconds:.0f}", f"{run.megabytes:,.0f}", f"{run.json['gap']:.1e}"
+        rows.append([year.name, *effort, *scores])
+        fit.unlink()
+    headings = ["Year", "Seconds", "MB", "Widest gap", "Error, hours", "Error, levels"]
+    show("Whole years", [*headings, "Correlation, hours", "Correlation, levels"], rows)
