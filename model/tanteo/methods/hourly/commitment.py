@@ -65,13 +65,21 @@ def _near_the_hull(block: Block, day_ahead: DayAhead, solver: Solver) -> Search:
     relaxed = as_variables_of(block, on)
     search = Search(block.program, solver, Guide(relaxed, bound))
     search.offer(as_variables_of(block, day_ahead.nearest_states))
+
+    def wanted_gap() -> float:
+        """Rounding may shed a little load within the gap, at prices that would mislead."""
+        mw = search.best.values("output", *on.shape) if search.best else 0
+        more_shed = (mw - day_ahead.arrays["output_mw"])[block.case.is_shedding].sum()
+        return gap / 10 if more_shed > 1e-6 else gap
+
     for unit, steps in _stretches(on, search.best)[:_MOST_FLIPS] if search.best else ():
-        if search.is_within(gap) or not (best := search.best):
+        if search.is_within(wanted_gap()) or not (best := search.best):
             return search
         states = best.values("on", *on.shape)
         states[unit, steps] = 1 - states[unit, steps].round()
         search.offer(as_variables_of(block, states))
-    search.search_part(relaxed, _is_a_fraction(relaxed), gap, solver.clock.seconds_to_search / 3)
+    seconds = solver.clock.seconds_to_search / 3
+    search.search_part(relaxed, _is_a_fraction(relaxed), wanted_gap(), seconds)
     return search
 
 

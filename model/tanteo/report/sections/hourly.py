@@ -44,7 +44,10 @@ def hours(context: Context, scenario: Scenario) -> Iterator[Part]:
     yield Figure("The day-ahead price in each hour.", _heat_map(result, prices["day-ahead"], title))
     yield from _week(context, scenario, result, prices, title)
     curves = [plots.duration_curve(n, own, length, _LOOKS[n]) for n, own in prices.items()]
-    axes = plots.axis("Time at or above (%)"), plots.axis(title)
+    # As in the heat map, a few spikes are left off the scale.
+    low, high = np.nanquantile(list(prices.values()), [0, 0.995])
+    scale = {"range": [min(low, 0), 1.2 * high]} if high > 0 else {}
+    axes = plots.axis("Time at or above (%)"), plots.axis(title, **scale)
     yield Figure("Duration curves.", plots.plot(curves, *axes), is_half=True)
     fleet = hourly.by_technology(result)
     if not (starting := fleet.query("starts > 0")).empty:
