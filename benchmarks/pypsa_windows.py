@@ -15,7 +15,7 @@ import pypsa
 
 def _network(data: dict[str, Any]) -> Any:
     network, names, capacity = pypsa.Network(), data["unit"], data["capacity_mw"]
-    network.set_snapshots(np.arange(data["demand_mw"].size))
+    network.set_snapshots(range(data["demand_mw"].size))
     network.add("Bus", "system")
     network.add("Load", "demand", bus="system", p_set=data["demand_mw"])
 

@@ -10,6 +10,7 @@ from tanteo.common.names import listing
 from tanteo.inputs import limits
 from tanteo.inputs.tables.columns import CASE_TABLES, KEYS, PENALTY_SCALE, THETA, TREE
 from tanteo.inputs.tables.declarations import Column, Kind, TableSpec
+from tanteo.report.figures import FIGURES
 from tanteo.results import variables
 from tanteo.study.config import schema
 
@@ -173,6 +174,18 @@ def variables_page() -> str:
     )
 
 
+def figures_page() -> str:
+    rows = [[f"`{name}`", shows] for own in FIGURES.values() for name, shows in own.items()]
+    return _page(
+        "# Figures",
+        "Each figure of the report is one call that returns a Plotly figure: "
+        "`tanteo.plot(study, name, scenario, pick=...)`. The study is its results' folder, or what "
+        "`open_study` or `run_study` gave. The scenario is by default the first that has the "
+        "figure. [The tutorial](tutorial.ipynb) shows it in use.",
+        _table(["Name", "Shows"], rows),
+    )
+
+
 def json_schema() -> str:
     return json.dumps(schema.json_schema(), indent=1, ensure_ascii=False) + "\n"
 
@@ -181,6 +194,7 @@ PAGES = {
     DOCS.parent / "config/schema.json": json_schema,
     DOCS / "tables.md": tables_page,
     DOCS / "configuration.md": configuration_page,
+    DOCS / "figures.md": figures_page,
     DOCS / "variables.md": variables_page,
 }
 

@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from tanteo.methods.pricing.api import price as price
     from tanteo.methods.realtime.rolling import roll as roll
     from tanteo.methods.stochastic.api import stochastic as stochastic
+    from tanteo.report.figures import plot as plot
     from tanteo.results.tree import open_study as open_study
     from tanteo.solvers.settings import SolverSettings as SolverSettings
     from tanteo.study.template import SNAKEFILE as SNAKEFILE
@@ -53,6 +54,7 @@ _HOMES = {
     "calibrate": "methods.backtest.calibration",
     "apply_fit": "inputs.fit",
     "open_study": "results.tree",
+    "plot": "report.figures",
     "SNAKEFILE": "study.template",
     "SolverSettings": "solvers.settings",
 }

@@ -13,7 +13,8 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 from pytest import approx
 
-from tanteo import open_study
+from tanteo import InputError, open_study, plot
+from tanteo.report.figures import FIGURES
 from tests.support.cases import REPOSITORY, TWO_FIRMS, write_case
 from tests.support.commands import snakemake, tanteo
 from tests.support.studies import run_study
@@ -47,7 +48,10 @@ exchange: true
 bid: {prices: paths.csv, variable_cost: 50, fixed_cost: 10, capacity_mw: 1}
 """
 NAME_AXES = ("Firm", "Rule", "Period", "Unit", "Hour")
-SECTIONS = "comparison sweeps prices trade-off dispatch firms units water pricing method record"
+SECTIONS = """scenarios comparison sweeps prices trade-off dispatch firms units water pricing method
+record"""
+NAMES = """Object.fromEntries([...document.querySelectorAll('section')].map(
+    own => [own.id, [...own.querySelectorAll('.plot')].map(plot => plot.dataset.name)]))"""
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
 
 
@@ -68,7 +72,7 @@ def results(browser, tmp_path_factory):
 
 
 @contextmanager
-def opened(browser, results):
+def opened(browser, results, unfolds=True):
     page, faults = browser.new_page(offline=True), []
     page.on("console", lambda message: message.type == "error" and faults.append(message.text))
     page.on("pageerror", lambda error: faults.append(str(error)))
@@ -76,7 +80,11 @@ def opened(browser, results):
         "request", lambda sent: sent.url.startswith(("file:", "data:")) or faults.append(sent.url)
     )
     page.goto((results / "report.html").as_uri())
+    if unfolds:
+        page.click("#unfold")
     page.wait_for_selector("body[data-drawn]")
+    for section, names in page.evaluate(NAMES).items():
+        assert set(names) <= set(FIGURES.get(section, ())), "`tanteo.plot` must know each figure"
     yield page
     page.close()
     assert faults == []
@@ -92,15 +100,15 @@ def page(browser, results):
 def drawn_figures(page):
     """Each has its marks and its units, and Plotly knows every key of it."""
     plots = page.locator(".plot").all()
-    for plot in plots:
-        assert plot.locator(".trace path").count()
-        titles = plot.locator(".xtitle, .ytitle").all_text_contents()
+    for own in plots:
+        assert own.locator(".trace path").count()
+        titles = own.locator(".xtitle, .ytitle").all_text_contents()
         assert len(titles) == 2
         assert all(title.endswith(")") or title in NAME_AXES for title in titles)
     data = page.evaluate("data")
     own = [part["plots"] for part in data["views"][-1]["parts"].values()]
-    for plot in (plot for listed in (*data["whole"].values(), *own) for plot in listed):
-        assert go.Figure(plot["data"], plot["layout"] | {"template": data["template"]}).data
+    for each in (each for listed in (*data["whole"].values(), *own) for each in listed):
+        assert go.Figure(each["data"], each["layout"] | {"template": data["template"]}).data
     return len(plots)
 
 
@@ -111,6 +119,51 @@ def sections(page):
 def test_every_section_is_there_and_every_figure_is_drawn(page):
     assert sections(page) == SECTIONS.split()
     assert drawn_figures(page) >= 15
+
+
+def test_it_opens_short_and_a_link_unfolds_its_section(browser, results):
+    with opened(browser, results, unfolds=False) as page:
+        assert page.locator("details[open] h2").count() == 2
+        assert page.evaluate("document.body.scrollHeight") < 3300
+        expect(page.locator("#prices .lead")).to_contain_text("base-theta=0: The day-ahead price")
+        page.click("nav a[href='#prices']")
+        expect(page.locator("#prices .plot .trace path").first).to_be_attached()
+
+
+def test_scenarios_differ_from_the_base_that_the_reader_picks(page, results):
+    relaxed = open_study(results)["relaxed"].to_dataset()
+    served = relaxed.demand_mw * relaxed.hours
+    low, high = ((relaxed.price * served).sum(["bus", "step"]) / served.sum(["bus", "step"])).values
+    price = page.locator("#scenarios table").first.locator("tbody td:nth-child(2)")
+    assert price.locator("span").all_inner_texts() == [f"{low:.2f}", f"{high:.2f}"]
+    assert price.locator("small").all_inner_texts() == [
+        "",
+        f"{high - low:+.2f} ({high / low - 1:+.1%})",
+    ]
+    page.select_option("#base", "base-theta=4")
+    assert price.locator("small").all_inner_texts() == [
+        f"{low - high:+.2f} ({low / high - 1:+.1%})",
+        "",
+    ]
+    assert FIRM in page.locator("#scenarios th").all_inner_texts()
+    page.select_option("#base", "base-theta=0")
+
+
+def test_each_figure_is_one_call(page, results):
+    study = open_study(results)
+    for drawn in page.locator(".plot").all():
+        figure = plot(study, drawn.get_attribute("data-name"))
+        shown = drawn.evaluate("plot => plot.data.map(trace => [trace.x, trace.y])")
+        assert [[list(own.x), list(own.y)] for own in figure.data] == shown
+    other = plot(results, "prices", "base-theta=4").data[0].y
+    assert other == approx(study["relaxed"].price.values[1, 0], rel=1e-5)
+    for arguments, words in (
+        (("price",), "Did you mean 'prices'"),
+        (("prices", "base"), "no scenario 'base'"),
+        (("bids",), "has no figure 'bids'"),
+    ):
+        with pytest.raises(InputError, match=words):
+            plot(study, *arguments)
 
 
 def test_a_day_has_real_time_the_exchange_and_bids(browser, tmp_path):
@@ -277,7 +330,7 @@ def test_a_tree_has_fans_and_one_list_picks_a_path_in_both(browser, tmp_path):
         assert page.evaluate(picked) == [[32.5, 47.5], [2500, 0]]
         page.locator("#tree select").select_option(label="<i wet &amp; (50%)")
         assert page.evaluate(picked) == [[32.5, 17.5], [2500, 0]]
-        page.get_by_label("Scenario").select_option("quick")
+        page.select_option("#scenario", "quick")
         expect(page.locator("#tree")).not_to_contain_text("Foreseen")
 
 
@@ -296,4 +349,6 @@ def test_the_island_has_a_heat_map_and_one_list_picks_a_week(browser, tmp_path):
         assert price.evaluate(shown)[0] == approx(hours.price.values[0, 168:], abs=0.006)
         served = np.sum(output.evaluate(shown), axis=0)
         assert served == approx(hours.demand_mw.values[0, 168:], abs=0.5)
+    picked = plot(tmp_path / "results/island", "week-prices", pick="2030-03-11")
+    assert picked.data[0].y == approx(hours.price.values[0, 168:], abs=0.006)
     assert not list((tmp_path / "results").rglob("*.windows"))

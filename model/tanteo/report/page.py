@@ -1,10 +1,10 @@
 """The report: one HTML file that opens offline."""
 
 import json
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from importlib.resources import files
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
@@ -12,71 +12,15 @@ from plotly.offline import get_plotlyjs
 
 from tanteo.common.files import whole_file
 from tanteo.report import plots
+from tanteo.report.contents import SECTIONS
 from tanteo.report.context import Context
-from tanteo.report.parts import Figure, Part
-from tanteo.report.sections import (
-    answer,
-    backtest,
-    comparison,
-    decentral,
-    fleet,
-    hourly,
-    levels,
-    method,
-    network,
-    power,
-    prices,
-    pricing,
-    real_time,
-    record,
-    sweeps,
-    tree,
-    water,
-)
-from tanteo.results.study import Scenario, Study
+from tanteo.report.parts import Figure, Part, number
+from tanteo.report.sections import answer
+from tanteo.results.study import Study
 
 # With Plotly's own 5 MB and the tables of the whole study, the file stays under 15 MB.
 _ROOM_FOR_SCENARIOS = 8_500_000
 _COMPACT: dict[str, Any] = {"separators": (",", ":"), "ensure_ascii": False, "allow_nan": False}
-
-
-class Section(NamedTuple):
-    """`whole` is shown always, and below it `each` for the scenario that the reader has chosen."""
-
-    key: str
-    title: str
-    whole: Callable[[Context], Iterable[Part]] = lambda _: ()
-    each: Callable[[Context, Scenario], Iterable[Part]] = lambda *_: ()
-
-
-SECTIONS = (
-    Section(
-        "comparison",
-        "What it costs to be on or off",
-        comparison.whole_comparison,
-        comparison.own_comparison,
-    ),
-    Section("sweeps", "Across the sweep", sweeps.sweeps),
-    Section("prices", "Prices", each=prices.prices),
-    Section("tree", "An uncertain year", each=tree.tree),
-    Section("hours", "Hour by hour", each=hourly.hours),
-    Section("power", "Market power", power.whole_power, power.own_power),
-    Section("backtest", "Against what happened", backtest.whole_backtest, backtest.own_backtest),
-    Section("network", "Zones and flows", each=network.network),
-    Section("trade-off", "Cost against deviation", each=comparison.trade_off),
-    Section("dispatch", "Dispatch by technology", each=fleet.dispatch),
-    Section("emissions", "Emissions", each=fleet.emissions),
-    Section("firms", "Firms", each=fleet.firms),
-    Section("units", "Additional revenue by unit", each=fleet.units),
-    Section("water", "Water and storage", each=water.water),
-    Section("pricing", "Pricing rules side by side", each=pricing.pricing),
-    Section("real-time", "Prices in real time", each=real_time.real_time),
-    Section("exchange", "Pool or exchange", each=decentral.exchange),
-    Section("bidding", "Bidding with no market power", decentral.bidding),
-    Section("levels", "How well the levels fit the hours", levels.levels),
-    Section("method", "Why additional revenue is owed", method.figure_1, method.figure_2),
-    Section("record", "Assumptions, solvers and audit", record.whole_record, record.own_record),
-)
 
 
 def write_report(study: Study, path: Path) -> None:
@@ -88,6 +32,7 @@ def write_report(study: Study, path: Path) -> None:
         trim_blocks=True,
         lstrip_blocks=True,
     )
+    environment.globals["number"] = number
     macros: Any = environment.get_template("parts.html.j2").module
 
     def rendered(parts: Iterable[Part]) -> dict[str, Any]:
@@ -121,6 +66,7 @@ def write_report(study: Study, path: Path) -> None:
         sections=[section for section in SECTIONS if section.key in shown],
         whole=whole,
         scenarios=[view["name"] for view in views],
+        bases=list(study.scenarios),
         left_out=len(study.scenarios) - len(views),
         data=Markup(json.dumps(data, **_COMPACT).replace("<", "\\u003c")),
         plotly=Markup(get_plotlyjs()),

@@ -1,7 +1,7 @@
 """What a section is made of: paragraphs, tables and figures."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -22,9 +22,23 @@ class Table:
 
 @dataclass(frozen=True)
 class Figure:
+    """Users ask for it by `name`, which `figures.FIGURES` lists, and perhaps by its `variant`."""
+
+    name: str
     caption: str
     plot: dict[str, Any]  # Plotly's data and layout
     is_half: bool = False
+    variant: str = ""
+
+
+@dataclass(frozen=True)
+class SideBySide:
+    """A row for each scenario. The page adds each value's difference from the base's."""
+
+    caption: str
+    headings: Sequence[str]
+    decimals: Sequence[int]
+    rows: Mapping[str, Sequence[float]]
 
 
 @dataclass(frozen=True)
@@ -37,7 +51,7 @@ class Comparison:
     rows: dict[str, str] = field(default_factory=dict)
 
 
-Part = str | Table | Figure | Comparison
+Part = str | Table | Figure | Comparison | SideBySide
 
 
 def number(value: float, decimals: int = 0) -> str:
@@ -81,7 +95,9 @@ def energy_scale(values: ArrayLike) -> tuple[float, str]:
 
 
 def money(value: float, currency: str) -> str:
-    for least, size, word in ((1e9, 1e9, "billion"), (1e5, 1e6, "million")):
-        if abs(value) >= least:
+    """As people write it: 43,750, 682,000 or 1.25 million."""
+    value = float(f"{value:.3g}") if abs(value) >= 1e5 else value
+    for size, word in ((1e9, "billion"), (1e6, "million")):
+        if abs(value) >= size:
             return f"{significant(value / size)} {word} {currency}"
     return f"{significant(round(value, 2))} {currency}"

@@ -48,6 +48,14 @@ def mean_price(scenario: Scenario) -> float:
     return float((relaxed["price"] * energy).sum()) / (float(energy.sum()) or np.nan)
 
 
+def totals(scenario: Scenario) -> pd.DataFrame:
+    relaxed, discrete = scenario.stored("relaxed"), scenario.stored("discrete")
+    paid = additional_revenue_row(scenario.case, relaxed, discrete)["energy_payment"].item()
+    row = {"mean_price": mean_price(scenario), "consumer_payment": paid}
+    names = ("cost", "additional_revenue", "emissions_t")
+    return pd.DataFrame([row | {name: float(discrete.get(name, 0)) for name in names}])
+
+
 def system_price(scenario: Scenario, price: xr.DataArray) -> np.ndarray:
     return demand_weighted(price.values, scenario["relaxed"]["demand_mw"].values)
 
@@ -225,6 +233,7 @@ def record(scenario: Scenario) -> pd.DataFrame:
 
 SHEETS: dict[str, Sheet] = {
     "comparison": comparison,
+    "scenarios": totals,
     "pricing": pricing,
     "prices": prices,
     "dispatch": dispatch,

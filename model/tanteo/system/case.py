@@ -13,7 +13,7 @@ from scipy import sparse
 
 from tanteo.common.arrays import Array, Flags, Floats, Ints
 from tanteo.common.errors import InputError
-from tanteo.common.names import in_name_order
+from tanteo.common.names import counted, in_name_order
 from tanteo.system.inflows import inflow_mw
 from tanteo.system.network import flow_gain
 from tanteo.system.schema import LOST_LOAD, blank_units, completed
@@ -36,7 +36,12 @@ class Case:
 
     def __repr__(self) -> str:
         counts = self.data.sizes
-        return f"<Case: {counts['unit']} units, {counts['firm']} firms, {counts['step']} steps>"
+        return f"<Case: {', '.join(counted(counts[own], own) for own in ('unit', 'firm', 'step'))}>"
+
+    def _repr_html_(self) -> str:
+        from tanteo.system.summary import case_html
+
+        return case_html(self)
 
     def __getitem__(self, name: str) -> Array:
         return self._arrays[str(name)]

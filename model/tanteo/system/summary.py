@@ -3,8 +3,10 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from tanteo.common.names import in_name_order
+from tanteo.common.names import counted, figure, in_name_order
+from tanteo.common.notebook import as_html
 from tanteo.system.case import Case
 
 
@@ -29,3 +31,16 @@ def summarise(case: Case) -> dict[str, Any]:
             for firm, own in capacity.items()
         },
     }
+
+
+def case_html(case: Case) -> str:
+    facts = summarise(case)
+    kind = "step" if case.timeline.is_chronological else "load level"
+    title = (
+        f"A case of {counted(facts['units'], 'unit')} and {counted(facts['firms'], 'firm')}, with "
+        f"{counted(facts['steps'], kind)} over {figure(facts['hours'])} h. Demand peaks at "
+        f"{figure(facts['peak_mw'])} MW. The capacity, in MW:"
+    )
+    capacity = pd.DataFrame(facts["capacity_mw"]).T.reindex(columns=case.technologies)
+    largest_first = capacity.sum(axis=1).sort_values(ascending=False, kind="stable").index
+    return as_html(title, capacity.loc[largest_first].map(lambda mw: f"{mw:,.0f}" * (mw > 0)))

@@ -7,18 +7,20 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from tanteo.common.names import rounded
+from tanteo.common.notebook import as_html
 from tanteo.inputs.firm_values import FirmValues, penalty_scales
 from tanteo.market.arguments import prepared
 from tanteo.methods.equilibrium.auxiliary import check_penalty, solve_auxiliary
 from tanteo.methods.equilibrium.discrete import solve_discrete
 from tanteo.methods.equilibrium.relaxed import solve_relaxed
-from tanteo.results.tables import comparison_table
+from tanteo.results.tables import COMPARISON_ROWS, comparison_table
 from tanteo.solvers.settings import SolverSettings
 from tanteo.system.case import Case
 from tanteo.system.effort import warn_if_long
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Equilibrium:
     relaxed: xr.Dataset
     discrete: xr.Dataset
@@ -28,6 +30,25 @@ class Equilibrium:
     def comparison(self) -> pd.DataFrame:
         """A row for the discrete model, and one for each penalty."""
         return comparison_table([self.discrete, *self.auxiliary.values()])
+
+    @property
+    def _headline(self) -> str:
+        served = self.relaxed["demand_mw"] * self.relaxed["hours"]
+        price = float((self.relaxed["price"] * served).sum()) / (float(served.sum()) or 1)
+        owed = rounded(float(self.discrete["additional_revenue"]))
+        penalties = f", k = {', '.join(f'{k:g}' for k in self.auxiliary)}" * bool(self.auxiliary)
+        return f"Equilibrium: mean price {rounded(price)}, additional revenue {owed}{penalties}"
+
+    def __repr__(self) -> str:
+        return f"<{self._headline}>"
+
+    def _repr_html_(self) -> str:
+        table = self.comparison.drop(columns=["model", "penalty"])
+        table.index = ["discrete", *(f"k = {k:g}" for k in self.auxiliary)]
+        for name, style in (("gap", ".1e"), *((n, "z.4f") for n in table if n.endswith("pct"))):
+            table[name] = [format(value, style) for value in table[name]]
+        labels = COMPARISON_ROWS | {"additional_revenue": "Additional revenue", "gap": "Proven gap"}
+        return as_html(self._headline, table.rename(columns=labels).T)
 
 
 def solve_equilibrium(

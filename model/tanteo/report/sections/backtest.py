@@ -111,7 +111,9 @@ def own_backtest(context: Context, scenario: Scenario) -> Iterator[Part]:
             for name, look in _LOOKS.items()
         ]
         axes = plots.name_axis("Period"), plots.axis(price)
-        yield Figure("The mean price in each period.", plots.plot(traces, *axes))
+        yield Figure(
+            "backtest-periods", "The mean price in each period.", plots.plot(traces, *axes)
+        )
     yield _durations(rows, price)
     yield _scatter(context, steps)
     yield from _energy(result)
@@ -128,7 +130,7 @@ def _durations(rows: pd.DataFrame, title: str) -> Figure:
     hours = rows["hours"].to_numpy()
     traces = [plots.duration_curve(n, rows[n].to_numpy(), hours, own) for n, own in _LOOKS.items()]
     axes = plots.axis("Time at or above (%)"), plots.axis(title)
-    return Figure("Duration curves.", plots.plot(traces, *axes), is_half=True)
+    return Figure("backtest-duration", "Duration curves.", plots.plot(traces, *axes), is_half=True)
 
 
 def _scatter(context: Context, steps: pd.DataFrame) -> Figure:
@@ -143,7 +145,12 @@ def _scatter(context: Context, steps: pd.DataFrame) -> Figure:
     diagonal = plots.line("Equal", ends, ends, {"color": plots.GREY, "width": 1}, hoverinfo="skip")
     axes = (plots.axis(f"{name} ({context.per_mwh})") for name in ("Observed", "Model"))
     caption = "Each point is a step of the model. On the line, it is right."
-    return Figure(caption, plots.plot([diagonal, points], *axes, showlegend=False), is_half=True)
+    return Figure(
+        "backtest-scatter",
+        caption,
+        plots.plot([diagonal, points], *axes, showlegend=False),
+        is_half=True,
+    )
 
 
 def _energy(result: xr.Dataset) -> Iterator[Figure]:
@@ -161,7 +168,9 @@ def _energy(result: xr.Dataset) -> Iterator[Figure]:
         for name, own in energy.items()
     ]
     plot = plots.bar_plot(traces, f"Energy ({unit})", "Technology", barmode="group")
-    yield Figure("Energy by technology, over the time for which it was observed.", plot)
+    yield Figure(
+        "backtest-energy", "Energy by technology, over the time for which it was observed.", plot
+    )
 
 
 def _worst(context: Context, steps: pd.DataFrame) -> Table:

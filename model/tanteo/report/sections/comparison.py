@@ -109,4 +109,4 @@ def trade_off(context: Context, scenario: Scenario) -> Iterator[Part]:
     )
     axes = plots.axis("Deviation, standard (MWh)"), plots.axis("Cost increase (%)")
     caption = "A higher penalty holds firms nearer their day-ahead positions, at a higher cost."
-    yield Figure(caption, plots.plot([trace], *axes, margin={"t": 20}))
+    yield Figure("trade-off", caption, plots.plot([trace], *axes, margin={"t": 20}))

@@ -37,7 +37,7 @@ def exchange(context: Context, scenario: Scenario) -> Iterator[Part]:
             plots.line("Exchange", None, own, plots.look(0)),
         ]
         plot = plots.step_plot(scenario.case, traces, f"Price ({context.per_mwh})")
-        yield Figure("The restricted price of each commitment.", plot)
+        yield Figure("exchange-prices", "The restricted price of each commitment.", plot)
     units = sheets.exchange(scenario)
     change = abs(units["exchange_profit"] - units["pool_profit"])
     shown = units.loc[change.nlargest(MOST_BARS).index].sort_index()
@@ -49,6 +49,7 @@ def exchange(context: Context, scenario: Scenario) -> Iterator[Part]:
         ),
     ]
     yield Figure(
+        "exchange-profits",
         "Profit before any side payment"
         + ", of the units for which it changes most" * (len(units) > MOST_BARS)
         + ".",
@@ -108,6 +109,7 @@ def bidding(context: Context) -> Iterator[Part]:
     ]
     axes = plots.name_axis("Hour"), plots.axis(f"Price ({context.per_mwh})")
     yield Figure(
+        "bids",
         "The unit runs when the price is at or above its bid. An hour with no mark has no bid.",
         plots.plot([trace | {"x": hours} for trace in traces], *axes),
     )

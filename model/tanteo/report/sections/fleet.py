@@ -26,6 +26,10 @@ def in_merit_order(case: Case) -> list[str]:
 
 def dispatch(context: Context, scenario: Scenario) -> Iterator[Part]:
     case, output, traces = scenario.case, sheets.dispatch(scenario), []
+    made = output.drop(columns="step").clip(lower=0).T @ case.timeline.hours
+    if len(made) > 1 and made.sum() > 0:
+        most = case.technologies[made.argmax()]
+        yield f"The largest source is {most}, with {made.max() / made.sum():.0%} of the energy."
     for name in in_merit_order(case):
         mw, marker = plots.numbers(output[f"{name} (MW)"].round(3)), context.markers[name]
         if case.size("step") <= _BARS_UP_TO_STEPS:
@@ -40,12 +44,12 @@ def dispatch(context: Context, scenario: Scenario) -> Iterator[Part]:
         traces.append({"name": plots.text(name), "y": mw, **shape})
     pumps = " Pumping and charging are below the line." * bool(case["pump_mw"].any())
     plot = plots.step_plot(case, traces, "Net output (MW)", bargap=0.12, showlegend=True)
-    yield Figure(f"Output in the discrete model.{pumps}", plot)
+    yield Figure("dispatch", f"Output in the discrete model.{pumps}", plot)
     own = system.generation(scenario)
     if len(case.technologies) > 1 and 1 < own["period"].nunique() < case.size("step"):
         size, unit = energy_scale(own["energy_mwh"])
         plot = _by_period(context, case, own, own["energy_mwh"] / size, f"Net output ({unit})")
-        yield Figure("The same as energy, period by period.", plot)
+        yield Figure("generation", "The same as energy, period by period.", plot)
 
 
 def _by_period(
@@ -72,7 +76,7 @@ def emissions(context: Context, scenario: Scenario) -> Iterator[Part]:
         f"{100 * by_technology.max() / total:.0f}% of it comes from {by_technology.idxmax()}."
     )
     plot = _by_period(context, case, own, own["emissions_t"] / size, f"CO₂ ({unit})")
-    yield Figure("Emissions in the discrete model.", plot)
+    yield Figure("emissions", "Emissions in the discrete model.", plot)
 
 
 def firms(context: Context, scenario: Scenario) -> Iterator[Part]:
@@ -94,6 +98,9 @@ def firms(context: Context, scenario: Scenario) -> Iterator[Part]:
         "The discrete model. Profit is over running costs, and before forward contracts are "
         "settled."
     )
+    if len(own) > 1 and (sold := own["output_mwh"].clip(lower=0)).sum() > 0:
+        largest_firm, share = own["firm"][sold.idxmax()], sold.max() / sold.sum()
+        yield f"Firm {largest_firm} sells the most, {share:.0%} of the energy."
     yield table(caption, columns, search="Filter by firm" * (len(own) > MOST_BARS))
 
     largest = np.sort(np.argsort(-own["output_mwh"].to_numpy(), kind="stable")[:MOST_BARS])
@@ -112,6 +119,7 @@ def firms(context: Context, scenario: Scenario) -> Iterator[Part]:
         for name in in_merit_order(case)
     ]
     yield Figure(
+        "firm-output",
         f"Output by technology.{which}",
         plots.bar_plot(traces, f"Net output ({energy})", "Firm", showlegend=True),
         True,
@@ -123,6 +131,7 @@ def firms(context: Context, scenario: Scenario) -> Iterator[Part]:
         for name, colour in (("Cost", "#c3cad2"), ("Profit", "#332288"))
     ]
     yield Figure(
+        "firm-revenue",
         f"Revenue, as cost and profit.{which}",
         plots.bar_plot(traces, f"Revenue ({unit})", "Firm"),
         True,

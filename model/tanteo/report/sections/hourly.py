@@ -41,25 +41,34 @@ def hours(context: Context, scenario: Scenario) -> Iterator[Part]:
     )
     if "mae" in result:
         yield hourly.scores_in_words(result, context.per_mwh)
-    yield Figure("The day-ahead price in each hour.", _heat_map(result, prices["day-ahead"], title))
+    yield Figure(
+        "hourly-heat-map",
+        "The day-ahead price in each hour.",
+        _heat_map(result, prices["day-ahead"], title),
+    )
     yield from _week(context, scenario, result, prices, title)
     curves = [plots.duration_curve(n, own, length, _LOOKS[n]) for n, own in prices.items()]
     # As in the heat map, a few spikes are left off the scale.
     low, high = np.nanquantile(list(prices.values()), [0, 0.995])
     scale = {"range": [min(low, 0), 1.2 * high]} if high > 0 else {}
     axes = plots.axis("Time at or above (%)"), plots.axis(title, **scale)
-    yield Figure("Duration curves.", plots.plot(curves, *axes), is_half=True)
+    yield Figure("hourly-duration", "Duration curves.", plots.plot(curves, *axes), is_half=True)
     fleet = hourly.by_technology(result)
     if not (starting := fleet.query("starts > 0")).empty:
         bars = plots.bars(
             "Starts", starting["technology"], starting["starts"], {"color": plots.BLUE}
         )
-        yield Figure("Starts by technology.", plots.bar_plot([bars], "Starts", "Technology"), True)
+        yield Figure(
+            "hourly-starts",
+            "Starts by technology.",
+            plots.bar_plot([bars], "Starts", "Technology"),
+            True,
+        )
     if len(months := hourly.by_month(result)) > 1:
         x = {"x": list(map(plots.text, months["month"])), "mode": "lines+markers"}
         traces = [plots.line(name, [], months[name], _LOOKS[name]) | x for name in prices]
         plot = plots.plot(traces, plots.name_axis("Month"), plots.axis(title))
-        yield Figure("The mean price in each month.", plot)
+        yield Figure("hourly-months", "The mean price in each month.", plot)
     yield from _tables(context, fleet, hourly.by_firm(result))
 
 
@@ -121,13 +130,19 @@ def _week(
         for name, own in prices.items()
     ]
     some = f" One week in {every} is offered." * (every > 1)
-    for caption, series, y_title in (
+    for name, caption, series, y_title in (
         (
+            "week-dispatch",
             f"A week's output. Pumping and charging are below the line.{some}",
             stack,
             "Net output (MW)",
         ),
-        ("Its prices. The restricted one is set with the commitment fixed.", lines, title),
+        (
+            "week-prices",
+            "Its prices. The restricted one is set with the commitment fixed.",
+            lines,
+            title,
+        ),
     ):
         choices = {
             label: [_along(begins[steps] % HOURS_IN_A_WEEK, own[steps]) for _, own in series]
@@ -137,7 +152,9 @@ def _week(
         traces = [look | data for (look, _), data in zip(series, first, strict=True)]
         x = plots.axis("Hour of the week", dtick=24 if begins[-1] > 48 else None)
         plot = plots.plot(traces, x, plots.axis(y_title), hovermode="x unified")
-        yield Figure(caption, plots.with_choices(plot, "Week", choices) if len(weeks) > 1 else plot)
+        yield Figure(
+            name, caption, plots.with_choices(plot, "Week", choices) if len(weeks) > 1 else plot
+        )
 
 
 def _along(hours: Floats, values: Floats) -> plots.Trace:

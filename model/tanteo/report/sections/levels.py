@@ -39,4 +39,4 @@ def levels(context: Context) -> Iterator[Part]:
         traces.append(plots.line(name, np.cumsum(hours[order])[shown], values[order][shown], style))
     axes = plots.axis("Time at or above (h)"), plots.axis("Demand less capacity available (MW)")
     caption = "Hours are ranked on this measure, so that wind, sun and outages shape the levels."
-    yield Figure(caption, plots.plot(traces, *axes))
+    yield Figure("levels", caption, plots.plot(traces, *axes))

@@ -36,10 +36,13 @@ def figure_1(context: Context) -> Iterator[Part]:
         f"Figure 1. The thermal fleet's least cost for an hour at the peak ({case['step'][step]}), "
         "with each unit free to be on or off and bearing an hour's share of a start."
     )
-    yield Figure(caption, plots.plot(traces, x, plots.axis(f"Cost ({hourly})")), True)
+    yield Figure(
+        "cost-function", caption, plots.plot(traces, x, plots.axis(f"Cost ({hourly})")), True
+    )
     trace = plots.line("Difference", output, cost - below, _REAL | {"width": 1})
     y = plots.axis(f"Cost above the envelope ({hourly})")
     yield Figure(
+        "cost-above-envelope",
         "The difference between the two, which no single price pays.",
         plots.plot([trace], x, y),
         True,
@@ -91,4 +94,4 @@ def figure_2(context: Context, scenario: Scenario) -> Iterator[Part]:
         f"{money(hourly_revenue[unit, step], context.currency)} an hour."
     )
     axes = plots.axis("Output (MW)"), plots.axis(f"Cost ({context.currency}/h)")
-    yield Figure(caption, plots.plot(traces, *axes))
+    yield Figure("additional-revenue", caption, plots.plot(traces, *axes))

@@ -27,14 +27,24 @@ def network(context: Context, scenario: Scenario) -> Iterator[Part]:
     busiest = np.sort(np.argsort(-flows["congested_hours"].to_numpy(), kind="stable")[:_MOST_LINES])
     carried = {case["line"][at]: relaxed["flow_mw"].values[at] for at in busiest}
     which = f" These are the {_MOST_LINES} most often full." * (len(flows) > _MOST_LINES)
-    for lines, title, caption in (
-        (prices, f"Price ({context.per_mwh})", "Day-ahead prices across the network."),
-        (carried, "Flow (MW)", f"Day-ahead flows, positive from the first bus named.{which}"),
+    for name, lines, title, caption in (
+        (
+            "bus-prices",
+            prices,
+            f"Price ({context.per_mwh})",
+            "Day-ahead prices across the network.",
+        ),
+        (
+            "flows",
+            carried,
+            "Flow (MW)",
+            f"Day-ahead flows, positive from the first bus named.{which}",
+        ),
     ):
         traces = [
             plots.line(n, None, own, plots.look(at)) for at, (n, own) in enumerate(lines.items())
         ]
-        yield Figure(caption, plots.step_plot(case, traces, title, showlegend=True))
+        yield Figure(name, caption, plots.step_plot(case, traces, title, showlegend=True))
     size, energy = energy_scale(zones["demand_mwh"])
     columns = {
         "Bus": zones["bus"],

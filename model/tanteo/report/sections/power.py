@@ -63,7 +63,9 @@ def own_power(context: Context, scenario: Scenario) -> Iterator[Part]:
             "Who gains and who pays, after against before. A merged firm is set against its "
             "members together, and nothing is paid for a unit that is sold."
         )
-        yield from _gains(context, result, profit_changes(result)["change"], float(paid), caption)
+        yield from _gains(
+            "change-gains", context, result, profit_changes(result)["change"], float(paid), caption
+        )
         yield f"After the changes, {of_power[0].lower()}{of_power[1:]}"
     else:
         yield of_power
@@ -71,7 +73,7 @@ def own_power(context: Context, scenario: Scenario) -> Iterator[Part]:
     gain = (result["profit"] - result["competitive_profit"]).to_series()
     paid = result["consumer_payment"] - result["competitive_payment"]
     caption = "Who gains and who pays, against the same system under competition."
-    yield from _gains(context, result, gain, float(paid), caption)
+    yield from _gains("power-gains", context, result, gain, float(paid), caption)
     yield from _prices(context, scenario, result)
     yield power_words.pivotal_firms(result)
     yield _residual_supply(scenario, result)
@@ -106,7 +108,7 @@ def _headlines(context: Context, result: xr.Dataset) -> Table:
 
 
 def _gains(
-    context: Context, result: xr.Dataset, by_firm: pd.Series, paid: float, caption: str
+    name: str, context: Context, result: xr.Dataset, by_firm: pd.Series, paid: float, caption: str
 ) -> Iterator[Figure]:
     if not power_words.is_material(max(by_firm.abs().max(), abs(paid)), result):
         return
@@ -121,7 +123,7 @@ def _gains(
     colours = [plots.BLUE if value >= 0 else plots.VERMILION for value in values]
     trace = plots.bars("", gains, values / size, {"color": colours})
     caption += " For consumers it counts only their bill."
-    yield Figure(caption, plots.bar_plot([trace], f"Gain ({unit})", "Party"))
+    yield Figure(name, caption, plots.bar_plot([trace], f"Gain ({unit})", "Party"))
 
 
 def _prices(context: Context, scenario: Scenario, result: xr.Dataset) -> Iterator[Figure]:
@@ -143,7 +145,11 @@ def _prices(context: Context, scenario: Scenario, result: xr.Dataset) -> Iterato
     caption = "The day-ahead price." + " Buses are weighted by their demand." * (
         result.sizes["bus"] > 1
     )
-    yield Figure(caption, plots.step_plot(scenario.case, traces, f"Price ({context.per_mwh})"))
+    yield Figure(
+        "power-prices",
+        caption,
+        plots.step_plot(scenario.case, traces, f"Price ({context.per_mwh})"),
+    )
 
 
 def _residual_supply(scenario: Scenario, result: xr.Dataset) -> Part:
@@ -161,13 +167,19 @@ def _residual_supply(scenario: Scenario, result: xr.Dataset) -> Part:
     if result.sizes["step"] == 1:
         trace = plots.bars("", firms, least[firms], {"color": plots.BLUE})
         at_one = {"type": "line", "x0": 1, "x1": 1, "yref": "paper", "y0": 0, "y1": 1, "line": rule}
-        return Figure(caption, plots.bar_plot([trace], title, "Firm", shapes=[at_one]))
+        return Figure(
+            "residual-supply", caption, plots.bar_plot([trace], title, "Firm", shapes=[at_one])
+        )
     traces = [
         plots.line(f"Firm {firm}", None, rsi.sel(firm=firm), plots.look(at))
         for at, firm in enumerate(firms)
     ]
     at_one = {"type": "line", "y0": 1, "y1": 1, "xref": "paper", "x0": 0, "x1": 1, "line": rule}
-    return Figure(caption, plots.step_plot(case, traces, title, shapes=[at_one], showlegend=True))
+    return Figure(
+        "residual-supply",
+        caption,
+        plots.step_plot(case, traces, title, shapes=[at_one], showlegend=True),
+    )
 
 
 def _firms(context: Context, measures: xr.Dataset, caption: str) -> Table:

@@ -8,7 +8,7 @@ import numpy as np
 from tanteo.common.arrays import Floats
 from tanteo.report import plots
 from tanteo.report.context import Context
-from tanteo.report.parts import Figure, Part
+from tanteo.report.parts import Figure, Part, number
 from tanteo.report.sheets import system_price
 from tanteo.results.study import Scenario
 
@@ -23,13 +23,16 @@ def prices(context: Context, scenario: Scenario) -> Iterator[Part]:
         "Day-ahead": (ahead, {"color": plots.BLUE, "width": 2.5}),
         "Total, discrete model": (totals["discrete"], {"color": plots.ORANGE, "dash": "dot"}),
     }
+    low, high = number(ahead.min(), 2), number(ahead.max(), 2)
+    span = f"is {low}" if low == high else f"runs from {low} to {high}"
+    yield f"The day-ahead price {span} {context.per_mwh}."
     weighted = " Buses are weighted by their demand." * (case.size("bus") > 1)
     traces = [plots.line(name, None, *shown) for name, shown in both.items()]
     caption = (
         "The total price is the day-ahead price plus the additional revenue for each "
         f"MWh.{weighted}"
     )
-    yield Figure(caption, plots.step_plot(case, traces, title))
+    yield Figure("prices", caption, plots.step_plot(case, traces, title))
     if case.size("step") == 1:
         return
 
@@ -40,7 +43,9 @@ def prices(context: Context, scenario: Scenario) -> Iterator[Part]:
     for trace in traces[1:-1]:
         trace["visible"] = "legendonly"
     caption = "That surcharge alone. It is negative where a step's costs fall."
-    yield Figure(caption, plots.step_plot(case, traces, f"Surcharge ({context.per_mwh})"), True)
+    yield Figure(
+        "surcharge", caption, plots.step_plot(case, traces, f"Surcharge ({context.per_mwh})"), True
+    )
 
     traces = []
     for name, (price, style) in both.items():
@@ -48,4 +53,4 @@ def prices(context: Context, scenario: Scenario) -> Iterator[Part]:
         hours = np.append(0, np.cumsum(case.timeline.hours[order]))
         traces.append(plots.line(name, hours, price[[*order, order[-1]]], style | {"shape": "hv"}))
     axes = plots.axis("Time at or above the price (h)"), plots.axis(title)
-    yield Figure("Price duration.", plots.plot(traces, *axes), True)
+    yield Figure("price-duration", "Price duration.", plots.plot(traces, *axes), True)

@@ -51,7 +51,7 @@ def pricing(context: Context, scenario: Scenario) -> Iterator[Part]:
         prices = [sheets.system_price(scenario, r["price"]) for r in scenario.rules.values()]
         traces = _lines(scenario, None, prices)
         plot = plots.step_plot(scenario.case, traces, f"Price ({context.per_mwh})", showlegend=True)
-        yield Figure("Energy prices under each rule.", plot)
+        yield Figure("rule-prices", "Energy prices under each rule.", plot)
     yield from _who_gains(context, scenario)
 
 
@@ -97,6 +97,7 @@ def _approximations(scenario: Scenario) -> Iterator[Part]:
     else:
         trace = plots.bars("Closed", closed, list(closed.values()), {"color": plots.BLUE})
         yield Figure(
+            "gap-closed",
             "How much of the gap between restricted and convex-hull uplift each rule closes. "
             "Below zero, a rule needs more uplift than restricted prices do.",
             plots.bar_plot([trace], "Gap closed (%)", "Rule"),
@@ -120,7 +121,11 @@ def _against_demand(context: Context, scenario: Scenario) -> Iterator[Part]:
     for title, by_rule in curves.items():
         traces = _lines(scenario, demand[order], [own[order] for own in by_rule])
         plot = plots.plot(traces, plots.axis("Demand (MW)"), plots.axis(title), showlegend=True)
-        yield Figure(f"{title.split()[0]} against demand, under each rule's own model.", plot)
+        yield Figure(
+            f"{title.split()[0].lower()}-against-demand",
+            f"{title.split()[0]} against demand, under each rule's own model.",
+            plot,
+        )
 
 
 def _who_gains(context: Context, scenario: Scenario) -> Iterator[Part]:
@@ -143,7 +148,9 @@ def _who_gains(context: Context, scenario: Scenario) -> Iterator[Part]:
         barmode="group",
         showlegend=True,
     )
-    yield Figure("The signal to invest: what each rule leaves to each technology.", plot)
+    yield Figure(
+        "profit-per-mw", "The signal to invest: what each rule leaves to each technology.", plot
+    )
 
     if "sioshansi_case" in scenario.rules.get("oneill", ()):
         result = scenario.rules["oneill"]

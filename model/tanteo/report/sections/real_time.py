@@ -32,7 +32,9 @@ def real_time(context: Context, scenario: Scenario) -> Iterator[Part]:
         styles = {"color": plots.GREY, "width": 3}, plots.look(0)
         traces = list(map(_stairs, ("Sold day-ahead", "Produced"), [first] * 2, totals, styles))
         plot = plots.plot(traces, plots.axis(_TIME), plots.axis("Output (MW)"))
-        yield Figure("The surprise: the difference is settled at real-time prices.", plot)
+        yield Figure(
+            "surprise", "The surprise: the difference is settled at real-time prices.", plot
+        )
     own, currency = sheets.real_time(scenario), context.currency
     columns = {
         "Model": own["model"],
@@ -75,4 +77,9 @@ def _prices(context: Context, scenario: Scenario) -> Iterator[Part]:
         ]
         plot = plots.plot(traces, plots.axis(_TIME), plots.axis(f"Price ({context.per_mwh})"))
         is_half = len(rolls) < len(scenario.rolls)
-        yield Figure(f"Real-time prices, against the day-ahead {rule} ones.", plot, is_half)
+        yield Figure(
+            "real-time-restricted" if is_restricted else "real-time-conditional",
+            f"Real-time prices, against the day-ahead {rule} ones.",
+            plot,
+            is_half,
+        )

@@ -9,6 +9,7 @@ from tanteo.report.context import Context
 from tanteo.report.parts import Figure, Part, money_scale
 
 _NAMED_LINES = 10
+_FIGURES = ("sweep-price", "sweep-revenue", "sweep-cost", "sweep-deviation")
 
 
 def sweeps(context: Context) -> Iterator[Part]:
@@ -20,11 +21,11 @@ def sweeps(context: Context) -> Iterator[Part]:
         for key in swept:
             if swept[key].nunique() > 1:
                 yield f"“{group}”, against {key}. Each point is the discrete model of one scenario."
-                yield from _against(context, key, swept, discrete.loc[swept.index])
+                yield from _against(context, group, key, swept, discrete.loc[swept.index])
 
 
 def _against(
-    context: Context, key: str, swept: pd.DataFrame, results: pd.DataFrame
+    context: Context, group: str, key: str, swept: pd.DataFrame, results: pd.DataFrame
 ) -> Iterator[Figure]:
     size, unit = money_scale(results["additional_revenue"], context.currency)
     measures = {
@@ -45,7 +46,7 @@ def _against(
         for _, row in others.iterrows()
     ]
     lines = ordered.groupby(pd.Series(labels, ordered.index))
-    for measure, values in measures.items():
+    for name, (measure, values) in zip(_FIGURES, measures.items(), strict=True):
         traces = []
         for at, (label, rows) in enumerate(lines):
             style = (
@@ -56,5 +57,9 @@ def _against(
             traces.append(trace | {"x": x, "hovertext": list(map(plots.text, rows.index))})
         legend = 1 < len(traces) <= _NAMED_LINES
         yield Figure(
-            "", plots.plot(traces, x_axis, plots.axis(measure), showlegend=legend), is_half=True
+            name,
+            "",
+            plots.plot(traces, x_axis, plots.axis(measure), showlegend=legend),
+            is_half=True,
+            variant=f"{group}: {key}",
         )

@@ -54,6 +54,7 @@ def tree(context: Context, scenario: Scenario) -> Iterator[Part]:
     prices = [outlook[f"{way}period_price"].values for way in ways]
     foreseen = " “Foreseen” is the same path solved alone, as if it had been known from the start."
     yield Figure(
+        "tree-prices",
         "Each period's mean price, weighted by demand. The expected one is the forward curve."
         f"{foreseen * (len(ways) > 1)}{some}",
         _fan(outlook, shown, prices, f"Price ({context.per_mwh})"),
@@ -63,7 +64,9 @@ def tree(context: Context, scenario: Scenario) -> Iterator[Part]:
         levels = [outlook[f"{way}level_mwh"].values.sum(axis=1) for way in ways]
         size, unit = energy_scale(levels)
         plot = _fan(outlook, shown, [own / size for own in levels], f"Stored energy ({unit})")
-        yield Figure("All reservoirs together, at the end of each period.", plot, True)
+        yield Figure(
+            "tree-levels", "All reservoirs together, at the end of each period.", plot, True
+        )
     yield from _profits(context, outlook)
 
 
@@ -150,6 +153,7 @@ def _profits(context: Context, outlook: xr.Dataset) -> Iterator[Part]:
     ]
     which = f" These are the {MOST_BARS} largest firms." * (firms.size > MOST_BARS)
     yield Figure(
+        "tree-profits",
         f"How far each firm's profit may be from its mean.{which}",
         plots.bar_plot(traces, f"Profit less its mean ({unit})", "Firm"),
     )

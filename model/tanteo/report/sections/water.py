@@ -55,7 +55,7 @@ def _levels(scenario: Scenario) -> Iterator[Part]:
     lines = {case["unit"][at]: level[at] / size for at in largest}
     which = f" These are the {_MOST_LINES} largest." * (units.size > _MOST_LINES)
     caption = f"The level at the end of each {'period' if case.timeline.wraps else 'step'}.{which}"
-    yield Figure(caption, _over_time(case, lines, f"Stored energy ({unit})"))
+    yield Figure("stored-energy", caption, _over_time(case, lines, f"Stored energy ({unit})"))
 
 
 def _values(context: Context, scenario: Scenario) -> Iterator[Part]:
@@ -75,7 +75,7 @@ def _values(context: Context, scenario: Scenario) -> Iterator[Part]:
     if case.size("period") == 1 and (case.timeline.wraps or np.ptp(by_firm, axis=1).max() < 1e-6):
         means = case.timeline.mean_by_period(by_firm)[:, 0]
         trace = plots.bars("", case["firm"][owners], means, {"color": plots.BLUE})
-        yield Figure(caption, plots.bar_plot([trace], title, "Firm"))
+        yield Figure("water-values", caption, plots.bar_plot([trace], title, "Firm"))
         return
     lines = {f"Firm {firm}": own for firm, own in zip(case["firm"][owners], by_firm, strict=True)}
-    yield Figure(caption, _over_time(case, lines, title))
+    yield Figure("water-values", caption, _over_time(case, lines, title))

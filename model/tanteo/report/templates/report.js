@@ -22,6 +22,7 @@ function offerChoices(container, element, { label, names, changes }) {
 
 function draw(container, plots) {
   return [...container.querySelectorAll(".plot")].map((element, at) => {
+    if (element.data) return null;
     const plot = structuredClone(plots[at]);
     if (plot.choices) offerChoices(container, element, plot.choices);
     if (plot.bySteps) plot.data.forEach((trace) => (trace.x = data.steps));
@@ -31,22 +32,73 @@ function draw(container, plots) {
   });
 }
 
-async function showScenario() {
+const sections = [...document.querySelectorAll("section")];
+const chosen = () => data.views[chooser.selectedIndex];
+
+// A figure is drawn when its section is first unfolded, since only then has it a width.
+async function drawUnfolded() {
   document.body.removeAttribute("data-drawn");
-  const view = data.views[chooser.selectedIndex];
-  const drawing = [];
-  for (const section of document.querySelectorAll("section")) {
-    const part = view.parts[section.id];
+  const view = chosen();
+  const unfolded = sections.filter((section) => section.querySelector("details").open);
+  await Promise.all(
+    unfolded.flatMap((section) => [
+      ...draw(section.querySelector(".whole"), data.whole[section.id]),
+      ...draw(section.querySelector(".each"), view.parts[section.id]?.plots),
+    ]),
+  );
+  document.body.dataset.drawn = view.name;
+}
+
+// A folded section shows its first sentence.
+function leadOf(section) {
+  const [whole, own] = [".whole", ".each"].map((part) => section.querySelector(`${part} > p:first-child`));
+  const text = (whole ?? own)?.textContent ?? "";
+  const sentence = text.match(/^.*?\.(?=\s+[\p{Lu}“])/su)?.[0] ?? text;
+  return !whole && own && data.views.length > 1 ? `${chosen().name}: ${sentence}` : sentence;
+}
+
+function showScenario() {
+  for (const section of sections) {
+    const part = chosen().parts[section.id];
     const [label, each] = [section.querySelector(".which"), section.querySelector(".each")];
     each.querySelectorAll(".plot").forEach((element) => Plotly.purge(element));
     each.innerHTML = part ? part.html : ""; // escaped when the report was written
     section.hidden = !part && !(section.id in data.whole);
+    document.querySelector(`nav a[href="#${section.id}"]`).hidden = section.hidden;
     label.hidden = !part || data.views.length < 2;
-    label.textContent = `Scenario: ${view.name}`;
-    if (part) drawing.push(...draw(each, part.plots));
+    label.textContent = `Scenario: ${chosen().name}`;
+    section.querySelector(".lead").textContent = leadOf(section);
   }
-  await Promise.all(drawing);
-  document.body.dataset.drawn = view.name;
+  return drawUnfolded();
+}
+
+function showDifferences(base) {
+  for (const table of document.querySelectorAll(".side-by-side table")) {
+    const rows = [...table.tBodies[0].rows];
+    rows.forEach((row, at) => row.classList.toggle("base", at === base));
+    for (const cell of table.querySelectorAll("[data-value]")) {
+      const from = Number(rows[base].cells[cell.cellIndex].dataset.value);
+      const change = Number(cell.dataset.value) - from;
+      const decimals = Number(table.tHead.rows[0].cells[cell.cellIndex].dataset.decimals);
+      const signed = (value, digits) =>
+        value.toLocaleString("en", { signDisplay: "exceptZero", minimumFractionDigits: digits, maximumFractionDigits: digits });
+      const share = from > 0 ? ` (${signed((100 * change) / from, 1)}%)` : "";
+      const isShown = cell.parentElement !== rows[base] && !Number.isNaN(change);
+      cell.querySelector("small").textContent = isShown ? signed(change, decimals) + share : "";
+    }
+  }
+}
+
+function unfoldAll({ target }) {
+  const unfolds = target.textContent === "Unfold all";
+  document.querySelectorAll("details").forEach((details) => (details.open = unfolds));
+  target.textContent = unfolds ? "Fold all" : "Unfold all";
+  return drawUnfolded();
+}
+
+function unfoldLinked(hash) {
+  const section = sections.find((own) => `#${own.id}` === hash);
+  if (section) section.querySelector("details").open = true;
 }
 
 function sortBy(heading) {
@@ -79,7 +131,7 @@ function filterBy(input) {
 // Plotly draws at a fixed size, so the page takes the paper's width before it is printed.
 function fitFigures(isPrinting) {
   document.body.classList.toggle("printing", isPrinting);
-  for (const element of document.querySelectorAll(".js-plotly-plot")) {
+  for (const element of document.querySelectorAll("details[open] .js-plotly-plot")) {
     Plotly.relayout(element, { width: isPrinting ? element.clientWidth : null, autosize: !isPrinting });
   }
 }
@@ -89,5 +141,11 @@ document.addEventListener("input", ({ target }) => target.matches("input") && fi
 window.addEventListener("beforeprint", () => fitFigures(true));
 window.addEventListener("afterprint", () => fitFigures(false));
 chooser.addEventListener("change", showScenario);
-const whole = Object.entries(data.whole).flatMap(([key, plots]) => draw(document.querySelector(`#${key} .whole`), plots));
-Promise.all(whole).then(showScenario);
+document.addEventListener("toggle", drawUnfolded, true);
+document.getElementById("unfold").addEventListener("click", unfoldAll);
+document.querySelector("nav").addEventListener("click", ({ target }) => unfoldLinked(target.hash));
+const base = document.getElementById("base");
+base?.addEventListener("change", () => showDifferences(base.selectedIndex));
+if (base) showDifferences(base.selectedIndex);
+unfoldLinked(location.hash);
+showScenario();

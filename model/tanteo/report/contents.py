@@ -1,0 +1,69 @@
+"""The report's sections, in order."""
+
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
+
+from tanteo.report.context import Context
+from tanteo.report.parts import Part
+from tanteo.report.sections import (
+    backtest,
+    comparison,
+    decentral,
+    fleet,
+    hourly,
+    levels,
+    method,
+    network,
+    power,
+    prices,
+    pricing,
+    real_time,
+    record,
+    scenarios,
+    sweeps,
+    tree,
+    water,
+)
+from tanteo.results.study import Scenario
+
+
+class Section(NamedTuple):
+    """`whole` is the same for every scenario, and below it is `each`, for the one chosen."""
+
+    key: str
+    title: str
+    whole: Callable[[Context], Iterable[Part]] = lambda _: ()
+    each: Callable[[Context, Scenario], Iterable[Part]] = lambda *_: ()
+    is_unfolded: bool = False
+
+
+SECTIONS = (
+    Section("scenarios", "The scenarios side by side", scenarios.scenarios, is_unfolded=True),
+    Section(
+        "comparison",
+        "What it costs to be on or off",
+        comparison.whole_comparison,
+        comparison.own_comparison,
+        is_unfolded=True,
+    ),
+    Section("sweeps", "Across the sweep", sweeps.sweeps),
+    Section("prices", "Prices", each=prices.prices),
+    Section("tree", "An uncertain year", each=tree.tree),
+    Section("hours", "Hour by hour", each=hourly.hours),
+    Section("power", "Market power", power.whole_power, power.own_power),
+    Section("backtest", "Against what happened", backtest.whole_backtest, backtest.own_backtest),
+    Section("network", "Zones and flows", each=network.network),
+    Section("trade-off", "Cost against deviation", each=comparison.trade_off),
+    Section("dispatch", "Dispatch by technology", each=fleet.dispatch),
+    Section("emissions", "Emissions", each=fleet.emissions),
+    Section("firms", "Firms", each=fleet.firms),
+    Section("units", "Additional revenue by unit", each=fleet.units),
+    Section("water", "Water and storage", each=water.water),
+    Section("pricing", "Pricing rules side by side", each=pricing.pricing),
+    Section("real-time", "Prices in real time", each=real_time.real_time),
+    Section("exchange", "Pool or exchange", each=decentral.exchange),
+    Section("bidding", "Bidding with no market power", decentral.bidding),
+    Section("levels", "How well the levels fit the hours", levels.levels),
+    Section("method", "Why additional revenue is owed", method.figure_1, method.figure_2),
+    Section("record", "Assumptions, solvers and audit", record.whole_record, record.own_record),
+)

@@ -1,0 +1,101 @@
+"""The scenarios side by side."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import pandas as pd
+
+from tanteo.report import plots, sheets
+from tanteo.report.context import Context
+from tanteo.report.parts import Figure, Part, SideBySide, money_scale
+from tanteo.results.study import Scenario
+from tanteo.system.restructuring import absent_firms
+
+_MOST_FIRMS, _MOST_LINES = 7, 10
+
+
+def scenarios(context: Context) -> Iterator[Part]:
+    totals, firms = sheets.over_scenarios(context.study, sheets.totals, _profits)
+    totals = totals.set_index("scenario")
+    size, unit = money_scale(totals["consumer_payment"], context.currency)
+    columns = {
+        f"Mean price ({context.per_mwh})": totals["mean_price"],
+        f"Consumers pay ({unit})": totals["consumer_payment"] / size,
+        f"Production cost ({unit})": totals["cost"] / size,
+        f"Additional revenue ({context.currency})": totals["additional_revenue"],
+    }
+    if (emitted := totals["emissions_t"]).any():
+        size, unit = (1e3, "kt") if emitted.max() >= 1e6 else (1, "t")
+        columns[f"Emissions ({unit} of CO₂)"] = emitted / size
+    caption = (
+        "Prices and payments are the day-ahead market's, for energy. The rest is from the discrete "
+        "model."
+    )
+    yield _side_by_side(caption, pd.DataFrame(columns))
+    yield _by_firm(context, firms)
+    if len(totals) > 1:
+        yield from _prices(context)
+
+
+def _side_by_side(caption: str, table: pd.DataFrame) -> SideBySide:
+    decimals = [
+        0 if largest >= 1e4 else 1 if largest >= 1e3 else 2 for largest in table.abs().max()
+    ]
+    rows = dict(zip(table.index, table.round(4).to_numpy().tolist(), strict=True))
+    return SideBySide(caption, list(table.columns), decimals, rows)
+
+
+def _profits(scenario: Scenario) -> pd.DataFrame:
+    """With no profit for the firms that are gone, but the firm that each became."""
+    own = sheets.firms(scenario).query("model == 'discrete'")[scenario.case.is_strategic]
+    gone = {name: firm.successor for name, firm in absent_firms(scenario.case).items()}
+    merged = pd.DataFrame({"firm": list(gone), "successor": list(gone.values())}, dtype=object)
+    return pd.concat([own[["firm", "profit"]].astype({"firm": object}), merged])
+
+
+def _by_firm(context: Context, firms: pd.DataFrame) -> SideBySide:
+    profit = firms.pivot(index="scenario", columns="firm", values="profit")
+    profit = profit.reindex(list(context.study.scenarios))
+    members = firms.query("successor != ''").groupby("successor")["firm"].unique()
+    shown = profit.abs().max().nlargest(_MOST_FIRMS).index
+    table = profit[shown].copy()
+    is_covered = pd.DataFrame(False, profit.index, profit.columns)
+    for merger in shown.intersection(members.index):
+        parts = profit[members[merger]].sum(axis=1, skipna=False)
+        is_covered.loc[table[merger].isna() & parts.notna(), members[merger]] = True
+        table[merger] = table[merger].fillna(parts)
+    if (others := profit.mask(is_covered).drop(columns=shown)).notna().any(axis=None):
+        table["All others"] = others.sum(axis=1)
+    size, unit = money_scale(table, context.currency)
+    caption = f"Profit by firm, in {unit}, over running costs and before forward contracts."
+    caption += " Where firms have not merged, the merger's column is their sum." * bool(
+        is_covered.any(axis=None)
+    )
+    return _side_by_side(caption, table / size)
+
+
+def _prices(context: Context) -> Iterator[Figure]:
+    case, title = context.study.case, f"Price ({context.per_mwh})"
+    names = list(context.study.scenarios)
+    shown = names[:: -(-len(names) // _MOST_LINES)]
+    some = f" These are {len(shown)} of the {len(names)} scenarios." * (len(shown) < len(names))
+    own = (Scenario(context.study, name) for name in shown)
+    prices = {each.name: sheets.system_price(each, each["relaxed"]["price"]) for each in own}
+    looks = [(name, price, plots.look(at)) for at, (name, price) in enumerate(prices.items())]
+    plot: dict[str, Any]
+    if 1 < case.size("period") < case.size("step"):
+        x = {"x": list(map(plots.text, case["period"])), "mode": "lines+markers"}
+        means = case.timeline.mean_by_period
+        traces = [plots.line(name, [], means(price), look) | x for name, price, look in looks]
+        plot = plots.plot(
+            traces, plots.name_axis("Period"), plots.axis(title), hovermode="x unified"
+        )
+        caption = "The day-ahead price, as each period's mean over time."
+    else:
+        traces = [plots.line(name, None, price, look) for name, price, look in looks]
+        plot, caption = plots.step_plot(case, traces, title), "The day-ahead price."
+    yield Figure("scenario-prices", caption + some, plot, case.size("step") > 1)
+    if case.size("step") > 1:
+        traces = [plots.duration_curve(n, own, case.timeline.hours, look) for n, own, look in looks]
+        axes = plots.axis("Time at or above (%)"), plots.axis(title)
+        yield Figure("scenario-duration", "Its duration curves.", plots.plot(traces, *axes), True)
