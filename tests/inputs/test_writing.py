@@ -69,7 +69,12 @@ def test_a_user_s_tables_are_neither_overwritten_nor_joined(mine, tmp_path):
 
 def test_what_tables_cannot_hold_is_named(tmp_path, caplog):
     case = make_case(**TWO_FIRMS)
-    write_case(case.setting(~case.is_hydro, shutdown_headroom_mw=450), tmp_path)
-    assert "cannot hold the case's shutdown_headroom_mw" in caplog.text
+    odd = case.setting(case["unit"] == "N", shutdown_headroom_mw=450)
+    write_case(odd, tmp_path / "no reserve")
+    assert "cannot hold" not in caplog.text
+    write_case(odd.replace(reserve_mw=case["reserve_mw"] + 10), tmp_path / "reserve")
+    assert "cannot hold the case's shutdown_headroom_mw for N." in caplog.text
+    with pytest.raises(InputError, match="tables cannot hold this case(.|\n)*min_mw"):
+        write_case(case.setting(case["unit"] == "N", min_mw=900), tmp_path / "unsound")
     with pytest.raises(InputError, match="no lost load"):
         write_case(case.with_voll(900), tmp_path)

@@ -31,6 +31,7 @@ _COMMANDS = (
     "calibrate",
     "levels",
     "reduce",
+    "convert",
     "init",
 )
 for name in _COMMANDS:

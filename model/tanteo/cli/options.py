@@ -18,9 +18,8 @@ if TYPE_CHECKING:
 
 DEFAULTS = SolverSettings()
 
-CasePath = Annotated[
-    Path, Argument(metavar="CASE", help="A folder of tables, a workbook, or a pglib-uc file.")
-]
+CASE_FORMS = "A folder of tables, a workbook, a pglib-uc file, or a PyPSA network."
+CasePath = Annotated[Path, Argument(metavar="CASE", help=CASE_FORMS)]
 Json = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
 _SOLVING = {
     "solver": (DEFAULTS.name, "open, gurobi, or auto: Gurobi only under a full licence."),

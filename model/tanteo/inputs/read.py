@@ -3,9 +3,11 @@
 from os import PathLike
 from pathlib import Path
 
-from tanteo.common.errors import log
+from tanteo.common.errors import InputError, log
 from tanteo.common.faults import Faults
 from tanteo.inputs.pglib import read_pglib
+from tanteo.inputs.pypsa.detection import is_network
+from tanteo.inputs.pypsa.network import read_network
 from tanteo.inputs.tables.assemble import assemble
 from tanteo.inputs.tables.sources import read_tables
 from tanteo.results.netcdf import read_stored_case
@@ -14,15 +16,22 @@ from tanteo.system.suspicions import suspicions
 
 
 def read_case(path: str | PathLike[str], *, demand: str | PathLike[str] | None = None) -> Case:
-    """Read a folder of tables, a workbook, a pglib-uc file, or the case.nc of a study.
+    """Read a folder of tables, a workbook, a pglib-uc file, a PyPSA network, or a case.nc.
 
     `demand` names a demand table, or a download of metered demand, to use in place of the case's
     own. An InputError lists every fault found, and what is only suspicious is logged as a warning.
     """
     path = Path(path)
-    if path.suffix.lower() == ".nc" and not demand:
+    if is_network(path):
+        if demand:
+            raise InputError(
+                f"{path} is a PyPSA network, whose loads cannot be replaced by other demand. "
+                "Write it as tables with `tanteo convert`, and use those."
+            )
+        case = read_network(path)
+    elif path.suffix.lower() == ".nc" and not demand:
         return read_stored_case(path)
-    if path.suffix.lower() == ".json" and not demand:
+    elif path.suffix.lower() == ".json" and not demand:
         case = read_pglib(path)
     else:
         faults = Faults()

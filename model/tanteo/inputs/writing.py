@@ -15,6 +15,7 @@ from tanteo.common.messages import quietly
 from tanteo.common.names import fold, listing
 from tanteo.common.new_files import write_new_files
 from tanteo.inputs.case_tables import case_tables
+from tanteo.inputs.pypsa.detection import is_network
 from tanteo.inputs.read import read_case
 from tanteo.inputs.tables.columns import CASE_TABLES, LEVEL_KEYS
 from tanteo.inputs.tables.keys import Steps
@@ -39,11 +40,22 @@ def write_case(case: Case, folder: str | PathLike[str]) -> None:
     except InputError:
         files, lost = {}, []
     if lost or not files:
-        files, lost = _tried(case, is_plain=True)
+        files, lost = _tried_plainly(case)
     _refuse_other_tables(folder, files)
     write_new_files({folder / name: content for name, content in files.items()})
     if lost:
-        log.warning(f"{folder}: tables cannot hold the case's {listing(lost)} as it is.")
+        log.warning(
+            f"{folder}: tables cannot hold the case's {'; '.join(lost)}. The optimum may differ."
+        )
+
+
+def _tried_plainly(case: Case) -> tuple[dict[str, bytes], list[str]]:
+    try:
+        return _tried(case, is_plain=True)
+    except InputError as error:
+        raise InputError(
+            f"Nothing was written, since tables cannot hold this case. Read back, they say:\n{error}"
+        ) from error
 
 
 def _tried(case: Case, is_plain: bool) -> tuple[dict[str, bytes], list[str]]:
@@ -57,7 +69,20 @@ def _tried(case: Case, is_plain: bool) -> tuple[dict[str, bytes], list[str]]:
         read = read_case(scratch)
         files = {name: Path(scratch, name).read_bytes() for name in tables}
     names = ("unit", "firm", "bus", "line", "fuel", "step", "hours", *VARIABLES)
-    return files, [name for name in names if not _is_same(case[name], read[name])]
+    lost = [name for name in names if not _is_same(case[name], read[name])]
+    if not case.has_reserve:  # it limits nothing else
+        lost = [name for name in lost if name != "shutdown_headroom_mw"]
+    return files, [name + _whose(case, read, name) for name in lost]
+
+
+def _whose(case: Case, read: Case, name: str) -> str:
+    """The units, lines or other things for which this variable comes back changed."""
+    if case[name].shape != read[name].shape:
+        return ""
+    pairs = zip(case[name][:, None], read[name][:, None], strict=True)
+    differs = np.array([not _is_same(*pair) for pair in pairs])
+    along = str(case.data[name].dims[0])
+    return f" for {listing(case[along][differs].tolist())}" if along in case.data.coords else ""
 
 
 def _cell(value: object) -> object:
@@ -89,6 +114,10 @@ def _hour_map(case: Case) -> pd.DataFrame:
 
 
 def _refuse_other_tables(folder: Path, files: dict[str, bytes]) -> None:
+    if is_network(folder):
+        raise InputError(
+            f"Nothing was written, since {folder} holds a PyPSA network. Choose a new folder."
+        )
     known = {fold(spec.name) for spec in CASE_TABLES}
     there = [file.name for file in case_files(folder)] if folder.is_dir() else []
     if others := [n for n in there if n not in files and fold(n.partition(".")[0]) in known]:

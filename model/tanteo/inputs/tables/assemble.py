@@ -84,7 +84,7 @@ def assemble(tables: Tables, timeline: tuple[xr.Dataset, Ints] | None, faults: F
     faults.raise_if_any()
     labels = {"unit": fleet.names, "firm": firms, "bus": buses, "line": lines, "fuel": fuels}
     case = Case(make_dataset(steps.data, labels, arrays))
-    _check_islands(case, grid.network_source(tables), faults)
+    check_islands(case, grid.network_source(tables), faults)
     faults.raise_if_any()
     return case
 
@@ -124,7 +124,7 @@ def _reserve_curve(table: Table, steps: Steps) -> dict[str, Array]:
     return {}
 
 
-def _check_islands(case: Case, source: str, faults: Faults) -> None:
+def check_islands(case: Case, source: str, faults: Faults) -> None:
     if not case.size("line"):
         return
     island = islands(case.size("bus"), *case.line_ends)

@@ -163,7 +163,7 @@ def _openers(path: Path, faults: Faults) -> tuple[str, str, Openers]:
     if not is_workbook(raw):
         raise InputError(
             f"{path} is not a case. Give the folder that holds units.csv and demand.csv, an "
-            ".xlsx workbook, or a pglib-uc .json file."
+            ".xlsx workbook, a pglib-uc .json file, or a PyPSA network as .nc or a CSV folder."
         )
     book = Workbook(raw, path.name)
     titles = _assign({title: _stem(title) for title in book.titles}, path.name, faults)

@@ -343,7 +343,7 @@ class Config(Section):
     study: Name
     """The study's name. Its results go to `results/<study>`."""
     case: PathText
-    """A folder of tables, a workbook, or a pglib-uc file."""
+    """A folder of tables, a workbook, a pglib-uc file, or a PyPSA network."""
     scenarios: Annotated[dict[Name, Scenario], Field(min_length=1)]
     """The scenarios, by name."""
     demand: MeteredDemand | None = None

@@ -1,0 +1,85 @@
+"""Whatever no reader took. It is refused unless PyPSA's dispatch is known not to depend on it."""
+
+from pathlib import Path
+from typing import Any
+
+from tanteo.common.names import listing
+from tanteo.inputs.pypsa.components import Components, Remarks
+
+# For power flows, maps, clustering and investment, or in force only beside something refused.
+_IDLE = {
+    *("control", "q_set", "r", "x", "g", "b", "y", "v_nom", "v_ang_min", "unit", "location"),
+    *("v_mag_pu_set", "v_mag_pu_min", "v_mag_pu_max", "weight", "terrain_factor", "carrier"),
+    *("type", "model", "length", "num_parallel", "tap_ratio", "tap_side", "tap_position"),
+    *("capital_cost", "overnight_cost", "discount_rate", "fom_cost", "build_year", "lifetime"),
+    *(f"{size}_nom_{end}" for size in "pse" for end in ("min", "max", "set", "mod")),
+    *("state_of_charge_initial_per_period", "cyclic_state_of_charge_per_period"),
+    *("e_initial_per_period", "e_cyclic_per_period", "cyclic_delay"),
+    *("maintenance_duration", "maintenance_pu", "maintenance_events"),
+}
+_IDLE_KINDS = {"Carrier", "LineType", "TransformerType", "Shape", "ShuntImpedance", "SubNetwork"}
+_ON_INVESTMENT = (
+    "transmission_volume_expansion_limit",
+    "transmission_expansion_cost_limit",
+    "tech_capacity_expansion_limit",
+)
+_ADVICE = {
+    "_extendable": "tanteo builds no capacity. Optimise in PyPSA, call "
+    "n.optimize.fix_optimal_capacities(), and export again.",
+    "maintainable": "tanteo plans no maintenance. Clear it, and give the outage in p_max_pu.",
+    "standing_loss": "tanteo's stores do not leak. Set it to 0.",
+    "efficiency": "tanteo's links are lossless. Set it to 1. Make a converter a Generator, and a "
+    "Store with its links a StorageUnit.",
+    "marginal_cost": "tanteo has no such cost for this component. Set it to 0.",
+    "_set": "tanteo cannot fix this component's dispatch. Clear it, or make it a Load.",
+}
+
+
+def refuse_unread(parts: Components) -> None:
+    defaults = parts.own.defaults
+    inputs = defaults.index[defaults["status"].str.startswith("Input")]
+    for attribute in inputs:
+        if attribute in parts.read or attribute in _IDLE:
+            continue
+        default = defaults["default"][attribute]
+        otherwise = f"tanteo cannot represent it. Reset it to {default!r}."
+        advice = next((own for end, own in _ADVICE.items() if attribute.endswith(end)), otherwise)
+        is_set = parts.is_set(attribute) | parts.has_curve(attribute)
+        parts.refuse(is_set, f"{attribute} is set, and {advice}")
+    for attribute, series in parts.own.dynamic.items():
+        if series.empty or (attribute in defaults.index and attribute not in inputs):
+            continue
+        where = f"{parts.own.list_name}-{attribute}"
+        if attribute not in inputs or not defaults["varying"][attribute]:
+            parts.remarks.note(f"ignoring {where}, which is not a series that PyPSA optimises with.")
+        elif strays := series.columns.difference(parts.own.static.index).tolist():
+            parts.remarks.refuse(
+                f"{where} has a series for {listing(strays)}, which is not a {parts.kind}. "
+                "Mend the name, or remove the series."
+            )
+
+
+def refuse_other_kinds(network: Any, read: set[str], remarks: Remarks) -> None:
+    for own in network.components:
+        if own.name in read | _IDLE_KINDS:
+            continue
+        parts = Components(own, len(network.snapshots), remarks)
+        if own.name == "GlobalConstraint":
+            parts.refuse(
+                ~parts.static["type"].isin(_ON_INVESTMENT).to_numpy(),
+                "tanteo has no global constraints. Remove it. For a cap on CO₂, add its shadow "
+                "price to the marginal costs.",
+            )
+        else:
+            parts.refuse(
+                parts.names == parts.names,
+                "tanteo has no such component. Remove it, or make it a Generator, Load or Link.",
+            )
+
+
+def note_other_files(network: Any, path: Path, remarks: Remarks) -> None:
+    known = {network.components[kind].list_name for kind in network.all_components}
+    known |= {"network", "snapshots", "investment_periods"}
+    files = sorted(path.glob("*.csv")) if path.is_dir() else []
+    if others := [file.name for file in files if file.stem.partition("-")[0] not in known]:
+        remarks.note(f"ignoring {listing(others, 20)}, not among a PyPSA network's files.")
