@@ -7,7 +7,8 @@ import numpy as np
 from tanteo.formulation.hydro import net_output
 from tanteo.formulation.parts import Expression, Model, constraint, nothing, variable, where
 from tanteo.system.case import Case
-from tanteo.system.network import flow_limits, islands
+from tanteo.system.loops import loops
+from tanteo.system.network import flow_limits
 
 BASE_MVA = 100
 
@@ -24,21 +25,16 @@ def add_lines(model: Model, case: Case) -> dict[tuple[int, int], Expression]:
     if not starts:
         return delivered
 
-    # One bus of each island has the angle zero. Only ratios of reactances matter.
-    swing = np.full((case.size("bus"), steps), np.inf)
-    is_line = ~np.isnan(case["reactance"])
-    island = islands(case.size("bus"), *(end[is_line] for end in case.line_ends))
-    swing[np.unique(island, return_index=True)[1]] = 0
-    angle = variable(model, "angle", np.ones(swing.shape, bool), -swing, swing)
-    typical = np.median(abs(case["reactance"][is_line])) if is_line.any() else 1.0
-    reactance = (case["reactance"] / typical).tolist()
-
-    # reactance·flow = angle_from − angle_to
+    # Σ ±reactance·flow = 0 round each loop. Only ratios of reactances matter.
+    terms = []
+    for lines, signs in loops(*case.line_ends, ~np.isnan(case["reactance"])):
+        drops = case["reactance"][lines] * signs
+        terms.append(list(zip(lines, (drops / abs(drops).max()).tolist(), strict=True)))
     constraint(
         model,
-        "power_flow",
-        where(exists & is_line[:, None]),
-        lambda k, t: reactance[k] * flow[k, t] == angle[starts[k], t] - angle[ends[k], t],
+        "voltage_law",
+        where(np.ones((len(terms), steps), bool)),
+        lambda loop, t: sum(drop * flow[k, t] for k, drop in terms[loop]) == 0,
     )
     # resistance·flow²/100 ≤ loss. It holds as an equality wherever losses cost money.
     constraint(
