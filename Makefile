@@ -45,10 +45,11 @@ lint: .venv/installed-dev
 	$(BIN)/snakefmt --check Snakefile workflow
 
 # DATA is a folder of pglib-uc days. YEAR is an hourly case, and YEARS are several with observations.
-# PARTS picks some of the benchmarks, as in PARTS="hull integer".
-benchmark: .venv/installed .venv-egret/installed
+# NETWORK is a PyPSA network. PARTS picks some of the benchmarks, as in PARTS="hull integer".
+benchmark: .venv/installed-dev .venv-egret/installed
 	$(BIN)/python -m benchmarks $(PARTS) --peer .venv-egret/bin/python $(if $(DATA),--data "$(DATA)") \
-		$(if $(YEAR),--year "$(YEAR)") $(if $(YEARS),--years $(YEARS))
+		$(if $(YEAR),--year "$(YEAR)") $(if $(YEARS),--years $(YEARS)) \
+		$(if $(NETWORK),--network "$(NETWORK)")
 
 # After a change to a declared column, variable or configuration key.
 docs: .venv/installed

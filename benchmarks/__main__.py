@@ -4,7 +4,7 @@ import argparse
 import tempfile
 from pathlib import Path
 
-from benchmarks import fit, growth, hourly, hull, integer, markets, reading, tree, year
+from benchmarks import fit, growth, hourly, hull, integer, markets, network, reading, tree, year
 
 PARTS = (
     "reading",
@@ -17,6 +17,7 @@ PARTS = (
     "months",
     "hours",
     "tree",
+    "network",
     *growth.SIZES,
 )
 
@@ -27,9 +28,11 @@ parser.add_argument("--peer", type=Path, help="A Python that has Egret, for the 
 parser.add_argument("--cap", type=float, default=40, help="Seconds for each whole-year model.")
 parser.add_argument("--year", type=Path, help="The folder of an hourly year, for that part.")
 parser.add_argument("--years", type=Path, nargs="+", help="Hourly years with observations.")
+parser.add_argument("--network", type=Path, help="A PyPSA network, for that part.")
 parser.add_argument("--no-studies", action="store_true", help="Leave them out of the year's part.")
 given = parser.parse_args()
 optional = {"year": given.year, "months": given.year, "fit": given.years, "hours": given.years}
+optional["network"] = given.network
 parts = given.parts or [part for part in PARTS if optional.get(part, True)]
 if unknown := set(parts) - set(PARTS):
     parser.error(f"there is no benchmark {min(unknown)}")
@@ -44,7 +47,8 @@ if {"markets", "five-minutes"} & set(parts) and not days:
     parser.error("the markets need --data with a pglib-uc file: make benchmark DATA=...")
 if {"year", "months"} & set(parts) and not (given.year and given.year.is_dir()):
     parser.error("the year needs --year with the folder of an hourly case")
-
+if "network" in parts and not (given.network and given.network.exists()):
+    parser.error("the network needs --network with a PyPSA network: make benchmark NETWORK=...")
 if {"fit", "hours"} & set(parts) and len(given.years or ()) < 2:
     parser.error("the fit needs --years with two hourly cases or more, with coal and gas")
 
@@ -69,5 +73,7 @@ with tempfile.TemporaryDirectory() as scratch:
         hourly.beside_levels([path.resolve() for path in given.years], Path(scratch))
     if "tree" in parts:
         tree.run(Path(scratch))
+    if "network" in parts:
+        network.run(given.network.resolve())
     if sizes := [size for size in growth.SIZES if size in parts]:
         growth.run(Path(scratch), sizes)

@@ -37,7 +37,9 @@ def random_network(seed):
     """With everything that is read. Dear spare units and a lossy sink keep it feasible."""
     rng, n = np.random.default_rng(seed), pypsa.Network()
     is_even = seed % 4 != 3
-    n.set_snapshots(pd.date_range("2030-01-01", periods=STEPS, freq="h") if seed % 3 else range(STEPS))
+    n.set_snapshots(
+        pd.date_range("2030-01-01", periods=STEPS, freq="h") if seed % 3 else range(STEPS)
+    )
     weights = rng.choice([0.5, 1, 3], 1 if is_even else STEPS) * np.ones(STEPS)
     n.snapshot_weightings = pd.DataFrame(dict.fromkeys(n.snapshot_weightings, weights), n.snapshots)
 
@@ -45,7 +47,12 @@ def random_network(seed):
         return pd.Series(rng.uniform(low, high, STEPS).round(2), n.snapshots)
 
     buses = ["a", "b", "c", "d", "spur", "x", "y", "alone"]
-    n.add("Bus", buses, v_nom=[380, 380, 220, 220, 220, 400, 400, 20], carrier=[*["AC"] * 5, "DC", "DC", "AC"])
+    n.add(
+        "Bus",
+        buses,
+        v_nom=[380, 380, 220, 220, 220, 400, 400, 20],
+        carrier=[*["AC"] * 5, "DC", "DC", "AC"],
+    )
     _add_branches(n, rng, series)
     n.add("Generator", buses, bus=buses, p_nom=9e5, sign=1e-3, marginal_cost=0.2)
     for bus in ("b", "c", "d", "spur", "y", "alone"):
@@ -60,7 +67,14 @@ def random_network(seed):
     n.add("Generator", "out", bus="d", p_nom=50, committable=True, p_max_pu=series(0, 1).round(),
           p_min_pu=0.5, marginal_cost=25, start_up_cost=500, min_down_time=2 * is_even)  # fmt: skip
     n.add("Generator", "wind", bus="a", p_nom=200, p_max_pu=series(0.1, 1), p_min_pu=series(0, 0.1))
-    n.add("Generator", "set", bus="b", p_nom=20, p_set=series(0, 20).mask(series(0, 1) > 0.5), marginal_cost=70)
+    n.add(
+        "Generator",
+        "set",
+        bus="b",
+        p_nom=20,
+        p_set=series(0, 20).mask(series(0, 1) > 0.5),
+        marginal_cost=70,
+    )
     n.add("Generator", "capped", bus="c", p_nom=40, e_sum_max=15 * weights.sum())
     n.add("Generator", "curve", bus="d", p_nom=70, marginal_cost={0: 0, 0.4: 20, 1: 75})
     n.add("Generator", "closed", bus="b", p_nom=500, active=False)
@@ -103,9 +117,12 @@ def _add_committable(n, rng, name, is_even):
         "ramp_limit_start_up": least + rng.choice([0, 0.1]),
         "ramp_limit_shut_down": least + rng.choice([0, 0.1]),
     }
-    own |= [{}, {"up_time_before": 0}, {"down_time_before": 1}, {"up_time_before": 2, "p_init": 30}][
-        rng.integers(4)
-    ]
+    own |= [
+        {},
+        {"up_time_before": 0},
+        {"down_time_before": 1},
+        {"up_time_before": 2, "p_init": 30},
+    ][rng.integers(4)]
     if is_even:
         own |= dict(zip(("min_up_time", "min_down_time"), rng.integers(0, 5, 2), strict=True))
         ramps = rng.choice([np.nan, 0.15, 0.4], 2)

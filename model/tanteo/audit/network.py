@@ -2,10 +2,12 @@
 
 import numpy as np
 
-from tanteo.audit.findings import Audit
+from tanteo.audit.findings import TOLERANCE, Audit
 from tanteo.audit.programme import Programme
 from tanteo.common.arrays import Floats
 from tanteo.system.case import Case
+
+_LARGE = 2000  # lines × steps, above which it pays to try for a bound before solving
 
 
 def delivered_by_lines(case: Case, flow: Floats, loss: Floats) -> Floats:
@@ -30,6 +32,13 @@ def best_rent(case: Case, price: Floats, near: Floats | float = 0.0) -> float:
     loss_cost = (worth[start] + worth[end]) / 2 * case["resistance"][:, None] / 100
     gain = worth[end] - worth[start]
     flow = problem.variables(gain, least, highest, square=loss_cost.clip(0), near=near)
+    if isinstance(near, np.ndarray) and near.size > _LARGE and not case["resistance"].any():
+        from tanteo.audit.congestion import rent_bound
+
+        by_links = np.maximum(gain * least, gain * highest)[np.isnan(case["reactance"])].sum()
+        bound, collected = rent_bound(case, worth, near) + by_links, (gain * near).sum()
+        if bound - collected <= TOLERANCE / 100 * abs(worth * case["demand_mw"]).sum():
+            return float(bound)
     angle = problem.variables(np.zeros(price.shape), -np.inf)
     if (is_line := ~np.isnan(case["reactance"])).any():
         reactance = case["reactance"][is_line, None] / np.median(abs(case["reactance"][is_line]))

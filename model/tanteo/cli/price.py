@@ -44,7 +44,7 @@ def price(
 ) -> None:
     """Price one least-cost commitment under each rule, with profits and uplift."""
     from tanteo.methods.pricing.api import check_rule, offered_terms
-    from tanteo.methods.pricing.commitment import solve_commitment
+    from tanteo.methods.pricing.commitment import commitment_and_dispatches
     from tanteo.methods.pricing.outcome import apply_rule
     from tanteo.system.effort import warn_if_long
 
@@ -55,11 +55,21 @@ def price(
     case = case.with_voll(voll)
     warn_if_long(case)
     terms = offered_terms(case, conjecture, solver)
-    commitment = None
+    commitment, solved = None, None
     if not prices_only:  # a loose gap is for the commitment alone, and not for the hull
-        commitment = solve_commitment(case, terms, options.for_commitments(solver, case))
+        loose = options.for_commitments(solver, case)
+        commitment, solved = commitment_and_dispatches(case, terms, loose)
     results = [
-        apply_rule(case, name, terms, commitment, solver, ranges=ranges, spare_mw=spare_mw)
+        apply_rule(
+            case,
+            name,
+            terms,
+            commitment,
+            solver,
+            ranges=ranges,
+            spare_mw=spare_mw,
+            dispatches=solved,
+        )
         for name in rules
     ]
     for result in results:

@@ -78,11 +78,13 @@ class Lagrangian:
         with nullcontext() if "responder" in vars(self) else self.solver.clock.preparing():
             return self.responder.best_plans(seen, prices[-1], must_run=must_run)
 
-    def at(self, prices: Floats) -> Best:
+    def at(self, prices: Floats, rent: float | None = None) -> Best:
+        """`rent` is the network's best, if that is known."""
         case, hours = self.case, self.case.timeline.hours
         energy, reserve = prices[: case.size("bus")], prices[-1]
         plans = self.best_plans(prices)
-        rent = self._best_rent(energy) if case.size("line") else 0.0
+        if rent is None:
+            rent = self._best_rent(energy) if case.size("line") else 0.0
         forgone = np.minimum(case["slope_mw"] * energy, case["demand_mw"])
         demand = demand_surplus(case, energy, forgone)
         unmet = case["reserve_block_mw"] * (reserve > case["reserve_block_value"])
@@ -152,8 +154,8 @@ class Conjectural(Lagrangian):
         lower[unsold.places], upper[unsold.places] = map(unsold.pick, unsold_limits(case))
         return replace(program, lower=lower, upper=upper)
 
-    def at(self, prices: Floats) -> Best:
-        best = super().at(prices)
+    def at(self, prices: Floats, rent: float | None = None) -> Best:
+        best = super().at(prices, rent)
         return replace(best, value=best.value - self.firms_gain(prices))
 
     def firms_gain(self, prices: Floats) -> float:

@@ -10,7 +10,7 @@ from tanteo.common.arrays import Flags, Floats, Ints
 from tanteo.common.errors import SolverError
 from tanteo.market.balances import NO_ROW, prices_of
 from tanteo.solvers.clock import OutOfTimeError
-from tanteo.solvers.faces import best_duals, conditional, dual_face, moves_from
+from tanteo.solvers.faces import QUICK_TO_SOLVE, best_duals, conditional, dual_face, moves_from
 from tanteo.solvers.pinning import pinned
 from tanteo.solvers.presolve import presolve
 from tanteo.solvers.program import Program, Solution
@@ -18,7 +18,6 @@ from tanteo.solvers.solver import Solver
 
 _UNBOUNDED = 1e3  # times the largest price: a price that can go so far has no bound
 _DIFFERENT = 2e-5
-_QUICK_TO_SOLVE = 2000  # free duals
 
 
 class PriceSet:
@@ -48,7 +47,7 @@ class PriceSet:
     def _may_vary(self) -> Flags:
         reduction = presolve(moves_from(*conditional(self._face, self.solution)))
         is_free = reduction.is_free.copy()
-        if is_free[self.rows[self._has_row]].any() and is_free.sum() > _QUICK_TO_SOLVE:
+        if is_free[self.rows[self._has_row]].any() and is_free.sum() > QUICK_TO_SOLVE:
             is_free[is_free] = ~pinned(reduction.program)
         return np.asarray(self._has_row & is_free[self.rows])
 

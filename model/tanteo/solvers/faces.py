@@ -8,6 +8,7 @@ from scipy.sparse.csgraph import connected_components
 
 from tanteo.common.arrays import Flags, Floats, Ints
 from tanteo.common.errors import SolverError
+from tanteo.solvers.pinning import pinned
 from tanteo.solvers.presolve import presolve
 from tanteo.solvers.program import NoSolutionError, Program, Solution
 from tanteo.solvers.residuals import column_sizes, dual_weights, row_sizes
@@ -15,6 +16,7 @@ from tanteo.solvers.solver import Solver
 
 _NOT_ZERO = 1e-9
 _AT_LIMIT = 1e-9
+QUICK_TO_SOLVE = 2000  # free variables. Among more, it pays to find those that cannot move
 
 
 def optimal_face(solution: Solution) -> Program:
@@ -55,6 +57,8 @@ def best_on_face(face: Program, point: Floats, solver: Solver) -> Floats:
     move = reduction.program
     if not (matters := linked_to(move, move.cost != 0)).any():
         return point
+    if matters.sum() > QUICK_TO_SOLVE and move.weight is None:
+        matters &= ~pinned(move)
     try:
         best = solver.convex(move.fixed(~matters, 0.0)).x
         return point + reduction.whole_x(best)

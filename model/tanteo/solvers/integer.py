@@ -45,6 +45,7 @@ class Search:
 
     def __init__(self, program: Program, solver: Solver, guide: Guide | None = None) -> None:
         self._solver, self._program = solver, program
+        root: Solution | None = None
         self._centre = None  # of the first tangents
         self._relaxed_bound = -np.inf  # verified by its duals, as no other bound can be
         self._claimed_bounds = [guide.bound] if guide else []
@@ -58,7 +59,10 @@ class Search:
         self._tangents: Tangents | None = None
         self._is_native = any(backend.takes(program) for backend in solver.backends)
         self._has_looked_near = program.is_integer.sum() <= LARGE
-        self.offer(np.ceil(guide.x - 1e-6))
+        if root and not program.is_integer.any():
+            self._best = root
+        else:
+            self.offer(np.ceil(guide.x - 1e-6))
 
     @property
     def best(self) -> Solution | None:

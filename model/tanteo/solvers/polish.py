@@ -16,6 +16,8 @@ from tanteo.solvers.scaling import scale
 EXACT = 1e-12
 _ROUNDS = 25
 _PROXIMITY = 1e-8  # keeps the system regular where the optimum is not unique
+_LARGE = 3000
+_THIN = 100  # the mean square of the entries in a row
 
 
 def polish(program: Program, x: Floats, duals: Floats) -> tuple[Floats, Floats]:
@@ -69,7 +71,11 @@ def _solve_conditions(
         return x, duals
     diagonal = np.append(program.curvature[free] + _PROXIMITY, np.full(target.size, -_PROXIMITY))
     coupling = sparse.block_array([[None, block.T], [block, None]]) if target.size else 0
-    system = splu(sparse.csc_array(sparse.diags_array(diagonal) + coupling), "MMD_AT_PLUS_A", 0.01)
+    conditions = sparse.csc_array(sparse.diags_array(diagonal) + coupling)
+    # Pivoting can fill a meshed grid's factors until they take minutes. COLAMD's order allows for
+    # any pivots, but suffers from long rows.
+    is_thin = diagonal.size > _LARGE and (np.diff(conditions.indptr) ** 2).mean() < _THIN
+    system = splu(conditions, "COLAMD" if is_thin else "MMD_AT_PLUS_A", 0.01)
     previous = np.inf
     for _ in range(40):
         stationarity = (program.gradient(x) - program.matrix.T @ duals)[free]

@@ -90,7 +90,9 @@ def _ends(branches: Components, buses: Components) -> dict[str, Array]:
 def _loops(ends: list[Arrays]) -> list[Flags]:
     import networkx  # PyPSA has brought it in
 
-    pairs = [list(zip(own["from_bus"].tolist(), own["to_bus"].tolist(), strict=True)) for own in ends]
+    pairs = [
+        list(zip(own["from_bus"].tolist(), own["to_bus"].tolist(), strict=True)) for own in ends
+    ]
     graph = networkx.MultiGraph([pair for own in pairs for pair in own])
     bridges = set(map(frozenset, networkx.bridges(graph)))
     return [np.array([frozenset(pair) not in bridges for pair in own], bool) for own in pairs]

@@ -51,7 +51,9 @@ def refuse_unread(parts: Components) -> None:
             continue
         where = f"{parts.own.list_name}-{attribute}"
         if attribute not in inputs or not defaults["varying"][attribute]:
-            parts.remarks.note(f"ignoring {where}, which is not a series that PyPSA optimises with.")
+            parts.remarks.note(
+                f"ignoring {where}, which is not a series that PyPSA optimises with."
+            )
         elif strays := series.columns.difference(parts.own.static.index).tolist():
             parts.remarks.refuse(
                 f"{where} has a series for {listing(strays)}, which is not a {parts.kind}. "

@@ -22,7 +22,9 @@ def loaded(path: Path) -> Iterator[Any]:
         with pypsa.option_context("general.allow_network_requests", False):
             try:
                 network = pypsa.Network()
-                load = network.import_from_csv_folder if path.is_dir() else network.import_from_netcdf
+                load = (
+                    network.import_from_csv_folder if path.is_dir() else network.import_from_netcdf
+                )
                 load(path.resolve())
                 network.calculate_dependent_values()
             except Exception as error:  # a damaged file can fail anywhere in PyPSA or pandas

@@ -8,7 +8,8 @@ from tanteo.inputs.firm_values import FirmValues, conjectures
 from tanteo.market.arguments import prepared
 from tanteo.market.terms import Terms, terms_of
 from tanteo.methods.equilibrium.relaxed import solve_relaxed
-from tanteo.methods.pricing.commitment import solve_commitment
+from tanteo.methods.pricing.commitment import commitment_and_dispatches, solve_commitment
+from tanteo.methods.pricing.dispatch import Dispatch
 from tanteo.methods.pricing.outcome import apply_rule
 from tanteo.methods.pricing.reuse import its_own
 from tanteo.results.rule_names import RULES, SPARE_MW, WITHOUT_COMMITMENT
@@ -51,18 +52,21 @@ def price(
     `uk-pool` takes a step as off-peak when spare running capacity is above `spare_mw`.
     """
     check_rule(rule, prices_only, spare_mw)
-    if commitment is None and not prices_only:
-        commitment = commit(case, 0.0 if theta is None else theta, voll=voll, solver=solver)
-    elif commitment is not None and (theta is not None or voll is not None):
+    if commitment is not None and (theta is not None or voll is not None):
         raise InputError("Give theta and voll to commit(): a commitment brings its own.")
+    solved: list[Dispatch] = []
     if commitment is None:
         case, settings = prepared(case, voll, solver)
         terms = offered_terms(case, 0.0 if theta is None else theta, settings)
+        if not prices_only:
+            commitment, solved = commitment_and_dispatches(case, terms, settings)
     else:
         case, settings = prepared(case, getattr(commitment, "attrs", {}).get("voll"), solver)
         terms = commitment = its_own(case, commitment)
     commitment = None if prices_only else commitment
-    return apply_rule(case, rule, terms, commitment, settings, ranges=ranges, spare_mw=spare_mw)
+    return apply_rule(
+        case, rule, terms, commitment, settings, ranges=ranges, spare_mw=spare_mw, dispatches=solved
+    )
 
 
 def check_rule(rule: str, prices_only: bool, spare_mw: float) -> None:

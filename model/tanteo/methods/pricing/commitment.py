@@ -12,6 +12,7 @@ from tanteo.market.hull.search import HullSearch
 from tanteo.market.lagrangian import Lagrangian
 from tanteo.market.results import recorded, schedule_result
 from tanteo.market.terms import Terms, under
+from tanteo.methods.pricing.dispatch import Dispatch
 from tanteo.results.variables import as_variables
 from tanteo.solvers.clock import OutOfTimeError
 from tanteo.solvers.integer import LARGE
@@ -45,6 +46,12 @@ def hull_hints(block: Block, markup: Floats, solver: Solver) -> Hints:
 
 def solve_commitment(case: Case, terms: Terms, settings: SolverSettings) -> xr.Dataset:
     """The auxiliary problem with no penalty. Demand and reserve still respond to price."""
+    return commitment_and_dispatches(case, terms, settings)[0]
+
+
+def commitment_and_dispatches(
+    case: Case, terms: Terms, settings: SolverSettings
+) -> tuple[xr.Dataset, list[Dispatch]]:
     markup = terms["unit_markup"]
     blocks = build_blocks(under(terms, case), Conduct(markup=markup), tight=True)
     with Solver(settings) as solver:
@@ -54,4 +61,5 @@ def solve_commitment(case: Case, terms: Terms, settings: SolverSettings) -> xr.D
     extras = {**terms, "period_objective": [found.objective for found in solutions]}
     result = schedule_result(case, solutions, solver, terms).assign(as_variables(extras))
     result = result.assign_attrs(case_digest=commitment_digest(case, markup))
-    return audit_commitment(case, recorded(result, "commitment", solver))
+    dispatches = list(map(Dispatch, solutions))
+    return audit_commitment(case, recorded(result, "commitment", solver)), dispatches

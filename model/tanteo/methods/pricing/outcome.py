@@ -13,10 +13,12 @@ from tanteo.common.arrays import Array
 from tanteo.common.errors import SolverError
 from tanteo.common.names import figure
 from tanteo.market.clearing import refuse_if_plainly_infeasible
+from tanteo.market.lagrangian import Best
 from tanteo.market.offers import Quote, markets_by_block
 from tanteo.market.results import labelled, recorded
 from tanteo.market.terms import Terms
 from tanteo.methods.pricing import uplift
+from tanteo.methods.pricing.dispatch import Dispatch
 from tanteo.results.rule_names import SPARE_MW
 from tanteo.solvers.program import is_refuted, relative_gap
 from tanteo.solvers.settings import SolverSettings
@@ -33,17 +35,27 @@ def apply_rule(
     *,
     ranges: bool = False,
     spare_mw: float = SPARE_MW,
+    dispatches: Sequence[Dispatch] | None = None,
 ) -> xr.Dataset:
-    """Without a commitment there are only prices."""
+    """Without a commitment there are only prices. `dispatches` are the commitment's own."""
     refuse_if_plainly_infeasible(case)
     with Solver(settings) as solver:
         options = {"wants_ranges": ranges, "spare_mw": spare_mw}
         markets = markets_by_block(case, terms, commitment, solver, **options)
         quote = import_module(f"tanteo.methods.pricing.rules.{rule.replace('-', '_')}").quote
-        quotes: list[Quote] = [
-            quote(market, solver.clock.seconds_to_search / (len(markets) - at))
-            for at, market in enumerate(markets)
-        ]
+        quotes: list[Quote] = []
+        known: dict[int, Best] = {}
+        for at, market in enumerate(markets):
+            if (
+                commitment is not None
+                and dispatches
+                and (own := dispatches[at].priced(rule, market))
+            ):
+                solver.used.update(commitment.attrs["solvers"].split())
+                found, known[at] = own
+            else:
+                found = quote(market, solver.clock.seconds_to_search / (len(markets) - at))
+            quotes.append(found)
         prices = case.timeline.joined([found.prices for found in quotes])
         arrays: dict[str, Any] = {
             "objective": sum(found.objective for found in quotes),
@@ -55,7 +67,8 @@ def apply_rule(
         plans = []
         if commitment is not None:
             bests = [
-                m.lagrangian.at(found.prices) for m, found in zip(markets, quotes, strict=True)
+                known.get(at) or market.lagrangian.at(quotes[at].prices)
+                for at, market in enumerate(markets)
             ]
             plans = [vars(best.plans) for best in bests]
             figures = list(map(uplift.block_figures, markets, (q.prices for q in quotes), bests))

@@ -12,13 +12,22 @@ from tanteo.market.profits import profit, revenue
 from tanteo.system.case import Case
 
 
+def rent(market: Market, prices: Floats) -> float:
+    """What the schedule's flows collect."""
+    case, schedule = market.case, market.schedule
+    taken = schedule["demand_mw"] - case.by_bus(schedule["output_mw"])
+    return (
+        float((prices[:-1] * taken).sum(axis=0) @ case.timeline.hours) if case.size("line") else 0
+    )
+
+
 def block_figures(market: Market, prices: Floats, best: Best) -> dict[str, Floats]:
     """Uplift is the best profit that a party could make alone, less the profit that it makes."""
     case, schedule, hours = market.case, market.schedule, market.case.timeline.hours
     energy, reserve = prices[:-1], prices[-1]
     output, demand = schedule["output_mw"], schedule["demand_mw"]
     made = profit(case, prices, market.markup, schedule)
-    rent = (energy * (demand - case.by_bus(output))).sum(axis=0) @ hours if case.size("line") else 0
+    collected = rent(market, prices)
     unmet = case["reserve_block_mw"] - schedule["reserve_bought_mw"]
     served = demand - case.by_bus(output * case.is_shedding[:, None])
     figures = {
@@ -26,8 +35,8 @@ def block_figures(market: Market, prices: Floats, best: Best) -> dict[str, Float
         "profit": made,
         "make_whole": np.maximum(-made, 0),
         "uplift": best.plans.profit - made,
-        "congestion_rent": rent,
-        "network_uplift": best.rent - rent,
+        "congestion_rent": collected,
+        "network_uplift": best.rent - collected,
         "demand_uplift": best.demand_surplus
         - demand_surplus(case, energy, case["demand_mw"] - demand),
         "reserve_uplift": best.reserve_surplus - reserve_surplus(case, reserve, unmet),

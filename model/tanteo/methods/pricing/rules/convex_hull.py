@@ -1,5 +1,7 @@
 """Hogan's extended prices: the exact Lagrangian dual, which needs the least uplift of any."""
 
+from dataclasses import replace
+
 from tanteo.common.arrays import Floats
 from tanteo.common.errors import InfeasibleError
 from tanteo.market.diagnosis import diagnose
@@ -7,11 +9,15 @@ from tanteo.market.hull.condensing import condensed
 from tanteo.market.hull.search import EXACT, SMALL, HullPrices, HullSearch
 from tanteo.market.offers import Market, Quote
 from tanteo.market.ties import choose_prices
+from tanteo.methods.pricing.rules.duals import is_convex, quote_from_duals
 from tanteo.solvers.clock import OutOfTimeError
 from tanteo.solvers.program import NoSolutionError
 
 
 def quote(market: Market, seconds: float) -> Quote:
+    if is_convex(market.case):
+        found = quote_from_duals(market, market.block())
+        return replace(found, upper_bound=found.objective)
     closes = market.case.max_mw.size <= SMALL or market.wants_ranges
     try:
         search = HullSearch(condensed(market.lagrangian))

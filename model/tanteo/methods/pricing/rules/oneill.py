@@ -8,21 +8,38 @@ from tanteo.common.arrays import Floats
 from tanteo.formulation.known import Known
 from tanteo.formulation.timeline import DECISIONS
 from tanteo.market.offers import Market, Quote
-from tanteo.methods.pricing.rules.duals import quote_from_duals, with_commitment
+from tanteo.methods.pricing.rules.duals import is_convex, quote_from_duals, with_commitment
 from tanteo.solvers.program import Solution
+from tanteo.system.case import Case
 
 
 def quote(market: Market, seconds: float) -> Quote:
-    # Every state keeps its variable, whose dual is the payment.
-    block = market.block(Known.nothing(market.case))
-    energy = quote_from_duals(market, with_commitment(market, block))
+    # Otherwise every state keeps its variable, whose dual is the payment.
+    known = None if states_only_bound_output(market.case) else Known.nothing(market.case)
+    block = with_commitment(market, market.block(known))
+    return with_payments(market, quote_from_duals(market, block))
+
+
+def states_only_bound_output(case: Case) -> bool:
+    """Whether every state is known, and enters no constraint but p ≤ a·capacity·u."""
+    has_more = case.has_reserve or case["block_mw"].any() or case.has_ramps.any()
+    return is_convex(case) and not (has_more or case["min_mw"][~case.is_hydro].any())
+
+
+def with_payments(market: Market, energy: Quote) -> Quote:
     assert energy.alternatives is not None
-    payment = _payments(energy.alternatives.solution, market.case.size("unit"))
+    case, solution = market.case, energy.alternatives.solution
+    payment = _payments(solution, case.size("unit"))
+    if states_only_bound_output(case):  # that constraint is then a bound, with its dual here
+        rents = solution.reduced_costs.clip(max=0) * solution.x
+        by_step = solution.program.columns["output"].spread(rents, case.max_mw.shape)
+        payment += by_step.sum(axis=1) * ~case.is_hydro
     # An idle unit's dual is not unique, so take minus the most it could make if it had to run.
-    if_it_ran = market.lagrangian.best_plans(energy.prices, must_run=True).profit
-    is_running = market.schedule["on"].any(axis=1)
-    figures = {"payment": payment, "decision_price": np.where(is_running, payment, -if_it_ran)}
-    return replace(energy, by_unit=figures)
+    decision_price, is_running = payment, market.schedule["on"].any(axis=1)
+    if not is_running.all():
+        if_it_ran = market.lagrangian.best_plans(energy.prices, must_run=True).profit
+        decision_price = np.where(is_running, payment, -if_it_ran)
+    return replace(energy, by_unit={"payment": payment, "decision_price": decision_price})
 
 
 def _payments(solution: Solution, units: int) -> Floats:
