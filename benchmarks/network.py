@@ -6,29 +6,26 @@ from statistics import median
 
 from benchmarks.measure import BIN, REPOSITORY, Measured, measure, show
 
-_TURNS = 5
+_TURNS = 3
 
 
 def run(path: Path) -> None:
+    one_thread = "env", "OMP_NUM_THREADS=1", "OPENBLAS_NUM_THREADS=1", "POLARS_MAX_THREADS=1"
+    script = REPOSITORY / "benchmarks/pypsa_optimum.py"
     price = BIN / "tanteo", "price", path, "--solver", "open", "--threads", 1, "--json"
     commands = {
-        "PyPSA: load and optimise": (
-            sys.executable,
-            REPOSITORY / "benchmarks/pypsa_optimum.py",
-            path,
-        ),
+        "PyPSA: load and optimise": (sys.executable, script, path),
+        "`tanteo price`, with its five rules": price,
         "`tanteo price --rule restricted`": (*price, "--rule", "restricted"),
     }
     # They take turns, and the first turn only fills the caches.
-    turns = [[measure(*command) for command in commands.values()] for _ in range(1 + _TURNS)][1:]
-    theirs, ours = turns[0][0].json, turns[0][1].json["cost"]
-    if abs(ours - theirs) > 1e-6 * abs(theirs):
-        sys.exit(f"{path.name}: the cost is {ours}, and PyPSA has {theirs}.")
-    runs = dict(zip(commands, map(list, zip(*turns, strict=True)), strict=True))
-    runs["`tanteo price`, all five rules, once"] = [measure(*price)]
+    turns = [[measure(*one_thread, *own) for own in commands.values()] for _ in range(1 + _TURNS)]
+    theirs, *ours = (own.json for own in turns.pop(0))
+    if any(abs(own["cost"] - theirs) > 1e-6 * abs(theirs) for own in ours):
+        sys.exit(f"{path.name}: the cost is {ours[0]['cost']}, and PyPSA has {theirs}.")
     peer = median(turn[0].seconds for turn in turns)
-    headings = ["Work", "Seconds", "Range", "Over PyPSA's", "MB"]
-    show(path.name, headings, [[name, *_figures(own, peer)] for name, own in runs.items()])
+    rows = [[name, *_figures([t[at] for t in turns], peer)] for at, name in enumerate(commands)]
+    show(path.name, ["Work", "Median seconds", "Range", "Over PyPSA's", "MB"], rows)
 
 
 def _figures(runs: list[Measured], peer_seconds: float) -> list[str]:

@@ -70,7 +70,8 @@ def audit_pricing(
         if rule in ("restricted", "oneill"):
             check_restricted_prices(audit, schedule)
     if rule in ("relaxed", "dispatchable"):
-        value = _dual_value(audit, markup, free(audit.case, False, rule == "dispatchable"))
+        flow = 0.0 if commitment is None else commitment["flow_mw"].values
+        value = _dual_value(audit, markup, free(audit.case, False, rule == "dispatchable"), flow)
         audit.equal("prices give the objective", audit["objective"], value, size=size)
     if rule == "convex-hull":
         if lagrangian is None and markup.size <= LARGEST_HULL_ALONE:
@@ -81,9 +82,11 @@ def audit_pricing(
     return audit.passed(result)
 
 
-def _dual_value(audit: Audit, markup: Floats, freedom: Freedom) -> float:
+def _dual_value(
+    audit: Audit, markup: Floats, freedom: Freedom, flow: Floats | float = 0.0
+) -> float:
     """The Lagrangian: what buyers would lay out, less what units and the network would make."""
-    made = best_alone(audit, markup, freedom).sum() + best_rent(audit.case, audit["price"])
+    made = best_alone(audit, markup, freedom).sum() + best_rent(audit.case, audit["price"], flow)
     return float(outlays(audit, *best_purchases(audit)).sum() - made)
 
 

@@ -43,10 +43,12 @@ def add_lines(model: Model, case: Case) -> dict[tuple[int, int], Expression]:
         list(loss),
         lambda k, t: resistance.item(k) / BASE_MVA * flow[k, t] ** 2 - loss[k, t] <= 0,
     )
-    for k, t in flow:
-        half_loss = 0.5 * loss[k, t] if (k, t) in loss else 0
-        delivered[starts[k], t] += -flow[k, t] - half_loss
-        delivered[ends[k], t] += flow[k, t] - half_loss
+    for (k, t), own in flow.items():
+        delivered[starts[k], t] -= own
+        delivered[ends[k], t] += own
+    for (k, t), own in loss.items():
+        delivered[starts[k], t] -= 0.5 * own
+        delivered[ends[k], t] -= 0.5 * own
     return delivered
 
 

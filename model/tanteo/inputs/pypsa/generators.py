@@ -27,7 +27,8 @@ def generator_arrays(units: Components, network: Any, hours: Floats) -> Arrays:
         **dynamics(units, span, hours),
         **_costs(units, span, sign),
     }
-    return arrays | _energy_cap(units, span, sign, arrays, network, hours)
+    arrays |= _energy_cap(units, span, sign, arrays, network, hours)
+    return arrays | {"fast_start": arrays["fast_start"] & (arrays["kind"] == "thermal")}
 
 
 def _range(units: Components, sign: Floats) -> Range:

@@ -3,9 +3,11 @@
 from pathlib import Path
 from typing import Any
 
-from tanteo.common.names import listing
+from tanteo.common.names import fold, listing, nearest
 from tanteo.inputs.pypsa.components import Components, Remarks
+from tanteo.inputs.tables.sources import case_files
 
+OWNERS = ("owner", "firm")
 # For power flows, maps, clustering and investment, or in force only beside something refused.
 _IDLE = {
     *("control", "q_set", "r", "x", "g", "b", "y", "v_nom", "v_ang_min", "unit", "location"),
@@ -79,9 +81,31 @@ def refuse_other_kinds(network: Any, read: set[str], remarks: Remarks) -> None:
             )
 
 
+def check_other_columns(network: Any, remarks: Remarks) -> None:
+    """PyPSA keeps a misspelt attribute as a column of the user's own, and takes the default."""
+    for own in network.components:
+        if own.name in _IDLE_KINDS - {"Carrier"}:
+            continue
+        attributes = {fold(name): name for name in own.defaults.index}
+        has_owners = own.name in ("Generator", "StorageUnit", "Store")
+        ignored = []
+        for column in map(str, own.static.columns.difference(own.defaults.index)):
+            if meant := attributes.get(fold(column)):
+                remarks.refuse(f"{own.list_name}: PyPSA ignores {column!r}. Rename it {meant}.")
+            elif not (has_owners and fold(column) in OWNERS):
+                near = nearest(column, attributes.values(), 0.85)
+                ignored.append(repr(column) + f" (is it {near}?)" * bool(near))
+        if ignored:
+            remarks.note(f"ignoring {listing(ignored, 20)}, not attributes of a {own.name}.")
+
+
 def note_other_files(network: Any, path: Path, remarks: Remarks) -> None:
     known = {network.components[kind].list_name for kind in network.all_components}
     known |= {"network", "snapshots", "investment_periods"}
-    files = sorted(path.glob("*.csv")) if path.is_dir() else []
-    if others := [file.name for file in files if file.stem.partition("-")[0] not in known]:
+    files = case_files(path) if path.is_dir() else []
+    if others := [
+        file.name
+        for file in files
+        if file.suffix != ".csv" or file.stem.partition("-")[0] not in known
+    ]:
         remarks.note(f"ignoring {listing(others, 20)}, not among a PyPSA network's files.")

@@ -8,24 +8,31 @@ from pathlib import Path
 from typing import Any
 
 from tanteo.common.errors import InputError
+from tanteo.inputs.pypsa.components import Remarks
+from tanteo.inputs.pypsa.folder import check_folder
+from tanteo.inputs.pypsa.leftovers import check_other_columns
 
 OLDEST = (1, 4)  # earlier releases read an initial state differently
 _INSTALL = "Install it with: pip install 'tanteo[pypsa]'"
 
 
 @contextmanager
-def loaded(path: Path) -> Iterator[Any]:
+def loaded(path: Path, remarks: Remarks) -> Iterator[Any]:
     """The network, with its standard types applied. PyPSA is silent until the block ends."""
     with _silence():
         pypsa = _imported(path)
         # Every import of a file would otherwise ask GitHub for the latest release.
         with pypsa.option_context("general.allow_network_requests", False):
+            network = pypsa.Network()
+            if path.is_dir():
+                check_folder(network, path, remarks)
+                remarks.faults.raise_if_any()
             try:
-                network = pypsa.Network()
                 load = (
                     network.import_from_csv_folder if path.is_dir() else network.import_from_netcdf
                 )
                 load(path.resolve())
+                check_other_columns(network, remarks)  # before PyPSA adds its own
                 network.calculate_dependent_values()
             except Exception as error:  # a damaged file can fail anywhere in PyPSA or pandas
                 said = " ".join(str(error).split())[:300]

@@ -30,7 +30,7 @@ Parts = dict[str, Components]
 
 def read_network(path: Path) -> Case:
     remarks = Remarks(path.name or str(path))
-    with loaded(path) as network:
+    with loaded(path, remarks) as network:
         network = _one_future(network, remarks)
         steps = len(network.snapshots)
         kinds = ("Bus", "Load", *_UNITS, *_BRANCHES)
@@ -129,8 +129,7 @@ def _units(network: Any, parts: Parts, hours: Floats) -> list[Group]:
             "unit_bus": own.bus("bus", parts["Bus"].names),
             "holding_firm": _owners(own),
         }
-        quick = {"fast_start": np.ones(len(own), bool)}  # as in the tables, with no minimum time
-        groups.append(Group(kind, own.names, quick | arrays | labels))
+        groups.append(Group(kind, own.names, arrays | labels))
     if any((group.arrays["holding_firm"] != "").any() for group in groups):
         for group in groups:
             is_blank = group.arrays["holding_firm"] == ""
@@ -141,7 +140,7 @@ def _units(network: Any, parts: Parts, hours: Floats) -> list[Group]:
 def _owners(units: Components) -> Array:
     owners = np.full(len(units), "")
     for column in units.static.columns:
-        if fold(str(column)) in ("owner", "firm"):
+        if fold(str(column)) in leftovers.OWNERS:
             given = np.array([_name(cell) for cell in units.static[column]], str)
             units.refuse(
                 (owners != "") & (given != "") & (given != owners),
