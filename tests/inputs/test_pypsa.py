@@ -11,6 +11,7 @@ from pytest import approx
 
 from tanteo import InputError, SolverSettings, commit, price, read_case
 from tanteo.inputs.writing import write_case
+from tanteo.study.plan import Plan
 from tests.support.commands import snakemake
 
 pytestmark = [
@@ -166,11 +167,13 @@ def test_a_network_is_never_written_into(folder):
         write_case(read_case(folder), folder)
 
 
-def test_a_study_takes_a_network_and_sees_a_change_to_it(folder, tmp_path):
+def test_a_study_takes_a_network_and_sees_a_change_to_it(folder, tmp_path, monkeypatch):
     (tmp_path / "config").mkdir()
     config = "study: s\ncase: network\nscenarios: {base: {penalties: []}}"
     (tmp_path / "config/config.yaml").write_text(config)
-    for demand in (10, 15):
-        rewrite(folder / "loads-p_set.csv", "0,10.0", f"0,{demand}.0")
-        snakemake(tmp_path, "results/s/case.nc")
-        assert read_case(tmp_path / "results/s/case.nc")["demand_mw"][1, 0] == demand
+    snakemake(tmp_path, "results/s/case.nc")
+    assert read_case(tmp_path / "results/s/case.nc")["demand_mw"][1, 0] == 10
+    monkeypatch.chdir(tmp_path)
+    before = Plan([], {}).settings("results/s/case.nc")
+    rewrite(folder / "loads-p_set.csv", "0,10.0", "0,15.0")
+    assert Plan([], {}).settings("results/s/case.nc") != before

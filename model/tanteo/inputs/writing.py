@@ -54,7 +54,7 @@ def _tried_plainly(case: Case) -> tuple[dict[str, bytes], list[str]]:
         return _tried(case, is_plain=True)
     except InputError as error:
         raise InputError(
-            f"Nothing was written, since tables cannot hold this case. Read back, they say:\n{error}"
+            f"Nothing was written: tables cannot hold this case. Read back, they say:\n{error}"
         ) from error
 
 

@@ -1,4 +1,4 @@
-"""A generator's states, minimum times and ramps. PyPSA counts them in snapshots, and we in hours."""
+"""A generator's states, minimum times and ramps. PyPSA counts snapshots, and we count hours."""
 
 from dataclasses import dataclass
 
