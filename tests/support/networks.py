@@ -79,8 +79,8 @@ def random_network(seed):
     n.add("Generator", "curve", bus="d", p_nom=70, marginal_cost={0: 0, 0.4: 20, 1: 75})
     n.add("Generator", "closed", bus="b", p_nom=500, active=False)
     if is_even:
-        n.add("Generator", "slow", bus="b", p_nom=80, marginal_cost=series(-5, 90), ramp_limit_up=0.2,
-              ramp_limit_down=0.3, p_init=rng.choice([np.nan, 10]),
+        n.add("Generator", "slow", bus="b", p_nom=80, marginal_cost=series(-5, 90),
+              ramp_limit_up=0.2, ramp_limit_down=0.3, p_init=rng.choice([np.nan, 10]),
               p_max_pu=pd.Series([0.4, 0.2, 0, 1, 1, 0.8], n.snapshots))  # fmt: skip
     n.add("StorageUnit", "b", bus="b", p_nom=30, max_hours=2, efficiency_store=0.9,
           efficiency_dispatch=0.8, p_min_pu=-0.7, marginal_cost=2, state_of_charge_initial=25,
