@@ -48,8 +48,9 @@ def rewrite(file, old, new):
 @pytest.mark.parametrize("seed", [0, 3])
 def test_the_optimum_is_pypsa_s_and_so_is_that_of_the_tables(networks, seed, tmp_path, caplog):
     n = networks.random_network(seed)
+    optimum = networks.optimum(n)  # first, so that the files hold its results too
     case = read_case(networks.saved(n, tmp_path, as_csv=seed % 2))
-    assert commit(case, solver=EXACT).cost == approx(networks.optimum(n), rel=1e-7)
+    assert commit(case, solver=EXACT).cost == approx(optimum, rel=1e-7)
     write_case(case, tmp_path / "tables")
     assert "cannot hold" not in caplog.text
     read = read_case(tmp_path / "tables").data

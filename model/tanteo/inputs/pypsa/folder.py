@@ -36,7 +36,8 @@ def _rows(file: Path, remarks: Remarks) -> Rows:
         with file.open(encoding="utf-8-sig", newline="") as text:
             limit = csv.field_size_limit(2**31 - 1)  # a shape can be long
             try:
-                rows = [(at, row) for at, row in enumerate(csv.reader(text), 1) if row]
+                lines = enumerate(csv.reader(text), 1)
+                rows = [(at, row) for at, row in lines if row[1:] or "".join(row).strip()]
             finally:
                 csv.field_size_limit(limit)
     except (UnicodeError, csv.Error):
@@ -144,7 +145,7 @@ def _snapshots(file: Path, remarks: Remarks) -> list[str]:
 def _check_series(file: str, rows: Rows, snapshots: list[str], remarks: Remarks) -> None:
     """PyPSA matches rows to snapshots by their order alone."""
     labels = [row[0] for _, row in rows[1:]]
-    if len(rows[0][1]) == 1 and rows[0][1][0]:
+    if len(rows[0][1]) == 1:
         remarks.refuse(f"{file} has one column. Put the snapshots first, and then the series.")
     elif len(labels) != len(snapshots):
         remarks.refuse(
