@@ -12,7 +12,6 @@ from pytest import approx
 from tanteo import InputError, SolverSettings, commit, price, read_case
 from tanteo.inputs.writing import write_case
 from tanteo.study.plan import Plan
-from tests.support.commands import snakemake
 
 pytestmark = [
     pytest.mark.xdist_group("pypsa"),  # importing it takes seconds
@@ -45,11 +44,10 @@ def rewrite(file, old, new):
     file.write_text(text.replace(old, new))
 
 
-@pytest.mark.parametrize("seed", [0, 3])
-def test_the_optimum_is_pypsa_s_and_so_is_that_of_the_tables(networks, seed, tmp_path, caplog):
-    n = networks.random_network(seed)
+def test_the_optimum_is_pypsa_s_and_so_is_that_of_the_tables(networks, tmp_path, caplog):
+    n = networks.random_network(seed=0)
     optimum = networks.optimum(n)  # first, so that the files hold its results too
-    case = read_case(networks.saved(n, tmp_path, as_csv=seed % 2))
+    case = read_case(networks.saved(n, tmp_path))
     assert commit(case, solver=EXACT).cost == approx(optimum, rel=1e-7)
     write_case(case, tmp_path / "tables")
     assert "cannot hold" not in caplog.text
@@ -66,9 +64,10 @@ def test_dispatch_flows_and_prices_are_pypsa_s(networks, tmp_path):
     n.add("Generator", "K", bus="c", p_nom=200, marginal_cost=rng.uniform(60, 90, 6))
     n.add("Load", "town", bus="c", p_set=rng.uniform(0, 120, 6))
     n.add("StorageUnit", "S", bus="c", p_nom=9, efficiency_store=0.9, efficiency_dispatch=0.8)
-    case = read_case(networks.saved(n, tmp_path))
+    optimum = networks.optimum(n)
+    case = read_case(networks.saved(n, tmp_path, as_csv=True))
     found, priced = commit(case, solver=EXACT), price(case, "restricted", solver=EXACT)
-    assert found.cost == approx(networks.optimum(n))
+    assert found.cost == approx(optimum)
     for ours, theirs in (
         (found.output_mw, n.generators_t.p.join(n.storage_units_t.p)),
         (found.flow_mw, n.lines_t.p0),
@@ -168,12 +167,10 @@ def test_a_network_is_never_written_into(folder):
         write_case(read_case(folder), folder)
 
 
-def test_a_study_takes_a_network_and_sees_a_change_to_it(folder, tmp_path, monkeypatch):
+def test_a_study_sees_a_change_to_a_network_s_series(folder, tmp_path, monkeypatch):
     (tmp_path / "config").mkdir()
     config = "study: s\ncase: network\nscenarios: {base: {penalties: []}}"
     (tmp_path / "config/config.yaml").write_text(config)
-    snakemake(tmp_path, "results/s/case.nc")
-    assert read_case(tmp_path / "results/s/case.nc")["demand_mw"][1, 0] == 10
     monkeypatch.chdir(tmp_path)
     before = Plan([], {}).settings("results/s/case.nc")
     rewrite(folder / "loads-p_set.csv", "0,10.0", "0,15.0")

@@ -88,11 +88,11 @@ def check_other_columns(network: Any, remarks: Remarks) -> None:
             continue
         attributes = {fold(name): name for name in own.defaults.index}
         has_owners = own.name in ("Generator", "StorageUnit", "Store")
-        ignored = []
+        ignored = []  # but for v_nom, which PyPSA itself adds to the lines of a solved network
         for column in map(str, own.static.columns.difference(own.defaults.index)):
             if meant := attributes.get(fold(column)):
                 remarks.refuse(f"{own.list_name}: PyPSA ignores {column!r}. Rename it {meant}.")
-            elif not (has_owners and fold(column) in OWNERS):
+            elif column != "v_nom" and not (has_owners and fold(column) in OWNERS):
                 near = nearest(column, attributes.values(), 0.85)
                 ignored.append(repr(column) + f" (is it {near}?)" * bool(near))
         if ignored:
