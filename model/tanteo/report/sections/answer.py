@@ -108,8 +108,8 @@ def _who_earns(context: Context) -> Iterator[str]:
     if len(firms) > 1 and firms["profit"].max() > 0.005:
         top = firms.loc[firms["profit"].idxmax()]
         sentences.append(
-            f"{where + 'firm' if where else 'Firm'} {top['firm']} earns the most, with a profit "
-            f"over running costs of {money(top['profit'], context.currency)}."
+            f"{where + 'firm' if where else 'Firm'} “{top['firm']}” earns the most, with a "
+            f"profit over running costs of {money(top['profit'], context.currency)}."
         )
     if len(scenario.rules) > 1:
         uplift = sheets.pricing(scenario).set_index("rule")["total_uplift"].dropna()

@@ -100,7 +100,7 @@ def firms(context: Context, scenario: Scenario) -> Iterator[Part]:
     )
     if len(own) > 1 and (sold := own["output_mwh"].clip(lower=0)).sum() > 0:
         largest_firm, share = own["firm"][sold.idxmax()], sold.max() / sold.sum()
-        yield f"Firm {largest_firm} sells the most, {share:.0%} of the energy."
+        yield f"Firm “{largest_firm}” sells the most, {share:.0%} of the energy."
     yield table(caption, columns, search="Filter by firm" * (len(own) > MOST_BARS))
 
     largest = np.sort(np.argsort(-own["output_mwh"].to_numpy(), kind="stable")[:MOST_BARS])

@@ -26,7 +26,7 @@ def scenarios(context: Context) -> Iterator[Part]:
     }
     if (emitted := totals["emissions_t"]).any():
         size, unit = (1e3, "kt") if emitted.max() >= 1e6 else (1, "t")
-        columns[f"Emissions ({unit} of CO₂)"] = emitted / size
+        columns[f"Emissions ({unit}\xa0of\xa0CO₂)"] = emitted / size
     caption = (
         "Prices and payments are the day-ahead market's, for energy. The rest is from the discrete "
         "model."
@@ -65,7 +65,7 @@ def _by_firm(context: Context, firms: pd.DataFrame) -> SideBySide:
         is_covered.loc[table[merger].isna() & parts.notna(), members[merger]] = True
         table[merger] = table[merger].fillna(parts)
     if (others := profit.mask(is_covered).drop(columns=shown)).notna().any(axis=None):
-        table["All others"] = others.sum(axis=1)
+        table["The rest"] = others.sum(axis=1)
     size, unit = money_scale(table, context.currency)
     caption = f"Profit by firm, in {unit}, over running costs and before forward contracts."
     caption += " Where firms have not merged, the merger's column is their sum." * bool(
