@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from tanteo.report.figures import plot as plot
     from tanteo.results.tree import open_study as open_study
     from tanteo.solvers.settings import SolverSettings as SolverSettings
+    from tanteo.study.api import run_study as run_study
     from tanteo.study.template import SNAKEFILE as SNAKEFILE
     from tanteo.system.case import Case as Case
 
@@ -53,6 +54,7 @@ _HOMES = {
     "backtest": "methods.backtest.comparison",
     "calibrate": "methods.backtest.calibration",
     "apply_fit": "inputs.fit",
+    "run_study": "study.api",
     "open_study": "results.tree",
     "plot": "report.figures",
     "SNAKEFILE": "study.template",

@@ -1,6 +1,7 @@
 """How far a long piece of work has come, and the time left."""
 
 import logging
+import re
 import sys
 import threading
 import time
@@ -17,6 +18,12 @@ def in_words(seconds: float) -> str:
     if seconds < 90:
         return f"{seconds:.0f} s"
     return f"{seconds / 60:.0f} min" if seconds < 5400 else f"{seconds / 3600:.1f} h"
+
+
+def seconds_left_in(line: str) -> float | None:
+    """Reads back what `progress` has logged."""
+    found = re.search(r"about ([0-9.]+) (s|min|h) left$", line)
+    return float(found[1]) * {"s": 1, "min": 60, "h": 3600}[found[2]] if found else None
 
 
 @contextmanager

@@ -22,6 +22,7 @@ from tanteo.results.study import Study
 from tanteo.solvers.settings import SolverSettings
 from tanteo.study.digests import digest
 from tanteo.study.fits import all_with_calibration, with_calibration
+from tanteo.study.logs import job_messages
 from tanteo.study.runs import is_orphan
 from tanteo.system.case import Case
 from tanteo.system.scaling import scenario_case
@@ -117,7 +118,7 @@ def as_job(work: Callable[[Job], None]) -> Callable[[Any], None]:
         output = Path(snakemake.output[0])
         label = " ".join([*snakemake.wildcards[:1], output.stem])
         try:
-            with plain_messages(label, Path(snakemake.log[0])):
+            with job_messages(label, Path(snakemake.log[0])):
                 job = Job(snakemake)
                 with writing_only_if(job.check_that_it_may_write):
                     work(job)

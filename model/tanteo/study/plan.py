@@ -31,6 +31,7 @@ from tanteo.study.config.schema import CALIBRATED, Levels, Roll, Simulate
 from tanteo.study.config.sweeps import expand
 from tanteo.study.digests import code_digest, digest
 from tanteo.study.fits import cases_to_fit, with_fit
+from tanteo.study.template import DEFAULT_CONFIG
 from tanteo.study.trees import parts_of
 from tanteo.system.case import Case
 from tanteo.system.changes import changes_in
@@ -46,7 +47,6 @@ from tanteo.system.restructuring import doubts_about, restructured
 from tanteo.system.scaling import scaled_case
 from tanteo.system.window import stretch
 
-DEFAULT_CONFIG = Path("config/config.yaml")
 PARTS = "nodes"  # the folder of a tree's parts, in its scenario's
 CHECK = ".snakemake/tanteo-check"  # an input of every job: see outdated.py
 # A scenario's other keys, present and to come, count for every one of its models.
@@ -140,8 +140,10 @@ class Plan:
         return max(cores // sum(is_integer), 1)
 
     def locate(self, path: str) -> Path:
-        """A path is from the working folder, or failing that from the configuration's."""
-        for base in (Path(), *(file.parent for file in reversed(self._files))):
+        """A path is from the working folder, the configuration's, or the study folder above it."""
+        files = self._files[::-1]
+        above = [own for file in files for own in file.parents if (own / "Snakefile").is_file()]
+        for base in (Path(), *(file.parent for file in files), *above):
             if (found := base / Path(path).expanduser()).exists():
                 return found
         raise InputError(f"{self._files[-1].name} names '{path}', which does not exist.")

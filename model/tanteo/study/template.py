@@ -10,6 +10,7 @@ _PACKAGE = Path(__file__).parent.parent
 # A wheel carries a copy. In a checkout they are the repository's own.
 HOME = _PACKAGE / "shipped" if (_PACKAGE / "shipped").is_dir() else _PACKAGE.parent.parent
 SNAKEFILE = str(HOME / "Snakefile")
+DEFAULT_CONFIG = Path("config/config.yaml")
 DEFAULT_EXAMPLE = "spain"
 
 _STUDY_SNAKEFILE = """\

@@ -1,10 +1,11 @@
 """What a person running Snakemake sees before and after the jobs."""
 
 import atexit
+import logging
 import os
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import chdir, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -15,10 +16,19 @@ from tanteo.common.files import require_writable
 from tanteo.common.messages import plain_messages
 from tanteo.common.names import listing
 from tanteo.report.terminal import print_comparison
+from tanteo.study.logger import is_quiet_about, take_over_the_terminal
+from tanteo.study.logs import ITS_LOG, error_in, keep_jobs_to_their_logs, warnings_in
 from tanteo.study.outdated import finished_part, renew_check
 from tanteo.study.outputs import write_documents, write_tables
 from tanteo.study.plan import Plan
 from tanteo.study.runs import begin_run, detach_jobs, is_orphan
+
+_SAID_AT_THE_START: set[str] = set()
+
+
+def _remember(record: logging.LogRecord) -> bool:
+    _SAID_AT_THE_START.add(record.getMessage())
+    return True
 
 
 @contextmanager
@@ -37,6 +47,7 @@ def open_plan(workflow: Any) -> Plan:
     if not workflow.is_main_process and is_orphan():
         os._exit(1)  # it waited in a cluster's queue, and would begin by deleting its output
     with _refusing_plainly():
+        log.addFilter(_remember)
         plan = Plan(workflow.config_settings.configfiles, workflow.config_settings.config)
         if workflow.is_main_process:
             plan.check()
@@ -47,67 +58,84 @@ def open_plan(workflow: Any) -> Plan:
         if url := settings.persistence_backend_db_url:
             options += ["--persistence-backend-db-url", url]
         begin_run(options)
-        atexit.register(_show_if_up_to_date, plan, workflow)
+        take_over_the_terminal(workflow.logger_manager)
+        _end_with(_show_if_up_to_date, plan, workflow)
     return plan
 
 
 def on_start(plan: Plan, workflow: Any) -> None:
     if workflow.remote_execution_settings.immediate_submit:
         detach_jobs()
+    if not workflow.output_settings.verbose:
+        keep_jobs_to_their_logs()
     with _refusing_plainly():
         for folder in (Path(plan.folder, name) for name in ("", "logs", *plan.scenarios)):
             require_writable(folder)
 
 
 def on_success(plan: Plan, workflow: Any) -> None:
-    atexit.unregister(_show_if_up_to_date)
-    if _ends_in_report(workflow):
-        atexit.register(_show_ending, plan)  # after Snakemake's own last lines
+    _end_with(_show_success, plan, workflow)
 
 
 def on_error(plan: Plan, workflow: Any) -> None:
-    atexit.unregister(_show_if_up_to_date)
-    atexit.register(_show_failure, plan, keeps_going=workflow.execution_settings.keep_going)
+    _end_with(_show_failure, plan, workflow)
+
+
+def _end_with(show: Callable[[Plan, Any], None], plan: Plan, workflow: Any) -> None:
+    """After Snakemake's own last lines, by when it has left the folder of `--directory`."""
+    atexit.unregister(_show_in)
+    atexit.register(_show_in, Path.cwd(), show, plan, workflow)
+
+
+def _show_in(folder: Path, show: Callable[[Plan, Any], None], plan: Plan, workflow: Any) -> None:
+    with chdir(folder), plain_messages():
+        show(plan, workflow)
 
 
 def _show_if_up_to_date(plan: Plan, workflow: Any) -> None:
     """Snakemake calls no handler when there is nothing to do."""
     is_a_run = workflow.executor_plugin is not None and not workflow.dryrun
-    if (
-        is_a_run
-        and workflow.dag is not None
-        and not len(workflow.dag)
-        and _ends_in_report(workflow)
-    ):
-        _show_ending(plan)
+    if is_a_run and workflow.dag is not None and not len(workflow.dag):
+        _show_success(plan, workflow)
 
 
-def _ends_in_report(workflow: Any) -> bool:
-    return "report" in {job.rule.name for job in workflow.dag.jobs}
+def _show_success(plan: Plan, workflow: Any) -> None:
+    if is_quiet_about(workflow.output_settings):
+        return
+    _show_warnings(_logs_of(workflow))  # those of earlier runs too, whose results still stand
+    if "report" in {job.rule.name for job in workflow.dag.jobs}:
+        _show_results(Path(plan.folder))
 
 
-def _show_ending(plan: Plan) -> None:
+def _show_failure(plan: Plan, workflow: Any) -> None:
     folder = Path(plan.folder)
+    logs = [file for file in _logs_of(workflow) if file.stat().st_mtime >= plan.opened_at]
+    _show_warnings(logs)
+    if finished := finished_part(plan) if workflow.execution_settings.keep_going else None:
+        write_tables(finished)
+        write_documents(finished)
+        _show_results(folder)
+        log.warning(f"The tables and the report leave out {listing(finished.failed)}.")
+    elif (folder / "report.html").exists():
+        log.warning(f"The tables and the report in {folder} are from an earlier run.")
+    for file in logs:
+        if (error := error_in(file)) and not error.endswith(": Interrupted."):
+            print(f"{error}\n{ITS_LOG}{file}", file=sys.stderr)
+
+
+def _logs_of(workflow: Any) -> list[Path]:
+    return sorted(filter(Path.exists, (Path(own) for job in workflow.dag.jobs for own in job.log)))
+
+
+def _show_warnings(logs: list[Path]) -> None:
+    for message, labels in warnings_in(logs).items():
+        if message not in _SAID_AT_THE_START:
+            others = f" and {len(labels) - 1} more" * (len(labels) > 1)
+            log.warning(f"{labels[0]}{others}: {message}")
+
+
+def _show_results(folder: Path) -> None:
     if (table := folder / "comparison.csv").exists():
         print_comparison(pd.read_csv(table, converters={"scenario": str}))
     if (report := folder / "report.html").exists():
         print(f"The report is {report}", flush=True)
-
-
-def _show_failure(plan: Plan, keeps_going: bool) -> None:
-    """Repeats each job's reason, which Snakemake's own lines have pushed out of sight."""
-    folder = Path(plan.folder)
-    with plain_messages():
-        finished = finished_part(plan) if keeps_going else None
-        if finished:
-            write_tables(finished)
-            write_documents(finished)
-            _show_ending(plan)
-        for file in sorted((folder / "logs").rglob("*.log")):
-            text = file.read_text(encoding="utf-8", errors="replace")
-            if file.stat().st_mtime >= plan.opened_at and "error: " in text:
-                print(text[text.index("error: ") :].rstrip(), file=sys.stderr)
-        if finished:
-            log.warning(f"The tables and the report leave out {listing(finished.failed)}.")
-        elif (folder / "report.html").exists():
-            log.warning(f"The tables and the report in {folder} are from an earlier run.")
