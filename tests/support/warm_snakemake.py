@@ -20,6 +20,7 @@ PRELOADED = [
     "snakemake.cli",
     "tanteo.study.jobs",
     "tanteo.study.terminal",
+    "rich.live",
     "tanteo.methods.equilibrium.comparison",
     "tanteo.methods.pricing.outcome",
     "tanteo.report.page",

@@ -46,7 +46,7 @@ def run_study(
             text = yaml.safe_dump(_plain(config, "config"), sort_keys=False, allow_unicode=True)
             (file := Path(scratch, "config")).write_text(text, encoding="utf-8")
         elif not isinstance(config, str | os.PathLike):
-            raise InputError(f"config is a {type(config).__name__}; expected a path or a dict.")
+            raise InputError(f"config has the type {type(config).__name__}; expected a path or a dict.")
         elif (file := Path(config).expanduser().absolute()).is_dir():
             folder, file = file, file / DEFAULT_CONFIG
             if not file.exists():
@@ -77,7 +77,7 @@ def _plain(value: Any, where: str) -> Any:
     if value is None or type(value) in (bool, int, float):
         return value
     raise InputError(
-        f"{where} is a {type(value).__name__}; expected a number, text, a path, a list or a dict."
+        f"{where} has the type {type(value).__name__}; expected a number, text, path, list or dict."
     )
 
 

@@ -18,7 +18,7 @@ from tanteo.study.display import Display
 from tanteo.study.tally import Tally
 
 _TARGETS = ("all", "study")  # rules that only name files
-_GREETINGS = ("Using workflow specific profile", "Assuming unrestricted shared filesystem")
+_GREETING = "Assuming unrestricted shared filesystem"
 _NEWS = (
     *("Nothing to be done", "Terminating", "Will exit", "Trying to restart"),
     *("Creating conda", "Pulling", "SLURM run ID"),
@@ -81,7 +81,7 @@ class LogHandler(LogHandlerBase):
             case LogEvent.WORKFLOW_STARTED:
                 self._is_a_run = True
             case _ if not self._is_a_run:
-                return bool(text.startswith(_GREETINGS))
+                return bool(text.startswith(_GREETING))
             case LogEvent.RESOURCES_INFO:
                 tally.slots = getattr(record, "cores", getattr(record, "nodes", tally.slots))
             case LogEvent.RUN_INFO:
