@@ -4,37 +4,49 @@ import atexit
 import gc
 import sys
 from importlib import import_module
-from typing import Annotated
+from itertools import chain
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
 from tanteo.common.messages import INTERRUPTED, plain_messages
 from tanteo.version import __version__
 
+_QUESTIONS = {
+    "How do I start, and is my data right?": ("init", "check", "convert", "levels", "reduce"),
+    "What will prices, output and revenues be?": ("equilibrium", "stochastic", "simulate"),
+    "How much market power is there?": ("power",),
+    "How close is the model to what happened?": ("backtest", "calibrate"),
+    "What would other market rules pay?": ("price", "roll", "exchange"),
+    "What should a plant bid?": ("bid",),
+}
+
+
+class _ByQuestion(TyperGroup):
+    """Typer groups commands only in Rich's help, which reads brackets as markup."""
+
+    def format_commands(self, ctx: Any, formatter: Any) -> None:
+        width = max(map(len, self.commands))
+        for question, names in _QUESTIONS.items():
+            formatter.write(f"\n{question}\n")
+            with formatter.indentation():
+                formatter.write_dl(
+                    [
+                        (own.ljust(width), self.commands[own].get_short_help_str(200))
+                        for own in names
+                    ]
+                )
+
+
 app = typer.Typer(
+    cls=_ByQuestion,
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-_COMMANDS = (
-    "check",
-    "equilibrium",
-    "stochastic",
-    "simulate",
-    "price",
-    "roll",
-    "exchange",
-    "bid",
-    "power",
-    "backtest",
-    "calibrate",
-    "levels",
-    "reduce",
-    "convert",
-    "init",
-)
-for name in _COMMANDS:
+for name in chain(*_QUESTIONS.values()):
     app.command()(getattr(import_module(f"tanteo.cli.{name}"), name))
 
 

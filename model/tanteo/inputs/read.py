@@ -9,7 +9,7 @@ from tanteo.inputs.pglib import read_pglib
 from tanteo.inputs.pypsa.detection import is_network
 from tanteo.inputs.pypsa.network import read_network
 from tanteo.inputs.tables.assemble import assemble
-from tanteo.inputs.tables.sources import read_tables
+from tanteo.inputs.tables.sources import Tables, read_tables
 from tanteo.results.netcdf import read_stored_case
 from tanteo.system.case import Case
 from tanteo.system.suspicions import suspicions
@@ -21,7 +21,13 @@ def read_case(path: str | PathLike[str], *, demand: str | PathLike[str] | None =
     `demand` names a demand table, or a download of metered demand, to use in place of the case's
     own. An InputError lists every fault found, and what is only suspicious is logged as a warning.
     """
-    path = Path(path)
+    return read_case_and_tables(Path(path), demand)[0]
+
+
+def read_case_and_tables(
+    path: Path, demand: str | PathLike[str] | None = None
+) -> tuple[Case, Tables]:
+    tables: Tables = {}
     if is_network(path):
         if demand:
             raise InputError(
@@ -30,7 +36,7 @@ def read_case(path: str | PathLike[str], *, demand: str | PathLike[str] | None =
             )
         case = read_network(path)
     elif path.suffix.lower() == ".nc" and not demand:
-        return read_stored_case(path)
+        return read_stored_case(path), tables
     elif path.suffix.lower() == ".json" and not demand:
         case = read_pglib(path)
     else:
@@ -39,4 +45,4 @@ def read_case(path: str | PathLike[str], *, demand: str | PathLike[str] | None =
         case = assemble(tables, own.timeline, faults)
     for message in suspicions(case):
         log.warning(message)
-    return case
+    return case, tables

@@ -46,7 +46,9 @@ def run_study(
             text = yaml.safe_dump(_plain(config, "config"), sort_keys=False, allow_unicode=True)
             (file := Path(scratch, "config")).write_text(text, encoding="utf-8")
         elif not isinstance(config, str | os.PathLike):
-            raise InputError(f"config has the type {type(config).__name__}; expected a path or a dict.")
+            raise InputError(
+                f"config has the type {type(config).__name__}; expected a path or a dict."
+            )
         elif (file := Path(config).expanduser().absolute()).is_dir():
             folder, file = file, file / DEFAULT_CONFIG
             if not file.exists():
@@ -57,8 +59,9 @@ def run_study(
         arguments = ["--snakefile", str(snakefile), "--cores", str(int(cores or 0) or "all")]
         if snakefile == Path(SNAKEFILE):  # a profile in the working folder is another workflow's
             arguments += ["--workflow-profile", str(HOME / "profiles/default")]
-        quoted = json.dumps(str(file), ensure_ascii=False)  # Snakemake reads it as YAML
-        _run_snakemake([*arguments, "--config", f"file={quoted}"], folder)
+        quoted = json.dumps(str(file), ensure_ascii=False)
+        # Snakemake reads the value as YAML, once it has stripped any quotes at its very ends.
+        _run_snakemake([*arguments, "--config", f"file= {quoted} "], folder)
     return open_study(folder / "results" / name)
 
 
@@ -105,7 +108,7 @@ def _run_snakemake(arguments: list[str], folder: Path) -> None:
                 lines.append(line)
                 if cause or line.startswith("error: "):
                     cause.append(line.removeprefix("error: "))
-                else:
+                elif not line.startswith("Using workflow specific profile"):
                     print(line, end="", file=progress, flush=True)
             process.wait()
         except BaseException:

@@ -154,14 +154,19 @@ def warn_of_ignored(
 ) -> None:
     dormant = {fold(column.name): column.beside for column in spec.dormant}
     awaits = {heading: dormant.get(fold(split_heading(heading)[0])) for heading in headings}
+    extra = {"ignored_columns": (source, headings)}  # for `tanteo check`
     if others := [heading for heading in headings if not awaits[heading]]:
         shown = listing([f"'{heading}'" for heading in others], 20)
         near = {heading: _nearly(heading, absent) for heading in others}
         hints = "".join(f" If '{own}' is {name}, head it so." for own, name in near.items() if name)
-        log.warning(f"{source}: ignoring {shown}, not in the {spec.name} table.{hints}")
+        log.warning(
+            f"{source}: ignoring {shown}, not in the {spec.name} table.{hints}", extra=extra
+        )
     for table in set(filter(None, awaits.values())):
         shown = listing([f"'{heading}'" for heading in awaits if awaits[heading] == table])
-        log.warning(f"{source}: ignoring {shown}, since the case has no {table} table.")
+        log.warning(
+            f"{source}: ignoring {shown}, since the case has no {table} table.", extra=extra
+        )
 
 
 def _scale(heading: str, measure: str, column: Column, where: str) -> float:
