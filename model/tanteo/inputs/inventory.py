@@ -13,7 +13,7 @@ from tanteo.inputs.text.workbook import Workbook
 from tanteo.system.case import Case
 
 # The words in which every reader's warnings say so.
-_OMISSION = re.compile(r"\b([Ii]gnoring|ignores|left out)\b")
+_OMISSION = re.compile(r"\b([Ii]gnoring|ignores|left out|leaving out)\b")
 _NO_DATA = ("readme", "license", "licence")
 
 
