@@ -3,7 +3,8 @@
 import pytest
 
 from tanteo import AuditError
-from tanteo.methods.hourly import day_ahead, solving, windows
+from tanteo.audit.hourly import audit_hourly, audit_window
+from tanteo.methods.hourly import result, solving, windows
 from tests.methods.hourly.test_windows_by_hand import PEAKER, TWO_PEAKS, hourly
 from tests.methods.hourly.test_windows_by_hand import windows as run
 
@@ -47,16 +48,44 @@ def test_water_beyond_the_plan(monkeypatch):
         run(tables, 2, 0, {"H": 1000})
 
 
-@pytest.mark.parametrize(
-    "name, check",
-    [("price", "hull value"), ("markup", "gain from other"), ("output_mw", "balance")],
-)
-def test_a_wrong_day_ahead_market(monkeypatch, name, check):
-    def faulty(*arguments):
-        market = day_ahead.clear_day_ahead(*arguments)
-        market.arrays[name] = market.arrays[name] * 0.9
-        return market
+# What is audited, a variable, what is added to it, and the check that must fail.
+FAULTS = [
+    ("market", "price", 1, "hull value"),
+    ("market", "markup", 1, "gain from other positions"),
+    ("market", "markup", 1, "markup without a conjecture"),
+    ("market", "output_mw", 1, "balance"),
+    ("market", "unit_cost", -100, "cost"),
+    ("run", "planned_water_mwh", -1, "planned water"),
+    ("run", "energy_mwh", 1, "energy"),
+    ("run", "technology_starts", 1, "starts"),
+    ("run", "starts", 1, "all starts"),
+    ("run", "gap", 0.01, "widest gap"),
+    ("run", "additional_revenue", 10, "total additional revenue"),
+    ("run", "mae", 1, "back-test score"),
+]
 
-    monkeypatch.setattr(solving, "clear_day_ahead", faulty)
-    with pytest.raises(AuditError, match=f"day-ahead market: {check}"):
-        run({"units": PEAKER, "demand": hourly([100, 180])}, 2, 0, 50)
+
+@pytest.fixture(scope="module")
+def audited():
+    """What each audit was given in a sound run."""
+    given, demand = {}, hourly([100, 180])
+    tables = {
+        "units": PEAKER,
+        "demand": demand,
+        "observed_prices": demand[["time"]].assign(price=9),
+    }
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(solving, "audit_window", lambda *own: given.update(market=own) or 0.0)
+        patch.setattr(result, "audit_hourly", lambda *own: given.update(run=own))
+        run(tables, 2, 0, {"Base": 50})
+    return given
+
+
+@pytest.mark.parametrize("what, name, added, check", FAULTS)
+def test_a_wrong_figure(audited, what, name, added, check):
+    case, ahead, found = audited[what]
+    with pytest.raises(AuditError, match=rf"(  |: ){check}[,:]"):
+        if what == "market":
+            audit_window(case, ahead | {name: ahead[name] + added}, found)
+        else:
+            audit_hourly(case, ahead, found.assign({name: found[name] + added}))

@@ -63,13 +63,13 @@ def audit_settled(case: Case, day_ahead: xr.Dataset, result: xr.Dataset) -> xr.D
         )
     else:
         check_objective(audit, ahead["theta"] / 2000 * (audit["firm_mw"] - case["forward_mw"]) ** 2)
-    check_payments(audit, ahead)
-    costs = audit.expected(abs(ahead["unit_cost"])).sum()
-    audit.at_most("additional revenue is owed", 0, audit["additional_revenue"], size=costs)
+    owed, costs = check_payments(audit, ahead), audit.expected(abs(ahead["unit_cost"])).sum()
+    audit.at_most("additional revenue is owed", 0, owed, size=costs)
     return audit.passed(result)
 
 
-def check_payments(audit: Audit, ahead: Audit) -> None:
+def check_payments(audit: Audit, ahead: Audit) -> float:
+    """Returns the additional revenue, as the audit finds it."""
     case, hours = audit.case, audit.case.timeline.hours
     moved = hours * (audit["output_mw"] - ahead["output_mw"])
     owed = audit["unit_cost"] - ahead["unit_cost"] + case.shares.T @ ahead["markup"] * moved
@@ -108,3 +108,4 @@ def check_payments(audit: Audit, ahead: Audit) -> None:
     ):
         if abs(whole) > 1e-6:
             audit.equal("percentages", audit[name], 100 * part / abs(whole))
+    return float(total)

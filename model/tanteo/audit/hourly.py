@@ -54,7 +54,7 @@ def _check_day_ahead(audit: Audit, schedule: Audit) -> None:
     gained = amiss.sum(axis=0) @ hours + (other - own).clip(0).sum()
     slack = audit["objective"] - audit["bound"]
     audit.at_most("gain from other positions", gained, slack, size=size.sum())
-    if case.max_mw.size <= LARGEST_HULL_ALONE:
+    if markup.size <= LARGEST_HULL_ALONE:
         made = best_alone(audit, markup, free(case, True)).sum() + best_rent(case, audit["price"])
         best_unsold = audit["markup"] / np.where(theta > 0, theta, np.inf)
         made += (audit["markup"] * (best_unsold / 2 + case["forward_mw"])).sum(axis=0) @ hours
@@ -73,7 +73,8 @@ def audit_hourly(case: Case, day_ahead: xr.Dataset, result: xr.Dataset) -> xr.Da
     is_hydro, size = case["kind"] == "hydro", case["capacity_mw"] * hours.sum() / 100
     audit.at_most("planned water", used * is_hydro, audit["planned_water_mwh"], "unit", size)
     members = audit["fleet"][:, None] == case["technology"]
-    energy, starts = audit["output_mw"] @ hours, audit["start"].sum(axis=1) * ~case.is_always_on
+    counts = case["min_mw"] + case["no_load_cost"].clip(0) + case["tier_cost"].sum(axis=1) > 0
+    energy, starts = audit["output_mw"] @ hours, audit["start"].sum(axis=1) * counts
     audit.equal("energy", audit["energy_mwh"], members @ energy)
     audit.equal("starts", audit["technology_starts"], members @ starts)
     audit.equal("all starts", audit["starts"], starts.sum())

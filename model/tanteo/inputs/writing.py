@@ -1,9 +1,11 @@
 """A Case to a folder of tables that reads back as the same Case."""
 
+from contextlib import suppress
 from decimal import Decimal
 from os import PathLike
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -32,24 +34,37 @@ def write_case(case: Case, folder: str | PathLike[str]) -> None:
 
     The tables are read back first. A warning names anything that they cannot hold.
     """
-    folder = Path(folder)
-    if case.is_shedding.any():
-        raise InputError("A case's tables hold no lost load. Write the case from before with_voll.")
-    try:
-        files, lost = _tried(case, is_plain=False)
-    except InputError:
-        files, lost = {}, []
-    if lost or not files:
-        files, lost = _tried_plainly(case)
+    folder, (_, files, lost) = Path(folder), _best_tables(case)
     _refuse_other_tables(folder, files)
     write_new_files({folder / name: content for name, content in files.items()})
     if lost:
-        log.warning(
-            f"{folder}: tables cannot hold the case's {'; '.join(lost)}. The optimum may differ."
-        )
+        log.warning(f"{folder}: tables {_cannot_hold(lost)}")
 
 
-def _tried_plainly(case: Case) -> tuple[dict[str, bytes], list[str]]:
+def frames_of(case: Case) -> dict[str, pd.DataFrame]:
+    """The tables that `write_case` would write."""
+    frames, _, lost = _best_tables(case)
+    if lost:
+        log.warning(f"Tables {_cannot_hold(lost)}")
+    return {name: own.reset_index(drop=True) for name, own in frames.items()}
+
+
+def _cannot_hold(lost: list[str]) -> str:
+    return f"cannot hold the case's {'; '.join(lost)}. The optimum may differ."
+
+
+class _Tried(NamedTuple):
+    frames: dict[str, pd.DataFrame]
+    files: dict[str, bytes]
+    lost: list[str]  # the variables that come back changed
+
+
+def _best_tables(case: Case) -> _Tried:
+    if case.is_shedding.any():
+        raise InputError("A case's tables hold no lost load. Take the case from before with_voll.")
+    with suppress(InputError):
+        if not (tried := _tried(case, is_plain=False)).lost:
+            return tried
     try:
         return _tried(case, is_plain=True)
     except InputError as error:
@@ -58,9 +73,9 @@ def _tried_plainly(case: Case) -> tuple[dict[str, bytes], list[str]]:
         ) from error
 
 
-def _tried(case: Case, is_plain: bool) -> tuple[dict[str, bytes], list[str]]:
-    """Each file's content, and the variables that come back changed."""
-    tables = {f"{name}.csv": table for name, table in case_tables(case, is_plain).items()}
+def _tried(case: Case, is_plain: bool) -> _Tried:
+    frames = case_tables(case, is_plain)
+    tables = {f"{name}.csv": table for name, table in frames.items()}
     if is_reduced(case):
         tables[HOUR_MAP] = _hour_map(case)
     with TemporaryDirectory() as scratch, quietly():
@@ -72,7 +87,7 @@ def _tried(case: Case, is_plain: bool) -> tuple[dict[str, bytes], list[str]]:
     lost = [name for name in names if not _is_same(case[name], read[name])]
     if not case.has_reserve:  # it limits nothing else
         lost = [name for name in lost if name != "shutdown_headroom_mw"]
-    return files, [name + _whose(case, read, name) for name in lost]
+    return _Tried(frames, files, [name + _whose(case, read, name) for name in lost])
 
 
 def _whose(case: Case, read: Case, name: str) -> str:

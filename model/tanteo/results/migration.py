@@ -24,11 +24,12 @@ def scenario_from_version_1(settings: dict[str, Any]) -> dict[str, Any]:
     """Version 1 could not scale fuel or carbon, add to a cost, fit, restructure or branch."""
     scale = {"fuel_price": {}, "carbon_price": 1.0}
     added: dict[str, Any] = {"add_cost": {}, "fit": None, "merge": [], "transfer": {}, "close": []}
-    added["tree"] = None
+    added |= {"tree": None, "information": True}
     return added | settings | {"scale": settings["scale"] | scale}
 
 
 def config_from_version_1(config: dict[str, Any]) -> dict[str, Any]:
     scenarios = {name: scenario_from_version_1(own) for name, own in config["scenarios"].items()}
     added = {"levels": None, "power": False, "backtest": False, "calibrate": None}
+    added["simulate"] = None
     return config | added | {"scenarios": scenarios}

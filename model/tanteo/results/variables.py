@@ -264,7 +264,7 @@ HOURLY = {
     "day_ahead_cost": _money("C*: the cost of that position", *_UNIT),
     "planned_water_mwh": Variable(("unit",), "MWh", "The net water that the plan allows"),
     "energy_mwh": Variable(("fleet",), "MWh", "Net, by technology"),
-    "technology_starts": Variable(("fleet",), "", "Of units that have a state to choose"),
+    "technology_starts": Variable(("fleet",), "", "Of units with a minimum or a fixed cost"),
     "starts": Variable((), "", "Their sum"),
     "window_gap": Variable(("window",), "", "The commitment's proven gap, with its look-ahead"),
     "window_day_ahead_gap": Variable(("window",), "", "The same for the day-ahead market"),

@@ -12,6 +12,7 @@ HOME = _PACKAGE / "shipped" if (_PACKAGE / "shipped").is_dir() else _PACKAGE.par
 SNAKEFILE = str(HOME / "Snakefile")
 DEFAULT_CONFIG = Path("config/config.yaml")
 DEFAULT_EXAMPLE = "spain"
+_TUTORIAL = HOME / "docs/tutorial.ipynb"
 
 _STUDY_SNAKEFILE = """\
 # The rules come with tanteo, so that they stay in step with it when it is upgraded.
@@ -56,7 +57,8 @@ def _files(example: str) -> dict[str, bytes]:
         HOME / "config/schema.json",
     ]
     config = known[example].read_bytes().replace(b"$schema=../", b"$schema=")
-    return {
+    tutorial = {"tutorial.ipynb": _TUTORIAL.read_bytes()} if example == "spain-2018" else {}
+    return tutorial | {
         "Snakefile": _STUDY_SNAKEFILE.encode(),
         "README.md": _README.encode(),
         "config/config.yaml": config,

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from importlib import import_module
 from numbers import Real
 from typing import Any
 
@@ -24,9 +25,9 @@ from tanteo.system.timeline import Timeline
 class Case:
     """Units, firms, buses and lines are in name order, and steps are in file order.
 
-    Users need `data`, `names`, `size`, `technologies`, `max_mw`, `min_mw`, `replace`, `periods`
-    and `with_voll`. The other members are released too, and stay. Anything new that only the
-    package needs is a function in another module of `system`, and not a member.
+    Users need `data`, `names`, `size`, `technologies`, `max_mw`, `min_mw`, `replace`, `periods`,
+    `with_voll`, `from_tables` and `to_tables`. The other members are released too, and stay.
+    Anything new that only the package needs is a function in another module of `system`.
     """
 
     data: xr.Dataset
@@ -42,6 +43,18 @@ class Case:
         from tanteo.system.summary import case_html
 
         return case_html(self)
+
+    # The readers build on this module, so these two find them only when called.
+    @classmethod
+    def from_tables(cls, **tables: pd.DataFrame | None) -> "Case":
+        """From a pandas frame for each table, such as `units` and `demand`, with the checks that
+        files get. An index counts as a column if it has a name, or holds times."""
+        case: Case = import_module("tanteo.inputs.frames").case_from_frames(tables)
+        return case
+
+    def to_tables(self) -> dict[str, pd.DataFrame]:
+        """The frames that `from_tables` takes, without the columns that hold only defaults."""
+        return dict(import_module("tanteo.inputs.writing").frames_of(self))
 
     def __getitem__(self, name: str) -> Array:
         return self._arrays[str(name)]

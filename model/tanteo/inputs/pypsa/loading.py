@@ -13,7 +13,7 @@ from tanteo.inputs.pypsa.folder import check_folder
 from tanteo.inputs.pypsa.leftovers import check_other_columns
 
 OLDEST = (1, 4)  # earlier releases read an initial state differently
-_INSTALL = "Install it with: pip install 'tanteo[pypsa]'"
+_INSTALL = "Install it with: pip install 'pypsa>=1.4,<2', which is the extra tanteo[pypsa]"
 
 
 @contextmanager

@@ -1,7 +1,7 @@
 """Finds a case's tables in a folder of files or in the sheets of a workbook."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import partial
 from pathlib import Path
 
@@ -48,9 +48,11 @@ def case_files(path: Path) -> list[Path]:
     )
 
 
-def read_tables(path: Path, faults: Faults, demand: Path | None) -> tuple[Tables, Demand]:
+def read_tables(
+    path: Path | Mapping[str, Sheet], faults: Faults, demand: Path | None
+) -> tuple[Tables, Demand]:
     """Every table of a case, empty where it has none. `demand` is a file in place of its own."""
-    place, what, openers = _openers(path, faults)
+    place, what, openers = _openers(path, faults) if isinstance(path, Path) else _in_memory(path)
     if demand:
         openers[DEMAND] = [partial(open_sheet, demand, title=DEMAND.name)]
     demand_file = DemandFile(openers[DEMAND][-1]) if DEMAND in openers else None
@@ -172,6 +174,13 @@ def _openers(path: Path, faults: Faults) -> tuple[str, str, Openers]:
         return lambda _: book.sheet(title)
 
     return path.name, "sheet", {spec: list(map(opener, own)) for spec, own in titles.items()}
+
+
+def _in_memory(sheets: Mapping[str, Sheet]) -> tuple[str, str, Openers]:
+    def opener(sheet: Sheet) -> Opener:
+        return lambda _: sheet
+
+    return "The case", "frame", {_SPECS[fold(name)]: [opener(own)] for name, own in sheets.items()}
 
 
 def _stem(name: str) -> str:

@@ -67,7 +67,8 @@ class Ledger:
         schedule["level_mwh"] = stored_levels(case, water_used_mw(case, schedule), cycle_mwh)
         gap, day_ahead_gap, residual = np.transpose(self._figures)
         members = np.array(case.technologies)[:, None] == case["technology"]
-        starts = members @ (schedule["start"].sum(axis=1) * ~case.is_always_on).round().astype(int)
+        can_idle = (case["min_mw"] <= 0) & (case["no_load_cost"] <= 0) & (case.cold_start_cost <= 0)
+        starts = members @ (schedule["start"].sum(axis=1) * ~can_idle).round().astype(int)
         own = {
             "price": ahead["price"],
             "restricted_price": schedule.pop("price"),
