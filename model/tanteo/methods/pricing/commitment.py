@@ -31,15 +31,18 @@ def hull_hints(block: Block, markup: Floats, solver: Solver) -> Hints:
     try:
         search = HullSearch(Lagrangian(block.case, markup, solver))
         search.run(1e-6, solver.clock.seconds_to_search / 4)
-        mixture = list(search.master.mixture(search.unconfined()))
+        return hints_of(search)
     except (NoSolutionError, OutOfTimeError):
         return Hints()
     except SolverError:
         solver.note("The convex hull failed as a guide, so the linear relaxation took its place.")
         return Hints()
-    states = np.ones(markup.shape)
+
+
+def hints_of(search: HullSearch) -> Hints:
+    states = np.ones(search.lagrangian.markup.shape)
     states[search.master.units] = 0
-    for unit, weight, (_, _, on) in mixture:
+    for unit, weight, (_, _, on) in search.master.mixture(search.unconfined()):
         states[unit] += weight * on
     return Hints(relaxed=states, bound=search.lower)
 

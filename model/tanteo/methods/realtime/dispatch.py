@@ -8,12 +8,14 @@ import numpy as np
 from tanteo.common.arrays import Floats, Ints
 from tanteo.common.errors import InfeasibleError
 from tanteo.formulation.firms import Conduct
-from tanteo.market.clearing import build_blocks, commit, total_gap
+from tanteo.market.clearing import Hints, build_blocks, commit, total_gap
 from tanteo.market.diagnosis import nearest_attainable
 from tanteo.market.schedule import Arrays, read_schedule
 from tanteo.market.ties import with_nearest_dispatch
 from tanteo.methods.pricing.commitment import hull_hints
 from tanteo.methods.realtime.horizon import Day, spread
+from tanteo.methods.realtime.keeping import Keeping
+from tanteo.solvers.integer import LARGE
 from tanteo.solvers.solver import Solver
 from tanteo.system.case import Case
 from tanteo.system.feasibility import least_water_mw
@@ -47,6 +49,7 @@ class Dispatcher:
         """`day_ahead` is by short step."""
         self._day, self._solver = day, solver
         self.plan = day_ahead  # by the end of the day, what was done
+        self._prices: Floats | None = None  # that gave the last bound, by short step
 
     def __iter__(self) -> Iterator[Moment]:
         day, states = self._day, [State.of(self._day.case)]
@@ -83,15 +86,38 @@ class Dispatcher:
         solver, old = self._solver, {n: own[..., edges[:-1]] for n, own in self.plan.items()}
         markup = self._day.markup[:, edges[:-1]]
         solver.clock.restart()  # each commitment is a model of its own
-        (block,) = build_blocks(case, Conduct(markup=markup), tight=True)
-        hints = hull_hints(block, markup, solver)._replace(guess=old["on"])
-        (found,) = commit([block], solver, lambda _: hints, warns=False)
-        found = with_nearest_dispatch(case, found, solver, old)
+        kept, hints = None, Hints()
+        if (~case.is_always_on).sum() * case.size("step") > LARGE:
+            kept, hints = self._keep(case, edges, markup, old)
+        schedule, gap = kept or self._search(case, markup, old, hints)
         self.plan = {
             name: np.concatenate([self.plan[name][..., : edges[0]], spread(values, edges)], axis=-1)
-            for name, values in read_schedule(case, found).items()
+            for name, values in schedule.items()
         }
-        return total_gap([found])
+        return gap
+
+    def _keep(
+        self, case: Case, edges: Ints, markup: Floats, old: Arrays
+    ) -> tuple[tuple[Arrays, float] | None, Hints]:
+        last = None if self._prices is None else self._prices[:, edges[:-1]]
+        keeping = Keeping(case, markup, old, last, self._solver)
+        kept = keeping.attempt()
+        if keeping.prices is not None:
+            self._prices = np.pad(spread(keeping.prices, edges), ((0, 0), (edges[0], 0)))
+        return kept, keeping.hints
+
+    def _search(
+        self, case: Case, markup: Floats, old: Arrays, hints: Hints
+    ) -> tuple[Arrays, float]:
+        """Among all the units."""
+        solver = self._solver
+        with solver.clock.preparing():
+            (block,) = build_blocks(case, Conduct(markup=markup), tight=True)
+        if hints.relaxed is None:
+            hints = hull_hints(block, markup, solver)
+        (found,) = commit([block], solver, lambda _: hints._replace(guess=old["on"]), warns=False)
+        found = with_nearest_dispatch(case, found, solver, old)
+        return read_schedule(case, found), total_gap([found])
 
     def _refusal(
         self, now: int, outlook: Case, state: State, reason: InfeasibleError
