@@ -11,7 +11,7 @@ from benchmarks.measure import BIN, Measured, measure, show
 from tanteo.results.rule_names import REAL_TIME_MODELS, RULES
 
 HOURS, PATHS, GAP, VOLL = 24, 100, 0.01, 5000
-STEPS_AN_HOUR = 12
+STEPS_AN_HOUR, STEP_LIMIT_S = 12, 120
 
 
 def first_hours(day: Path, cut: Path) -> list[float]:
@@ -40,19 +40,21 @@ def _row(work: str, done: Measured) -> list[str]:
 
 def run_five_minutes(day: Path, scratch: Path) -> None:
     """Actual demand runs straight between the forecast's hours, with an error of 0.5%."""
-    forecast, steps = (
-        first_hours(day, scratch / "day.json"),
-        np.arange(1, HOURS * STEPS_AN_HOUR + 1),
-    )
+    forecast = first_hours(day, scratch / "day.json")
+    steps = np.arange(1, HOURS * STEPS_AN_HOUR + 1)
     demand = np.interp(steps / STEPS_AN_HOUR, np.arange(1, HOURS + 1), forecast)
     demand *= 1 + 0.005 * wandering(steps.size)
     actual = pd.DataFrame({"time": steps, "hours": 1 / STEPS_AN_HOUR, "demand_mw": demand})
     actual.to_csv(scratch / "minutes.csv", index=False)
     rolling = ["--model", "conditional-dual", "--window", STEPS_AN_HOUR, "--actual", "minutes.csv"]
-    solving = ["--voll", VOLL, "--solver", "open", "--gap", GAP, "--threads", 2, "--json"]
-    done = measure(BIN / "tanteo", "roll", "day.json", *rolling, *solving, cwd=scratch)
-    rows = [_row(f"`roll`: conditional-dual, window {STEPS_AN_HOUR}", done)]
-    show(f"{steps.size} steps of {day.stem}", ["Work", "Seconds", "MB", "Widest gap"], rows)
+    solving = ["--voll", VOLL, "--solver", "open", "--gap", GAP, "--time-limit", STEP_LIMIT_S]
+    done = measure(BIN / "tanteo", "roll", "day.json", *rolling, *solving, "--json", cwd=scratch)
+    row = [
+        *_row(f"`roll`: conditional-dual, window {STEPS_AN_HOUR}", done),
+        f"{done.cpu_seconds:.0f}",
+    ]
+    headings = ["Work", "Seconds", "MB", "Widest gap", "CPU seconds"]
+    show(f"{steps.size} steps of {day.stem}", headings, [row])
 
 
 def run(day: Path, scratch: Path) -> None:

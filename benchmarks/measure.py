@@ -21,6 +21,7 @@ class Measured:
     seconds: float
     megabytes: float
     output: str
+    cpu_seconds: float
 
     @property
     def json(self) -> Any:
@@ -39,7 +40,8 @@ def measure(*command: object, cwd: Path = REPOSITORY) -> Measured:
         if status:
             sys.exit(f"{command} failed:\n{errors.read()[-3000:]}")
         per_megabyte = 1e6 if sys.platform == "darwin" else 1e6 / 1024
-        return Measured(seconds, usage.ru_maxrss / per_megabyte, output.read())
+        cpu_seconds = usage.ru_utime + usage.ru_stime
+        return Measured(seconds, usage.ru_maxrss / per_megabyte, output.read(), cpu_seconds)
 
 
 def show(title: str, headings: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
