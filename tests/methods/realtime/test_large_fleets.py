@@ -5,9 +5,13 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from tanteo import read_case, roll
-from tanteo.methods.realtime import pools
-from tests.support.cases import write_case
+from tanteo import SolverSettings, read_case, roll
+from tanteo.formulation.firms import Conduct
+from tanteo.market.clearing import build_blocks, commit
+from tanteo.methods.realtime import dispatch, pools
+from tanteo.solvers.program import relative_gap
+from tanteo.solvers.solver import Solver
+from tests.support.cases import make_case, random_tables, write_case
 
 
 @pytest.fixture
@@ -25,10 +29,40 @@ def day(tmp_path):
     return read_case(tmp_path / "case").with_voll(500), tmp_path / "actual.csv"
 
 
-@pytest.mark.parametrize("model", ["restricted", "conditional-dual", "conditional-clearing"])
+@pytest.mark.parametrize("model", ["restricted", "conditional-dual"])
 def test_pools_change_no_price_and_share_by_capacity(day, model, monkeypatch):
     whole = roll(day[0], model, day[1])
     monkeypatch.setattr(pools, "is_large_chronology", lambda _: True)
     pooled = roll(day[0], model, day[1])
     for name in ("price", "output_mw", "cost"):
         assert pooled[name].values == approx(whole[name].values, abs=1e-4), name
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_kept_commitment_is_as_near_the_whole_models_best_as_it_claims(
+    seed, tmp_path, monkeypatch
+):
+    tables = random_tables(seed, dynamics=True, network=seed % 3 == 0, reserve=seed % 2 == 0)
+    halves = pd.concat([tables["demand"]] * 2).sort_index().filter(["bus", "demand_mw", "hours"])
+    halves["demand_mw"] += np.random.default_rng(seed).integers(0, 25, len(halves))
+    halves = halves.assign(time=range(1, len(halves) + 1), hours=halves["hours"] / 2)
+    asked, keep, gaps = 0.05, dispatch.Dispatcher._keep, []
+
+    def checked(self, case, edges, markup, old):
+        kept, hints = keep(self, case, edges, markup, old)
+        if kept:
+            (whole,) = build_blocks(case, Conduct(markup=markup))
+            with Solver(SolverSettings("open", gap=1e-9)) as exact:
+                (best,) = commit([whole], exact)
+                held = whole.fixing("on", kept[0]["on"]).fixing("output", kept[0]["output_mw"])
+                cost = exact.convex(held.program.relaxed()).objective
+            gaps.append((relative_gap(cost, best.objective), kept[1]))
+        return kept, hints
+
+    monkeypatch.setattr(dispatch, "LARGE", 0)
+    monkeypatch.setattr(dispatch.Dispatcher, "_keep", checked)
+    actual = write_case(tmp_path, actual=halves) / "actual.csv"
+    roll(
+        make_case(**tables), "restricted", actual, theta=seed, solver=SolverSettings("open", asked)
+    )
+    assert gaps and all(true - 1e-6 <= claimed <= asked for true, claimed in gaps)

@@ -81,4 +81,5 @@ def spread(values: Floats, edges: Ints) -> Floats:
 
 def units_in_use(case: Case, on: Floats) -> Ints:
     """The rest are off before and throughout, so they cost nothing and bear on no price."""
-    return np.flatnonzero(on.any(axis=1) | (case["initial_hours"] > 0) | case.is_always_on)
+    is_used = on.any(axis=1) | (case["initial_hours"] > 0) | case.is_always_on
+    return np.flatnonzero(is_used | ~is_used.any())  # a model needs some unit

@@ -68,7 +68,6 @@ class Restricted(Model):
         edges = self.day.edges(moment.now, ahead=self.options.window)
         state, on = moment.states[-1], moment.on[:, edges[:-1]]
         units = units_in_use(moment.outlook.replace(**state.variables), on)
-        units = units if units.size else np.arange(len(on))
         market = self._market(moment, edges, Parts(units, np.ones(units.size), state.only(units)))
         market = replace(market, schedule={"on": on[units]})
         self._advise(moment.now, edges, restricted.quote(market, np.inf).prices)
