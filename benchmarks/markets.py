@@ -11,7 +11,7 @@ from benchmarks.measure import BIN, Measured, measure, show
 from tanteo.results.rule_names import REAL_TIME_MODELS, RULES
 
 HOURS, PATHS, GAP, VOLL = 24, 100, 0.01, 5000
-STEPS_AN_HOUR, STEP_LIMIT_S = 12, 120
+STEPS_AN_HOUR, STEP_LIMIT_S = 12, 300
 
 
 def first_hours(day: Path, cut: Path) -> list[float]:

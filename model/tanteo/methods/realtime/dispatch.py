@@ -15,6 +15,7 @@ from tanteo.market.ties import with_nearest_dispatch
 from tanteo.methods.pricing.commitment import hull_hints
 from tanteo.methods.realtime.horizon import Day, spread
 from tanteo.methods.realtime.keeping import Keeping
+from tanteo.methods.realtime.mending import mended
 from tanteo.solvers.integer import LARGE
 from tanteo.solvers.solver import Solver
 from tanteo.system.case import Case
@@ -114,8 +115,10 @@ class Dispatcher:
         with solver.clock.preparing():
             (block,) = build_blocks(case, Conduct(markup=markup), tight=True)
         if hints.relaxed is None:
-            hints = hull_hints(block, markup, solver)
-        (found,) = commit([block], solver, lambda _: hints._replace(guess=old["on"]), warns=False)
+            hints = hull_hints(block, markup, solver)._replace(guess=old["on"])
+        else:
+            hints = hints._replace(guess=mended(block, old["on"], hints, solver))
+        (found,) = commit([block], solver, lambda _: hints, warns=False)
         found = with_nearest_dispatch(case, found, solver, old)
         return read_schedule(case, found), total_gap([found])
 
