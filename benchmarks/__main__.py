@@ -11,6 +11,7 @@ PARTS = (
     "hull",
     "integer",
     "markets",
+    "no-gap",
     "five-minutes",
     "year",
     "fit",
@@ -43,7 +44,7 @@ days = (
 )
 if "hull" in parts and not (days and given.peer):
     parser.error("the hull needs --peer, and --data with pglib-uc files: make benchmark DATA=...")
-if {"markets", "five-minutes"} & set(parts) and not days:
+if {"markets", "no-gap", "five-minutes"} & set(parts) and not days:
     parser.error("the markets need --data with a pglib-uc file: make benchmark DATA=...")
 if {"year", "months"} & set(parts) and not (given.year and given.year.is_dir()):
     parser.error("the year needs --year with the folder of an hourly case")
@@ -61,6 +62,8 @@ with tempfile.TemporaryDirectory() as scratch:
         integer.run(given.cap)
     if "markets" in parts:
         markets.run(days[0], Path(scratch))
+    if "no-gap" in parts:
+        markets.run_without_a_gap(days)
     if "five-minutes" in parts:
         markets.run_five_minutes(days[0], Path(scratch))
     if "year" in parts:

@@ -38,6 +38,14 @@ def _row(work: str, done: Measured) -> list[str]:
     return [work, f"{done.seconds:.1f}", f"{done.megabytes:,.0f}", f"{done.json['gap']:.1e}"]
 
 
+def run_without_a_gap(days: list[Path]) -> None:
+    rows = []
+    for day in days:
+        done = measure(BIN / "tanteo", "price", day, "--rule=restricted", "--solver=open", "--json")
+        rows.append([*_row(day.stem, done), f"{done.cpu_seconds:.0f}"])
+    show("A commitment with no gap given", ["Day", "Seconds", "MB", "Gap", "CPU seconds"], rows)
+
+
 def run_five_minutes(day: Path, scratch: Path) -> None:
     """Actual demand runs straight between the forecast's hours, with an error of 0.5%."""
     forecast = first_hours(day, scratch / "day.json")

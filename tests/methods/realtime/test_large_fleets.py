@@ -7,8 +7,9 @@ from pytest import approx
 
 from tanteo import SolverSettings, read_case, roll
 from tanteo.formulation.firms import Conduct
-from tanteo.market.clearing import build_blocks, commit
+from tanteo.market.clearing import Hints, build_blocks, commit
 from tanteo.methods.realtime import dispatch, pools
+from tanteo.methods.realtime.mending import mended
 from tanteo.solvers.program import relative_gap
 from tanteo.solvers.solver import Solver
 from tests.support.cases import make_case, random_tables, write_case
@@ -66,3 +67,16 @@ def test_a_kept_commitment_is_as_near_the_whole_models_best_as_it_claims(
         make_case(**tables), "restricted", actual, theta=seed, solver=SolverSettings("open", asked)
     )
     assert gaps and all(true - 1e-6 <= claimed <= asked for true, claimed in gaps)
+
+
+@pytest.mark.parametrize(("late_mw", "peak"), [(80, [0, 1, 0, 0, 1, 0]), (150, [0, 0, 0, 0, 1, 0])])
+def test_mending_changes_only_the_next_hours(late_mw, peak):
+    # Hour 2 now needs the peaker. Hour 5 does not, but is too far off to be searched. So is
+    # hour 6, and where that needs it too there is nothing to find.
+    units = "unit,capacity_mw,min_mw,variable_cost\nbase,100,10,10\npeak,100,10,50"
+    demand = pd.DataFrame({"time": range(1, 7), "demand_mw": [80, 150, 80, 80, 80, late_mw]})
+    (block,) = build_blocks(make_case(units=units, demand=demand), Conduct())
+    old = np.array([[1.0] * 6, [0, 0, 0, 0, 1, 0]])
+    hull = Hints(relaxed=np.array([[1] * 6, [0, 0.5, 0, 0, 0, 0]]), bound=0)
+    with Solver(SolverSettings("open")) as solver:
+        assert mended(block, old, hull, solver).tolist() == [[1] * 6, peak]
