@@ -88,8 +88,8 @@ def beside_levels(years: Sequence[Path], scratch: Path) -> None:
         scores = (
             f"{own[name]:.2f}" for name in ("mae", "correlation") for own in (run.json, levels)
         )
-        effort = f"{run.seconds:.0f}", f"{run.megabytes:,.0f}", f"{run.json['gap']:.1e}"
+        effort = f"{run.cpu_seconds:.0f}", f"{run.megabytes:,.0f}", f"{run.json['gap']:.1e}"
         rows.append([year.name, *effort, *scores])
         fit.unlink()
-    headings = ["Year", "Seconds", "MB", "Widest gap", "Error, hours", "Error, levels"]
+    headings = ["Year", "CPU seconds", "MB", "Widest gap", "Error, hours", "Error, levels"]
     show("Whole years", [*headings, "Correlation, hours", "Correlation, levels"], rows)

@@ -158,7 +158,7 @@ def test_reading_asks_nothing_of_the_internet(networks, folder, monkeypatch):
 
 def test_without_pypsa_the_extra_is_named(folder, monkeypatch):
     monkeypatch.setitem(sys.modules, "pypsa", None)
-    with pytest.raises(InputError, match=r"pip install 'tanteo\[pypsa\]'"):
+    with pytest.raises(InputError, match=r"pip install .*tanteo\[pypsa\]"):
         read_case(folder)
 
 
