@@ -43,10 +43,10 @@ def read_case_and_tables(
         faults = Faults()
         tables, own = read_tables(path, faults, Path(demand) if demand else None)
         case = assemble(tables, own.timeline, faults)
-    return with_suspicions_said(case)
+    return with_suspicions_said(case), tables
 
 
 def with_suspicions_said(case: Case) -> Case:
     for message in suspicions(case):
         log.warning(message)
-    return case, tables
+    return case
