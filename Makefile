@@ -12,21 +12,26 @@ export PATH := $(CURDIR)/$(BIN):$(PATH)
 # Each job is a process, and would compile the package again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: study test test-slurm test-install test-bounds test-wheels lint benchmark docs pins
+.PHONY: study test test-manual test-slurm test-install test-bounds test-wheels lint benchmark docs pins
 
 study: .venv/installed
 	$(BIN)/snakemake --cores $(CORES) $(if $(CONFIG),--config "file=$(CONFIG)")
 
 test: .venv/installed-dev
-	$(BIN)/pytest --dist loadgroup --numprocesses auto --maxprocesses 4
+	$(BIN)/pytest --dist loadgroup --numprocesses auto --maxprocesses 4 \
+		--ignore tests/manual --ignore tests/install
 
 # Starts a one-node Slurm on the loopback address. It skips a machine that has its own.
 test-slurm: .venv/installed-dev
 	tests/slurm/one-node $(BIN)/pytest tests/slurm
 
-# Installs the last commit, and a wheel, outside the checkout.
-test-install: .venv/installed
-	tests/install/from-outside
+# Runs what the README and the docs show.
+test-manual: .venv/installed-dev
+	$(BIN)/pytest tests/manual
+
+# Installs a wheel, and the last commit, outside the checkout. BOTH=1 runs every check on each.
+test-install: .venv/installed-dev
+	$(BIN)/pytest tests/install
 
 # The oldest versions that pyproject.toml allows. Run it after a change to them. It needs uv.
 test-bounds:

@@ -118,7 +118,7 @@ def tables_page() -> str:
     return _page(
         "# Tables",
         "A case is a folder with a file for each table, or one workbook with a sheet for each. "
-        "Only `demand` and `units` are required. [Your own system](own-system.md) lists the forms "
+        "Only `demand` and `units` are required. [Forms](files.md) lists those "
         "that a file can take.",
         KEYS_AND_FORMS.format(wide=listing([f"`{s.name}`" for s in CASE_TABLES if s.wide])),
         *map(_spec, (*CASE_TABLES, THETA, PENALTY_SCALE, TREE)),

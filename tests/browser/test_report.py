@@ -1,7 +1,6 @@
 """The report in a real browser, with no network."""
 
 import os
-import re
 import shutil
 from contextlib import contextmanager
 
@@ -15,14 +14,14 @@ from pytest import approx
 
 from tanteo import InputError, open_study, plot
 from tanteo.report.figures import FIGURES
-from tests.support.cases import REPOSITORY, TWO_FIRMS, write_case
+from tests.support.cases import TWO_FIRMS, write_case
 from tests.support.commands import snakemake, tanteo
+from tests.support.manual import FIRM, FUEL, UNIT, write_the_manuals_system
 from tests.support.studies import run_study
 from tests.support.trees import DAM, EVEN
 
 pytestmark = pytest.mark.xdist_group("browser")
 
-FIRM, FUEL, UNIT = "</script><b>", "<i>gas&amp;%{y}", "=1+1"
 TABLES = {
     name: table.replace(",B,", f",{FIRM},")
     .replace(",gas,", f",{FUEL},")
@@ -178,27 +177,6 @@ def test_a_day_has_real_time_the_exchange_and_bids(browser, tmp_path):
         assert "differ from the day-ahead ones under conditional-c" in page.inner_text("#real-time")
         assert FIRM in page.locator("#exchange .ytick text").all_text_contents()
         assert FIRM in page.locator("#bidding .xtick text").all_text_contents()
-
-
-def write_the_manuals_system(folder):
-    """Its sheets and its configuration, with four weeks of invented hours and a second zone."""
-    manual = (REPOSITORY / "docs/own-system.md").read_text(encoding="utf-8")
-    sheets = {}
-    for name, text in re.findall(r"\*\*`(\w+)`\*\*.*?\n\n((?:\|[^\n]*\n)+)", manual, re.S):
-        head, _, *rows = ([c.strip() for c in row.split("|")[1:-1]] for row in text.splitlines())
-        sheets[name] = pd.DataFrame(rows, columns=head)
-    time, rng = pd.date_range("2025-01-18", periods=672, freq="h"), np.random.default_rng(0)
-    demand = 1250 - 250 * np.cos(time.hour / 24 * 2 * np.pi)
-    sheets["demand"] = pd.DataFrame({"time": time, "demand_mw": demand, "bus": "south"})
-    sheets["availability"] = pd.DataFrame({"time": time, "wind": rng.random(672).round(2)})
-    for name in ("units", "hydro", "storage"):
-        sheets[name]["bus"] = np.where(sheets[name]["unit"] == "Molinos", FIRM, "south")
-    ends = {"from_bus": FIRM, "to_bus": "south", "limit_mw": 600}
-    sheets["links"] = pd.DataFrame([{"link": FUEL, **ends}])
-    with pd.ExcelWriter(folder / "system.xlsx") as book:
-        for name, sheet in sheets.items():
-            sheet.to_excel(book, sheet_name=name, index=False)
-    (folder / "mine.yaml").write_text(re.search(r"```yaml\n(.*?)```", manual, re.S)[1])
 
 
 def test_the_manuals_hourly_system_shows_zones_emissions_stores_and_levels(browser, tmp_path):

@@ -166,7 +166,7 @@ class Solving(Section):
     """`open` is HiGHS and Clarabel. `auto` takes Gurobi only under a full licence."""
     gap: Annotated[Amount, Field(lt=1)] = 1e-6
     """The relative gap to prove, for each model over all its periods. If none is given, the
-    commitments of a [large chronology](study.md#the-gap) take 0.01."""
+    commitments of a [large chronology](solvers.md#the-gap) take 0.01."""
     time_limit_s: Positive = 600
     """The seconds allowed to each model."""
 
