@@ -41,7 +41,7 @@ def test_water_beyond_the_plan(monkeypatch):
     monkeypatch.setattr(
         "tanteo.methods.hourly.run.solve_window",
         lambda case, theta, *rest: solve(
-            case.replace(min_level_mwh=case["min_level_mwh"] * 0), theta * 0, *rest
+            case.replace(allowance_mw=case["allowance_mw"] + 99), theta * 0, *rest
         ),
     )
     with pytest.raises(AuditError, match="planned water"):

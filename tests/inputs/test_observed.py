@@ -206,6 +206,8 @@ def test_a_download_needs_a_case_with_dates(observe):
 
 def test_a_zone_that_no_bus_is_named_for_is_not_spread_in_silence(observe, caplog):
     case = case_at(hours(PLAIN), links="link,from_bus,to_bus,limit_mw\nL,ES,North,5")
-    found = observe(case, old_entsoe(hours(PLAIN)), "PT")["observed_price"]
+    found = observe(case, old_entsoe(hours(PLAIN)).replace("BZN|ES", "BZN|PT"), "PT")[
+        "observed_price"
+    ]
     assert found[0] == approx(found[1])
     assert "against every bus: ES and North" in caplog.text

@@ -23,7 +23,10 @@ CasePath = Annotated[Path, Argument(metavar="CASE", help=CASE_FORMS)]
 Json = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
 _SOLVING = {
     "solver": (DEFAULTS.name, "open, gurobi, or auto: Gurobi only under a full licence."),
-    "gap": (None, "The relative gap to prove. [default: 1e-06; looser on long chronologies]"),
+    "gap": (
+        None,
+        "The gap to prove. [default: 1e-06; 0.01 on a large chronology; simulate: 0.001]",
+    ),
     "time_limit": (DEFAULTS.time_limit_s, "The seconds allowed to each model."),
     "threads": (DEFAULTS.threads, "The cores to use."),
 }

@@ -56,6 +56,21 @@ def _add_water_balances(model: Model, case: Case) -> None:
         return used == inflow.item(i, s) if is_storage[i] else used <= inflow.item(i, s)
 
     constraint(model, "water", steps_of, balance)
+    if "allowance_mw" in case.data:
+        # In a window, a reservoir keeps to the plan too: Σ h·(out − efficiency·pump) ≤ allowance
+        budget = case["budget"]
+        most = water.by_span(budget, case["allowance_mw"] * case.timeline.hours)
+        constraint(
+            model,
+            "allowance",
+            where(
+                water.is_reservoir(case)[:, None] & (water.by_span(budget, budget * 0 + 1.0) > 0)
+            ),
+            lambda i, b: (
+                sum(water_used(i, t) for t in np.flatnonzero(budget[i] == b).tolist())
+                <= most.item(i, b)
+            ),
+        )
     # Storage with no level cycles daily: Σ h·give ≤ storage_mwh × the stage's hours / 24
     days = case.timeline.stage_hours / water.HOURS_IN_A_DAY
     constraint(

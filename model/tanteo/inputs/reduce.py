@@ -48,8 +48,7 @@ def reduce(
             "The case is on load levels already, and only a chronology can be reduced. Leave out "
             "--levels (levels in a study), or give the hourly case."
         )
-    if isinstance(levels, bool) or not isinstance(levels, Integral) or levels < 1:
-        raise InputError(f"levels is {levels!r:.60}; expected a whole number of 1 or more.")
+    check_level_count(levels)
     if shares is not None and not (
         isinstance(shares, Mapping) and all(isinstance(own, Real) for own in shares.values())
     ):
@@ -71,6 +70,11 @@ def reduce(
             "coldest tier."
         )
     return result
+
+
+def check_level_count(levels: object) -> None:
+    if isinstance(levels, bool) or not isinstance(levels, Integral) or int(levels) < 1:
+        raise InputError(f"levels is {levels!r:.60}; expected a whole number of 1 or more.")
 
 
 def _stages(case: Case, calendar: Metering) -> Stages:

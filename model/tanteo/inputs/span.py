@@ -53,7 +53,8 @@ def _dated(steps: Steps, text: str, is_end: bool) -> float:
         raise InputError(f"'{text}' could have its day or its month first. Write it as 2018-03-31.")
     span, begins = valid[0], calendar.instants
     start, end = (calendar.instants_of(own, span.offset_s)[0] for own in (span.clock, span.end))
-    if end < np.nanmin(begins) or start > np.nanmax(begins + steps.hours * HOUR):
+    first, last = np.nanmin(begins), np.nanmax(begins + steps.hours * HOUR)
+    if (start < first and end <= first) or (end > last and start >= last):
         return np.inf
     return float(np.searchsorted(np.fmax.accumulate(begins), end if is_end else start))
 

@@ -26,6 +26,7 @@ _SECONDS = 30.0
 _NOTICEABLE = 1e-6
 _UNIT_LIMITS = {
     "water": "the water",
+    "allowance": "the planned water",
     "daily_cycle": "the daily cycle (storage_mwh)",
     "reserve_in_store": "the energy in store",
     "ramp_up": "the upward ramp",

@@ -27,6 +27,10 @@ def has_level(case: Case) -> Flags:
     return np.asarray(np.isfinite(case["storage_mwh"]) & ~(is_storage(case) & case.timeline.wraps))
 
 
+def is_reservoir(case: Case) -> Flags:
+    return has_level(case) & ~is_storage(case)
+
+
 def needs_plan(case: Case) -> bool:
     """Whether reservoirs link periods that are otherwise solved apart."""
     return case.timeline.wraps and bool(has_level(case).any())

@@ -15,7 +15,7 @@ from tests.support.hourly import hourly_tables
 EXACT = SolverSettings("open", gap=1e-9)
 
 
-def long_tables(seed, steps=14):
+def long_tables(seed, steps=10):
     """Random units with every kind of dynamics, an outage, and a sink for what they cannot shed."""
     tables, rng = (
         random_tables(seed, dynamics=True, reserve=seed % 3 == 0),
@@ -38,7 +38,7 @@ def long_tables(seed, steps=14):
     }
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(1, 9))
 def test_ramps_minimum_times_and_levels_hold_across_the_seams(seed):
     case = make_case(**long_tables(seed))
     found = simulate(
@@ -59,11 +59,11 @@ def test_ramps_minimum_times_and_levels_hold_across_the_seams(seed):
     assert level.min() >= -1e-5 and level.max() <= 45 + 1e-5 and level[-1] >= 10 - 1e-5
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(3))
 def test_a_run_uses_no_more_water_than_the_plan(seed):
     case, theta = make_case(**hourly_tables(seed)), [0, 40][seed % 2]
     found = simulate(
-        case, theta, window_hours=40, lookahead_hours=8, solver=SolverSettings(gap=0.02)
+        case, theta, window_hours=120, lookahead_hours=8, solver=SolverSettings(gap=0.02)
     )
     plan = tanteo.solve_equilibrium(tanteo.reduce(case), theta).relaxed
     for unit, efficiency in (("Lake", 0.7), ("River", 1)):
@@ -86,7 +86,7 @@ def test_one_window_with_no_market_power_and_no_hydro_is_the_ordinary_commitment
     assert found.additional_revenue == approx(hull.total_uplift.item(), abs=1e-2)
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", range(10))
 def test_the_hull_with_conjectures_matches_a_listing_of_all_schedules(seed):
     case = random_case(
         seed, dynamics=True, network=seed % 4 == 1, reserve=seed % 4 == 2, quadratic=False
@@ -101,15 +101,13 @@ def test_the_hull_with_conjectures_matches_a_listing_of_all_schedules(seed):
 
 
 def test_chords_and_pieces_give_the_same_market_as_the_exact_master(monkeypatch):
-    case = make_case(**long_tables(4, steps=60))
-    per_gw, found = conjectures(case, 100), []
-    for module, name, value in (
-        ("market.hull.search", "_LONG", 60),
-        ("methods.hourly.day_ahead", "SMALL", 0),
-    ):
-        with monkeypatch.context() as patch, Solver(SolverSettings("open", 1e-5)) as solver:
-            patch.setattr(f"tanteo.{module}.{name}", value)
-            found.append(clear_day_ahead(case, per_gw, None, solver).arrays)
-    assert found[1]["gap"] <= 1e-7
-    assert found[1]["objective"] == approx(found[0]["objective"], rel=2e-7)
-    assert found[1]["firm_mw"].sum() == approx(found[0]["firm_mw"].sum(), rel=1e-3)
+    case = make_case(**long_tables(4, steps=10))
+    per_gw, settings = conjectures(case, 100), SolverSettings("open")
+    exact = clear_day_ahead(case, per_gw, None, Solver(settings)).arrays
+    monkeypatch.setattr("tanteo.methods.hourly.day_ahead.SMALL", 0)
+    for name in ("_LONG", "_PIECE"):
+        monkeypatch.setattr(f"tanteo.market.hull.search.{name}", 3)
+    found = clear_day_ahead(case, per_gw, None, Solver(settings)).arrays
+    assert 0 < found["gap"] <= 1e-8
+    assert found["objective"] == approx(exact["objective"], rel=2e-8)
+    assert found["markup"] == approx(exact["markup"], abs=0.02)

@@ -92,6 +92,41 @@ def test_water_waits_for_the_hours_that_the_plan_gave_it_to(storage_mwh):
     assert found.output_mw.sel(unit="H").values == approx([0, 0, 0, 0, 30, 30], abs=1e-5)
 
 
+def with_dam(demand_mw, inflow_mwh, dam):
+    demand = hourly(demand_mw)
+    return {
+        "units": "unit,capacity_mw,variable_cost\nCheap,100,10\nDear,100,100",
+        "hydro": f"unit,capacity_mw,storage_mwh,initial_mwh,final_mwh\nH,50,{dam}",
+        "inflows": demand[["time"]].assign(unit="H", energy_mwh=inflow_mwh),
+        "demand": demand,
+    }
+
+
+def test_a_flood_takes_no_water_from_the_hours_before_it():
+    assert windows(with_dam([150] * 4, [50, 50, 50, 1000], "50,0,0"), 4, 0).cost == approx(4000)
+
+
+def test_what_a_flood_leaves_is_released():
+    # H serves the three flooded hours. Its last 100 MWh then save 100 of Dear's 300.
+    tables = with_dam([50] * 6 + [150] * 6, [200] * 3 + [0] * 9, "100,100,0")
+    assert windows(tables, 4, 4).cost == approx(10 * (150 + 600) + 100 * 200)
+
+
+def test_the_plan_is_named_when_its_water_falls_short():
+    tables = with_dam([100] * 9 + [230, 100, 100], 0, "30,30,0")
+    with pytest.raises(InfeasibleError, match="(?s)planned water of H.*longer --window") as error:
+        windows(tables, 1, 2, levels=1)
+    assert "Loosen" not in str(error.value)
+
+
+def test_a_pump_that_borrows_water_gets_its_warning():
+    tables = with_dam([190, 50], 0, ",,") | {
+        "hydro": "unit,capacity_mw,pump_mw,efficiency\nH,50,50,0.8"
+    }
+    del tables["inflows"]
+    assert "Storage is not tracked for H" in windows(tables, 2, 0).attrs["warnings"]
+
+
 @pytest.mark.parametrize("first, dear_mwh", [("2024-05-01 12:00", 0), ("2024-05-01 23:00", 10)])
 def test_unused_water_passes_on_but_lapses_with_its_budget(first, dear_mwh):
     # One level spreads 40 MWh evenly. In the first hour Must leaves the water no room.
@@ -137,6 +172,8 @@ def test_a_span_of_steps_without_dates(times, until):
         ({"window_hours": 0.5}, "shorter than a step"),
         ({"lookahead_hours": -1}, "look-ahead is -1"),
         ({"start": "2023-01-01"}, "outside the case, which runs from 2024-05-01 00:00"),
+        ({"start": "2024-04"}, "outside the case"),
+        ({"levels": 0}, "levels is 0"),
         ({"until": "2024-06-01"}, "outside the case"),
         ({"until": "soon"}, "until is 'soon'"),
         ({"start": "05/01/2024"}, "its day or its month first"),

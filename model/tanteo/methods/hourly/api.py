@@ -11,7 +11,7 @@ from tanteo.common.errors import InfeasibleError, InputError, SolverError
 from tanteo.common.files import require_writable
 from tanteo.common.names import counted
 from tanteo.inputs.firm_values import FirmValues, conjectures
-from tanteo.inputs.reduce import DEFAULT_LEVELS
+from tanteo.inputs.reduce import DEFAULT_LEVELS, check_level_count
 from tanteo.inputs.span import steps_between
 from tanteo.market.arguments import prepared
 from tanteo.methods.equilibrium.auxiliary import check_penalty
@@ -45,6 +45,7 @@ def simulate(
     `output`, the result is written there as NetCDF, and a run that was stopped goes on.
     """
     case, settings = prepared(case, voll, solver or SolverSettings(gap=HOURLY_GAP))
+    check_level_count(levels)
     terms = Terms(window_hours, lookahead_hours, penalty, {"levels": levels})
     if output is None:
         run = run_of(case, theta, terms, settings, start, until)

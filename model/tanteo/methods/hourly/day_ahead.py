@@ -19,8 +19,10 @@ from tanteo.solvers.solver import Solver
 from tanteo.system.case import Case
 
 # A price's error goes as the root of the gap, so the market is cleared more finely than asked.
-_FINER = 0.01
+_FINER, _NEARLY_EXACT = 0.01, 1e-8
 _FIRST_WIDTH = 0.05
+# The on/off states up to which an exact master with the firms' squares is quick enough.
+_QUICK_WITH_SQUARES = 100
 
 
 @dataclass(frozen=True)
@@ -38,7 +40,9 @@ def clear_day_ahead(case: Case, per_gw: Floats, guess: Floats | None, solver: So
     start = (
         _first_guess(market) if guess is None else guess[np.r_[:buses, buses + market.firms, -1]]
     )
-    search, prices, solution = _cleared(market, start, case.max_mw.size <= SMALL)
+    is_tiny = (~case.is_always_on).sum() * case.size("step") <= _QUICK_WITH_SQUARES
+    is_exact = case.max_mw.size <= SMALL and (is_tiny or not per_gw.any())
+    search, prices, solution = _cleared(market, start, bool(is_exact))
     arrays, nearest = _positions(search, solution)
     markup = np.zeros(per_gw.shape)
     markup[market.firms] = -prices[buses:-1]
@@ -60,9 +64,9 @@ def _cleared(
     solver = market.solver
     try:
         search = HullSearch(market, start, first_width=_FIRST_WIDTH, by_chords=not is_exact)
-        search.run(
-            EXACT if is_exact else solver.settings.gap * _FINER, solver.clock.seconds_to_search / 2
-        )
+        gap = solver.settings.gap * _FINER
+        gap = min(gap, _NEARLY_EXACT) if market.case.max_mw.size <= SMALL else gap
+        search.run(EXACT if is_exact else gap, solver.clock.seconds_to_search / 2)
         is_closed = is_exact and search.is_closed
         prices = nearest_optimal(search, 0.0).prices if is_closed else search.prices
         with solver.clock.finishing():

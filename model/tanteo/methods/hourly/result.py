@@ -56,6 +56,9 @@ class Ledger:
         self._figures.append(figures)
         self.windows.append(window)
 
+    def schedule_until(self, last: int) -> Arrays:
+        return {name: own[..., :last] for name, own in self._schedule.items()}
+
     def result(
         self, case: Case, cycle_mwh: Floats, water_mwh: Floats, record: Mapping[str, Any]
     ) -> xr.Dataset:

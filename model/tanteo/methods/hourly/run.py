@@ -10,21 +10,19 @@ import xarray as xr
 
 from tanteo.common.arrays import Floats
 from tanteo.common.errors import InfeasibleError, SolverError
-from tanteo.common.names import listing
 from tanteo.common.progress import progress
 from tanteo.market.clearing import refuse_if_plainly_infeasible
 from tanteo.market.results import recorded
 from tanteo.methods.hourly.result import Ledger
 from tanteo.methods.hourly.solving import Solved, next_guess, solve_window
 from tanteo.methods.hourly.store import Store
+from tanteo.methods.hourly.unserved import unserved
 from tanteo.methods.hourly.water import plan_water
 from tanteo.methods.hourly.windows import Passage, Window, windows_of
 from tanteo.solvers.settings import SolverSettings
 from tanteo.solvers.solver import Solver
 from tanteo.system.case import Case
-from tanteo.system.dynamics import held_by_initial_state
-from tanteo.system.inflows import inflow_mw
-from tanteo.system.water import has_level
+from tanteo.system.water import borrowed_water
 from tanteo.system.window import stretch
 
 
@@ -83,34 +81,21 @@ class Run:
         try:
             return solve_window(case, per_gw, self._terms.penalty, guess, self._solver)
         except InfeasibleError as error:
-            raise InfeasibleError(self._unserved(window, case, str(error))) from None
+            ahead = self._terms.lookahead_hours if window.first else None
+            raise InfeasibleError(unserved(case, str(error), ahead)) from None
         except SolverError as error:
             raise SolverError(f"In the window from {case['step'][0]}: {error}") from None
-
-    def _unserved(self, window: Window, case: Case, reason: str) -> str:
-        if not window.first:
-            return f"The first window, from {case['step'][0]}, cannot be served.\n{reason}"
-        for state, held in zip(("on", "off"), held_by_initial_state(case), strict=True):
-            if units := case["unit"][held[:, 0]].tolist():
-                reason += f"\nIt begins with {listing(units)} held {state} by a minimum time."
-        minimum = np.max([case["min_up_hours"], case["min_down_hours"]])
-        longer = max(2 * self._terms.lookahead_hours, minimum, case.timeline.hours.sum())
-        longer = min(longer, self._case.timeline.hours[1:].sum())
-        advice = "" if case.is_shedding.any() else ", or give --voll to allow lost load"
-        return (
-            f"The window from {case['step'][0]} cannot be served from the state that the one "
-            f"before left to it.\n{reason}\nSo that the one before sees this coming, try "
-            f"--lookahead {longer:g} (lookahead_hours in a study){advice}."
-        )
 
     def result(self) -> xr.Dataset:
         """Of the windows solved so far."""
         case, plan, last = self._case, self._plan, self._ledger.windows[-1].last
         if last < case.size("step"):
             # It has the water that was planned for it, and no end to meet.
-            inflow = np.where(has_level(case)[:, None], inflow_mw(case), plan.case["inflow_mw"])
-            case = plan.case.replace(inflow_mw=inflow, initial_mwh=self._began_mwh)
+            case = plan.case.replace(initial_mwh=self._began_mwh)
             case = stretch(case, slice(last)).setting(case.is_hydro, final_mwh=0, cyclic=False)
+        if warning := borrowed_water(case, self._ledger.schedule_until(last)):
+            self._solver.note(warning)
         terms = {name: own for name, own in vars(self._terms).items() if name != "calendar"}
         record = recorded(xr.Dataset(), "simulate", self._solver, **terms, **self._given).attrs
-        return self._ledger.result(case, self._began_mwh, plan.allowed_mwh, record)
+        allowed = plan.allowance_mw[:, :last] @ case.timeline.hours
+        return self._ledger.result(case, self._began_mwh, allowed, record)
