@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from numbers import Integral, Real
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -54,7 +55,7 @@ def reduce(
     ):
         raise InputError(f"shares is {shares!r:.60}; expected a number for each level's name.")
     given = {"shares": shares, "periods": periods, "day_types": day_types, "holidays": holidays}
-    calendar = {name: value for name, value in given.items() if value is not None}
+    calendar: dict[str, Any] = {name: value for name, value in given.items() if value is not None}
     for name, value in calendar.items():
         if not isinstance(value, _CALENDAR_TYPES[name]):
             raise InputError(f"{name} is {value!r:.60}; expected what tanteo.Metering takes.")
