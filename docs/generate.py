@@ -180,7 +180,8 @@ def figures_page() -> str:
         "# Figures",
         "Each figure of the report is one call that returns a Plotly figure: "
         "`tanteo.plot(study, name, scenario, pick=...)`. The study is its results' folder, or what "
-        "`open_study` or `run_study` gave. The scenario is by default the first that has the "
+        "`open_study` or `run_study` gave. Either way it is drawn from the stored results, and not "
+        "from a selection of them. The scenario is by default the first that has the "
         "figure. [The tutorial](tutorial.ipynb) shows it in use.",
         _table(["Name", "Shows"], rows),
     )

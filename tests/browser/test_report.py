@@ -46,7 +46,7 @@ roll: {models: conditional-clearing, actual: actual.csv}
 exchange: true
 bid: {prices: paths.csv, variable_cost: 50, fixed_cost: 10, capacity_mw: 1}
 """
-NAME_AXES = ("Firm", "Rule", "Period", "Unit", "Hour")
+NAME_AXES = ("Firm", "Rule", "Period", "Unit", "Hour", "Party", "Technology")
 SECTIONS = """scenarios comparison sweeps prices trade-off dispatch firms units water pricing method
 record"""
 NAMES = """Object.fromEntries([...document.querySelectorAll('section')].map(

@@ -1,3 +1,5 @@
+from decimal import Decimal
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -13,8 +15,21 @@ DEMAND = pd.DataFrame({"time": [1, 2], "demand_mw": [80, 120]})
 
 @pytest.mark.parametrize("seed", range(6))
 def test_tables_give_back_the_same_case(seed):
-    case = make_case(**hourly_tables(seed)) if seed < 2 else random_case(seed, network=True)
+    features = {"network": True, "dynamics": seed > 3, "reserve": seed > 4}
+    case = make_case(**hourly_tables(seed)) if seed < 2 else random_case(seed, **features)
     xr.testing.assert_allclose(Case.from_tables(**case.to_tables()).data, case.data, rtol=1e-11)
+
+
+def test_arithmetic_on_the_tables_reaches_every_row():
+    units, shares = UNITS.assign(variable_cost=[0, 20]), {"time": [1, 2], "007": [1, 0.5]}
+    tables = Case.from_tables(
+        units=units, demand=DEMAND, availability=pd.DataFrame(shares)
+    ).to_tables()
+    tables["units"]["variable_cost"] += 5
+    tables["availability"]["007"] *= 0.8
+    changed = Case.from_tables(**tables)
+    assert changed["variable_cost"].tolist() == [5, 25]
+    assert changed["availability"][0].tolist() == [0.8, 0.4]
 
 
 def test_frames_as_pandas_users_keep_them_read_as_files_do():
@@ -28,7 +43,7 @@ def test_frames_as_pandas_users_keep_them_read_as_files_do():
     )
     found = Case.from_tables(
         units=units.set_index("unit"),
-        demand=pd.Series(90, time, name="demand_mw"),
+        demand=pd.Series(Decimal("90.000"), time.rename("snapshot")),
         carbon_prices=pd.DataFrame({"price": [70]}, pd.PeriodIndex(["2024-10"], freq="M")),
         hydro=None,
     )

@@ -50,7 +50,7 @@ def shell():
     """
 
 
-@pytest.mark.parametrize("page", filter(blocks, MARKDOWN), ids=lambda page: page.name)
+@pytest.mark.parametrize("page", list(filter(blocks, MARKDOWN)), ids=lambda page: page.name)
 def test_a_page(page, desk, tmp_path, monkeypatch):
     monkeypatch.chdir(shutil.copytree(desk, tmp_path / "desk"))
     monkeypatch.setenv("PATH", f"{BIN}{os.pathsep}{os.environ['PATH']}")

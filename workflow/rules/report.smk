@@ -8,6 +8,7 @@ rule comparison:
     output:
         f"{RESULTS}/comparison.csv",
         f"{RESULTS}/study.json",
+        f"{RESULTS}/scenarios.csv",
         f"{RESULTS}/pricing.csv" if PLAN.config.pricing.rules else [],
         f"{RESULTS}/power.csv" if PLAN.has("power") else [],
         f"{RESULTS}/fit.yaml" if PLAN.config.calibrate else [],

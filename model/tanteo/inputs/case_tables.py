@@ -8,6 +8,7 @@ import pandas as pd
 from tanteo.common.arrays import Array, Flags, Floats, Ints
 from tanteo.inputs.series_tables import Keying, coarsest, keyings, long_table, shorter, usual
 from tanteo.inputs.tables.columns import CASE_TABLES
+from tanteo.inputs.tables.declarations import Kind
 from tanteo.inputs.tables.keys import Steps
 from tanteo.system.case import Case
 from tanteo.system.reducing import rounded_off
@@ -16,8 +17,11 @@ from tanteo.system.schema import PLAIN_UNIT_COLUMNS
 _SPECS = {spec.name: spec for spec in CASE_TABLES}
 
 
-def case_tables(case: Case, is_plain: bool = False) -> dict[str, pd.DataFrame]:
-    """`is_plain` gives long tables only, for names that would be misread as headings."""
+def case_tables(
+    case: Case, is_plain: bool = False, is_full: bool = False
+) -> dict[str, pd.DataFrame]:
+    """`is_plain` gives long tables only, for names that would be misread as headings. `is_full`
+    is for arithmetic: it gives series a row for every span, and writes out the defaults."""
     options = keyings(case)
     availability = _usual_availability(case)
 
@@ -28,13 +32,13 @@ def case_tables(case: Case, is_plain: bool = False) -> dict[str, pd.DataFrame]:
             for n, own in zip(case.names(name), by_step, strict=True)
             if (own != unsaid).any()
         }
-        return long if is_plain else shorter(options, long, said)
+        return long if is_plain else shorter(options, long, said, is_full)
 
     carbon = case["carbon_price"]
     tables = {
         "demand": _demand(case),
         **_fleet(case, availability),
-        "availability": _availability(case, options, availability, is_plain),
+        "availability": _availability(case, options, availability, is_plain, is_full),
         "inflows": _inflows(case, options, is_plain),
         "reservoirs": _reservoirs(case, options),
         "fuel_prices": series("fuel", "price", case["fuel_price"], np.nan),
@@ -49,6 +53,11 @@ def case_tables(case: Case, is_plain: bool = False) -> dict[str, pd.DataFrame]:
         "observed_prices": _observed_prices(case, options),
         "observed_output": _observed_output(case, options, is_plain),
     }
+    for name in ("units", "hydro", "storage", "demand") if is_full else ():
+        plain = (own for own in _SPECS[name].columns if own.default in (0, 1) and not own.if_blank)
+        tables[name] = tables[name].fillna(
+            {own.name: own.default for own in plain if own.kind is Kind.NUMBER}
+        )
     return {name: table for name, table in tables.items() if len(table) or name == "units"}
 
 
@@ -126,7 +135,9 @@ def _usual_availability(case: Case) -> Floats:
     return found
 
 
-def _availability(case: Case, options: list[Keying], own: Floats, is_plain: bool) -> pd.DataFrame:
+def _availability(
+    case: Case, options: list[Keying], own: Floats, is_plain: bool, is_full: bool
+) -> pd.DataFrame:
     shares, floors = case["availability"], case["must_take_mw"]
     values = {"availability": shares, "min_mw": floors}
     long = long_table(options, {"unit": case["unit"]}, values, np.column_stack([own, own * 0]))
@@ -141,7 +152,7 @@ def _availability(case: Case, options: list[Keying], own: Floats, is_plain: bool
             series[technology] = shares[members[0]]
         else:
             series |= {units[unit]: shares[unit] for unit in members if varies[unit]}
-    return long if is_plain else shorter(options, long, series)
+    return long if is_plain else shorter(options, long, series, is_full)
 
 
 def _inflows(case: Case, options: list[Keying], is_plain: bool) -> pd.DataFrame:

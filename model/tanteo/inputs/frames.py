@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections.abc import Mapping
+from decimal import Decimal
 from numbers import Real
 
 import numpy as np
@@ -18,6 +19,8 @@ from tanteo.inputs.tables.sources import read_tables
 from tanteo.inputs.text.sheet import Cell, Row, Sheet, clean
 from tanteo.system.case import Case
 
+_LONE_COLUMN = {"demand": "demand_mw", "carbon_prices": "price", "observed_prices": "price"}
+_TIMES = ("datetime64", "datetime", "date", "period")
 _NAMES = [spec.name for spec in CASE_TABLES]
 
 
@@ -32,9 +35,9 @@ def case_from_frames(frames: Mapping[str, object]) -> Case:
 
 
 def _sheet(name: str, frame: object) -> Sheet:
-    """Its rows count from 1."""
+    """Its headings are row 0."""
     if isinstance(frame, pd.Series):
-        frame = frame.to_frame(frame.name or "")
+        frame = frame.to_frame(frame.name or _LONE_COLUMN.get(name, ""))
     if not isinstance(frame, pd.DataFrame) or frame.columns.nlevels > 1:
         raise InputError(f"{name} must be a pandas DataFrame with one row of headings.")
     limits.require(frame.size, limits.CELLS, "cells", name)
@@ -49,7 +52,7 @@ def _index_columns(frame: pd.DataFrame) -> list[tuple[object, pd.Index]]:
     found = []
     for at, name in enumerate(frame.index.names):
         values = frame.index.get_level_values(at)
-        if name is None and isinstance(values, pd.DatetimeIndex | pd.PeriodIndex):
+        if values.inferred_type in _TIMES and name not in ("from", "until", "period"):
             name = "time"
         if name is not None and name not in frame.columns:
             found.append((name, values))
@@ -61,7 +64,7 @@ def _cell(value: object) -> Cell:
         return ""
     if isinstance(value, bool | np.bool_):
         return str(value).lower()
-    if isinstance(value, Real):
+    if isinstance(value, Real | Decimal):
         number = float(str(value) if isinstance(value, np.floating) else value)  # float32's digits
         if np.isnan(number):
             return ""

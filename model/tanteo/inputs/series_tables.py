@@ -103,7 +103,10 @@ def _rows(
 
 
 def shorter(
-    options: list[Keying], long: pd.DataFrame, series: Mapping[str, Floats]
+    options: list[Keying],
+    long: pd.DataFrame,
+    series: Mapping[str, Floats],
+    prefers_wide: bool = False,
 ) -> pd.DataFrame:
     """The long table, or a wide one with a column for each of these series."""
     if not series:
@@ -111,4 +114,4 @@ def shorter(
     keying = coarsest(options, np.array(list(series.values())))
     columns = pd.DataFrame({name: by_step[keying.first] for name, by_step in series.items()})
     wide = pd.concat([keying.keys, columns], axis=1)
-    return wide if keying.first.size > 1 and wide.size < long.size else long
+    return wide if keying.first.size > 1 and (prefers_wide or wide.size < long.size) else long

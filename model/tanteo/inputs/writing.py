@@ -42,8 +42,8 @@ def write_case(case: Case, folder: str | PathLike[str]) -> None:
 
 
 def frames_of(case: Case) -> dict[str, pd.DataFrame]:
-    """The tables that `write_case` would write."""
-    frames, _, lost = _best_tables(case)
+    """The tables that `write_case` would write, with fewer blanks."""
+    frames, _, lost = _best_tables(case, is_full=True)
     if lost:
         log.warning(f"Tables {_cannot_hold(lost)}")
     return {name: own.reset_index(drop=True) for name, own in frames.items()}
@@ -59,22 +59,22 @@ class _Tried(NamedTuple):
     lost: list[str]  # the variables that come back changed
 
 
-def _best_tables(case: Case) -> _Tried:
+def _best_tables(case: Case, is_full: bool = False) -> _Tried:
     if case.is_shedding.any():
         raise InputError("A case's tables hold no lost load. Take the case from before with_voll.")
     with suppress(InputError):
-        if not (tried := _tried(case, is_plain=False)).lost:
+        if not (tried := _tried(case, is_plain=False, is_full=is_full)).lost:
             return tried
     try:
-        return _tried(case, is_plain=True)
+        return _tried(case, is_plain=True, is_full=is_full)
     except InputError as error:
         raise InputError(
             f"Nothing was written: tables cannot hold this case. Read back, they say:\n{error}"
         ) from error
 
 
-def _tried(case: Case, is_plain: bool) -> _Tried:
-    frames = case_tables(case, is_plain)
+def _tried(case: Case, is_plain: bool, is_full: bool) -> _Tried:
+    frames = case_tables(case, is_plain, is_full)
     tables = {f"{name}.csv": table for name, table in frames.items()}
     if is_reduced(case):
         tables[HOUR_MAP] = _hour_map(case)

@@ -18,7 +18,7 @@ FEW_SCENARIOS = 3  # that can share a sentence, or a table in the paper's layout
 def _headline(scenario: Scenario) -> pd.DataFrame:
     relaxed, record = scenario["relaxed"], sheets.record(scenario)
     return sheets.comparison(scenario).assign(
-        mean_price=sheets.mean_price(scenario),
+        **sheets.totals(scenario).iloc[0][["mean_price", "lost_load_mwh"]],
         has_market_power=bool(relaxed["theta"].any()),
         is_scaled=any(factor not in (1, {}) for factor in scenario.settings["scale"].values())
         or bool(scenario.settings.get("add_cost") or scenario.changes),

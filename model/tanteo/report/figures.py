@@ -1,6 +1,7 @@
 """Each figure of the report, as a Plotly figure of its own."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import chain
 from os import PathLike
 from typing import Any
@@ -19,7 +20,7 @@ from tanteo.results.study import Scenario, read_study
 # By section: each figure's name, and what it shows.
 FIGURES = {
     "scenarios": {
-        "scenario-prices": "Several scenarios' day-ahead prices",
+        "scenario-prices": "Up to ten scenarios' day-ahead prices. The scenario may be a list",
         "scenario-duration": "Their duration curves",
     },
     "sweeps": {
@@ -89,36 +90,58 @@ FIGURES = {
         "additional-revenue": "Why additional revenue is owed",
     },
 }
+_NEEDS = {
+    "scenarios": "two scenarios or more",
+    "sweeps": "a list of values in a scenario",
+    "tree": "a scenario's `tree`",
+    "hours": "`simulate` in the configuration",
+    "power": "`power: true` in the configuration",
+    "backtest": "`backtest: true` in the configuration",
+    "pricing": "`pricing.rules` in the configuration",
+    "real-time": "`roll` in the configuration",
+    "exchange": "`exchange: true` in the configuration",
+    "bidding": "`bid` in the configuration",
+    "levels": "`levels` in the configuration",
+}
 _SECTION_OF = {name: key for key, names in FIGURES.items() for name in names}
 
 
 def plot(
     study: xr.DataTree | str | PathLike[str],
     name: str,
-    scenario: str | None = None,
+    scenario: str | Sequence[str] | None = None,
     *,
     pick: str | None = None,
 ) -> go.Figure:
     """A figure of the report, from a study's folder or from what `open_study` gave.
 
-    The scenario is by default the first that has the figure. `pick` is for those with a choice.
+    The scenario is by default the first that has the figure. Those of several scenarios take a
+    list. `pick` is for those with a choice.
     """
     if name not in _SECTION_OF:
         raise InputError(f"There is no figure '{name}'. {suggestion(str(name), list(_SECTION_OF))}")
     folder = study.attrs.get("folder") if isinstance(study, xr.DataTree) else study
     if not isinstance(folder, str | PathLike):
         raise InputError("The study must be its results' folder, or what open_study returns.")
-    context = Context(read_study(folder))
-    names = list(context.study.scenarios)
-    if scenario is not None and scenario not in names:
-        raise InputError(f"There is no scenario '{scenario}'. {suggestion(str(scenario), names)}")
-    found = _figures(context, name, names if scenario is None else [scenario])
-    if (first := next(found, None)) is None:
-        whose = "The study" if scenario is None else f"The scenario '{scenario}'"
+    stored = read_study(folder)
+    if isinstance(study, xr.DataTree) and study.attrs.get("stamp") != stored.stamp:
         raise InputError(
-            f"{whose} has no figure '{name}': it lacks the results for it, or they leave nothing "
-            "to draw."
+            f"Figures are drawn from {folder}, which has been run again since this study was "
+            "opened. Open it again, and give each run that you want to keep a name of its own."
         )
+    names = list(stored.scenarios)
+    asked = names if scenario is None else [scenario] if isinstance(scenario, str) else [*scenario]
+    for own in asked or [""]:
+        if own not in names:
+            raise InputError(f"There is no scenario '{own}'. {suggestion(str(own), names)}")
+    if (section := _SECTION_OF[name]) == "scenarios" and len(asked) > 1:
+        stored = replace(stored, scenarios={own: stored.scenarios[own] for own in asked})
+    context = Context(stored)
+    found = _figures(context, name, asked)
+    if (first := next(found, None)) is None:
+        whose = f"The scenario '{scenario}'" if isinstance(scenario, str) else "The study"
+        needs = f"It needs {_NEEDS[section]}" if section in _NEEDS else "It needs other results"
+        raise InputError(f"{whose} has no figure '{name}'. {needs}, or there is nothing to draw.")
     if first.variant and pick is not None:
         variants = {own.variant: own for own in (first, *found)}
         first, pick = variants[_picked(pick, list(variants))], None

@@ -52,8 +52,11 @@ def totals(scenario: Scenario) -> pd.DataFrame:
     relaxed, discrete = scenario.stored("relaxed"), scenario.stored("discrete")
     paid = additional_revenue_row(scenario.case, relaxed, discrete)["energy_payment"].item()
     row = {"mean_price": mean_price(scenario), "consumer_payment": paid}
-    names = ("cost", "additional_revenue", "emissions_t")
-    return pd.DataFrame([row | {name: float(discrete.get(name, 0)) for name in names}])
+    expected, is_shed = scenario["discrete"], scenario.case.is_shedding
+    row["cost"] = float(expected["unit_cost"].values[~is_shed].sum())
+    row |= {name: float(discrete[name]) for name in ("additional_revenue", "emissions_t")}
+    shed = expected["output_mw"].values[is_shed] @ scenario.case.timeline.hours
+    return pd.DataFrame([row | {"lost_load_mwh": round(float(shed.sum()), 3)}])
 
 
 def system_price(scenario: Scenario, price: xr.DataArray) -> np.ndarray:

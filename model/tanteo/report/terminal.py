@@ -42,3 +42,11 @@ def print_pricing(table: "pd.DataFrame") -> None:
         columns["gap_closed_pct"] = "gap to the hull\nclosed, %"
     rows = table[[*labels, *columns]].to_numpy().tolist()
     print_table("Pricing rules", [*labels, *columns.values()], rows, len(labels))
+
+
+def print_scenarios(table: "pd.DataFrame") -> None:
+    columns = {"mean_price": "mean\nprice", "consumer_payment": "consumers\npay", "cost": "cost"}
+    optional = {"emissions_t": "emissions\nt", "lost_load_mwh": "lost load\nMWh"}
+    columns |= {name: words for name, words in optional.items() if table[name].any()}
+    rows = table[["scenario", *columns]].to_numpy().tolist()
+    print_table("Scenarios", ["scenario", *columns.values()], rows)

@@ -19,6 +19,7 @@ from tanteo.results.netcdf import (
     known_format,
     read_dataset,
 )
+from tanteo.results.records import text_digest
 from tanteo.results.risk import in_expectation, is_by_node
 from tanteo.system.case import Case
 from tanteo.system.changes import Changes, changes_in
@@ -148,6 +149,11 @@ class Study:
     @cached_property
     def calibration(self) -> xr.Dataset | None:
         return self.read(CALIBRATION) if CALIBRATION in (self.stamps or {}) else None
+
+    @property
+    def stamp(self) -> str:
+        """It changes when the study is run again with other settings or data."""
+        return text_digest(json.dumps([self.scenarios, self.stamps], default=str))
 
     def __iter__(self) -> Iterator[Scenario]:
         return (Scenario(self, name) for name in self.scenarios)

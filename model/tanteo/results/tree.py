@@ -40,7 +40,7 @@ def open_study(folder: str | PathLike[str]) -> xr.DataTree:
         groups["calibration"] = study.calibration
     tree = xr.DataTree.from_dict(groups, name=study.config["study"])
     tree.attrs["currency"] = study.config["currency"]
-    tree.attrs["folder"] = str(study.folder.resolve())
+    tree.attrs |= {"folder": str(study.folder.resolve()), "stamp": study.stamp}
     return tree
 
 

@@ -25,6 +25,7 @@ from tanteo.results.tree import open_study
 from tanteo.study.config.load import load_config
 from tanteo.study.logs import ITS_LOG
 from tanteo.study.template import DEFAULT_CONFIG, HOME, SNAKEFILE
+from tanteo.system.case import Case
 
 _PATIENCE_S = 5.0
 _SHOWN_LINES = 20
@@ -79,6 +80,11 @@ def _plain(value: Any, where: str) -> Any:
         return value.item()
     if value is None or type(value) in (bool, int, float):
         return value
+    if isinstance(value, Case):
+        raise InputError(
+            f"{where} is a Case, and a study needs files. Write each frame of case.to_tables() to "
+            "a folder with to_csv(..., index=False), and give that folder."
+        )
     raise InputError(
         f"{where} has the type {type(value).__name__}; expected a number, text, path, list or dict."
     )

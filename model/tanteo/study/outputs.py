@@ -7,7 +7,7 @@ from tanteo.results.study import Study
 
 
 def write_tables(study: Study) -> None:
-    names = ("comparison", "pricing", "power")
+    names = ("comparison", "scenarios", "pricing", "power")
     tables = sheets.over_scenarios(study, *(sheets.SHEETS[name] for name in names))
     for name, table in zip(names, tables, strict=True):
         path = study.folder / f"{name}.csv"

@@ -15,7 +15,7 @@ from tanteo.common.errors import log
 from tanteo.common.files import require_writable
 from tanteo.common.messages import plain_messages
 from tanteo.common.names import listing
-from tanteo.report.terminal import print_comparison
+from tanteo.report.terminal import print_comparison, print_scenarios
 from tanteo.study.logger import is_quiet_about, take_over_the_terminal
 from tanteo.study.logs import ITS_LOG, error_in, keep_jobs_to_their_logs, warnings_in
 from tanteo.study.outdated import finished_part, renew_check
@@ -135,7 +135,8 @@ def _show_warnings(logs: list[Path]) -> None:
 
 
 def _show_results(folder: Path) -> None:
-    if (table := folder / "comparison.csv").exists():
-        print_comparison(pd.read_csv(table, converters={"scenario": str}))
+    for name, show in (("scenarios", print_scenarios), ("comparison", print_comparison)):
+        if (table := folder / f"{name}.csv").exists():
+            show(pd.read_csv(table, converters={"scenario": str}))
     if (report := folder / "report.html").exists():
         print(f"The report is {report}", flush=True)

@@ -14,6 +14,10 @@ def answer(context: Context) -> Iterator[Part]:
     if failed := context.study.failed:
         yield f"These scenarios failed, and are not shown: {listing(failed, 20)}."
     yield _price(context)
+    shed = context.comparison.groupby("scenario", sort=False)["lost_load_mwh"].max()
+    if shed.any():
+        where = [f"{significant(mwh)} MWh in “{name}”" for name, mwh in shed[shed > 0].items()]
+        yield f"Some demand goes unserved, and the price counts it: {listing(where)}."
     yield _additional_revenue(context)
     yield from _who_earns(context)
     yield from _market_power(context)

@@ -8,7 +8,7 @@ import pandas as pd
 
 from tanteo.report import plots, sheets, system
 from tanteo.report.context import Context
-from tanteo.report.parts import Figure, Part, energy_scale, money_scale, significant, table
+from tanteo.report.parts import Figure, Part, energy_scale, money, money_scale, significant, table
 from tanteo.results.study import Scenario
 from tanteo.system.case import Case
 from tanteo.system.costs import marginal_cost
@@ -142,6 +142,8 @@ def units(context: Context, scenario: Scenario) -> Iterator[Part]:
     own = sheets.units(scenario).sort_values(
         "additional_revenue, discrete", ascending=False, kind="stable"
     )
+    if (most := own["additional_revenue, discrete"].iloc[0]) >= 0.005:
+        yield f"Unit “{own['unit'].iloc[0]}” is owed the most, {money(most, context.currency)}."
     per_energy, energy = energy_scale(own["output_mwh"])
     columns = {
         "Unit": own["unit"],

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from tanteo.report import plots, sheets
@@ -27,9 +28,11 @@ def scenarios(context: Context) -> Iterator[Part]:
     if (emitted := totals["emissions_t"]).any():
         size, unit = (1e3, "kt") if emitted.max() >= 1e6 else (1, "t")
         columns[f"Emissions ({unit}\xa0of\xa0CO₂)"] = emitted / size
+    if totals["lost_load_mwh"].any():
+        columns["Lost load (MWh)"] = totals["lost_load_mwh"]
     caption = (
-        "Prices and payments are the day-ahead market's, for energy. The rest is from the discrete "
-        "model."
+        "Prices and payments are the day-ahead market's, for the energy served. The rest is from "
+        "the discrete model."
     )
     yield _side_by_side(caption, pd.DataFrame(columns))
     yield _by_firm(context, firms)
@@ -37,19 +40,20 @@ def scenarios(context: Context) -> Iterator[Part]:
         yield from _prices(context)
 
 
-def _side_by_side(caption: str, table: pd.DataFrame) -> SideBySide:
-    decimals = [
-        0 if largest >= 1e4 else 1 if largest >= 1e3 else 2 for largest in table.abs().max()
-    ]
+def _side_by_side(caption: str, table: pd.DataFrame, has_one_unit: bool = False) -> SideBySide:
+    largest = table.abs().max()
+    largest = [largest.max()] * largest.size if has_one_unit else largest
+    decimals = [0 if own >= 1e4 else 1 if has_one_unit and own >= 1e3 else 2 for own in largest]
     rows = dict(zip(table.index, table.round(4).to_numpy().tolist(), strict=True))
     return SideBySide(caption, list(table.columns), decimals, rows)
 
 
 def _profits(scenario: Scenario) -> pd.DataFrame:
-    """With no profit for the firms that are gone, but the firm that each became."""
+    """A firm that merged has a `successor` in place of a profit, and one that closed has none."""
     own = sheets.firms(scenario).query("model == 'discrete'")[scenario.case.is_strategic]
     gone = {name: firm.successor for name, firm in absent_firms(scenario.case).items()}
     merged = pd.DataFrame({"firm": list(gone), "successor": list(gone.values())}, dtype=object)
+    merged["profit"] = np.where(merged["successor"] == "", 0.0, np.nan)
     return pd.concat([own[["firm", "profit"]].astype({"firm": object}), merged])
 
 
@@ -71,13 +75,16 @@ def _by_firm(context: Context, firms: pd.DataFrame) -> SideBySide:
     caption += " Where firms have not merged, the merger's column is their sum." * bool(
         is_covered.any(axis=None)
     )
-    return _side_by_side(caption, table / size)
+    return _side_by_side(caption, table / size, has_one_unit=True)
 
 
 def _prices(context: Context) -> Iterator[Figure]:
     case, title = context.study.case, f"Price ({context.per_mwh})"
     names = list(context.study.scenarios)
-    shown = names[:: -(-len(names) // _MOST_LINES)]
+    # A long sweep must not crowd out the scenarios that stand alone.
+    groups = pd.Series({name: own["group"] for name, own in context.study.scenarios.items()})
+    turn = groups.groupby(groups).cumcount().sort_values(kind="stable")
+    shown = [name for name in names if name in turn.index[:_MOST_LINES]]
     some = f" These are {len(shown)} of the {len(names)} scenarios." * (len(shown) < len(names))
     own = (Scenario(context.study, name) for name in shown)
     prices = {each.name: sheets.system_price(each, each["relaxed"]["price"]) for each in own}

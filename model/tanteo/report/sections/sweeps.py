@@ -6,7 +6,7 @@ import pandas as pd
 
 from tanteo.report import plots
 from tanteo.report.context import Context
-from tanteo.report.parts import Figure, Part, money_scale
+from tanteo.report.parts import Figure, Part, money_scale, number
 
 _NAMED_LINES = 10
 _FIGURES = ("sweep-price", "sweep-revenue", "sweep-cost", "sweep-deviation")
@@ -20,7 +20,12 @@ def sweeps(context: Context) -> Iterator[Part]:
         swept = pd.DataFrame(own.values(), list(own))
         for key in swept:
             if swept[key].nunique() > 1:
-                yield f"“{group}”, against {key}. Each point is the discrete model of one scenario."
+                prices = discrete.loc[swept.index, "mean_price"]
+                yield (
+                    f"As {key} varies in “{group}”, the mean price runs from "
+                    f"{number(prices.min(), 2)} to {number(prices.max(), 2)} {context.per_mwh}. "
+                    "Each point is the discrete model of one scenario."
+                )
                 yield from _against(context, group, key, swept, discrete.loc[swept.index])
 
 

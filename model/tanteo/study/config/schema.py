@@ -54,6 +54,12 @@ def _listed(value: Any) -> Any:
     return value if isinstance(value, list | tuple) else [value]
 
 
+def _mergers(value: Any) -> Any:
+    if isinstance(value, dict):
+        raise ValueError("a list of firms for each merger, such as [[A, B]]")
+    return _listed(value)
+
+
 def _portable(path: str) -> str:
     return path.replace("\\", "/")
 
@@ -140,7 +146,7 @@ class Scenario(Section):
     add_cost: dict[str, Swept[Signed]] = {}
     """For each technology named, a sum of either sign, in money/MWh, that is added to its cost
     after any factors. A list of sums is a sweep."""
-    merge: Annotated[tuple[Merger, ...], BeforeValidator(_listed)] = ()
+    merge: Annotated[tuple[Merger, ...], BeforeValidator(_mergers)] = ()
     """Mergers, each a list of firms: `[[A, B]]` makes the firm `A+B`. It takes the largest of
     their conjectures, unless `theta` names it."""
     transfer: dict[str, str] = {}
