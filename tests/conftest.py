@@ -1,6 +1,14 @@
+import gc
+
 import pytest
 
 from tanteo import SolverSettings
+
+
+def pytest_collection_finish():
+    """As in the command: models make many objects, and little garbage."""
+    gc.set_threshold(200_000)
+    gc.freeze()
 
 
 @pytest.fixture(params=["open", "gurobi"])

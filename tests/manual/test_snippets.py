@@ -16,7 +16,7 @@ from tanteo.inputs.tree import read_tree
 from tanteo.study.plan import Plan
 from tests.manual.desk import lay_out_desk
 from tests.support.cases import REPOSITORY
-from tests.support.commands import BIN, run, warm_snakemake
+from tests.support.commands import BIN, run, warm
 from tests.test_docs import MARKDOWN
 
 BASE = {"study": "s", "case": "cases/default", "scenarios": {"base": {}}}
@@ -45,7 +45,7 @@ def shell():
     pip() {{ [[ "$*" =~ ^install\ (\.|{wanted})$ ]]; }}
     snakemake() {{
         if [[ "$*" == *slurm* ]] || grep -q spain-2018 config/config.yaml; then set -- -n "$@"; fi
-        {shlex.join(map(str, warm_snakemake()))} "$@"
+        {shlex.join(map(str, warm("snakemake")))} "$@"
     }}
     """
 

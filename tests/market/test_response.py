@@ -16,6 +16,7 @@ from tanteo.market.response.plans import Leeway
 from tanteo.market.response.responder import Responder
 from tanteo.solvers.solver import Solver
 from tests.support.cases import make_case
+from tests.support.seeds import seeds
 
 UNITS = 6
 
@@ -73,7 +74,7 @@ def random_units(rng, is_chronological):
     )
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", seeds(40))
 def test_the_fast_best_response_is_the_mip_one(seed):
     rng = np.random.default_rng(seed)
     case = random_units(rng, is_chronological=seed % 5 > 0)

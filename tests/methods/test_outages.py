@@ -8,6 +8,7 @@ from tanteo import SolverSettings, commit, exchange, price, roll, solve_equilibr
 from tanteo.results.rule_names import REAL_TIME_MODELS, RULES
 from tests.support.cases import make_case, random_outages, random_theta, write_case
 from tests.support.listing import all_sequences, best_commitment, least_cost
+from tests.support.seeds import seeds
 
 EXACT = SolverSettings("open", gap=1e-9)
 
@@ -75,7 +76,7 @@ def features(seed):
     return {"dynamics": seed % 4 > 0, "chronological": seed % 4 > 0, "reserve": seed % 3 == 0}
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", seeds(16))
 def test_the_commitment_and_the_hull_match_a_listing(seed):
     case = make_case(**random_outages(seed, quadratic=False, **features(seed)))
     schedule = commit(case, solver=EXACT)
@@ -84,7 +85,7 @@ def test_the_commitment_and_the_hull_match_a_listing(seed):
     assert schedule.objective == approx(best_commitment(case), rel=1e-7)
 
 
-@pytest.mark.parametrize("seed", range(100, 108))
+@pytest.mark.parametrize("seed", seeds(100, 108))
 def test_every_method_passes_its_audit_and_a_true_forecast_moves_no_price(seed):
     case = make_case(**random_outages(seed, **features(seed)))
     solve_equilibrium(case, random_theta(seed), [0.1], solver=EXACT)

@@ -13,9 +13,10 @@ from tanteo.methods.equilibrium.relaxed import solve_relaxed
 from tanteo.results.rule_names import REAL_TIME_MODELS, RULES
 from tests.support.cases import make_case, random_system, write_case
 from tests.support.listing import all_sequences, best_commitment, least_cost
+from tests.support.seeds import seeds
 
 EXACT = SolverSettings("open", gap=1e-9)
-SEEDS = range(8)
+SEEDS = seeds(8)
 pytestmark = pytest.mark.xdist_group("system")
 
 
@@ -113,7 +114,7 @@ def test_additional_revenue_is_not_negative_and_a_price_taker_has_no_markup(seed
     assert not found.relaxed.markup.sel(firm="C").any()
 
 
-@pytest.mark.parametrize("seed", range(20, 26))
+@pytest.mark.parametrize("seed", seeds(20, 26))
 def test_the_hull_and_the_commitment_of_a_chronology_match_a_listing(seed):
     tables = random_system(
         seed, chronological=True, quadratic=False, dynamics=seed % 2 == 0, reserve=seed % 3 == 0
@@ -125,7 +126,7 @@ def test_the_hull_and_the_commitment_of_a_chronology_match_a_listing(seed):
         assert hull.objective + hull.total_uplift == approx(best_commitment(case), rel=1e-7)
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", seeds(6))
 def test_every_method_passes_its_audit_and_no_rule_beats_the_hull(seed):
     case, theta, _ = solved(seed)
     schedule = commit(case, theta, solver=EXACT)

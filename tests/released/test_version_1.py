@@ -20,7 +20,7 @@ from tanteo.inputs.tables.columns import CASE_TABLES, PENALTY_SCALE, THETA
 from tanteo.results.study import read_study
 from tanteo.study.config.schema import json_schema
 from tanteo.study.outputs import write_documents
-from tests.support.commands import SNAKEMAKE, run, tanteo_json, warm_snakemake
+from tests.support.commands import SNAKEMAKE, run, tanteo_json, warm
 
 RELEASE = Path(__file__).parent / "v1"
 INTERFACE = json.loads((RELEASE / "interface.json").read_text())
@@ -75,7 +75,7 @@ def test_a_stored_case_is_the_one_that_its_tables_give():
 
 @pytest.mark.parametrize("name", ["day", "year"])
 def test_the_study_reruns_over_its_stored_results_to_the_same_tables(study, name):
-    program = warm_snakemake() if name == "day" else [SNAKEMAKE]
+    program = warm("snakemake") if name == "day" else [SNAKEMAKE]
     for path in (study / "results").rglob("*"):  # by their dates, all are up to date
         os.utime(path, (2**31 - 1, 2**31 - 1))
     run(*program, "--cores", 2, "--configfile", f"{name}.yaml", cwd=study)
@@ -87,7 +87,7 @@ def test_the_study_reruns_over_its_stored_results_to_the_same_tables(study, name
 
 
 def test_the_configuration_that_init_wrote_is_still_sound(study):
-    planned = run(*warm_snakemake(), "--dry-run", cwd=study)
+    planned = run(*warm("snakemake"), "--dry-run", cwd=study)
     assert "roll-conditional-clearing.nc" in planned.stdout + planned.stderr
 
 

@@ -112,7 +112,7 @@ def test_the_report_says(results, sentence):
         ({"merge": [["A", "Z"]]}, "scenario x: merge: there is no firm 'Z'"),
         ({"close": "A2", "transfer": {"A2": "C"}}, "x: Unit 'A2' is both sold and closed"),
         ({"merge": "A+B", "theta": {"B+A": 1}}, r"x: theta: there is no firm 'B\+A'"),
-        ({"merge": {"A": "B"}}, "scenarios.x.merge: expected text"),
+        ({"merge": {"A": "B"}}, "scenarios.x.merge: expected a list of firms"),
         ({"transfer": {"A2": None}}, "scenarios.x.transfer.A2 is blank"),
     ],
 )

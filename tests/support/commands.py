@@ -24,18 +24,22 @@ def run(*command, cwd=None, succeeds=True, **options):
 
 
 def tanteo(*arguments, **options):
-    return run(BIN / "tanteo", *arguments, **options)
+    return run(*warm("tanteo"), *arguments, **options)
 
 
 def tanteo_json(*arguments, **options):
     return json.loads(tanteo(*arguments, "--json", **options).stdout)
 
 
+def warm(command):
+    """A quicker `tanteo` or `snakemake`, for a test that kills none of its processes."""
+    return [*_warm_client(), command]
+
+
 @cache
-def warm_snakemake():
-    """A quicker `snakemake` command, for a test that kills none of its processes."""
+def _warm_client():
     folder = TemporaryDirectory()
-    program = [sys.executable, "-P", REPOSITORY / "tests/support/warm_snakemake.py"]
+    program = [sys.executable, "-P", REPOSITORY / "tests/support/warm.py"]
     program.append(Path(folder.name) / "socket")
     server = subprocess.Popen(program, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
     atexit.register(folder.cleanup)
@@ -45,7 +49,7 @@ def warm_snakemake():
 
 
 def snakemake_command(*arguments, is_warm=False):
-    program = warm_snakemake() if is_warm else [SNAKEMAKE]
+    program = warm("snakemake") if is_warm else [SNAKEMAKE]
     return [*program, "--snakefile", REPOSITORY / "Snakefile", *arguments, "--cores", "2"]
 
 

@@ -3,12 +3,12 @@ import pytest
 from pytest import approx
 
 from tanteo import open_study
-from tests.support.commands import run, tanteo, tanteo_json, warm_snakemake
+from tests.support.commands import run, tanteo, tanteo_json, warm
 
 
 def run_example(folder, name):
     assert tanteo_json("init", folder, "--example", name) == {"path": str(folder)}
-    run(*warm_snakemake(), "--cores", "2", cwd=folder)
+    run(*warm("snakemake"), "--cores", "2", cwd=folder)
     return folder / "results" / name
 
 

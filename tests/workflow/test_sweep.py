@@ -62,7 +62,7 @@ def test_a_study_killed_half_way_resumes_with_the_same_command(results, tmp_path
     running = subprocess.Popen(
         snakemake_command(), cwd=lay_out(tmp_path, SWEEP), start_new_session=True, **quiet
     )
-    while running.poll() is None and len(list(tmp_path.glob("results/s/*/*.nc"))) < 5:
+    while running.poll() is None and len(list(tmp_path.glob("results/s/*/*.nc"))) < 3:
         time.sleep(0.01)
     os.killpg(running.pid, signal.SIGKILL)
     running.wait()

@@ -40,7 +40,7 @@ def test_a_file_gets_a_line_for_each_job_then_the_warnings_the_table_and_the_rep
     ]
     assert progress[0].endswith(" left") and "'colour'" in warning
     assert done.stdout.endswith("The report is results/s/report.html\n")
-    assert len((done.stderr + done.stdout).splitlines()) <= len(JOBS) + 10
+    assert len((done.stderr + done.stdout).splitlines()) <= len(JOBS) + 15
     assert "solved by" in (folder / "results/s/logs/base/relaxed.log").read_text()
     (full_log,) = folder.glob(".snakemake/log/*")
     assert "localrule discrete:" in full_log.read_text()

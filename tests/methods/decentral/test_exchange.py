@@ -11,6 +11,7 @@ from scipy.optimize import brentq
 from tanteo import SolverSettings, commit, exchange, read_case
 from tests.support.cases import REPOSITORY, TWO_UNITS, make_case, random_case, random_theta
 from tests.support.commands import tanteo
+from tests.support.seeds import seeds
 
 EXACT = SolverSettings("open", gap=1e-9)
 EXAMPLES = REPOSITORY / "config/examples"
@@ -75,7 +76,7 @@ def stable_costs(linear, square, fixed, demand):
             yield cost
 
 
-@pytest.mark.parametrize("seed", range(15))
+@pytest.mark.parametrize("seed", seeds(15))
 def test_the_cheapest_stable_commitment_matches_a_listing(seed):
     rng = np.random.default_rng(seed)
     linear, square, fixed = rng.uniform([1, 0.5, 0.1], [4, 3, 6], (4, 3)).T
@@ -88,7 +89,7 @@ def test_the_cheapest_stable_commitment_matches_a_listing(seed):
     assert not listed or result.cost == approx(min(listed))
 
 
-@pytest.mark.parametrize("seed", range(100, 116))
+@pytest.mark.parametrize("seed", seeds(100, 116))
 def test_no_exchange_costs_less_than_the_pool(seed):
     case = random_case(seed, dynamics=seed % 2 == 0, network=seed % 3 == 0, reserve=seed % 5 < 2)
     theta = random_theta(seed) if seed % 4 == 1 else 0

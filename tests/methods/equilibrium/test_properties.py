@@ -7,6 +7,7 @@ from pytest import approx
 from tanteo import SolverSettings, solve_equilibrium
 from tests.support.cases import make_case, random_case, random_tables, random_theta
 from tests.support.listing import Problem, add_unit, best_commitment, sequences
+from tests.support.seeds import seeds
 
 EXACT = SolverSettings("open", gap=1e-9)
 
@@ -15,7 +16,7 @@ def features(seed):
     return {"dynamics": seed % 3 == 0, "network": seed % 4 == 0, "reserve": seed % 5 == 0}
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", seeds(24))
 def test_the_discrete_model_matches_a_listing_of_every_commitment(seed):
     case = random_case(seed, **features(seed))
     found = solve_equilibrium(case, random_theta(seed), solver=EXACT)
@@ -25,7 +26,7 @@ def test_the_discrete_model_matches_a_listing_of_every_commitment(seed):
     assert found.discrete.gap <= 1e-8
 
 
-@pytest.mark.parametrize("seed", range(100, 120))
+@pytest.mark.parametrize("seed", seeds(100, 120))
 def test_additional_revenue_is_owed_and_a_higher_penalty_never_adds_deviation(seed, solver):
     case = random_case(seed, **features(seed))
     found = solve_equilibrium(case, random_theta(seed), [0.01, 0.1, 1, 10], solver=solver)
@@ -39,13 +40,13 @@ def test_additional_revenue_is_owed_and_a_higher_penalty_never_adds_deviation(se
     assert (np.diff(terms) <= 10 * noise).all()
 
 
-@pytest.mark.parametrize("seed", range(200, 210))
+@pytest.mark.parametrize("seed", seeds(200, 210))
 def test_without_market_power_or_penalty_the_auxiliary_problem_is_the_discrete_model(seed):
     found = solve_equilibrium(random_case(seed, **features(seed)), 0, [0], solver=EXACT)
     assert found.auxiliary[0].objective == approx(float(found.discrete.objective), rel=1e-8)
 
 
-@pytest.mark.parametrize("seed", range(300, 312))
+@pytest.mark.parametrize("seed", seeds(300, 312))
 def test_no_unit_has_a_schedule_that_earns_more_than_its_relaxed_one(seed):
     case = random_case(seed, **features(seed))
     relaxed = solve_equilibrium(case, random_theta(seed), solver=EXACT).relaxed
@@ -66,7 +67,7 @@ def test_no_unit_has_a_schedule_that_earns_more_than_its_relaxed_one(seed):
             assert -problem.minimum() <= earned[unit].sum() + 1e-6 * relaxed.cost
 
 
-@pytest.mark.parametrize("seed", range(400, 420))
+@pytest.mark.parametrize("seed", seeds(400, 420))
 def test_neither_the_order_of_rows_nor_the_solver_moves_the_relaxed_positions(seed):
     tables = random_tables(seed, **features(seed))
     first = solve_equilibrium(make_case(**tables), solver=EXACT).relaxed

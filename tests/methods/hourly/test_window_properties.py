@@ -11,6 +11,7 @@ from tanteo.solvers.solver import Solver
 from tests.support import listing
 from tests.support.cases import make_case, random_case, random_tables, random_theta
 from tests.support.hourly import hourly_tables
+from tests.support.seeds import seeds
 
 EXACT = SolverSettings("open", gap=1e-9)
 
@@ -38,7 +39,7 @@ def long_tables(seed, steps=10):
     }
 
 
-@pytest.mark.parametrize("seed", range(1, 9))
+@pytest.mark.parametrize("seed", seeds(1, 9))
 def test_ramps_minimum_times_and_levels_hold_across_the_seams(seed):
     case = make_case(**long_tables(seed))
     found = simulate(
@@ -74,7 +75,7 @@ def test_a_run_uses_no_more_water_than_the_plan(seed):
         assert 0.9 * planned <= used <= planned * (1 + 1e-6)
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", seeds(10))
 def test_one_window_with_no_market_power_and_no_hydro_is_the_ordinary_commitment(seed):
     tables = random_tables(seed, dynamics=True, network=seed % 2 == 1)
     tables = {name: own for name, own in tables.items() if name not in ("hydro", "inflows")}
@@ -86,7 +87,7 @@ def test_one_window_with_no_market_power_and_no_hydro_is_the_ordinary_commitment
     assert found.additional_revenue == approx(hull.total_uplift.item(), abs=1e-2)
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", seeds(10))
 def test_the_hull_with_conjectures_matches_a_listing_of_all_schedules(seed):
     case = random_case(
         seed, dynamics=True, network=seed % 4 == 1, reserve=seed % 4 == 2, quadratic=False

@@ -8,6 +8,7 @@ from tanteo import SolverSettings, commit, price
 from tanteo.results.rule_names import RULES
 from tests.support.cases import make_case, random_case, random_tables, random_theta
 from tests.support.listing import all_sequences, best_commitment, least_cost
+from tests.support.seeds import seeds
 
 EXACT = SolverSettings("open", gap=1e-9)
 
@@ -16,7 +17,7 @@ def features(seed):
     return {"dynamics": seed % 2 == 0, "network": seed % 3 == 0, "reserve": seed % 5 < 2}
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", seeds(20))
 def test_the_hull_and_the_commitment_match_a_listing_of_every_schedule(seed, solver):
     case = random_case(seed, quadratic=False, **features(seed))
     hull = price(case, "convex-hull", solver=solver)
@@ -26,7 +27,7 @@ def test_the_hull_and_the_commitment_match_a_listing_of_every_schedule(seed, sol
         assert hull.total_uplift == approx(best_commitment(case) - listed, abs=1e-6 * listed)
 
 
-@pytest.mark.parametrize("seed", range(100, 124))
+@pytest.mark.parametrize("seed", seeds(100, 124))
 def test_no_rule_beats_the_hull_and_objectives_are_in_order(seed):
     case = random_case(seed, losses=seed % 4 == 0, **features(seed))
     schedule = commit(case, random_theta(seed), voll=500 if seed % 7 == 0 else None, solver=EXACT)
@@ -46,7 +47,7 @@ def test_no_rule_beats_the_hull_and_objectives_are_in_order(seed):
     assert rules["oneill"].profit.values == approx(rules["restricted"].profit.values, abs=noise)
 
 
-@pytest.mark.parametrize("seed", range(200, 208))
+@pytest.mark.parametrize("seed", seeds(200, 208))
 def test_in_a_convex_case_the_rules_agree_and_need_no_uplift(seed):
     tables = random_tables(seed, network=seed % 2 == 0, reserve=seed % 3 == 0)
     tables["units"][["min_mw", "no_load_cost", "startup_cost"]] = 0
@@ -58,7 +59,7 @@ def test_in_a_convex_case_the_rules_agree_and_need_no_uplift(seed):
         assert result.total_uplift == approx(0, abs=1e-6 * float(schedule.objective))
 
 
-@pytest.mark.parametrize("seed", range(300, 310))
+@pytest.mark.parametrize("seed", seeds(300, 310))
 def test_with_linear_costs_and_one_step_oneill_leaves_no_profit(seed, solver):
     tables = random_tables(seed, chronological=True, quadratic=False, network=seed % 2 == 0)
     tables = {
@@ -69,7 +70,7 @@ def test_with_linear_costs_and_one_step_oneill_leaves_no_profit(seed, solver):
     assert result.net_profit.values[~case.is_hydro] == approx(0, abs=1e-6)
 
 
-@pytest.mark.parametrize("seed", range(400, 408))
+@pytest.mark.parametrize("seed", seeds(400, 408))
 def test_relaxed_and_hull_prices_need_no_commitment(seed):
     case = random_case(seed, **features(seed))
     for rule in ("relaxed", "convex-hull"):
@@ -78,7 +79,7 @@ def test_relaxed_and_hull_prices_need_no_commitment(seed):
         assert alone.price.values == approx(price(case, rule, solver=EXACT).price.values)
 
 
-@pytest.mark.parametrize("seed", range(500, 512))
+@pytest.mark.parametrize("seed", seeds(500, 512))
 @pytest.mark.parametrize("rule", ["relaxed", "convex-hull"])
 def test_a_prices_range_is_the_cost_of_a_little_less_and_a_little_more(seed, rule):
     case = random_case(seed, quadratic=False, chronological=True, dynamics=seed % 2 == 0)

@@ -30,9 +30,8 @@ def random_day(seed, units=6, steps=16):
 
 
 @pytest.mark.parametrize("seed", range(3))
-@pytest.mark.parametrize("gap", [1e-2, 1e-6])
-def test_the_optimum_stays_between_the_bound_and_the_objective(seed, gap, solver, monkeypatch):
-    case, settings = random_day(seed), SolverSettings(solver.name, gap)
+def test_the_optimum_stays_between_the_bound_and_the_objective(seed, solver, monkeypatch):
+    case = random_day(seed)
 
     def solve(settings):
         return commit(case, solver=settings), solve_equilibrium(case, 20, solver=settings).discrete
@@ -40,7 +39,8 @@ def test_the_optimum_stays_between_the_bound_and_the_objective(seed, gap, solver
     exact = solve(SolverSettings(solver.name, 1e-7))
     for module in ("solvers.integer", "methods.pricing.commitment"):
         monkeypatch.setattr(f"tanteo.{module}.LARGE", 0)
-    for found, best in zip(solve(settings), exact, strict=True):
-        assert found.gap <= gap
-        assert found.bound <= best.objective * (1 + 1e-9)
-        assert found.objective >= best.bound * (1 - 1e-9)
+    for gap in (1e-2, 1e-6):
+        for found, best in zip(solve(SolverSettings(solver.name, gap)), exact, strict=True):
+            assert found.gap <= gap
+            assert found.bound <= best.objective * (1 + 1e-9)
+            assert found.objective >= best.bound * (1 - 1e-9)

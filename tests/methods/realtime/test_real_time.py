@@ -11,6 +11,7 @@ from tanteo.results.rule_names import REAL_TIME_MODELS
 from tanteo.solvers.solver import Solver
 from tests.support.cases import REPOSITORY, TWO_FIRMS, make_case, random_tables, write_case
 from tests.support.commands import tanteo, tanteo_json
+from tests.support.seeds import seeds
 
 EXACT = SolverSettings("open", gap=1e-9)
 EXAMPLE = REPOSITORY / "config/examples/real-time"
@@ -232,7 +233,7 @@ def random_day(seed):
     return random_tables(seed, chronological=True, **features)
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", seeds(16))
 @pytest.mark.parametrize("model", CONDITIONAL)
 def test_a_true_forecast_gives_prices_that_are_optimal_for_the_day_ahead_hull(seed, model):
     case = make_case(**random_day(seed))
@@ -243,7 +244,7 @@ def test_a_true_forecast_gives_prices_that_are_optimal_for_the_day_ahead_hull(se
     assert result.is_consistent
 
 
-@pytest.mark.parametrize("seed", range(100, 112))
+@pytest.mark.parametrize("seed", seeds(100, 112))
 def test_after_surprises_every_model_has_one_dispatch_and_hindsight_is_no_dearer(seed, actual):
     tables, rng = random_day(seed), np.random.default_rng(seed)
     happened = tables["demand"].assign(

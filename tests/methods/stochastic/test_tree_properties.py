@@ -12,6 +12,7 @@ from tanteo.results.risk import in_expectation
 from tanteo.solvers.compile import compile_model
 from tanteo.solvers.solver import Solver
 from tanteo.system.scaling import scaled_case
+from tests.support.seeds import seeds
 from tests.support.trees import OPEN, grow, random_case, random_tree, solve
 
 ALIKE = "period,outcome,probability\n2,a,0.2\n2,b,0.8\n3,c,0.5\n3,d,0.3\n3,e,0.2"
@@ -22,7 +23,7 @@ def by_case_step(result, case):
     return in_expectation(named.rename(node_hours="hours"), case)
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", seeds(6))
 def test_a_tree_of_equal_outcomes_is_the_ordinary_model(seed):
     case, theta = random_case(seed), 30.0 * (seed % 2)
     plain = tanteo.solve_equilibrium(case, theta, [0.1], solver=OPEN)
@@ -51,7 +52,7 @@ def test_a_tree_of_one_path_is_the_scenario_with_its_factors(seed):
             assert own[name].item() == approx(plain[name].item(), rel=1e-5), name
 
 
-@pytest.mark.parametrize("seed", [*range(9), 10])  # the last has losses, and a node of 1e-10
+@pytest.mark.parametrize("seed", [*seeds(9), 10])  # the last has losses, and a node of 1e-10
 def test_hindsight_never_costs_more_and_without_reservoirs_saves_nothing(seed):
     has_reservoirs = seed not in (6, 7, 8)
     case = random_case(seed, reservoirs=has_reservoirs, losses=seed in (4, 10))
@@ -61,7 +62,7 @@ def test_hindsight_never_costs_more_and_without_reservoirs_saves_nothing(seed):
     assert has_reservoirs or abs(saved).max() < 1e-7
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", seeds(6))
 def test_the_copies_of_nodes_are_the_formulations_model_of_the_whole_tree(seed):
     case = grow(random_case(seed), random_tree(seed))
     conduct = Conduct(theta=np.full(case["forward_mw"].shape, 0.01))

@@ -1,4 +1,4 @@
-"""The `snakemake` command, forked with its jobs from a server that has imported the libraries.
+"""The `tanteo` and `snakemake` commands, forked from a server that has imported the libraries.
 
 Importing them is most of a small study's time. The DAG, the scripts and their separate processes
 are the real ones. The first argument is the server's socket, and with no other this is the server.
@@ -8,24 +8,17 @@ import atexit
 import gc
 import json
 import os
+import re
 import runpy
 import socket
 import sys
 from importlib import import_module
+from pathlib import Path
 from select import select
 from subprocess import CalledProcessError
 
 ADDRESS = sys.argv[1]
-PRELOADED = [
-    "snakemake.cli",
-    "tanteo.study.jobs",
-    "tanteo.study.terminal",
-    "rich.live",
-    "tanteo.methods.equilibrium.comparison",
-    "tanteo.methods.pricing.outcome",
-    "tanteo.report.page",
-    "tanteo.report.workbook",
-]
+COMMANDS = {"snakemake": "snakemake.cli", "tanteo": "tanteo.cli"}
 
 
 def start(*command):
@@ -62,12 +55,15 @@ def become(client):
     client.sendall(b"%d\n" % os.getpid())
     code = 0
     try:
-        if sys.argv[0] == "snakemake":
-            import_module("snakemake.cli").main()
+        if sys.argv[0] in COMMANDS:
+            import_module(COMMANDS[sys.argv[0]]).main()
         else:
             runpy.run_path(sys.argv[0], run_name="__main__")
     except SystemExit as ending:
         code = ending.code or 0
+        if isinstance(code, str):
+            print(code, file=sys.stderr)
+            code = 1
     atexit._run_exitfuncs()
     sys.stdout.flush()
     sys.stderr.flush()
@@ -75,12 +71,22 @@ def become(client):
     os._exit(0)
 
 
+def preload():
+    package = Path(import_module("tanteo").__file__).parent
+    for path in package.rglob("*.py"):
+        name = ".".join(path.relative_to(package.parent).with_suffix("").parts)
+        if not re.search(r"__|pypsa|\.template\.|workflow", name):
+            import_module(name)
+    for name in (*COMMANDS.values(), "rich.live"):
+        import_module(name)
+    import_module("numba").njit(lambda: 0)()  # Numba sets itself up at its first call
+
+
 def serve():
     """Until its standard input closes."""
     gc.set_threshold(200_000)
     os.environ["OPENBLAS_NUM_THREADS"] = "1"  # as Snakemake sets it for a job
-    for module in PRELOADED:
-        import_module(module)
+    preload()
     import_module("snakemake.script").PythonScript.execute_script = execute_script
     gc.freeze()
     listener = socket.socket(socket.AF_UNIX)
@@ -97,5 +103,5 @@ def serve():
 
 if __name__ == "__main__":
     if sys.argv[2:]:
-        sys.exit(list(start("snakemake", *sys.argv[2:]))[1])
+        sys.exit(list(start(*sys.argv[2:]))[1])
     serve()
