@@ -6,7 +6,7 @@ from statistics import median
 
 from benchmarks.measure import BIN, REPOSITORY, Measured, measure, show
 
-_TURNS = 3
+_TURNS = 7
 
 
 def run(path: Path) -> None:

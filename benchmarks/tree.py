@@ -28,14 +28,21 @@ def run(scratch: Path) -> None:
         rows.append(
             [
                 ours.json["nodes"],
-                *(f"{own:,.0f}" for own in (ours.seconds, seconds)),
+                *(f"{own:,.0f}" for own in (ours.seconds, seconds, whole.seconds)),
                 f"{seconds / ours.seconds:.1f}×",
                 *(f"{own.megabytes:,.0f}" for own in (ours, whole)),
                 f"{abs(objective / ours.json['objective'] - 1):.0e}",
             ]
         )
-    headings = ["Nodes", "Ours, s", "Clarabel, s", "Ratio", "Ours, MB", "Clarabel, MB"]
-    show("A tree, on one thread", [*headings, "Objectives differ by"], rows)
+    headings = [
+        "Nodes",
+        "Ours, s",
+        "Clarabel's solve, s",
+        "Its process, s",
+        "Faster than its solve",
+    ]
+    headings += ["Ours, MB", "Clarabel, MB", "Objectives differ by"]
+    show("A tree, on one thread", headings, rows)
 
 
 def _whole_in_clarabel(tree: str) -> dict[str, float]:
