@@ -5,7 +5,8 @@ PYTHON ?= $(shell for name in python3 python3.13 python3.12 python3.11; do \
 	$$name -c '$(FITS)' 2>/dev/null && echo $$name && exit; done; echo python3)
 CORES ?= all
 BIN := .venv/bin
-INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+# Python compiles the few modules that it imports, in far less time than pip takes for them all.
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile
 # A missing wheel is said at once, and not after a long build. connection-pool is plain Python.
 WHEELS := --only-binary :all: --no-binary connection-pool
 export PATH := $(CURDIR)/$(BIN):$(PATH)

@@ -43,6 +43,7 @@ def shell():
     return rf"""set -e
     make() {{ command make --dry-run -C {shlex.quote(str(REPOSITORY))} "$@" >/dev/null; }}
     pip() {{ [[ "$*" =~ ^install\ (\.|{wanted})$ ]]; }}
+    tanteo() {{ {shlex.join(map(str, warm("tanteo")))} "$@"; }}
     snakemake() {{
         if [[ "$*" == *slurm* ]] || grep -q spain-2018 config/config.yaml; then set -- -n "$@"; fi
         {shlex.join(map(str, warm("snakemake")))} "$@"

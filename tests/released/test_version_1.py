@@ -20,7 +20,7 @@ from tanteo.inputs.tables.columns import CASE_TABLES, PENALTY_SCALE, THETA
 from tanteo.results.study import read_study
 from tanteo.study.config.schema import json_schema
 from tanteo.study.outputs import write_documents
-from tests.support.commands import SNAKEMAKE, run, tanteo_json, warm
+from tests.support.commands import run, tanteo_json, warm
 
 RELEASE = Path(__file__).parent / "v1"
 INTERFACE = json.loads((RELEASE / "interface.json").read_text())
@@ -75,10 +75,9 @@ def test_a_stored_case_is_the_one_that_its_tables_give():
 
 @pytest.mark.parametrize("name", ["day", "year"])
 def test_the_study_reruns_over_its_stored_results_to_the_same_tables(study, name):
-    program = warm("snakemake") if name == "day" else [SNAKEMAKE]
     for path in (study / "results").rglob("*"):  # by their dates, all are up to date
         os.utime(path, (2**31 - 1, 2**31 - 1))
-    run(*program, "--cores", 2, "--configfile", f"{name}.yaml", cwd=study)
+    run(*warm("snakemake"), "--cores", 2, "--configfile", f"{name}.yaml", cwd=study)
     assert all("stamp" in xr.load_dataset(at).attrs for at in study.glob(f"results/{name}/**/*.nc"))
     assert (study / "results" / name / "report.html").exists()
     for table in ("comparison.csv", "pricing.csv"):

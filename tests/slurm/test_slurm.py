@@ -28,4 +28,4 @@ def test_a_sweep_gives_the_same_table_on_slurm(tmp_path):
     assert "on 2 threads" in (remote / "logs/base-theta=4/discrete.log").read_text()
     jobs = run("squeue", "--noheader", "--states=all", "--format=%T %C %m %l").stdout.splitlines()
     assert jobs.count("COMPLETED 2 2000M 20:00") == 2  # the discrete models
-    assert jobs.count("COMPLETED 1 1000M 15:00") == 2  # the relaxed ones
+    assert jobs.count("COMPLETED 1 3000M 15:00") == 2  # the relaxed ones

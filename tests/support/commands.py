@@ -2,6 +2,8 @@
 
 import atexit
 import json
+import os
+import shlex
 import subprocess
 import sys
 from functools import cache
@@ -55,3 +57,8 @@ def snakemake_command(*arguments, is_warm=False):
 
 def snakemake(folder, *arguments, **options):
     return run(*snakemake_command(*arguments, is_warm=True), cwd=folder, **options)
+
+
+if __name__ == "__main__":  # runs a program, such as the acceptance check, that reads $TANTEO
+    os.environ["TANTEO"] = shlex.join(map(str, warm("tanteo")))
+    sys.exit(subprocess.run(sys.argv[1:]).returncode)

@@ -79,7 +79,13 @@ def preload():
             import_module(name)
     for name in (*COMMANDS.values(), "rich.live"):
         import_module(name)
-    import_module("numba").njit(lambda: 0)()  # Numba sets itself up at its first call
+    # These import much more at their first call: xarray takes in Dask, which comes with PyPSA.
+    import_module("numba").njit(lambda: 0)()
+    xarray, stored = import_module("xarray"), Path(ADDRESS).with_suffix(".nc")
+    xarray.Dataset(coords={"unit": ["A"]}).to_netcdf(stored)
+    xarray.load_dataset(stored)
+    plotly = import_module("plotly.graph_objects")
+    plotly.Figure([plotly.Bar(), plotly.Scatter()]).to_json()
 
 
 def serve():
