@@ -21,7 +21,8 @@ print(entry(), sum(entry.stats.cache_hits.values()))
 
 
 def compiled(folder, answer, **environment):
-    (folder / "kernel.py").write_text(KERNEL)
+    if not (folder / "kernel.py").exists():  # an older Numba goes by the file's date
+        (folder / "kernel.py").write_text(KERNEL)
     (folder / "callee.py").write_text(f"import numba\nanswer = numba.njit(lambda: {answer})")
     clean = {k: v for k, v in os.environ.items() if k != "NUMBA_CACHE_DIR"}
     return run(sys.executable, "-B", "kernel.py", cwd=folder, env=clean | environment)

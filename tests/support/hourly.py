@@ -7,7 +7,7 @@ import pandas as pd
 def hourly_tables(seed):
     """Some days across the end of a month, and in March a change of the clocks."""
     rng = np.random.default_rng([seed, 3])
-    start = rng.choice(["2018-03-23", "2019-12-27", "2020-02-25"])
+    start = str(rng.choice(["2018-03-23", "2019-12-27", "2020-02-25"]))
     hours = rng.choice([[1.0], [2.0], [0.5, 1, 3]][seed % 3], 230)
     times = pd.Timestamp(start, tz="Europe/Madrid") + pd.to_timedelta(hours.cumsum() - hours, "h")
     time = [moment.isoformat(" ", "minutes") for moment in times]
