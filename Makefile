@@ -26,7 +26,7 @@ test: .venv/installed-dev
 test-slurm: .venv/installed-dev
 	tests/slurm/one-node $(BIN)/pytest tests/slurm
 
-# Runs what the README and the docs show.
+# Runs what the README and the docs show, and the papers' examples.
 test-manual: .venv/installed-dev
 	$(BIN)/pytest tests/manual
 
