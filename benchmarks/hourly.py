@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from benchmarks.measure import BIN, REPOSITORY, Measured, measure, show
+from benchmarks.measure import BIN, ONE_THREAD, REPOSITORY, Measured, measure, show
 from tanteo import SolverSettings, read_case
 from tanteo.audit.costs import production_cost
 from tanteo.audit.findings import Audit
@@ -19,7 +19,6 @@ from tanteo.system.costs import variable_cost
 from tanteo.system.effort import HOURLY_GAP, LOOKAHEAD_HOURS, WINDOW_HOURS
 from tanteo.system.window import stretch
 
-_ONE_THREAD = "env", "OMP_NUM_THREADS=1", "OPENBLAS_NUM_THREADS=1", "POLARS_MAX_THREADS=1"
 _MONTHS = ("01", "07")
 _COPIED = (
     *("unit", "kind", "capacity_mw", "pump_mw", "storage_mwh", "efficiency", "initial_mwh"),
@@ -30,7 +29,7 @@ _COPIED = (
 
 def _simulate(path: Path, *options: object) -> Measured:
     command = BIN / "tanteo", "simulate", path, "--solver", "open", "--json"
-    return measure(*_ONE_THREAD, *command, *options)
+    return measure(*ONE_THREAD, *command, *options)
 
 
 def beside_pypsa(path: Path, scratch: Path) -> None:
@@ -43,7 +42,7 @@ def beside_pypsa(path: Path, scratch: Path) -> None:
         np.savez(scratch / "case.npz", **_for_the_peer(case))
         ours = _simulate(path, "--from", month, "--until", month, "--gap", HOURLY_GAP)
         script = REPOSITORY / "benchmarks/pypsa_windows.py"
-        theirs = measure(*_ONE_THREAD, sys.executable, script, scratch, HOURLY_GAP)
+        theirs = measure(*ONE_THREAD, sys.executable, script, scratch, HOURLY_GAP)
         cost = _cost_of(case, dict(np.load(scratch / "schedule.npz")))
         sides = (f"{own.seconds:.1f} s, {own.megabytes:,.0f} MB" for own in (ours, theirs))
         ratio, above = theirs.seconds / ours.seconds, ours.json["cost"] / cost - 1

@@ -14,6 +14,7 @@ from typing import Any
 REPOSITORY = Path(__file__).parent.parent
 SPAIN = REPOSITORY / "config/cases/spain"
 BIN = Path(sys.executable).parent
+ONE_THREAD = "env", "OMP_NUM_THREADS=1", "OPENBLAS_NUM_THREADS=1", "POLARS_MAX_THREADS=1"
 
 
 @dataclass(frozen=True)

@@ -4,13 +4,12 @@ import sys
 from pathlib import Path
 from statistics import median
 
-from benchmarks.measure import BIN, REPOSITORY, Measured, measure, show
+from benchmarks.measure import BIN, ONE_THREAD, REPOSITORY, Measured, measure, show
 
 _TURNS = 7
 
 
 def run(path: Path) -> None:
-    one_thread = "env", "OMP_NUM_THREADS=1", "OPENBLAS_NUM_THREADS=1", "POLARS_MAX_THREADS=1"
     script = REPOSITORY / "benchmarks/pypsa_optimum.py"
     price = BIN / "tanteo", "price", path, "--solver", "open", "--threads", 1, "--json"
     commands = {
@@ -19,7 +18,7 @@ def run(path: Path) -> None:
         "`tanteo price --rule restricted`": (*price, "--rule", "restricted"),
     }
     # They take turns, and the first turn only fills the caches.
-    turns = [[measure(*one_thread, *own) for own in commands.values()] for _ in range(1 + _TURNS)]
+    turns = [[measure(*ONE_THREAD, *own) for own in commands.values()] for _ in range(1 + _TURNS)]
     theirs, *ours = (own.json for own in turns.pop(0))
     if any(abs(own["cost"] - theirs) > 1e-6 * abs(theirs) for own in ours):
         sys.exit(f"{path.name}: the cost is {ours[0]['cost']}, and PyPSA has {theirs}.")

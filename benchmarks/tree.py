@@ -13,6 +13,10 @@ CASE = REPOSITORY / "config/examples/wet-and-dry"
 # The months in which each path branches three ways: 114, 304 and 970 nodes.
 _BRANCHINGS = ((4, 8, 10), (2, 4, 7, 11), (2, 4, 6, 8, 10))
 _OUTCOMES = ("dry,0.3,0.6,1.02", "normal,0.4,1,1", "wet,0.3,1.4,0.98")
+_HEADINGS = [
+    *("Nodes", "Ours, s", "Clarabel's solve, s", "Its process, s", "Faster than its solve"),
+    *("Ours, MB", "Clarabel, MB", "Objectives differ by"),
+]
 
 
 def run(scratch: Path) -> None:
@@ -34,15 +38,7 @@ def run(scratch: Path) -> None:
                 f"{abs(objective / ours.json['objective'] - 1):.0e}",
             ]
         )
-    headings = [
-        "Nodes",
-        "Ours, s",
-        "Clarabel's solve, s",
-        "Its process, s",
-        "Faster than its solve",
-    ]
-    headings += ["Ours, MB", "Clarabel, MB", "Objectives differ by"]
-    show("A tree, on one thread", headings, rows)
+    show("A tree, on one thread", _HEADINGS, rows)
 
 
 def _whole_in_clarabel(tree: str) -> dict[str, float]:

@@ -8,7 +8,6 @@ import atexit
 import gc
 import json
 import os
-import re
 import runpy
 import socket
 import sys
@@ -75,7 +74,7 @@ def preload():
     package = Path(import_module("tanteo").__file__).parent
     for path in package.rglob("*.py"):
         name = ".".join(path.relative_to(package.parent).with_suffix("").parts)
-        if not re.search(r"__|pypsa|\.template\.|workflow", name):
+        if not path.stem.startswith("__"):
             import_module(name)
     for name in (*COMMANDS.values(), "rich.live"):
         import_module(name)
