@@ -48,6 +48,7 @@ _BUS = _name("bus", "Where it is connected. Needed only with lines or links.", "
 _MAX_RESERVE = _held("max_reserve_mw", "The most headroom that counts as reserve.")
 
 _FINAL = _level("final_mwh", "The least that it holds at the end.", "the initial level")
+_CYCLIC = _flag("cyclic", "Whether it starts at any level, and ends at the same.")
 
 DEMAND = TableSpec(
     "demand",
@@ -153,6 +154,7 @@ HYDRO = TableSpec(
             _level("storage_mwh", "What its reservoir holds.", "no reservoir: inflows are budgets"),
             _level("initial_mwh", "What it holds at the start.", "half full"),
             _FINAL,
+            _CYCLIC,
             replace(_held("run_of_river", "The part of its inflow that cannot wait."), high=1),
         ),
     ),
@@ -180,7 +182,7 @@ STORAGE = TableSpec(
         _held("variable_cost", "The cost of each MWh of output."),
         _held("initial_mwh", "What it holds at the start."),
         _FINAL,
-        _flag("cyclic", "Whether it starts at any level, and ends at the same."),
+        _CYCLIC,
     ),
     is_new=True,
 )
