@@ -13,6 +13,10 @@ class InputError(TanteoError):
     """A table, a setting or a stored result is wrong. The message has a line for each fault."""
 
 
+class TooLargeError(InputError):
+    """An input is past a size limit, so it is read no further, even to find its other faults."""
+
+
 class InfeasibleError(TanteoError):
     """No schedule meets the demand within the limits."""
 

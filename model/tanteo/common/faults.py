@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from tanteo.common.errors import InputError
+from tanteo.common.errors import InputError, TooLargeError
 
 SHOWN_OF_A_KIND = 100
 
@@ -32,6 +32,8 @@ class Faults:
         """Turn a refusal inside the block into one more fault."""
         try:
             yield
+        except TooLargeError:
+            raise
         except InputError as error:
             self.add("\n".join(prefix + line for line in str(error).splitlines()))
 

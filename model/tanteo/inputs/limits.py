@@ -1,6 +1,6 @@
 """The largest inputs that tanteo reads. Each is far above a real study."""
 
-from tanteo.common.errors import InputError
+from tanteo.common.errors import TooLargeError
 
 FILE_BYTES = 200_000_000
 UNPACKED_BYTES = 500_000_000
@@ -18,4 +18,4 @@ NODES = 20_000
 
 def require(count: int, limit: int, what: str, where: str) -> None:
     if count > limit:
-        raise InputError(f"{where} has {count:,} {what} or more, above the limit of {limit:,}.")
+        raise TooLargeError(f"{where} has {count:,} {what} or more, above the limit of {limit:,}.")

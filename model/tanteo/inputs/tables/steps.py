@@ -18,6 +18,8 @@ from tanteo.system.timeline import chronological_steps, level_steps
 def read_steps(demand: Table) -> tuple[xr.Dataset, Ints]:
     """The timeline, and the step of each row."""
     keys = _key_columns(demand)
+    listed = set(zip(*map(demand.names, keys), strict=True))
+    limits.require(len(listed), limits.STEPS, "steps", demand.source)
     spelt, same = [], cache(spelling)
     for key in keys:
         first: dict[str, str] = {}
@@ -28,7 +30,6 @@ def read_steps(demand: Table) -> tuple[xr.Dataset, Ints]:
     step_of_row = np.array(
         [places.setdefault(key, len(places)) for key in zip(*spelt, strict=True)]
     )
-    limits.require(len(places), limits.STEPS, "steps", demand.source)
     _check_repeats(demand, keys[-1], step_of_row)
     hours = _stated_hours(demand, step_of_row, len(places))
     if keys == LEVEL_KEYS:
