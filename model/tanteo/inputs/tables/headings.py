@@ -24,10 +24,15 @@ class Layout:
 
     heading: Row
     body: list[Row]
+    above: list[Row] = field(default_factory=list)  # titles and comments
     places: dict[str, int] = field(default_factory=dict)
     scales: dict[str, float] = field(default_factory=dict)
     is_usable: bool = True
     misspelt: set[str] = field(default_factory=set)  # columns that some heading nearly names
+
+    def written(self, column: str) -> str:
+        """The column's heading as the sheet has it, or a blank if it has no such column."""
+        return as_text(self.heading.cell(self.places[column])) if column in self.places else ""
 
 
 @lru_cache
@@ -85,8 +90,8 @@ def find_layout(sheet: Sheet, spec: TableSpec, faults: Faults) -> Layout:
             f"{sheet.source}: no row has the headings of the {spec.name} table, such as "
             f"{listing(required)}. Row {sheet.rows[0].number} has {first}."
         )
-    layout = Layout(sheet.rows[at], sheet.rows[at + 1 :])
-    _match_columns(layout, sheet.rows[:at], sheet.source, spec, faults)
+    layout = Layout(sheet.rows[at], sheet.rows[at + 1 :], sheet.rows[:at])
+    _match_columns(layout, sheet.source, spec, faults)
     return layout
 
 
@@ -104,9 +109,7 @@ def take_measures(layout: Layout) -> dict[int, str]:
     return {at: text.strip("()[]") for at, text in measures.items()}
 
 
-def _match_columns(
-    layout: Layout, above: Sequence[Row], source: str, spec: TableSpec, faults: Faults
-) -> None:
+def _match_columns(layout: Layout, source: str, spec: TableSpec, faults: Faults) -> None:
     where = f"{source}, row {layout.heading.number}"
     ignored, measures = [], take_measures(layout)
     headings = [as_text(cell) for cell in layout.heading.cells]
@@ -115,7 +118,7 @@ def _match_columns(
     # `capacity` is capacity_mw if a title gives the unit.
     stems = {at: _by_stem(spec).get(fold(heading)) for at, heading in enumerate(headings)}
     bare = {at: column for at, column in stems.items() if column and column not in named.values()}
-    titles = Titles(above, bare | named, source)
+    titles = Titles(layout.above, bare | named, source)
     for at in filter(titles.give_a_unit, bare):
         matches[at] = bare[at], ""
     present = {column for column, _ in matches}

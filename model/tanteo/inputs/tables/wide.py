@@ -89,7 +89,7 @@ def wide_heading(sheet: Sheet, spec: TableSpec, names: Collection[str]) -> int |
 def wide_layout(
     sheet: Sheet, at: int, spec: TableSpec, names: Collection[str], faults: Faults
 ) -> tuple[Layout, TableSpec]:
-    layout = Layout(sheet.rows[at], sheet.rows[at + 1 :])
+    layout = Layout(sheet.rows[at], sheet.rows[at + 1 :], sheet.rows[:at])
     where, measures = f"{sheet.source}, row {layout.heading.number}", take_measures(layout)
     value = replace(spec[spec.wide], required=False, quantity=spec.wide)
     columns: dict[int, Column] = {}
@@ -109,7 +109,7 @@ def wide_layout(
             with faults.collecting():
                 headed[place] = scale_of(measure, column, where)
     with faults.collecting():
-        scales = headed | Titles(sheet.rows[:at], columns, sheet.source).scales(headed)
+        scales = headed | Titles(layout.above, columns, sheet.source).scales(headed)
         layout.scales = {columns[place].name: scale for place, scale in scales.items()}
     values = [column for column in columns.values() if column.quantity]
     if len(values) == len(columns) and sum(map(_has_a_number, layout.body[:_SAMPLE_ROWS])) > 1:
