@@ -12,6 +12,7 @@ from tanteo.common.arrays import Floats
 from tanteo.common.errors import InputError, log
 from tanteo.common.faults import Faults
 from tanteo.common.names import figure, fold, in_name_order, listing
+from tanteo.inputs.metered.advice import advising
 from tanteo.inputs.metered.columns import Column, as_download, download_sheet, has_timestamps
 from tanteo.inputs.metered.time_columns import heading_zone
 from tanteo.inputs.prices.download import read_download
@@ -50,7 +51,7 @@ def with_observed(case: Case, path: str | PathLike[str], series: str | None = No
     path = Path(path)
     steps = Steps(original_steps(case) if is_reduced(case) else case.data)
     warnings = HeldWarnings()  # a refusal says more than a count of rows outside the case
-    with warnings.holding():
+    with warnings.holding(), advising("file"):
         found = _read(case, steps, _price_files(path), series, path.name or str(path))
     _require_overlap(found, steps, path.name or str(path))
     warnings.release()

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 from tanteo.common.errors import InputError, log
 from tanteo.common.names import fold, listing, nearest, spelling
+from tanteo.inputs.metered.advice import advice
 from tanteo.inputs.metered.columns import Column, Download
 from tanteo.inputs.metered.demand_names import actual_demand, is_a_forecast
 from tanteo.inputs.metered.time_columns import find_time_columns
@@ -51,8 +52,7 @@ def pick_series(download: Download, wanted: str | None) -> tuple[Download, Colum
     if column is None or series is None:
         raise InputError(
             f"{download.source} holds several series, and no single one is plainly the whole "
-            "system's demand. Choose one by name or id with --series (in a configuration, "
-            f"demand.series).{menu(options)}"
+            f"system's demand. To say which is, {advice('series')}:{menu(options)}"
         )
     labels = list(stacked)[series]
     name = JOINER.join([*labels, *side_by_side[column]])

@@ -10,6 +10,7 @@ from tanteo.common.arrays import Flags, Floats, Ints
 from tanteo.common.errors import InputError, log
 from tanteo.common.faults import Faults
 from tanteo.common.names import figure
+from tanteo.inputs.metered.advice import advice
 from tanteo.inputs.metered.columns import MISSING, Column, Download
 from tanteo.inputs.metered.settings import Metering
 from tanteo.inputs.tables.declarations import LARGEST
@@ -55,7 +56,7 @@ def read_values(
         try:
             value = numbers.to_number(cell, decimal, "MW", scale)
         except numbers.AmbiguousNumberError as ambiguity:
-            return f", {ambiguity}, or give --decimal (demand.decimal)"
+            return f", {ambiguity}, or {advice('decimal')}"
         except numbers.NotANumberError:
             value = np.nan
         return value if 0 <= value <= LARGEST else "; expected a number of 0 or more, or a blank"
@@ -79,7 +80,7 @@ def _doubt_points(download: Download, column: Column) -> None:
             log.warning(
                 f"{download.source}, row {row}: {column.heading} is '{cell}', read as "
                 f"{by_mark['.']:g}, but every point in the column could mark thousands. If they "
-                "do, give --decimal , (demand.decimal)."
+                f"do, {advice('decimal')}."
             )
             return
 
