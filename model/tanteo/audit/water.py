@@ -43,7 +43,8 @@ class Stores:
         size = np.nan_to_num(case["storage_mwh"])[:, None]
         self.most = self.mean(np.minimum(case["max_level_mwh"], size))
         self.cycle = np.where(self.is_daily[:, None], size * self.hours / 24, np.inf)
-        self.needs_water = self.is_battery | (case.is_hydro & (case["pump_mw"] == 0))
+        is_untracked_pump = (case["pump_mw"] > 0) & np.isnan(case["storage_mwh"])
+        self.needs_water = case.is_hydro & ~is_untracked_pump
         self.reserve_is_stored = self.needs_water & self.has_level & (not time.wraps)
 
     def total(self, mw: Floats) -> Floats:
@@ -72,18 +73,20 @@ class Stores:
         return total
 
     def expected_after(self, by_span: Floats) -> Floats:
-        """On load levels, the mean over the periods that may follow each, or 0 after the last."""
+        """On load levels, the mean over the periods that may follow each. After the last it is 0,
+        or in a cycle the first's."""
         time, total = self.case.timeline, np.zeros(by_span.shape)
         chance = np.array([time.probability[steps[0]] for steps in time.period_steps])
         later = np.flatnonzero(self._before[: chance.size] >= 0)
         given_before = chance[later] / chance[self._before[later]]
         np.add.at(total.T, self._before[later], (by_span[:, later] * given_before).T)
+        total[:, self.last] += by_span[:, 0] * self.case["cyclic"]
         return total
 
     def most_reserve(self) -> Floats:
         """By unit and step: what it could give for an hour, where that does not hang on a level."""
         case, size = self.case, self.case["storage_mwh"][:, None]
-        held = case["initial_mwh"][:, None] + self._arrived()
+        held = np.where(case["cyclic"], np.inf, case["initial_mwh"])[:, None] + self._arrived()
         water = self.inflow + np.where(self.has_level[:, None], np.minimum(held, size), 0)
         most = np.where(self.is_battery[:, None], size, self.by_step(water))
         most[~self.needs_water | self.reserve_is_stored] = np.inf
@@ -161,7 +164,8 @@ def _levels(audit: Audit, stores: Stores, left: Floats) -> Floats:
     if "level_mwh" in audit.result:
         return stores.mean(np.where(stores.has_level[:, None], audit["level_mwh"], 0))
     case, rise = audit.case, np.cumsum(left, axis=1)
-    start = np.where(case["cyclic"], (stores.most - rise).min(axis=1), case["initial_mwh"])
+    highest_end = (stores.most - rise).min(axis=1) + rise[:, -1]
+    start = np.where(case["cyclic"], highest_end, case["initial_mwh"])
     unspilt = start[:, None] + rise
     return np.asarray(unspilt - np.maximum.accumulate((unspilt - stores.most).clip(0), axis=1))
 
@@ -197,7 +201,7 @@ def best_hydro_profits(
     follows = stores.is_level & (~is_first | case["cyclic"][:, None])
     inflow = stores.inflow + case["initial_mwh"][:, None] * (stores.is_level & ~follows)
     cannot_spill = stores.is_level & stores.is_battery[:, None]
-    terms = (1, level), (-1.0 * follows, np.roll(level, 1, axis=1))
+    terms = (1, level), (-1.0 * follows, np.column_stack([level[:, stores.last], level[:, :-1]]))
     balance = problem.rows(np.where(cannot_spill, inflow, -np.inf), inflow, *terms)
     problem.add(stores.by_step(balance), hours, output)
     problem.add(stores.by_step(balance), -case["efficiency"][:, None] * hours, pump)

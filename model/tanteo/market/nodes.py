@@ -13,6 +13,8 @@ import numpy as np
 from scipy import sparse
 
 from tanteo.common.arrays import Floats, Ints
+from tanteo.common.errors import InputError
+from tanteo.common.names import listing
 from tanteo.formulation.firms import Conduct
 from tanteo.formulation.model import build_model
 from tanteo.solvers.compile import compile_model
@@ -30,6 +32,12 @@ _BY_SPAN = {"level", "water", "daily_cycle"}  # the stage for storage, and other
 def tree_program(case: Case, conduct: Conduct) -> Program:
     """The relaxed model that the formulation gives for the whole case, in another order."""
     time = case.timeline
+    if (is_cyclic := case["cyclic"] & has_level(case)).any():
+        raise InputError(
+            f"A tree needs to know the level that its paths start from, but the reservoir of "
+            f"{listing(case['unit'][is_cyclic].tolist())} is cyclic. In the hydro table, clear "
+            "cyclic and give initial_mwh, to which every path then returns."
+        )
     copies = _models_by_node(case, conduct)
     first_step = np.array([steps[0] for steps in time.period_steps])
     weights = time.probability[first_step]

@@ -9,13 +9,19 @@ import numpy as np
 import xarray as xr
 
 from tanteo.market.clearing import total_gap
-from tanteo.market.schedule import over_all_blocks, read_schedule, unphysical_losses, with_totals
+from tanteo.market.schedule import (
+    Arrays,
+    over_all_blocks,
+    read_schedule,
+    unphysical_losses,
+    with_totals,
+)
 from tanteo.market.terms import Terms, under
 from tanteo.results.variables import as_variables
 from tanteo.solvers.program import Solution
 from tanteo.solvers.solver import Solver
 from tanteo.system.case import Case
-from tanteo.system.water import borrowed_water, needs_plan
+from tanteo.system.water import borrowed_water, burnt_energy, needs_plan
 
 
 def labelled(case: Case, arrays: Mapping[str, Any]) -> xr.Dataset:
@@ -37,6 +43,13 @@ def recorded(result: xr.Dataset, content: str, solver: Solver, **settings: Any) 
     )
 
 
+def note_unphysical(case: Case, schedule: Arrays, solver: Solver) -> None:
+    """Warns of what the model allows, and no real system does."""
+    for find in (unphysical_losses, borrowed_water, burnt_energy):
+        if warning := find(case, schedule):
+            solver.note(warning)
+
+
 def schedule_result(
     case: Case, solutions: Sequence[Solution], solver: Solver, terms: Terms | None = None
 ) -> xr.Dataset:
@@ -46,10 +59,7 @@ def schedule_result(
     )
     if terms is not None and needs_plan(case):
         schedule["level_mwh"] = np.asarray(terms["level_mwh"])
-    for warning in filter(
-        None, (unphysical_losses(case, schedule), borrowed_water(case, schedule))
-    ):
-        solver.note(warning)
+    note_unphysical(case, schedule, solver)
     totals = {
         "objective": sum(solution.objective for solution in solutions),
         "bound": sum(solution.bound for solution in solutions),

@@ -80,8 +80,9 @@ def _with_settled_levels(
     if not family.places.size:
         return solution, least * np.nan
     solved, initial = solution.values("level", *least.shape), case["initial_mwh"]
-    if case["cyclic"].any() and not case.timeline.wraps:
-        needed = np.maximum(least, RESERVE_HOURS * solution.values("reserve", *least.shape))
+    if case["cyclic"].any():
+        reserve = 0.0 if case.timeline.wraps else solution.values("reserve", *least.shape)
+        needed = np.maximum(least, RESERVE_HOURS * reserve)
         initial = np.where(case["cyclic"], solved[:, -1] - (solved - needed).min(axis=1), initial)
     level = stored_levels(case, output - case["efficiency"][:, None] * pump, initial)
     x = solution.x.copy()

@@ -19,7 +19,8 @@ _UNEVENNESS = 0.1  # months differ in length, and so do days when the clocks cha
 
 def store_arrays(fleet: Fleet, tables: Tables, steps: Steps) -> dict[str, Array]:
     size, is_storage = fleet.numbers("storage_mwh", np.nan), fleet.kinds == "storage"
-    initial = _or(fleet.numbers("initial_mwh", np.nan), size / 2)
+    is_cyclic = (fleet.numbers("cyclic", 0) == 1) & ~np.isnan(size)
+    initial = _or(fleet.numbers("initial_mwh", np.nan), size / 2 * ~is_cyclic)
     final = _or(fleet.numbers("final_mwh", np.nan), initial)
     charge = _or(fleet.numbers("charge_mw", np.nan), fleet.numbers("capacity_mw", 0))
     arrays: dict[str, Array] = {
@@ -28,7 +29,7 @@ def store_arrays(fleet: Fleet, tables: Tables, steps: Steps) -> dict[str, Array]
         "storage_mwh": size,
         "initial_mwh": np.where(np.isnan(size), 0.0, initial),
         "final_mwh": np.where(np.isnan(size), 0.0, final),
-        "cyclic": fleet.numbers("cyclic", 0) == 1,
+        "cyclic": is_cyclic,
         "run_of_river": fleet.numbers("run_of_river", 0),
     }
     limits = _level_limits(fleet, tables["reservoirs"], steps, arrays)

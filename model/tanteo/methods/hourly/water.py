@@ -43,26 +43,43 @@ def plan_water(
     record: Mapping[str, Any] = {"solvers": "", "warnings": ""}
     used, period = inflow, case.timeline.period
     if (case["kind"] == "hydro").any():
-        with quietly():  # what load levels leave out, the windows put back
-            levels = reduce(case, **calendar)
-        step = levels["hour_step"]
         try:
-            relaxed = clear_relaxed(levels, level_means(per_gw, hours, step), settings)
+            with quietly():  # what load levels leave out, the windows put back
+                levels = reduce(case, **calendar)
+                step = levels["hour_step"]
+                relaxed = clear_relaxed(levels, level_means(per_gw, hours, step), settings)
         except InfeasibleError:
             log.warning(
                 "The case has no schedule on load levels, so the water cannot be planned. Each "
                 "window has the water that arrives in its hours."
             )
         else:
-            found = {name: relaxed[name].values for name in ("output_mw", "pump_mw", "level_mwh")}
+            found = {name: relaxed[name].values for name in ("output_mw", "pump_mw")}
             used, period = water.water_used_mw(levels, found)[:, step], levels.timeline.period[step]
-            case, record = begun(case, found, water.is_reservoir(case)), relaxed.attrs
+            record = relaxed.attrs | {"warnings": _warnings_that_hold(relaxed.attrs["warnings"])}
     allowance = _allowance(case, used, period)
+    case = _with_cycles_begun(case, allowance)
     planned = case.replace(
         inflow_mw=np.where(water.has_level(case)[:, None], inflow, allowance),
         inflow_mwh=case["inflow_mwh"] * 0,
     )
     return Plan(planned, allowance, _needed_levels(case), record)
+
+
+def _warnings_that_hold(of_plan: str) -> str:
+    """What storage burns is counted in the hours, and not on the plan's load levels."""
+    kept = [line for line in of_plan.splitlines() if not line.startswith(water.BURNS)]
+    for line in kept:
+        log.warning(line)
+    return "\n".join(kept)
+
+
+def _with_cycles_begun(case: Case, allowance: Floats) -> Case:
+    """A cyclic reservoir starts midway between the lowest and the highest level that suit the
+    allowance, so that windows have room either way. Its least flow must be possible from there."""
+    middle = np.mean(water.cycle_starts(case, allowance), axis=0)
+    level = middle.clip(*water.cycle_starts(case, least_water_mw(case)))
+    return begun(case, {"level_mwh": level[:, None]}, water.is_reservoir(case))
 
 
 def _totals(case: Case, mw: Floats, span: Ints) -> Floats:
