@@ -77,6 +77,45 @@ def test_dispatch_flows_and_prices_are_pypsa_s(networks, tmp_path):
     assert np.ptp(priced.price.values, axis=0).max() > 10  # a line is full
 
 
+@pytest.mark.parametrize("is_cyclic", [False, True])
+@pytest.mark.parametrize("last_inflow", [0, 30, 400])  # none, all of it used, and most spilt
+def test_a_dam_of_pypsa_eur_has_pypsa_s_optimum(networks, is_cyclic, last_inflow, tmp_path, caplog):
+    n = networks.triangle()
+    n.generators_t.marginal_cost["G"] = [60, 10, 50, 20, 40, 30]
+    n.add("StorageUnit", "dam", bus="c", p_nom=40, max_hours=2, p_min_pu=0, efficiency_store=0,
+          efficiency_dispatch=0.9, cyclic_state_of_charge=is_cyclic,
+          inflow=[0, 0, 0, 0, 0, last_inflow])  # fmt: skip
+    optimum = networks.optimum(n)
+    case = read_case(networks.saved(n, tmp_path))
+    write_case(case, tmp_path / "tables")
+    assert "cannot hold" not in caplog.text
+    assert commit(read_case(tmp_path / "tables"), solver=EXACT).cost == approx(optimum)
+
+
+def test_an_infinite_generator_has_pypsa_s_optimum_and_prices(networks, tmp_path, caplog):
+    n = networks.triangle()
+    n.generators["p_nom"] = 20.0
+    n.add("Generator", "shed", bus="c", p_nom=np.inf, sign=1e-3, marginal_cost=3)
+    n.add("Generator", "import", bus="c", p_nom=np.inf, p_max_pu=[0.01, 0, 0, 0, 0, 0],
+          marginal_cost=5)  # fmt: skip
+    n.add("StorageUnit", "S", bus="c", p_nom=500, max_hours=0.25)  # takes more than the load
+    optimum = networks.optimum(n)
+    case = read_case(networks.saved(n, tmp_path, as_csv=True))
+    assert commit(case, solver=EXACT).cost == approx(optimum)
+    prices = price(case, "restricted", solver=EXACT).price
+    assert prices.values == approx(n.buses_t.marginal_price.to_numpy().T)
+    assert "'shed' and 'import': p_nom is infinite" in caplog.text
+
+
+def test_a_bus_of_another_carrier_is_named(networks, tmp_path, caplog):
+    n = networks.triangle()
+    n.add("Bus", ["town", "cable"], carrier=["heat", "DC"])
+    n.add("Link", ["boiler", "converter"], bus0="a", bus1=["town", "cable"], p_nom=10)
+    read_case(networks.saved(n, tmp_path))
+    assert "Bus 'town': the carrier is 'heat'" in caplog.text
+    assert caplog.text.count("the carrier is") == 1
+
+
 def test_owners_are_firms_and_what_is_ignored_is_named(networks, tmp_path, caplog):
     n = networks.triangle()
     n.add("Generator", ["H", "K"], bus="b", p_nom=9, owner="Norte", marginal_cots=5, min_up_time=2)
@@ -100,6 +139,10 @@ def test_every_refusal_comes_at_once_and_by_name(networks, tmp_path):
         ("Generator", on_off | {"p_max_pu": varying.values, "shut_down_cost": 5}, "p_max_pu is 0"),
         ("StorageUnit", unit | {"standing_loss": 0.01}, "standing_loss is set"),
         ("StorageUnit", unit | {"inflow": 1}, "it has inflow and can pump"),
+        ("StorageUnit", unit | {"efficiency_store": 0}, "efficiency_store is 0"),
+        ("Generator", on_off | {"p_nom": np.inf}, "p_nom is infinite, so committable"),
+        ("Generator", unit | {"p_nom": np.inf, "p_min_pu": 0.1}, "p_nom is infinite, so p_min_pu"),
+        ("Generator", unit | {"marginal_cost": {-0.5: 0, 0: 10, 1: 40}}, "the piecewise margi"),
         ("Link", ends | {"efficiency": 0.9}, "efficiency is set"),
         ("Link", ends | {"bus2": "c"}, "bus2 is set"),
         ("Line", ends | {"x": 1, "s_nom": 9, "s_max_pu": varying.values}, "s_max_pu varies"),

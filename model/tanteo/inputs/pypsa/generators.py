@@ -5,18 +5,22 @@ from typing import Any
 import numpy as np
 
 from tanteo.common.arrays import Flags, Floats
+from tanteo.common.names import figure
 from tanteo.inputs import limits
 from tanteo.inputs.pypsa.commitment import Range, dynamics
 from tanteo.inputs.pypsa.components import ROUNDING, Arrays, Components, ratio, varies
 
+_SHARES_OF_NOMINAL = ("p_min_pu", "committable", "ramp_limit_up", "ramp_limit_down")
 
-def generator_arrays(units: Components, network: Any, hours: Floats) -> Arrays:
+
+def generator_arrays(units: Components, network: Any, hours: Floats, ample_mw: float) -> Arrays:
+    """`ample_mw` is more than the network can take, and stands for an infinite p_nom."""
     sign = units.numbers("sign")
     units.refuse(
         sign <= 0, "sign is not above 0, and tanteo's units cannot consume. Make it a Load."
     )
     sign = np.where(sign > 0, sign, 1.0)  # otherwise a unit of measure, such as 0.001 for kW
-    span = _range(units, sign)
+    span = _range(units, sign, ample_mw)
     is_free = ~span.is_committable
     arrays = {
         "capacity_mw": span.capacity,
@@ -31,9 +35,29 @@ def generator_arrays(units: Components, network: Any, hours: Floats) -> Arrays:
     return arrays | {"fast_start": arrays["fast_start"] & (arrays["kind"] == "thermal")}
 
 
-def _range(units: Components, sign: Floats) -> Range:
-    nominal, is_committable = units.numbers("p_nom", 0) * sign, units.flags("committable")[:, None]
-    least, most = units.numbers("p_min_pu"), units.numbers("p_max_pu")
+def _nominal(units: Components, sign: Floats, ample_mw: float) -> tuple[Floats, Floats]:
+    """p_nom in MW, and p_max_pu. Any share of an infinite p_nom is infinite, but for 0."""
+    nominal, most = units.numbers("p_nom", 0, np.inf) * sign, units.numbers("p_max_pu")
+    is_unlimited = np.isinf(nominal)
+    for attribute in _SHARES_OF_NOMINAL:
+        units.refuse(
+            is_unlimited[:, 0] & units.is_set(attribute),
+            f"p_nom is infinite, so {attribute} has no meaning. Clear it, or give a finite p_nom.",
+        )
+    units.refuse(
+        is_unlimited[:, 0] & units.has_curve("marginal_cost"),
+        "p_nom is infinite, so a piecewise marginal_cost has no breakpoints. Give a finite p_nom.",
+    )
+    units.note(
+        is_unlimited,
+        f"p_nom is infinite, and is read as {figure(ample_mw)} MW, more than the network can take.",
+    )
+    return np.where(is_unlimited, ample_mw, nominal), np.where(is_unlimited, np.sign(most), most)
+
+
+def _range(units: Components, sign: Floats, ample_mw: float) -> Range:
+    nominal, most = _nominal(units, sign, ample_mw)
+    least, is_committable = units.numbers("p_min_pu"), units.flags("committable")[:, None]
     units.refuse(
         (np.minimum(least, most) < -ROUNDING),
         "p_min_pu or p_max_pu is below 0, and tanteo's units cannot consume. Make it a Load and "
@@ -103,11 +127,18 @@ def _blocks(units: Components, has_curve: Flags, span: Range, sign: Floats) -> A
     blocks = len(curves) - 1 if has_curve.any() else 0
     limits.require(blocks, limits.BLOCKS, "cost blocks for one unit", units.remarks.source)
     size, cost = np.zeros((2, len(units), blocks))
+    first_share = np.zeros(len(units))
     for at in np.flatnonzero(has_curve):
         curve = curves[units.names[at]].dropna()
+        first_share[at] = curve["p_pu"].min()
         widths = np.diff(curve["p_pu"].clip(upper=1)) * span.nominal[at]
         prices = curve["marginal_cost"].to_numpy()[1:][widths > 0] / sign[at]
         size[at, : prices.size], cost[at, : prices.size] = widths[widths > 0], prices
+    units.refuse(
+        first_share < 0,
+        "the piecewise marginal_cost curve starts below zero output, and tanteo's units cannot "
+        "consume. Start it at a p_pu of 0.",
+    )
     units.refuse(
         (np.diff(cost) < 0) & (size[:, 1:] > 0),
         "the piecewise marginal_cost falls as output rises. Make it rise, and put the rest in "

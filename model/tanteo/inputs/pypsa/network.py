@@ -25,6 +25,7 @@ from tanteo.system.timeline import chronological_steps
 NEGATIVE_LOAD = "negative load"
 _UNITS = ("Generator", "StorageUnit", "Store")
 _BRANCHES = ("Line", "Transformer", "Link")
+_ELECTRICITY = ("", "ac", "dc", "electricity")
 Parts = dict[str, Components]
 
 
@@ -38,7 +39,8 @@ def read_network(path: Path) -> Case:
         _require_size(parts, steps, remarks.source)
         labels, hours = _labels(network.snapshots, remarks), _hours(network, parts, remarks)
         demand = _demand(parts["Load"], parts["Bus"])
-        units, branches = _units(network, parts, hours), _branches(parts)
+        units, branches = _units(network, parts, hours, demand), _branches(parts)
+        _note_other_carriers(parts["Bus"])
         for own in filter(len, parts.values()):
             leftovers.refuse_unread(own)
         leftovers.refuse_other_kinds(network, set(kinds), remarks)
@@ -114,12 +116,21 @@ def _demand(loads: Components, buses: Components) -> pd.DataFrame:
     return by_bus.reindex(buses.names, fill_value=0.0)
 
 
-def _units(network: Any, parts: Parts, hours: Floats) -> list[Group]:
-    found = (
-        generator_arrays(parts["Generator"], network, hours),
-        storage_unit_arrays(parts["StorageUnit"]),
-        store_arrays(parts["Store"], hours),
-    )
+def _note_other_carriers(buses: Components) -> None:
+    carriers = buses.texts("carrier")
+    for carrier in np.unique(carriers).tolist():
+        buses.note(
+            (carriers == carrier) & (fold(carrier) not in _ELECTRICITY),
+            f"the carrier is '{carrier}', but tanteo takes every bus for electricity. Its loads "
+            "count as demand, and its price in the mean price.",
+        )
+
+
+def _units(network: Any, parts: Parts, hours: Floats, demand: pd.DataFrame) -> list[Group]:
+    stores = storage_unit_arrays(parts["StorageUnit"]), store_arrays(parts["Store"], hours)
+    most_taken = demand.clip(lower=0).sum().max() + sum(kind["pump_mw"].sum() for kind in stores)
+    # With room to spare, so that the limit never has a price.
+    found = generator_arrays(parts["Generator"], network, hours, 2 * most_taken or 1.0), *stores
     groups = []
     for kind, arrays in zip(_UNITS, found, strict=True):
         own = parts[kind]

@@ -10,10 +10,9 @@ _LEAST_EFFICIENCY = 1e-6
 
 def storage_unit_arrays(units: Components) -> Arrays:
     nominal = units.numbers("p_nom", 0)
-    charging, discharging = (
-        units.steady(name, units.numbers(name, _LEAST_EFFICIENCY, 1))
-        for name in ("efficiency_store", "efficiency_dispatch")
-    )
+    arrays, inflow = _power(units, nominal), units.numbers("inflow", 0)
+    charging = _efficiency(units, "efficiency_store", arrays["pump_mw"] > 0)
+    discharging = _efficiency(units, "efficiency_dispatch", True)
     size, is_cyclic = units.numbers("max_hours", 0) * nominal, units.flags("cyclic_state_of_charge")
     initial = _initial(units, "state_of_charge_initial", is_cyclic, size)
     fixed = units.numbers("state_of_charge_set", 0)
@@ -25,13 +24,11 @@ def storage_unit_arrays(units: Components) -> Arrays:
     units.refuse(
         units.has_curve("marginal_cost"), "marginal_cost is piecewise. Make it one number."
     )
-    arrays, inflow = _power(units, nominal), units.numbers("inflow", 0)
     is_hydro = inflow.any(axis=1, keepdims=True)
     # Our reservoirs may spill what they hold, and PyPSA's only what flows in. That is the same
     # unless room is worth making, for a pump or for a set level.
     for which, problem, advice in (
         (arrays["pump_mw"] > 0, "can pump", "Set p_min_pu to 0"),
-        (is_cyclic[:, None], "is cyclic", "Give state_of_charge_initial instead"),
         (~np.isnan(fixed), "has state_of_charge_set", "Clear that"),
         (cost != 0, "has a marginal_cost", "Set that to 0"),
         (units.numbers("spill_cost") != 0, "has a spill_cost", "Set that to 0"),
@@ -52,6 +49,14 @@ def storage_unit_arrays(units: Components) -> Arrays:
         "inflow_mw": inflow * discharging,
         "budget": is_hydro * np.arange(units.steps),
     }
+
+
+def _efficiency(units: Components, attribute: str, applies: Flags | bool) -> Floats:
+    """1 where it has no effect: PyPSA-Eur's dams cannot pump, and store at an efficiency of 0."""
+    share = units.steady(attribute, np.where(applies, units.numbers(attribute, 0, 1), 1.0))
+    is_void = share < _LEAST_EFFICIENCY
+    units.refuse(is_void, f"{attribute} is 0, so all that passes is lost. Raise it.")
+    return np.where(is_void, 1.0, share)
 
 
 def _power(units: Components, nominal: Floats) -> Arrays:
