@@ -2,6 +2,7 @@ import pytest
 
 from tanteo import InputError
 from tanteo.study.config.load import load_config
+from tanteo.study.config.schema import json_schema
 
 SOUND = """
 study: s
@@ -70,3 +71,14 @@ def test_an_anchor_may_be_reused_but_not_inside_itself(tmp_path):
     assert [scenario.theta for scenario in config.scenarios.values()] == [1, 1, 1]
     with pytest.raises(InputError, match="line 3.*inside the block that it names"):
         load(tmp_path, head + " &x\n  a: *x")
+
+
+def test_every_key_that_editors_offer_true_for_takes_it_from_a_file(tmp_path):
+    keys = json_schema()["properties"]
+    switches = [key for key in keys if "'boolean'" in str(keys[key])]
+    assert "simulate" in switches
+    for key in switches:
+        for word, is_on in (("true", True), ("Yes", True), ("false", False), ("off", False)):
+            assert bool(getattr(load(tmp_path, f"{SOUND}{key}: {word}"), key)) is is_on
+    with pytest.raises(InputError, match="simulate is 'daily'; expected true, false, or keys"):
+        load(tmp_path, f"{SOUND}simulate: daily")

@@ -12,6 +12,8 @@ from pydantic import (
     Discriminator,
     Field,
     Tag,
+    TypeAdapter,
+    ValidationError,
     model_validator,
 )
 
@@ -335,7 +337,13 @@ class Simulate(Section):
 
 
 def _switched(value: Any) -> Any:
-    return ({} if value else None) if isinstance(value, bool) else value
+    """`true` is the section with its defaults. From a file it comes as text, like every value."""
+    if not isinstance(value, bool | int | str):
+        return value
+    try:
+        return {} if TypeAdapter(bool).validate_python(value) else None
+    except ValidationError:
+        raise ValueError("true, false, or keys with values") from None
 
 
 class Calibrate(Section):
