@@ -94,3 +94,12 @@ def test_a_failure_ends_with_its_cause_and_its_log(study):
     assert said.count("error: base relaxed: Period 1, working, peak: demand is 2,460 MW") == 1
     assert said.endswith("Its log is results/s/logs/base/relaxed.log\n")
     assert "base relaxed failed." in said and "CalledProcessError" not in said
+
+
+@pytest.mark.parametrize("refusal", ["LockException", "MissingRuleException"])
+def test_a_start_that_is_refused_shows_no_earlier_results(study, refusal):
+    (study / ".snakemake/locks").mkdir(exist_ok=True)
+    (study / ".snakemake/locks/0.output.lock").write_text("results/s/report.html\n")
+    targets = ["all"] if refusal == "LockException" else ["all", "no-such-file"]
+    done = snakemake(study, *targets, succeeds=False)
+    assert refusal in done.stderr and done.stdout == ""

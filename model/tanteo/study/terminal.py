@@ -93,9 +93,11 @@ def _show_in(folder: Path, show: Callable[[Plan, Any], None], plan: Plan, workfl
 
 
 def _show_if_up_to_date(plan: Plan, workflow: Any) -> None:
-    """Snakemake calls no handler when there is nothing to do."""
-    is_a_run = workflow.executor_plugin is not None and not workflow.dryrun
-    if is_a_run and workflow.dag is not None and not len(workflow.dag):
+    """Snakemake calls no handler when there is nothing to do, nor when it refuses to start.
+
+    Both leave no jobs to run, but only a start that it accepts gets a scheduler.
+    """
+    if workflow.scheduler is not None and not workflow.dryrun and not len(workflow.dag):
         _show_success(plan, workflow)
 
 
