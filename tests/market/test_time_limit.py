@@ -151,3 +151,15 @@ def test_each_real_time_step_has_a_limit_of_its_own(solves, tmp_path):
     day = roll(case, "restricted", actual, solver=A_MINUTE)
     assert solves.now > 2 * 66 and not day.attrs["warnings"]
     assert day.price.values == pytest.approx(15)
+
+
+def test_finishing_has_the_limit_afresh_and_no_more(solves):
+    (block,) = build_blocks(make_case(**TWO_UNITS), Conduct())
+    with Solver(A_MINUTE) as solver:
+        assert solver.clock.seconds_to_solve == 66
+        solves.now, solves.each = 1000, 70
+        with solver.clock.finishing():
+            assert solver.clock.seconds_to_solve == 60
+            solver.convex(block.program.relaxed())
+            with pytest.raises(SolverError, match="time limit of 60 s passed"):
+                solver.convex(block.program.relaxed())

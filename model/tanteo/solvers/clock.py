@@ -11,6 +11,7 @@ from tanteo.common.errors import SolverError
 # A search uses all the time that it is given, and what it found must still be made a result.
 GRACE_SHARE = 0.1
 LEAST_GRACE_S = 5.0
+LEAST_TO_FINISH_S = 60.0
 
 
 class OutOfTimeError(SolverError):
@@ -42,20 +43,21 @@ class Clock:
     def seconds_to_solve(self) -> float:
         """What is left for any solve at all."""
         left = self._left_of(self._limit_s + max(GRACE_SHARE * self._limit_s, LEAST_GRACE_S))
-        return math.inf if self._is_finishing else left
+        return max(left, self._finish_by - time.monotonic())
 
     @property
-    def _is_finishing(self) -> bool:
-        return getattr(self._per_thread, "is_finishing", False)
+    def _finish_by(self) -> float:
+        return getattr(self._per_thread, "finish_by", -math.inf)
 
     @contextmanager
     def finishing(self) -> Iterator[None]:
-        """Lifts the limit, for a convex solve without which an answer in hand would be lost."""
-        before, self._per_thread.is_finishing = self._is_finishing, True
+        """Gives the limit afresh to a convex solve without which an answer would be lost."""
+        before = self._finish_by
+        self._per_thread.finish_by = time.monotonic() + max(self._limit_s, LEAST_TO_FINISH_S)
         try:
             yield
         finally:
-            self._per_thread.is_finishing = before
+            self._per_thread.finish_by = before
 
     @contextmanager
     def preparing(self) -> Iterator[None]:
