@@ -22,6 +22,7 @@ _CLOSE = 1e-8
 _OPTIONS = {
     "output_flag": False,
     "threads": 1,
+    "time_limit": 600.0,  # a check that runs out of time has no bound, and fails
     "mip_rel_gap": 1e-9,
     "mip_feasibility_tolerance": 1e-8,
     "mip_heuristic_run_feasibility_jump": False,  # it would take most of a small problem's time
