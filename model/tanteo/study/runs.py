@@ -14,7 +14,8 @@ from contextlib import suppress
 from pathlib import Path
 from secrets import token_hex
 from tempfile import TemporaryDirectory
-from typing import IO
+
+from tanteo.common.locks import lock
 
 _STATE = Path(".snakemake")
 _LEFT_LOCKED = _STATE / "tanteo-killed"
@@ -27,12 +28,12 @@ def begin_run(unlock_options: Sequence[str] = ()) -> None:
     with suppress(ImportError, OSError):
         _STATE.mkdir(exist_ok=True)
         with (_STATE / "tanteo-starting").open("a") as one_at_a_time:
-            _lock(one_at_a_time, waits=True)
+            lock(one_at_a_time, waits=True)
             alive = [run for run in sorted(_STATE.glob("running*")) if not _bury_if_dead(run)]
             if _LEFT_LOCKED.exists() and not alive and _unlock(unlock_options):
                 _LEFT_LOCKED.unlink()
             own = _STATE / f"running-{token_hex(8)}"
-            _lock(held := own.open("a"))
+            lock(held := own.open("a"))
             atexit.register(held.close)
             atexit.register(own.absolute().unlink, missing_ok=True)
             os.environ[_OWN_RUN] = str(own)
@@ -48,16 +49,10 @@ def is_orphan() -> bool:
     return _OWN_RUN in os.environ and not Path(os.environ[_OWN_RUN]).exists()
 
 
-def _lock(file: IO[str], waits: bool = False) -> None:
-    import fcntl
-
-    fcntl.flock(file, fcntl.LOCK_EX | (0 if waits else fcntl.LOCK_NB))
-
-
 def _bury_if_dead(run: Path) -> bool:
     try:
         with run.open("r+") as file:
-            _lock(file)
+            lock(file)
             run.replace(_LEFT_LOCKED)
     except BlockingIOError:
         return False
