@@ -9,6 +9,7 @@ import xarray as xr
 
 from tanteo.common.errors import InfeasibleError, InputError, SolverError
 from tanteo.common.files import require_writable
+from tanteo.common.locks import holding_its_output
 from tanteo.common.names import counted
 from tanteo.inputs.firm_values import FirmValues, conjectures
 from tanteo.inputs.reduce import DEFAULT_LEVELS, check_level_count
@@ -24,6 +25,7 @@ from tanteo.system.effort import HOURLY_GAP, LOOKAHEAD_HOURS, WINDOW_HOURS
 from tanteo.system.window import stretch
 
 
+@holding_its_output
 def simulate(
     case: Case,
     theta: FirmValues = 0.0,
