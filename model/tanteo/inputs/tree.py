@@ -5,13 +5,14 @@ import re
 import unicodedata
 from collections import defaultdict
 from dataclasses import replace
+from itertools import pairwise
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from tanteo.common.errors import InputError, log
+from tanteo.common.errors import InputError, TooLargeError, log
 from tanteo.common.faults import Faults
 from tanteo.common.names import figure, listing, nearest, suggestion
 from tanteo.inputs import limits
@@ -146,27 +147,31 @@ def _scale(table: Table, at: int, used: Factors) -> dict[str, Any]:
 
 def _afters(table: Table, periods: list[int], case: Case) -> list[str]:
     """Each is spelt as the outcome that it names."""
-    outcomes: dict[int, list[str]] = defaultdict(list)
-    for at, (period, outcome) in enumerate(zip(periods, table.names("outcome"), strict=True)):
-        outcomes[period].append(outcome)
+    rows: dict[int, list[int]] = defaultdict(list)
+    outcomes, afters = table.names("outcome"), list(table.names("after"))
+    for at, (period, outcome) in enumerate(zip(periods, outcomes, strict=True)):
+        rows[period].append(at)
         if JOINT in outcome:
             table.fault(at, "outcome", f"is '{outcome}', but {JOINT} joins outcomes into paths.")
-    afters = []
-    for at, (period, after) in enumerate(zip(periods, table.names("after"), strict=True)):
-        last = max((own for own in outcomes if own < period), default=None)
-        known = [] if last is None else list(dict.fromkeys(outcomes[last]))
-        found = places_in([after], known)[0]
-        afters.append(known[found] if found >= 0 else "")
-        if after and last is None:
+    for at in rows[min(rows)]:
+        if afters[at]:
             problem = "but there is no earlier outcome: the tree first branches here."
-            table.fault(at, "after", f"is '{after}', {problem} Leave it blank.")
-        elif after and found < 0:
-            table.fault(
-                at,
-                "after",
-                f"is '{after}', which is no outcome of the last branching before it, in period "
-                f"{case['period'][last]}. {suggestion(after, known)}",
-            )
+            table.fault(at, "after", f"is '{afters[at]}', {problem} Leave it blank.")
+    for last, period in pairwise(sorted(rows)):
+        known = list(dict.fromkeys(outcomes[at] for at in rows[last]))
+        places = places_in([afters[at] for at in rows[period]], known)
+        for at, place in zip(rows[period], places, strict=True):
+            if place >= 0:
+                afters[at] = known[place]
+            elif afters[at]:
+                is_full = table.faults.is_full(f"{table.source}, after")
+                table.fault(
+                    at,
+                    "after",
+                    f"is '{afters[at]}', which is no outcome of the last branching before it, in "
+                    f"period {case['period'][last]}. "
+                    + ("" if is_full else suggestion(afters[at], known)),
+                )
     return afters
 
 
@@ -195,28 +200,27 @@ def _probabilities(table: Table, periods: list[int], afters: list[str]) -> np.nd
 
 def _require_a_future(table: Table, branches: list[Branch], tree: Tree) -> None:
     lasts = {""}
-    for period in sorted({own.period for own in branches}):
-        at = next(at for at, own in enumerate(branches) if own.period == period)
-        choices = {last: tree.choices(period, last) or [] for last in sorted(lasts)}
-        if stranded := [f"'{last}'" for last, own in choices.items() if not own]:
+    for period in sorted({branch.period for branch in branches}):
+        if stranded := [f"'{last}'" for last in sorted(lasts) if not tree.choices(period, last)]:
+            at = next(at for at, branch in enumerate(branches) if branch.period == period)
             raise InputError(
                 f"{table.where(at)}: no row of this period follows {listing(stranded)}. Add rows "
                 "with that in after, or with after blank."
             )
-        lasts = {tree.branches[at].outcome for own in choices.values() for at in own}
+        lasts = set(tree.paths_after(period, dict.fromkeys(lasts, 1)))
 
 
 def _require_a_size(tree: Tree, case: Case, source: str) -> None:
     counts = tree.counts()
     advice = "Branch at fewer periods, or into fewer outcomes."
     if sum(counts) > limits.NODES:
-        raise InputError(
+        raise TooLargeError(
             f"{source} makes a tree of {sum(counts):,} nodes and {counts[-1]:,} paths, above the "
             f"limit of {limits.NODES:,} nodes. {advice}"
         )
     rows = max(case.size(name) for name in ("unit", "bus", "line"))
     if (values := rows * int(np.bincount(case.timeline.period) @ counts)) > limits.VALUES_BY_STEP:
-        raise InputError(
+        raise TooLargeError(
             f"{source} makes a tree of {sum(counts):,} nodes, in which the case has {values:,} "
             f"values by step, above the limit of {limits.VALUES_BY_STEP:,}. {advice}"
         )

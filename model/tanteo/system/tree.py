@@ -68,15 +68,27 @@ class Tree:
         fork = self._forks.get(period)
         return None if fork is None else fork.get(last_outcome, fork.get("", []))
 
+    def paths_after(self, period: int, paths: Mapping[str, int]) -> Counter[str]:
+        """How many paths there are, by their last outcome, once these have branched at a period.
+
+        Those that take the same rows are added up first, so each row is visited once.
+        """
+        fork = self._forks[period]
+        arriving: Counter[str] = Counter()
+        for last, count in paths.items():
+            arriving[last if last in fork else ""] += count
+        leaving: Counter[str] = Counter()
+        for after, count in arriving.items():
+            for at in fork.get(after, ()):
+                leaving[self.branches[at].outcome] += count
+        return leaving
+
     def counts(self) -> list[int]:
         """The nodes in each period, without making any."""
         paths, counts = Counter({"": 1}), []
         for period in range(self.periods):
             if period in self._forks:
-                before, paths = paths, Counter()
-                for last, count in before.items():
-                    for at in self.choices(period, last) or ():
-                        paths[self.branches[at].outcome] += count
+                paths = self.paths_after(period, paths)
             counts.append(paths.total())
         return counts
 
