@@ -113,7 +113,7 @@ def tables_page() -> str:
         "Units × steps, and the same for firms, buses and lines": limits.VALUES_BY_STEP,
         "Cost blocks or tiers of one unit, and blocks of one reserve curve": limits.BLOCKS,
         "Price paths": limits.PRICE_PATHS,
-        "Nodes in a tree": limits.NODES,
+        "Nodes in a tree, and rows in its table": limits.NODES,
     }
     return _page(
         "# Tables",
@@ -123,7 +123,9 @@ def tables_page() -> str:
         KEYS_AND_FORMS.format(wide=listing([f"`{s.name}`" for s in CASE_TABLES if s.wide])),
         *map(_spec, (*CASE_TABLES, THETA, PENALTY_SCALE, TREE)),
         "## Limits",
-        "Past any of these the input is refused at once.",
+        "Past any of these the input is refused, and its other faults are not looked for. Rows are "
+        "counted before their values are read, in files and in pandas frames. Metered demand that "
+        "becomes load levels may have more readings than there may be steps.",
         _table(["What", "At most"], [[what, f"{limit:,}"] for what, limit in most.items()]),
     )
 

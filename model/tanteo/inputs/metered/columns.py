@@ -104,7 +104,7 @@ def has_timestamps(sheet: Sheet) -> bool:
 
 
 def open_download(path: Path) -> Download:
-    return as_download(download_sheet(partial(open_sheet, path, title="demand")))
+    return as_download(download_sheet(partial(open_sheet, path, title="demand", is_counted=False)))
 
 
 def as_download(sheet: Sheet) -> Download:

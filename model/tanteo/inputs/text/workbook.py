@@ -5,14 +5,15 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import lru_cache
 from typing import Any
 
 from tanteo.common.errors import InputError, TanteoError, log
-from tanteo.common.names import listing
+from tanteo.common.names import fold, listing
 from tanteo.inputs import limits
+from tanteo.inputs.counting import COUNTED, require_size
 from tanteo.inputs.text.sheet import Cell, Dated, Percent, Row, Sheet, clean
 
 UNCALCULATED = "a formula that was saved without its value"
@@ -23,6 +24,9 @@ _FORMAT_LITERALS = re.compile(r'"[^"]*"|[\\_*].|\[[^]]*]')
 _FORMULA = re.compile(
     rb"<(?:\w+:)?c (?P<attributes>[^>]*)>\s*<(?:\w+:)?f\b[^>]*?(?:/>|>[^<]*</(?:\w+:)?f>)"
     rb"\s*(?:<(?:\w+:)?v(?: [^>/]*)?>(?P<value>[^<]*))?"
+)
+_STORED = re.compile(
+    rb'<c r="([A-Z]+)(\d+)"([^>]*)>(?:<f[^>]*>(?:[^<]*</f>)?)?(?:<v>|<is><t[^>]*>)([^<]+)'
 )
 _CALCULATE_ON_OPENING = re.compile(rb'fullCalcOnLoad="(?:1|true)"')
 # The time 24:00 is stored as 1, which is also one of these dates, by the workbook's calendar.
@@ -58,17 +62,22 @@ class Workbook:
     def titles(self) -> list[str]:
         return list(self._sheets)
 
-    def sheet(self, title: str) -> Sheet:
+    def sheet(self, title: str, table: str | None = None) -> Sheet:
+        """It has the size limit of this `table`, by default the one that it is named for."""
+        if table is None:
+            table = next((name for name in COUNTED if fold(name) == fold(title)), "")
         source = f"{self.name}, sheet {title}"
         worksheet = self._sheets[title]
         with self._refusing_damage():
-            grid = _cells(worksheet, source)
             xml = self._archive.read(worksheet._worksheet_path)
+            limits.require(xml.count(b"</row>"), limits.ROWS, "rows", source)
+            limits.require(xml.count(b"</c>"), limits.CELLS, "cells", source)
+            require_size(table, source, _stored_rows(xml, worksheet._shared_strings))
+            grid = _cells(worksheet, source)
             _mark_uncalculated(grid, xml, self._awaits_calculation, source)
             _spread_merged(grid, xml)
         rows = []
         for number, cells in sorted(grid.items()):
-            limits.require(max(cells), limits.COLUMNS, "columns", source)
             rows.append(Row(number, [cells.get(at, "") for at in range(1, max(cells) + 1)]))
         return Sheet(source, rows)
 
@@ -87,6 +96,22 @@ class Workbook:
             ) from error
 
 
+def _stored_rows(xml: bytes, strings: Sequence[str]) -> Iterator[list[Cell]]:
+    """Enough of each row to count it, in a fraction of the time that openpyxl takes."""
+    from openpyxl.utils.cell import column_index_from_string
+
+    cells: list[Cell] = []
+    last_row = b""
+    for found in _STORED.finditer(xml):
+        column, row, attributes, value = found.groups()
+        if row != last_row:
+            yield cells
+            cells, last_row = [], row
+        cells += [""] * (column_index_from_string(column.decode()) - 1 - len(cells))
+        cells.append(strings[int(value)] if b't="s"' in attributes else value.decode())
+    yield cells
+
+
 def _cells(worksheet: Any, source: str) -> dict[int, dict[int, Cell]]:
     worksheet.reset_dimensions()  # some programs declare a size that is wrong
     grid: dict[int, dict[int, Cell]] = {}
@@ -97,6 +122,7 @@ def _cells(worksheet: Any, source: str) -> dict[int, dict[int, Cell]]:
         limits.require(seen, limits.CELLS, "cells", source)
         cells = {cell.column: _value(cell) for cell in row if cell.value is not None}
         if filled := {column: cell for column, cell in cells.items() if cell != ""}:
+            limits.require(max(filled), limits.COLUMNS, "columns", source)
             grid[number] = filled
     return grid
 
