@@ -14,6 +14,7 @@ from tanteo.common.errors import InputError
 from tanteo.common.faults import Faults
 from tanteo.common.names import figure, in_name_order
 from tanteo.inputs import limits
+from tanteo.inputs.counting import require_case_size
 from tanteo.inputs.tables.declarations import LARGEST
 from tanteo.inputs.tables.fleet import padded_tiers
 from tanteo.inputs.text.decoding import read_text
@@ -79,6 +80,10 @@ def read_pglib(path: Path) -> Case:
         raise top.refuse("time_periods", f"is {steps:g}; expected a whole number above 0")
     steps = int(steps)
     limits.require(steps, limits.STEPS, "steps", path.name)
+    listed = (top.content.get(key) for key in ("thermal_generators", "renewable_generators"))
+    require_case_size(
+        {"demand": steps, "units": sum(len(x) for x in listed if isinstance(x, dict))}
+    )
     faults, system = Faults(), {}
     with faults.collecting():
         system["demand_mw"] = top.series("demand", steps)[None]
@@ -92,7 +97,6 @@ def read_pglib(path: Path) -> Case:
         for name, content in _Entry(
             top.content.get(key, {}), f"{path.name}, {key}"
         ).content.items():
-            limits.require(len(units) + 1, limits.UNITS, "units", path.name)
             with faults.collecting():
                 if name in units:
                     raise InputError(f"{path.name}: '{name}' is both thermal and renewable.")
@@ -100,7 +104,6 @@ def read_pglib(path: Path) -> Case:
     faults.raise_if_any()
     if not units:
         raise InputError(f"{path.name} has no generators.")
-    limits.require(len(units) * steps, limits.VALUES_BY_STEP, "units × steps", path.name)
     names = in_name_order(units)
     owners = {"holding_unit": names, "holding_firm": names, "share": np.ones(len(names))}
     arrays = _by_unit([units[name] for name in names], steps) | system | owners

@@ -11,6 +11,7 @@ from tanteo.common.errors import InputError
 from tanteo.inputs.pypsa.components import Remarks
 from tanteo.inputs.pypsa.folder import check_folder
 from tanteo.inputs.pypsa.leftovers import check_other_columns
+from tanteo.inputs.pypsa.size import require_network_size
 
 OLDEST = (1, 4)  # earlier releases read an initial state differently
 _INSTALL = "Install it with: pip install 'pypsa>=1.4,<2', which is the extra tanteo[pypsa]"
@@ -19,6 +20,7 @@ _INSTALL = "Install it with: pip install 'pypsa>=1.4,<2', which is the extra tan
 @contextmanager
 def loaded(path: Path, remarks: Remarks) -> Iterator[Any]:
     """The network, with its standard types applied. PyPSA is silent until the block ends."""
+    require_network_size(path)
     with _silence():
         pypsa = _imported(path)
         # Every import of a file would otherwise ask GitHub for the latest release.
