@@ -8,7 +8,14 @@ from pydantic import BaseModel
 
 from tanteo.common.names import listing
 from tanteo.inputs import limits
-from tanteo.inputs.tables.columns import CASE_TABLES, KEYS, PENALTY_SCALE, THETA, TREE
+from tanteo.inputs.tables.columns import (
+    CASE_TABLES,
+    KEYS,
+    PENALTY_SCALE,
+    THETA,
+    TIME_HEADINGS,
+    TREE,
+)
 from tanteo.inputs.tables.declarations import Column, Kind, TableSpec
 from tanteo.report.figures import FIGURES
 from tanteo.results import variables
@@ -23,6 +30,10 @@ KEYS_AND_FORMS = """\
 The *keys* say which steps a row is for: `period`, `subperiod` and `level` on load levels, or `time`
 on a chronology. A key that is absent or blank means all. A later row overrides the whole of an
 earlier one, so put the general rows first.
+
+Outside `demand`, a table with no column headed `time`, `period`, `subperiod` or `level` may head
+its times in one of these ways: {time_headings}.
+Two such columns are refused.
 
 ## Days, months and years
 
@@ -52,7 +63,8 @@ as 00:00 get a warning, and are starts unless they run from within a day to a mi
 times are moments, as always.
 
 One row alone is never taken for more than it says. A row before or after the case is ignored with a
-warning if that name's other dated rows cover every step, and is refused if they do not. A day or a
+warning if that name's other dated rows cover every step, and is refused if they do not. Prices of
+fuel and carbon may be [any longer history](files.md#fuel-and-carbon-prices). A day or a
 month is an hour shorter or longer where the demand table shows a change of the clocks.
 
 ## Wide tables
@@ -120,7 +132,10 @@ def tables_page() -> str:
         "A case is a folder with a file for each table, or one workbook with a sheet for each. "
         "Only `demand` and `units` are required. [Forms](files.md) lists those "
         "that a file can take.",
-        KEYS_AND_FORMS.format(wide=listing([f"`{s.name}`" for s in CASE_TABLES if s.wide])),
+        KEYS_AND_FORMS.format(
+            wide=listing([f"`{s.name}`" for s in CASE_TABLES if s.wide]),
+            time_headings=", ".join(f"`{heading}`" for heading in TIME_HEADINGS),
+        ),
         *map(_spec, (*CASE_TABLES, THETA, PENALTY_SCALE, TREE)),
         "## Limits",
         "Past any of these the input is refused, and its other faults are not looked for. Rows are "

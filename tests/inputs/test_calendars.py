@@ -186,14 +186,14 @@ def test_an_outage_covers_its_span(span, left):
     assert case["availability"][0].tolist() == left
 
 
-def test_an_outage_overrides_availability_and_what_must_be_taken():
+def test_an_outage_multiplies_availability_and_what_must_be_taken():
     case = make_case(
         **TWO_FIRMS,
         availability="unit,availability,min_mw\nC,0.9,200",
         outages="unit,start,end,availability\nC,1,2,0.5\nC,2,2,0",
     )
-    assert case["availability"][0].tolist() == [0.5] * 4 + [0] * 4
-    assert case["must_take_mw"][0].tolist() == [150] * 4 + [0] * 4
+    assert case["availability"][0].tolist() == [0.9 * 0.5] * 4 + [0] * 4
+    assert case["must_take_mw"][0].tolist() == [200 * 0.5] * 4 + [0] * 4
 
 
 def test_an_outage_follows_the_clocks_and_times_of_day():
@@ -223,7 +223,7 @@ def test_a_wide_table_with_no_rows_is_no_table(caplog):
         ({"availability": "time,wnd\n2018,1"}, "row 1: the heading 'wnd' is not a unit or a tech"),
         ({"availability": "time,A,A\n2018,1,1"}, "the column A appears twice"),
         ({"availability": "time,A\n2018,55"}, "row 2: A is '55'"),
-        ({"availability": "date,A\n2018-03-01,1\n2018-03-02,1"}, "no heading says which steps"),
+        ({"availability": "when,A\n2018-03-01,1\n2018-03-02,1"}, "no heading says which steps"),
         ({"availability": "time,A\n2018-03-01,1\n2018-03-03,1"}, "for A in time 2018-03-02 00:00"),
         ({"availability": "time,A\n2018-03-01,1"}, "for A in time 2018-03-02 00:00"),
         ({"availability": "time,A\n2018,1\n2018-13,1"}, "row 3: time is '2018-13', which is not"),

@@ -155,7 +155,7 @@ def test_a_fault_is_refused_with_its_place(tables, message):
         ({"hydro": "unit,capacity_mw,storage_mwh\nD,100,2"}, "Is it in GWh"),
         ({"carbon_prices": "price\n5"}, "no unit has a co2_t_per_mwh"),
         (GAS | {"carbon_prices": "period,price\njan,5"}, "no price in period feb"),
-        (GAS | {"carbon_prices": "month,price\njan,5\nfeb,6"}, "only the last such row counts"),
+        (GAS | {"carbon_prices": "period,price\n,5\n,6"}, "only the last such row counts"),
         (GAS | {"units": BURNING.replace("0.4", "400")}, "Is it in kg"),
         (GAS | {"fuel_prices": "period,gas,oil\n,1,2"}, "no unit's fuel is oil"),
     ],

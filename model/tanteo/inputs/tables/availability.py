@@ -6,6 +6,7 @@ from tanteo.common.arrays import Array, Floats
 from tanteo.common.names import figure
 from tanteo.inputs.tables.fleet import ROUNDING, Fleet
 from tanteo.inputs.tables.keys import Steps
+from tanteo.inputs.tables.notices import in_force, shares_left
 from tanteo.inputs.tables.outages import outage_shares
 from tanteo.inputs.tables.series import named_series
 from tanteo.inputs.tables.sources import Tables
@@ -13,21 +14,27 @@ from tanteo.inputs.tables.table import Table, places_in
 
 
 def availability_arrays(fleet: Fleet, tables: Tables, steps: Steps) -> dict[str, Array]:
-    """The unit's own, then its technology's, then its rows or its column, and then its outages."""
-    table, outages = tables["availability"], tables["outages"]
+    """The unit's own, then its technology's, and then its rows or its column. An outage replaces
+    the first, which is an allowance for outages, and multiplies the others, which are a profile."""
+    table, outages = tables["availability"], in_force(tables["outages"])
     capacity = fleet.numbers("capacity_mw", 0)
     share = np.repeat(fleet.numbers("availability", 1)[:, None], steps.size, axis=1)
-    must_take = np.zeros(share.shape)
+    must_take, is_profile = np.zeros(share.shape), np.zeros(share.shape, bool)
     for series in named_series(table, steps, fleet.names, "a unit", fleet.by_technology):
         for unit in series.places:
             share[unit] = series.values("availability", share[unit])
+            is_profile[unit] |= series.is_given
             if table.spec.has("min_mw"):
                 must_take[unit] = series.values("min_mw", 0.0)
     if table.spec.has("min_mw") and table["min_mw"].any():
         _check_floors(table, fleet, capacity)
     units = np.array(outages.look_up("unit", fleet.names, "a unit"), int)
-    for unit, covered, left in outage_shares(outages, steps, units):
-        share[unit] = left + (1 - covered) * share[unit]
+    shares = shares_left(outages, np.where(units >= 0, capacity[units], np.nan))
+    for unit, covered, left in outage_shares(outages, steps, units, shares):
+        share[unit] = (
+            left * np.where(is_profile[unit], share[unit], 1) + (1 - covered) * share[unit]
+        )
+        must_take[unit] *= left + (1 - covered)
     for unit in np.flatnonzero(must_take.any(axis=1)).tolist():
         must_take[unit] = np.minimum(must_take[unit], share[unit] * capacity[unit])
     return {"availability": share, "must_take_mw": must_take}

@@ -40,7 +40,41 @@ def _flag(name: str, meaning: str) -> Column:
 
 LEVEL_KEYS = ("period", "subperiod", "level")
 KEYS = (*LEVEL_KEYS, "time")
-_KEYS = tuple(_name(key, f"The {key} that the row is for.", "all") for key in KEYS)
+TIME_HEADINGS = (
+    *("date", "day", "datetime", "timestamp", "trading_day", "trading_date", "trade_date"),
+    *("delivery_day", "delivery_date", "settlement_date", "gas_day", "mtu", "time_utc"),
+    *(
+        "datetime_utc",
+        "utc_timestamp",
+        "fecha",
+        "día",
+        "datum",
+        "handelstag",
+        "zeit",
+        "jour",
+        "data",
+    ),
+)
+_KEYS = tuple(
+    replace(
+        _name(key, f"The {key} that the row is for.", "all"),
+        synonyms=TIME_HEADINGS * (key == "time"),
+    )
+    for key in KEYS
+)
+
+
+def _quoted(unit: str, meaning: str, low: float = 0.0) -> Column:
+    """A price as an exchange lists it, which is blank on a day with no trade."""
+    return replace(
+        _needed("price", unit, f"{meaning} Also headed `settlement` or `close`.", low),
+        has_gaps=True,
+        synonyms=(
+            *("settlement", "settlement_price", "settle", "close", "closing_price"),
+            *("precio", "último", "preis", "prix"),
+        ),
+    )
+
 
 _UNIT = _name("unit", "The unit's name.")
 _FIRM = _name("firm", "Its owner.", "the unit's name")
@@ -216,32 +250,38 @@ RESERVOIRS = TableSpec(
 FUEL_PRICES = TableSpec(
     "fuel_prices",
     "Each fuel that a unit burns needs a price in every step. It adds `price` / `efficiency` to "
-    "the unit's cost. A price for each GJ, MMBtu or therm is converted, if its heading says so.",
+    "the unit's cost. A price for each GJ, MMBtu or therm is converted, if its heading says so. "
+    "It may be [an exchange's history](files.md#fuel-and-carbon-prices).",
     (
         _name("fuel", "The fuel's name, as in `units`."),
-        _needed("price", "money/MWh of fuel", "What the fuel costs.", low=-inf),
+        _quoted("money/MWh of fuel", "What the fuel costs.", low=-inf),
         *_KEYS,
     ),
     wide="price",
     is_new=True,
     is_continuous=True,
+    is_traded=True,
 )
 CARBON_PRICES = TableSpec(
     "carbon_prices",
-    "It adds `price` × `co2_t_per_mwh` to each unit's cost. It is 0 unless given.",
-    (_needed("price", "money/t", "What a tonne of CO₂ costs."), *_KEYS),
+    "It adds `price` × `co2_t_per_mwh` to each unit's cost. It is 0 unless given. It may be "
+    "[an exchange's history](files.md#fuel-and-carbon-prices).",
+    (_quoted("money/t", "What a tonne of CO₂ costs."), *_KEYS),
     is_new=True,
     is_continuous=True,
+    is_traded=True,
 )
 OUTAGES = TableSpec(
     "outages",
-    "Spans in which a unit is out, or partly out. They override `availability`, and a later row "
-    "overrides an earlier one. A day, a month or a year is included whole, and a time of day is "
+    "Spans in which a unit is out, or partly out. A partial outage replaces the unit's own "
+    "`availability`, but multiplies the values of the `availability` table, `min_mw` included. A "
+    "later row overrides an earlier one, with a warning if it [erases](files.md#outages) it. "
+    "A day, a month or a year is included whole, and a time of day is "
     "the moment at which the outage starts or ends. A step that is partly covered gets the mean "
     "over its hours. On load levels `from` and `until` are periods, and on a chronology without "
     "dates they are steps, both included.",
     (
-        _UNIT,
+        replace(_UNIT, synonyms=("unit_name", "production_resource_name")),
         replace(
             _name("from", "When it starts. Also headed `start`.", "the start of the case"),
             synonyms=("start", "start_date", "start_time"),
@@ -251,6 +291,26 @@ OUTAGES = TableSpec(
             synonyms=("to", "end", "end_date", "end_time"),
         ),
         Column("availability", "The part that is left.", unit="share", default=0.0, high=1),
+        *_new(
+            Column(
+                "available_mw",
+                "The capacity that is left, in place of `availability`. Also headed `avail_qty`.",
+                unit="MW",
+                if_blank="see `availability`",
+                synonyms=("avail_qty", "available_capacity", "available_capacity_mw"),
+            ),
+            Column(
+                "unavailable_mw",
+                "The capacity that is out. Read if the row does not say what is left.",
+                unit="MW",
+                if_blank="see `availability`",
+                synonyms=("unavailable_capacity", "unavailable_capacity_mw"),
+            ),
+            replace(
+                _name("status", "A `cancelled` or `withdrawn` notice is skipped.", "in force"),
+                synonyms=("docstatus", "event_status"),
+            ),
+        ),
     ),
     is_new=True,
 )

@@ -35,7 +35,7 @@ class Column:
     has_gaps: bool = False  # a cell may be blank, though the column is required
     is_new: bool = False  # once ignored, so a heading that is only nearly this is no error
     beside: str = ""  # the table without which it is ignored
-    synonyms: tuple[str, ...] = ()
+    synonyms: tuple[str, ...] = ()  # other headings, which give way to the name itself
     quantity: str = ""  # in a wide table, the long table's column that it stands for
 
     def allows(self, value: float) -> bool:
@@ -76,6 +76,7 @@ class TableSpec:
     wide: str = ""  # the column whose values a wide form holds
     is_new: bool = False  # once ignored, so a file of this name may be something else
     is_continuous: bool = False  # what it gives goes on all the time, as a price does
+    is_traded: bool = False  # a day's price holds while the exchange is shut
     dormant: tuple[Column, ...] = ()  # declared, but not read in this case
 
     @cached_property
@@ -97,6 +98,9 @@ class TableSpec:
     def is_dense(self) -> bool:
         """Whether its rows can be expected to cover every step."""
         return self.is_continuous or bool(self.headed)
+
+    def without_synonyms(self) -> "TableSpec":
+        return replace(self, columns=tuple(replace(c, synonyms=()) for c in self.columns))
 
     def without(self, table: str) -> "TableSpec":
         """As it is read in a case that lacks that table."""

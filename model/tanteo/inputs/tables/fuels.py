@@ -5,11 +5,13 @@ import numpy as np
 from tanteo.common.arrays import Array, Floats
 from tanteo.common.errors import log
 from tanteo.common.names import in_name_order, listing, spelling, suggestion
+from tanteo.inputs.tables.columns import KEYS
 from tanteo.inputs.tables.fleet import Fleet
 from tanteo.inputs.tables.keys import Steps
-from tanteo.inputs.tables.series import long_series, wide_series
+from tanteo.inputs.tables.series import Series, long_series, wide_series
 from tanteo.inputs.tables.sources import Tables
 from tanteo.inputs.tables.table import Table, places_in
+from tanteo.inputs.tables.trading_days import HOLDING
 
 
 def fuel_arrays(fleet: Fleet, tables: Tables, steps: Steps) -> tuple[list[str], dict[str, Array]]:
@@ -24,9 +26,31 @@ def fuel_arrays(fleet: Fleet, tables: Tables, steps: Steps) -> tuple[list[str], 
         "unit_fuel": burnt,
         "fuel_efficiency": np.where(burnt != "", fleet.numbers("efficiency", 1), 1.0),
         "co2_t_per_mwh": emissions,
-        "fuel_price": _fuel_prices(tables["fuel_prices"], tables["units"], fuels, steps),
-        "carbon_price": _carbon_prices(tables["carbon_prices"], steps, emissions.any()),
+        "fuel_price": _fuel_prices(_quotes(tables["fuel_prices"]), tables["units"], fuels, steps),
+        "carbon_price": _carbon_prices(_quotes(tables["carbon_prices"]), steps, emissions.any()),
     }
+
+
+def _quotes(table: Table) -> Table:
+    """Without the days that an exchange lists with no price."""
+    if table.spec.headed or not table.is_usable:
+        return table
+    is_blank = ~table.given("price")
+    is_shut = is_blank & table.given("time") & (not is_blank.all())
+    for index in np.flatnonzero(is_blank & ~is_shut):
+        table.fault(index, "price", f"is blank; expected {table.spec['price'].expected}.")
+    return table.only(np.flatnonzero(~is_shut).tolist()) if is_shut.any() else table
+
+
+def _refuse_undated(series: Series) -> None:
+    """Prices that differ, with no heading for their dates: the last would hold throughout."""
+    table, rows = series.table, series.rows
+    prices = table[series.heading or "price"][rows]
+    if not any(key in table.cells for key in KEYS) and np.unique(prices).size > 1:
+        table.faults.add(
+            f"{table.source}, row {table.heading_row}: no heading says when each price holds. "
+            "Head that column time or period."
+        )
 
 
 def _fuel_prices(table: Table, units: Table, fuels: list[str], steps: Steps) -> Floats:
@@ -41,6 +65,7 @@ def _fuel_prices(table: Table, units: Table, fuels: list[str], steps: Steps) -> 
     else:
         found = long_series(table, steps, places, needs="price")
     for series in found:
+        _refuse_undated(series)
         prices[series.places] = series.values("price", 0.0)
     spare = in_name_order(name for name, at in zip(named, places, strict=True) if name and at < 0)
     unpriced = sorted(set(range(len(fuels))) - set(places))
@@ -59,7 +84,11 @@ def _carbon_prices(table: Table, steps: Steps, is_emitted: bool | np.bool_) -> F
         prices = series.values("price", 0.0)
         if not is_emitted:
             log.warning(f"{table.source} has no effect, since no unit has a co2_t_per_mwh.")
-        elif not series.is_given.all() and not table.faults:
+            continue
+        _refuse_undated(series)
+        if not series.is_given.all() and not table.faults:
             missing = steps.describe(~series.is_given)
-            log.warning(f"{table.source} has no price in {missing}, so carbon is free there.")
+            log.warning(
+                f"{table.source} has no price in {missing}, so carbon is free there. {HOLDING}"
+            )
     return prices

@@ -8,6 +8,7 @@ from functools import lru_cache, partial
 from tanteo.common.errors import InputError, log
 from tanteo.common.faults import Faults
 from tanteo.common.names import fold, listing, nearest
+from tanteo.inputs.tables.columns import LEVEL_KEYS
 from tanteo.inputs.tables.declarations import Column, Kind, TableSpec
 from tanteo.inputs.tables.titles import Titles
 from tanteo.inputs.text.measures import conversion, is_measure, spells_a_measure, split_heading
@@ -58,13 +59,34 @@ def _match(heading: str, spec: TableSpec, below: str = "") -> tuple[Column | Non
 
 
 def column_of(heading: str, spec: TableSpec) -> Column | None:
-    return _match(heading, spec)[0]
+    """The column that this heading names, and not by a synonym."""
+    column = _match(heading, spec)[0]
+    is_synonym = column and fold(split_heading(heading)[0]) in map(fold, column.synonyms)
+    return None if is_synonym else column
 
 
-def has_a_required_column(sheet: Sheet, spec: TableSpec) -> bool:
+def columns_of(headings: Sequence[str], spec: TableSpec) -> list[Column | None]:
+    """By heading. A synonym gives way to the column's name, and a date to a load level's key."""
+    named = [column_of(heading, spec) for heading in headings]
+    taken = {column.name for column in named if column}
+    if taken.intersection(LEVEL_KEYS):
+        taken.add("time")
+    found = (_match(heading, spec)[0] for heading in headings)
+    return [named[at] if c and c.name in taken else c for at, c in enumerate(found)]
+
+
+def has_its_headings(sheet: Sheet, spec: TableSpec) -> bool:
+    """One of the table's required columns, or any two."""
     at = best_heading(sheet.rows, heading_score(spec))[1]
-    found = (column_of(as_text(cell), spec) for cell in sheet.rows[at].cells)
-    return any(column and column.required for column in found)
+    found = set(filter(None, columns_of(list(map(as_text, sheet.rows[at].cells)), spec)))
+    return len(found) > 1 or any(column.required for column in found)
+
+
+def twice(layout: Layout, column: Column, heading: str) -> str:
+    """What to say of a second heading for a column that has its place."""
+    if fold(first := layout.written(column.name)) == fold(heading) or not column.synonyms:
+        return f"the column {column.name} appears twice. Keep one."
+    return f"both '{first}' and '{heading}' could be {column.name}. Head just one {column.name}."
 
 
 def _score(spec: TableSpec, cells: Sequence[str]) -> float:
@@ -114,6 +136,9 @@ def _match_columns(layout: Layout, source: str, spec: TableSpec, faults: Faults)
     ignored, measures = [], take_measures(layout)
     headings = [as_text(cell) for cell in layout.heading.cells]
     matches = [_match(heading, spec, measures.get(at, "")) for at, heading in enumerate(headings)]
+    for at, column in enumerate(columns_of(headings, spec)):
+        if not column and _match(headings[at], spec)[0]:
+            matches[at] = None, ""
     named = {at: column for at, (column, _) in enumerate(matches) if column}
     # `capacity` is capacity_mw if a title gives the unit.
     stems = {at: _by_stem(spec).get(fold(heading)) for at, heading in enumerate(headings)}
@@ -131,7 +156,7 @@ def _match_columns(layout: Layout, source: str, spec: TableSpec, faults: Faults)
             elif heading:
                 ignored.append(heading)
         elif column.name in layout.places:
-            faults.add(f"{where}: the column {column.name} appears twice. Keep one.")
+            faults.add(f"{where}: {twice(layout, column, heading)}")
         else:
             layout.places[column.name] = at
             if measure and column.kind is Kind.NUMBER:

@@ -15,6 +15,7 @@ _DECLARED = {
     "storage": _OF_A_UNIT,
     "ownership": ("firm",),
 }
+_IF_BLANK = {"units": ("thermal",), "hydro": ("hydro", "pumping"), "storage": ("storage",)}
 # A unit with no firm is a firm of its own.
 _HEADINGS = {
     "availability": ("unit", "technology"),
@@ -30,12 +31,17 @@ class Names:
 
     def __init__(self) -> None:
         self._by_column: dict[str, set[str]] = defaultdict(set)
-        self._by_column["technology"] = {"thermal", "hydro", "pumping", "storage"}
+        self._by_column["technology"] = set().union(*_IF_BLANK.values())
+        self.technologies: set[str] = set()  # as written, and only those that a unit may have
 
     def learn(self, table: Table) -> None:
         for column in _DECLARED.get(table.spec.name, ()):
             cells = set(table.cells.get(column, ())) - {""}
             self._by_column[column] |= {spelling(as_name(cell)) for cell in cells}
+        if table.spec.name in _IF_BLANK:
+            self.technologies |= set(map(as_name, table.cells.get("technology", ()))) - {""}
+            if not table.given("technology").all():
+                self.technologies.update(_IF_BLANK[table.spec.name])
 
     @property
     def declared(self) -> set[str]:

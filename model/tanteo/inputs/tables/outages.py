@@ -7,7 +7,7 @@ import pandas as pd
 
 from tanteo.common.arrays import Flags, Floats, Ints
 from tanteo.common.errors import log
-from tanteo.common.names import counted
+from tanteo.common.names import counted, listing
 from tanteo.inputs.tables.calendar import HOUR, Calendar
 from tanteo.inputs.tables.keys import Steps
 from tanteo.inputs.tables.step_means import shared_time
@@ -20,9 +20,12 @@ from tanteo.inputs.text.timestamps import DAY, seconds_of_day, split_interval
 _ENDS = ("from", "until")
 
 
-def outage_shares(table: Table, steps: Steps, units: Ints) -> Iterator[tuple[int, Floats, Floats]]:
+def outage_shares(
+    table: Table, steps: Steps, units: Ints, shares: Floats
+) -> Iterator[tuple[int, Floats, Floats]]:
     """Each unit with, by step, the part that its outages cover and the availability that they
-    leave, as a share of the whole step. `units` has each row's, or -1."""
+    leave, as a share of the whole step. By row, `units` has the unit or -1, and `shares` the
+    availability."""
     if not len(table) or not table.is_usable:
         return
     if not any(map(table.cells.__contains__, _ENDS)):
@@ -42,15 +45,43 @@ def outage_shares(table: Table, steps: Steps, units: Ints) -> Iterator[tuple[int
     for index in np.flatnonzero(end <= start).tolist():
         _refuse_backwards(table, index, steps)
     is_sound = end > start  # and so neither is faulty
+    is_inside = _touch(begins, lengths, start, end)
     if steps.calendar:
-        _warn_of_idle_rows(table, steps.calendar, is_sound & ~_touch(begins, lengths, start, end))
+        _warn_of_idle_rows(table, steps.calendar, is_sound & ~is_inside)
+    erased = []
     for unit in np.unique(units[is_sound & (units >= 0)]).tolist():
         rows = np.flatnonzero(is_sound & (units == unit))
         since, until, latest = _stretches(start[rows], end[rows])
         step, stretch, shared = shared_time(begins, lengths, since, until)
-        left = shared / lengths[step] * table["availability"][rows[latest[stretch]]]
+        left = shared / lengths[step] * shares[rows[latest[stretch]]]
+        seen, inside = np.unique(stretch), rows[is_inside[rows]]
+        firsts = np.searchsorted(until[seen], start[inside], "right")
+        lasts = np.searchsorted(since[seen], end[inside])
+        for row, first, last in zip(inside.tolist(), firsts, lasts, strict=True):
+            holding = rows[latest[seen[first:last]]]
+            erased += [(row, later) for later in _erasing(row, holding, shares)[:1]]
         covered = np.bincount(step, shared, steps.size) / np.where(lengths > 0, lengths, 1)
         yield unit, covered.clip(max=1), np.bincount(step, left, steps.size).clip(max=1)
+    _warn_of_erased_rows(table, sorted(erased))
+
+
+def _erasing(row: int, holding: Ints, shares: Floats) -> list[int]:
+    """Of the rows that hold within this row's span, those that give back what it took, or that
+    leave nothing of it. A trip in the middle of a derating does neither."""
+    differs = np.greater if row in holding else np.not_equal
+    return list(holding[differs(shares[holding], shares[row])])
+
+
+def _warn_of_erased_rows(table: Table, erased: list[tuple[int, int]]) -> None:
+    if erased:
+        pairs = [
+            f"row {table.rows[later]} overrides row {table.rows[row]} ({table.names('unit')[row]})"
+            for row, later in erased
+        ]
+        log.warning(
+            f"{table.source}: where they overlap, {listing(pairs, 20)}. Only the later row counts "
+            "there. If both are in force, put the one that leaves less last."
+        )
 
 
 def _stretches(start: Floats, end: Floats) -> tuple[Floats, Floats, Ints]:

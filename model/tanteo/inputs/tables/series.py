@@ -11,6 +11,7 @@ from tanteo.common.errors import log
 from tanteo.common.names import counted, listing, spelling, suggestion
 from tanteo.inputs.tables.keys import Picks, Steps, pick
 from tanteo.inputs.tables.table import Table, places_in
+from tanteo.inputs.tables.trading_days import HOLDING, TradingDays
 
 
 @dataclass(frozen=True)
@@ -101,17 +102,23 @@ def _series(
 ) -> Iterator[Series]:
     if not parts or not len(table) or not table.is_usable:
         return
-    everything = [np.arange(len(table))]
-    picks = pick(table, steps, everything if table.spec.headed else [rows for *_, rows in parts])
+    by_name = [np.arange(len(table))] if table.spec.headed else [rows for *_, rows in parts]
+    picks = pick(table, steps, by_name)
     is_spare = picks.is_outside.copy()
+    days = TradingDays.of(table, steps, by_name)
     gaps = {}
     for places, heading, rows in parts:
         if min(places) < 0:
             continue
-        series = Series(places, table, heading, picks, rows, picks.latest(rows))
-        outside = rows[picks.is_outside[rows]]
+        row, is_history = picks.latest(rows), False
+        if days and (daily := days.daily(rows)).size:
+            row = days.held_over_gaps(daily, row)
+            is_history = bool(np.isin(row, daily).any())
+            is_spare[row[row >= 0]] = False
+        series = Series(places, table, heading, picks, rows, row)
+        outside = rows[picks.is_outside[rows] & (not heading and not is_history)]
         # Rows beyond the case are harmless if the others cover it. If not, one may be a slip.
-        if outside.size and not heading and picks.latest(rows[picks.is_keyed[rows]]).min() < 0:
+        if outside.size and picks.latest(rows[picks.is_keyed[rows]]).min() < 0:
             is_spare[outside] = False
             _refuse_outside(table, steps, outside)
         is_faulty = ((picks.of_row[rows] < 0) & ~picks.is_outside[rows]).any()
@@ -134,6 +141,8 @@ def _refuse_outside(table: Table, steps: Steps, rows: Ints) -> None:
 
 def _refuse_gaps(table: Table, gaps: dict[str, str], needs: str) -> None:
     advice = "A wide table must cover every step" if table.spec.headed else "Every step needs one"
+    if table.spec.is_traded:
+        advice = f"{HOLDING} {advice}"
     for where in dict.fromkeys(gaps.values()):
         names = [name for name, own in gaps.items() if own == where]
         table.faults.add(

@@ -5,21 +5,28 @@ from collections.abc import Iterable, Mapping
 from functools import partial
 from pathlib import Path
 
+import numpy as np
+
 from tanteo.common.errors import InputError, log
 from tanteo.common.faults import Faults
 from tanteo.common.names import fold, listing, nearest
 from tanteo.inputs.demand import Demand, DemandFile
 from tanteo.inputs.tables.columns import (
+    AVAILABILITY,
+    CARBON_PRICES,
     CASE_TABLES,
     DEMAND,
     FUEL_PRICES,
+    OBSERVED_OUTPUT,
     PENALTY_SCALE,
     THETA,
     UNITS,
 )
 from tanteo.inputs.tables.declarations import TableSpec
-from tanteo.inputs.tables.headings import has_a_required_column, heading_score
+from tanteo.inputs.tables.generation_by_type import by_technology
+from tanteo.inputs.tables.headings import has_its_headings, heading_score
 from tanteo.inputs.tables.names import Names
+from tanteo.inputs.tables.ninja import site_profile
 from tanteo.inputs.tables.table import Table, from_layout, gather
 from tanteo.inputs.tables.wide import either_score, wide_heading, wide_layout
 from tanteo.inputs.text.decoding import read_bytes
@@ -62,12 +69,16 @@ def read_tables(
     for spec in CASE_TABLES:
         is_sound = spec not in openers and not spec.required
         own = spec if fuel_sheet else spec.without(FUEL_PRICES.name)
+        if not spec.is_new and demand_file and demand_file.table.given("level").any():
+            own = own.without_synonyms()  # on load levels a date has always been only a note
         tables[spec.name] = Table(own, spec.name, faults, is_usable=is_sound)
         if spec is DEMAND and demand_file:
             tables[spec.name] = demand_file.table
         elif spec in openers:
             with faults.collecting():
-                sheet = fuel_sheet if spec is FUEL_PRICES else _sheet(openers[spec], own, names)
+                need = _need(tables[UNITS.name], spec) if spec is CARBON_PRICES else ""
+                is_fuel = spec is FUEL_PRICES
+                sheet = fuel_sheet if is_fuel else _sheet(openers[spec], own, names, need)
                 if sheet:
                     tables[spec.name] = _gather(sheet, own, names, faults)
                 else:
@@ -91,57 +102,81 @@ def _fuel_sheet(openers: Openers, names: Names, faults: Faults) -> Sheet | None:
     """Found first, since units have fuels only beside it. Its headings may be those fuels."""
     if FUEL_PRICES not in openers:
         return None
+    need = ""
     with HeldWarnings().holding(), Faults().collecting():
         for opener in openers.get(UNITS, ()):
-            names.learn(gather(opener(heading_score(UNITS)), UNITS, Faults()))
+            names.learn(units := gather(opener(heading_score(UNITS)), UNITS, Faults()))
+            need = _need(units, FUEL_PRICES)
     with faults.collecting():
-        sheet = _sheet(openers[FUEL_PRICES], FUEL_PRICES, names)
-        with HeldWarnings().holding():
-            is_empty = sheet and not len(_gather(sheet, FUEL_PRICES, names, Faults()))
-        if sheet and is_empty:
-            _warn_of_no_rows(sheet, FUEL_PRICES)
-        return None if is_empty else sheet
+        return _sheet(openers[FUEL_PRICES], FUEL_PRICES, names, need)
     return None
 
 
-def _sheet(openers: list[Opener], spec: TableSpec, names: Names) -> Sheet | None:
-    """None if it is empty, or has the name of a new table but is something else."""
-    found, headings = [], names.heading(spec)
-    for sheet in (opener(either_score(spec, headings)) for opener in openers):
-        if not sheet.rows and not spec.required:
-            _warn_of_no_rows(sheet, spec)
-        elif (
-            not spec.is_new
-            or has_a_required_column(sheet, spec)
-            or wide_heading(sheet, spec, headings) is not None
-        ):
-            found.append(sheet)
+def _need(units: Table, prices: TableSpec) -> str:
+    """Why a unit's cost would be too low without these prices, if it would."""
+    columns = ("fuel", "efficiency") if prices is FUEL_PRICES else ("co2_t_per_mwh",)
+    is_priced = np.all([units.given(column) for column in columns], axis=0)
+    if not is_priced.any():
+        return ""
+    return f"{units.source}, row {units.rows[is_priced.argmax()]} gives {listing(columns)}"
+
+
+def _sheet(openers: list[Opener], spec: TableSpec, names: Names, need: str) -> Sheet | None:
+    """None if it is empty, or has the name of a new table but is something else. With a `need`
+    for the table, that is refused."""
+    found, unread = [], []
+    for sheet in (opener(either_score(spec, names.heading(spec))) for opener in openers):
+        if spec is OBSERVED_OUTPUT:
+            sheet = by_technology(sheet, names.technologies)
+        if problem := _why_not(sheet, spec, names):
+            unread.append((sheet.source, problem))
         else:
-            required = listing([column.name for column in spec.columns if column.required])
-            named = "fuels" if spec is FUEL_PRICES else "technologies"
-            wide = f" A wide one has time or period, and then the {named} of the units."
-            log.warning(
-                f"Ignoring {sheet.source}, which has none of the columns that the {spec.name} "
-                f"table needs: {required}.{wide * bool(spec.wide)}"
+            found.append(sheet)
+    for source, problem in unread:
+        if need and not found:
+            raise InputError(
+                f"{source} {problem} The case needs these prices, since {need}. If the file is "
+                "something else, rename it."
             )
+        log.warning(f"Ignoring {source}, which {problem}")
     if spec.is_new and len(found) > 1:
         raise InputError(f"{found[0].source} and {found[1].source} are both {spec.name}. Keep one.")
     return found[-1] if found else None
 
 
+def _why_not(sheet: Sheet, spec: TableSpec, names: Names) -> str:
+    """What keeps a sheet that has the table's name from being that table, if anything."""
+    if not sheet.rows:
+        return "" if spec.required else "has no rows."
+    is_wide = wide_heading(sheet, spec, names.heading(spec)) is not None
+    if spec.is_new and not is_wide and not has_its_headings(sheet, spec):
+        required = listing([column.name for column in spec.columns if column.required])
+        named = "fuels" if spec is FUEL_PRICES else "technologies"
+        wide = f" A wide one has time or period, and then the {named} of the units."
+        return (
+            f"has none of the columns that the {spec.name} table needs: {required}."
+            f"{wide * bool(spec.wide)}"
+        )
+    if spec.is_traded:
+        faults = Faults()
+        with HeldWarnings().holding():
+            if not len(_gather(sheet, spec, names, faults)) and not faults:
+                return "has no rows."
+    return ""
+
+
 def _gather(sheet: Sheet, spec: TableSpec, names: Names, faults: Faults) -> Table:
+    sheet, capacity = site_profile(sheet, names) if spec is AVAILABILITY else (sheet, 1.0)
     if (at := wide_heading(sheet, spec, names.heading(spec))) is None:
         table = gather(sheet, spec, faults, names.declared)
     else:
         layout, wide = wide_layout(sheet, at, spec, names.heading(spec), faults)
         table = from_layout(sheet, layout, wide, faults, names.declared)
+    if capacity != 1:
+        table.scales |= dict.fromkeys(table.spec.headed or [spec.wide], 1 / capacity)
     if not len(table) and not spec.required and not faults:
-        _warn_of_no_rows(sheet, spec)
+        log.warning(f"{sheet.source} has no rows, so the case has no {spec.name}.")
     return table
-
-
-def _warn_of_no_rows(sheet: Sheet, spec: TableSpec) -> None:
-    log.warning(f"{sheet.source} has no rows, so the case has no {spec.name}.")
 
 
 def _openers(path: Path, faults: Faults) -> tuple[str, str, Openers]:

@@ -16,10 +16,11 @@ from tanteo.inputs.tables.declarations import Column, TableSpec
 from tanteo.inputs.tables.headings import (
     NEARLY,
     Layout,
-    column_of,
+    columns_of,
     heading_score,
     scale_of,
     take_measures,
+    twice,
     warn_of_ignored,
 )
 from tanteo.inputs.tables.table import as_name
@@ -47,7 +48,7 @@ def _score(spec: TableSpec, names: Collection[str], cells: Sequence[str]) -> flo
 
 
 def _key(heading: str, spec: TableSpec) -> Column | None:
-    column = column_of(heading, spec)
+    [column] = columns_of([heading], spec)
     return column if column and column.name in KEYS else None
 
 
@@ -73,7 +74,7 @@ def wide_heading(sheet: Sheet, spec: TableSpec, names: Collection[str]) -> int |
     others = [cell for cell in cells if not _key(cell, spec)]
     unknown = [cell for cell in others if not _is_named(cell, names)]
     required = [column.name for column in spec.columns if column.required]
-    is_long = any(column_of(cell, spec) for cell in unknown)
+    is_long = any(columns_of(unknown, spec))
     is_misspelt = unknown == others and any(nearest(cell, required, NEARLY) for cell in unknown)
     body, headings = sheet.rows[at + 1 :], enumerate(map(as_text, sheet.rows[at].cells))
     has_values = any(
@@ -94,15 +95,19 @@ def wide_layout(
     value = replace(spec[spec.wide], required=False, quantity=spec.wide)
     columns: dict[int, Column] = {}
     headed, ignored = {}, []
-    for place, heading in enumerate(map(as_name, layout.heading.cells)):
+    headings = list(map(as_name, layout.heading.cells))
+    for place, (heading, found) in enumerate(
+        zip(headings, columns_of(headings, spec), strict=True)
+    ):
         name, measure = _name_and_measure(heading, names)
-        key = _key(heading, spec)
-        if not key and not _is_named(heading, names) and _is_aside(heading, place, layout.body):
+        key = found if found and found.name in KEYS else None
+        is_aside = _key(heading, spec) or _is_aside(heading, place, layout.body)
+        if not key and not _is_named(heading, names) and is_aside:
             ignored += [heading] * bool(heading)
             continue
         column = key or replace(value, name=name)
         if column.name in layout.places:
-            faults.add(f"{where}: the column {column.name} appears twice. Keep one.")
+            faults.add(f"{where}: {twice(layout, column, heading)}")
             continue
         columns[place], layout.places[column.name] = column, place
         if not key and (measure := measure or measures.get(place, "")):

@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+from collections.abc import Callable, Iterator
 from itertools import islice
 
 from tanteo.common.errors import InputError
@@ -17,9 +18,11 @@ from tanteo.inputs.text.sheet import (
     best_heading,
     clean,
 )
+from tanteo.inputs.text.timestamps import looks_like_timestamp
 
 SEPARATORS = ",;\t|"
 _LONGEST_NOTE = 2000
+_LONGEST_LINE = 100_000
 
 
 def split_text(text: str, source: str, score: HeadingScore) -> Sheet:
@@ -30,37 +33,63 @@ def split_text(text: str, source: str, score: HeadingScore) -> Sheet:
         separator, text = declared[1], text[declared.end() :]
     else:
         lines = islice(filter(str.strip, io.StringIO(text)), HEADING_SEARCH_ROWS)
-        head = [line[:100_000] for line in lines]
+        head = [line[:_LONGEST_LINE] for line in lines]
         separator = max(SEPARATORS, key=lambda mark: _headings_found(head, mark, score))
         separator = ";" if _is_one_column(head, score) else separator
     limits.require(text.count(separator), limits.CELLS, "cells", source)
-    rows = _rows(text, separator, source)
+    rows = _rows(text, separator, source, score)
     # Lines pasted whole into a spreadsheet's first column come back each inside quotes.
-    is_whole = [len(row.cells) == 1 and separator in str(row.cells[0]) for row in rows]
-    if sum(is_whole) > sum(len(row.cells) > 1 for row in rows):
-        rows = [Row(row.number, _split_line(str(row.cells[0]), separator)) for row in rows]
+    alone = [str(row.cells[0]) for row in rows if len(row.cells) == 1]
+    whole = sum(separator in line and not line.startswith("#") for line in alone)
+    if whole > len(rows) - len(alone):
+        lines = [str(row.cells[0]) for row in rows]
+        is_comment = _comment_test(lines, separator, score)
+        rows = [
+            Row(row.number, [line] if is_comment(at, line) else [*_split_line(line, separator)])
+            for at, (row, line) in enumerate(zip(rows, lines, strict=True))
+        ]
     return Sheet(source, rows, separator)
+
+
+def _comment_test(
+    lines: list[str], separator: str, score: HeadingScore
+) -> Callable[[int, str], bool]:
+    """Tells, from its place and its text, whether a line is a comment. One that starts with # is,
+    unless it holds the headings, as NumPy writes them, or is a row for a name such as #1."""
+    head = [line[:_LONGEST_LINE] for line in lines[:HEADING_SEARCH_ROWS]]
+    ranks = [(score(_split_line(line, separator)), not line.startswith("#")) for line in head]
+    heading = ranks.index(max(ranks))
+    name = re.compile(rf'#(\d[^"{separator}]*|[^\s"{separator}]*)[{separator}]')
+
+    def is_comment(place: int, line: str) -> bool:
+        if not line.startswith("#") or (place == heading and ranks[heading][0] > 0):
+            return False
+        named = name.match(line) if place > heading else None
+        return not named or looks_like_timestamp(named[1])
+
+    return is_comment
 
 
 def _is_one_column(lines: list[str], score: HeadingScore) -> bool:
     """A lone heading above numbers with commas in them, which then separate nothing."""
     if not any("," in line and is_number(clean(line)) for line in lines):
         return False
-    rows = [Row(0, _split_line(line, ";")) for line in lines]
+    rows = [Row(0, [*_split_line(line, ";")]) for line in lines]
     found, at = best_heading(rows, score)
     is_alone = found > 0 and not any(mark in lines[at] for mark in SEPARATORS)
     return is_alone and all(is_number(row.first) for row in rows[at + 1 :])
 
 
-def _split_line(line: str, separator: str) -> list[Cell]:
+def _split_line(line: str, separator: str) -> list[str]:
     cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
     return [clean(cell) for cell in cells]
 
 
-def _headings_found(lines: list[str], separator: str, score: HeadingScore) -> tuple[float, bool]:
-    """A lone heading is found with any separator, so prefer one that is beside it."""
-    found, at = best_heading([Row(0, _split_line(line, separator)) for line in lines], score)
-    return found, found > 0 and separator in lines[at]
+def _headings_found(lines: list[str], separator: str, score: HeadingScore) -> tuple[float, ...]:
+    """A lone heading is found with any separator, so prefer one that is beside it. A comment may
+    list the headings too."""
+    found, at = best_heading([Row(0, [*_split_line(line, separator)]) for line in lines], score)
+    return found, found > 0 and not lines[at].startswith("#"), found > 0 and separator in lines[at]
 
 
 def _closing_notes(lines: list[str], separator: str) -> dict[int, str]:
@@ -77,13 +106,24 @@ def _is_clean(text: str, separator: str) -> bool:
     return text.isascii() and not text.endswith(" ") and not any(mark in text for mark in untidy)
 
 
-def _rows(text: str, separator: str, source: str) -> list[Row]:
+def _rows(text: str, separator: str, source: str, score: HeadingScore) -> list[Row]:
+    """A comment is a row of one cell, since it may state a unit or a time zone."""
     if '" ' in text:
         text = re.sub(f'" +(?=[{re.escape(separator)}\n])', '"', text)
-    # Strict, or one stray quotation mark would swallow the rows below it in silence.
-    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=True)
     rows: list[Row] = []
     number = lines_read = 0
+
+    def with_comments_quoted() -> Iterator[str]:
+        head = list(islice(io.StringIO(text), HEADING_SEARCH_ROWS))
+        is_comment = _comment_test(head, separator, score)
+        for place, line in enumerate(io.StringIO(text)):
+            if place == lines_read and is_comment(place, line):  # and so not in a quoted cell
+                line = '"' + line[:_LONGEST_LINE].rstrip(f"{separator}\n").replace('"', '""') + '"'
+            yield line
+
+    lines = with_comments_quoted() if "#" in text else io.StringIO(text)
+    # Strict, or one stray quotation mark would swallow the rows below it in silence.
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
     is_clean = _is_clean(text, separator)
     try:
         for number, raw in enumerate(reader, start=1):
