@@ -14,12 +14,17 @@ from tanteo.common.faults import Faults
 from tanteo.common.names import figure, fold, in_name_order, listing
 from tanteo.inputs.metered.advice import advising
 from tanteo.inputs.metered.columns import Column, as_download, download_sheet, has_timestamps
+from tanteo.inputs.metered.series import names_a_series
+from tanteo.inputs.metered.series_names import is_called, matching
 from tanteo.inputs.metered.time_columns import heading_zone
-from tanteo.inputs.prices.download import read_download
+from tanteo.inputs.prices.choice import Series, choose, no_such_series, several_series
+from tanteo.inputs.prices.currencies import currencies
+from tanteo.inputs.prices.download import series_in
 from tanteo.inputs.prices.files import contents
-from tanteo.inputs.prices.omie import is_omie, read_omie
-from tanteo.inputs.prices.record import Record, means_by_step
-from tanteo.inputs.prices.zones import is_called, matching, several_series
+from tanteo.inputs.prices.joining import joined_means
+from tanteo.inputs.prices.omie import is_omie, omie_series
+from tanteo.inputs.prices.omie_report import read_report
+from tanteo.inputs.prices.record import Record
 from tanteo.inputs.tables.columns import KEYS, LEVEL_KEYS, OBSERVED_PRICES
 from tanteo.inputs.tables.headings import column_of, heading_score
 from tanteo.inputs.tables.keys import Steps
@@ -28,7 +33,7 @@ from tanteo.inputs.tables.sources import TABLE_SUFFIXES
 from tanteo.inputs.tables.table import Table, gather
 from tanteo.inputs.text.files import Opener, sheet_in
 from tanteo.inputs.text.held_warnings import HeldWarnings
-from tanteo.inputs.text.sheet import as_text, best_heading
+from tanteo.inputs.text.sheet import Row, as_text, best_heading
 from tanteo.inputs.text.spans import parse_spans
 from tanteo.system.case import Case
 from tanteo.system.reducing import is_reduced, observed_means, original_steps
@@ -46,7 +51,7 @@ def with_observed(case: Case, path: str | PathLike[str], series: str | None = No
     """The case with these prices in place of any observed prices of its own.
 
     `path` is a file, a folder or a zip archive: OMIE's daily files, downloads with timestamps such
-    as those of ESIOS and ENTSO-E, or an observed_prices table. `series` picks a zone.
+    as those of ESIOS and ENTSO-E, or an observed_prices table. `series` names one series.
     """
     path = Path(path)
     steps = Steps(original_steps(case) if is_reduced(case) else case.data)
@@ -63,15 +68,16 @@ def with_observed(case: Case, path: str | PathLike[str], series: str | None = No
 
 
 def _price_files(path: Path) -> dict[str, bytes]:
-    """Among several: OMIE's if there are any, or else observed_prices, or else every table."""
+    """Among several: observed_prices if a case's folder has it, or else OMIE's and every table."""
     files = contents(path)
-    names = {name: PurePosixPath(name) for name in files}
-    tables = [name for name, own in names.items() if own.suffix.lower() in TABLE_SUFFIXES]
+    stems = {name: fold(PurePosixPath(name).stem) for name in files}
+    tables = {name for name in files if PurePosixPath(name).suffix.lower() in TABLE_SUFFIXES}
+    of_omie = {name for name, raw in files.items() if is_omie(raw)}
+    of_a_case = {name for name in tables if stems[name] == fold(OBSERVED_PRICES.name)}
     chosen = (
-        [name for name, raw in files.items() if is_omie(raw)]
-        or [name for name in tables if fold(names[name].stem) == fold(OBSERVED_PRICES.name)]
-        or [name for name in tables if not fold(names[name].stem).startswith("readme")]
-        or [name for name in files if len(files) == 1]
+        (None if of_omie else of_a_case)
+        or of_omie | {name for name in tables if not stems[name].startswith("readme")}
+        or {name for name in files if len(files) == 1}
     )
     if not chosen:
         raise InputError(
@@ -79,37 +85,44 @@ def _price_files(path: Path) -> dict[str, bytes]:
         )
     if others := in_name_order(files.keys() - chosen):
         log.warning(f"{path.name}: ignoring {listing(others)}.")
-    return {name: files[name] for name in chosen}
+    return {name: raw for name, raw in files.items() if name in chosen}
 
 
 def _read(
     case: Case, steps: Steps, files: Mapping[str, bytes], series: str | None, source: str
 ) -> _Found:
-    if all(map(is_omie, files.values())):
-        return _from_records(case, steps, [read_omie(files, series, source)], source)
-    openers = [partial(sheet_in, raw, n, title=OBSERVED_PRICES.name) for n, raw in files.items()]
-    if len(openers) == 1 and (table := _plain_table(openers[0])) is not None:
-        return _from_table(case, steps, table, series)
-    records = []
-    for sheet in map(download_sheet, openers):
-        if not has_timestamps(sheet):
-            raise InputError(
-                f"{sheet.source} is no file of prices that tanteo knows. Expected a column of "
-                "times, such as 2024-01-31 13:00, and one headed price, or OMIE's marginalpdbc."
-            )
-        records.append(read_download(as_download(sheet), series))
-    zones = {fold("".join(own.names[:-1])): own.names for own in records if own.names[:-1]}
-    if len({_zone_key(names) for names in zones.values()}) > 1:
-        raise InputError(
-            f"{source} holds files of several series: "
-            f"{listing([' / '.join(names) for names in zones.values()])}. Keep those of one."
-        )
+    daily = {name: raw for name, raw in files.items() if is_omie(raw)}
+    found = {name: read_report(raw, name) for name, raw in files.items() if name not in daily}
+    reports = {name: report for name, report in found.items() if report}
+    of_omie = [name for name in files if name in daily or name in reports]
+    offered: list[list[Series]] = []
+    for name, raw in files.items():
+        open_with = partial(sheet_in, raw, name, title=OBSERVED_PRICES.name)
+        if name in of_omie[-1:]:
+            label = name if len(of_omie) == 1 else source
+            offered.append(omie_series(daily, list(reports.values()), label))
+        elif name in daily or name in reports:
+            continue
+        elif len(files) == 1 and (table := _plain_table(open_with)) is not None:
+            return _from_table(case, steps, table, series)
+        else:
+            try:
+                offered.append(_series_in(open_with))
+            except InputError as refusal:
+                if not of_omie:
+                    raise
+                log.warning(f"{source}: ignoring {name}. {refusal}")
+    records = {part.source: part.read() for part in choose(offered, series, source)}
     return _from_records(case, steps, records, source)
 
 
-def _zone_key(names: tuple[str, ...]) -> tuple[str, ...]:
-    """The same in both of ENTSO-E's layouts."""
-    return tuple(name for name in names if "|" in name) or names[:-1]
+def _series_in(open_with: Opener) -> list[Series]:
+    if not has_timestamps(sheet := download_sheet(open_with)):
+        raise InputError(
+            f"{sheet.source} is no file of prices that tanteo knows. Expected a column of "
+            "times, such as 2024-01-31 13:00, and one headed price, or OMIE's marginalpdbc."
+        )
+    return series_in(as_download(sheet))
 
 
 def _plain_table(open_with: Opener) -> Table | None:
@@ -124,7 +137,8 @@ def _plain_table(open_with: Opener) -> Table | None:
         named = [own.name for own in (column_of(h, OBSERVED_PRICES) for h in headings) if own]
         is_plain = len(named) == len(headings) or "bus" in named
         has_a_zone = any(heading_zone(Column(heading, [])) for heading in headings)
-        is_download = not is_plain or has_a_zone or {"time", "period"} <= set(named)
+        is_mixed = "price" in named and _mixes_series(sheet.rows[at], sheet.rows[at + 1 :])
+        is_download = not is_plain or is_mixed or has_a_zone or {"time", "period"} <= set(named)
         if "price" not in named or (is_download and has_timestamps(download_sheet(open_with))):
             return None
     faults = Faults()
@@ -134,6 +148,20 @@ def _plain_table(open_with: Opener) -> Table | None:
     if np.isnan(table["price"]).all():
         raise InputError(f"{table.source} has no prices.")
     return table
+
+
+def _mixes_series(headings: Row, body: list[Row]) -> bool:
+    """Whether it has several currencies, or auctions that a table's columns cannot tell apart."""
+    columns = [
+        Column(as_text(heading), [row.cell(at) for row in body])
+        for at, heading in enumerate(headings.cells)
+    ]
+    unknown = [column for column in columns if not column_of(column.heading, OBSERVED_PRICES)]
+    price = next(
+        c for c in columns if column_of(c.heading, OBSERVED_PRICES) == OBSERVED_PRICES["price"]
+    )
+    labels = [currencies(price, unknown, []), *(c.texts for c in unknown if names_a_series(c))]
+    return any(len(set(texts) - {""}) > 1 for texts in labels)
 
 
 def _from_table(case: Case, steps: Steps, table: Table, series: str | None) -> _Found:
@@ -147,9 +175,9 @@ def _from_table(case: Case, steps: Steps, table: Table, series: str | None) -> _
     if series is None and (case.size("bus") > 1 or len(zones) < 2):
         prices = observed_prices(table, own, case.names("bus"))
     else:
-        chosen = (
-            zones if series is None else [zones[i] for i in matching(zones, series, table.source)]
-        )
+        chosen = zones if series is None else [zones[at] for at in matching(zones, series)]
+        if not chosen:
+            raise no_such_series(series or "", zones, table.source)
         if len(chosen) > 1:
             raise several_series(chosen, table.source)
         table = table.only(
@@ -169,7 +197,8 @@ def _table_extent(table: Table) -> str:
     return f"are for {listing(named, 3)}" if named else "name no time"
 
 
-def _from_records(case: Case, steps: Steps, records: list[Record], source: str) -> _Found:
+def _from_records(case: Case, steps: Steps, by_file: Mapping[str, Record], source: str) -> _Found:
+    records = list(by_file.values())
     if not any(own.price.size for own in records):
         raise InputError(f"{source} has no prices.")
     if not (calendar := steps.calendar):
@@ -185,7 +214,7 @@ def _from_records(case: Case, steps: Steps, records: list[Record], source: str) 
         )
     edges = np.concatenate([[own.clock, own.clock + own.length] for own in records], axis=1)
     first, last = np.array([edges.min(), edges.max()], np.int64).astype("datetime64[s]")
-    prices = _at_buses(case, means_by_step(records, calendar), records[0].names)
+    prices = _at_buses(case, joined_means(by_file, calendar), records[0].names)
     return _Found(prices, _between(first, last))
 
 

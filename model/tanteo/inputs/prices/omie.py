@@ -1,12 +1,14 @@
-"""OMIE's daily files, marginalpdbc_YYYYMMDD.N, which have no headings.
+"""OMIE's prices, from its daily reports and its daily files, marginalpdbc_YYYYMMDD.N.
 
-Below the line MARGINALPDBC, a row has the year, month and day, the number of the hour or quarter
-hour on Spain's clock, Portugal's price and Spain's. A line with * ends the file.
+Such a file has no headings. Below the line MARGINALPDBC, a row has the year, month and day, the
+number of the hour or quarter hour on Spain's clock, Portugal's price and Spain's. A * ends it.
 """
 
 import datetime as dt
 import re
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -14,16 +16,18 @@ from tanteo.common.errors import InputError, log
 from tanteo.common.names import counted, listing
 from tanteo.inputs.metered import summer_time
 from tanteo.inputs.metered.clock import HOUR
+from tanteo.inputs.metered.series_names import Names
+from tanteo.inputs.prices.choice import Series
 from tanteo.inputs.prices.download import as_prices
+from tanteo.inputs.prices.omie_report import PORTUGAL, SPAIN, Report
 from tanteo.inputs.prices.record import Record
-from tanteo.inputs.prices.zones import matching, several_series
 from tanteo.inputs.text.decoding import decode
 from tanteo.inputs.text.delimited import split_text
 from tanteo.inputs.text.numbers import is_number
-from tanteo.inputs.text.sheet import Row, as_text
+from tanteo.inputs.text.sheet import Row, Sheet, as_text
 
 _TITLE = re.compile(rb"^\W*MARGINALPDBC(PT)?\W*$", re.IGNORECASE | re.MULTILINE)
-_ZONES = [("Portugal",), ("Spain",)]
+_ZONES = (PORTUGAL, SPAIN)
 _CLOCK = "Europe/Madrid"
 _FIRST_PRICE = 4
 _MOST_HOURS = 25
@@ -34,15 +38,26 @@ def is_omie(raw: bytes) -> bool:
     return bool(_TITLE.search(raw[:500].replace(b"\0", b"").replace(b"\r", b"\n")))
 
 
-def read_omie(files: Mapping[str, bytes], series: str | None, source: str) -> Record:
-    """Of two versions of a day, the later in name order holds."""
-    zones = matching(_ZONES, series or "Spain", source)
-    if len(zones) > 1:
-        raise several_series(_ZONES, source)
-    by_day: dict[dt.date, dict[int, float]] = {}
+def omie_series(files: Mapping[str, bytes], reports: Sequence[Report], source: str) -> list[Series]:
+    """A later version of a day replaces it whole. `files` come in order of version."""
+    days: dict[Names, dict[dt.date, dict[int, float]]] = defaultdict(dict)
+    for report in sorted(reports, key=lambda report: report.issued):
+        for names, prices in report.prices.items():
+            days[names][report.day] = prices
     for name, raw in files.items():
-        by_day |= _days(name, raw, _FIRST_PRICE + zones[0])
-    entries = [(day, *entry) for day, own in sorted(by_day.items()) for entry in own.items()]
+        sheet = split_text(decode(raw, name), name, _score)
+        for at, names in enumerate(_ZONES, _FIRST_PRICE):
+            days[names] |= _days(sheet, at)
+    return [
+        Series(
+            source, names, "EUR", names[-1:] != PORTUGAL, partial(_record, by_day, names, source)
+        )
+        for names, by_day in days.items()
+    ]
+
+
+def _record(by_day: Mapping[dt.date, Mapping[int, float]], names: Names, source: str) -> Record:
+    entries = [(day, *entry) for day, steps in sorted(by_day.items()) for entry in steps.items()]
     if not entries:
         raise InputError(f"{source} has no prices.")
     dates, numbers, prices = zip(*entries, strict=True)
@@ -60,22 +75,22 @@ def read_omie(files: Mapping[str, bytes], series: str | None, source: str) -> Re
             f"{source}: {days[at]} has a step {number[at]}, but lasts {day_length[at] / HOUR:g} "
             "hours in Spain. Fetch that day's file again."
         )
-    if partial := np.unique(days[count[place] * length < day_length]).astype(str).tolist():
+    if short := np.unique(days[count[place] * length < day_length]).astype(str).tolist():
         log.warning(
-            f"{source}: steps are missing on {counted(len(partial), 'day')}: {listing(partial)}."
+            f"{source}: steps are missing on {counted(len(short), 'day')}: {listing(short)}."
         )
     start, seen = midnight + (number - 1) * length, ~np.isnan(price)
     offset_s = summer_time.offsets_in(_CLOCK, start)
-    return Record(start[seen], length[seen], offset_s[seen], price[seen], True, _ZONES[zones[0]])
+    return Record(start[seen], length[seen], offset_s[seen], price[seen], True, names)
 
 
 def _score(cells: Sequence[str]) -> float:
     return len(cells) > _FIRST_PRICE and all(map(is_number, cells[:_FIRST_PRICE]))
 
 
-def _days(name: str, raw: bytes, at: int) -> dict[dt.date, dict[int, float]]:
+def _days(sheet: Sheet, at: int) -> dict[dt.date, dict[int, float]]:
     """Each day's prices by the number of their step."""
-    sheet = split_text(decode(raw, name), name, _score)
+    name = sheet.source
     rows = [row for row in sheet.rows if is_number(row.first)]
     keys = [_day_and_number(row, name) for row in rows]
     prices = as_prices([row.cell(at) for row in rows], [row.number for row in rows], name, ",")
