@@ -20,7 +20,8 @@ _MOST_LISTED = 60
 # phrase: anywhere else DE and IN are places.
 _NO_TERM = re.compile(
     r"(?i:(?<![a-z])(?:[kmgt]w(?:[ ·]?hr?)?|pt\d+[mh]|\d+[ _-]?min(?:ute)?s?)(?![a-z]))"
-    r"|(?i:\b(?:c|ct|cents?)(?=[€$/])|\b(?:bzn|cty|cta)(?![a-z]))|(?<=\w )(?:in|of|for|de|del|en|el|per)(?= )"
+    r"|(?i:\b(?:c|ct|cents?)(?=[€$/])|\b(?:bzn|cty|cta)(?![a-z]))"
+    r"|(?<=\w )(?:in|of|for|de|del|en|el|per)(?= )"
 )
 # These are matched against single terms.
 _PLAIN = re.compile(
