@@ -115,6 +115,7 @@ MIXTURES = {
     ),
     "markets of two zones": (flat("Day-ahead ES,Intraday PT", "10,20"), "Intraday PT"),
     "currencies by column": (halves("Price,Currency", "10,PLN", "20,EUR"), "EUR"),
+    "currencies by name": (halves("Price,Currency", "10,Lei", "20,Euro"), "EUR"),
     "currencies in a table": (halves("bus,price,currency", "ES,10,PLN", "ES,20,EUR"), "EUR"),
     "currencies by cell": (halves("price", "£10", "€20"), "EUR"),
     "currencies by unit": (halves("Price,Unit", "10,BGN/MWh", "20,EUR/MWh"), "EUR"),

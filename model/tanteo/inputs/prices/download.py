@@ -21,6 +21,7 @@ from tanteo.inputs.metered.series_names import Names, telling
 from tanteo.inputs.metered.settings import Metering
 from tanteo.inputs.prices.choice import Series
 from tanteo.inputs.prices.currencies import (
+    UNIT_HEADINGS,
     as_if_in_euros,
     currencies,
     currency_in,
@@ -167,7 +168,7 @@ def scale_in(texts: Iterable[str], source: str) -> float | None:
 
 def _scale(download: Download, column: Column) -> float:
     """From the heading, a column of units or a title."""
-    units = [c for c in download.columns if c.key in ("unit", "units", "unidad")]
+    units = [c for c in download.columns if c.key in UNIT_HEADINGS]
     texts = (column.heading, *(name for c in units for name in sorted(set(c.texts))))
     if scale := scale_in(texts, download.source):
         return scale
