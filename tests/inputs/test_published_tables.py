@@ -37,6 +37,7 @@ def daily_prices(table, text, first="2024-05-17", days=4, freq="6h"):
         ("carbon_prices", "time,price\n2024-05-17 00:00,70\n2024-05-20 00:00,72"),
         ("carbon_prices", "Day,Settle\n2024-05-17,70\n2024-05-18,\n2024-05-19,-\n2024-05-20,72"),
         ("fuel_prices", "Trading Day,gas (EUR/MWh)\n2024-05-20,72\n2024-05-17,70\n2023-01-02,5"),
+        ("fuel_prices", "Date,gas,Close,Change %\n05/20/2024,72,1,2.9%\n05/17/2024,70,1,-1%"),
         ("fuel_prices", "Datum,gas\n2024-05-17,70\n2024-05-18,n/a\n2024-05-20,72"),
         ("fuel_prices", "date,fuel,price\n2024-05-20,gas,72\n2024-05-17,gas,70\n2025-01-02,gas,5"),
         ("fuel_prices", "date,time,gas\n1,2024-05-17,70\n2,2024-05-20,72"),
@@ -210,7 +211,7 @@ BZN|XX,13.06.2022 01:00 - 13.06.2022 02:00,300,,250,n/e,N/A,30"""
 
 
 def test_generation_by_type_is_net_output_by_technology():
-    found = observed(BY_TYPE)
+    found = observed(BY_TYPE + "\nTotal,,800,100,250,,5,50")
     assert set(found) == {"gas", "pumping", "Wind"}
     assert found["gas"].tolist() == [500, 300]
     assert found["pumping"].tolist() == [100, -250]

@@ -157,7 +157,8 @@ def test_a_fault_is_refused_with_its_place(tables, message):
         (GAS | {"carbon_prices": "period,price\njan,5"}, "no price in period feb"),
         (GAS | {"carbon_prices": "period,price\n,5\n,6"}, "only the last such row counts"),
         (GAS | {"units": BURNING.replace("0.4", "400")}, "Is it in kg"),
-        (GAS | {"fuel_prices": "period,gas,oil\n,1,2"}, "no unit's fuel is oil"),
+        (GAS | {"fuel_prices": "period,gas,oil\n,1,2"}, "ignoring 'oil'"),
+        (GAS | {"fuel_prices": "fuel,price\ngas,1\noil,2"}, "no unit's fuel is oil"),
     ],
 )
 def test_what_is_harmless_is_warned_of(tables, message, caplog):

@@ -14,6 +14,7 @@ from tanteo.inputs.tables.headings import columns_of, heading_score, scale_of
 from tanteo.inputs.tables.rows import shifted_rows, warn_of_short_rows
 from tanteo.inputs.tables.table import decimal_mark, is_a_gap
 from tanteo.inputs.tables.technologies import technology_of
+from tanteo.inputs.tables.totals import names_a_summary
 from tanteo.inputs.text import numbers
 from tanteo.inputs.text.measures import split_heading
 from tanteo.inputs.text.sheet import Cell, Row, Sheet, as_text, best_heading
@@ -48,6 +49,8 @@ def by_technology(sheet: Sheet, technologies: Collection[str]) -> Sheet:
     if not flows or len(times) != 1:
         return sheet
     body = [row for row in sheet.rows[at + 1 :] if any(row.cells[1:]) and row.cells != texts]
+    if body and names_a_summary(as_text(body[-1].first)):
+        log.warning(f"{sheet.source}, row {body.pop().number}: ignoring a row of totals.")
     for number, problem in shifted_rows(body, len(texts), sheet.separator).items():
         raise InputError(f"{sheet.source}, row {number}: {problem}")
     warn_of_short_rows(body, heading.cells, flows[-1].place, sheet)

@@ -13,9 +13,9 @@ from tanteo.inputs.text.measures import split_heading
 from tanteo.inputs.text.sheet import Cell, Row, Sheet, as_text, best_heading
 
 _OUTPUT = "electricity"
-_WEATHER = ("irradiancedirect", "irradiancediffuse", "temperature", "windspeed")
+_UNUSED = ("localtime", "irradiancedirect", "irradiancediffuse", "temperature", "windspeed")
 # A spreadsheet that saves the file again may add or drop quotation marks.
-_CAPACITY = re.compile(r'\bcapacity"*: ?"*(\d+(?:\.\d+)?)')
+_CAPACITY = re.compile(r'\bcapacity"*: ?"*(\d+(?:\.\d+)?)', re.IGNORECASE)
 _KINDS = {"solar": ("Solar",), "wind": ("Wind Onshore", "Wind Offshore")}
 
 
@@ -24,7 +24,7 @@ def site_profile(sheet: Sheet, names: Names) -> tuple[Sheet, float]:
     of. Any other sheet is returned as it is, with 1."""
     at = best_heading(sheet.rows, heading_score(AVAILABILITY))[1]
     titles = " ".join(as_text(cell) for row in sheet.rows[:at] for cell in row.cells)
-    if not sheet.rows or not re.search(rf"{_OUTPUT}\W+(in )?kW\b", titles):
+    if not sheet.rows or not re.search(rf"{_OUTPUT}\W+(in )?kW\b", titles, re.IGNORECASE):
         return sheet, 1.0
     heading = sheet.rows[at]
     written = [fold(split_heading(as_text(cell))[0]) for cell in heading.cells]
@@ -32,9 +32,9 @@ def site_profile(sheet: Sheet, names: Names) -> tuple[Sheet, float]:
     if _OUTPUT in written and _OUTPUT not in names.heading(AVAILABILITY):
         where = f"{sheet.source}, row {heading.number}"
         cells[written.index(_OUTPUT)] = _technology(titles, names, where)
-    weather = {place for place, name in enumerate(written) if name in _WEATHER}
+    unused = {place for place, name in enumerate(written) if name in _UNUSED}
     rows = [
-        Row(row.number, [cell for place, cell in enumerate(row.cells) if place not in weather])
+        Row(row.number, [cell for place, cell in enumerate(row.cells) if place not in unused])
         for row in (Row(heading.number, cells), *sheet.rows[at + 1 :])
     ]
     stated = _CAPACITY.search(titles)

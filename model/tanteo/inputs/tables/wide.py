@@ -16,6 +16,7 @@ from tanteo.inputs.tables.declarations import Column, TableSpec
 from tanteo.inputs.tables.headings import (
     NEARLY,
     Layout,
+    column_of,
     columns_of,
     heading_score,
     scale_of,
@@ -74,7 +75,7 @@ def wide_heading(sheet: Sheet, spec: TableSpec, names: Collection[str]) -> int |
     others = [cell for cell in cells if not _key(cell, spec)]
     unknown = [cell for cell in others if not _is_named(cell, names)]
     required = [column.name for column in spec.columns if column.required]
-    is_long = any(columns_of(unknown, spec))
+    is_long = any(column_of(cell, spec) for cell in unknown)
     is_misspelt = unknown == others and any(nearest(cell, required, NEARLY) for cell in unknown)
     body, headings = sheet.rows[at + 1 :], enumerate(map(as_text, sheet.rows[at].cells))
     has_values = any(
@@ -96,12 +97,15 @@ def wide_layout(
     columns: dict[int, Column] = {}
     headed, ignored = {}, []
     headings = list(map(as_name, layout.heading.cells))
+    # Once every fuel has its column, the rest are other fuels, or volumes and changes.
+    headed_names = {spelling(_name_and_measure(heading, names)[0]) for heading in headings}
+    is_complete = spec.is_traded and headed_names.issuperset(names)
     for place, (heading, found) in enumerate(
         zip(headings, columns_of(headings, spec), strict=True)
     ):
         name, measure = _name_and_measure(heading, names)
         key = found if found and found.name in KEYS else None
-        is_aside = _key(heading, spec) or _is_aside(heading, place, layout.body)
+        is_aside = is_complete or _key(heading, spec) or _is_aside(heading, place, layout.body)
         if not key and not _is_named(heading, names) and is_aside:
             ignored += [heading] * bool(heading)
             continue

@@ -42,11 +42,11 @@ def split_text(text: str, source: str, score: HeadingScore) -> Sheet:
     alone = [str(row.cells[0]) for row in rows if len(row.cells) == 1]
     whole = sum(separator in line and not line.startswith("#") for line in alone)
     if whole > len(rows) - len(alone):
-        lines = [str(row.cells[0]) for row in rows]
-        is_comment = _comment_test(lines, separator, score)
+        pasted = [str(row.cells[0]) for row in rows]
+        is_comment = _comment_test(pasted, separator, score)
         rows = [
             Row(row.number, [line] if is_comment(at, line) else [*_split_line(line, separator)])
-            for at, (row, line) in enumerate(zip(rows, lines, strict=True))
+            for at, (row, line) in enumerate(zip(rows, pasted, strict=True))
         ]
     return Sheet(source, rows, separator)
 
