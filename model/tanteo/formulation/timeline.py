@@ -8,7 +8,7 @@ from pyomo.core import Integers
 from tanteo.formulation.known import Known
 from tanteo.formulation.parts import Expression, Model, constraint, variable, where
 from tanteo.system.case import Case
-from tanteo.system.costs import cost_weight, shutdown_cost
+from tanteo.system.costs import cost_weight, no_load_cost, shutdown_cost
 from tanteo.system.dynamics import (
     forced_states,
     minimum_hours,
@@ -64,13 +64,13 @@ def add_states(model: Model, case: Case, known: Known) -> list[Expression]:
 
     # n·(startup·start + shutdown·stop) + h·no_load·u
     weight = time.by_stage(cost_weight(case))
-    repeats, weight = (time.repeats * weight / time.stage_hours).tolist(), weight.tolist()
+    repeats = (time.repeats * weight / time.stage_hours).tolist()
     startup, shutdown = case.cold_start_cost.tolist(), shutdown_cost(case).tolist()
-    no_load = case["no_load_cost"].tolist()
+    no_load = time.by_stage(cost_weight(case) * no_load_cost(case)).tolist()
     return [
         repeats[i][s] * startup[i] * start[i, s]
         + repeats[i][s] * shutdown[i][s] * stop[i, s]
-        + weight[i][s] * no_load[i] * on[i, s]
+        + no_load[i][s] * on[i, s]
         for i, s in index
     ] + _add_startup_tiers(model, case)
 

@@ -32,6 +32,14 @@ def variable_cost(case: Case) -> Floats:
     return np.asarray(case["variable_cost"][:, None] + burnt)
 
 
+def no_load_cost(case: Case) -> Floats:
+    """By unit and step, for each hour on. On load levels a unit can be on in a stage of which it
+    is out for some hours, and it does not pay for those."""
+    is_there = (case["availability"] > 0) * (1 - case["outage_share"])
+    share = np.where(case.timeline.is_chronological, 1.0, is_there)
+    return np.asarray(case["no_load_cost"][:, None] * share)
+
+
 def cost_factor(case: Case) -> Floats:
     """By unit and step: what a node of a tree multiplies all the costs of this file by."""
     if "cost_factor" not in case.data:
@@ -70,7 +78,7 @@ def hourly_cost(case: Case, on: Floats | float, output: Floats) -> Floats:
     blocks = (
         cost * (output - first * on).clip(0, size * on) for first, size, cost in cost_blocks(case)
     )
-    return np.asarray(case["no_load_cost"][:, None] * on + per_mwh * output + sum(blocks))
+    return np.asarray(no_load_cost(case) * on + per_mwh * output + sum(blocks))
 
 
 def marginal_cost(case: Case, output: Floats) -> Floats:

@@ -24,7 +24,7 @@ _OF_A_CHRONOLOGY = (
     *RAMPS,
     *("shutdown_headroom_mw", "min_up_hours", "min_down_hours", "tier_hours", "tier_cost"),
     *("initial_hours", "initial_mw", "initial_reserve_mw", "initial_floor_mw"),
-    *("initial_ceiling_mw", "inflow_mw", "budget", "water_reserve_mw"),
+    *("initial_ceiling_mw", "inflow_mw", "budget", "water_reserve_mw", "outage_share"),
 )
 _OBSERVED = ("observed_price", "observed_output_mw")
 _DIGITS = 12
@@ -127,9 +127,17 @@ def _arrays(case: Case, steps: xr.Dataset, step: Ints) -> dict[str, Array]:
         inflow[unit] = rounded_off(np.bincount(period[step], mw * hours))
     return arrays | {
         "inflow_mwh": inflow,
+        "outage_share": _outage_shares(case, step),
         "tier_cost": case.cold_start_cost[:, None],
         **_reserve_curve(case, arrays["reserve_block_mw"], step),
     }
+
+
+def _outage_shares(case: Case, step: Ints) -> Floats:
+    """Only where it says something: the unit has a no-load cost, and is not out throughout."""
+    is_out = (case["availability"] == 0) & (case["no_load_cost"] != 0)[:, None]
+    shares = level_means(is_out * 1.0, case.timeline.hours, step)
+    return np.where(shares < 1, shares, 0.0)
 
 
 def _closing_hours(period: Ints, hours: Floats) -> Ints:

@@ -67,6 +67,8 @@ VARIABLES = {
     "min_level_mwh": Variable(("unit", "step"), "MWh", 0.0),
     "max_level_mwh": Variable(("unit", "step"), "MWh", inf),  # storage_mwh holds too
     "availability": Variable(("unit", "step"), "share", 1.0),
+    # The share of a load level's hours in which the unit is out, which its mean availability hides.
+    "outage_share": Variable(("unit", "step"), "share", 0.0),
     "must_take_mw": Variable(("unit", "step"), "MW", 0.0),
     "inflow_mwh": Variable(("unit", "period"), "MWh", 0.0),
     # On a chronology, inflows that name a time arrive at this rate, besides. Steps with the same
