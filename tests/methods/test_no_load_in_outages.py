@@ -15,7 +15,7 @@ UNITS = """unit,capacity_mw,variable_cost,no_load_cost,must_run
 
 
 def two_days(availability, units=UNITS):
-    """Base has this availability on the first. With one or two levels, each has some of both days."""
+    """Base has this availability on the first. With one or two levels, each spans both days."""
     times = pd.date_range("2030-05-06", periods=48, freq="h")
     demand = pd.DataFrame({"time": times, "demand_mw": np.tile(np.repeat([1200, 600], 12), 2)})
     outages = f"unit,from,until,availability\nBase,2030-05-06,2030-05-06,{availability}"

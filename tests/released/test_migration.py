@@ -1,4 +1,4 @@
-"""Format version 1 opens as version 2."""
+"""Files of an earlier format open as those of the present one."""
 
 import json
 from pathlib import Path
@@ -11,6 +11,7 @@ from pytest import approx
 import tanteo
 from tanteo.results.netcdf import read_dataset, write_dataset
 from tanteo.results.study import read_study
+from tanteo.results.variables import GROUPS, Added, Variable
 from tanteo.study.config.schema import Config
 from tanteo.study.config.sweeps import expand
 from tanteo.system.schema import VARIABLES
@@ -36,14 +37,21 @@ def test_each_step_takes_its_period_s_water_value():
 
 
 @pytest.mark.parametrize("name", ["day", "year"])
-def test_a_stored_study_gains_the_later_keys_and_variables(name):
-    study = read_study(RESULTS / name)
-    stored = json.loads((RESULTS / name / "study.json").read_text())
+@pytest.mark.parametrize("release", ["v1", "v2"])
+def test_a_stored_study_gains_the_later_keys_and_variables(release, name):
+    folder = Path(__file__).parent / release / "study/results" / name
+    study, stored = read_study(folder), json.loads((folder / "study.json").read_text())
+    for settings in stored["config"]["scenarios"].values():
+        if settings.get("fit"):
+            del settings["theta"]  # its default is stored, but cannot be given beside a fit
     config = Config(**stored["config"])
     assert study.config == config.model_dump(mode="json")
     for scenario, settings in expand(config).items():
-        assert settings.items() <= study.scenarios[scenario].items()
-    assert set(VARIABLES) <= set(tanteo.open_study(RESULTS / name)["case"].variables)
+        fitted = ("theta", "add_cost") if settings["fit"] else ()
+        assert all(
+            study.scenarios[scenario][k] == v for k, v in settings.items() if k not in fitted
+        )
+    assert set(VARIABLES) <= set(tanteo.open_study(folder)["case"].variables)
 
 
 @pytest.mark.parametrize("load", [xr.load_dataset, read_dataset])
@@ -54,8 +62,16 @@ def test_a_stored_commitment_is_priced_as_it_was(load):
     assert priced.uplift.values == approx(stored.uplift.values, abs=1e-4)
 
 
-def test_version_2_is_written_and_read_as_it_is(tmp_path):
+def test_the_present_version_is_written_and_read_as_it_is(tmp_path):
     migrated = read_dataset(RESULTS / "day/base/relaxed.nc").assign(emissions_t=7.0)
     write_dataset(migrated, tmp_path / "relaxed.nc")
     again = read_dataset(tmp_path / "relaxed.nc")
-    assert (again.format_version, again.emissions_t) == (2, 7)
+    assert (again.format_version, again.emissions_t) == (3, 7)
+
+
+def test_a_declaration_is_all_that_a_later_variable_needs(monkeypatch):
+    later = Variable(("limit", "step"), "t", "Invented", Added(3, "markup", 0.0))
+    monkeypatch.setitem(GROUPS, "Later", {"invented": later})
+    folder = Path(__file__).parent / "v2/study/results/day/base"
+    assert read_dataset(folder / "relaxed.nc")["invented"].sizes == {"limit": 0, "step": 4}
+    assert "invented" not in read_dataset(folder / "commitment.nc")

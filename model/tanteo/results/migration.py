@@ -1,35 +1,68 @@
-"""Results of format version 1, as version 2 holds them. A Case completes its own data."""
+"""Files of an earlier format, as the present one holds them: what they lack takes its default.
 
+A result's variable declares that in `added`, a case's in its schema, and a study's key here.
+"""
+
+from collections.abc import Mapping
+from copy import deepcopy
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from tanteo.results.variables import as_variables
+from tanteo.results.variables import GROUPS, as_variables
 from tanteo.system.timeline import Timeline
 
+# The keys that version 1 did not have.
+_CONFIG_DEFAULTS = {
+    "levels": None,
+    "power": False,
+    "backtest": False,
+    "calibrate": None,
+    "simulate": None,
+}
+_SCENARIO_DEFAULTS: dict[str, Any] = {
+    "scale": {"fuel_price": {}, "carbon_price": 1.0},
+    "add_cost": {},
+    "fit": None,
+    "merge": [],
+    "transfer": {},
+    "close": [],
+    "tree": None,
+    "information": True,
+}
 
-def from_version_1(data: xr.Dataset) -> xr.Dataset:
-    """Version 1 knew no reservoirs and no emissions, and had one water value for each period."""
-    added: dict[str, Any] = {}
-    if "output_mw" in data:
-        added["level_mwh"] = np.full(data["output_mw"].shape, np.nan)
-        added |= {"unit_emissions_t": np.zeros(data.sizes["unit"]), "emissions_t": 0.0}
-    if "water_value" in data:
-        added["step_water_value"] = data["water_value"].values[:, Timeline.of(data).period]
-    return data.assign(as_variables(added))
+
+def migrated(data: xr.Dataset, version: int) -> xr.Dataset:
+    """A Case completes its own data."""
+    for declared in GROUPS.values():
+        defaults = {
+            name: np.full([data.sizes.get(axis, 0) for axis in dimensions], added.default)
+            for name, (dimensions, _, _, added) in declared.items()
+            if added and version < added.version and added.beside in data and name not in data
+        }
+        if defaults:
+            data = data.assign(as_variables(defaults, declared))
+    if version == 1 and "water_value" in data:  # which then had one value for each period
+        by_step = data["water_value"].values[:, Timeline.of(data).period]
+        data = data.assign(as_variables({"step_water_value": by_step}))
+    return data
 
 
-def scenario_from_version_1(settings: dict[str, Any]) -> dict[str, Any]:
-    """Version 1 could not scale fuel or carbon, add to a cost, fit, restructure or branch."""
-    scale = {"fuel_price": {}, "carbon_price": 1.0}
-    added: dict[str, Any] = {"add_cost": {}, "fit": None, "merge": [], "transfer": {}, "close": []}
-    added |= {"tree": None, "information": True}
-    return added | settings | {"scale": settings["scale"] | scale}
+def migrated_scenario(settings: Mapping[str, Any]) -> dict[str, Any]:
+    return _with_defaults(settings, _SCENARIO_DEFAULTS)
 
 
-def config_from_version_1(config: dict[str, Any]) -> dict[str, Any]:
-    scenarios = {name: scenario_from_version_1(own) for name, own in config["scenarios"].items()}
-    added = {"levels": None, "power": False, "backtest": False, "calibrate": None}
-    added["simulate"] = None
-    return config | added | {"scenarios": scenarios}
+def migrated_config(config: Mapping[str, Any]) -> dict[str, Any]:
+    scenarios = {name: migrated_scenario(given) for name, given in config["scenarios"].items()}
+    return _with_defaults(config, _CONFIG_DEFAULTS) | {"scenarios": scenarios}
+
+
+def _with_defaults(given: Mapping[str, Any], defaults: Mapping[str, Any]) -> dict[str, Any]:
+    whole = dict(given)
+    for key, default in defaults.items():
+        if key not in given:
+            whole[key] = deepcopy(default)
+        elif isinstance(default, dict) and isinstance(given[key], dict):
+            whole[key] = _with_defaults(given[key], default)
+    return whole

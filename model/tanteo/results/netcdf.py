@@ -6,11 +6,11 @@ import xarray as xr
 
 from tanteo.common.errors import InputError
 from tanteo.common.files import whole_file
-from tanteo.results.migration import from_version_1
+from tanteo.results.migration import migrated
 from tanteo.system.case import Case
 from tanteo.version import __version__
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 _WORTH_PACKING = 200_000  # values
 
 
@@ -38,8 +38,7 @@ def read_dataset(path: Path) -> xr.Dataset:
         raise InputError(f"{path} does not exist.") from error
     except (OSError, RuntimeError, ValueError) as error:
         raise InputError(f"{path} is damaged, or is not a NetCDF file.") from error
-    version = known_format(data.attrs.get("format_version"), path)
-    return from_version_1(data) if version == 1 else data
+    return migrated(data, known_format(data.attrs.get("format_version"), path))
 
 
 def read_stored_case(path: Path) -> Case:

@@ -13,7 +13,7 @@ import xarray as xr
 from tanteo.common.errors import InputError, log
 from tanteo.common.files import whole_file
 from tanteo.common.names import listing
-from tanteo.results.migration import config_from_version_1, scenario_from_version_1
+from tanteo.results.migration import migrated_config, migrated_scenario
 from tanteo.results.netcdf import (
     FORMAT_VERSION,
     known_format,
@@ -124,7 +124,7 @@ class Study:
         scenario = self.scenarios.get(name.rpartition("/")[0])
         if scenario is None:
             return True
-        recorded = scenario_from_version_1(json.loads(data.attrs["settings"]))
+        recorded = migrated_scenario(json.loads(data.attrs["settings"]))
         wanted = {"solver": self.config["solver"], **scenario}
         # A table's path was recorded as it was found, and not as it was given.
         return all(
@@ -179,9 +179,9 @@ def read_study(folder: str | PathLike[str]) -> Study:
         contents = json.loads(path.read_text(encoding="utf-8"))
         version = known_format(contents.get("format_version"), path)
         config, scenarios = contents["config"], contents["scenarios"]
-        if version == 1:
-            config = config_from_version_1(config)
-            scenarios = {name: scenario_from_version_1(own) for name, own in scenarios.items()}
+        if version < FORMAT_VERSION:
+            config = migrated_config(config)
+            scenarios = {name: migrated_scenario(given) for name, given in scenarios.items()}
         study = Study(
             Path(folder), config, scenarios, (*contents["failed"],), contents.get("stamps")
         )

@@ -1,15 +1,25 @@
 """Every variable that a result can hold, declared once: its dimensions, unit and meaning."""
 
 from collections.abc import Mapping
+from math import nan
 from typing import Any, NamedTuple
 
 import xarray as xr
+
+
+class Added(NamedTuple):
+    """A file of a format before `version` that has the variable `beside` takes the `default`."""
+
+    version: int
+    beside: str
+    default: float
 
 
 class Variable(NamedTuple):
     dimensions: tuple[str, ...]
     units: str
     meaning: str
+    added: Added | None = None
 
 
 _UNIT, _FIRM, _BUS = ("unit", "step"), ("firm", "step"), ("bus", "step")
@@ -21,7 +31,10 @@ SCHEDULE = {
     "pump_mw": Variable(_UNIT, "MW", "Power taken to pump"),
     "reserve_mw": Variable(_UNIT, "MW", "Reserve held"),
     "level_mwh": Variable(
-        _UNIT, "MWh", "Stored at the end of the step, or on load levels of its period; else NaN"
+        _UNIT,
+        "MWh",
+        "Stored at the end of the step, or on load levels of its period; else NaN",
+        Added(2, "output_mw", nan),
     ),
     "unit_cost": Variable(_UNIT, "money", "Production cost"),
     "switching_cost": Variable(_UNIT, "money", "The part of the cost that is starts and stops"),
@@ -30,8 +43,10 @@ SCHEDULE = {
     "flow_mw": Variable(("line", "step"), "MW", "Flow in a link, or at the middle of a line"),
     "loss_mw": Variable(("line", "step"), "MW", "Loss in the line"),
     "cost": Variable((), "money", "Production cost alone"),
-    "unit_emissions_t": Variable(("unit",), "t", "Carbon dioxide emitted"),
-    "emissions_t": Variable((), "t", "The same, by all units"),
+    "unit_emissions_t": Variable(
+        ("unit",), "t", "Carbon dioxide emitted", Added(2, "output_mw", 0.0)
+    ),
+    "emissions_t": Variable((), "t", "The same, by all units", Added(2, "output_mw", 0.0)),
     "objective": Variable((), "money", "What was minimised"),
     "bound": Variable((), "money", "A proven lower bound on the objective"),
     "gap": Variable((), "", "The objective less the bound, relative to the objective"),
@@ -298,7 +313,7 @@ def as_variables(
 ) -> dict[str, xr.Variable]:
     variables = {}
     for name, values in arrays.items():
-        dimensions, units, meaning = declared[name]
+        dimensions, units, meaning, _ = declared[name]
         attributes = {"long_name": meaning} | ({"units": units} if units else {})
         variables[name] = xr.Variable(dimensions, values, attributes)
     return variables

@@ -129,7 +129,8 @@ def with_water_limits_kept(case: Case) -> Case:
 def _drawn_mwh(case: Case, ends: Floats) -> Floats:
     """By unit and level span: the fall to these levels, or 0 where there are none."""
     initial = np.where(case["cyclic"], ends[:, -1], case["initial_mwh"])
-    return np.nan_to_num(np.column_stack([ends, initial])[:, case.timeline.span_before] - ends)
+    before = np.column_stack([ends, initial])[:, case.timeline.span_before]
+    return np.asarray(np.nan_to_num(before - ends))
 
 
 def following(case: Case, level_mwh: Floats) -> Case:
