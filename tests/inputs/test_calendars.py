@@ -228,7 +228,7 @@ def test_a_wide_table_with_no_rows_is_no_table(caplog):
         ({"availability": "time,A\n2018-03-01,1"}, "for A in time 2018-03-02 00:00"),
         ({"availability": "time,A\n2018,1\n2018-13,1"}, "row 3: time is '2018-13', which is not"),
         ({"availability": "time,A\n2018,1\n2018-03-01 05:00,1"}, "Expected the start of a step"),
-        ({"availability": "time,A\n2018,1\n2018-03-01 - 2018-03-02,1"}, "is not a time"),
+        ({"availability": "time,A\n2018,1\n2018-03-02 - 2018-03-01,1"}, "is not a time"),
         ({"availability": "unit,time,availability\nA,2018-04,1"}, "'2018-04', which is not a time"),
         ({"hydro": HYDRO, "inflows": "In MW\ntime,Dam\n2018,1"}, "the title says MW"),
         (

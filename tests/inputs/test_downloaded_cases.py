@@ -8,7 +8,6 @@ from pytest import approx
 from tanteo import InputError, read_case
 from tanteo.cli.levels import levels
 from tanteo.inputs.actual import read_paths
-from tanteo.inputs.text.timestamps import parse_timestamps
 from tests.inputs.test_downloads import TIMES
 from tests.inputs.test_metered import FORMS, hourly
 from tests.support.cases import make_case, write_case
@@ -22,7 +21,11 @@ def case_of(heading, rows, **tables):
 
 
 def instants(case):
-    return pd.DatetimeIndex(parse_timestamps(case.names("step")).instants, tz="UTC")
+    return pd.to_datetime(case.names("step"), utc=True)
+
+
+def clock(case):
+    return pd.to_datetime([label[:16] for label in case.names("step")])
 
 
 @pytest.mark.parametrize("span", SPANS)
@@ -30,7 +33,10 @@ def test_every_way_to_write_times_gives_the_same_steps(span):
     load = hourly(*span)
     for heading, written in TIMES:
         case = case_of(f"{heading},MWh", [f"{written(time)},{mw}" for time, mw in load.items()])
-        assert list(instants(case)) == list(load.index), heading
+        if len(case.names("step")[0]) > len("2024-03-30 00:00"):
+            assert list(instants(case)) == list(load.index), heading
+        else:
+            assert list(clock(case)) == list(load.index.tz_localize(None)), heading
         assert case["demand_mw"][0] == approx(load.to_numpy()), heading
         assert (case.timeline.hours == 1).all(), heading
 
@@ -45,10 +51,15 @@ def test_every_form_keeps_its_energy(form):
 
 @pytest.mark.parametrize("zone", ["Europe/Madrid", "Europe/Lisbon", "America/New_York"])
 @pytest.mark.parametrize("style", ["%F %R", "%FT%R%z"])
-def test_labels_are_local_starts_with_offsets_wherever_the_file_is_from(zone, style):
+def test_labels_are_local_starts_with_offsets_only_if_the_file_gives_them(zone, style):
     starts = pd.date_range("2024-10-26", "2024-11-05", freq="h", tz=zone)
     case = case_of("Hour Ending,Load", [f"{end:{style}},5" for end in starts[1:]])
-    assert case.names("step") == [start.isoformat(" ", "minutes") for start in starts[:-1]]
+    labels = [start.isoformat(" ", "minutes") for start in starts[:-1]]
+    if "%z" not in style:
+        labels = [
+            start.strftime("%F %R") + " B" * start.to_pydatetime().fold for start in starts[:-1]
+        ]
+    assert case.names("step") == labels
 
 
 def test_local_times_beside_utc_give_the_labels_their_clock():
@@ -127,7 +138,7 @@ def test_a_table_that_reads_as_it_stands_keeps_its_labels(caplog):
     [
         ("time,demand_mw,reserve_mv", "5,1", "Did you mean reserve_mw"),
         ("time,demand_mw", "lots", "row 2: demand_mw is 'lots'"),
-        ("Timestamp,North,South", "5,1", "(?s)--series.*North.*--chronology"),
+        ("Timestamp,North,South", "5,1", "(?s)head its column demand_mw.*North"),
     ],
 )
 def test_refusals(heading, cells, message):
@@ -159,5 +170,5 @@ def test_a_download_in_place_of_the_cases_own_demand(tmp_path):
     write_case(tmp_path, load="Date,Hour,Load (GW)\n2024-07-15,1,1.5\n2024-07-15,2,2")
     folder = write_case(tmp_path / "case", units=UNITS, demand="time,demand_mw\n1,1")
     case = read_case(folder, demand=tmp_path / "load.csv")
-    assert case.names("step") == ["2024-07-15 00:00+02:00", "2024-07-15 01:00+02:00"]
+    assert case.names("step") == ["2024-07-15 00:00", "2024-07-15 01:00"]
     assert case["demand_mw"].tolist() == [[1500, 2000]]

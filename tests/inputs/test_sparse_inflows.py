@@ -28,4 +28,4 @@ def test_evenly_spaced_rows_with_dry_steps_between_get_a_warning(caplog, step, t
     )
     assert case["inflow_mw"][-1] @ case["hours"] == approx(40 * len(times))
     assert ("inflows of Dam are evenly spaced" in caplog.text) == bool(span)
-    assert (f"give a row for every {span}" in caplog.text) == bool(span)
+    assert (f"whole in the one {span}" in caplog.text) == bool(span)

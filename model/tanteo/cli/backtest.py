@@ -37,12 +37,13 @@ def backtest(
     voll: options.Voll = None,
     solver: SolverSettings = options.DEFAULTS,
     json: options.Json = False,
+    time_zone: options.TimeZone = None,
 ) -> None:
     """Compare the model's prices and output with what happened."""
     import tanteo
 
     result = tanteo.backtest(
-        tanteo.read_case(path),
+        tanteo.read_case(path, time_zone=time_zone),
         options.conjecture(theta, fit),
         fit=fit,
         observed=observed,

@@ -20,6 +20,9 @@ DEFAULTS = SolverSettings()
 
 CASE_FORMS = "A folder of tables, a workbook, a pglib-uc file, or a PyPSA network."
 CasePath = Annotated[Path, Argument(metavar="CASE", help=CASE_FORMS)]
+TimeZone = Annotated[
+    str | None, Option(help="The zone of the case's times, if they state none: UTC, Europe/Madrid.")
+]
 Json = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
 _SOLVING = {
     "solver": (DEFAULTS.name, "open, gurobi, or auto: Gurobi only under a full licence."),

@@ -12,8 +12,10 @@ from tanteo.common.errors import InputError, log
 from tanteo.common.faults import Faults
 from tanteo.common.names import figure, spelling
 from tanteo.inputs.demand import DemandFile
+from tanteo.inputs.metered.clock import ORDER_IN_DOUBT
 from tanteo.inputs.tables.assemble import demand_arrays
 from tanteo.inputs.tables.columns import DEMAND
+from tanteo.inputs.tables.keys import Steps
 from tanteo.inputs.tables.table import Table
 from tanteo.inputs.text.files import open_sheet
 from tanteo.inputs.text.held_warnings import HeldWarnings
@@ -64,7 +66,7 @@ def _read(path: Path, case: Case) -> Actual:
                 actual = _read_in_order(path, case, day_first)
         except InputError as refusal:
             refusals.append((refusal, warnings))
-            if "--day-first" not in str(refusals[0][0]):
+            if ORDER_IN_DOUBT not in str(refusals[0][0]):
                 break
         else:
             warnings.release()
@@ -92,7 +94,7 @@ def _read_in_order(path: Path, case: Case, day_first: bool | None) -> Actual:
         hours = case.timeline.hours[: len(labels)]
     rows = np.unique(step_of_row, return_index=True)[1]
     places = [table.where(row) for row in rows]
-    parent, hours = _lined_up(case, places, labels, hours, demand.offsets_are_assumed)
+    parent, hours = _lined_up(case, places, labels, hours)
     if parent[-1] < len(names) - 1:
         raise InputError(f"{table.source} ends too soon: it lacks '{names[parent[-1] + 1]}'.")
     _check_buses(table, case, labels, bus, step_of_row, parent)
@@ -134,9 +136,7 @@ def _taken_for_ends(times: Starts, hours: Floats) -> Starts:
     return replace(times, clock=times.clock - (hours * 60).round() * 60)
 
 
-def _lined_up(
-    case: Case, rows: list[str], labels: list[str], hours: Floats, by_clock: bool
-) -> tuple[Ints, Floats]:
+def _lined_up(case: Case, rows: list[str], labels: list[str], hours: Floats) -> tuple[Ints, Floats]:
     """Each step's place in the forecast, and its hours. A twelfth is often typed as 0.083, so
     steps that fill the forecast's to within a hundredth are stretched to fill it exactly."""
     names, whole = case.names("step"), case.timeline.hours
@@ -146,12 +146,12 @@ def _lined_up(
         readings += [_taken_for_ends(found, hours) for found in readings]
     if forecast and runs_to_24(names):
         forecast = _taken_for_ends(forecast, whole)
-    if by_clock:
-        readings = [replace(found, offset_s=found.offset_s * np.nan) for found in readings]
     # A day's dates can fit either order of day and month, and then the forecast decides.
     actual = min(
         readings, key=lambda r: abs(r.after(0, forecast, 0)) if forecast else 0, default=None
     )
+    if actual and (calendar := Steps(case.data).calendar):
+        calendar.say_if_by_clock(rows[0], actual.offset_s)
     parent, own, filled = [], 0, 0.0
     for at, label in enumerate(labels):
         where = f"{rows[at]}: time '{label}'"

@@ -10,7 +10,8 @@ from tanteo.common.arrays import Ints
 from tanteo.common.errors import InputError, log
 from tanteo.common.faults import Faults
 from tanteo.common.names import counted, fold, listing
-from tanteo.inputs.metered.chronology import steps_of, with_fitting_zone
+from tanteo.inputs.metered.advice import advising
+from tanteo.inputs.metered.chronology import read_chronology
 from tanteo.inputs.metered.columns import (
     Column,
     Download,
@@ -18,7 +19,6 @@ from tanteo.inputs.metered.columns import (
     download_sheet,
     has_timestamps,
 )
-from tanteo.inputs.metered.load import read_series
 from tanteo.inputs.metered.series import pick_series
 from tanteo.inputs.metered.settings import Metering
 from tanteo.inputs.metered.time_columns import find_time_columns
@@ -32,24 +32,20 @@ from tanteo.inputs.text.sheet import Row, Sheet
 
 # These go with their rows, whichever way the times and the demand are read.
 _CARRIED = ("bus", "reserve_mw", "slope_mw")
-_OPTIONS = (
-    "Those options belong to `tanteo levels FILE --chronology --output demand.csv`, which writes "
-    "a demand table."
-)
 
 
 @dataclass(frozen=True)
 class Demand:
     table: Table
     timeline: tuple[xr.Dataset, Ints] | None  # the steps and each row's, if they can be told
-    offsets_are_assumed: bool = False
 
 
 class DemandFile:
     """Gathered at once and read later, since a case's tables settle each other's decimal mark."""
 
-    def __init__(self, open_with: Opener) -> None:
-        self._open_with = open_with
+    def __init__(self, open_with: Opener, time_zone: str | None = None) -> None:
+        """`time_zone` is that of its times, unless it states one."""
+        self._open_with, self._time_zone = open_with, time_zone
         self._faults, self._warnings = Faults(), HeldWarnings()
         self._layout = Layout(Row(0, []), [])
         self.table = Table(DEMAND, DEMAND.name, self._faults, is_usable=False)
@@ -57,6 +53,8 @@ class DemandFile:
             sheet = open_with(heading_score(DEMAND))
             self._layout = find_layout(sheet, DEMAND, self._faults)
             self.table = from_layout(sheet, self._layout, DEMAND, self._faults)
+        if time_zone:
+            self.table.zones.setdefault("time", time_zone)
 
     def read(
         self, faults: Faults, marks_nearby: set[str] | None = None, day_first: bool | None = None
@@ -68,12 +66,12 @@ class DemandFile:
         if self._faults and (sheet := self._download_sheet()):
             warnings = HeldWarnings()
             try:
-                with warnings.holding():
+                with warnings.holding(), advising("file"):
                     demand = self._downloaded(as_download(sheet), faults, marks_nearby, day_first)
             except InputError as error:
                 if not self._has_only_known_headings():
                     warnings.release()
-                    faults.add(str(error) + f"\n{_OPTIONS}" * (" --" in str(error)))
+                    faults.add(str(error))
                     return Demand(Table(DEMAND, sheet.source, faults, is_usable=False), None)
             else:
                 warnings.release()
@@ -115,17 +113,15 @@ class DemandFile:
         named = next((c.heading for c in download.columns if _is_demand_mw(c.heading)), None)
         scales = {name: self._layout.scales.get(name, 1.0) for name in carried}
         table = Table(DEMAND, download.source, Faults(), [], {}, scales, download.separator)
-        is_assumed, timelines = False, set()
+        timelines, settings = set(), Metering(day_first=day_first)
         for part, column in _series_by_bus(download, carried, named):
-            settings = with_fitting_zone(part, column, Metering(day_first=day_first))
-            reading = read_series(part, column, settings)
-            steps, rows = steps_of(reading), reading.rows.tolist()
+            steps, reading = read_chronology(part, column, settings, self._time_zone)
+            rows = reading.rows.tolist()
             table.rows += rows
             for name, values in steps.items():
                 table.cells.setdefault(name, []).extend(values.tolist())
             for name, at in carried.items():
                 table.cells.setdefault(name, []).extend(by_number[row].cell(at) for row in rows)
-            is_assumed |= not reading.times.states_its_zone
             timelines.add(reading.load.edges.tobytes())
         if len(timelines) > 1:
             raise InputError(f"{download.source}: its buses have different times. Give each all.")
@@ -133,12 +129,12 @@ class DemandFile:
         timeline = read_steps(table)
         table.faults.raise_if_any()
         table.faults = faults
-        assumed = f", taking its clock for that of {reading.times.clock}" * is_assumed
+        zone = "" if reading.times.states_its_zone or self._time_zone else ", in no stated zone"
         log.info(
             f"{download.source}: read '{column.heading}' as {counted(len(steps), 'step')} from "
-            f"{steps['time'][0]}{assumed}."
+            f"{steps['time'][0]}{zone}."
         )
-        return Demand(table, timeline, is_assumed)
+        return Demand(table, timeline)
 
 
 def _is_demand_mw(heading: str) -> bool:

@@ -16,7 +16,6 @@ from tanteo.inputs.metered.advice import advising
 from tanteo.inputs.metered.columns import Column, as_download, download_sheet, has_timestamps
 from tanteo.inputs.metered.series import names_a_series
 from tanteo.inputs.metered.series_names import is_called, matching
-from tanteo.inputs.metered.time_columns import heading_zone
 from tanteo.inputs.prices.choice import Series, choose, no_such_series, several_series
 from tanteo.inputs.prices.currencies import currencies
 from tanteo.inputs.prices.download import series_in
@@ -126,7 +125,7 @@ def _series_in(open_with: Opener) -> list[Series]:
 
 
 def _plain_table(open_with: Opener) -> Table | None:
-    """None for a download, whose other columns or heading may bear on a row's time or zone."""
+    """None for a download, whose other columns may bear on a row's time or series."""
     with HeldWarnings().holding():
         try:
             sheet = open_with(score := heading_score(OBSERVED_PRICES))
@@ -136,9 +135,8 @@ def _plain_table(open_with: Opener) -> Table | None:
         headings = [as_text(cell) for cell in sheet.rows[at].cells if cell != ""] if found else []
         named = [own.name for own in (column_of(h, OBSERVED_PRICES) for h in headings) if own]
         is_plain = len(named) == len(headings) or "bus" in named
-        has_a_zone = any(heading_zone(Column(heading, [])) for heading in headings)
         is_mixed = "price" in named and _mixes_series(sheet.rows[at], sheet.rows[at + 1 :])
-        is_download = not is_plain or is_mixed or has_a_zone or {"time", "period"} <= set(named)
+        is_download = not is_plain or is_mixed or {"time", "period"} <= set(named)
         if "price" not in named or (is_download and has_timestamps(download_sheet(open_with))):
             return None
     faults = Faults()
@@ -206,11 +204,12 @@ def _from_records(case: Case, steps: Steps, by_file: Mapping[str, Record], sourc
             f"{source} gives prices by time, but the case's steps, such as '{steps.labels[0]}', "
             "have no dates. Give the hourly case, or an observed_prices table with the case's keys."
         )
-    is_in_utc = any(own.states_its_zone and not own.offset_s.any() for own in records)
-    if is_in_utc and np.isnan(calendar.starts.offset_s).all():
+    stated = [record.offset_s for record in records if record.states_its_zone]
+    calendar.say_if_by_clock(source, np.concatenate([[np.nan], *stated]))
+    if calendar.states_its_zone and len(stated) < len(records):
         log.warning(
-            f"{source} is in UTC, and the case's times give no offset, so they are taken for UTC "
-            "too. If they are not, write them as in 2024-01-31 13:00+01:00."
+            f"{source} states no time zone, so its times are matched to the case's by the clock. "
+            "If they are on another, name it in their heading, as in 'time (UTC)'."
         )
     edges = np.concatenate([[own.clock, own.clock + own.length] for own in records], axis=1)
     first, last = np.array([edges.min(), edges.max()], np.int64).astype("datetime64[s]")
@@ -241,7 +240,7 @@ def _require_overlap(found: _Found, steps: Steps, source: str) -> None:
     own = f"run from '{steps.labels[0]}' to '{steps.labels[-1]}'"
     if calendar := steps.calendar:
         clock, is_dated = calendar.starts.clock, calendar.starts.is_valid
-        ends = clock + (steps.hours * 3600).round().astype("timedelta64[s]")
+        ends = clock + calendar.lengths.round().astype("timedelta64[s]")
         own = _between(clock[is_dated].min(), ends[is_dated].max())
     problem = f"cover only {figure(seen)} of the case's {figure(hours)} hours, under a tenth"
     raise InputError(

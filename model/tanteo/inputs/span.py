@@ -3,10 +3,10 @@
 import numpy as np
 
 from tanteo.common.errors import InputError
-from tanteo.inputs.tables.calendar import HOUR, Calendar
+from tanteo.inputs.tables.calendar import Calendar
+from tanteo.inputs.tables.extents import steps_until, times_of_day
 from tanteo.inputs.tables.keys import Steps
-from tanteo.inputs.tables.outages import steps_until, times_of_day
-from tanteo.inputs.text.spans import parse_spans
+from tanteo.inputs.text.spans import in_either_order
 from tanteo.inputs.text.timestamps import seconds_of_day
 from tanteo.system.case import Case
 
@@ -44,19 +44,18 @@ def steps_between(case: Case, start: object, until: object) -> slice:
 def _dated(steps: Steps, text: str, is_end: bool) -> float:
     calendar = steps.calendar
     assert isinstance(calendar, Calendar)
-    readings = [parse_spans([text], order) for order in (True, False)]
-    if calendar.day_first is False:
-        readings.reverse()
-    if not (valid := [own for own in readings if own.is_valid[0]]):
+    _, span, other = in_either_order(
+        [text], lambda read, order: (read.is_valid[0], order == calendar.day_first), calendar.middle
+    )
+    if not span.is_valid[0]:
         return np.nan
-    if calendar.day_first is None and valid[0].clock[0] != valid[-1].clock[0]:
+    if calendar.day_first is None and other and other.is_valid[0]:
         raise InputError(f"'{text}' could have its day or its month first. Write it as 2018-03-31.")
-    span, begins = valid[0], calendar.instants
-    start, end = (calendar.instants_of(own, span.offset_s)[0] for own in (span.clock, span.end))
-    first, last = np.nanmin(begins), np.nanmax(begins + steps.hours * HOUR)
+    calendar.say_if_by_clock(f"'{text}'", span.offset_s)
+    ([start], [end]), (first, last) = calendar.place(span), calendar.reach
     if (start < first and end <= first) or (end > last and start >= last):
         return np.inf
-    return float(np.searchsorted(np.fmax.accumulate(begins), end if is_end else start))
+    return float(np.searchsorted(np.fmax.accumulate(calendar.instants), end if is_end else start))
 
 
 def _named(steps: Steps, text: str, is_end: bool) -> float:

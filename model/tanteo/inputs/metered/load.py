@@ -10,13 +10,14 @@ from tanteo.common.arrays import Floats, Ints
 from tanteo.common.errors import InputError, log
 from tanteo.common.faults import Faults
 from tanteo.common.names import figure, listing
-from tanteo.inputs.metered.clock import HOUR, Times, read_times
+from tanteo.inputs.clock.lengths import spacing
+from tanteo.inputs.metered.advice import advice
+from tanteo.inputs.metered.clock import Times, read_times
 from tanteo.inputs.metered.columns import Column, Download, open_download
 from tanteo.inputs.metered.series import pick_series
 from tanteo.inputs.metered.settings import Metering
 from tanteo.inputs.metered.values import read_values, warn_of_outliers
-
-_STEPS_THAT_MAKE_A_RHYTHM = 3
+from tanteo.inputs.text.timestamps import HOUR
 
 
 @dataclass(frozen=True)
@@ -91,8 +92,8 @@ def _in_time_order(
             faults.add(
                 f"{download.source}, row {download.rows[row]}: {column.heading} is "
                 f"'{column.cells[row]}', but row {download.rows[earlier]} gives "
-                f"'{column.cells[earlier]}' for the same time. If the clocks went back, check "
-                "--time-zone.",
+                f"'{column.cells[earlier]}' for the same time. If the clocks went back, "
+                f"{advice('time_zone')}.",
                 f"{download.source}, repeated times",
             )
     if is_repeat.any() and not faults:
@@ -101,19 +102,11 @@ def _in_time_order(
 
 
 def _lengths(start: Floats, stated: Floats, source: str) -> Floats:
-    """A step lasts until the next row, unless that is a gap: a break in the rhythm around it."""
-    to_next = np.diff(start)
     if not np.isnan(stated).any():
-        return np.asarray(np.minimum(stated, np.append(to_next, np.inf)))
-    if not to_next.size:
+        return np.asarray(np.minimum(stated, np.diff(start, append=np.inf)))
+    if start.size < 2:
         raise InputError(f"{source} has one reading, which does not show how long a step is.")
-    run = np.cumsum(np.append(0, np.diff(to_next) != 0))
-    steady = pd.Series(to_next).where(np.bincount(run)[run] >= _STEPS_THAT_MAKE_A_RHYTHM)
-    rhythm = np.fmax(steady.ffill(), steady.bfill()).fillna(np.median(to_next)).to_numpy()
-    before = steady.ffill().fillna(pd.Series(rhythm)).to_numpy()
-    is_odd_step = (to_next % before != 0) & (to_next <= HOUR)
-    lengths = np.where((to_next < 1.5 * rhythm) | is_odd_step, to_next, before)
-    return np.append(lengths, lengths[-1])
+    return spacing(start)
 
 
 def _without_gaps(load: Load, source: str, max_gap_hours: float) -> Load:
@@ -131,8 +124,8 @@ def _without_gaps(load: Load, source: str, max_gap_hours: float) -> Load:
         else:
             faults.add(
                 f"{source}: there is no demand {load.span(since, until)}, {figure(hours)} hours. "
-                f"Gaps are filled up to {max_gap_hours:g} hours: add the readings, or raise "
-                "--max-gap (demand.max_gap_hours).",
+                f"Gaps are filled up to {max_gap_hours:g} hours: add the readings, or "
+                f"{advice('max_gap_hours')}.",
                 f"{source}, gaps",
             )
     faults.raise_if_any()

@@ -2,16 +2,14 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cache
-from zoneinfo import available_timezones
 
 from tanteo.common.faults import Faults
 from tanteo.common.names import listing, suggestion
+from tanteo.inputs.clock.zones import checked_zone
 
 DAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun", "holiday")
 PERIOD_LENGTHS = ("month", "week", "quarter", "year")
 NO_HOLIDAYS = "none"
-time_zones = cache(available_timezones)  # which searches the disk
 
 
 @dataclass(frozen=True)
@@ -32,9 +30,8 @@ class Metering:
 
     def __post_init__(self) -> None:
         faults = Faults()
-        if self.time_zone not in (zones := time_zones()):
-            hint = suggestion(self.time_zone, sorted(zones))
-            faults.add(f"There is no time zone '{self.time_zone}'. {hint}")
+        with faults.collecting():
+            checked_zone(self.time_zone)
         if isinstance(self.periods, str):
             if self.periods not in PERIOD_LENGTHS:
                 faults.add(

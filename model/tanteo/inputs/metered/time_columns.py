@@ -8,13 +8,10 @@ import numpy as np
 
 from tanteo.common.arrays import Floats
 from tanteo.common.errors import InputError
+from tanteo.inputs.clock.zones import names_a_zone_column, zone_in
 from tanteo.inputs.metered.columns import Column, Download
-from tanteo.inputs.text.timestamps import REPEAT_MARK, parse_timestamps, split_interval, zone_offset
+from tanteo.inputs.text.timestamps import REPEAT_MARK, parse_timestamps, split_interval
 
-Zone = str | dt.timezone
-
-_ZONES = {"cet": "CET", "cest": "CET", "eet": "EET", "wet": "WET"}
-_UTC = re.compile(r"(?:utc|gmt)(?: ?([+-]\d{1,2}(?::?\d{2})?))?", re.IGNORECASE)
 # Matched against single words.
 _END = re.compile(
     r"end(e|ed|ing)?(time|date|utc)?|\w*end(ing)?|(date|time)?to|\w*fin|hasta|until|bis"
@@ -25,7 +22,6 @@ _NOT_THE_TIME = re.compile(r"update|created|publi|modifi")
 _TIME_OF_DAY = re.compile(
     r"(start)?(time|horas?|hours?|periodo?|uhrzeit|heure)(utc|cet|ofday|ending)?|he"
 )
-_TIME_ZONE = re.compile(r"timezone|tz|(utc|tz|gmt)offset|zonahoraria|zeitzone|fuseauhoraire")
 _STEP_NUMBER = re.compile(rf"(?:HE? ?)?([0-9]{{1,3}}){REPEAT_MARK}", re.IGNORECASE)
 _MOST_STEPS_IN_A_DAY = 300
 
@@ -52,7 +48,7 @@ def find_time_columns(download: Download) -> TimeColumns:
     distinct = [len(set(column.cells)) for column in stamped]
     stamped = [c for c, count in zip(stamped, distinct, strict=True) if count * 2 > max(distinct)]
     date = max([c for c in stamped if not marks_the_end(c)] or stamped, key=_states_its_zone)
-    zone = next((c for c in download.columns if _TIME_ZONE.fullmatch(c.key)), None)
+    zone = next((c for c in download.columns if names_a_zone_column(c.heading)), None)
     others = [column for column in download.columns if not column.holds_times and column != zone]
     time, peers = None, stamped
     if not any(":" in without_midnight(text) for text in date.texts):
@@ -64,7 +60,7 @@ def find_time_columns(download: Download) -> TimeColumns:
         time = next(iter(found or (c for c in others if repeats and _counts_steps(c))), None)
         peers = clocks if time else stamped
     start = time or date
-    ends = [c for c in peers if marks_the_end(c) and heading_zone(c) == heading_zone(start)]
+    ends = [c for c in peers if marks_the_end(c) and zone_in(c.heading) == zone_in(start.heading)]
     twins = (c for c in stamped if marks_the_end(c) == marks_the_end(date))
     local = next((c for c in twins if _states_its_zone(date) and not _states_its_zone(c)), None)
     end = ends[0] if ends and not marks_the_end(start) else None
@@ -96,13 +92,6 @@ def _counts_steps(column: Column) -> bool:
     return bool(max((changes == 1).sum(), (changes == -1).sum()) > 0.8 * (changes != 0).sum())
 
 
-def heading_zone(column: Column) -> Zone | None:
-    if found := _UTC.search(column.heading):
-        offset = zone_offset(found[1] or "UTC")
-        return dt.timezone(dt.timedelta(seconds=offset)) if abs(offset) < 86_400 else None
-    return next((_ZONES[word] for word in column.words if word in _ZONES), None)
-
-
 def _states_its_zone(column: Column) -> bool:
     has_offset = not np.isnan(parse_timestamps([split_interval(column.texts[0])[0]]).offset_s[0])
-    return has_offset or isinstance(heading_zone(column), dt.timezone)
+    return has_offset or isinstance(zone_in(column.heading), dt.timezone)

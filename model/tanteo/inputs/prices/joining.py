@@ -9,7 +9,8 @@ from tanteo.common.errors import log
 from tanteo.common.names import figure, listing
 from tanteo.inputs.prices.record import Record
 from tanteo.inputs.tables import step_means
-from tanteo.inputs.tables.calendar import HOUR, Calendar
+from tanteo.inputs.tables.calendar import Calendar
+from tanteo.inputs.text.timestamps import HOUR
 
 
 def joined_means(records: Mapping[str, Record], calendar: Calendar) -> Floats:

@@ -14,8 +14,7 @@ import numpy as np
 
 from tanteo.common.errors import InputError, log
 from tanteo.common.names import counted, listing
-from tanteo.inputs.metered import summer_time
-from tanteo.inputs.metered.clock import HOUR
+from tanteo.inputs.clock import zones as time_zones
 from tanteo.inputs.metered.series_names import Names
 from tanteo.inputs.prices.choice import Series
 from tanteo.inputs.prices.download import as_prices
@@ -25,6 +24,7 @@ from tanteo.inputs.text.decoding import decode
 from tanteo.inputs.text.delimited import split_text
 from tanteo.inputs.text.numbers import is_number
 from tanteo.inputs.text.sheet import Row, Sheet, as_text
+from tanteo.inputs.text.timestamps import HOUR
 
 _TITLE = re.compile(rb"^\W*MARGINALPDBC(PT)?\W*$", re.IGNORECASE | re.MULTILINE)
 _ZONES = (PORTUGAL, SPAIN)
@@ -63,8 +63,8 @@ def _record(by_day: Mapping[dt.date, Mapping[int, float]], names: Names, source:
     dates, numbers, prices = zip(*entries, strict=True)
     days, number, price = np.array(dates, "datetime64[D]"), np.array(numbers), np.array(prices)
     _, first, place, count = np.unique(days, True, True, True)
-    midnight = summer_time.midnights(days, _CLOCK)
-    day_length = summer_time.midnights(days + np.timedelta64(1, "D"), _CLOCK) - midnight
+    midnight = time_zones.midnights(days, _CLOCK)
+    day_length = time_zones.midnights(days + np.timedelta64(1, "D"), _CLOCK) - midnight
     # A file that is cut short may not show its steps by their number.
     is_short = count[place] * HOUR != day_length
     is_quarterly = np.maximum.reduceat(number, first)[place] > _MOST_HOURS
@@ -80,7 +80,7 @@ def _record(by_day: Mapping[dt.date, Mapping[int, float]], names: Names, source:
             f"{source}: steps are missing on {counted(len(short), 'day')}: {listing(short)}."
         )
     start, seen = midnight + (number - 1) * length, ~np.isnan(price)
-    offset_s = summer_time.offsets_in(_CLOCK, start)
+    offset_s = time_zones.offsets_in(_CLOCK, start)
     return Record(start[seen], length[seen], offset_s[seen], price[seen], True, names)
 
 

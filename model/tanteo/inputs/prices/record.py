@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from tanteo.common.arrays import Floats
+from tanteo.inputs.clock.zones import second_passes
 from tanteo.inputs.tables import step_means
 from tanteo.inputs.tables.calendar import Calendar
 
@@ -28,10 +29,9 @@ class Record:
 
     def on(self, calendar: Calendar) -> Floats:
         """Its starts, as the calendar's `instants`."""
-        if self.states_its_zone and not np.isnan(calendar.starts.offset_s).all():
-            return self.start
         clock = self.clock.astype(np.int64).astype("datetime64[s]")
-        return step_means.placed(calendar, clock, np.full(clock.size, np.nan))
+        offset_s = self.offset_s if self.states_its_zone else self.offset_s * np.nan
+        return calendar.instants_of(clock, offset_s, second_passes(clock))
 
 
 def means_by_step(records: Sequence[Record], calendar: Calendar) -> Floats:

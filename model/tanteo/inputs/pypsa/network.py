@@ -10,6 +10,8 @@ from tanteo.common.arrays import Array, Floats
 from tanteo.common.errors import log
 from tanteo.common.names import fold, in_name_order, listing
 from tanteo.inputs import limits
+from tanteo.inputs.clock.labels import with_offsets
+from tanteo.inputs.clock.zones import checked_zone
 from tanteo.inputs.pypsa import leftovers
 from tanteo.inputs.pypsa.branches import link_arrays, passive_arrays
 from tanteo.inputs.pypsa.components import ROUNDING, Arrays, Components, Remarks
@@ -29,7 +31,8 @@ _ELECTRICITY = ("", "ac", "dc", "electricity")
 Parts = dict[str, Components]
 
 
-def read_network(path: Path) -> Case:
+def read_network(path: Path, time_zone: str | None = None) -> Case:
+    """Snapshots have no zone, unless the network's `meta` or the caller gives one."""
     remarks = Remarks(path.name or str(path))
     with loaded(path, remarks) as network:
         network = _one_future(network, remarks)
@@ -38,6 +41,8 @@ def read_network(path: Path) -> Case:
         parts = {kind: Components(network.components[kind], steps, remarks) for kind in kinds}
         _require_size(parts, steps, remarks.source)
         labels, hours = _labels(network.snapshots, remarks), _hours(network, parts, remarks)
+        if zone := network.meta.get("time_zone", time_zone):
+            labels = with_offsets(labels, checked_zone(zone), remarks.source)
         demand = _demand(parts["Load"], parts["Bus"])
         units, branches = _units(network, parts, hours, demand), _branches(parts)
         _note_other_carriers(parts["Bus"])

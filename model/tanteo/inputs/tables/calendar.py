@@ -1,4 +1,4 @@
-"""Where the steps of a chronology lie on the clock of their own timestamps."""
+"""Where the steps of a chronology lie in time, and where other times lie among them."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -7,21 +7,27 @@ import numpy as np
 import pandas as pd
 
 from tanteo.common.arrays import Array, Flags, Floats, Ints
+from tanteo.common.errors import log
+from tanteo.inputs.clock.lengths import unweighted
 from tanteo.inputs.text.hour_ending import closing_midnights, runs_to_24
 from tanteo.inputs.text.spans import Grain, Spans, floor, parse_spans
-from tanteo.inputs.text.timestamps import DAY, in_seconds, split_interval
+from tanteo.inputs.text.timestamps import DAY, HOUR, in_seconds
 
-HOUR = 3600
 _SUNDAY = 3  # days after a Thursday, on which 1970 began
+_LONGEST_YEAR = 53 * 7 * DAY
+HOW_TO_STATE_A_ZONE = (
+    "To state the case's zone, head demand's times 'time (UTC)' or 'time (Europe/Madrid)', or in "
+    "a PyPSA network set n.meta['time_zone'] = 'UTC'."
+)
 
 
 @dataclass(frozen=True)
 class Calendar:
-    """A step belongs to the day, the month and the year in which it starts."""
+    """A step belongs to the day, the week, the month and the year in which it starts."""
 
     labels: list[str]
     starts: Spans
-    hours: Floats
+    hours: Floats  # what each step counts for, which may be a weight and not its length
     ends: Spans | None = None  # the labels' times, where days run from 01:00 to 24:00
 
     @classmethod
@@ -29,7 +35,7 @@ class Calendar:
         """None unless the steps have dates. Short whole numbers only count them."""
         if all(label.isdigit() and len(label) <= 5 for label in labels):
             return None
-        times = parse_spans([split_interval(label)[0] for label in labels])
+        times = parse_spans(labels)
         if not times.is_valid.any():
             return None
         closes_its_day = closing_midnights(times.clock)
@@ -48,73 +54,156 @@ class Calendar:
         return f"runs from {self.labels[0]} to {self.labels[-1]}"
 
     @cached_property
+    def states_its_zone(self) -> bool:
+        return not np.isnan(self.starts.offset_s).all()
+
+    @cached_property
     def day_first(self) -> bool | None:
         """The order of day and month in its own labels, if they show one."""
-        last = [split_interval(label)[0] for label in self.labels[:: -1 - len(self.labels) // 50]]
-        own = self.labelled.clock[:: -1 - len(self.labels) // 50]
-        fits = [o for o in (True, False) if np.array_equal(parse_spans(last, o).clock, own, True)]
+        sample = slice(None, None, -1 - len(self.labels) // 50)
+        labels, clock = self.labels[sample], self.labelled.clock[sample]
+        fits = [
+            o for o in (True, False) if np.array_equal(parse_spans(labels, o).clock, clock, True)
+        ]
         return fits[0] if len(fits) == 1 else None
 
     @cached_property
+    def offset_s(self) -> Floats:
+        """By step. With no zone, they start at 0 and follow the hours that the labels repeat, or
+        skip on a Sunday night, so that time still runs on."""
+        if self.states_its_zone:
+            return np.asarray(pd.Series(self.starts.offset_s).ffill().bfill(), float)
+        clock = in_seconds(self.starts.clock)
+        jump = np.diff(clock) - (self.hours[:-1] * HOUR).round()
+        is_night = (clock[1:] // DAY % 7 == _SUNDAY) & (clock[1:] % DAY <= 4 * HOUR)
+        is_change = (abs(jump) == HOUR) & is_night & (np.diff(clock) * jump >= 0)
+        return np.append(0, np.where(is_change, jump, 0).cumsum())
+
+    @cached_property
     def instants(self) -> Floats:
-        """In seconds: in UTC where the labels give offsets, and otherwise as written."""
-        return in_seconds(self.starts.clock) - np.nan_to_num(self.starts.offset_s)
+        """When each step starts, in seconds: of UTC, if the calendar states its zone."""
+        return in_seconds(self.starts.clock) - self.offset_s
+
+    @cached_property
+    def in_order(self) -> Ints:
+        """The dated steps, earliest first."""
+        return np.argsort(self.instants, kind="stable")[: self.starts.is_valid.sum()]
+
+    @cached_property
+    def lengths(self) -> Floats:
+        """How long each step lasts in the calendar, in seconds."""
+        starts, step = np.unique(self.instants[self.in_order], return_inverse=True)
+        counted = np.zeros(starts.size)
+        lengths = np.nan_to_num(self.starts.stated_length, nan=np.inf)
+        counted[step] = (self.hours[self.in_order] * HOUR).round(6)
+        lengths[self.in_order] = np.minimum(
+            lengths[self.in_order], unweighted(starts, counted)[step]
+        )
+        return np.where(self.starts.is_valid, lengths, self.hours * HOUR)
+
+    @cached_property
+    def reach(self) -> tuple[float, float]:
+        """The instants at which the case starts and ends."""
+        return np.nanmin(self.instants), np.nanmax(self.instants + self.lengths)
+
+    @property
+    def middle(self) -> np.datetime64 | None:
+        """For a week with no year. None if the case could hold that week twice."""
+        first, last = self.reach
+        return np.datetime64(int(first + last) // 2, "s") if last - first <= _LONGEST_YEAR else None
 
     @cached_property
     def first_steps(self) -> Ints:
         """By grain and step, the first step of the same day, month or year."""
-        wider = (floor(self.starts.clock, grain).view(np.int64) for grain in list(Grain)[1:])
-        return np.array([np.arange(self.hours.size), *(first_places(own, own) for own in wider)])
+        grains = (Grain.DAY, Grain.MONTH, Grain.YEAR)
+        wider = (floor(self.starts.clock, grain).view(np.int64) for grain in grains)
+        return np.array([np.arange(self.hours.size), *(first_places(each, each) for each in wider)])
 
-    def find(self, times: Spans) -> Ints:
-        """The first step of each, or -1. A time with no offset is on the steps' own clock."""
+    def say_if_by_clock(self, source: str, offset_s: Floats) -> None:
+        """For a file whose times have these offsets. A zone is never guessed."""
+        if not self.states_its_zone and not np.isnan(offset_s).all():
+            kind = "is in UTC" if not np.nan_to_num(offset_s).any() else "states its time zone"
+            log.warning(
+                f"{source} {kind}, but the case's times state no zone, so they are matched by the "
+                f"clock. {HOW_TO_STATE_A_ZONE}"
+            )
+
+    def instants_of(self, clock: Array, offset_s: Floats, is_second_pass: Flags | bool) -> Floats:
+        """As `instants`: by their offsets if both sides have some, and otherwise by the clock."""
+        dated, seconds = self.in_order, in_seconds(clock)
+        reached = np.maximum.accumulate(in_seconds(self.starts.clock[dated]))
+        latest = (np.searchsorted(reached, seconds, "right") - 1).clip(0)
+        first_pass = seconds - self.offset_s[dated][np.searchsorted(reached, reached[latest])]
+        second_pass = seconds - self.offset_s[self.step_at(first_pass + HOUR)]
+        by_clock = np.where(is_second_pass, np.maximum(first_pass, second_pass), first_pass)
+        return np.where(
+            np.isnan(offset_s) | (not self.states_its_zone), by_clock, seconds - offset_s
+        )
+
+    def place(self, spans: Spans, is_second_pass: Flags | bool = False) -> tuple[Floats, Floats]:
+        """The instants at which each starts and ends."""
+        start = self.instants_of(spans.clock, spans.offset_s, is_second_pass)
+        is_moment, length = spans.grain == Grain.MOMENT, spans.stated_length
+        end = self.instants_of(spans.end, spans.until_offset_s, is_second_pass)
+        # A short interval beside a change of the clocks may be written an hour too long or short.
+        short = np.where(end > start, np.minimum(end, start + length), start + length)
+        return start, np.select([is_moment, length < DAY - HOUR], [start, short], end)
+
+    def step_at(self, instants: Floats) -> Ints:
+        """The last step to start by each instant, or else the first."""
+        before = np.searchsorted(self.instants[self.in_order], instants, "right") - 1
+        return np.asarray(self.in_order[before.clip(0)])
+
+    def starting_within(self, start: Floats, end: Floats) -> tuple[Ints, Ints]:
+        """By span, the range of `in_order` that holds the steps which start in it."""
+        instants = self.instants[self.in_order]
+        return np.searchsorted(instants, start), np.searchsorted(instants, end)
+
+    def find(self, times: Spans, is_second_pass: Flags | bool = False) -> Ints:
+        """The first step of each, or -1."""
         found = np.full(times.clock.size, -1)
-        for grain in np.unique(times.grain):
-            own = times.grain == grain
+        for grain in np.unique(times.grain[times.grain < Grain.INTERVAL]):
+            rows = times.grain == grain
             starts = floor(self.starts.clock, grain).view(np.int64)
-            found[own] = first_places(starts, floor(times.clock[own], grain).view(np.int64))
-        if (zoned := ~np.isnan(times.offset_s) & (times.grain == Grain.MOMENT)).any():
-            instants = in_seconds(times.clock[zoned]) - times.offset_s[zoned]
-            found[zoned] = first_places(self.instants, instants)
+            found[rows] = first_places(starts, floor(times.clock[rows], grain).view(np.int64))
+        start, end = self.place(times, is_second_pass)
+        has_an_offset = ~np.isnan(times.offset_s) & self.states_its_zone
+        by_instant = (times.grain == Grain.MOMENT) & (
+            has_an_offset | (is_second_pass & (found >= 0))
+        )
+        found[by_instant] = first_places(self.instants, start[by_instant])
+        first, stop = self.starting_within(start, end)
+        holds_a_step = (times.grain >= Grain.INTERVAL) & (stop > first)
+        found[holds_a_step] = self.in_order[first[holds_a_step]]
         return np.where(times.is_valid, found, -1)
 
-    def find_ending(self, times: Spans) -> Ints:
+    def find_ending(self, times: Spans, is_second_pass: Flags) -> Ints:
         """The step that ends at each moment, or -1."""
-        return Calendar(self.labels, self.labelled, self.hours).find(times)
-
-    def instants_of(self, clock: Array, offset_s: Floats) -> Floats:
-        """As `instants`. With no offset, a time in autumn's repeated hour is the first such."""
-        dated = self.starts.is_valid
-        reached = np.maximum.accumulate(in_seconds(self.starts.clock[dated]))
-        before = (np.searchsorted(reached, in_seconds(clock), "right") - 1).clip(0)
-        own = np.nan_to_num(self.starts.offset_s[dated])[np.searchsorted(reached, reached[before])]
-        return in_seconds(clock) - np.where(np.isnan(offset_s), own, offset_s)
+        return Calendar(self.labels, self.labelled, self.hours).find(times, is_second_pass)
 
     def is_outside(self, times: Spans) -> Flags:
-        start, end = (self.instants_of(own, times.offset_s) for own in (times.clock, times.end))
-        first, last = np.nanmin(self.instants), np.nanmax(self.instants + self.hours * HOUR)
+        (start, end), (first, last) = self.place(times), self.reach
         return np.asarray((start >= last) | ((start < first) & (end <= first)))
 
-    def span_hours(self, grain: int) -> Floats:
-        """By step, how long its whole day, month or year is: the hours of that span's steps, and
-        the time in it that no step covers. So a change of the clocks counts, if the steps show it.
-        """
-        first = self.first_steps[grain]
-        start, end = (in_seconds(floor(self.starts.clock, grain, ahead)) for ahead in (0, 1))
-        missing = self._uncovered_until(end) - self._uncovered_until(start)
-        return np.asarray(np.bincount(first, self.hours)[first] + np.nan_to_num(missing) / HOUR)
+    def hours_in(self, start: Floats, end: Floats) -> Floats:
+        """How long each span is: the steps that start in it, and the time in it that none covers.
+        So a step that reaches past its end counts whole."""
+        begins, lengths = self.instants[self.in_order], self.lengths[self.in_order]
+        first, stop = self.starting_within(start, end)
+        covered = np.append(0, lengths.cumsum())
+        edges = np.maximum.accumulate(np.column_stack([begins, begins + lengths]).ravel())
+        since, until = (np.interp(time, edges, covered.repeat(2)[1:-1]) for time in (start, end))
+        uncovered = (end - start) - (until - since)
+        return np.asarray((covered[stop] - covered[first] + uncovered) / HOUR)
 
-    def _uncovered_until(self, times: Floats) -> Floats:
-        """In seconds since the first step, and negative before it."""
-        order = np.argsort(self.instants)[: self.starts.is_valid.sum()]
-        clock, length = in_seconds(self.starts.clock[order]), self.hours[order] * HOUR
-        gap = (np.diff(self.instants[order]) - length[:-1]).round().clip(0)
-        is_sunday_night = (clock[1:] // DAY % 7 == _SUNDAY) & (clock[1:] % DAY <= 4 * HOUR)
-        gap[(gap == HOUR) & is_sunday_night & np.isnan(self.starts.offset_s[order][1:])] = 0
-        ends, so_far = clock + length, np.append(0, gap.cumsum())
-        edges = np.maximum.accumulate(np.column_stack([clock, ends]).ravel())
-        within = np.interp(times, edges, so_far.repeat(2))
-        return np.asarray(within + (times - edges[0]).clip(max=0) + (times - edges[-1]).clip(0))
+    def span_hours(self, grain: int) -> Floats:
+        """By step, how long its whole day, month or year is."""
+        whole = self.starts.by_clock()._replace(
+            clock=floor(self.starts.clock, grain),
+            grain=np.full(self.hours.size, grain),
+            until=self.starts.until + np.timedelta64("NaT"),
+        )
+        return self.hours_in(*self.place(whole))
 
 
 def _starts_before(ends: Array, hours: Floats) -> Array:

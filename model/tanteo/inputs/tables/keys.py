@@ -10,6 +10,7 @@ import xarray as xr
 
 from tanteo.common.arrays import Flags, Floats, Ints
 from tanteo.common.names import listing
+from tanteo.inputs import limits
 from tanteo.inputs.tables.calendar import Calendar, first_places
 from tanteo.inputs.tables.columns import KEYS
 from tanteo.inputs.tables.table import Table, places_in
@@ -55,6 +56,7 @@ class Picks:
     of_step: Ints  # by layer and step
     is_keyed: Flags  # by row
     is_outside: Flags  # by row: a sound time, but before or after the case
+    times: Times | None = None  # on a calendar, unless the rows just repeat the steps' labels
 
     def latest(self, rows: Ints) -> Ints:
         """By step, the last of these rows that picks it, or -1."""
@@ -63,9 +65,9 @@ class Picks:
         return np.asarray(last[self.of_step].max(axis=0))
 
     @property
-    def layer(self) -> Ints:
-        """By row. On a chronology it is the grain, if the row has a key."""
-        return np.asarray(self.of_row // self.of_step.shape[1])
+    def grain(self) -> Ints:
+        """By row, on a chronology."""
+        return self.times.spans.grain if self.times else np.full(self.of_row.size, Grain.MOMENT)
 
 
 def pick(table: Table, steps: Steps, series: Sequence[Ints]) -> Picks:
@@ -87,20 +89,43 @@ def _by_time(table: Table, steps: Steps, series: Sequence[Ints]) -> Picks:
     texts = pd.Index(table.names("time"), object)
     exact = pd.Index(steps.labels, object).get_indexer(texts) if len(table) else np.zeros(0, int)
     is_plain = (exact >= 0) == is_keyed
-    is_whole = all(is_keyed[rows].sum() in (0, size) for rows in series)
-    calendar = None if is_plain.all() and is_whole else steps.calendar
+    is_whole = all(np.unique(exact[rows[is_keyed[rows]]]).size in (0, size) for rows in series)
+    calendar = None if is_plain.all() and is_whole and not table.zones else steps.calendar
+    times, is_outside = None, np.zeros(len(table), bool)
     if calendar:
-        times, layers = read_times(table, calendar, exact, series)[0], calendar.first_steps
+        times = read_times(table, calendar, series)
         refuse_unknown_times(table, times, calendar)
+        step, is_outside = times.step, times.is_outside
+        layer, layers = _layers(times, calendar)
     else:
-        if not is_plain.all():
-            exact = np.array(table.look_up("time", steps.labels, "a time of the demand table"))
-        never = np.zeros(len(table), bool)
-        times = Times(np.full(len(table), Grain.MOMENT), exact, never, never)
-        layers = np.arange(size)[None]
+        what = "a time of the demand table"
+        step = exact if is_plain.all() else np.array(table.look_up("time", steps.labels, what))
+        layer, layers = np.zeros(len(table), int), np.arange(size)[None]
     of_step = np.vstack([layers, np.zeros(size, int)]) + size * np.arange(len(layers) + 1)[:, None]
-    of_row = np.where(times.step >= 0, times.grain * size + times.step, -1)
-    return Picks(np.where(is_keyed, of_row, of_step[-1, 0]), of_step, is_keyed, times.is_outside)
+    of_row = np.where(step >= 0, layer * size + step, -1)
+    return Picks(np.where(is_keyed, of_row, of_step[-1, 0]), of_step, is_keyed, is_outside, times)
+
+
+def _layers(times: Times, calendar: Calendar) -> tuple[Ints, Ints]:
+    """Each row's layer, and by layer and step, the first step of its group. After steps, days,
+    months and years come as many layers as keep the intervals apart."""
+    layer, layers = times.spans.grain.copy(), list(calendar.first_steps)
+    rows = np.flatnonzero((layer >= Grain.INTERVAL) & (times.step >= 0))
+    edges = calendar.place(times.spans.at(rows), times.is_second_pass[rows])
+    ranges, of_row = np.unique(calendar.starting_within(*edges), axis=1, return_inverse=True)
+    found, reached = np.full(ranges.shape[1], int(Grain.MOMENT)), dict[int, int]()
+    for at in np.flatnonzero(ranges[1] - ranges[0] > 1).tolist():
+        first, stop = ranges[:, at]
+        found[at] = next((free for free, end in reached.items() if end <= first), len(layers))
+        if found[at] == len(layers):
+            limits.require(
+                len(layers) * layers[0].size, limits.VALUES_BY_STEP, "overlaps × steps", "A table"
+            )
+            layers.append(layers[Grain.MOMENT].copy())
+        layers[found[at]][calendar.in_order[first:stop]] = calendar.in_order[first]
+        reached[found[at]] = stop
+    layer[rows] = found[of_row.ravel()]
+    return layer, np.array(layers)
 
 
 def refuse_unknown_times(table: Table, times: Times, calendar: Calendar) -> None:
@@ -112,11 +137,11 @@ def refuse_unknown_times(table: Table, times: Times, calendar: Calendar) -> None
             problem = (
                 f"is '{text}', which is not a time of the demand table. Expected the "
                 f"{'end' if calendar.ends else 'start'} of a step, such as {calendar.labels[0]}, "
-                "or a day, a month or a year in which one starts, written as 2018-03-01, 2018-03 "
-                "or 2018."
+                "or a day, a week, a month or a year in which one starts, written as 2018-03-01, "
+                "2018-W09, 2018-03 or 2018."
             )
             table.fault(index, "time", problem)
-    times.grain[lost] = Grain.MOMENT
+    times.spans.grain[lost] = Grain.MOMENT
 
 
 def _by_level(table: Table, steps: Steps) -> Picks:

@@ -12,12 +12,12 @@ from tanteo.common.faults import Faults
 from tanteo.common.names import counted, in_name_order, listing, spelling, suggestion
 from tanteo.inputs import limits
 from tanteo.inputs.tables import step_means
-from tanteo.inputs.tables.calendar import HOUR, Calendar
+from tanteo.inputs.tables.calendar import Calendar
 from tanteo.inputs.tables.columns import KEYS, LEVEL_KEYS
 from tanteo.inputs.tables.keys import Steps, pick, refuse_unknown_times
 from tanteo.inputs.tables.table import Table, places_in
 from tanteo.inputs.tables.times import read_times
-from tanteo.inputs.text.spans import Grain, floor
+from tanteo.inputs.text.spans import Grain
 
 # A column, and the rows of it that belong to one bus or technology.
 Part = tuple[str, Ints]
@@ -135,49 +135,26 @@ class _DatedRows:
     def __init__(self, table: Table, steps: Steps, series: Sequence[Ints]) -> None:
         assert steps.calendar
         self._calendar: Calendar = steps.calendar
-        exact = pd.Index(steps.labels, object).get_indexer(pd.Index(table.names("time"), object))
-        times, spans = read_times(table, self._calendar, exact, series)
-        is_keyed = table.given("time")
+        times, is_keyed = read_times(table, self._calendar, series), table.given("time")
+        spans = times.spans
         refuse_unknown_times(table, times._replace(is_outside=spans.is_valid), self._calendar)
         self._step, self._grain = times.step, np.where(is_keyed, spans.grain, len(Grain))
-        self._start, self._end = np.full((2, len(table)), [[-np.inf], [np.inf]])
-        passes = np.nan_to_num(spans.offset_s)
+        # A second earlier, an end lies in its own step and day, and so has their offset.
+        within = spans._replace(clock=spans.clock - times.is_end.astype("timedelta64[s]"))
+        start, end = self._calendar.place(within, times.is_second_pass)
         for rows in series:
-            rows = rows[spans.is_valid[rows]]
-            ends, rows = rows[times.is_end[rows]], rows[~times.is_end[rows]]
-            if ends.size:
-                self._place_ends(ends, spans.clock[ends], spans.offset_s[ends])
-            self._restore_midnights(spans.clock, rows)
-            for own in (rows[self._grain[rows] == grain] for grain in np.unique(self._grain[rows])):
-                self._place(own, spans.clock[own], spans.offset_s[own])
-        first = np.nanmin(self._calendar.instants)
-        last = np.nanmax(self._calendar.instants + steps.hours * HOUR)
+            rows = rows[spans.is_valid[rows] & (spans.grain[rows] == Grain.MOMENT)]
+            length = step_means.implied_lengths(self._calendar, start[rows])
+            start[rows] += times.is_end[rows] * (1 - length)
+            end[rows] = start[rows] + length
+        self._start = np.where(spans.is_valid, start, -np.inf)
+        self._end = np.where(spans.is_valid, end, np.inf)
+        first, last = self._calendar.reach
         self.is_outside: Flags = (self._start >= last) | (self._end <= first)
         self.is_inside: Flags = ~self.is_outside & (spans.is_valid | ~is_keyed)
+        passes = np.nan_to_num(spans.offset_s)
         columns = {"grain": self._grain, "start": self._start, "pass": passes, "step": self._step}
         self.keys = pd.DataFrame(columns)
-
-    def _restore_midnights(self, clock: Array, rows: Ints) -> None:
-        """Among times of day that lack 00:00, a date is that, and must not fill the day's gaps."""
-        dates, moments = (rows[self._grain[rows] == grain] for grain in (Grain.DAY, Grain.MOMENT))
-        days = floor(clock[moments], Grain.DAY)
-        if moments.size > dates.size and not (days == clock[moments]).any():
-            self._grain[dates[np.isin(clock[dates], days)]] = Grain.MOMENT
-
-    def _place_ends(self, rows: Ints, clock: Array, offset_s: Floats) -> None:
-        # A second earlier, each lies in its own step and day, and so has their offset.
-        last_second = step_means.placed(self._calendar, clock - np.timedelta64(1, "s"), offset_s)
-        self._end[rows] = end = last_second + 1
-        self._start[rows] = end - step_means.implied_lengths(self._calendar, last_second)
-
-    def _place(self, rows: Ints, clock: Array, offset_s: Floats) -> None:
-        calendar, grain = self._calendar, self._grain[rows[0]]
-        if grain == Grain.MOMENT:
-            self._start[rows] = start = step_means.placed(calendar, clock, offset_s)
-            self._end[rows] = start + step_means.implied_lengths(calendar, start)
-        else:
-            self._start[rows] = calendar.instants_of(clock, offset_s)
-            self._end[rows] = calendar.instants_of(floor(clock, grain, ahead=1), offset_s)
 
     def by_step(self, values: Floats, rows: Ints) -> tuple[Floats, Ints]:
         """Rows of one grain are averaged. Between grains, the later row holds."""

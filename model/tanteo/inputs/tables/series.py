@@ -105,7 +105,7 @@ def _series(
     by_name = [np.arange(len(table))] if table.spec.headed else [rows for *_, rows in parts]
     picks = pick(table, steps, by_name)
     is_spare = picks.is_outside.copy()
-    days = TradingDays.of(table, steps, by_name)
+    days = TradingDays.of(table, steps, picks)
     gaps = {}
     for places, heading, rows in parts:
         if min(places) < 0:

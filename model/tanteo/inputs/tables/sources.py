@@ -56,13 +56,16 @@ def case_files(path: Path) -> list[Path]:
 
 
 def read_tables(
-    path: Path | Mapping[str, Sheet], faults: Faults, demand: Path | None
+    path: Path | Mapping[str, Sheet],
+    faults: Faults,
+    demand: Path | None,
+    time_zone: str | None = None,
 ) -> tuple[Tables, Demand]:
     """Every table of a case, empty where it has none. `demand` is a file in place of its own."""
     place, what, openers = _openers(path, faults) if isinstance(path, Path) else _in_memory(path)
     if demand:
         openers[DEMAND] = [partial(open_sheet, demand, title=DEMAND.name)]
-    demand_file = DemandFile(openers[DEMAND][-1]) if DEMAND in openers else None
+    demand_file = DemandFile(openers[DEMAND][-1], time_zone) if DEMAND in openers else None
     tables: Tables = {}
     names = Names()
     fuel_sheet = _fuel_sheet(openers, names, faults)

@@ -10,6 +10,7 @@ from tanteo.common.names import figure
 from tanteo.inputs.tables.table import Table
 from tanteo.inputs.text import timestamps
 from tanteo.inputs.text.hour_ending import runs_to_24
+from tanteo.inputs.text.spans import Grain, read_spans
 from tanteo.inputs.text.timestamps import DAY
 
 # A clock time, a date, a month or a part of a day. Taking such steps for hours would be a guess.
@@ -55,23 +56,22 @@ def _starts_and_lengths(
         return times, timestamps.with_inclusive_ends(times, (_times_of_day(ends) - times) % DAY)
     # Whole numbers of a serial date's size could as well be a count of steps.
     is_a_count = all(label.isdigit() and len(label) <= 5 for label in labels)
-    if not is_a_count and all(map(timestamps.from_number, labels)):
-        starts = [timestamps.from_number(label) or label for label in labels]
-    stamps = timestamps.parse_timestamps(starts)
-    if not stamps.is_valid.all():
-        unread = np.flatnonzero(~stamps.is_valid & np.isnan(times))
-        is_timed = stamps.is_valid.any() or any(map(_LIKE_A_TIME.search, labels))
+    reading = read_spans(list(zip(starts, ends, strict=True)))
+    spans = reading.spans
+    # A month or a year is no step's start unless `hours` says so.
+    is_read = spans.is_valid & ~np.isin(spans.grain, (Grain.MONTH, Grain.YEAR)) & (not is_a_count)
+    if not is_read.all():
+        unread = np.flatnonzero(~is_read & np.isnan(times))
+        is_timed = is_read.any() or any(map(_LIKE_A_TIME.search, labels))
         if is_timed and len(labels) > 1:
-            _refuse(
-                demand, labels, rows, unread if unread.size else np.flatnonzero(~stamps.is_valid)
-            )
+            _refuse(demand, labels, rows, unread if unread.size else np.flatnonzero(~is_read))
         return None
-    if stamps.could_be_months:
+    if reading.could_be_months:
         log.warning(
             f"{demand.where(rows[1])}: '{labels[0]}', '{labels[1]}' and the rest are read as "
             "days, but could be months. Write the year first, as in 2024-02-01, or give hours."
         )
-    return timestamps.in_seconds(stamps.instants), timestamps.interval_lengths(stamps, ends)
+    return timestamps.in_seconds(spans.clock) - np.nan_to_num(spans.offset_s), spans.stated_length
 
 
 def _times_of_day(texts: list[str]) -> Floats:

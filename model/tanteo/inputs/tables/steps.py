@@ -3,12 +3,14 @@
 from functools import cache
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from tanteo.common.arrays import Floats, Ints
 from tanteo.common.errors import InputError
 from tanteo.common.names import figure, listing, spelling
 from tanteo.inputs import limits
+from tanteo.inputs.clock.labels import with_offsets
 from tanteo.inputs.tables.columns import KEYS, LEVEL_KEYS
 from tanteo.inputs.tables.step_lengths import implied_hours
 from tanteo.inputs.tables.table import Table
@@ -20,6 +22,9 @@ def read_steps(demand: Table) -> tuple[xr.Dataset, Ints]:
     keys = _key_columns(demand)
     listed = set(zip(*map(demand.names, keys), strict=True))
     limits.require(len(listed), limits.STEPS, "steps", demand.source)
+    if keys == ("time",) and (zone := demand.zones.pop("time", None)):
+        buses = pd.DataFrame({"bus": demand.names("bus")}).groupby("bus").indices.values()
+        demand.names("time")[:] = with_offsets(demand.names("time"), zone, demand.source, buses)
     spelt, same = [], cache(spelling)
     for key in keys:
         first: dict[str, str] = {}

@@ -70,8 +70,9 @@ def _skips_steps_evenly(series: Series, steps: Steps) -> bool:
     """Such rows, weekly ones for example, most likely each stand for the time until the next."""
     given = np.flatnonzero(series.is_given)
     rows, firsts = np.unique(series.row[given], return_index=True)
-    grains, firsts = np.unique(series.picks.layer[rows]), np.sort(given[firsts])
-    if rows.size < 2 or grains.size > 1 or series.is_given[firsts[1:] - 1].any():
+    grains, firsts = np.unique(series.picks.grain[rows]), np.sort(given[firsts])
+    is_plain = grains.size > 1 or grains.max(initial=0) >= Grain.INTERVAL
+    if rows.size < 2 or is_plain or series.is_given[firsts[1:] - 1].any():
         return False
     starts = steps.hours.cumsum() - steps.hours
     if steps.calendar:
@@ -83,23 +84,24 @@ def _skips_steps_evenly(series: Series, steps: Steps) -> bool:
 def _warn_of_packed_inflows(packed: list[Series], fleet: Fleet, steps: Steps) -> None:
     first, names = packed[0], listing([fleet.names[own.places[0]] for own in packed])
     index = int(first.row[first.is_given.argmax()])
-    span = ("step", "day", "month", "year")[first.picks.layer[index]]
+    span = ("step", "day", "month", "year")[first.picks.grain[index]]
     log.warning(
         f"{first.table.where(index)}: the inflows of {names} are evenly spaced, but each arrives "
         f"whole in the one {span} that its row names, and none in "
-        f"{steps.describe(~first.is_given)}. To spread them, give a row for every {span}, with its "
-        "share of the energy. If the time between is dry, give it rows of 0."
+        f"{steps.describe(~first.is_given)}. To spread them, name each row's whole span, as in "
+        "2018-W09 or 2018-03-01 - 2018-03-07. If the time between is dry, give it rows of 0."
     )
 
 
 def _span_hours(series: Series, steps: Steps) -> Floats:
     """By step, the whole length of the span that its row names. With no key, that is the case."""
-    is_keyed, grain = series.picks.is_keyed[series.row], series.picks.layer[series.row]
-    hours = np.where(is_keyed, steps.hours, steps.hours.sum())
-    for own in np.unique(grain[is_keyed & (grain > Grain.MOMENT)]):
-        assert steps.calendar
-        hours = np.where(is_keyed & (grain == own), steps.calendar.span_hours(own), hours)
-    return hours
+    picks, row = series.picks, series.row
+    hours = np.where(picks.is_keyed[row], steps.hours, steps.hours.sum())
+    if not (picks.times and steps.calendar):
+        return hours
+    edges = steps.calendar.place(picks.times.spans.at(row), picks.times.is_second_pass[row])
+    is_wider = picks.is_keyed[row] & (picks.grain[row] > Grain.MOMENT)
+    return np.where(is_wider, steps.calendar.hours_in(*edges), hours)
 
 
 def _level_limits(

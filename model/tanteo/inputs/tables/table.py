@@ -15,6 +15,7 @@ from tanteo.common.arrays import Flags, Floats, Index
 from tanteo.common.errors import log
 from tanteo.common.faults import Faults
 from tanteo.common.names import fold, spelling, suggestion
+from tanteo.inputs.clock.zones import Zone, names_a_zone_column, stated_zone
 from tanteo.inputs.tables import doubts
 from tanteo.inputs.tables.declarations import Column, Kind, TableSpec
 from tanteo.inputs.tables.headings import Layout, find_layout, heading_score
@@ -22,6 +23,7 @@ from tanteo.inputs.tables.rows import data_rows
 from tanteo.inputs.text import numbers
 from tanteo.inputs.text.files import open_sheet
 from tanteo.inputs.text.sheet import Cell, Dated, Sheet, as_text
+from tanteo.inputs.text.spans import zone_in_cells
 from tanteo.inputs.text.workbook import RECALCULATE, UNCALCULATED
 
 _YES = "1 true t yes y x on si s verdadero v vrai oui wahr ja j vero sim verdadeiro waar"
@@ -46,6 +48,7 @@ class Table:
     separator: str = ""
     is_usable: bool = True
     heading_row: int = 1
+    zones: dict[str, Zone] = field(default_factory=dict)  # stated for its columns of times
     _marks: set[str] | None = None
     _names: dict[str, list[str]] = field(default_factory=dict)
     _numbers: dict[str, Floats] = field(default_factory=dict)
@@ -237,7 +240,31 @@ def from_layout(
     shown = [row.number for row in rows]
     table = Table(spec, sheet.source, faults, shown, cells, layout.scales, sheet.separator)
     table.is_usable, table.heading_row = layout.is_usable, layout.heading.number
+    table.zones = _stated_zones(sheet, layout, table)
     return table
+
+
+def _stated_zones(sheet: Sheet, layout: Layout, table: Table) -> dict[str, Zone]:
+    """In the cells, the heading, a column of zones, or any title, comment or note."""
+    if not (timed := [name for name in _TIMES if name in table.cells]):
+        return {}
+    read = {layout.heading.number, *table.rows}
+    remarks = [
+        ", ".join(as_text(cell) for cell in row.cells if cell != "")
+        for row in sheet.rows
+        if row.number not in read and row.cells != layout.heading.cells
+    ]
+    for at, heading in enumerate(layout.heading.cells):
+        if names_a_zone_column(as_text(heading)):
+            remarks += {as_text(row.cell(at)) for row in layout.body if row.number in read}
+    found = {
+        name: zone_in_cells(map(as_text, table.cells[name]))
+        or stated_zone(layout.written(name), remarks, sheet.source)
+        for name in timed
+    }
+    # An outage starts and ends on one clock.
+    anywhere = next(filter(None, found.values()), None)
+    return {name: zone or anywhere for name, zone in found.items()} if anywhere else {}
 
 
 def read_table(path: Path, spec: TableSpec, faults: Faults) -> Table:

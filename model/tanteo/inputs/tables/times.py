@@ -1,4 +1,4 @@
-"""What each `time` of a table names on a case's calendar: a step, a day, a month or a year.
+"""What each `time` of a table names on a case's calendar: a step, or a span that holds several.
 
 A spreadsheet turns 2018-03 into 01/03/2018, and a date into its midnight or the reverse. So the
 times of each unit, fuel or firm are judged together, and any doubt is said.
@@ -12,10 +12,11 @@ import pandas as pd
 
 from tanteo.common.arrays import Array, Flags, Ints
 from tanteo.common.errors import log
+from tanteo.inputs.clock.zones import say_clocks_skip, second_passes
 from tanteo.inputs.tables.calendar import Calendar
 from tanteo.inputs.tables.table import Table
 from tanteo.inputs.text.hour_ending import says_24
-from tanteo.inputs.text.spans import Grain, Spans, floor, parse_spans
+from tanteo.inputs.text.spans import Grain, Spans, floor, in_either_order
 from tanteo.inputs.text.timestamps import DAY, are_months, in_seconds, split_interval
 
 _HOW_TO_WRITE = "Write a month as 2018-03, a day as 2018-03-01 and a step as 2018-03-01 00:00."
@@ -25,46 +26,71 @@ _READ_AS = {Grain.MOMENT: "single steps", Grain.DAY: "single days", Grain.MONTH:
 class Times(NamedTuple):
     """By row."""
 
-    grain: Ints
+    spans: Spans
     step: Ints  # the first that it names, or -1
     is_outside: Flags
     is_end: Flags  # a moment that marks the end of its step
+    is_second_pass: Flags
 
 
-def read_times(
-    table: Table, calendar: Calendar, exact: Ints, series: Sequence[Ints]
-) -> tuple[Times, Spans]:
-    """`exact` has the step that each row names by its very label, and `series` each name's rows."""
+def read_times(table: Table, calendar: Calendar, series: Sequence[Ints]) -> Times:
+    """`series` has each name's rows."""
     texts = np.array(table.names("time"), object)
+    exact = pd.Index(calendar.labels, object).get_indexer(pd.Index(texts, object))
     spans = calendar.labelled.at(exact)._replace(grain=np.zeros(len(table), int))
     spans.clock[exact < 0], spans.offset_s[exact < 0] = np.datetime64("NaT", "s"), np.nan
+    spans.until[exact < 0] = np.datetime64("NaT", "s")
     if (strange := np.flatnonzero((exact < 0) & (texts != ""))).size:
         codes, distinct = pd.factorize(texts[strange])
         read = _in_likelier_order(table, calendar, distinct.tolist()).at(codes)
-        spans.clock[strange], spans.offset_s[strange], spans.grain[strange] = read
+        for column, values in zip(spans, read, strict=True):
+            column[strange] = values
     is_end = _marking_ends(table, spans, exact, series, calendar)
-    if calendar.ends:
-        exact = np.where(is_end, exact, -1)
-    step = np.where(exact >= 0, exact, calendar.find(spans))
-    if (respelt := is_end & (exact < 0)).any():
-        step[respelt] = calendar.find_ending(spans.at(respelt))
+    for rows in series if "time" in table.zones or table.spec.name.startswith("observed") else ():
+        _restore_lost_midnights(spans, rows[spans.is_valid[rows] & ~is_end[rows]])
+    is_local = (spans if calendar.states_its_zone else spans.by_clock()).lacks_an_offset
+    is_second = second_passes(spans.clock, (rows[is_local[rows]] for rows in series))
+    spans = with_its_zone(table, "time", spans, is_second, is_end)
+    calendar.say_if_by_clock(table.source, spans.offset_s)
+    is_exact = (exact >= 0) & (is_end | (not calendar.ends))
+    step = np.where(is_exact & ~is_second, exact, calendar.find(spans, is_second))
+    if (respelt := is_end & ((exact < 0) | is_second)).any():
+        step[respelt] = calendar.find_ending(spans.at(respelt), is_second[respelt])
+    step = np.where(is_exact & (step < 0), exact, step)
     doubts: dict[str, int] = {}
     for rows in series:
         rows = rows[spans.is_valid[rows] & ~is_end[rows]]
         _restore_midnights(spans, step, rows, calendar)
-        if doubt := _widen(table, spans, rows, exact, calendar):
+        if doubt := _widen(table, spans, rows, np.where(is_exact, exact, -1), calendar):
             doubts.setdefault(*doubt)
     for reading, index in doubts.items():
         log.warning(
             f"{table.where(index)}: '{texts[index]}' and the times like it are read as {reading}. "
             f"{_HOW_TO_WRITE}"
         )
-    is_wider = spans.grain > Grain.MOMENT
-    spans.offset_s[is_wider] = np.nan
+    is_wider = (spans.grain > Grain.MOMENT) & (spans.grain < Grain.INTERVAL)
+    spans.offset_s[is_wider] = spans.until_offset_s[is_wider] = np.nan
     step[is_wider] = calendar.find(spans.at(is_wider))
-    _take_repeated_hours(step, (exact < 0) & ~is_wider & np.isnan(spans.offset_s), series, calendar)
     within = spans._replace(clock=spans.clock - is_end.astype("timedelta64[s]"))
-    return Times(spans.grain, step, (step < 0) & calendar.is_outside(within), is_end), spans
+    return Times(spans, step, (step < 0) & calendar.is_outside(within), is_end, is_second)
+
+
+def with_its_zone(
+    table: Table,
+    column: str,
+    spans: Spans,
+    is_second_pass: Flags,
+    ends_a_step: Flags | None = None,
+) -> Spans:
+    """With the offsets of the zone that the table states for this column, if it does."""
+    if zone := table.zones.get(column):
+        zoned = spans.in_zone(zone, is_second_pass, ends_a_step)
+        if (skipped := zoned.lacks_an_offset).any():
+            index = int(skipped.argmax())
+            say_clocks_skip(table.where(index), zone, table.names(column)[index])
+        else:
+            return zoned
+    return spans
 
 
 def _marking_ends(
@@ -104,17 +130,19 @@ def _marking_ends(
 
 def _in_likelier_order(table: Table, calendar: Calendar, texts: list[str]) -> Spans:
     """01/03/2018 is in March or in January: whichever fits the case better."""
-    readings = {order: parse_spans(texts, order) for order in (True, False)}
-    differs = readings[True].clock.view(np.int64) != readings[False].clock.view(np.int64)
-    if not differs.any():
-        return readings[True]
-    fits = {order: _fit(spans, calendar, table) for order, spans in readings.items()}
-    order = max(fits, key=lambda order: (*fits[order], order == calendar.day_first))
-    fit, other = fits[order], fits[not order]
-    is_a_toss = fit == other and calendar.day_first is None
-    if is_a_toss or (other.is_monthly and other.found and not fit.is_monthly):
-        say_order_assumed(table, "time", texts[differs.argmax()], order)
-    return readings[order]
+    fits: dict[bool, _Fit] = {}
+
+    def fit(spans: Spans, day_first: bool) -> tuple[int, ...]:
+        fits[day_first] = _fit(spans, calendar, table)
+        return *fits[day_first], day_first == calendar.day_first
+
+    day_first, spans, other = in_either_order(texts, fit, calendar.middle)
+    if other and (differs := spans.clock.view(np.int64) != other.clock.view(np.int64)).any():
+        best, worst = fits[day_first], fits[not day_first]
+        is_a_toss = best == worst and calendar.day_first is None
+        if is_a_toss or (worst.is_monthly and worst.found and not best.is_monthly):
+            say_order_assumed(table, "time", texts[differs.argmax()], day_first)
+    return spans
 
 
 def say_order_assumed(table: Table, column: str, text: str, day_first: bool) -> None:
@@ -142,15 +170,28 @@ def _fit(spans: Spans, calendar: Calendar, table: Table) -> _Fit:
     is_all_found = bool((step >= 0).all())
     # A few days of January, written the other way round, would cover all January as months.
     is_credible = not is_monthly or is_all_found or dates.sum() >= 12
-    covers = is_credible and _covered(spans.grain, step, calendar).all()
+    covers = is_credible and _covered(spans, step, calendar).all()
     return _Fit(spans.is_valid.sum(), bool(covers), is_all_found, is_monthly, (step >= 0).sum())
 
 
-def _covered(grain: Ints, step: Ints, calendar: Calendar) -> Flags:
+def _covered(spans: Spans, step: Ints, calendar: Calendar) -> Flags:
     """By step."""
     is_named = np.zeros(calendar.first_steps.shape, bool)
-    is_named[grain[step >= 0], step[step >= 0]] = True
+    is_found = (step >= 0) & (spans.grain < Grain.INTERVAL)
+    is_named[spans.grain[is_found], step[is_found]] = True
+    first, stop = calendar.starting_within(*calendar.place(spans.at(spans.grain >= Grain.INTERVAL)))
+    edges = np.bincount(first, minlength=calendar.hours.size + 1)
+    edges -= np.bincount(stop, minlength=edges.size)
+    is_named[Grain.MOMENT, calendar.in_order] |= edges.cumsum()[: calendar.in_order.size] > 0
     return np.asarray(np.take_along_axis(is_named, calendar.first_steps, axis=1).any(axis=0))
+
+
+def _restore_lost_midnights(spans: Spans, rows: Ints) -> None:
+    """For rows on a clock of their own. Among times of day that lack 00:00, a date is that."""
+    dates, moments = (rows[spans.grain[rows] == grain] for grain in (Grain.DAY, Grain.MOMENT))
+    days = floor(spans.clock[moments], Grain.DAY)
+    if moments.size > dates.size and not (days == spans.clock[moments]).any():
+        spans.grain[dates[np.isin(spans.clock[dates], days)]] = Grain.MOMENT
 
 
 def _restore_midnights(spans: Spans, step: Ints, rows: Ints, calendar: Calendar) -> None:
@@ -182,8 +223,8 @@ def _widen(
         is_doubtful = _looks_monthly(clock) and (calendar.hours < 27 * 24).any()
         return as_written if is_doubtful else None
     narrow = spans.at(rows)
-    wide = Spans(narrow.clock, np.full(rows.size, np.nan), np.full(rows.size, wider))
-    before, after = (_covered(own.grain, calendar.find(own), calendar) for own in (narrow, wide))
+    wide = narrow.by_clock()._replace(grain=np.full(rows.size, wider))
+    before, after = (_covered(each, calendar.find(each), calendar) for each in (narrow, wide))
     if (before == after).all():
         return None
     if clock.size > 1 and (table.spec.is_dense or (grain == Grain.DAY and after.all())):
@@ -204,16 +245,3 @@ def _looks_monthly(clock: Array) -> bool:
     alone = firsts[~np.isin(firsts + np.timedelta64(1, "D"), clock)]
     is_midnights = (floor(clock, Grain.DAY) == clock).all()
     return _are_a_month_apart(clock) or bool(is_midnights and _are_a_month_apart(alone))
-
-
-def _take_repeated_hours(
-    step: Ints, is_local: Flags, series: Sequence[Ints], calendar: Calendar
-) -> None:
-    """When the clocks go back, a name's rows for one time take its passes in turn."""
-    clock = calendar.starts.clock
-    repeated = np.flatnonzero(pd.Index(clock).duplicated(keep=False) & calendar.starts.is_valid)
-    is_repeated = is_local & np.isin(step, repeated)
-    for rows in series if is_repeated.any() else ():
-        rows = rows[is_repeated[rows]]
-        for own in [rows[step[rows] == first] for first in np.unique(step[rows])]:
-            step[own] = np.resize(repeated[clock[repeated] == clock[step[own[0]]]], own.size)

@@ -1,16 +1,12 @@
 """Prices by the day, of which the last holds while the exchange is shut."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
 from tanteo.common.arrays import Flags, Floats, Ints
-from tanteo.inputs.tables.keys import Steps
+from tanteo.inputs.tables.keys import Picks, Steps
 from tanteo.inputs.tables.table import Table
-from tanteo.inputs.tables.times import read_times
-from tanteo.inputs.text.held_warnings import HeldWarnings
 from tanteo.inputs.text.spans import Grain, floor
 from tanteo.inputs.text.timestamps import DAY, in_seconds
 
@@ -28,13 +24,11 @@ class TradingDays:
     is_within_a_day: Flags  # by row: a time of day other than midnight
 
     @classmethod
-    def of(cls, table: Table, steps: Steps, by_name: Sequence[Ints]) -> "TradingDays | None":
+    def of(cls, table: Table, steps: Steps, picks: Picks) -> "TradingDays | None":
         """None unless this is a table of traded prices, and both it and the steps have dates."""
-        if not table.spec.is_traded or not table.given("time").any() or not steps.calendar:
+        if not table.spec.is_traded or not picks.times or not steps.calendar:
             return None
-        exact = pd.Index(steps.labels, object).get_indexer(pd.Index(table.names("time"), object))
-        with HeldWarnings().holding():  # picking the steps has given them already
-            spans = read_times(table, steps.calendar, exact, by_name)[1]
+        spans = picks.times.spans
         days, starts = (floor(at, Grain.DAY) for at in (spans.clock, steps.calendar.starts.clock))
         is_date = spans.is_valid & (spans.grain == Grain.DAY)
         is_moment = spans.is_valid & (spans.grain == Grain.MOMENT)

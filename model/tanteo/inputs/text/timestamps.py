@@ -36,13 +36,13 @@ _WEEKDAY = re.compile(r"^[^\W\d]{2,10}\.?,? ")
 _TIME_OF_DAY = re.compile(rf"(?:(\d{{1,4}}) days?,? )?(?=\d+(?:[AB]?:|h| ?[ap])){_CLOCK}", re.I)
 # How 24:00 comes out of a spreadsheet, which keeps it as day 1 of its calendar.
 _END_OF_DAY = re.compile(r"(?:1900-01-01|0?1[/.]0?1[/.]1900)(?:[ T]0?0:00(?::00)?)?")
-_BETWEEN = re.compile(r" (?:-|–|to) ")
+_BETWEEN = re.compile(r" (?:-|–|to|bis) |/(?=\d{4}-\d\d-\d\d)")
 # With no spaces, only a bare time can start an interval: after a date, -05:00 is an offset.
 _TIGHT_INTERVAL = re.compile(r"(\d{1,2}[:h]\d{2}(?::\d{2})?) ?[-–] ?(\d{1,2}[:h]\d{2}(?::\d{2})?)")
 # How a spreadsheet saves a time when its cell has lost the format: days since 1900.
 _SERIAL_DATE = re.compile(r"[2-7][0-9]{4}([.,][0-9]+)?")
 _EPOCH = re.compile(r"(1[0-9]{8}0)(000)?(\.0)?")
-DAY = 86_400
+HOUR, DAY = 3600, 86_400
 _MONTHS = {
     name: number
     for names in (
@@ -69,11 +69,6 @@ class Stamps:
     @property
     def is_valid(self) -> Flags:
         return ~np.isnat(self.clock)
-
-    @property
-    def instants(self) -> Array:
-        """In UTC where the text gives an offset, and otherwise as written."""
-        return np.asarray(self.clock - np.nan_to_num(self.offset_s).astype("timedelta64[s]"))
 
 
 @dataclass(frozen=True)
@@ -129,30 +124,6 @@ def split_interval(text: str) -> tuple[str, str]:
 
 def in_seconds(times: Array) -> Floats:
     return np.where(np.isnat(times), np.nan, times.astype("datetime64[s]").astype(np.int64))
-
-
-def interval_lengths(starts: Stamps, ends: Sequence[str]) -> Floats:
-    """In seconds, and NaN where an end cannot be read. An end may lack its date.
-
-    An interval that seems to end before it starts, because the clocks went back or its end is
-    misdated, lasts as long as the one before it.
-    """
-    if not any(ends):
-        return np.full(len(ends), np.nan)
-    begin = in_seconds(starts.clock)
-    until = parse_timestamps(ends, starts.day_first)
-    length: Floats = (
-        in_seconds(until.clock) - begin - np.nan_to_num(until.offset_s - starts.offset_s)
-    )
-    for at in np.flatnonzero(~(length > 0)).tolist():
-        if (time := seconds_of_day(ends[at])) is not None:
-            length[at] = time - begin[at] % DAY
-            length[at] += DAY * (length[at] <= -3600)
-    length = with_inclusive_ends(begin, length)
-    sound, backwards = np.flatnonzero(length > 0), np.flatnonzero(length <= 0)
-    before = (np.searchsorted(sound, backwards) - 1).clip(0)
-    length[backwards] = length[sound[before]] if sound.size else np.nan
-    return length
 
 
 def with_inclusive_ends(begin: Floats, length: Floats) -> Floats:
