@@ -37,17 +37,17 @@ Two such columns are refused.
 
 ## Days, months and years
 
-Where the demand table has timestamps, `time` can name more than one step. A step belongs to the span
-in which it starts. Days, weeks, months and years are on the case's clock, and times of day follow
-the rule for [time zones](files.md#time-zones).
+Where the demand table has timestamps, `time` can name more than one step. A step belongs to the
+span in which it starts. Days, weeks, months and years are on the case's clock, and times of day
+follow the rule for [time zones](files.md#time-zones).
 
 | `time` | Names | Also written |
 | --- | --- | --- |
 | `2018-03-25 14:00` | The step that starts then | With an offset, or as `25/03/2018 14:00` |
 | `2018-03-25` | A day | `25/03/2018`, `25-Mar-18`, or a cell formatted as a date |
 | `2018-W12` | A week, from Monday | `KW 12/2018`, or in a case of a year at most, `Week 12` |
-| `2018-03-19 - 2018-03-25` | Those days. The last is left out if the next row starts on it | `2018-03-19/2018-03-25` |
-| `2018-03-19 06:00 - 2018-03-26 06:00` | The time between | With offsets, or a closing `(CET/CEST)` |
+| `2018-03-19 - 2018-03-25` | Those days, up to the next row's first | `2018-03-19/2018-03-25` |
+| `2018-03-19 06:00 - 2018-03-26 06:00` | The time between | With a closing `(CET/CEST)` |
 | `2018-03` | A month | `Mar-18`, `March 2018`, `03/2018`, or a cell formatted as a month |
 | `2018` | A year | |
 

@@ -55,6 +55,7 @@ STATEMENTS = {
     "heading with summer time": lambda t: ("Time (CET/CEST)", local(t)),
     "heading with a place": lambda t: ("time [America/Chicago]", local(t, "America/Chicago")),
     "heading with an offset": lambda t: ("time (UTC+3)", local(t, "Etc/GMT-3")),
+    "heading with no brackets": lambda t: ("time_utc", local(t, "UTC")),
     "title": lambda t: ("All times in EET\ntime", local(t, "Europe/Athens")),
     "comment": lambda t: ("# time in UTC, local_time in Europe/Madrid\ntime", local(t, "UTC")),
     "interval": lambda t: ("time", intervals(t, MADRID, " (CET/CEST)")),
@@ -250,3 +251,26 @@ def test_a_networks_zone_is_stated_or_said_to_be_missing(where, tmp_path):
     )
     assert json.loads(done.stdout)["mae"] == approx(80 * (where == "nowhere"), abs=1e-6)
     assert ("n.meta['time_zone']" in done.stderr) == (where == "nowhere")
+
+
+def test_a_column_of_zones_holds_in_a_table(caplog):
+    written = [f"{time},Asia/Tokyo" for time in local(AUTUMN, "Asia/Tokyo")]
+    sun = rows("time,timezone,Sun", written)
+    case = make_case(units=UNITS, demand=demand(stated(AUTUMN)), availability=sun)
+    assert case["availability"][0] == approx(np.arange(8) / 100) and "ignoring" not in caplog.text
+
+
+def test_weeks_may_be_numbered_under_their_heading():
+    days = pd.date_range("2024-01-01", periods=14).strftime("%F")
+    case = make_case(units=UNITS, demand=demand(days), hydro=DAM, inflows="Week,Dam\n1,168\n2,336")
+    assert inflow_mw(case)[case.names("unit").index("Dam")] == approx(np.repeat([1, 2], 7))
+
+
+def test_a_ninja_profile_is_in_utc():
+    sun = """# Units: time in UTC, local_time in Europe/Madrid, electricity in kW
+        time,local_time,Sun
+        2024-06-03 05:00,2024-06-03 07:00,0.1
+        2024-06-03 06:00,2024-06-03 08:00,0.3"""
+    steps = demand(["2024-06-03 07:00", "2024-06-03 08:00"], "time (Europe/Madrid)")
+    case = make_case(units=UNITS, demand=steps, availability=sun)
+    assert case["availability"][0] == approx([0.1, 0.3])

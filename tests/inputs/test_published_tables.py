@@ -234,3 +234,11 @@ def test_generation_with_a_row_for_each_type():
 def test_generation_that_cannot_be_summed_is_refused(old, new, message):
     with pytest.raises(InputError, match=message):
         observed(BY_TYPE.replace(old, new, 1))
+
+
+def test_a_second_download_of_fuel_prices_is_not_passed_over(tmp_path):
+    units = "unit,capacity_mw,fuel,efficiency\nA,100,gas,0.5"
+    write_case(tmp_path, units=units, demand="time,demand_mw\n1,50")
+    (tmp_path / "fuel_prices (1).csv").write_text("fuel,price\ngas,30\n")
+    with pytest.raises(InputError, match=r"'fuel_prices \(1\).csv' is not the name of a table"):
+        read_case(tmp_path)

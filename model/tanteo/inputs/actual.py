@@ -11,6 +11,8 @@ from tanteo.common.arrays import Floats, Ints
 from tanteo.common.errors import InputError, log
 from tanteo.common.faults import Faults
 from tanteo.common.names import figure, spelling
+from tanteo.inputs.clock.hour_ending import runs_to_24
+from tanteo.inputs.clock.timestamps import Starts, starts_of
 from tanteo.inputs.demand import DemandFile
 from tanteo.inputs.metered.clock import ORDER_IN_DOUBT
 from tanteo.inputs.tables.assemble import demand_arrays
@@ -19,8 +21,6 @@ from tanteo.inputs.tables.keys import Steps
 from tanteo.inputs.tables.table import Table
 from tanteo.inputs.text.files import open_sheet
 from tanteo.inputs.text.held_warnings import HeldWarnings
-from tanteo.inputs.text.hour_ending import runs_to_24
-from tanteo.inputs.text.timestamps import Starts, starts_of
 from tanteo.system.case import Case
 from tanteo.system.timeline import MOMENT
 

@@ -12,6 +12,7 @@ from tanteo.common.arrays import Floats
 from tanteo.common.errors import InputError, log
 from tanteo.common.faults import Faults
 from tanteo.common.names import figure, fold, in_name_order, listing
+from tanteo.inputs.clock.spans import parse_spans
 from tanteo.inputs.metered.advice import advising
 from tanteo.inputs.metered.columns import Column, as_download, download_sheet, has_timestamps
 from tanteo.inputs.metered.series import names_a_series
@@ -33,7 +34,6 @@ from tanteo.inputs.tables.table import Table, gather
 from tanteo.inputs.text.files import Opener, sheet_in
 from tanteo.inputs.text.held_warnings import HeldWarnings
 from tanteo.inputs.text.sheet import Row, as_text, best_heading
-from tanteo.inputs.text.spans import parse_spans
 from tanteo.system.case import Case
 from tanteo.system.reducing import is_reduced, observed_means, original_steps
 from tanteo.system.schema import SYSTEM_BUS

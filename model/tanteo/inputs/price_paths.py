@@ -15,6 +15,7 @@ from tanteo.common.errors import InputError, log
 from tanteo.common.faults import Faults
 from tanteo.common.names import fold, listing, nearest
 from tanteo.inputs import limits
+from tanteo.inputs.clock.timestamps import starts_of
 from tanteo.inputs.tables.declarations import Column, TableSpec
 from tanteo.inputs.tables.headings import Layout, take_measures
 from tanteo.inputs.tables.table import from_layout
@@ -23,7 +24,6 @@ from tanteo.inputs.text.files import open_sheet
 from tanteo.inputs.text.measures import conversion, split_heading
 from tanteo.inputs.text.numbers import readings
 from tanteo.inputs.text.sheet import as_text, best_heading
-from tanteo.inputs.text.timestamps import starts_of
 
 PROBABILITY = Column("probability", "The path's weight.", unit="share", required=True)
 _LABEL = re.compile(r"((path|scenario|name|id|label|date|day|note|comment)s?)+|unnamed\d*|")

@@ -9,9 +9,9 @@ import pandas as pd
 
 from tanteo.common.errors import InputError, log
 from tanteo.common.names import figure, listing
+from tanteo.inputs.clock.calendar import Calendar
 from tanteo.inputs.metered.levels import calendar_stages
 from tanteo.inputs.metered.settings import Metering
-from tanteo.inputs.tables.calendar import Calendar
 from tanteo.system.case import Case
 from tanteo.system.reducing import Stages, loses_dynamics, reduced
 from tanteo.system.timeline import MOMENT, WHOLE_HORIZON

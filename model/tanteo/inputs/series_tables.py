@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 
 from tanteo.common.arrays import Array, Floats, Ints
+from tanteo.inputs.clock.spans import Grain
 from tanteo.inputs.tables.columns import LEVEL_KEYS
 from tanteo.inputs.tables.keys import Steps
-from tanteo.inputs.text.spans import Grain
 from tanteo.system.case import Case
 
 # So many characters of 2018-03-01.

@@ -3,11 +3,11 @@
 import numpy as np
 
 from tanteo.common.errors import InputError
-from tanteo.inputs.tables.calendar import Calendar
+from tanteo.inputs.clock.calendar import Calendar
+from tanteo.inputs.clock.spans import in_either_order
+from tanteo.inputs.clock.timestamps import seconds_of_day
 from tanteo.inputs.tables.extents import steps_until, times_of_day
 from tanteo.inputs.tables.keys import Steps
-from tanteo.inputs.text.spans import in_either_order
-from tanteo.inputs.text.timestamps import seconds_of_day
 from tanteo.system.case import Case
 
 

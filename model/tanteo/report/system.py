@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from tanteo.common.arrays import Array, Floats
-from tanteo.inputs.text.timestamps import starts_of
+from tanteo.inputs.clock.timestamps import starts_of
 from tanteo.results.risk import is_by_node, step_probability
 from tanteo.results.study import Scenario
 from tanteo.system.case import Case

@@ -16,10 +16,14 @@ from tanteo.system.scaling import scaled_case, scenario_case
 
 @as_job
 def levels(job: Job) -> None:
+    from tanteo.inputs.metered.advice import advising
     from tanteo.inputs.metered.levels import load_levels
     from tanteo.inputs.metered.settings import Metering
 
-    write_csv(load_levels(job.settings["file"], Metering(**job.settings["metering"])), job.output)
+    with advising("keys"):
+        write_csv(
+            load_levels(job.settings["file"], Metering(**job.settings["metering"])), job.output
+        )
 
 
 @as_job

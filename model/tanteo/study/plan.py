@@ -17,6 +17,7 @@ from tanteo.common.names import listing
 from tanteo.inputs.actual import read_paths
 from tanteo.inputs.firm_values import conjectures, penalty_scales
 from tanteo.inputs.fit import read_fit
+from tanteo.inputs.metered.advice import advising
 from tanteo.inputs.price_paths import read_price_paths
 from tanteo.inputs.read import read_case
 from tanteo.inputs.span import steps_between
@@ -246,7 +247,7 @@ class Plan:
             return self._given_case
         from tanteo.inputs.metered.levels import load_levels
 
-        with TemporaryDirectory() as folder:
+        with TemporaryDirectory() as folder, advising("keys"):
             table = Path(folder) / "demand.csv"
             write_csv(load_levels(self.locate(demand.file), demand.settings()), table)
             return read_case(path, demand=table)

@@ -5,10 +5,10 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from tanteo.common.arrays import Array, Floats
+from tanteo.inputs.clock.hour_ending import runs_to_24
+from tanteo.inputs.clock.spans import Grain, parse_spans
+from tanteo.inputs.clock.timestamps import in_seconds
 from tanteo.inputs.clock.zones import Zone, say_clocks_skip, second_passes
-from tanteo.inputs.text.hour_ending import runs_to_24
-from tanteo.inputs.text.spans import Grain, parse_spans
-from tanteo.inputs.text.timestamps import in_seconds
 
 SECOND_PASS = " B"  # of the hour that the clocks repeat
 
@@ -37,7 +37,7 @@ def with_offsets(
     are_ends = np.full(len(labels), runs_to_24(labels))
     zoned = spans.in_zone(zone, second_passes(spans.clock, series), are_ends)
     if (skipped := zoned.lacks_an_offset).any():
-        say_clocks_skip(source, zone, labels[skipped.argmax()])
+        say_clocks_skip(source, zone, labels[int(skipped.argmax())])
         return list(labels)
     # As typed where that can be read, since the order of day and month guides the other tables.
     typed = [

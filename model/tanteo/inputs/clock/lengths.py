@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from tanteo.common.arrays import Floats
-from tanteo.inputs.text.timestamps import HOUR
+from tanteo.inputs.clock.timestamps import HOUR
 
 _STEPS_THAT_MAKE_A_RHYTHM = 3
 

@@ -12,7 +12,7 @@ import pandas as pd
 from tanteo.common.arrays import Array, Flags, Floats
 from tanteo.common.errors import InputError, log
 from tanteo.common.names import fold, listing, suggestion
-from tanteo.inputs.text.timestamps import in_seconds, zone_offset
+from tanteo.inputs.clock.timestamps import in_seconds, zone_offset
 
 Zone = str | dt.timezone
 time_zones = cache(available_timezones)  # which searches the disk
@@ -57,9 +57,16 @@ def names_a_zone_column(heading: str) -> bool:
 
 def zone_in(heading: str) -> Zone | None:
     """The zone of `time (UTC)`, `HourUTC`, `cet_cest_timestamp` or `Europe/Madrid`."""
+    return next(iter(_zones(_with_zones_apart(heading))), None)
+
+
+def without_zone(heading: str) -> str:
+    return re.sub(_ZONE, "", _with_zones_apart(heading))
+
+
+def _with_zones_apart(heading: str) -> str:
     spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z]{3})|(?<=[a-z]{2})(?=Utc|Gmt|Cet)", " ", heading)
-    shouted = re.sub(r"(?i)(?<![a-z])(?:utc|gmt|[ce]es?t|wet)(?![a-z])", _upper, spaced)
-    return next(iter(_zones(shouted)), None)
+    return re.sub(r"(?i)(?<![a-z])(?:utc|gmt|[ce]es?t|wet)(?![a-z])", _upper, spaced)
 
 
 def _upper(found: re.Match[str]) -> str:

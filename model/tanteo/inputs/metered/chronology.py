@@ -8,6 +8,7 @@ import pandas as pd
 
 from tanteo.common.faults import Faults
 from tanteo.inputs.clock.labels import step_labels
+from tanteo.inputs.clock.timestamps import HOUR
 from tanteo.inputs.clock.zones import offsets_in
 from tanteo.inputs.metered.clock import COMMON_ZONES, Times, read_times
 from tanteo.inputs.metered.columns import MISSING, Column, Download, open_download
@@ -15,7 +16,6 @@ from tanteo.inputs.metered.load import Reading, read_series
 from tanteo.inputs.metered.series import pick_series
 from tanteo.inputs.metered.settings import Metering
 from tanteo.inputs.text.held_warnings import HeldWarnings
-from tanteo.inputs.text.timestamps import HOUR
 
 
 def load_chronology(path: Path, settings: Metering, zone_is_given: bool) -> pd.DataFrame:

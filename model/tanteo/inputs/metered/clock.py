@@ -10,6 +10,18 @@ from tanteo.common.errors import InputError, log
 from tanteo.common.faults import Faults
 from tanteo.common.names import listing
 from tanteo.inputs.clock import zones
+from tanteo.inputs.clock.hour_ending import closing_midnights, runs_to_24
+from tanteo.inputs.clock.spans import Grain, Reading, Spans, read_spans, zone_in_cells
+from tanteo.inputs.clock.timestamps import (
+    DAY,
+    HOUR,
+    are_months,
+    in_seconds,
+    parse_timestamps,
+    seconds_of_day,
+    split_interval,
+    zone_offset,
+)
 from tanteo.inputs.clock.zones import Zone
 from tanteo.inputs.metered import numbered_steps
 from tanteo.inputs.metered.advice import advice
@@ -21,18 +33,6 @@ from tanteo.inputs.metered.time_columns import (
     marks_the_end,
     step_numbers,
     without_midnight,
-)
-from tanteo.inputs.text.hour_ending import closing_midnights, runs_to_24
-from tanteo.inputs.text.spans import Grain, Reading, Spans, read_spans, zone_in_cells
-from tanteo.inputs.text.timestamps import (
-    DAY,
-    HOUR,
-    are_months,
-    in_seconds,
-    parse_timestamps,
-    seconds_of_day,
-    split_interval,
-    zone_offset,
 )
 
 # A zone for each of the common offsets and dates on which clocks change.

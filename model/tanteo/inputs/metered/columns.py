@@ -8,6 +8,7 @@ from pathlib import Path
 
 from tanteo.common.errors import InputError, log
 from tanteo.common.names import fold, listing
+from tanteo.inputs.clock.timestamps import looks_like_timestamp, seconds_of_day, split_interval
 from tanteo.inputs.metered.dates import with_timestamps
 from tanteo.inputs.tables.rows import shifted_rows, warn_of_short_rows
 from tanteo.inputs.tables.totals import names_a_summary
@@ -15,7 +16,6 @@ from tanteo.inputs.text.files import Opener, open_sheet
 from tanteo.inputs.text.measures import conversion, is_measure
 from tanteo.inputs.text.numbers import is_number
 from tanteo.inputs.text.sheet import Cell, Row, Sheet, as_text, best_heading
-from tanteo.inputs.text.timestamps import looks_like_timestamp, seconds_of_day, split_interval
 from tanteo.inputs.text.workbook import RECALCULATE, UNCALCULATED
 
 MISSING = re.compile(r"|-+|#?n/?[aed]|n\.[ad]\.|nan|null|none", re.IGNORECASE)

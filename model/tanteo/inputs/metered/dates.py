@@ -5,8 +5,8 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from tanteo.common.names import fold
+from tanteo.inputs.clock.timestamps import from_number
 from tanteo.inputs.text.sheet import HEADING_SEARCH_ROWS, Cell, Row, Sheet, as_text
-from tanteo.inputs.text.timestamps import from_number
 
 # Each is matched against a folded heading.
 _PARTS = {

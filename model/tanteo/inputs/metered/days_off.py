@@ -24,8 +24,8 @@ def public_holidays(calendar: str, years: set[int]) -> set[dt.date]:
     if bare := sorted(years - {day.year for day in days}):
         log.warning(
             f"The holiday calendar {calendar} has no days in {listing(list(map(str, bare)))}, so "
-            "any holiday then counts as an ordinary day of the week. To accept that, give "
-            f"--holidays {NO_HOLIDAYS} (holidays in a study)."
+            "any holiday then counts as an ordinary day of the week. To accept that, reduce the "
+            f"hours with holidays set to {NO_HOLIDAYS}."
         )
     return days
 

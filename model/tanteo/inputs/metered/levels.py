@@ -10,10 +10,10 @@ import pandas as pd
 from tanteo.common.arrays import Array, Floats, Ints
 from tanteo.common.errors import log
 from tanteo.common.names import figure
+from tanteo.inputs.clock.timestamps import HOUR
 from tanteo.inputs.metered.days_off import public_holidays
 from tanteo.inputs.metered.load import Load, read_load
 from tanteo.inputs.metered.settings import DAYS, Metering
-from tanteo.inputs.text.timestamps import HOUR
 
 _LEAP_YEAR_HOURS = 8784
 

@@ -11,13 +11,13 @@ from tanteo.common.errors import InputError, log
 from tanteo.common.faults import Faults
 from tanteo.common.names import figure, listing
 from tanteo.inputs.clock.lengths import spacing
+from tanteo.inputs.clock.timestamps import HOUR
 from tanteo.inputs.metered.advice import advice
 from tanteo.inputs.metered.clock import Times, read_times
 from tanteo.inputs.metered.columns import Column, Download, open_download
 from tanteo.inputs.metered.series import pick_series
 from tanteo.inputs.metered.settings import Metering
 from tanteo.inputs.metered.values import read_values, warn_of_outliers
-from tanteo.inputs.text.timestamps import HOUR
 
 
 @dataclass(frozen=True)

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from tanteo.common.arrays import Array, Flags, Floats
+from tanteo.inputs.clock.timestamps import DAY
 from tanteo.inputs.clock.zones import Zone, midnights
-from tanteo.inputs.text.timestamps import DAY
 
 _STEPS_IN_A_DAY = np.array([24, 48, 96, 144, 288])
 

@@ -8,9 +8,9 @@ import numpy as np
 
 from tanteo.common.arrays import Floats
 from tanteo.common.errors import InputError
+from tanteo.inputs.clock.timestamps import REPEAT_MARK, parse_timestamps, split_interval
 from tanteo.inputs.clock.zones import names_a_zone_column, zone_in
 from tanteo.inputs.metered.columns import Column, Download
-from tanteo.inputs.text.timestamps import REPEAT_MARK, parse_timestamps, split_interval
 
 # Matched against single words.
 _END = re.compile(

@@ -7,10 +7,10 @@ import numpy as np
 from tanteo.common.arrays import Floats
 from tanteo.common.errors import log
 from tanteo.common.names import figure, listing
+from tanteo.inputs.clock import step_means
+from tanteo.inputs.clock.calendar import Calendar
+from tanteo.inputs.clock.timestamps import HOUR
 from tanteo.inputs.prices.record import Record
-from tanteo.inputs.tables import step_means
-from tanteo.inputs.tables.calendar import Calendar
-from tanteo.inputs.text.timestamps import HOUR
 
 
 def joined_means(records: Mapping[str, Record], calendar: Calendar) -> Floats:

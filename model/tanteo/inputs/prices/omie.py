@@ -15,6 +15,7 @@ import numpy as np
 from tanteo.common.errors import InputError, log
 from tanteo.common.names import counted, listing
 from tanteo.inputs.clock import zones as time_zones
+from tanteo.inputs.clock.timestamps import HOUR
 from tanteo.inputs.metered.series_names import Names
 from tanteo.inputs.prices.choice import Series
 from tanteo.inputs.prices.download import as_prices
@@ -24,7 +25,6 @@ from tanteo.inputs.text.decoding import decode
 from tanteo.inputs.text.delimited import split_text
 from tanteo.inputs.text.numbers import is_number
 from tanteo.inputs.text.sheet import Row, Sheet, as_text
-from tanteo.inputs.text.timestamps import HOUR
 
 _TITLE = re.compile(rb"^\W*MARGINALPDBC(PT)?\W*$", re.IGNORECASE | re.MULTILINE)
 _ZONES = (PORTUGAL, SPAIN)

@@ -7,9 +7,9 @@ from tanteo.common.arrays import Array, Floats, Ints
 from tanteo.common.faults import Faults
 from tanteo.common.names import in_name_order, listing
 from tanteo.inputs import limits
+from tanteo.inputs.clock.calendar import first_places
 from tanteo.inputs.tables import grid
 from tanteo.inputs.tables.availability import availability_arrays
-from tanteo.inputs.tables.calendar import first_places
 from tanteo.inputs.tables.fleet import (
     KIND_OF_TABLE,
     Fleet,

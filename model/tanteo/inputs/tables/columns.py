@@ -40,20 +40,12 @@ def _flag(name: str, meaning: str) -> Column:
 
 LEVEL_KEYS = ("period", "subperiod", "level")
 KEYS = (*LEVEL_KEYS, "time")
+TIME_COLUMNS = ("time", "from", "until")
+WEEK_HEADINGS = ("week", "semana", "woche", "semaine")
 TIME_HEADINGS = (
     *("date", "day", "datetime", "timestamp", "trading_day", "trading_date", "trade_date"),
-    *("delivery_day", "delivery_date", "settlement_date", "gas_day", "mtu", "time_utc"),
-    *(
-        "datetime_utc",
-        "utc_timestamp",
-        "fecha",
-        "día",
-        "datum",
-        "handelstag",
-        "zeit",
-        "jour",
-        "data",
-    ),
+    *("delivery_day", "delivery_date", "settlement_date", "gas_day", "mtu", *WEEK_HEADINGS),
+    *("fecha", "día", "datum", "handelstag", "zeit", "jour", "data"),
 )
 _KEYS = tuple(
     replace(

@@ -11,13 +11,13 @@ import pandas as pd
 
 from tanteo.common.arrays import Flags, Floats
 from tanteo.common.errors import log
-from tanteo.inputs.tables.calendar import Calendar
+from tanteo.inputs.clock.calendar import Calendar
+from tanteo.inputs.clock.hour_ending import runs_to_24
+from tanteo.inputs.clock.spans import Grain, Spans, floor, in_either_order
+from tanteo.inputs.clock.timestamps import DAY, HOUR, seconds_of_day, split_interval
 from tanteo.inputs.tables.keys import Steps
 from tanteo.inputs.tables.table import Table
 from tanteo.inputs.tables.times import say_order_assumed, with_its_zone
-from tanteo.inputs.text.hour_ending import runs_to_24
-from tanteo.inputs.text.spans import Grain, Spans, floor, in_either_order
-from tanteo.inputs.text.timestamps import DAY, HOUR, seconds_of_day, split_interval
 
 ENDS = ("from", "until")
 

@@ -8,7 +8,8 @@ from functools import lru_cache, partial
 from tanteo.common.errors import InputError, log
 from tanteo.common.faults import Faults
 from tanteo.common.names import fold, listing, nearest
-from tanteo.inputs.tables.columns import LEVEL_KEYS
+from tanteo.inputs.clock.zones import names_a_zone_column, without_zone, zone_in
+from tanteo.inputs.tables.columns import LEVEL_KEYS, TIME_COLUMNS
 from tanteo.inputs.tables.declarations import Column, Kind, TableSpec
 from tanteo.inputs.tables.titles import Titles
 from tanteo.inputs.text.measures import conversion, is_measure, spells_a_measure, split_heading
@@ -52,6 +53,9 @@ def _match(heading: str, spec: TableSpec, below: str = "") -> tuple[Column | Non
     measure = measure or below
     if column := _by_fold(spec).get(fold(name)):
         return column, measure
+    column = _by_fold(spec).get(fold(without_zone(name))) if zone_in(name) else None
+    if column and column.synonyms and column.name in TIME_COLUMNS:
+        return column, ""
     column = _by_stem(spec).get(fold(name)) if measure else None
     if column and not (column.is_new and conversion(measure, column.unit) is None):
         return column, measure
@@ -61,7 +65,8 @@ def _match(heading: str, spec: TableSpec, below: str = "") -> tuple[Column | Non
 def column_of(heading: str, spec: TableSpec) -> Column | None:
     """The column that this heading names, and not by a synonym."""
     column = _match(heading, spec)[0]
-    is_synonym = column and fold(split_heading(heading)[0]) in map(fold, column.synonyms)
+    name = split_heading(heading)[0]
+    is_synonym = column and (fold(name) in map(fold, column.synonyms) or zone_in(name))
     return None if is_synonym else column
 
 
@@ -180,6 +185,7 @@ def _match_columns(layout: Layout, source: str, spec: TableSpec, faults: Faults)
 def warn_of_ignored(
     headings: list[str], source: str, spec: TableSpec, absent: Sequence[Column] = ()
 ) -> None:
+    headings = [heading for heading in headings if not names_a_zone_column(heading)]
     dormant = {fold(column.name): column.beside for column in spec.dormant}
     awaits = {heading: dormant.get(fold(split_heading(heading)[0])) for heading in headings}
     extra = {"ignored_columns": (source, headings)}  # for `tanteo check`

@@ -11,11 +11,11 @@ import xarray as xr
 from tanteo.common.arrays import Flags, Floats, Ints
 from tanteo.common.names import listing
 from tanteo.inputs import limits
-from tanteo.inputs.tables.calendar import Calendar, first_places
+from tanteo.inputs.clock.calendar import Calendar, first_places
+from tanteo.inputs.clock.spans import Grain
 from tanteo.inputs.tables.columns import KEYS
 from tanteo.inputs.tables.table import Table, places_in
 from tanteo.inputs.tables.times import Times, read_times
-from tanteo.inputs.text.spans import Grain
 
 
 class Steps:

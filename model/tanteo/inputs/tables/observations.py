@@ -11,13 +11,13 @@ from tanteo.common.errors import log
 from tanteo.common.faults import Faults
 from tanteo.common.names import counted, in_name_order, listing, spelling, suggestion
 from tanteo.inputs import limits
-from tanteo.inputs.tables import step_means
-from tanteo.inputs.tables.calendar import Calendar
+from tanteo.inputs.clock import step_means
+from tanteo.inputs.clock.calendar import Calendar
+from tanteo.inputs.clock.spans import Grain
 from tanteo.inputs.tables.columns import KEYS, LEVEL_KEYS
 from tanteo.inputs.tables.keys import Steps, pick, refuse_unknown_times
 from tanteo.inputs.tables.table import Table, places_in
 from tanteo.inputs.tables.times import read_times
-from tanteo.inputs.text.spans import Grain
 
 # A column, and the rows of it that belong to one bus or technology.
 Part = tuple[str, Ints]

@@ -7,10 +7,10 @@ import numpy as np
 from tanteo.common.arrays import Flags, Floats, Ints
 from tanteo.common.errors import log
 from tanteo.common.names import counted, listing
-from tanteo.inputs.tables.calendar import Calendar
+from tanteo.inputs.clock.calendar import Calendar
+from tanteo.inputs.clock.step_means import shared_time
 from tanteo.inputs.tables.extents import ENDS, read_extents
 from tanteo.inputs.tables.keys import Steps
-from tanteo.inputs.tables.step_means import shared_time
 from tanteo.inputs.tables.table import Table
 
 

@@ -90,6 +90,8 @@ def read_tables(
             example = f"{spec.name}.csv" if what == "file" else spec.name
             faults.add(f"{place} has no {spec.name} table. Add a {what} called {example}.")
         names.learn(tables[spec.name])
+    if isinstance(path, Path) and UNITS in openers:
+        _refuse_misnamed_prices(path, openers, faults)
     marks: dict[str, set[str]] = defaultdict(set)
     for table in tables.values():
         marks[table.separator] |= table.proven_marks()
@@ -113,6 +115,20 @@ def _fuel_sheet(openers: Openers, names: Names, faults: Faults) -> Sheet | None:
     with faults.collecting():
         return _sheet(openers[FUEL_PRICES], FUEL_PRICES, names, need)
     return None
+
+
+def _refuse_misnamed_prices(path: Path, openers: Openers, faults: Faults) -> None:
+    """Ignoring a browser's `fuel_prices (1).csv` would make gas free."""
+    missing = {spec.name: spec for spec in CASE_TABLES if spec.is_traded and spec not in openers}
+    for file in case_files(path):
+        if (meant := _nearly(_stem(file.name), missing)) and fold(_stem(file.name)) not in _SPECS:
+            with HeldWarnings().holding(), faults.collecting():
+                units = gather(openers[UNITS][-1](heading_score(UNITS)), UNITS, Faults())
+                if need := _need(units, missing[meant]):
+                    faults.add(
+                        f"{path}: '{file.name}' is not the name of a table, and {need}. If it is "
+                        f"{meant}, name it so. If not, move it out of the folder."
+                    )
 
 
 def _need(units: Table, prices: TableSpec) -> str:

@@ -7,11 +7,11 @@ import numpy as np
 from tanteo.common.arrays import Floats, Ints
 from tanteo.common.errors import log
 from tanteo.common.names import figure
+from tanteo.inputs.clock import timestamps
+from tanteo.inputs.clock.hour_ending import runs_to_24
+from tanteo.inputs.clock.spans import Grain, read_spans
+from tanteo.inputs.clock.timestamps import DAY
 from tanteo.inputs.tables.table import Table
-from tanteo.inputs.text import timestamps
-from tanteo.inputs.text.hour_ending import runs_to_24
-from tanteo.inputs.text.spans import Grain, read_spans
-from tanteo.inputs.text.timestamps import DAY
 
 # A clock time, a date, a month or a part of a day. Taking such steps for hours would be a guess.
 _LIKE_A_TIME = re.compile(

@@ -6,13 +6,13 @@ import pandas as pd
 from tanteo.common.arrays import Array, Floats
 from tanteo.common.errors import log
 from tanteo.common.names import figure, listing
+from tanteo.inputs.clock.spans import Grain, floor
+from tanteo.inputs.clock.timestamps import in_seconds
 from tanteo.inputs.tables.fleet import Fleet
 from tanteo.inputs.tables.keys import Steps
 from tanteo.inputs.tables.series import Series, named_series
 from tanteo.inputs.tables.sources import Tables
 from tanteo.inputs.tables.table import Table
-from tanteo.inputs.text.spans import Grain, floor
-from tanteo.inputs.text.timestamps import in_seconds
 
 _UNEVENNESS = 0.1  # months differ in length, and so do days when the clocks change
 

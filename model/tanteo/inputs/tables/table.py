@@ -15,22 +15,22 @@ from tanteo.common.arrays import Flags, Floats, Index
 from tanteo.common.errors import log
 from tanteo.common.faults import Faults
 from tanteo.common.names import fold, spelling, suggestion
+from tanteo.inputs.clock.spans import zone_in_cells
 from tanteo.inputs.clock.zones import Zone, names_a_zone_column, stated_zone
 from tanteo.inputs.tables import doubts
+from tanteo.inputs.tables.columns import TIME_COLUMNS, WEEK_HEADINGS
 from tanteo.inputs.tables.declarations import Column, Kind, TableSpec
 from tanteo.inputs.tables.headings import Layout, find_layout, heading_score
 from tanteo.inputs.tables.rows import data_rows
 from tanteo.inputs.text import numbers
 from tanteo.inputs.text.files import open_sheet
 from tanteo.inputs.text.sheet import Cell, Dated, Sheet, as_text
-from tanteo.inputs.text.spans import zone_in_cells
 from tanteo.inputs.text.workbook import RECALCULATE, UNCALCULATED
 
 _YES = "1 true t yes y x on si s verdadero v vrai oui wahr ja j vero sim verdadeiro waar"
 _NO = "0 false f no n off falso faux non falsch nein nao onwaar nee"
 _FLAGS = dict.fromkeys(_YES.split(), 1.0) | dict.fromkeys(_NO.split(), 0.0)
 _GAPS = {"", "-", "–", "na", "n/a", "#n/a", "#n/d", "n/e", "nan", "null"}
-_TIMES = ("time", "from", "until")
 _NO_LIMIT = re.compile(r"\+?(inf|infinity|∞|none|unlimited|no limit)", flags=re.IGNORECASE)
 _SPREADSHEET_ERROR = re.compile(r"#(N/[AD]|[¡¿]?[A-Z/0]+[!?]|#+)")
 
@@ -131,7 +131,7 @@ class Table:
 
     def _as_names(self, column: Column) -> list[str]:
         cells = self.cells[column.name]
-        if column.name in _TIMES and self.spec.name != "demand" and not self.separator:
+        if column.name in TIME_COLUMNS and self.spec.name != "demand" and not self.separator:
             cells = _as_shown(cells)
         return list(map(as_name, cells))
 
@@ -237,6 +237,8 @@ def from_layout(
     cells: dict[str, list[Cell]] = {
         name: list(columns.get(at, [""] * len(rows))) for name, at in layout.places.items()
     }
+    if fold(layout.written("time")) in WEEK_HEADINGS:
+        cells["time"] = [re.sub(r"^(?=\d\d?$)", "Week ", as_text(cell)) for cell in cells["time"]]
     shown = [row.number for row in rows]
     table = Table(spec, sheet.source, faults, shown, cells, layout.scales, sheet.separator)
     table.is_usable, table.heading_row = layout.is_usable, layout.heading.number
@@ -246,7 +248,7 @@ def from_layout(
 
 def _stated_zones(sheet: Sheet, layout: Layout, table: Table) -> dict[str, Zone]:
     """In the cells, the heading, a column of zones, or any title, comment or note."""
-    if not (timed := [name for name in _TIMES if name in table.cells]):
+    if not (timed := [name for name in TIME_COLUMNS if name in table.cells]):
         return {}
     read = {layout.heading.number, *table.rows}
     remarks = [

@@ -12,12 +12,12 @@ import pandas as pd
 
 from tanteo.common.arrays import Array, Flags, Ints
 from tanteo.common.errors import log
+from tanteo.inputs.clock.calendar import Calendar
+from tanteo.inputs.clock.hour_ending import says_24
+from tanteo.inputs.clock.spans import Grain, Spans, floor, in_either_order
+from tanteo.inputs.clock.timestamps import DAY, are_months, in_seconds, split_interval
 from tanteo.inputs.clock.zones import say_clocks_skip, second_passes
-from tanteo.inputs.tables.calendar import Calendar
 from tanteo.inputs.tables.table import Table
-from tanteo.inputs.text.hour_ending import says_24
-from tanteo.inputs.text.spans import Grain, Spans, floor, in_either_order
-from tanteo.inputs.text.timestamps import DAY, are_months, in_seconds, split_interval
 
 _HOW_TO_WRITE = "Write a month as 2018-03, a day as 2018-03-01 and a step as 2018-03-01 00:00."
 _READ_AS = {Grain.MOMENT: "single steps", Grain.DAY: "single days", Grain.MONTH: "whole months"}

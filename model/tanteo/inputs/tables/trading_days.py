@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from tanteo.common.arrays import Flags, Floats, Ints
+from tanteo.inputs.clock.spans import Grain, floor
+from tanteo.inputs.clock.timestamps import DAY, in_seconds
 from tanteo.inputs.tables.keys import Picks, Steps
 from tanteo.inputs.tables.table import Table
-from tanteo.inputs.text.spans import Grain, floor
-from tanteo.inputs.text.timestamps import DAY, in_seconds
 
 LONGEST_GAP_DAYS = 5
 HOLDING = f"A day's price holds over a gap of at most {LONGEST_GAP_DAYS} days."

@@ -8,6 +8,7 @@ from itertools import islice
 
 from tanteo.common.errors import InputError
 from tanteo.inputs import limits
+from tanteo.inputs.clock.timestamps import looks_like_timestamp
 from tanteo.inputs.text.numbers import is_number
 from tanteo.inputs.text.sheet import (
     HEADING_SEARCH_ROWS,
@@ -18,7 +19,6 @@ from tanteo.inputs.text.sheet import (
     best_heading,
     clean,
 )
-from tanteo.inputs.text.timestamps import looks_like_timestamp
 
 SEPARATORS = ",;\t|"
 _LONGEST_NOTE = 2000

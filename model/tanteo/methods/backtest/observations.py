@@ -10,8 +10,8 @@ from tanteo.common.arrays import Array, Floats, Ints
 from tanteo.common.errors import InputError, log
 from tanteo.common.messages import quietly
 from tanteo.common.names import figure, in_name_order, suggestion
+from tanteo.inputs.clock.calendar import Calendar
 from tanteo.inputs.reduce import reduce
-from tanteo.inputs.tables.calendar import Calendar
 from tanteo.system.case import Case
 from tanteo.system.effort import LONG_STEPS
 from tanteo.system.reducing import is_reduced

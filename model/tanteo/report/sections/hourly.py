@@ -9,7 +9,7 @@ import xarray as xr
 
 from tanteo.common.arrays import Floats
 from tanteo.common.names import counted, figure
-from tanteo.inputs.tables.calendar import Calendar
+from tanteo.inputs.clock.calendar import Calendar
 from tanteo.report import hourly, plots
 from tanteo.report.context import Context
 from tanteo.report.parts import Figure, Part, energy_scale, money, number, table

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from tanteo.common.arrays import Floats, Ints
-from tanteo.inputs.tables.calendar import Calendar
-from tanteo.inputs.text.timestamps import DAY, HOUR
+from tanteo.inputs.clock.calendar import Calendar
+from tanteo.inputs.clock.timestamps import DAY, HOUR
 
 
 def implied_lengths(calendar: Calendar, starts: Floats) -> Floats:

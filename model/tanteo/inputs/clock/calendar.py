@@ -1,5 +1,6 @@
 """Where the steps of a chronology lie in time, and where other times lie among them."""
 
+import datetime as dt
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -8,10 +9,10 @@ import pandas as pd
 
 from tanteo.common.arrays import Array, Flags, Floats, Ints
 from tanteo.common.errors import log
+from tanteo.inputs.clock.hour_ending import closing_midnights, runs_to_24
 from tanteo.inputs.clock.lengths import unweighted
-from tanteo.inputs.text.hour_ending import closing_midnights, runs_to_24
-from tanteo.inputs.text.spans import Grain, Spans, floor, parse_spans
-from tanteo.inputs.text.timestamps import DAY, HOUR, in_seconds
+from tanteo.inputs.clock.spans import Grain, Spans, floor, parse_spans
+from tanteo.inputs.clock.timestamps import DAY, HOUR, in_seconds
 
 _SUNDAY = 3  # days after a Thursday, on which 1970 began
 _LONGEST_YEAR = 53 * 7 * DAY
@@ -104,13 +105,14 @@ class Calendar:
     @cached_property
     def reach(self) -> tuple[float, float]:
         """The instants at which the case starts and ends."""
-        return np.nanmin(self.instants), np.nanmax(self.instants + self.lengths)
+        return float(np.nanmin(self.instants)), float(np.nanmax(self.instants + self.lengths))
 
     @property
-    def middle(self) -> np.datetime64 | None:
+    def middle(self) -> dt.date | None:
         """For a week with no year. None if the case could hold that week twice."""
         first, last = self.reach
-        return np.datetime64(int(first + last) // 2, "s") if last - first <= _LONGEST_YEAR else None
+        day = dt.date(1970, 1, 1) + dt.timedelta(seconds=(first + last) / 2)
+        return day if last - first <= _LONGEST_YEAR else None
 
     @cached_property
     def first_steps(self) -> Ints:

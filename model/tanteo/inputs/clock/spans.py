@@ -11,9 +11,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tanteo.common.arrays import Array, Flags, Floats, Ints
-from tanteo.inputs.clock import zones
-from tanteo.inputs.text import timestamps
-from tanteo.inputs.text.timestamps import DAY, HOUR, in_seconds
+from tanteo.inputs.clock import timestamps, zones
+from tanteo.inputs.clock.timestamps import DAY, HOUR, in_seconds
 
 _NAME = r"(?P<month>[^\W\d]{3,10})\.?"
 _YEAR = r"(?P<year>(?:19|2[01])\d\d)"
@@ -71,7 +70,7 @@ class Spans(NamedTuple):
         return in_seconds(self.until) - in_seconds(self.clock) - shift
 
     def at(self, places: Array) -> "Spans":
-        return Spans(*(column[places] for column in self))
+        return Spans._make(column[places] for column in self)
 
     def by_clock(self) -> "Spans":
         unknown = np.full(self.clock.size, np.nan)
@@ -136,7 +135,7 @@ class Reading(NamedTuple):
 
 
 def parse_spans(
-    texts: Sequence[str], day_first: bool | None = None, near: np.datetime64 | None = None
+    texts: Sequence[str], day_first: bool | None = None, near: dt.date | None = None
 ) -> Spans:
     """A week with no year is the one nearest to `near`, and no time without that."""
     return read_spans([_halves(text, near) for text in texts], day_first).spans
@@ -177,7 +176,7 @@ def _with_sound_ends(spans: Spans, ends: Sequence[str]) -> Spans:
             length[at] = time - begin[at] % DAY
             length[at] += DAY * (length[at] <= -HOUR)
     is_dates = (spans.grain == Grain.DAY) & ~np.isnat(spans.until)
-    is_dates[is_dates] = [_is_a_date(ends[at]) for at in np.flatnonzero(is_dates)]
+    is_dates[is_dates] = [_is_a_date(ends[at]) for at in np.flatnonzero(is_dates).tolist()]
     is_shared = np.isin(spans.until[is_dates], spans.clock) & (length[is_dates] > 0)
     length[is_dates] += DAY * (is_shared.sum() * 2 < is_dates.sum())
     length[~is_dates] = timestamps.with_inclusive_ends(begin[~is_dates], length[~is_dates])
@@ -198,7 +197,7 @@ def _with_sound_ends(spans: Spans, ends: Sequence[str]) -> Spans:
 
 
 def in_either_order(
-    texts: Sequence[str], fit: Callable[[Spans, bool], Any], near: np.datetime64 | None = None
+    texts: Sequence[str], fit: Callable[[Spans, bool], Any], near: dt.date | None = None
 ) -> tuple[bool, Spans, Spans | None]:
     """01/03/2018 is in March or in January: whichever `fit` ranks higher. Returns whether the day
     comes first, that reading, and the other if it differs."""
@@ -209,20 +208,19 @@ def in_either_order(
     return day_first, readings[day_first], readings[not day_first]
 
 
-def _halves(text: str, near: np.datetime64 | None) -> tuple[str, str]:
+def _halves(text: str, near: dt.date | None) -> tuple[str, str]:
     week = None if text[:5].isdigit() or ":" in text else _monday(text, near)
     if week is None:
         return timestamps.split_interval(text)
     return str(week), str(week + dt.timedelta(days=6))
 
 
-def _monday(text: str, near: np.datetime64 | None) -> dt.date | None:
+def _monday(text: str, near: dt.date | None) -> dt.date | None:
     """Of an ISO week, which belongs to the year of its Thursday."""
     found = next(filter(None, (form.fullmatch(text) for form in _WEEK_FORMS)), None)
     year = found and found.groupdict().get("year")
-    if not found or (near is None and not year):
+    if not found or not (middle := dt.date(int(year), 7, 1) if year else near):
         return None
-    middle = dt.date(int(year), 7, 1) if year else np.datetime64(near, "D").item()
     thursdays = []
     for candidate in [middle.year] if year else range(middle.year - 6, middle.year + 2):
         with suppress(ValueError):  # most years have no week 53

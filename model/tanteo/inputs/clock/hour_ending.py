@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from tanteo.common.arrays import Array, Flags
-from tanteo.inputs.text.timestamps import DAY, in_seconds, split_interval
+from tanteo.inputs.clock.timestamps import DAY, in_seconds, split_interval
 
 
 def says_24(text: str) -> bool:
