@@ -153,3 +153,11 @@ def test_a_tree_is_counted_without_pairing_its_outcomes():
         grow(case, "period,outcome,probability" + "".join(rows))
     with pytest.raises(InputError, match="20,001 outcomes"):
         grow(case, numbered("period,outcome,probability", "x,o{},0", limits.NODES + 1) + UNCLOSED)
+
+
+def test_units_times_steps_are_counted_before_later_tables_are_opened():
+    units = numbered("unit,capacity_mw", "G{},1", 6000)
+    demand = numbered("time,demand_mw", "{},5", 8760)
+    wide = "," * limits.COLUMNS + "x"
+    with pytest.raises(InputError, match=r"^The case has [\d,]+ units × steps"):
+        make_case(units=units, demand=demand, availability=wide)

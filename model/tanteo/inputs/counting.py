@@ -8,7 +8,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import chain, islice
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from tanteo.inputs import limits
 from tanteo.inputs.tables import columns
@@ -17,6 +17,9 @@ from tanteo.inputs.tables.headings import column_of, heading_score
 from tanteo.inputs.tables.totals import names_a_summary
 from tanteo.inputs.text.numbers import is_number
 from tanteo.inputs.text.sheet import HEADING_SEARCH_ROWS, Cell, Row, as_text, best_heading
+
+if TYPE_CHECKING:
+    from tanteo.inputs.tables.table import Table
 
 
 class Counted(NamedTuple):
@@ -94,3 +97,15 @@ def require_case_size(counts: Mapping[str, int]) -> None:
     limits.require(lines, limits.BUSES, "lines and links", "The case")
     for count, what in ((units, "units × steps"), (lines, "lines × steps")):
         limits.require(count * steps, limits.VALUES_BY_STEP, what, "The case")
+
+
+def require_room_for(latest: str, tables: Mapping[str, "Table"]) -> None:
+    """The same after one more table is gathered, so that the rest need not be opened."""
+    if latest in COUNTED and not COUNTED[latest].is_per_key:
+        require_case_size({name: _count(tables[name]) for name in tables if name in COUNTED})
+
+
+def _count(table: "Table") -> int:
+    keys = COUNTED[table.spec.name].keys
+    cells = [table.cells[key] for key in keys if key in table.cells]
+    return len(set(zip(*cells, strict=True))) if keys else len(table)

@@ -10,6 +10,7 @@ import numpy as np
 from tanteo.common.errors import InputError, log
 from tanteo.common.faults import Faults
 from tanteo.common.names import fold, listing, nearest
+from tanteo.inputs.counting import require_room_for
 from tanteo.inputs.demand import Demand, DemandFile
 from tanteo.inputs.tables.columns import (
     AVAILABILITY,
@@ -89,6 +90,7 @@ def read_tables(
         elif spec.required:
             example = f"{spec.name}.csv" if what == "file" else spec.name
             faults.add(f"{place} has no {spec.name} table. Add a {what} called {example}.")
+        require_room_for(spec.name, tables)
         names.learn(tables[spec.name])
     if isinstance(path, Path) and UNITS in openers:
         _refuse_misnamed_prices(path, openers, faults)
