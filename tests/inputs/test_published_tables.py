@@ -6,8 +6,8 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from tanteo import InputError
-from tests.support.cases import TWO_FIRMS, make_case
+from tanteo import InputError, read_case
+from tests.support.cases import TWO_FIRMS, make_case, write_case
 
 BURNER = "unit,capacity_mw,fuel,efficiency,co2_t_per_mwh\nG,100,gas,0.5,0.4"
 ATOM = "unit,capacity_mw,availability\nAtom,200,0.9"
