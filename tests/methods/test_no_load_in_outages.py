@@ -54,3 +54,25 @@ def test_the_audit_refuses_a_no_load_cost_for_the_hours_of_an_outage():
     assert overpaid.cost == approx(cost_by_hand(0) + 24 * 1000)
     with pytest.raises(AuditError, match="cost, unit Base"):
         audit_relaxed(case, overpaid)
+
+
+def test_the_tables_of_a_reduced_case_cost_the_same():
+    case = tanteo.Case.from_tables(**tanteo.reduce(two_days(0), 2).to_tables())
+    assert tanteo.commit(case).cost == approx(cost_by_hand(0))
+
+
+def test_the_audit_of_a_curved_cost_leaves_out_the_same_hours():
+    units = """unit,capacity_mw,variable_cost,no_load_cost,quadratic_cost
+        Base,500,10,1000,0.01\nGas,1200,80,50,0.01"""
+    case = tanteo.reduce(two_days(0, units), 2)
+    relaxed = tanteo.solve_equilibrium(case).relaxed
+    assert tanteo.price(case, "relaxed").objective == approx(float(relaxed.cost))
+
+
+def test_the_pool_spreads_the_no_load_cost_that_was_paid():
+    case = make_case(
+        units=UNITS.replace("Gas,1200,80", "Gas,100,5"),
+        demand="period,subperiod,level,hours,demand_mw\n1,all,out,10,50\n1,all,in,20,300",
+        availability="unit,level,availability\nBase,out,0",
+    )
+    assert tanteo.price(case, "uk-pool").price.values[0] == approx([5, 10 + 1000 / 200])

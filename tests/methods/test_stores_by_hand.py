@@ -38,6 +38,23 @@ def test_a_battery_that_burns_energy_is_named_with_its_loss(method, caplog):
         assert "at once" in said and "first at 2030-05-06 00:00: Cell loses 40 MWh" in said
 
 
+def test_windows_give_the_loss_of_the_whole_run_once():
+    # It takes 40 MW and gives 20 in each hour. The hydro unit brings in a plan on load levels.
+    storage = "unit,capacity_mw,charge_mw,storage_mwh,efficiency,initial_mwh\nCell,20,40,10,0.5,10"
+    hydro = "unit,capacity_mw\nDry,1"
+    case = make_case(units=WIND, storage=storage, hydro=hydro, demand=TWO_HOURS.format(*CALM))
+    [said] = tanteo.simulate(case, window_hours=1).attrs["warnings"].splitlines()
+    assert "Cell loses 40 MWh" in said
+
+
+def test_a_loss_that_arises_only_in_real_time_is_named(tmp_path):
+    case = make_case(units=WIND, storage=FULL_CELL, demand=TWO_HOURS.format("200,0", "200,0"))
+    demand = "time,demand_mw\n2030-05-06 00:00,200\n2030-05-06 01:00,50"
+    actual = write_case(tmp_path, actual=demand) / "actual.csv"
+    [said] = tanteo.roll(case, "restricted", actual).attrs["warnings"].splitlines()
+    assert "first at 2030-05-06 01:00: Cell loses 20 MWh" in said
+
+
 @TIMELINES
 @pytest.mark.parametrize(("initial_mwh", "lost_mwh"), [(100, 80), (90, 60), (60, 0)])
 def test_a_pump_that_spills_what_it_takes_is_named(steps, initial_mwh, lost_mwh):
@@ -158,3 +175,10 @@ def test_the_audit_refuses_a_cycle_that_does_not_close(steps):
 def test_a_tree_refuses_a_cyclic_dam_by_name(tmp_path):
     with pytest.raises(InputError, match="Dam is cyclic"):
         tanteo.stochastic(with_dam(TWO_PERIODS, 36), outcomes(tmp_path))
+
+
+def test_levels_that_a_cyclic_dam_ignores_are_named(caplog):
+    hydro = "unit,capacity_mw,storage_mwh,initial_mwh,cyclic\nDam,50,80,5,yes\nWeir,5,,,yes"
+    make_case(units=WIND, hydro=hydro, demand=TWO_HOURS.format(*CALM))
+    assert "ignoring the initial_mwh of Dam" in caplog.text
+    assert "ignoring the cyclic of Weir" in caplog.text

@@ -18,7 +18,7 @@ def energy_cost(case: Case) -> Floats:
     return np.asarray(case["variable_cost"][:, None] + case["fuel_cost_scale"][:, None] * burnt)
 
 
-def running_cost(case: Case) -> Floats:
+def no_load_cost(case: Case) -> Floats:
     """By unit and step: the no-load cost of an hour on, less a load level's hours of outage."""
     out = np.where(case["availability"] == 0, 1.0, case["outage_share"]) * case.timeline.wraps
     return np.asarray(case["no_load_cost"][:, None] * (1 - out))
@@ -26,7 +26,7 @@ def running_cost(case: Case) -> Floats:
 
 def hourly_cost(case: Case, on: Floats, output: Floats) -> Floats:
     """no_load·u + variable·p + quadratic·p², plus the blocks filled from the cheapest."""
-    cost = running_cost(case) * on + energy_cost(case) * output
+    cost = no_load_cost(case) * on + energy_cost(case) * output
     cost += case["quadratic_cost"][:, None] * output**2
     left = output.copy()
     for size, price in zip(case["block_mw"].T, case["block_cost"].T, strict=True):

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tanteo.audit import limits
-from tanteo.audit.costs import energy_cost
+from tanteo.audit.costs import energy_cost, no_load_cost
 from tanteo.audit.programme import Programme
 from tanteo.common.arrays import Floats, Ints
 from tanteo.system.case import Case
@@ -29,6 +29,7 @@ class UnitProblems:
     ) -> None:
         self.case, self.freedom, self.near = case, freedom, near
         self.margin, self.reserve_price = price - energy_cost(case), reserve_price
+        self.no_load_cost = no_load_cost(case)
         self.ceiling, self.ramps = limits.ceiling(case), limits.ramps(case)
         self.is_out, self.lost = limits.is_out(case), limits.lost_before_a_stop(case)
         self.held_since = (
@@ -48,7 +49,7 @@ class UnitProblems:
     def _states(self, problem: Programme, i: int) -> tuple[Ints, Ints, Ints]:
         case, time, first = self.case, self.case.timeline, self.case.timeline.first_step
         bounds = self.freedom.least[i, first], self.freedom.most[i, first]
-        no_load = time.stage_hours * case["no_load_cost"][i]
+        no_load = time.by_stage(time.hours * self.no_load_cost[i])
         on = problem.variables(-no_load, *bounds, whole=self.freedom.is_binary)
         start = problem.variables(-time.repeats * case["tier_cost"][i].max())
         stop = problem.variables(-time.repeats * case["shutdown_cost"][i] * ~self.is_out[i, first])

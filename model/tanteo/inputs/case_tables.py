@@ -138,12 +138,13 @@ def _usual_availability(case: Case) -> Floats:
 def _availability(
     case: Case, options: list[Keying], own: Floats, is_plain: bool, is_full: bool
 ) -> pd.DataFrame:
-    shares, floors = case["availability"], case["must_take_mw"]
-    values = {"availability": shares, "min_mw": floors}
-    long = long_table(options, {"unit": case["unit"]}, values, np.column_stack([own, own * 0]))
-    if floors.any() or long.empty:
+    shares = case["availability"]
+    optional = {"min_mw": case["must_take_mw"], "outage_share": case["outage_share"]}
+    given = {name: values for name, values in optional.items() if values.any()}
+    unsaid = np.pad(own[:, None], ((0, 0), (0, len(given))))
+    long = long_table(options, {"unit": case["unit"]}, {"availability": shares, **given}, unsaid)
+    if given or long.empty:
         return long
-    long = long.drop(columns="min_mw")
     series, varies, units = {}, (shares != own[:, None]).any(axis=1), case.names("unit")
     for technology in case.technologies:
         members = np.flatnonzero(case["technology"] == technology)

@@ -336,6 +336,12 @@ AVAILABILITY = TableSpec(
         _UNIT,
         Column("availability", "The part available.", unit="share", required=True, high=1),
         _amount("min_mw", "MW", "Output that must be taken."),
+        *_new(
+            replace(
+                _held("outage_share", "The part of a load level that is spent out, at no cost."),
+                high=1,
+            )
+        ),
         *_KEYS,
     ),
     wide="availability",

@@ -7,6 +7,8 @@ from tanteo.common.errors import log
 from tanteo.common.names import figure, listing
 from tanteo.inputs.tables.table import Table
 
+_FINDS_ITS_LEVEL = "since a cyclic store finds its own level"
+
 
 def check_units(units: Table) -> None:
     _at_most(units, "min_mw", "capacity_mw")
@@ -41,11 +43,15 @@ def check_hydro(hydro: Table) -> None:
     pumps = hydro["pump_mw"] > 0
     for index in np.flatnonzero(pumps & (~hydro.given("efficiency") | (hydro["efficiency"] == 0))):
         hydro.fault(index, "efficiency", "is missing; a unit that pumps needs one, such as 0.7.")
-    _check_levels(hydro, ~hydro.given("storage_mwh"), "with no storage_mwh")
+    has_size, is_cyclic = hydro.given("storage_mwh"), hydro["cyclic"] == 1
+    _check_levels(hydro, ~has_size, "with no storage_mwh")
+    _ignore(hydro, is_cyclic & ~has_size, "cyclic", "with no storage_mwh")
+    for column in ("initial_mwh", "final_mwh"):
+        _ignore(hydro, is_cyclic & has_size & (hydro[column] > 0), column, _FINDS_ITS_LEVEL)
 
 
 def check_storage(storage: Table) -> None:
-    _check_levels(storage, storage["cyclic"] == 1, "since a cyclic store finds its own level")
+    _check_levels(storage, storage["cyclic"] == 1, _FINDS_ITS_LEVEL)
 
 
 def check_reservoirs(reservoirs: Table) -> None:

@@ -12,7 +12,7 @@ from tanteo.common.arrays import Floats
 from tanteo.common.errors import InfeasibleError, SolverError
 from tanteo.common.progress import progress
 from tanteo.market.clearing import refuse_if_plainly_infeasible
-from tanteo.market.results import recorded
+from tanteo.market.results import note_unphysical, recorded
 from tanteo.methods.hourly.result import Ledger
 from tanteo.methods.hourly.solving import Solved, next_guess, solve_window
 from tanteo.methods.hourly.store import Store
@@ -22,7 +22,7 @@ from tanteo.methods.hourly.windows import Passage, Window, windows_of
 from tanteo.solvers.settings import SolverSettings
 from tanteo.solvers.solver import Solver
 from tanteo.system.case import Case
-from tanteo.system.water import borrowed_water
+from tanteo.system.water import stored_levels, water_used_mw
 from tanteo.system.window import stretch
 
 
@@ -93,8 +93,9 @@ class Run:
             # It has the water that was planned for it, and no end to meet.
             case = plan.case.replace(initial_mwh=self._began_mwh)
             case = stretch(case, slice(last)).setting(case.is_hydro, final_mwh=0, cyclic=False)
-        if warning := borrowed_water(case, self._ledger.schedule_until(last)):
-            self._solver.note(warning)
+        schedule = self._ledger.schedule_until(last)
+        level_mwh = stored_levels(case, water_used_mw(case, schedule), self._began_mwh)
+        note_unphysical(case, schedule | {"level_mwh": level_mwh}, self._solver)
         terms = {name: own for name, own in vars(self._terms).items() if name != "calendar"}
         record = recorded(xr.Dataset(), "simulate", self._solver, **terms, **self._given).attrs
         allowed = plan.allowance_mw[:, :last] @ case.timeline.hours

@@ -19,7 +19,7 @@ from tanteo.market.arguments import prepared
 from tanteo.market.hull.search import EXACT
 from tanteo.market.lagrangian import Lagrangian
 from tanteo.market.profits import all_prices
-from tanteo.market.results import labelled, recorded
+from tanteo.market.results import labelled, note_unphysical, recorded
 from tanteo.market.schedule import Arrays, with_totals
 from tanteo.methods.pricing.api import commit
 from tanteo.methods.pricing.outcome import apply_rule
@@ -114,6 +114,7 @@ def solve_roll(
             _price_each_step(pricing, model, diary)
             day = Day(case, markup, path)
             done = pools.shared(day.case, done_in(diary), sold)
+            note_unphysical(day.case, done, solver)
             gap = max(day_ahead.attrs["gap"], dispatch.attrs["gap"], pricing.gap)
             results.append(_settled(day, sold, ahead, done, pricing, gap))
     prices = np.array([result["price"] for result in results])

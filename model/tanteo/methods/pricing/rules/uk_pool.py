@@ -4,7 +4,7 @@ import numpy as np
 
 from tanteo.market.offers import Market, Quote
 from tanteo.methods.pricing.rules.runs import runs
-from tanteo.system.costs import marginal_cost
+from tanteo.system.costs import marginal_cost, no_load_cost
 
 _PRODUCING_MW = 1e-6
 
@@ -18,12 +18,12 @@ def quote(market: Market, seconds: float) -> Quote:
     on = np.where(case.is_always_on[:, None], output > _PRODUCING_MW, on)
     is_peak = (case.max_mw * on - output)[is_thermal].sum(axis=0) <= market.spare_mw + _PRODUCING_MW
     offer = marginal_cost(case, output) + market.markup
+    fixed = schedule["switching_cost"] + no_load_cost(case) * hours
     for unit in np.flatnonzero(is_thermal):
-        fixed = schedule["switching_cost"][unit] + case["no_load_cost"][unit] * hours
         for steps in runs(case.timeline, on[unit]):
             peak = steps[is_peak[steps]]
             if (energy := output[unit, peak] @ hours[peak]) > _PRODUCING_MW:
-                offer[unit, peak] += fixed[steps].sum() / energy
+                offer[unit, peak] += fixed[unit, steps].sum() / energy
     dearest = np.where(output > _PRODUCING_MW, offer, -np.inf).max(axis=0)
     prices = np.zeros((case.size("bus") + 1, hours.size))
     prices[:-1] = np.nan_to_num(dearest, neginf=0.0)
