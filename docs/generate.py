@@ -51,6 +51,9 @@ follow the rule for [time zones](files.md#time-zones).
 | `2018-03` | A month | `Mar-18`, `March 2018`, `03/2018`, or a cell formatted as a month |
 | `2018` | A year | |
 
+Inflows and prices of fuel or carbon may start or end within a step. The step then gets its part of
+the energy, or the mean price.
+
 Spreadsheets rewrite these, so each name's times are judged together:
 
 - In wide tables, prices and inflows, times that are all firsts of months are months, and times that

@@ -1,5 +1,6 @@
 """One clock: a stated zone holds wherever it is stated, and a guessed one moves nothing."""
 
+import datetime as dt
 import json
 from itertools import pairwise
 
@@ -101,6 +102,12 @@ def test_a_zone_in_the_heading_of_an_outage_holds_for_both_ends():
     ("remarks", "zone"),
     [
         (["Downloaded 2024-05-01 12:00 UTC"], None),
+        (["# Last update: 2024-07-01T10:00:00Z (UTC)", "Stand: 01.07.2024 10:00 UTC"], None),
+        (["converted from UTC to local time"], None),
+        (["Converted from UTC to Europe/Madrid time"], "Europe/Madrid"),
+        (["times in US/Eastern"], "US/Eastern"),
+        (["# times in utc"], dt.UTC),
+        (["Times in UTC−05:00"], dt.timezone(dt.timedelta(hours=-5))),
         (["WET YEAR", "Iberia West"], None),
         (["Local time, not UTC"], None),
         (["Created on 01/05/2024 12:00 UTC; times in CET"], "CET"),
@@ -113,8 +120,17 @@ def test_what_a_title_says_of_the_zone(remarks, zone, caplog):
     assert stated_zone("time", remarks, "a.csv") == zone and not caplog.text
 
 
-def test_titles_that_disagree_state_no_zone(caplog):
-    assert stated_zone("time", ["Converted from UTC to Europe/Madrid"], "a.csv") is None
+@pytest.mark.parametrize(
+    ("heading", "remark"),
+    [
+        ("time", "Times in UTC or in Europe/Madrid"),
+        ("time", "Local time (UTC+1/+2)"),
+        ("time", "(UTC+01:00) Brussels"),
+        ("time (CST)", ""),
+    ],
+)
+def test_a_zone_in_doubt_moves_nothing(heading, remark, caplog):
+    assert stated_zone(heading, [remark], "a.csv") is None
     assert "matched by the clock" in caplog.text
 
 
@@ -274,3 +290,51 @@ def test_a_ninja_profile_is_in_utc():
     steps = demand(["2024-06-03 07:00", "2024-06-03 08:00"], "time (Europe/Madrid)")
     case = make_case(units=UNITS, demand=steps, availability=sun)
     assert case["availability"][0] == approx([0.1, 0.3])
+
+
+def days_case(count=14, freq="D", **tables):
+    days = pd.date_range("2024-01-01", periods=count, freq=freq, tz=MADRID)
+    return make_case(**{"units": UNITS, "demand": demand(stated(days)), "hydro": DAM} | tables)
+
+
+def test_an_empty_row_for_the_skipped_hour_does_not_lose_the_zone():
+    steps = demand(stated(pd.date_range("2024-03-31", periods=3, freq="h", tz="UTC")))
+    prices = rows("time (CET),price", [f"2024-03-31 0{h}:00" for h in range(1, 5)], [1, "", 3, 4])
+    case = make_case(units=UNITS, demand=steps, observed_prices=prices)
+    assert case["observed_price"][0].tolist() == [1, 3, 4]
+
+
+def test_an_interval_that_cuts_a_step_gives_it_its_part():
+    weeks = ["2024-01-01 06:00 - 2024-01-08 06:00", "2024-01-08 06:00 - 2024-01-15 06:00"]
+    mw = inflow_mw(days_case(inflows=rows("time,Dam", weeks, [168, 336])))
+    assert mw[0] == approx([0.75, *[1] * 6, 1.75, *[2] * 6])
+
+
+def test_weeks_add_up_in_longer_steps_and_days_with_no_row_are_named(caplog):
+    weeks = rows("unit,time,energy_mwh", [f"Dam,2024-W0{n}" for n in (1, 2, 3)], [168, 504, 672])
+    assert inflow_mw(days_case(2, "14D", inflows=weeks))[0] == approx([2, 2])
+    days_case(22, inflows=weeks)
+    assert "no row gives Dam an inflow in time 2024-01-22" in caplog.text
+
+
+def test_levels_by_week_and_year_are_refused_with_advice():
+    filling = "Week,Stored Energy Value 2024 [MWh]\nWeek 1,4100\nWeek 2,3900"
+    with pytest.raises(InputError, match="head one year's min_mwh"):
+        days_case(reservoirs=filling)
+
+
+@pytest.mark.parametrize(
+    ("freq", "prices", "expected"),
+    [
+        ("12h", "Date,price\n2023-12-29 17:00,70\n2024-01-02 17:00,80", [70, 70, 80, 80]),
+        (
+            "2D",
+            rows("Date,price", [f"2024-01-0{n}" for n in range(1, 9)], range(8)),
+            [0.5, 2.5, 4.5, 6.5],
+        ),
+        ("12h", "price,date\n70,2023-06-30", [70] * 4),
+    ],
+    ids=["closes", "longer steps", "one quotation"],
+)
+def test_an_exchanges_prices(freq, prices, expected):
+    assert days_case(4, freq, carbon_prices=prices)["carbon_price"] == approx(expected)

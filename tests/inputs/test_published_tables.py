@@ -95,7 +95,7 @@ def test_a_date_on_load_levels_is_a_note_but_in_a_table_of_prices():
     case = make_case(**TWO_FIRMS, contracts="firm,forward_mw,date\nA,10,2020-01-01")
     assert (case["forward_mw"][0] == 10).all()
     with pytest.raises(InputError, match="the demand table has no time"):
-        make_case(**TWO_FIRMS, carbon_prices="Date,price\n2024-05-17,70")
+        make_case(**TWO_FIRMS, carbon_prices="Date,price\n2024-05-17,70\n2024-05-20,71")
 
 
 def with_outages(text, **tables):

@@ -12,6 +12,7 @@ from tanteo.common.arrays import Floats
 from tanteo.common.errors import InputError, log
 from tanteo.common.faults import Faults
 from tanteo.common.names import figure, fold, in_name_order, listing
+from tanteo.inputs.clock.calendar import Calendar
 from tanteo.inputs.clock.spans import parse_spans
 from tanteo.inputs.metered.advice import advising
 from tanteo.inputs.metered.columns import Column, as_download, download_sheet, has_timestamps
@@ -183,7 +184,17 @@ def _from_table(case: Case, steps: Steps, table: Table, series: str | None) -> _
         )
         prices = _at_buses(case, observed_prices(table, own, [SYSTEM_BUS])[0], chosen[0])
     table.faults.raise_if_any()
+    if own.calendar and not table.zones and parse_spans(table.names("time")).lacks_an_offset.any():
+        _say_no_zone(table.source, own.calendar)
     return _Found(prices[:, case["hour_step"]] if is_by_level else prices, _table_extent(table))
+
+
+def _say_no_zone(source: str, calendar: Calendar) -> None:
+    if calendar.states_its_zone:
+        log.warning(
+            f"{source} states no time zone, so its times are matched to the case's by the clock. "
+            "If they are on another, name it in their heading, as in 'time (UTC)'."
+        )
 
 
 def _table_extent(table: Table) -> str:
@@ -206,11 +217,8 @@ def _from_records(case: Case, steps: Steps, by_file: Mapping[str, Record], sourc
         )
     stated = [record.offset_s for record in records if record.states_its_zone]
     calendar.say_if_by_clock(source, np.concatenate([[np.nan], *stated]))
-    if calendar.states_its_zone and len(stated) < len(records):
-        log.warning(
-            f"{source} states no time zone, so its times are matched to the case's by the clock. "
-            "If they are on another, name it in their heading, as in 'time (UTC)'."
-        )
+    if len(stated) < len(records):
+        _say_no_zone(source, calendar)
     edges = np.concatenate([[own.clock, own.clock + own.length] for own in records], axis=1)
     first, last = np.array([edges.min(), edges.max()], np.int64).astype("datetime64[s]")
     prices = _at_buses(case, joined_means(by_file, calendar), records[0].names)

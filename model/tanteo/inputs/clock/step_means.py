@@ -42,6 +42,17 @@ def shared_time(
     return step[shared > 0], own[shared > 0], shared[shared > 0]
 
 
+def stretches(start: Floats, end: Floats) -> tuple[Floats, Floats, Ints]:
+    """The spans cut so that none overlaps: each piece's ends, and the last span to cover it."""
+    edges, places = np.unique(np.append(start, end), return_inverse=True)
+    latest = np.full(edges.size - 1, -1)
+    for index, (first, last) in enumerate(places.reshape(2, -1).T.tolist()):
+        latest[first:last] = index
+    firsts = np.flatnonzero(np.diff(latest, prepend=-2))
+    is_out = latest[firsts] >= 0
+    return edges[firsts][is_out], edges[np.append(firsts[1:], -1)][is_out], latest[firsts][is_out]
+
+
 def weighted_means(step: Ints, values: Floats, weights: Floats, steps: int) -> Floats:
     """What is constant within a step stays exactly as it is."""
     base = np.full(steps, np.nan)

@@ -11,7 +11,7 @@ import pandas as pd
 
 from tanteo.common.arrays import Array, Flags, Floats
 from tanteo.common.errors import InputError, log
-from tanteo.common.names import fold, listing, suggestion
+from tanteo.common.names import fold, suggestion
 from tanteo.inputs.clock.timestamps import in_seconds, zone_offset
 
 Zone = str | dt.timezone
@@ -29,19 +29,18 @@ _WITH_SUMMER_TIME = {
     "America/Los_Angeles": "PST/PDT|PDT/PST|PPT|Pacific (?:Prevailing )?Time",
 }
 _ZONE = (
-    r"(?<![^\W_])(?<!not )(?<!not in )(?:(?P<place>[A-Z][a-z]+(?:/[A-Z][\w-]+){1,2})|"
+    r"(?<![^\W_])(?<!not )(?<!not in )(?<!from )(?:(?P<place>(?![A-Z]{3})[A-Z][A-Za-z]+(?:/[A-Z][\w-]+){1,2})|"
     rf"(?P<named>{'|'.join(_WITH_SUMMER_TIME.values())})|"
     r"(?P<fixed>(?:UTC|GMT)(?: ?[+-]\d{1,2}(?::?\d{2})?)?|BST|AE[SD]T|[EMP][SD]T))(?![^\W_])"
 )
-# In a title these are words too, as in WET YEAR, so the title must speak of time as well.
-_ALSO_A_WORD = re.compile("WET|ET|EST|PPT|CPT|MPT")
-_OF_TIME = re.compile(r"time|hour|hora|heure|zeit|zone|\d:\d\d", re.IGNORECASE)
+# A title or a comment states a zone only where it speaks of times, or gives a range of them.
+_OF_TIMES = re.compile(r"time|hour|hora|heure|zeit|zone|dates|\d:\d\d.*\d:\d\d|^\W*\S+\W*$", re.I)
+# One time of day, which is not an offset, says when the file was saved.
+_ONE_MOMENT = re.compile(r"(?!.*\d:\d\d.*[ T]\d\d?:\d\d).*(?<![+\d-])\d\d?:\d\d")
+# As in `UTC+1/+2`, or `(UTC+01:00) Brussels`: the winter's offset of a zone that has two.
+_HALF_A_ZONE = re.compile(r"local.*(UTC|GMT) ?[+-]|(UTC|GMT) ?[+-][\d:]+(/|\) [A-Z])", re.I)
+_ABBREVIATION = re.compile(r"[(\[]([A-Z]{2,3}T)[)\]]")
 _ZONE_COLUMN = re.compile(r"timezone|tz|(utc|tz|gmt)offset|zonahoraria|zeitzone|fuseauhoraire")
-_MOMENT_OF_SAVING = re.compile(
-    r"\b(?:creat|download|updat|generated|export|retriev|print|publi|sav|extract|accessed|as of)"
-    r"\D{0,20}\d[^;(]{0,20}\d:\d\d[\d:. ]*(?:[AP]M )?\(?[A-Z]{3,4}[\d+:-]*",
-    re.IGNORECASE,
-)
 
 
 def checked_zone(name: object) -> str:
@@ -66,18 +65,18 @@ def without_zone(heading: str) -> str:
 
 def _with_zones_apart(heading: str) -> str:
     spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z]{3})|(?<=[a-z]{2})(?=Utc|Gmt|Cet)", " ", heading)
-    return re.sub(r"(?i)(?<![a-z])(?:utc|gmt|[ce]es?t|wet)(?![a-z])", _upper, spaced)
+    return re.sub(r"(?i)(?<![a-z])(?:utc|gmt|[ce]es?t|wet)(?![a-z])", _upper, spaced).replace(
+        "−", "-"
+    )
 
 
 def _upper(found: re.Match[str]) -> str:
     return found[0].upper()
 
 
-def _zones(text: str, is_prose: bool = False) -> list[Zone]:
+def _zones(text: str) -> list[Zone]:
     zones: list[Zone] = []
     for found in re.finditer(_ZONE, text):
-        if is_prose and _ALSO_A_WORD.fullmatch(found[0]) and not _OF_TIME.search(text):
-            continue
         if found["named"]:
             zones += [z for z, names in _WITH_SUMMER_TIME.items() if re.fullmatch(names, found[0])]
         elif found["place"]:
@@ -93,20 +92,28 @@ def stated_zone(heading: str, remarks: Iterable[str], source: str) -> Zone | Non
     if zone := zone_in(heading):
         return zone
     clauses = [
-        (clause, _zones(clause, is_prose=True))
+        (clause, zones)
         for remark in remarks
-        for clause in re.split(r"[;,] ", _MOMENT_OF_SAVING.sub("", remark))
+        for clause in re.split(r"[;,] ", re.sub(r"\b(utc|gmt)\b", _upper, remark.replace("−", "-")))
+        if (zones := _zones(clause)) and not _ONE_MOMENT.match(clause)
+        if _OF_TIMES.search(clause) or _HALF_A_ZONE.search(clause)
     ]
     names_it = re.compile(rf"(?<!\w){re.escape(heading)}(?!\w)", re.IGNORECASE)
-    about_it = [zone for clause, zones in clauses if names_it.search(clause) for zone in zones]
-    found = list(dict.fromkeys(about_it or [zone for _, zones in clauses for zone in zones]))
-    if len(found) > 1 and not _agree(found):
+    clauses = [each for each in clauses if names_it.search(each[0])] or clauses
+    found = list(dict.fromkeys(zone for _, zones in clauses for zone in zones))
+    places = [zone for zone in found if isinstance(zone, str)]
+    is_half = not places and any(_HALF_A_ZONE.search(clause) for clause, _ in clauses)
+    doubtful = _ABBREVIATION.findall(heading)
+    if is_half or (len(found) > 1 and not _agree(found)):
+        doubtful += [clause for clause, _ in clauses]
+    if doubtful:
         log.warning(
-            f"{source}: its titles and comments name {listing([str(zone) for zone in found])}, so "
-            f"its times are matched by the clock. Put their zone in the heading: {heading} (UTC)."
+            f"{source}: '{doubtful[0]}' leaves its time zone in doubt, so its times are matched by "
+            "the clock. Name the zone in their heading, as in 'time (Europe/Madrid)'."
         )
-        return None
-    return next((zone for zone in found if isinstance(zone, str)), next(iter(found), None))
+    elif found:
+        log.info(f"{source}: its times are in {(places or found)[0]}, by '{clauses[0][0]}'.")
+    return None if doubtful else next(iter(places or found), None)
 
 
 def _agree(zones: list[Zone]) -> bool:
@@ -163,5 +170,5 @@ def second_passes(clock: Array, series: Iterable[Array] | None = None) -> Flags:
 def say_clocks_skip(where: str, zone: Zone, time: str) -> None:
     log.warning(
         f"{where}: the clocks of {zone} skip '{time}', so the file's clock is taken to have no "
-        "summer time."
+        "summer time, and to state no zone. Its times are matched by the clock."
     )

@@ -45,7 +45,7 @@ WEEK_HEADINGS = ("week", "semana", "woche", "semaine")
 TIME_HEADINGS = (
     *("date", "day", "datetime", "timestamp", "trading_day", "trading_date", "trade_date"),
     *("delivery_day", "delivery_date", "settlement_date", "gas_day", "mtu", *WEEK_HEADINGS),
-    *("fecha", "día", "datum", "handelstag", "zeit", "jour", "data"),
+    *("fecha", "día", "datum", "handelstag", "zeit", "jour"),
 )
 _KEYS = tuple(
     replace(

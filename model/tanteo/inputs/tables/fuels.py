@@ -31,6 +31,15 @@ def fuel_arrays(fleet: Fleet, tables: Tables, steps: Steps) -> tuple[list[str], 
     }
 
 
+def _by_step(series: Series, steps: Steps) -> Floats:
+    """A step that is longer than the rows has their mean."""
+    prices = series.values("price", 0.0)
+    if not (series.picks.cut_steps and steps.calendar):
+        return prices
+    means = series.means(series.table[series.heading or "price"], steps.calendar)[0]
+    return np.where(np.isnan(means), prices, means)
+
+
 def _quotes(table: Table) -> Table:
     """Without the days that an exchange lists with no price."""
     if table.spec.headed or not table.is_usable:
@@ -66,7 +75,7 @@ def _fuel_prices(table: Table, units: Table, fuels: list[str], steps: Steps) -> 
         found = long_series(table, steps, places, needs="price")
     for series in found:
         _refuse_undated(series)
-        prices[series.places] = series.values("price", 0.0)
+        prices[series.places] = _by_step(series, steps)
     spare = in_name_order(name for name, at in zip(named, places, strict=True) if name and at < 0)
     unpriced = sorted(set(range(len(fuels))) - set(places))
     for fuel in (fuels[at] for at in unpriced):
@@ -81,7 +90,7 @@ def _fuel_prices(table: Table, units: Table, fuels: list[str], steps: Steps) -> 
 def _carbon_prices(table: Table, steps: Steps, is_emitted: bool | np.bool_) -> Floats:
     prices: Floats = np.zeros(steps.size)
     for series in long_series(table, steps, [0] * len(table)):
-        prices = series.values("price", 0.0)
+        prices = _by_step(series, steps)
         if not is_emitted:
             log.warning(f"{table.source} has no effect, since no unit has a co2_t_per_mwh.")
             continue

@@ -13,7 +13,7 @@ from tanteo.common.names import listing
 from tanteo.inputs import limits
 from tanteo.inputs.clock.calendar import Calendar, first_places
 from tanteo.inputs.clock.spans import Grain
-from tanteo.inputs.tables.columns import KEYS
+from tanteo.inputs.tables.columns import INFLOWS, KEYS
 from tanteo.inputs.tables.table import Table, places_in
 from tanteo.inputs.tables.times import Times, read_times
 
@@ -57,6 +57,7 @@ class Picks:
     is_keyed: Flags  # by row
     is_outside: Flags  # by row: a sound time, but before or after the case
     times: Times | None = None  # on a calendar, unless the rows just repeat the steps' labels
+    cut_steps: bool = False  # some rows start or end within a step, and are to be averaged
 
     def latest(self, rows: Ints) -> Ints:
         """By step, the last of these rows that picks it, or -1."""
@@ -91,9 +92,11 @@ def _by_time(table: Table, steps: Steps, series: Sequence[Ints]) -> Picks:
     is_plain = (exact >= 0) == is_keyed
     is_whole = all(np.unique(exact[rows[is_keyed[rows]]]).size in (0, size) for rows in series)
     calendar = None if is_plain.all() and is_whole and not table.zones else steps.calendar
-    times, is_outside = None, np.zeros(len(table), bool)
+    times, is_outside, cut_steps = None, np.zeros(len(table), bool), False
     if calendar:
         times = read_times(table, calendar, series)
+        if table.spec.is_traded or table.spec.name == INFLOWS.name:
+            cut_steps = _take_parts_of_steps(times, calendar)
         refuse_unknown_times(table, times, calendar)
         step, is_outside = times.step, times.is_outside
         layer, layers = _layers(times, calendar)
@@ -103,7 +106,23 @@ def _by_time(table: Table, steps: Steps, series: Sequence[Ints]) -> Picks:
         layer, layers = np.zeros(len(table), int), np.arange(size)[None]
     of_step = np.vstack([layers, np.zeros(size, int)]) + size * np.arange(len(layers) + 1)[:, None]
     of_row = np.where(step >= 0, layer * size + step, -1)
-    return Picks(np.where(is_keyed, of_row, of_step[-1, 0]), of_step, is_keyed, is_outside, times)
+    of_row = np.where(is_keyed, of_row, of_step[-1, 0])
+    return Picks(of_row, of_step, is_keyed, is_outside, times, cut_steps)
+
+
+def _take_parts_of_steps(times: Times, calendar: Calendar) -> bool:
+    """Gives a span in which no step starts the step that it lies in. Returns whether there is
+    any such span, or an interval whose ends are not those of steps."""
+    spans = times.spans
+    start, end = calendar.place(spans, times.is_second_pass)
+    is_inside = spans.is_valid & ~times.is_outside & (spans.grain > Grain.MOMENT)
+    within, (first, last) = calendar.step_at(start), calendar.reach
+    is_part = is_inside & (times.step < 0)
+    is_part &= start < calendar.instants[within] + calendar.lengths[within]
+    times.step[is_part] = within[is_part]
+    edges = np.array([start, end])[:, is_inside & (spans.grain >= Grain.INTERVAL)].clip(first, last)
+    step_edges = np.append(calendar.instants, calendar.instants + calendar.lengths)
+    return bool(is_part.any() or not np.isin(edges, step_edges).all())
 
 
 def _layers(times: Times, calendar: Calendar) -> tuple[Ints, Ints]:

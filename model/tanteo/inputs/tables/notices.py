@@ -26,6 +26,15 @@ def in_force(table: Table) -> Table:
             "to be in force. To skip it, write cancelled."
         )
     kept = [index for index, status in enumerate(table.names("status")) if status not in called_off]
+    keys = list(zip(*map(table.names, ("unit", "from", "until")), strict=True))
+    ended = {
+        key for key, status in zip(keys, table.names("status"), strict=True) if status in called_off
+    }
+    for index in [index for index in kept if keys[index] in ended][:1]:
+        log.warning(
+            f"{table.where(index)}: this notice is in force, though one for the same time is "
+            "cancelled. If that is its later revision, delete this row."
+        )
     if skipped := len(table) - len(kept):
         log.info(f"{table.source}: skipping {counted(skipped, 'cancelled or withdrawn notice')}.")
     return table.only(kept) if skipped else table

@@ -8,7 +8,7 @@ from tanteo.common.arrays import Flags, Floats, Ints
 from tanteo.common.errors import log
 from tanteo.common.names import counted, listing
 from tanteo.inputs.clock.calendar import Calendar
-from tanteo.inputs.clock.step_means import shared_time
+from tanteo.inputs.clock.step_means import shared_time, stretches
 from tanteo.inputs.tables.extents import ENDS, read_extents
 from tanteo.inputs.tables.keys import Steps
 from tanteo.inputs.tables.table import Table
@@ -32,7 +32,7 @@ def outage_shares(
     erased = []
     for unit in np.unique(units[is_sound & (units >= 0)]).tolist():
         rows = np.flatnonzero(is_sound & (units == unit))
-        since, until, latest = _stretches(start[rows], end[rows])
+        since, until, latest = stretches(start[rows], end[rows])
         step, stretch, shared = shared_time(begins, lengths, since, until)
         left = shared / lengths[step] * shares[rows[latest[stretch]]]
         seen, inside = np.unique(stretch), rows[is_inside[rows]]
@@ -63,17 +63,6 @@ def _warn_of_erased_rows(table: Table, erased: list[tuple[int, int]]) -> None:
             f"{table.source}: where they overlap, {listing(pairs, 20)}. Only the later row counts "
             "there. If both are in force, put the one that leaves less last."
         )
-
-
-def _stretches(start: Floats, end: Floats) -> tuple[Floats, Floats, Ints]:
-    """The spans cut so that none overlaps: each piece's ends, and the last span to cover it."""
-    edges, places = np.unique(np.append(start, end), return_inverse=True)
-    latest = np.full(edges.size - 1, -1)
-    for index, (first, last) in enumerate(places.reshape(2, -1).T.tolist()):
-        latest[first:last] = index
-    firsts = np.flatnonzero(np.diff(latest, prepend=-2))
-    is_out = latest[firsts] >= 0
-    return edges[firsts][is_out], edges[np.append(firsts[1:], -1)][is_out], latest[firsts][is_out]
 
 
 def _warn_of_idle_rows(table: Table, calendar: Calendar, is_idle: Flags) -> None:

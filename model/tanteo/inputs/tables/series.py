@@ -9,6 +9,9 @@ import pandas as pd
 from tanteo.common.arrays import Flags, Floats, Ints
 from tanteo.common.errors import log
 from tanteo.common.names import counted, listing, spelling, suggestion
+from tanteo.inputs.clock import step_means
+from tanteo.inputs.clock.calendar import Calendar
+from tanteo.inputs.clock.spans import Grain
 from tanteo.inputs.tables.keys import Picks, Steps, pick
 from tanteo.inputs.tables.table import Table, places_in
 from tanteo.inputs.tables.trading_days import HOLDING, TradingDays
@@ -32,6 +35,21 @@ class Series:
     def values(self, column: str, otherwise: Floats | float) -> Floats:
         """By step."""
         return np.where(self.is_given, self.table[self.heading or column][self.row], otherwise)
+
+    def means(self, by_row: Floats, calendar: Calendar) -> tuple[Floats, Floats]:
+        """By step: the mean over the time that its rows cover, and the share that they cover."""
+        assert self.picks.times
+        times, rows = self.picks.times, self.rows[self.picks.of_row[self.rows] >= 0]
+        start, end = calendar.place(times.spans.at(rows), times.is_second_pass[rows])
+        is_a_step, step = times.spans.grain[rows] == Grain.MOMENT, times.step[rows]
+        start = np.where(is_a_step, calendar.instants[step], start)
+        end = np.where(is_a_step, start + calendar.lengths[step], end)
+        start, end = np.where(self.picks.is_keyed[rows], [start, end], [[-np.inf], [np.inf]])
+        since, until, latest = step_means.stretches(start, end)
+        step, stretch, shared = step_means.overlaps(calendar, since, until)
+        size = calendar.hours.size
+        means = step_means.weighted_means(step, by_row[rows[latest[stretch]]], shared, size)
+        return means, np.bincount(step, shared, size) / calendar.lengths
 
     def refuse(self, name: str, expected: str) -> None:
         """For a name that the case has, but that does not belong in this table."""
@@ -116,6 +134,9 @@ def _series(
             is_history = bool(np.isin(row, daily).any())
             is_spare[row[row >= 0]] = False
         series = Series(places, table, heading, picks, rows, row)
+        if picks.cut_steps and steps.calendar:  # a row may reach into a step that starts before it
+            reaching = np.ceil(series.means(np.arange(len(table)) * 1.0, steps.calendar)[0])
+            row[row < 0] = np.nan_to_num(reaching, nan=-1)[row < 0]
         outside = rows[picks.is_outside[rows] & (not heading and not is_history)]
         # Rows beyond the case are harmless if the others cover it. If not, one may be a slip.
         if outside.size and picks.latest(rows[picks.is_keyed[rows]]).min() < 0:
@@ -128,7 +149,7 @@ def _series(
         yield series
     _refuse_gaps(table, gaps, needs)
     _warn_of_spare_rows(table, steps, np.flatnonzero(is_spare))
-    if table.spec.headed or table.spec.is_new:
+    if (table.spec.headed or table.spec.is_new) and not picks.cut_steps:
         _warn_of_repeats(table, picks, [rows for *_, rows in parts])
 
 

@@ -20,12 +20,14 @@ from tanteo.inputs.tables.columns import (
     FUEL_PRICES,
     OBSERVED_OUTPUT,
     PENALTY_SCALE,
+    RESERVOIRS,
     THETA,
     UNITS,
+    WEEK_HEADINGS,
 )
 from tanteo.inputs.tables.declarations import TableSpec
 from tanteo.inputs.tables.generation_by_type import by_technology
-from tanteo.inputs.tables.headings import has_its_headings, heading_score
+from tanteo.inputs.tables.headings import column_of, has_its_headings, heading_score
 from tanteo.inputs.tables.names import Names
 from tanteo.inputs.tables.ninja import site_profile
 from tanteo.inputs.tables.table import Table, from_layout, gather
@@ -33,7 +35,7 @@ from tanteo.inputs.tables.wide import either_score, wide_heading, wide_layout
 from tanteo.inputs.text.decoding import read_bytes
 from tanteo.inputs.text.files import Opener, open_sheet
 from tanteo.inputs.text.held_warnings import HeldWarnings
-from tanteo.inputs.text.sheet import Sheet
+from tanteo.inputs.text.sheet import Sheet, as_text
 from tanteo.inputs.text.workbook import Workbook, is_workbook
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
@@ -171,6 +173,12 @@ def _why_not(sheet: Sheet, spec: TableSpec, names: Names) -> str:
         return "" if spec.required else "has no rows."
     is_wide = wide_heading(sheet, spec, names.heading(spec)) is not None
     if spec.is_new and not is_wide and not has_its_headings(sheet, spec):
+        if spec is RESERVOIRS and any(fold(as_text(r.first)) in WEEK_HEADINGS for r in sheet.rows):
+            raise InputError(
+                f"{sheet.source} has levels by week, but does not say whose they are, or whether "
+                "they are floors or ceilings. Add a unit column, and head one year's min_mwh or "
+                "max_mwh."
+            )
         required = listing([column.name for column in spec.columns if column.required])
         named = "fuels" if spec is FUEL_PRICES else "technologies"
         wide = f" A wide one has time or period, and then the {named} of the units."
@@ -193,11 +201,26 @@ def _gather(sheet: Sheet, spec: TableSpec, names: Names, faults: Faults) -> Tabl
     else:
         layout, wide = wide_layout(sheet, at, spec, names.heading(spec), faults)
         table = from_layout(sheet, layout, wide, faults, names.declared)
+    if spec.is_traded:
+        _drop_a_date_of_quotation(table, sheet)
     if capacity != 1:
         table.scales |= dict.fromkeys(table.spec.headed or [spec.wide], 1 / capacity)
     if not len(table) and not spec.required and not faults:
         log.warning(f"{sheet.source} has no rows, so the case has no {spec.name}.")
     return table
+
+
+def _drop_a_date_of_quotation(table: Table, sheet: Sheet) -> None:
+    """Beside each name's only price, a `date` says when that was quoted."""
+    names = table.cells.get("fuel", [""] * len(table))
+    headings = next((row.cells for row in sheet.rows if row.number == table.heading_row), [])
+    is_plain = any(column_of(as_text(cell), table.spec) is table.spec["time"] for cell in headings)
+    if "time" in table.cells and len(set(names)) == len(names) > 0 and not is_plain:
+        table.clear("time")
+        log.warning(
+            f"{table.source}: a single price holds for every step, whatever its date. To price "
+            "only that day, head the column time."
+        )
 
 
 def _openers(path: Path, faults: Faults) -> tuple[str, str, Openers]:

@@ -7,7 +7,7 @@ from tanteo.common.arrays import Array, Floats
 from tanteo.common.errors import log
 from tanteo.common.names import figure, listing
 from tanteo.inputs.clock.spans import Grain, floor
-from tanteo.inputs.clock.timestamps import in_seconds
+from tanteo.inputs.clock.timestamps import HOUR, in_seconds
 from tanteo.inputs.tables.fleet import Fleet
 from tanteo.inputs.tables.keys import Steps
 from tanteo.inputs.tables.series import Series, named_series
@@ -56,6 +56,15 @@ def _inflows(fleet: Fleet, table: Table, steps: Steps) -> dict[str, Array]:
             series.refuse(fleet.names[unit], "expected one from hydro.")
         elif steps.is_chronological and series.picks.is_keyed[series.row[series.is_given]].any():
             rate[unit] = energy / _span_hours(series, steps)
+            if series.picks.cut_steps:
+                rate[unit] = _spread(series, steps)
+            if (
+                series.picks.grain[series.rows] >= Grain.INTERVAL
+            ).any() and not series.is_given.all():
+                log.warning(
+                    f"{table.source}: no row gives {fleet.names[unit]} an inflow in "
+                    f"{steps.describe(~series.is_given)}. If that time is dry, give it a row of 0."
+                )
             budget[unit] = pd.factorize(series.row)[0]
             if energy.any() and _skips_steps_evenly(series, steps):
                 packed.append(series)
@@ -64,6 +73,17 @@ def _inflows(fleet: Fleet, table: Table, steps: Steps) -> dict[str, Array]:
     if packed:
         _warn_of_packed_inflows(packed, fleet, steps)
     return {"inflow_mwh": by_period, "inflow_mw": rate, "budget": budget}
+
+
+def _spread(series: Series, steps: Steps) -> Floats:
+    """In MW by step, with each row's energy arriving evenly over its own time."""
+    times, calendar = series.picks.times, steps.calendar
+    assert times and calendar
+    start, end = calendar.place(times.spans, times.is_second_pass)
+    hours = np.where(end > start, (end - start) / HOUR, steps.hours[times.step])
+    hours = np.where(series.picks.is_keyed, hours, steps.hours.sum())
+    means, covered = series.means(series.table[series.heading or "energy_mwh"] / hours, calendar)
+    return np.nan_to_num(means) * covered
 
 
 def _skips_steps_evenly(series: Series, steps: Steps) -> bool:

@@ -85,6 +85,13 @@ class Table:
             return np.zeros(len(self), bool)
         return np.asarray(np.array(self.cells[column], object) != "")
 
+    @property
+    def has_a_value(self) -> Flags:
+        """By row. A download may list an hour that the clocks skip, with nothing in it."""
+        numbers = [c.name for c in self.spec.columns if c.kind is Kind.NUMBER]
+        is_needed = "from" in self.cells or not self.cells.keys() & numbers
+        return np.asarray(np.any([self.given(name) for name in numbers], axis=0) | is_needed)
+
     def where(self, index: Index) -> str:
         first = self.spec.columns[0].name
         label = self.names(first)[index] if self.spec[first].required else ""
@@ -261,7 +268,7 @@ def _stated_zones(sheet: Sheet, layout: Layout, table: Table) -> dict[str, Zone]
             remarks += {as_text(row.cell(at)) for row in layout.body if row.number in read}
     found = {
         name: zone_in_cells(map(as_text, table.cells[name]))
-        or stated_zone(layout.written(name), remarks, sheet.source)
+        or stated_zone(layout.written(name), remarks * (name == timed[0]), sheet.source)
         for name in timed
     }
     # An outage starts and ends on one clock.

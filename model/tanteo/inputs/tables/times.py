@@ -48,6 +48,8 @@ def read_times(table: Table, calendar: Calendar, series: Sequence[Ints]) -> Time
     is_end = _marking_ends(table, spans, exact, series, calendar)
     for rows in series if "time" in table.zones or table.spec.name.startswith("observed") else ():
         _restore_lost_midnights(spans, rows[spans.is_valid[rows] & ~is_end[rows]])
+    if table.spec.is_traded:
+        _take_closes_for_days(table, spans, series, exact)
     is_local = (spans if calendar.states_its_zone else spans.by_clock()).lacks_an_offset
     is_second = second_passes(spans.clock, (rows[is_local[rows]] for rows in series))
     spans = with_its_zone(table, "time", spans, is_second, is_end)
@@ -85,7 +87,7 @@ def with_its_zone(
     """With the offsets of the zone that the table states for this column, if it does."""
     if zone := table.zones.get(column):
         zoned = spans.in_zone(zone, is_second_pass, ends_a_step)
-        if (skipped := zoned.lacks_an_offset).any():
+        if (skipped := zoned.lacks_an_offset & table.has_a_value).any():
             index = int(skipped.argmax())
             say_clocks_skip(table.where(index), zone, table.names(column)[index])
         else:
@@ -192,6 +194,23 @@ def _restore_lost_midnights(spans: Spans, rows: Ints) -> None:
     days = floor(spans.clock[moments], Grain.DAY)
     if moments.size > dates.size and not (days == spans.clock[moments]).any():
         spans.grain[dates[np.isin(spans.clock[dates], days)]] = Grain.MOMENT
+
+
+def _take_closes_for_days(table: Table, spans: Spans, series: Sequence[Ints], exact: Ints) -> None:
+    """An exchange may stamp each day's price with the hour of its close."""
+    days, closes = floor(spans.clock, Grain.DAY), []
+    for rows in series:
+        is_stamped = spans.is_valid[rows] & (spans.grain[rows] == Grain.MOMENT)
+        is_daily = 1 < rows.size == np.unique(days[rows]).size
+        if is_daily and is_stamped.all() and (days[rows] != spans.clock[rows]).all():
+            closes += rows.tolist()
+    if closes:
+        spans.clock[closes], spans.grain[closes], exact[closes] = days[closes], Grain.DAY, -1
+        spans.offset_s[closes] = np.nan
+        log.warning(
+            f"{table.where(closes[0])}: '{table.names('time')[closes[0]]}' and the times like it "
+            f"are read as whole days. {_HOW_TO_WRITE}"
+        )
 
 
 def _restore_midnights(spans: Spans, step: Ints, rows: Ints, calendar: Calendar) -> None:
