@@ -3,8 +3,9 @@
 import pytest
 
 from tanteo import AuditError
-from tanteo.audit.hourly import audit_hourly, audit_window
-from tanteo.methods.hourly import result, solving, windows
+from tanteo.audit.hourly import audit_window
+from tanteo.methods.hourly import solving, windows
+from tests.audit.finished import KINDS, last_audit
 from tests.methods.hourly.test_windows_by_hand import PEAKER, TWO_PEAKS, hourly
 from tests.methods.hourly.test_windows_by_hand import windows as run
 
@@ -37,12 +38,16 @@ def test_water_beyond_the_plan(monkeypatch):
     # With a strong conjecture the plan spares the lake. A window that forgets this drains it.
     units = "unit,firm,capacity_mw,variable_cost\nG,B,300,10"
     tables = LAKE | {"units": units, "demand": hourly([100] * 4)}
-    solve = solving.solve_window
+    solve, case_for = solving.solve_window, windows.Passage.case_for
+
+    def with_more_water(*arguments):
+        case = case_for(*arguments)
+        return case.replace(allowance_mw=case["allowance_mw"] + 99)
+
+    monkeypatch.setattr(windows.Passage, "case_for", with_more_water)
     monkeypatch.setattr(
         "tanteo.methods.hourly.run.solve_window",
-        lambda case, theta, *rest: solve(
-            case.replace(allowance_mw=case["allowance_mw"] + 99), theta * 0, *rest
-        ),
+        lambda case, theta, *rest: solve(case, theta * 0, *rest),
     )
     with pytest.raises(AuditError, match="planned water"):
         run(tables, 2, 0, {"H": 1000})
@@ -75,17 +80,19 @@ def audited():
         "observed_prices": demand[["time"]].assign(price=9),
     }
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(solving, "audit_window", lambda *own: given.update(market=own) or 0.0)
-        patch.setattr(result, "audit_hourly", lambda *own: given.update(run=own))
-        run(tables, 2, 0, {"Base": 50})
-    return given
+        patch.setattr(
+            "tanteo.methods.hourly.run.audit_window",
+            lambda *window: given.update(market=window) or audit_window(*window),
+        )
+        whole = last_audit(KINDS["simulate"][0], lambda: run(tables, 2, 0, {"Base": 50}))
+    return given["market"], whole
 
 
 @pytest.mark.parametrize("what, name, added, check", FAULTS)
 def test_a_wrong_figure(audited, what, name, added, check):
-    case, ahead, found = audited[what]
+    (case, ahead, *rest), whole = audited
     with pytest.raises(AuditError, match=rf"(  |: ){check}[,:]"):
         if what == "market":
-            audit_window(case, ahead | {name: ahead[name] + added}, found)
+            audit_window(case, ahead | {name: ahead[name] + added}, *rest)
         else:
-            audit_hourly(case, ahead, found.assign({name: found[name] + added}))
+            whole.audit(whole.result.assign({name: whole.result[name] + added}))

@@ -8,10 +8,8 @@ import pytest
 
 import tanteo
 from tanteo import AuditError, Case
-from tanteo.audit.decentral import audit_bids, audit_exchange
 from tanteo.audit.equilibrium import audit_relaxed, audit_settled
 from tanteo.audit.pricing import audit_commitment, audit_pricing
-from tanteo.audit.real_time import audit_roll
 from tanteo.market.lagrangian import Lagrangian
 from tanteo.market.offers import Quote
 from tanteo.market.profits import all_prices
@@ -20,7 +18,8 @@ from tanteo.market.response.responder import Responder
 from tanteo.methods.pricing.rules import duals
 from tanteo.results.rule_names import WITHOUT_COMMITMENT
 from tanteo.solvers.solver import Solver
-from tests.support.cases import REPOSITORY, TWO_FIRMS, TWO_UNITS, make_case, write_case
+from tests.audit.finished import KINDS, finished, last_audit
+from tests.support.cases import REPOSITORY, TWO_FIRMS, TWO_UNITS, make_case
 
 # A day with something of everything. The line binds in the second step.
 DAY = {
@@ -48,16 +47,14 @@ STORES = {
 STORED_DAY = "time,bus,demand_mw,reserve_mw\n1,b,50,10\n2,b,170,10"
 STORED_YEAR = """period,subperiod,level,hours,bus,demand_mw
     1,all,low,12,b,50\n1,all,high,12,b,170\n2,all,all,24,b,60"""
-PATHS = "probability,1,2\n0.25,48,61\n0.5,57,52\n0.25,66,70"
 
 
 @pytest.fixture(scope="module")
-def honest(tmp_path_factory):
+def honest():
     """Each kind of result, with the call that audits it."""
     year, day = make_case(**TWO_FIRMS), make_case(**DAY)
     levels, hours = tanteo.solve_equilibrium(year, 5, [0.1]), tanteo.solve_equilibrium(day)
     pool, markup = tanteo.commit(day), np.zeros(day.max_mw.shape)
-    paths = write_case(tmp_path_factory.mktemp("bids"), paths=PATHS) / "paths.csv"
 
     def priced(rule, commitment=pool):
         result = tanteo.price(day, rule, commitment=commitment, prices_only=commitment is None)
@@ -65,21 +62,24 @@ def honest(tmp_path_factory):
         plans = [vars(market.best_plans(all_prices(result)))]
         return day, result, lambda c, r: audit_pricing(c, commitment, r, plans, pool)
 
-    exchanged = tanteo.exchange(day).assign(bound=pool.bound)
-    exchanged["gap"] = (exchanged.objective - pool.bound).clip(0) / exchanged.objective
-    bids = tanteo.bid(paths, variable_cost=50, fixed_cost=10, capacity_mw=1)
+    def relaxed(case, found):
+        return case, found.relaxed, lambda c, r: audit_relaxed(c, r, found.relaxed.theta.values)
+
+    def as_audited(found):
+        return None, found.result, lambda _, r: found.audit(r)
+
     stored = [make_case(**STORES, demand=demand) for demand in (STORED_DAY, STORED_YEAR)]
     by_hour, planned = map(tanteo.solve_equilibrium, stored)
     return {
-        "stored day": (stored[0], by_hour.relaxed, audit_relaxed),
-        "plan": (stored[1], planned.relaxed, audit_relaxed),
+        "stored day": relaxed(stored[0], by_hour),
+        "plan": relaxed(stored[1], planned),
         "followed": (
             stored[1],
             planned.discrete,
             lambda c, r: audit_settled(c, planned.relaxed, r),
         ),
-        "relaxed": (year, levels.relaxed, audit_relaxed),
-        "relaxed day": (day, hours.relaxed, audit_relaxed),
+        "relaxed": relaxed(year, levels),
+        "relaxed day": relaxed(day, hours),
         "discrete": (year, levels.discrete, lambda c, r: audit_settled(c, levels.relaxed, r)),
         "auxiliary": (
             year,
@@ -90,9 +90,9 @@ def honest(tmp_path_factory):
         "commitment": (day, pool, audit_commitment),
         **{rule: priced(rule) for rule in ("restricted", "oneill", "convex-hull")},
         **{f"{rule} alone": priced(rule, None) for rule in WITHOUT_COMMITMENT},
-        "roll": (day, tanteo.roll(day, "restricted"), audit_roll),
-        "exchange": (day, exchanged, lambda c, r: audit_exchange(c, pool, r)),
-        "bids": (None, bids, lambda _, r: audit_bids(r, 10, 1)),
+        "roll": as_audited(last_audit(KINDS["roll"][0], lambda: tanteo.roll(day, "restricted"))),
+        "exchange": as_audited(last_audit(KINDS["exchange"][0], lambda: tanteo.exchange(day))),
+        "bids": as_audited(finished("bid")),
     }
 
 
@@ -262,7 +262,7 @@ def test_every_check_has_a_fault():
     checks = {
         call.args[0].value
         for call in calls
-        if ast.unparse(call.func) in ("audit.equal", "audit.at_most")
+        if ast.unparse(call.func) in ("audit.equal", "audit.at_most", "audit.same")
         and isinstance(call.args[0], ast.Constant)
     }
     assert len(checks) > 60

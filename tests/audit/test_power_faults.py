@@ -4,8 +4,9 @@ import pytest
 
 import tanteo
 from tanteo import AuditError, SolverSettings
-from tanteo.audit.power import audit_power
+from tanteo.audit.power import Outcomes, audit_power
 from tanteo.methods.equilibrium.relaxed import solve_relaxed
+from tanteo.system.changes import changes_in
 from tests.support.cases import make_case
 
 TABLES = {
@@ -66,12 +67,17 @@ def honest():
     return case, market, ideal, tanteo.power(case, 20)
 
 
+def audited(case, market, ideal, result):
+    outcomes = Outcomes(case, market, ideal)
+    return audit_power(outcomes, outcomes, changes_in(case, {}), result)
+
+
 def test_the_honest_result_passes(honest):
-    assert 0 <= audit_power(*honest).attrs["audit_residual"] < 1e-7
+    assert 0 <= audited(*honest).attrs["audit_residual"] < 1e-7
 
 
 @pytest.mark.parametrize(("fault", "check"), FAULTS, ids=[check for _, check in FAULTS])
 def test_the_fault_is_caught(honest, fault, check):
     case, *results = honest
     with pytest.raises(AuditError, match=f"\n  {check}"):
-        audit_power(case, *fault(*results))
+        audited(case, *fault(*results))

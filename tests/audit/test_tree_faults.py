@@ -1,16 +1,14 @@
 """Every check of a tree has a fault that it catches."""
 
+from functools import cache
+
 import numpy as np
 import pytest
 
-from tanteo import AuditError
-from tanteo.audit.equilibrium import audit_relaxed
-from tanteo.audit.tree import audit_expected_payments, audit_outlook
-from tanteo.methods.stochastic.nodes import gathered, node_model, solve_part
-from tanteo.methods.stochastic.outlook import solve_outlook
-from tanteo.methods.stochastic.plan import solve_plan
+from tanteo import AuditError, Case
+from tests.audit.finished import KINDS, last_audit
 from tests.support.cases import make_case
-from tests.support.trees import DAM, EVEN, OPEN, grow
+from tests.support.trees import DAM, EVEN, solve
 
 # A result, a variable, where in it, what is added, and the check that must fail.
 FAULTS = [
@@ -36,35 +34,36 @@ FAULTS = [
     ("outlook", "path_objective", 0, 100, "objective by path"),
     ("outlook", "hindsight_objective", 0, 1e6, "hindsight costs no more"),
     ("outlook", "value_of_information", (), 100, "value of information"),
-    ("priced", "revenue", 0, 100, "expected revenue"),
-    ("priced", "profit", 0, 100, "expected profit"),
-    ("priced", "total_uplift", (), 100, "expected uplift"),
+    ("priced", "revenue", 0, 100, "expected value"),
+    ("priced", "profit", 0, 100, "expected value"),
+    ("priced", "total_uplift", (), 100, "expected value"),
 ]
+AUDITS = {
+    "plan": (KINDS["relaxed"][0], "relaxed"),
+    "outlook": (KINDS["stochastic"][0], "/"),
+    "priced": (KINDS["pricing on a tree"][0], "pricing-restricted"),
+}
 
 
-@pytest.fixture(scope="module")
-def results():
-    case = make_case(**DAM)
-    grown = grow(case, EVEN)
-    found = {"case": grown.data, "plan": solve_plan(case, grown, 0, OPEN)}
-    found["outlook"] = solve_outlook(case, grown, found["plan"], OPEN, information=True)
-    for name, before in (("commitment", "plan"), ("priced", "commitment")):
-        model = node_model(case, grown, name, {"rule": "restricted", "options": {}})
-        part = solve_part(grown, found[before], model, range(3), OPEN)
-        found[name] = gathered(grown, found[before], [part])
-    return grown, found
+@cache
+def audited(kind):
+    where, child = AUDITS[kind]
+    asked = {"outlook": {"information": True}, "priced": {"rules": "restricted"}}.get(kind, {})
+    return last_audit(where, lambda: solve(make_case(**DAM), EVEN, **asked)[child].to_dataset())
+
+
+def with_fault(data, name, where, added):
+    values = np.array(data[name])
+    values[where] += added
+    return data.assign({name: data[name].copy(data=values)})
 
 
 @pytest.mark.parametrize(("kind", "name", "where", "added", "check"), FAULTS)
-def test_a_fault_is_caught(results, kind, name, where, added, check):
-    grown, found = results
-    values = np.array(found[kind][name])
-    values[where] += added
-    found = found | {kind: found[kind].assign({name: found[kind][name].copy(data=values)})}
+def test_a_fault_is_caught(kind, name, where, added, check):
+    found = audited("outlook" if kind == "case" else kind)
     with pytest.raises(AuditError, match=check):
-        if kind == "plan":
-            audit_relaxed(grown, found["plan"])
-        elif kind == "priced":
-            audit_expected_payments(grown, found["commitment"], found["priced"])
+        if kind == "case":
+            grown = with_fault(found.sources["case"].data, name, where, added)
+            found.audit(found.result, case=Case(grown))
         else:
-            audit_outlook(type(grown)(found["case"]), found["plan"], found["outlook"])
+            found.audit(with_fault(found.result, name, where, added))

@@ -7,6 +7,7 @@ import pandas as pd
 import xarray as xr
 
 from tanteo.audit.findings import Audit
+from tanteo.common.arrays import Ints
 from tanteo.system.case import Case
 
 
@@ -14,7 +15,6 @@ def audit_backtest(
     case: Case, result: xr.Dataset, relaxed: xr.Dataset, baseline: xr.Dataset
 ) -> xr.Dataset:
     audit = Audit(case, result, "back-test")
-    audit.largest = result.attrs["audit_residual"]
     is_reduced = "hour_step" in case.data
     step = case["hour_step"] if is_reduced else np.arange(case.size("step"))
     observed = case["hour_observed_price" if is_reduced else "observed_price"]
@@ -22,7 +22,7 @@ def audit_backtest(
     rows = pd.DataFrame({"bus": bus, "observed": observed[bus, time]})
     rows["hours"] = case["hour_length" if is_reduced else "hours"][time]
     rows["period"], rows["level"] = audit["time_period"][time], audit["time_level"][time]
-    audit.equal("observed prices", _marked(audit["observed_price"]), _marked(observed))
+    audit.same("observed prices", audit["observed_price"], observed)
     audit.equal("hours observed", audit["observed_hours"], rows["hours"].sum())
     whole = np.unique(bus).size * case["hours"].sum()
     audit.equal("hours left out", audit["missing_hours"], whole - rows["hours"].sum(), size=whole)
@@ -40,19 +40,20 @@ def audit_backtest(
     return audit.passed(result)
 
 
-def check_price_scores(audit: Audit, case: Case) -> None:
-    """Of a result that has its own `price` on the steps that were observed."""
+def check_beside_observations(audit: Audit, case: Case, level: Ints) -> None:
+    """Of a result that has its own `price` on the steps observed, each of which is in a `level`."""
+    audit.same("observed prices", audit["observed_price"], case["observed_price"])
     bus, time = np.nonzero(np.isfinite(case["observed_price"]))
-    rows = pd.DataFrame({"bus": bus, "period": audit["step_month"][time]})
+    rows = pd.DataFrame({"bus": bus, "period": audit["step_month"][time], "level": level[time]})
     rows["hours"], rows["observed"] = case["hours"][time], case["observed_price"][bus, time]
     _check_errors(audit, "", rows.assign(model=audit["price"][bus, time]))
     mean = np.average(rows["observed"], weights=rows["hours"])
     audit.equal("observed mean price", audit["observed_mean_price"], mean)
-
-
-def _marked(values: np.ndarray) -> np.ndarray:
-    """So that gaps must be in the same places."""
-    return np.asarray(np.nan_to_num(values, nan=-1e30))
+    _check_best_by_level(audit, rows)
+    mwh = case["observed_output_mw"] @ case["hours"]
+    observed = dict(zip(case["observed_technology"], mwh, strict=True))
+    energy = [observed.get(technology, np.nan) for technology in audit["fleet"]]
+    audit.same("observed energy", audit["observed_energy_mwh"], energy)
 
 
 def _check_period_means(audit: Audit, prefix: str, rows: pd.DataFrame) -> None:
@@ -86,8 +87,7 @@ def _check_energy(audit: Audit, case: Case, prefix: str, source: xr.Dataset) -> 
         counts = np.isfinite(seen) if np.isfinite(seen).any() else slice(None)
         hours = case["hours"][counts]
         audit.equal("energy compared", audit[f"{prefix}energy_mwh"][at], mw[counts] @ hours)
-        given = audit["observed_energy_mwh"][at]
-        audit.equal("observed energy", _marked(given), _marked(seen[counts] @ hours))
+        audit.same("observed energy", audit["observed_energy_mwh"][at], seen[counts] @ hours)
 
 
 def _check_best_by_level(audit: Audit, rows: pd.DataFrame) -> None:

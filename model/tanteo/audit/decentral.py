@@ -1,5 +1,7 @@
 """The audits of an exchange, and of a bidder."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import xarray as xr
 
@@ -8,29 +10,48 @@ from tanteo.audit.parties import check_restricted_prices, earnings, turnover
 from tanteo.audit.pricing import check_commitment
 from tanteo.audit.water import on_plan
 from tanteo.common.arrays import Floats
+from tanteo.inputs.price_paths import PricePaths
 from tanteo.system.case import Case
 
 _MOST_BIDS = 1000
 
 
-def audit_exchange(case: Case, pool: xr.Dataset, result: xr.Dataset) -> xr.Dataset:
+def audit_exchange(
+    case: Case, pool: xr.Dataset, pool_reserve_price: Floats, result: xr.Dataset
+) -> xr.Dataset:
     audit = Audit(case, result, "exchange")
     check_commitment(audit)
     planned = Audit(on_plan(case, result), result, "exchange")
     check_restricted_prices(planned, planned)
     audit.absorb(planned)
+    _check_pool(audit, Audit(planned.case, pool, "commitment"), pool_reserve_price)
     markup = audit["unit_markup"]
     size, earned = turnover(audit, markup), earnings(audit, audit, markup)
     audit.equal("exchange profit", audit["profit"], earned.sum(axis=1), "unit", size)
     audit.at_most("the pool is cheapest", pool["bound"], audit["objective"], size=size.sum())
     loss = audit["objective"] - pool["objective"]
     audit.equal("loss of efficiency", audit["efficiency_loss"], loss, size=size.sum())
+    if whole := abs(float(pool["objective"])):
+        audit.equal("loss of efficiency", audit["efficiency_loss_pct"], 100 * loss / whole)
+    audit.equal("stable in every period", audit["stable"], audit["period_is_stable"].all())
     can_stay_off = ~(case["must_run"] | case.is_hydro | case["must_take_mw"].any(axis=1))
     can_stay_off &= audit.case["initial_hours"] < 0
     for steps, is_stable in zip(case.timeline.blocks, audit["period_is_stable"], strict=True):
         profit = earned[:, steps].sum(axis=1) * can_stay_off * is_stable
         audit.at_most("no loss when stable", 0, profit, "unit", size)
     return audit.passed(result)
+
+
+def _check_pool(audit: Audit, pool: Audit, reserve_price: Floats) -> None:
+    """The figures that the exchange is set beside."""
+    markup = pool["unit_markup"]
+    audit.same("the pool's offers", audit["unit_markup"], markup)
+    audit.same("the pool's cost", audit["central_cost"], pool["cost"])
+    prices = Audit(pool.case, {"price": audit["central_price"], "reserve_price": reserve_price}, "")
+    check_restricted_prices(prices, pool)
+    audit.absorb(prices, "the pool: ")
+    earned, size = earnings(prices, pool, markup).sum(axis=1), turnover(prices, markup)
+    audit.equal("profit in the pool", audit["central_profit"], earned, "unit", size)
 
 
 def _best_bids_profit(prices: Floats, weight: Floats, margins: Floats, fixed_cost: float) -> float:
@@ -51,14 +72,24 @@ def _best_bids_profit(prices: Floats, weight: Floats, margins: Floats, fixed_cos
     return float(best.max())
 
 
-def audit_bids(result: xr.Dataset, fixed_cost: float, capacity_mw: float) -> xr.Dataset:
+def audit_bids(
+    paths: PricePaths, unit: Mapping[str, float], evaluated: Floats | None, result: xr.Dataset
+) -> xr.Dataset:
     """Each profit is added up again, hour by hour, and the best is found a second time."""
-    audit = Audit(None, result, "bid")
-    prices, cost, best = (
-        audit["hourly_price"],
-        audit["variable_cost"],
-        audit["best_expected_profit"],
-    )
+    audit, prices = Audit(None, result, "bid"), paths.price
+    cost, fixed_cost, capacity_mw = unit["variable_cost"], unit["fixed_cost"], unit["capacity_mw"]
+    best, bids = audit["best_expected_profit"], audit["ties"][0] if evaluated is None else evaluated
+    for name, given in (
+        ("hourly_price", prices),
+        ("probability", paths.probability),
+        ("variable_cost", cost),
+        ("bids", bids),
+        ("bid_markup", bids - cost),
+    ):
+        audit.same("as given", audit[name], given)
+    found = np.vstack([audit["ties"], audit["bids_if_independent"]])
+    is_a_price = [np.isin(*hour) for hour in zip(found.T, prices.T, strict=True)]
+    audit.equal("a bid is one of its hour's prices", is_a_price, ~np.isnan(found.T))
 
     def profit(bids: Floats) -> float:
         total, was_running = np.zeros(len(prices)), np.zeros(len(prices), bool)

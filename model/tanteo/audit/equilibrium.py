@@ -1,5 +1,7 @@
 """The audits of the relaxed model, and of a schedule settled against it."""
 
+import json
+
 import numpy as np
 import xarray as xr
 
@@ -10,21 +12,23 @@ from tanteo.audit.parties import check_prices_clear, earnings, free, seen_prices
 from tanteo.audit.physics import check_schedule
 from tanteo.audit.responses import best_profits
 from tanteo.audit.water import best_hydro_profits, check_water_values
+from tanteo.common.arrays import Floats
 from tanteo.system.case import Case
 
 BY_FIRM = "firm step"
 
 
-def audit_relaxed(case: Case, result: xr.Dataset) -> xr.Dataset:
+def audit_relaxed(case: Case, result: xr.Dataset, theta: Floats) -> xr.Dataset:
+    """`theta` is the conjecture that was asked for, by firm and step."""
     audit = Audit(case, result, "relaxed")
+    audit.equal("conjectures as given", audit["theta"], theta, BY_FIRM)
     check_schedule(audit, is_binary=False)
     check_costs(audit)
     unsold = audit["firm_mw"] - case["forward_mw"]
-    markup, price, demand = audit["theta"] / 1000 * unsold, audit["price"], audit["demand_mw"]
+    markup = audit["theta"] / 1000 * unsold
     check_objective(audit, markup * unsold / 2)
     audit.equal("markup", audit["markup"], markup, BY_FIRM)
-    spent = (audit["marginal_cost"] + markup) * demand.sum(axis=0)
-    audit.equal("marginal cost", spent, (price * demand).sum(axis=0), BY_FIRM, demand.sum(axis=0))
+    check_marginal_cost(audit)
     for part in certain_parts(audit, result):
         _check_equilibrium(part)
     check_water_values(audit)
@@ -36,6 +40,12 @@ def audit_relaxed(case: Case, result: xr.Dataset) -> xr.Dataset:
     return audit.passed(result)
 
 
+def check_marginal_cost(audit: Audit) -> None:
+    price, demand = audit["price"], audit["demand_mw"]
+    spent = (audit["marginal_cost"] + audit["markup"]) * demand.sum(axis=0)
+    audit.equal("marginal cost", spent, (price * demand).sum(axis=0), BY_FIRM, demand.sum(axis=0))
+
+
 def _check_equilibrium(audit: Audit) -> None:
     own = audit.case.shares.T @ audit["markup"]
     said = {"output_mw": audit["output_mw"], "profit": earnings(audit, audit, own).sum(axis=1)}
@@ -45,7 +55,10 @@ def _check_equilibrium(audit: Audit) -> None:
     check_prices_clear(audit, audit, best, own)
 
 
-def audit_settled(case: Case, day_ahead: xr.Dataset, result: xr.Dataset) -> xr.Dataset:
+def audit_settled(
+    case: Case, day_ahead: xr.Dataset, result: xr.Dataset, scales: Floats | None = None
+) -> xr.Dataset:
+    """`scales` are those given for an auxiliary problem's penalty, by firm and step."""
     audit, ahead = Audit(case, result, result.attrs["content"]), Audit(case, day_ahead, "relaxed")
     check_schedule(audit, is_binary=True)
     check_costs(audit)
@@ -56,7 +69,12 @@ def audit_settled(case: Case, day_ahead: xr.Dataset, result: xr.Dataset) -> xr.D
     audit.equal(
         "reserve as cleared", audit["reserve_bought_mw"].T, ahead["reserve_bought_mw"].T, "step"
     )
+    if scales is not None:
+        per_mwh = audit["penalty"] * scales * abs(ahead["marginal_cost"])
+        audit.equal("deviation penalty", audit["deviation_penalty"], per_mwh, BY_FIRM)
     if "deviation_penalty" in result:
+        asked = json.loads(result.attrs["settings"])["penalty"]
+        audit.equal("penalty as asked", audit["penalty"], asked)
         away = abs(audit["firm_mw"] - ahead["firm_mw"])
         check_objective(
             audit, ahead["markup"] * audit["firm_mw"] + audit["deviation_penalty"] * away

@@ -34,7 +34,8 @@ class Audit:
         return np.asarray(by_step @ self.case.timeline.probability)
 
     def __getitem__(self, name: str) -> np.ndarray:
-        return np.asarray(self.result[name])
+        # A dataset's variables are far quicker to reach without their labels.
+        return np.asarray(getattr(self.result, "variables", self.result)[name])
 
     def at_most(
         self, check: str, value: ArrayLike, limit: ArrayLike, along: str = "", size: ArrayLike = 0
@@ -58,13 +59,28 @@ class Audit:
         self.at_most(check, value, other, along, size)
         self.at_most(check, other, value, along, size)
 
+    def same(self, check: str, value: ArrayLike, other: ArrayLike, size: ArrayLike = 0) -> None:
+        """As `equal`, but the shapes must agree, and so must any words, gaps and infinities."""
+        value, other = np.asarray(value), np.asarray(other)
+        are_numbers = value.dtype.kind in "biuf"
+        if np.array_equal(value, other, equal_nan=are_numbers):
+            return
+        if are_numbers and value.shape == other.shape:
+            marked = [
+                np.nan_to_num(x, nan=-2e30, posinf=1e30, neginf=-1e30) for x in (value, other)
+            ]
+            self.equal(check, marked[0], marked[1], size=size)
+        else:
+            self.failures.append(f"{check}: {value!s:.60} against {other!s:.60}")
+
     def absorb(self, other: "Audit", prefix: str = "") -> None:
         self.largest = max(self.largest, other.largest)
         self.failures += [prefix + failure for failure in other.failures]
 
     def passed(self, result: xr.Dataset) -> xr.Dataset:
-        """The result with its largest residual recorded, or an AuditError."""
+        """The result with the largest residual of it and its parts, or an AuditError."""
         if self.failures:
             heading = f"The {self.what} result failed its audit:"
             raise AuditError("\n  ".join([heading, *self.failures]))
-        return result.assign_attrs(audit_residual=self.largest)
+        of_parts = result.attrs.get("audit_residual", 0.0)
+        return result.assign_attrs(audit_residual=max(self.largest, of_parts))

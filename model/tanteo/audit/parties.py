@@ -62,6 +62,27 @@ def outlays(audit: Audit, demand: Floats, bought: Floats) -> Floats:
     return np.asarray(paid + lost_value(case, demand, bought))
 
 
+def objective_by_step(schedule: Audit, conduct_terms: Floats) -> Floats:
+    """Cost, what the firms add in each hour, and what demand and reserve forgo."""
+    case = schedule.case
+    slope = np.where(case["slope_mw"] > 0, case["slope_mw"], np.inf)
+    utility = (case["demand_mw"] - schedule["demand_mw"]) ** 2 / (2 * slope)
+    unmet = (case["reserve_block_mw"] - schedule["reserve_bought_mw"]) * case["reserve_block_value"]
+    hourly = sum(rows.sum(axis=0) for rows in (conduct_terms, utility, unmet))
+    return np.asarray(schedule["unit_cost"].sum(axis=0) + hourly * case.timeline.hours)
+
+
+def check_bill(audit: Audit, price: Floats, schedule: Audit, payment: str, mean: str) -> None:
+    """The result's `payment` is what demand pays for the energy served, at the price `mean`."""
+    case, weight = audit.case, audit.case.timeline.weight
+    served = schedule["demand_mw"] - case.by_bus(schedule["output_mw"] * case.is_shedding[:, None])
+    paid, served_mwh = (price * served @ weight).sum(), (served @ weight).sum()
+    size = (abs(price * schedule["demand_mw"]) @ weight).sum()
+    audit.equal("consumers' payment", audit[payment], paid, size=size)
+    if served_mwh > 1e-5:
+        audit.equal("mean price", audit[mean] * served_mwh, paid, size=size)
+
+
 def check_prices_clear(audit: Audit, schedule: Audit, best: Floats, markup: Floats) -> None:
     """No party would choose otherwise at these prices, so they are duals of the schedule's
     problem. `best` is what each unit could make in that problem."""

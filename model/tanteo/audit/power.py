@@ -1,18 +1,42 @@
 """The audit of the measures of market power, from two relaxed results that passed their own."""
 
+from typing import NamedTuple
+
 import numpy as np
 import xarray as xr
 
 from tanteo.audit.costs import lost_value, production_cost
 from tanteo.audit.findings import Audit
 from tanteo.audit.limits import ceiling
+from tanteo.audit.parties import check_bill
 from tanteo.common.arrays import Floats
+from tanteo.results.power import before_of
 from tanteo.system.case import Case
+from tanteo.system.changes import Changes
+
+
+class Outcomes(NamedTuple):
+    """A case's relaxed results, with its conjectures and with none."""
+
+    case: Case
+    relaxed: xr.Dataset
+    competitive: xr.Dataset
 
 
 def audit_power(
-    case: Case, relaxed: xr.Dataset, competitive: xr.Dataset, result: xr.Dataset
+    after: Outcomes, before: Outcomes, changes: Changes, result: xr.Dataset
 ) -> xr.Dataset:
+    audit = _checked_measures(*after, result)
+    audit.absorb(_checked_measures(*before, before_of(result)), "before the changes: ")
+    heirs = {member: firm for firm, members in changes.mergers.items() for member in members}
+    firms = before.case["firm"][before.case.is_strategic]
+    audit.same("successors", audit["successor"], [heirs.get(firm, firm) for firm in firms])
+    return audit.passed(result)
+
+
+def _checked_measures(
+    case: Case, relaxed: xr.Dataset, competitive: xr.Dataset, result: xr.Dataset
+) -> Audit:
     audit = Audit(case, result, "market power")
     market, ideal = Audit(case, relaxed, "relaxed"), Audit(case, competitive, "competitive")
     audit.equal("the benchmark is competitive", ideal["theta"], 0)
@@ -28,14 +52,14 @@ def audit_power(
         ),
     ):
         audit.equal("prices as solved", audit[price], own["price"], "bus step")
-        _check_bill(audit, own, audit[mean], audit[payment])
+        check_bill(audit, own["price"], own, payment, mean)
         _check_profit(audit, own, audit[profit])
     if abs(level := audit["mean_price"]) > 1e-6:
         audit.equal("Lerner index", level * (1 - audit["lerner"]), audit["competitive_price"])
     _check_concentration(audit, market)
     _check_residual_supply(audit, market)
     _check_welfare(audit, market, ideal)
-    return audit.passed(result)
+    return audit
 
 
 def _owned(case: Case, by_unit: Floats) -> Floats:
@@ -44,16 +68,6 @@ def _owned(case: Case, by_unit: Floats) -> Floats:
     held = (by_unit[case.places("holding_unit", "unit")].T * case["share"]).T
     np.add.at(total, case.places("holding_firm", "firm"), held)
     return total[case.is_strategic]
-
-
-def _check_bill(audit: Audit, market: Audit, mean_price: Floats, payment: Floats) -> None:
-    case, hours, price = audit.case, audit.case.timeline.hours, market["price"]
-    demand, lost = market["demand_mw"] * hours, market["output_mw"][case.is_shedding] * hours
-    paid = (price * demand).sum() - (price[case.bus_of_unit[case.is_shedding]] * lost).sum()
-    size = abs(price * demand).sum()
-    audit.equal("consumers' payment", payment, paid, size=size)
-    if (served := demand.sum() - lost.sum()) > 1e-5:
-        audit.equal("mean price", mean_price * served, paid, size=size)
 
 
 def _check_profit(audit: Audit, market: Audit, profit: Floats) -> None:

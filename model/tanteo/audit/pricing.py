@@ -13,9 +13,11 @@ from tanteo.audit.network import best_rent, rent
 from tanteo.audit.parties import (
     best_alone,
     best_purchases,
+    check_bill,
     check_restricted_prices,
     earnings,
     free,
+    objective_by_step,
     outlays,
     seen_prices,
     turnover,
@@ -36,9 +38,20 @@ def check_commitment(audit: Audit) -> None:
     check_objective(audit, audit["unit_markup"] * audit["output_mw"])
 
 
-def audit_commitment(case: Case, result: xr.Dataset) -> xr.Dataset:
+def audit_commitment(
+    case: Case, result: xr.Dataset, terms: Mapping[Any, Any] | None = None
+) -> xr.Dataset:
+    """`terms` are the markups and the plan that the relaxed model handed down."""
     audit = Audit(case, result, "commitment")
     check_commitment(audit)
+    for name, given in (terms or {}).items():
+        audit.same("terms as handed down", audit[name], given)
+    by_step = objective_by_step(audit, audit["unit_markup"] * audit["output_mw"])
+    objective, size = (
+        np.bincount(case.timeline.period, values)
+        for values in (by_step, abs(by_step) + abs(audit["unit_cost"]).sum(axis=0))
+    )
+    audit.equal("objective by period", audit["period_objective"], objective, "period", size)
     return audit.passed(result)
 
 
@@ -62,13 +75,20 @@ def audit_pricing(
     if audit.failures:
         return audit.passed(result)
     size, lagrangian = turnover(audit, markup).sum(), None
+    audit.equal("periods add up", audit["period_objective"].sum(), audit["objective"], size=size)
     if commitment is not None:
         schedule = Audit(case, commitment, "commitment")
         best = _best_profits(audit, case, plans, markup)
         _check_profits(audit, schedule, best)
         lagrangian = _check_totals(audit, schedule, best)
+        _check_payments(audit, schedule)
         if rule in ("restricted", "oneill"):
             check_restricted_prices(audit, schedule)
+        if rule in ("restricted", "oneill", "uk-pool"):
+            objectives = audit["period_objective"], schedule["period_objective"]
+            audit.equal("the commitment's objective", *objectives, "period", size)
+        if rule == "oneill":
+            _check_commitment_payments(audit, schedule)
     if rule in ("relaxed", "dispatchable"):
         flow = 0.0 if commitment is None else commitment["flow_mw"].values
         value = _dual_value(audit, markup, free(audit.case, False, rule == "dispatchable"), flow)
@@ -78,7 +98,10 @@ def audit_pricing(
             lagrangian = _dual_value(audit, markup, free(audit.case, True))
         if lagrangian is not None:
             audit.equal("hull value", audit["objective"], lagrangian, size=size)
-        audit.at_most("hull bounds", audit["objective"], audit["upper_bound"], size=size)
+        lower, upper = float(audit["objective"]), float(audit["upper_bound"])
+        audit.at_most("hull bounds", lower, upper, size=size)
+        gap = (upper - lower) / max(abs(upper), 1) if upper < np.inf else np.inf
+        audit.same("hull gap", audit["gap"], gap)
     return audit.passed(result)
 
 
@@ -109,7 +132,10 @@ def _check_profits(audit: Audit, schedule: Audit, best: Floats) -> None:
     profit, size = earnings(audit, schedule, markup), turnover(audit, markup)
     by_block = np.array([profit[:, at].sum(axis=1) for at in case.timeline.blocks])
     audit.equal("profit", audit["profit"], by_block.sum(axis=0), "unit", size)
+    revenue = (earnings(audit, schedule, 0 * markup) + schedule["unit_cost"]).sum(axis=1)
+    audit.equal("revenue", audit["revenue"], revenue, "unit", size)
     audit.equal("make-whole", audit["make_whole"], (-by_block).clip(0).sum(axis=0), "unit", size)
+    audit.equal("total make-whole", audit["total_make_whole"], audit["make_whole"].sum())
     audit.equal("uplift", audit["uplift"], best - by_block.sum(axis=0), "unit", size)
     side = audit["commitment_payment" if "commitment_payment" in audit.result else "make_whole"]
     audit.equal("net profit", audit["net_profit"], by_block.sum(axis=0) + side, "unit", size)
@@ -117,6 +143,9 @@ def _check_profits(audit: Audit, schedule: Audit, best: Floats) -> None:
     for name in ("profit", "make_whole", "uplift", "net_profit"):
         expected = case.shares @ audit[name]
         audit.equal("firm totals", audit[f"firm_{name}"], expected, "firm", case.shares @ size)
+    members = audit["fleet"][:, None] == case["technology"]
+    earned = np.nan_to_num(audit["profit_per_mw"]) * (capacity := members @ case["capacity_mw"])
+    audit.equal("profit per MW", earned, members @ audit["net_profit"] * (capacity > 0))
 
 
 def _check_totals(audit: Audit, schedule: Audit, best: Floats) -> float:
@@ -134,6 +163,37 @@ def _check_totals(audit: Audit, schedule: Audit, best: Floats) -> float:
     audit.equal("lagrangian", audit["lagrangian"], lagrangian, size=size)
     duality_gap = schedule["objective"] - lagrangian
     audit.equal("uplift is the duality gap", audit["total_uplift"], duality_gap, size=size)
+    audit.equal("uplift by period", audit["period_uplift"].sum(), duality_gap, size=size)
     received = audit["revenue"][~case.is_shedding].sum() + collected + audit["side_payment"]
     audit.equal("payments add up", audit["demand_pays"], received, size=size)
     return lagrangian
+
+
+def _check_payments(audit: Audit, schedule: Audit) -> None:
+    """What demand pays, and what transmission rights are owed."""
+    case, price, hours = audit.case, audit["price"], audit.case.timeline.hours
+    check_bill(audit, price, schedule, "energy_payment", "mean_price")
+    reserve = audit["reserve_price"] * schedule["reserve_mw"].sum(axis=0) @ hours
+    audit.equal("reserve payment", audit["reserve_payment"], reserve)
+    parts = np.array([audit["energy_payment"], reserve, audit["total_uplift"]])
+    audit.equal("with uplift", audit["demand_pays_with_uplift"], parts.sum(), size=abs(parts).sum())
+    source, sink = (price[case.places(f"right_{end}_bus", "bus")] for end in ("from", "to"))
+    owed = case["right_mw"] * ((sink - source) @ hours)
+    audit.equal("transmission rights", audit["rights_payout"], owed)
+    short = max(owed.sum() - audit["congestion_rent"], 0) if owed.size else 0
+    audit.equal("transmission rights", audit["rights_shortfall"], short, size=abs(owed).sum())
+
+
+def _check_commitment_payments(audit: Audit, schedule: Audit) -> None:
+    case, paid, price = audit.case, audit["commitment_payment"], audit["commitment_price"]
+    is_running = schedule["on"].any(axis=1)
+    audit.equal("commitment payments", audit["total_commitment_payment"], paid.sum())
+    audit.equal("commitment price", price[is_running], paid[is_running])
+    is_negative = price < -1e-9 * (1 + abs(schedule["unit_cost"]).sum())
+    words = [
+        f"{'running' if runs else 'idle'}, {'negative' if below else 'positive'}" * bool(has_state)
+        for runs, below, has_state in zip(
+            is_running, is_negative, ~(case.is_hydro | case.is_shedding), strict=True
+        )
+    ]
+    audit.same("Sioshansi's cases", audit["sioshansi_case"], words)

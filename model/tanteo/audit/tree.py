@@ -1,35 +1,76 @@
-"""The audit of a tree's figures by path, and of its expected payments."""
+"""The audit of a tree's figures by path."""
+
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
 from tanteo.audit.findings import Audit
+from tanteo.audit.growth import check_factors, check_probabilities
+from tanteo.audit.parties import objective_by_step
 from tanteo.audit.water import Stores
-from tanteo.common.arrays import Floats, Ints
+from tanteo.common.arrays import Array, Floats, Ints
 from tanteo.system.case import Case
+from tanteo.system.tree import Tree
 
 _WORST = 0.05
 
 
-def audit_outlook(case: Case, plan: xr.Dataset, result: xr.Dataset) -> xr.Dataset:
-    """`case` and `plan` are by node, and the plan has passed its own audit."""
+def audit_hindsight(
+    plain: Case, tree: Tree | None, alone: Case, result: xr.Dataset
+) -> dict[str, Array]:
+    """The names and figures of the paths in `alone`, whose relaxed `result` has been audited."""
+    audit = Audit(alone, result, "hindsight")
+    if tree:
+        check_factors(audit, plain, tree)
+    audit.passed(result)
+    nodes = np.arange(alone.size("period")).reshape(-1, plain.size("period"))
+    last_steps = np.array([steps[-1] for steps in alone.timeline.period_steps])
+    level = audit["level_mwh"][Stores(audit.case).has_level][:, last_steps[nodes]]
+    return {
+        "path": alone["outcomes"][nodes[:, -1]],
+        "hindsight_objective": _objectives(audit, nodes),
+        "hindsight_period_price": _mean_price(audit, nodes[..., None]),
+        "hindsight_mean_price": _mean_price(audit, nodes),
+        "hindsight_level_mwh": level.swapaxes(0, 1),
+    }
+
+
+def audit_outlook(
+    plain: Case,
+    tree: Tree | None,
+    case: Case,
+    plan: xr.Dataset,
+    hindsight: Sequence[Mapping[str, Array]],
+    result: xr.Dataset,
+) -> xr.Dataset:
+    """`case` is `plain` grown on the tree, and its `plan` has passed its own audit. `hindsight` is
+    what `audit_hindsight` gave for each batch of paths."""
     audit, ahead = Audit(case, result, "stochastic"), Audit(case, plan, "relaxed")
+    if tree:
+        check_probabilities(audit, tree)
+        check_factors(audit, plain, tree)
     nodes, chance, time = audit["path_node"], audit["path_probability"], case.timeline
+    audit.equal("a path follows the tree", nodes, nodes.clip(0, case.size("period") - 1))
+    audit.passed(result)  # what follows looks nodes up
     before = np.column_stack([np.full(len(nodes), -1), nodes[:, :-1]])
     audit.equal("a path follows the tree", case["parent"][nodes], before)
     reached = np.bincount(nodes.ravel(), np.repeat(chance, nodes.shape[1]), case.size("period"))
     audit.equal("probability", reached[time.period] / time.probability, 1, "step")
     audit.equal("probability", chance.sum(), 1)
+    audit.equal("probability", audit["node_probability"][time.period] / time.probability, 1)
+    audit.same("a path follows the tree", audit["node_parent"], case["parent"])
+    audit.same("a path follows the tree", audit["path"], case["outcomes"][nodes[:, -1]])
     if audit.failures:
         return audit.passed(result)
     _check_paths_agree(audit)
     _check_prices(audit, ahead)
     _check_water(audit, ahead)
     _check_money(audit, ahead)
-    return audit.passed(result).assign_attrs(
-        audit_residual=max(audit.largest, result.attrs["audit_residual"])
-    )
+    for name in hindsight[0] if hindsight else ():
+        audit.same("paths alone", audit[name], np.concatenate([part[name] for part in hindsight]))
+    return audit.passed(result)
 
 
 def _period_of_step(case: Case) -> Ints:
@@ -43,6 +84,23 @@ def _by_node(case: Case, by_step: Floats) -> Floats:
     total = np.zeros((case.size("period"), *by_step.shape[:-1]))
     np.add.at(total, case.timeline.period, by_step.T)
     return total
+
+
+def _mean_price(relaxed: Audit, nodes: Ints) -> Floats:
+    """Weighted by demand, over the nodes along the last axis."""
+    mwh = relaxed["demand_mw"] * relaxed.case.timeline.hours
+    paid, energy = (
+        _by_node(relaxed.case, by_bus.sum(axis=0))[nodes].sum(axis=-1)
+        for by_bus in (relaxed["price"] * mwh, mwh)
+    )
+    return np.asarray(paid / np.where(energy > 1e-9, energy, np.nan))
+
+
+def _objectives(relaxed: Audit, paths: Ints) -> Floats:
+    squares = relaxed["theta"] / 2000 * (relaxed["firm_mw"] - relaxed.case["forward_mw"]) ** 2
+    return np.asarray(
+        _by_node(relaxed.case, objective_by_step(relaxed, squares))[paths].sum(axis=1)
+    )
 
 
 def _check_paths_agree(audit: Audit) -> None:
@@ -72,16 +130,12 @@ def _check_prices(audit: Audit, ahead: Audit) -> None:
     for share, value in zip(audit["quantile"], audit["price_quantile"], strict=True):
         under, up_to = (np.average(own, 0, chance) for own in (price < value, price <= value))
         audit.at_most("quantile", np.maximum(under - share, share - up_to), 0)
-    energy = (ahead["demand_mw"] * time.hours).sum(axis=0)
-    paid = (ahead["price"] * ahead["demand_mw"] * time.hours).sum(axis=0)
-    energy, paid = _by_node(case, energy), _by_node(case, paid)
-    bills = np.array([paid, energy])
-    for name, (paid, energy) in (
-        ("node_price", bills),
-        ("period_price", bills[:, nodes]),
-        ("mean_price", bills[:, nodes].sum(axis=2)),
+    for name, over in (
+        ("node_price", np.arange(case.size("period"))[:, None]),
+        ("period_price", nodes[..., None]),
+        ("mean_price", nodes),
     ):
-        audit.equal("mean price on a path", np.nan_to_num(audit[name]) * energy, paid, size=energy)
+        audit.same("mean price on a path", audit[name], _mean_price(ahead, over))
 
 
 def _check_water(audit: Audit, ahead: Audit) -> None:
@@ -122,27 +176,9 @@ def _check_money(audit: Audit, ahead: Audit) -> None:
     audit.equal("worst profits", audit["profit_cvar"], worst, size=size)
     for name in ("objective", "cost", "emissions_t"):
         audit.equal("totals as planned", audit[name], ahead[name])
-    audit.equal(
-        "objective by path", chance @ audit["path_objective"], ahead["objective"], size=size
-    )
+    audit.equal("objective by path", audit["path_objective"], _objectives(ahead, nodes), size=size)
     if "value_of_information" in audit.result:
         alone = audit["hindsight_objective"]
         audit.at_most("hindsight costs no more", alone, audit["path_objective"], size=size)
         saved = chance @ (audit["path_objective"] - alone)
         audit.equal("value of information", audit["value_of_information"], saved, size=size)
-
-
-def audit_expected_payments(case: Case, commitment: xr.Dataset, result: xr.Dataset) -> xr.Dataset:
-    """Of a pricing rule on a tree, each of whose nodes has passed the rule's own audit."""
-    audit, schedule = Audit(case, result, result.attrs["rule"]), Audit(case, commitment, "")
-    sold = audit["price"][case.bus_of_unit] * schedule["output_mw"]
-    sold = (sold + audit["reserve_price"] * schedule["reserve_mw"]) * case.timeline.hours
-    offered = schedule["unit_markup"] * schedule["output_mw"] * case.timeline.hours
-    offered += schedule["unit_cost"]
-    size = audit.expected(abs(sold) + abs(offered))
-    audit.equal("expected revenue", audit["revenue"], audit.expected(sold), "unit", size)
-    audit.equal("expected profit", audit["profit"], audit.expected(sold - offered), "unit", size)
-    chance = [case.timeline.probability[steps[0]] for steps in case.timeline.period_steps]
-    uplift = audit["period_uplift"] @ chance
-    audit.equal("expected uplift", audit["total_uplift"], uplift, size=size.sum())
-    return audit.passed(result)

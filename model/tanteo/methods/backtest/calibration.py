@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from tanteo.audit.calibration import Scored, audit_calibration
 from tanteo.common.arrays import Floats
 from tanteo.common.errors import InputError, log
 from tanteo.common.files import require_writable
@@ -81,7 +82,8 @@ def calibrate(
     found = best.point.round(6) * scale
     estimate = np.array([float(f"{value:.{_DIGITS}g}") + 0.0 for value in found])
     added = dict(zip(costs, estimate[1:].tolist(), strict=True))
-    tests = [_scored(case, estimate[0], added, settings) for case in named.values()]
+    scored = [_scored(case, estimate[0], added, settings) for case in named.values()]
+    tests = [one.backtest for one in scored]
     hours = [test["observed_hours"].item() for test in tests]
     by_case = {name: [test[name].item() for test in tests] for name in FIT_SCORES}
     arrays = {
@@ -97,7 +99,7 @@ def calibrate(
     coords = {"parameter": names, "costed": np.array(costs, str), "case": list(named)}
     record = record_of("calibration", *tests, costs=costs)
     result = xr.Dataset(as_variables(arrays, CALIBRATION), coords, record)
-    result = _with_doubts(result, best.is_settled)
+    result = audit_calibration(scored, _with_doubts(result, best.is_settled))
     if output is not None:
         write_fit(result, Path(output))
     return result
@@ -138,11 +140,12 @@ def _large_changes(cases: Sequence[Case], seen: Sequence[Observations], costs: i
 
 def _scored(
     case: Case, theta: float, added: Mapping[str, float], settings: SolverSettings
-) -> xr.Dataset:
+) -> Scored:
     """By a model built afresh and audited, which owes nothing to the search."""
     own = {name: value for name, value in added.items() if name in case.technologies}
     relaxed = solve_relaxed(Fit(theta, own).costs_on(case), float(theta), settings)
-    return compared(case, relaxed, solve_relaxed(case, 0.0, settings))
+    baseline = solve_relaxed(case, 0.0, settings)
+    return Scored(case, relaxed, baseline, compared(case, relaxed, baseline))
 
 
 def _with_doubts(result: xr.Dataset, is_settled: bool) -> xr.Dataset:

@@ -1,7 +1,6 @@
 """A price taker's best bids, beside bidding marginal cost and ignoring the correlation."""
 
 import json
-import math
 from collections.abc import Sequence
 from numbers import Real
 from os import PathLike
@@ -46,8 +45,8 @@ def bid(
     bidder = Bidder(paths, variable_cost, fixed_cost, capacity_mw)
     ties = BestBids(bidder).first(MOST_TIES)
     (naive,) = BestBids(bidder, as_if_independent=True).first(1)
-    chosen = ties[0] if evaluate is None else [math.nan if own is None else own for own in evaluate]
-    bids, best = np.array(chosen, float), bidder.expected_profit(ties[0])
+    evaluated = None if evaluate is None else np.array(list(evaluate), float)  # None becomes NaN
+    bids, best = ties[0] if evaluated is None else evaluated, bidder.expected_profit(ties[0])
     arrays = {
         "probability": paths.probability,
         "hourly_price": paths.price,
@@ -64,4 +63,4 @@ def bid(
     settings = json.dumps({name: float(value) for name, value in unit.items()})
     record = {"content": "bid", "settings": settings, "solvers": "", "warnings": "", "gap": 0.0}
     result = xr.Dataset(as_variables(arrays), {"hour": paths.hours}, record)
-    return audit_bids(result, fixed_cost, capacity_mw)
+    return audit_bids(paths, unit, evaluated, result)

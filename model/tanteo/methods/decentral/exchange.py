@@ -98,5 +98,5 @@ def solve_exchange(case: Case, pool: xr.Dataset, settings: SolverSettings) -> xr
         solver.note(f"The exchange sheds {figure(round(shed, 3))} MWh, at the value of lost load.")
     result = recorded(result.assign(as_variables(arrays)), "exchange", solver)
     # The dispatch is exact for its states, so the only gap that bears on it is the pool's.
-    result = audit_exchange(case, pool, result).drop_vars(["bound", "gap"])
-    return result.assign_attrs(gap=pool.attrs["gap"])
+    result = audit_exchange(case, pool, central["reserve_price"], result)
+    return result.drop_vars(["bound", "gap"]).assign_attrs(gap=pool.attrs["gap"])

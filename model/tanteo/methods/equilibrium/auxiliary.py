@@ -52,4 +52,4 @@ def clear_auxiliary(
         result = feasible_schedule(case, day_ahead, conduct, solver)
     result = result.assign(as_variables({"penalty": float(penalty), "deviation_penalty": factor}))
     result = recorded(result, "auxiliary", solver, penalty=penalty, **given)
-    return audit_settled(case, day_ahead, result)
+    return audit_settled(case, day_ahead, result, scales)

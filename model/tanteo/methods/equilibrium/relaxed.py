@@ -37,4 +37,4 @@ def clear_relaxed(case: Case, per_gw: Floats, settings: SolverSettings, **given:
     marginal_cost = demand_weighted(prices["price"], result["demand_mw"].values) - markup
     conduct = {"theta": per_gw, "markup": markup, "marginal_cost": marginal_cost}
     result = result.assign(as_variables(prices | conduct))
-    return audit_relaxed(case, recorded(result, "relaxed", solver, **given))
+    return audit_relaxed(case, recorded(result, "relaxed", solver, **given), per_gw)

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from tanteo.audit.hourly import audit_hourly
+from tanteo.audit.hourly import Seal, audit_hourly
 from tanteo.common.arrays import Floats
 from tanteo.common.errors import InputError, log
 from tanteo.market.results import labelled
 from tanteo.market.schedule import Arrays, with_totals
-from tanteo.methods.backtest.observations import months, observations, observed_output
+from tanteo.methods.backtest.observations import Observations, months, observations, observed_output
 from tanteo.methods.backtest.scores import best_by_level, scores
 from tanteo.methods.equilibrium.settlement import settle
 from tanteo.methods.hourly.solving import Solved
@@ -40,7 +40,7 @@ class Ledger:
         self._steps = steps
         self._ahead: Arrays = {}
         self._schedule: Arrays = {}
-        self._figures: list[Sequence[Floats]] = []
+        self._gaps: list[Sequence[Floats]] = []
         self.windows: list[Window] = []
 
     def add(self, window: Window, solved: Solved) -> None:
@@ -52,15 +52,20 @@ class Ledger:
                 if name not in whole:
                     whole[name] = np.zeros((*part[name].shape[:-1], self._steps))
                 whole[name][..., window.first : window.last] = part[name][..., : window.kept]
-        figures = solved.schedule["gap"], solved.day_ahead["gap"], solved.schedule["audit_residual"]
-        self._figures.append(figures)
+        self._gaps.append((solved.schedule["gap"], solved.day_ahead["gap"]))
         self.windows.append(window)
 
     def schedule_until(self, last: int) -> Arrays:
         return {name: own[..., :last] for name, own in self._schedule.items()}
 
     def result(
-        self, case: Case, cycle_mwh: Floats, water_mwh: Floats, record: Mapping[str, Any]
+        self,
+        case: Case,
+        theta: Floats,
+        seals: Sequence[Seal],
+        cycle_mwh: Floats,
+        water_mwh: Floats,
+        record: Mapping[str, Any],
     ) -> xr.Dataset:
         """`case` has the steps solved so far, and `cycle_mwh` each store's first level."""
         ahead, schedule = (
@@ -68,7 +73,7 @@ class Ledger:
             for each in (self._ahead, self._schedule)
         )
         schedule["level_mwh"] = stored_levels(case, water_used_mw(case, schedule), cycle_mwh)
-        gap, day_ahead_gap, residual = np.transpose(self._figures)
+        gap, day_ahead_gap = np.transpose(self._gaps)
         members = np.array(case.technologies)[:, None] == case["technology"]
         can_idle = (case["min_mw"] <= 0) & (case["no_load_cost"] <= 0) & (case.cold_start_cost <= 0)
         starts = members @ (schedule["start"].sum(axis=1) * ~can_idle).round().astype(int)
@@ -93,19 +98,24 @@ class Ledger:
             window=case["step"][[window.first for window in self.windows]],
             step_month=("step", months(case["step"], case.timeline.hours)),
         )
-        result = result.assign(as_variables(own | _beside_observations(case, own["price"]), HOURLY))
-        result.attrs = {**record, "gap": gap.max(), "audit_residual": residual.max()}
-        return audit_hourly(case, day_ahead, result)
+        if seen := _observations(case):
+            own |= _beside(seen, case, own["price"])
+        result = result.assign(as_variables(own, HOURLY))
+        result.attrs = {**record, "gap": gap.max()}
+        return audit_hourly(case, theta, seen.level if seen else None, seals, day_ahead, result)
 
 
-def _beside_observations(case: Case, price: Floats) -> dict[str, Any]:
+def _observations(case: Case) -> Observations | None:
     if np.isnan(case["observed_price"]).all():
-        return {}
+        return None
     try:
-        seen = observations(case, "The span")
+        return observations(case, "The span")
     except InputError as error:
         log.warning(f"There is no back-test. {error}")
-        return {}
+        return None
+
+
+def _beside(seen: Observations, case: Case, price: Floats) -> dict[str, Any]:
     energy = dict(zip(*observed_output(case), strict=True))
     unknown = np.full(case.size("step"), np.nan)
     return {

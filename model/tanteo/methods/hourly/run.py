@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from tanteo.audit.hourly import Seal, audit_window
 from tanteo.common.arrays import Floats
 from tanteo.common.errors import InfeasibleError, SolverError
 from tanteo.common.progress import progress
@@ -48,6 +49,7 @@ class Run:
         self._passage, self._ledger = Passage(self._plan), Ledger(case.size("step"))
         self._solver, self._began_mwh = Solver(settings), self._plan.case["initial_mwh"]
         self._solver.inherit(self._plan.record)
+        self._seals: list[Seal] = []
 
     @property
     def windows_solved(self) -> int:
@@ -67,6 +69,10 @@ class Run:
                 if solved is None:
                     guess = next_guess(*before, case) if before else None
                     solved, was_stored = self._solved(window, case, per_gw, guess), False
+                self._seals.append(
+                    audit_window(case, solved.day_ahead, solved.schedule, window.kept)
+                )
+                if not was_stored:
                     store.save(name, solved, solver)
                 if case["cyclic"].any():
                     chosen = solved.schedule["level_mwh"][:, -1]
@@ -99,4 +105,5 @@ class Run:
         terms = {name: own for name, own in vars(self._terms).items() if name != "calendar"}
         record = recorded(xr.Dataset(), "simulate", self._solver, **terms, **self._given).attrs
         allowed = plan.allowance_mw[:, :last] @ case.timeline.hours
-        return self._ledger.result(case, self._began_mwh, allowed, record)
+        theta = self._per_gw[:, :last]
+        return self._ledger.result(case, theta, self._seals, self._began_mwh, allowed, record)

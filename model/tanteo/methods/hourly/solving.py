@@ -1,10 +1,9 @@
-"""One window: its day-ahead market, its commitment and its restricted prices, each audited."""
+"""One window: its day-ahead market, its commitment and its restricted prices."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from tanteo.audit.hourly import audit_window
 from tanteo.common.arrays import Floats
 from tanteo.common.errors import InfeasibleError
 from tanteo.formulation.firms import Conduct
@@ -54,7 +53,6 @@ def solve_window(
         "bound": np.asarray(found.bound),
         "gap": np.asarray(relative_gap(found.objective, found.bound)),
     }
-    schedule["audit_residual"] = np.asarray(audit_window(case, ahead, schedule))
     return Solved(ahead, schedule)
 
 

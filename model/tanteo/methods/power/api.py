@@ -6,7 +6,7 @@ from contextlib import contextmanager
 
 import xarray as xr
 
-from tanteo.audit.power import audit_power
+from tanteo.audit.power import Outcomes, audit_power
 from tanteo.common.errors import InfeasibleError, log
 from tanteo.inputs.firm_values import DEFAULT_KEY, FirmValues
 from tanteo.market.arguments import prepared
@@ -55,21 +55,21 @@ def solve_power(
         if relaxed is None:
             relaxed = solve_relaxed(changed, theta, settings)
         competitive = _competitive(changed, relaxed, settings)
-    after = before = _measured(changed, relaxed, competitive)
-    parts = [relaxed, competitive, after]
+    after = before = Outcomes(changed, relaxed, competitive)
+    measured = measured_before = _measured(*after)
     if changes:
         with _saying("Before the changes:"):
             earlier = solve_relaxed(anticipating(case, changes), theta, settings)
             if changes.close:  # who owns a unit does not move the competitive outcome
                 competitive = _competitive(case, earlier, settings)
-        before = _measured(case, earlier, competitive)
-        parts += [earlier, competitive, before]
-    records = [part.attrs for part in parts]
+        before = Outcomes(case, earlier, competitive)
+        measured_before = _measured(*before)
+    records = [part.attrs for side in (after, before) for part in (side.relaxed, side.competitive)]
     warnings = [line for own in records for line in own.get("warnings", "").splitlines()]
-    for firm in _new_without_conjecture(case, changes, theta, after):
+    for firm in _new_without_conjecture(case, changes, theta, measured):
         warnings.append(f"The new firm {firm} has no conjecture. Name it in theta to give it one.")
         log.warning(warnings[-1])
-    return with_before(after, before, changes).assign_attrs(
+    result = with_before(measured, measured_before, changes).assign_attrs(
         content="power",
         changes=changes.in_words(),
         settings=json.dumps(json.loads(relaxed.attrs["settings"]) | changes.as_settings()),
@@ -78,6 +78,7 @@ def solve_power(
         gap=max(own.get("gap", 0.0) for own in records),
         audit_residual=max(own["audit_residual"] for own in records),
     )
+    return audit_power(after, before, changes, result)
 
 
 def _new_without_conjecture(
@@ -98,8 +99,7 @@ def _competitive(case: Case, relaxed: xr.Dataset, settings: SolverSettings) -> x
 
 def _measured(case: Case, relaxed: xr.Dataset, competitive: xr.Dataset) -> xr.Dataset:
     labels = case.data.isel(firm=case.is_strategic)[["forward_mw", "demand_mw"]].coords
-    result = xr.Dataset(as_variables(measures(case, relaxed, competitive), POWER), labels)
-    return audit_power(case, relaxed, competitive, result)
+    return xr.Dataset(as_variables(measures(case, relaxed, competitive), POWER), labels)
 
 
 @contextmanager

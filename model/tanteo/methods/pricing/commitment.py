@@ -65,4 +65,4 @@ def commitment_and_dispatches(
     result = schedule_result(case, solutions, solver, terms).assign(as_variables(extras))
     result = result.assign_attrs(case_digest=commitment_digest(case, markup))
     dispatches = list(map(Dispatch, solutions))
-    return audit_commitment(case, recorded(result, "commitment", solver)), dispatches
+    return audit_commitment(case, recorded(result, "commitment", solver), terms), dispatches

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from tanteo.audit.real_time import audit_roll
+from tanteo.audit.real_time import Forecast, audit_roll
 from tanteo.common.arrays import Floats
 from tanteo.common.errors import InputError, SolverError
 from tanteo.common.names import suggestion
@@ -105,7 +105,7 @@ def solve_roll(
     rule = "restricted" if model == "restricted" else "convex-hull"
     quoted = apply_rule(case, rule, day_ahead, day_ahead, replace(settings, gap=EXACT))
     ahead = all_prices(quoted)[:, paths[0].forecast_step]
-    pools, results = Pools(case, markup), []
+    pools, cases, results = Pools(case, markup), [], []
     with Solver(settings) as solver:
         solver.inherit(day_ahead.attrs, quoted.attrs, dispatch.attrs)
         for at, path in enumerate(paths):
@@ -116,6 +116,7 @@ def solve_roll(
             done = pools.shared(day.case, done_in(diary), sold)
             note_unphysical(day.case, done, solver)
             gap = max(day_ahead.attrs["gap"], dispatch.attrs["gap"], pricing.gap)
+            cases.append(day.case)
             results.append(_settled(day, sold, ahead, done, pricing, gap))
     prices = np.array([result["price"] for result in results])
     over_paths = {
@@ -124,12 +125,13 @@ def solve_roll(
         "virtual_bid_return": prices.mean(axis=0) - ahead[:-1],
     }
     result = results[0].assign(as_variables(over_paths))
-    worst = {name: max(own.attrs[name] for own in results) for name in ("gap", "audit_residual")}
-    if worst["gap"] > max(settings.gap, 1e-8):
-        widest = f"the widest gap is {worst['gap']:.2g}, not {settings.gap:g}"
+    gap = max(day.attrs["gap"] for day in results)
+    if gap > max(settings.gap, 1e-8):
+        widest = f"the widest gap is {gap:.2g}, not {settings.gap:g}"
         solver.note(f"Some steps ran out of time: {widest}.")
     result = recorded(result, "roll", solver, model=model, **vars(options))
-    return result.assign_attrs(model=model, **worst)
+    forecast = Forecast(day_ahead, quoted, paths[0].forecast_step)
+    return audit_roll(cases, forecast, results[1:], result.assign_attrs(model=model, gap=gap))
 
 
 def _price_each_step(pricing: Model, model: str, diary: xr.Dataset) -> None:
@@ -153,4 +155,4 @@ def _settled(
     pricing.solver.clock.restart()
     market = Lagrangian(day.case, day.markup, pricing.solver)
     arrays = with_totals(day.case, done) | settle(market, sold, ahead, done, pricing.prices)
-    return audit_roll(day.case, labelled(day.case, arrays).assign_attrs(gap=gap))
+    return labelled(day.case, arrays).assign_attrs(gap=gap)

@@ -45,10 +45,13 @@ def stochastic(
         check_penalty(penalty)
     for rule in rules:
         check_rule(rule, False, SPARE_MW)
-    grown = on_tree(case, read_tree(tree, case))
+    table = read_tree(tree, case)
+    grown = on_tree(case, table)
     penalty_scales(case, penalty_scale)  # refuse a bad one before any solve
     results = {"relaxed": solve_plan(case, grown, theta, settings)}
-    outlook = solve_outlook(case, grown, results["relaxed"], settings, information=information)
+    outlook = solve_outlook(
+        case, grown, results["relaxed"], settings, information=information, tree=table
+    )
 
     models: dict[str, dict[str, Any]] = {"discrete": {}} if penalties else {}
     for k in map(float, penalties):

@@ -12,9 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
-from tanteo.audit.equilibrium import audit_settled
-from tanteo.audit.pricing import audit_commitment
-from tanteo.audit.tree import audit_expected_payments
+from tanteo.audit.gathered import audit_gathered, audit_part
 from tanteo.common.arrays import Ints
 from tanteo.common.progress import progress
 from tanteo.inputs.firm_values import penalty_scales
@@ -88,7 +86,8 @@ def solve_part(
         return found
 
     with Solver(settings) as solver, progress(f"{model.name}, nodes", len(nodes)) as advance:
-        return _joined(solver.in_parallel(solve, nodes))
+        solved = solver.in_parallel(solve, nodes)
+    return audit_part(solved, _joined(solved))
 
 
 def _with_own_totals(node: xr.Dataset) -> xr.Dataset:
@@ -132,12 +131,6 @@ def gathered(grown: Case, before: xr.Dataset, parts: Sequence[xr.Dataset]) -> xr
         served = (before["demand_mw"].values.sum(axis=0) - lost) @ time.weight
         arrays["mean_price"] = arrays["energy_payment"] / (served or np.nan)
     result = labelled(grown, arrays).assign_attrs(attrs)
-    if content == "pricing":
-        result = audit_expected_payments(grown, before, result)
-    elif content == "commitment":
-        result = audit_commitment(grown, result)
-    else:
-        result = audit_settled(grown, before, settle(grown, before, result))
-    return result.assign_attrs(
-        audit_residual=max(result.attrs["audit_residual"], attrs["audit_residual"])
-    )
+    if content in ("discrete", "auxiliary"):
+        result = settle(grown, before, result)
+    return audit_gathered(grown, before, parts, result)

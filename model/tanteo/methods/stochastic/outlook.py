@@ -1,5 +1,6 @@
 """What the plan means for those who carry the risk: prices, levels and profits by path."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -7,7 +8,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from tanteo.audit.tree import audit_outlook
+from tanteo.audit.tree import audit_hindsight, audit_outlook
 from tanteo.common.arrays import Floats, Ints
 from tanteo.common.progress import progress
 from tanteo.market.profits import all_prices, revenue
@@ -17,7 +18,7 @@ from tanteo.results.risk import QUANTILES, quantiles, worst_mean
 from tanteo.results.variables import STOCHASTIC, as_variables
 from tanteo.solvers.settings import SolverSettings
 from tanteo.system.case import Case
-from tanteo.system.tree import path_nodes, with_hindsight
+from tanteo.system.tree import Tree, path_nodes, with_hindsight
 from tanteo.system.water import has_level
 
 _VALUES_AT_ONCE = 400_000  # units × steps of the paths that are solved alone together
@@ -90,9 +91,16 @@ def _ratio(paid: Floats, energy: Floats) -> Floats:
 
 
 def solve_outlook(
-    case: Case, grown: Case, plan: xr.Dataset, settings: SolverSettings, *, information: bool
+    case: Case,
+    grown: Case,
+    plan: xr.Dataset,
+    settings: SolverSettings,
+    *,
+    information: bool,
+    tree: Tree | None = None,
 ) -> xr.Dataset:
-    """With `information`, each path is also solved alone, as if it had been foreseen."""
+    """With `information`, each path is also solved alone, as if it had been foreseen. The audit
+    holds `grown` against the `tree` that it grew from."""
     paths, firms = _Paths(grown, plan), grown.is_strategic
     node_chance = grown.timeline.probability[paths.first_steps]
     chance, figures = node_chance[paths.nodes[:, -1]], paths.figures()
@@ -118,12 +126,18 @@ def solve_outlook(
         "node_level_mwh": paths.of_reservoirs("level_mwh"),
         "node_water_value": paths.of_reservoirs("step_water_value"),
     }
-    records = [plan]
+    records, audited = [plan], []
     if information:
-        alone, records = _with_hindsight(paths, settings)
-        arrays |= {f"hindsight_{name}": values for name, values in alone.items()}
+        found = []
+        for alone, solved in _paths_alone(paths, settings):
+            found.append(_Paths(alone, solved).figures())
+            audited.append(audit_hindsight(case, tree, alone, solved))
+            records.append(xr.Dataset(attrs=solved.attrs))
+        for name in found[0]:
+            arrays[f"hindsight_{name}"] = np.concatenate([batch[name] for batch in found])
         # The two sums carry the solver's rounding, which must not make the value negative.
-        arrays["value_of_information"] = max(arrays["objective"] - chance @ alone["objective"], 0.0)
+        saved = arrays["objective"] - chance @ arrays["hindsight_objective"]
+        arrays["value_of_information"] = max(saved, 0.0)
     coords = {
         "path": grown["outcomes"][paths.nodes[:, -1]],
         "node": grown["period"],
@@ -133,22 +147,17 @@ def solve_outlook(
         **{name: case.data[name].variable for name in ("bus", "step", "hours", "period")},
     }
     result = xr.Dataset(as_variables(arrays, STOCHASTIC), coords, record_of("stochastic", *records))
-    return audit_outlook(grown, plan, result)
+    return audit_outlook(case, tree, grown, plan, audited, result)
 
 
-def _with_hindsight(
-    paths: _Paths, settings: SolverSettings
-) -> tuple[dict[str, Floats], list[xr.Dataset]]:
-    """Each path's figures, and the records of the plan and of those solves."""
-    grown, found, records = paths.case, [], [paths.result]
+def _paths_alone(paths: _Paths, settings: SolverSettings) -> Iterator[tuple[Case, xr.Dataset]]:
+    """A batch at a time: the case in which each path is foreseen, and its relaxed result."""
+    grown = paths.case
     size = grown.size("unit") * (grown["case_step"].max() + 1) * len(paths.nodes)
     batches = np.array_split(paths.nodes, min(-(-size // _VALUES_AT_ONCE), len(paths.nodes)))
     with progress("Hindsight, batches of paths", len(batches)) as advance:
         for nodes in batches:
             alone = with_hindsight(grown, nodes)
             steps = np.concatenate([grown.timeline.period_steps[node] for node in nodes.ravel()])
-            result = clear_relaxed(alone, paths.result["theta"].values[:, steps], settings)
-            found.append(_Paths(alone, result).figures())
-            records.append(xr.Dataset(attrs=result.attrs))
+            yield alone, clear_relaxed(alone, paths.result["theta"].values[:, steps], settings)
             advance()
-    return {name: np.concatenate([own[name] for own in found]) for name in found[0]}, records

@@ -1,0 +1,41 @@
+"""The audit of a calibration: the fit that it reports is the one that earned its scores."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from tanteo.audit.backtest import audit_backtest
+from tanteo.audit.equilibrium import audit_relaxed
+from tanteo.audit.findings import Audit
+from tanteo.results.variables import FIT_SCORES
+from tanteo.system.case import Case
+
+
+class Scored(NamedTuple):
+    """A case as given, its relaxed model with the fit and without, and their back-test."""
+
+    case: Case
+    relaxed: xr.Dataset
+    baseline: xr.Dataset
+    backtest: xr.Dataset
+
+
+def audit_calibration(scored: Sequence[Scored], result: xr.Dataset) -> xr.Dataset:
+    audit = Audit(None, result, "calibration")
+    theta, estimate = audit["fitted_theta"], audit["estimate"]
+    audit.same("estimate", estimate, np.append(theta, audit["add_cost"]))
+    audit.at_most("interval", [audit["low"], estimate], [estimate, audit["high"]])
+    for case, relaxed, baseline, backtest in scored:
+        # The model that was scored must be the equilibrium of the case under the reported fit.
+        added = (case["technology"][:, None] == audit["costed"]) @ audit["add_cost"]
+        fitted = case.replace(variable_cost=case["variable_cost"] + added)
+        audit_relaxed(fitted, relaxed, theta * ~case["price_taker"][:, None])
+        audit_backtest(case, backtest, relaxed, baseline)
+    hours = [one.backtest["observed_hours"].item() for one in scored]
+    for name in FIT_SCORES:
+        scores = [one.backtest[name].item() for one in scored]
+        audit.same("score of each case", audit[f"case_{name}"], scores)
+        audit.equal("score of the fit", audit[name], np.dot(scores, hours) / sum(hours))
+    return audit.passed(result)
