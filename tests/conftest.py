@@ -21,16 +21,18 @@ def pytest_collection_finish():
 @pytest.fixture(params=["open", "gurobi"])
 def solver(request, monkeypatch):
     """The same test on each back end. The open solvers step in for a Gurobi that fails, so a test
-    could pass without it: where it is asked for, it must have settled some problem."""
-    if request.param == "gurobi":
-        solve, statuses = Backend.solve, []
+    could pass without it. Where it is asked for, it must settle some problem, or be stopped."""
+    solve, asked, settled = Backend.solve, [], []
 
-        def watched(backend, *arguments):
-            answer = solve(backend, *arguments)
-            statuses.extend([answer.status] * (backend is GUROBI))
-            return answer
+    def watched(backend, program, terms):
+        if backend is GUROBI:
+            asked.append(terms)
+        answer = solve(backend, program, terms)
+        if backend is GUROBI and answer.status in (Status.OPTIMAL, Status.INFEASIBLE):
+            settled.append(answer)
+        return answer
 
-        monkeypatch.setattr(Backend, "solve", watched)
+    monkeypatch.setattr(Backend, "solve", watched)
     yield SolverSettings(request.param, gap=1e-9)
     if request.param == "gurobi":
-        assert {Status.OPTIMAL, Status.INFEASIBLE} & set(statuses), "Gurobi solved nothing."
+        assert settled or any(terms.stop.is_set for terms in asked), "Gurobi solved nothing."

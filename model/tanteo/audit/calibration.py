@@ -26,7 +26,7 @@ def audit_calibration(scored: Sequence[Scored], result: xr.Dataset) -> xr.Datase
     audit = Audit(None, result, "calibration")
     theta, estimate = audit["fitted_theta"], audit["estimate"]
     audit.same("estimate", estimate, np.append(theta, audit["add_cost"]))
-    audit.at_most("interval", [audit["low"], estimate], [estimate, audit["high"]])
+    audit.at_most("interval", 0, [estimate - audit["low"], audit["high"] - estimate])
     for case, relaxed, baseline, backtest in scored:
         # The model that was scored must be the equilibrium of the case under the reported fit.
         added = (case["technology"][:, None] == audit["costed"]) @ audit["add_cost"]
