@@ -25,8 +25,7 @@ def solver(request, monkeypatch):
     solve, asked, settled = Backend.solve, [], []
 
     def watched(backend, program, terms):
-        if backend is GUROBI:
-            asked.append(terms)
+        asked.append(terms)
         answer = solve(backend, program, terms)
         if backend is GUROBI and answer.status in (Status.OPTIMAL, Status.INFEASIBLE):
             settled.append(answer)
@@ -34,5 +33,5 @@ def solver(request, monkeypatch):
 
     monkeypatch.setattr(Backend, "solve", watched)
     yield SolverSettings(request.param, gap=1e-9)
-    if request.param == "gurobi":
+    if request.param == "gurobi" and asked:  # some cases are refused before any solve
         assert settled or any(terms.stop.is_set for terms in asked), "Gurobi solved nothing."

@@ -13,8 +13,8 @@ from tanteo.common.arrays import Floats
 from tanteo.system.case import Case
 
 # These are not means over the nodes, and each has a check of its own.
-_NOT_MEANS = ("penalty", "mean_price", "cost_increase_pct", "price_increase_pct")
-_NOT_MEANS += ("deviation_std_mwh", "deviation_max_mwh", "deviation_min_mwh")
+_NOT_MEANS = {"penalty", "mean_price", "cost_increase_pct", "price_increase_pct"}
+_NOT_MEANS |= {"deviation_std_mwh", "deviation_max_mwh", "deviation_min_mwh"}
 
 
 def _by_node(pieces: Sequence[xr.Dataset], name: str) -> Floats:

@@ -186,7 +186,7 @@ def _check_payments(audit: Audit, schedule: Audit) -> None:
 
 def _check_commitment_payments(audit: Audit, schedule: Audit) -> None:
     case, paid, price = audit.case, audit["commitment_payment"], audit["commitment_price"]
-    is_running = schedule["on"].any(axis=1)
+    is_running = schedule["on"].max(axis=1) > 0
     audit.equal("commitment payments", audit["total_commitment_payment"], paid.sum())
     audit.equal("commitment price", price[is_running], paid[is_running])
     is_negative = price < -1e-9 * (1 + abs(schedule["unit_cost"]).sum())

@@ -7,23 +7,20 @@ import pandas as pd
 import xarray as xr
 
 from tanteo.audit.findings import Audit
-from tanteo.audit.growth import check_factors, check_probabilities
+from tanteo.audit.growth import Table, check_factors, check_probabilities
 from tanteo.audit.parties import objective_by_step
 from tanteo.audit.water import Stores
 from tanteo.common.arrays import Array, Floats, Ints
 from tanteo.system.case import Case
-from tanteo.system.tree import Tree
 
 _WORST = 0.05
 
 
-def audit_hindsight(
-    plain: Case, tree: Tree | None, alone: Case, result: xr.Dataset
-) -> dict[str, Array]:
+def audit_hindsight(plain: Case, table: Table, alone: Case, result: xr.Dataset) -> dict[str, Array]:
     """The names and figures of the paths in `alone`, whose relaxed `result` has been audited."""
     audit = Audit(alone, result, "hindsight")
-    if tree:
-        check_factors(audit, plain, tree)
+    if table:
+        check_factors(audit, plain, table)
     audit.passed(result)
     nodes = np.arange(alone.size("period")).reshape(-1, plain.size("period"))
     last_steps = np.array([steps[-1] for steps in alone.timeline.period_steps])
@@ -39,18 +36,18 @@ def audit_hindsight(
 
 def audit_outlook(
     plain: Case,
-    tree: Tree | None,
+    table: Table,
     case: Case,
     plan: xr.Dataset,
     hindsight: Sequence[Mapping[str, Array]],
     result: xr.Dataset,
 ) -> xr.Dataset:
-    """`case` is `plain` grown on the tree, and its `plan` has passed its own audit. `hindsight` is
+    """`case` is `plain` grown on the `table`, and its `plan` has been audited. `hindsight` is
     what `audit_hindsight` gave for each batch of paths."""
     audit, ahead = Audit(case, result, "stochastic"), Audit(case, plan, "relaxed")
-    if tree:
-        check_probabilities(audit, tree)
-        check_factors(audit, plain, tree)
+    if table:
+        check_probabilities(audit, table)
+        check_factors(audit, plain, table)
     nodes, chance, time = audit["path_node"], audit["path_probability"], case.timeline
     audit.equal("a path follows the tree", nodes, nodes.clip(0, case.size("period") - 1))
     audit.passed(result)  # what follows looks nodes up

@@ -126,12 +126,12 @@ def solve_outlook(
         "node_level_mwh": paths.of_reservoirs("level_mwh"),
         "node_water_value": paths.of_reservoirs("step_water_value"),
     }
-    records, audited = [plan], []
+    records, audited, table = [plan], [], tree.branches if tree else ()
     if information:
         found = []
         for alone, solved in _paths_alone(paths, settings):
             found.append(_Paths(alone, solved).figures())
-            audited.append(audit_hindsight(case, tree, alone, solved))
+            audited.append(audit_hindsight(case, table, alone, solved))
             records.append(xr.Dataset(attrs=solved.attrs))
         for name in found[0]:
             arrays[f"hindsight_{name}"] = np.concatenate([batch[name] for batch in found])
@@ -147,7 +147,7 @@ def solve_outlook(
         **{name: case.data[name].variable for name in ("bus", "step", "hours", "period")},
     }
     result = xr.Dataset(as_variables(arrays, STOCHASTIC), coords, record_of("stochastic", *records))
-    return audit_outlook(case, tree, grown, plan, audited, result)
+    return audit_outlook(case, table, grown, plan, audited, result)
 
 
 def _paths_alone(paths: _Paths, settings: SolverSettings) -> Iterator[tuple[Case, xr.Dataset]]:
