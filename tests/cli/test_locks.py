@@ -51,3 +51,9 @@ def test_a_run_holds_its_output_while_it_solves(tmp_path, monkeypatch):
     monkeypatch.setattr(run, "solve_window", lambda *_: tanteo.simulate(case, output=output))
     with pytest.raises(tanteo.InputError, match="Another run is writing"):
         tanteo.simulate(case, output=output)
+
+
+def test_a_calibration_is_refused_too(tmp_path):
+    case, output = tanteo.read_case(write_case(tmp_path, **TABLES)), tmp_path / "fit.yaml"
+    with held_until_killed(output), pytest.raises(tanteo.InputError, match="Another run"):
+        tanteo.calibrate(case, output=output)

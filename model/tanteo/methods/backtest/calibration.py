@@ -12,6 +12,7 @@ from tanteo.audit.calibration import Scored, audit_calibration
 from tanteo.common.arrays import Floats
 from tanteo.common.errors import InputError, log
 from tanteo.common.files import require_writable
+from tanteo.common.locks import holding_its_output
 from tanteo.common.names import listing
 from tanteo.inputs.fit import read_fit, write_fit
 from tanteo.market.arguments import prepared
@@ -36,6 +37,7 @@ _LARGE = 0.2
 _DIGITS = 4
 
 
+@holding_its_output
 def calibrate(
     cases: Case | Sequence[Case] | Mapping[str, Case],
     costs: str | Sequence[str] = (),
