@@ -19,8 +19,7 @@ _WORST = 0.05
 def audit_hindsight(plain: Case, table: Table, alone: Case, result: xr.Dataset) -> dict[str, Array]:
     """The names and figures of the paths in `alone`, whose relaxed `result` has been audited."""
     audit = Audit(alone, result, "hindsight")
-    if table:
-        check_factors(audit, plain, table)
+    check_factors(audit, plain, table)
     audit.passed(result)
     nodes = np.arange(alone.size("period")).reshape(-1, plain.size("period"))
     last_steps = np.array([steps[-1] for steps in alone.timeline.period_steps])
@@ -45,9 +44,8 @@ def audit_outlook(
     """`case` is `plain` grown on the `table`, and its `plan` has been audited. `hindsight` is
     what `audit_hindsight` gave for each batch of paths."""
     audit, ahead = Audit(case, result, "stochastic"), Audit(case, plan, "relaxed")
-    if table:
-        check_probabilities(audit, table)
-        check_factors(audit, plain, table)
+    check_probabilities(audit, table)
+    check_factors(audit, plain, table)
     nodes, chance, time = audit["path_node"], audit["path_probability"], case.timeline
     audit.equal("a path follows the tree", nodes, nodes.clip(0, case.size("period") - 1))
     audit.passed(result)  # what follows looks nodes up

@@ -54,7 +54,11 @@ def stochastic(job: Job) -> None:
     from tanteo.methods.stochastic.outlook import solve_outlook
 
     plan, information = job.read("relaxed"), job.settings["information"]
-    job.write(solve_outlook(job.case, job.grown_case, plan, job.solver, information=information))
+    job.write(
+        solve_outlook(
+            job.case, job.grown_case, plan, job.solver, information=information, tree=job.tree
+        )
+    )
 
 
 @as_job

@@ -29,7 +29,8 @@ _WITH_SUMMER_TIME = {
     "America/Los_Angeles": "PST/PDT|PDT/PST|PPT|Pacific (?:Prevailing )?Time",
 }
 _ZONE = (
-    r"(?<![^\W_])(?<!not )(?<!not in )(?<!from )(?:(?P<place>(?![A-Z]{3})[A-Z][A-Za-z]+(?:/[A-Z][\w-]+){1,2})|"
+    r"(?<![^\W_])(?<!not )(?<!not in )(?<!from )"
+    r"(?:(?P<place>(?![A-Z]{3})[A-Z][A-Za-z]+(?:/[A-Z][\w-]+){1,2})|"
     rf"(?P<named>{'|'.join(_WITH_SUMMER_TIME.values())})|"
     r"(?P<fixed>(?:UTC|GMT)(?: ?[+-]\d{1,2}(?::?\d{2})?)?|BST|AE[SD]T|[EMP][SD]T))(?![^\W_])"
 )

@@ -97,7 +97,7 @@ def solve_outlook(
     settings: SolverSettings,
     *,
     information: bool,
-    tree: Tree | None = None,
+    tree: Tree,
 ) -> xr.Dataset:
     """With `information`, each path is also solved alone, as if it had been foreseen. The audit
     holds `grown` against the `tree` that it grew from."""
@@ -126,7 +126,7 @@ def solve_outlook(
         "node_level_mwh": paths.of_reservoirs("level_mwh"),
         "node_water_value": paths.of_reservoirs("step_water_value"),
     }
-    records, audited, table = [plan], [], tree.branches if tree else ()
+    records, audited, table = [plan], [], tree.branches
     if information:
         found = []
         for alone, solved in _paths_alone(paths, settings):
