@@ -53,7 +53,7 @@ def test_the_audit_refuses_a_no_load_cost_for_the_hours_of_an_outage():
     overpaid = tanteo.solve_equilibrium(case.replace(outage_share=case["outage_share"] * 0)).relaxed
     assert overpaid.cost == approx(cost_by_hand(0) + 24 * 1000)
     with pytest.raises(AuditError, match="cost, unit Base"):
-        audit_relaxed(case, overpaid)
+        audit_relaxed(case, overpaid, 0)
 
 
 def test_the_tables_of_a_reduced_case_cost_the_same():

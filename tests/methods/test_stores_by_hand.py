@@ -117,7 +117,9 @@ def test_an_empty_pump_holds_no_reserve_in_windows_or_on_a_tree(tmp_path):
 def test_the_audit_refuses_reserve_from_an_empty_pump(steps):
     untracked = tanteo.solve_equilibrium(with_pump(steps, "", "")).relaxed
     with pytest.raises(AuditError, match="reserve (in store|limit), unit Tarn"):
-        audit_relaxed(with_pump(steps), untracked.assign(level_mwh=untracked.level_mwh.fillna(0)))
+        audit_relaxed(
+            with_pump(steps), untracked.assign(level_mwh=untracked.level_mwh.fillna(0)), 0
+        )
 
 
 def with_dam(steps, inflow_mwh):
@@ -169,7 +171,7 @@ def test_the_audit_refuses_a_cycle_that_does_not_close(steps):
     case = with_dam(steps, 36)
     relaxed = tanteo.solve_equilibrium(case).relaxed
     with pytest.raises(AuditError, match="level balance, unit Dam"):
-        audit_relaxed(case, relaxed.assign(level_mwh=relaxed.level_mwh - np.array([0, 10])))
+        audit_relaxed(case, relaxed.assign(level_mwh=relaxed.level_mwh - np.array([0, 10])), 0)
 
 
 def test_a_tree_refuses_a_cyclic_dam_by_name(tmp_path):
