@@ -12,11 +12,13 @@ from tanteo import SolverSettings, read_case
 from tanteo.audit.costs import production_cost
 from tanteo.audit.findings import Audit
 from tanteo.inputs.span import steps_between
-from tanteo.methods.hourly.water import plan_water
+from tanteo.market.dispatch import hourly_plan
 from tanteo.methods.hourly.windows import windows_of
+from tanteo.solvers.solver import Solver
 from tanteo.system.case import Case
 from tanteo.system.costs import variable_cost
 from tanteo.system.effort import HOURLY_GAP, LOOKAHEAD_HOURS, WINDOW_HOURS
+from tanteo.system.water import water_used_mw
 from tanteo.system.window import stretch
 
 _MONTHS = ("01", "07")
@@ -52,7 +54,7 @@ def beside_pypsa(path: Path, scratch: Path) -> None:
 
 def _for_the_peer(case: Case) -> dict[str, Any]:
     """It is given our plan for the water, and that takes none of its time."""
-    plan = plan_water(case, case["forward_mw"] * 0, {}, SolverSettings("open"))
+    plan = hourly_plan(case, case["forward_mw"] * 0, Solver(SolverSettings("open")))
     return {name: case[name] for name in _COPIED} | {
         "demand_mw": case["demand_mw"].sum(axis=0),
         "min_mw": case.min_mw,
@@ -60,7 +62,7 @@ def _for_the_peer(case: Case) -> dict[str, Any]:
         "cost": variable_cost(case),
         "startup_cost": case.cold_start_cost,
         "switches": ~case.is_always_on & ~case["must_run"],
-        "allowed_mw": plan.case["inflow_mw"],
+        "allowed_mw": water_used_mw(case, plan),
         "windows": np.array(windows_of(case, WINDOW_HOURS, LOOKAHEAD_HOURS)),
     }
 

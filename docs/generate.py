@@ -7,7 +7,7 @@ from pathlib import Path
 from pydantic import BaseModel
 
 from tanteo.common.names import listing
-from tanteo.inputs import limits
+from tanteo.inputs import size_limits
 from tanteo.inputs.tables.columns import (
     CASE_TABLES,
     KEYS,
@@ -121,18 +121,18 @@ def _spec(spec: TableSpec) -> str:
 
 def tables_page() -> str:
     most = {
-        "Bytes in a file": limits.FILE_BYTES,
-        "Bytes in a workbook, unpacked": limits.UNPACKED_BYTES,
-        "Rows in a table": limits.ROWS,
-        "Columns in a table": limits.COLUMNS,
-        "Cells in a table": limits.CELLS,
-        "Units": limits.UNITS,
-        "Buses, and lines": limits.BUSES,
-        "Steps": limits.STEPS,
-        "Units × steps, and the same for firms, buses and lines": limits.VALUES_BY_STEP,
-        "Cost blocks or tiers of one unit, and blocks of one reserve curve": limits.BLOCKS,
-        "Price paths": limits.PRICE_PATHS,
-        "Nodes in a tree, and rows in its table": limits.NODES,
+        "Bytes in a file": size_limits.FILE_BYTES,
+        "Bytes in a workbook, unpacked": size_limits.UNPACKED_BYTES,
+        "Rows in a table": size_limits.ROWS,
+        "Columns in a table": size_limits.COLUMNS,
+        "Cells in a table": size_limits.CELLS,
+        "Units": size_limits.UNITS,
+        "Buses, and lines": size_limits.BUSES,
+        "Steps": size_limits.STEPS,
+        "Units × steps, and the same for firms, buses and lines": size_limits.VALUES_BY_STEP,
+        "Cost blocks or tiers of one unit, and blocks of one reserve curve": size_limits.BLOCKS,
+        "Price paths": size_limits.PRICE_PATHS,
+        "Nodes in a tree, and rows in its table": size_limits.NODES,
     }
     return _page(
         "# Tables",

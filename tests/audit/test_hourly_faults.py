@@ -1,10 +1,12 @@
 """A fault in the handing on of state, in the water or in the market must fail the audit."""
 
+from dataclasses import replace
+
 import pytest
 
 from tanteo import AuditError
 from tanteo.audit.hourly import audit_window
-from tanteo.methods.hourly import solving, windows
+from tanteo.system.window import State
 from tests.audit.finished import KINDS, last_audit
 from tests.methods.hourly.test_windows_by_hand import PEAKER, TWO_PEAKS, hourly
 from tests.methods.hourly.test_windows_by_hand import windows as run
@@ -23,34 +25,15 @@ LAKE = {"hydro": "unit,capacity_mw,storage_mwh,final_mwh\nH,50,1000,0"}
     ],
 )
 def test_a_state_that_is_handed_on_wrongly(monkeypatch, tables, name, value, check):
-    left_by = windows.left_by
+    after = State.after
 
     def faulty(*arguments):
-        state = left_by(*arguments)
-        return state | {name: state[name].clip(value, value)}
+        state = after(*arguments)
+        return replace(state, **{name: getattr(state, name).clip(value, value)})
 
-    monkeypatch.setattr(windows, "left_by", faulty)
+    monkeypatch.setattr(State, "after", faulty)
     with pytest.raises(AuditError, match=check):
         run(tables, 3, 0)
-
-
-def test_water_beyond_the_plan(monkeypatch):
-    # With a strong conjecture the plan spares the lake. A window that forgets this drains it.
-    units = "unit,firm,capacity_mw,variable_cost\nG,B,300,10"
-    tables = LAKE | {"units": units, "demand": hourly([100] * 4)}
-    solve, case_for = solving.solve_window, windows.Passage.case_for
-
-    def with_more_water(*arguments):
-        case = case_for(*arguments)
-        return case.replace(allowance_mw=case["allowance_mw"] + 99)
-
-    monkeypatch.setattr(windows.Passage, "case_for", with_more_water)
-    monkeypatch.setattr(
-        "tanteo.methods.hourly.run.solve_window",
-        lambda case, theta, *rest: solve(case, theta * 0, *rest),
-    )
-    with pytest.raises(AuditError, match="planned water"):
-        run(tables, 2, 0, {"H": 1000})
 
 
 # What is audited, a variable, what is added to it, and the check that must fail.
@@ -60,7 +43,6 @@ FAULTS = [
     ("market", "markup", 1, "markup without a conjecture"),
     ("market", "output_mw", 1, "balance"),
     ("market", "unit_cost", -100, "cost"),
-    ("run", "planned_water_mwh", -1, "planned water"),
     ("run", "energy_mwh", 1, "energy"),
     ("run", "technology_starts", 1, "starts"),
     ("run", "starts", 1, "all starts"),

@@ -283,8 +283,8 @@ def test_a_best_response_that_returns_the_dispatch_is_caught(monkeypatch):
     case = make_case(**TWO_UNITS)
     pool = tanteo.commit(case)
 
-    def obedient(_, price, reserve_price, must_run=False):
-        earned = (price * pool.output_mw - pool.unit_cost).sum("step").values
+    def obedient(_, earns, must_run=False):
+        earned = (earns.output * pool.output_mw - pool.unit_cost).sum("step").values
         return Plans(
             earned, *(pool[n].values for n in ("on", "output_mw", "pump_mw", "reserve_mw"))
         )

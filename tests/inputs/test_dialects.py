@@ -9,7 +9,7 @@ import xarray as xr
 
 from tanteo import InputError, read_case
 from tanteo.common.files import write_csv
-from tanteo.inputs import limits
+from tanteo.inputs import size_limits
 from tests.support.cases import TWO_UNITS, make_case, random_tables, write_case
 from tests.support.dialects import Dialect
 
@@ -144,17 +144,17 @@ def test_past_a_limit_the_refusal_states_it(tmp_path):
         ) as archive,
         archive.open("xl/sharedStrings.xml", "w") as member,
     ):
-        for _ in range(limits.UNPACKED_BYTES // 10**7 + 1):
+        for _ in range(size_limits.UNPACKED_BYTES // 10**7 + 1):
             member.write(bytes(10**7))
     with pytest.raises(InputError, match="unpacked.*limit of 500,000,000"):
         read_case(tmp_path / "big.xlsx")
-    many = "unit,capacity_mw\n" + "".join(f"G{n},1\n" for n in range(limits.UNITS + 1))
+    many = "unit,capacity_mw\n" + "".join(f"G{n},1\n" for n in range(size_limits.UNITS + 1))
     with pytest.raises(InputError, match="units.*limit of 20,000"):
         make_case(units=many, demand=DEMAND)
     with pytest.raises(InputError, match="rows.*limit of 2,000,000"):
-        make_case(units="unit,capacity_mw\n" + "G,1\n" * limits.ROWS, demand=DEMAND)
+        make_case(units="unit,capacity_mw\n" + "G,1\n" * size_limits.ROWS, demand=DEMAND)
     with (write_case(tmp_path / "c", demand=DEMAND) / "units.csv").open("wb") as file:
-        file.truncate(limits.FILE_BYTES + 1)
+        file.truncate(size_limits.FILE_BYTES + 1)
     with pytest.raises(InputError, match="bytes.*limit of 200,000,000"):
         read_case(tmp_path / "c")
 

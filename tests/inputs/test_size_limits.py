@@ -10,7 +10,7 @@ import pytest
 import xarray as xr
 
 from tanteo import Case, InputError, read_case
-from tanteo.inputs import limits
+from tanteo.inputs import size_limits
 from tanteo.inputs.metered.columns import open_download
 from tanteo.inputs.price_paths import read_price_paths
 from tests.support.cases import make_case, write_case
@@ -27,16 +27,16 @@ def numbered(heading, row, count):
 @pytest.mark.parametrize(
     ("table", "heading", "row", "limit"),
     [
-        ("demand", "time,demand_mw", "{},5", limits.STEPS),
-        ("demand", "Load\nPeriod;Subperiod;Level;hours;demand_mw", "{};a;b;1;5", limits.STEPS),
-        ("demand", "Stamp,Load", "{}-01-01 00:00,5", limits.STEPS),
-        ("units", "unit,capacity_mw", "G{},5", limits.UNITS),
-        ("storage", "unit\tcapacity_mw", "S{}\t5", limits.UNITS),
-        ("lines", "line,from_bus,to_bus,reactance", "L{},a,b,1", limits.BUSES),
-        ("links", "link,from_bus,to_bus,limit_mw", "L{},a,b,1", limits.BUSES),
-        ("cost_blocks", "unit,size_mw,cost", "G,1,{}", limits.BLOCKS),
-        ("startup_costs", "unit,hours_off,cost", "G,{},1", limits.BLOCKS),
-        ("reserve_curve", "size_mw,value", "1,{}", limits.BLOCKS),
+        ("demand", "time,demand_mw", "{},5", size_limits.STEPS),
+        ("demand", "Load\nPeriod;Subperiod;Level;hours;demand_mw", "{};a;b;1;5", size_limits.STEPS),
+        ("demand", "Stamp,Load", "{}-01-01 00:00,5", size_limits.STEPS),
+        ("units", "unit,capacity_mw", "G{},5", size_limits.UNITS),
+        ("storage", "unit\tcapacity_mw", "S{}\t5", size_limits.UNITS),
+        ("lines", "line,from_bus,to_bus,reactance", "L{},a,b,1", size_limits.BUSES),
+        ("links", "link,from_bus,to_bus,limit_mw", "L{},a,b,1", size_limits.BUSES),
+        ("cost_blocks", "unit,size_mw,cost", "G,1,{}", size_limits.BLOCKS),
+        ("startup_costs", "unit,hours_off,cost", "G,{},1", size_limits.BLOCKS),
+        ("reserve_curve", "size_mw,value", "1,{}", size_limits.BLOCKS),
     ],
 )
 def test_a_file_is_counted_before_it_is_split(table, heading, row, limit):
@@ -46,27 +46,27 @@ def test_a_file_is_counted_before_it_is_split(table, heading, row, limit):
 
 
 def test_a_table_at_its_limit_is_read_with_its_total_and_its_note():
-    units = numbered("unit,capacity_mw", "G{},1", limits.UNITS) + "Total,20000\nSource: ours"
-    blocks = numbered("unit,size_mw,cost", "G0,0.01,{0}\nG1,0.01,{0}", limits.BLOCKS)
+    units = numbered("unit,capacity_mw", "G{},1", size_limits.UNITS) + "Total,20000\nSource: ours"
+    blocks = numbered("unit,size_mw,cost", "G0,0.01,{0}\nG1,0.01,{0}", size_limits.BLOCKS)
     case = make_case(units=units, demand=DEMAND, cost_blocks=blocks)
-    assert case["block_mw"].shape == (limits.UNITS, limits.BLOCKS)
+    assert case["block_mw"].shape == (size_limits.UNITS, size_limits.BLOCKS)
 
 
 def test_rows_that_share_a_step_count_once():
-    demand = numbered("time,bus,demand_mw", "1,b{},5", limits.STEPS + 1) + UNCLOSED
+    demand = numbered("time,bus,demand_mw", "1,b{},5", size_limits.STEPS + 1) + UNCLOSED
     with pytest.raises(InputError, match="quotation mark"):
         make_case(units=UNITS, demand=demand)
 
 
 def test_readings_that_become_load_levels_are_not_steps(tmp_path):
-    readings = numbered("time,demand_mw", "{}-01-01 00:00,5", limits.STEPS + 1) + UNCLOSED
+    readings = numbered("time,demand_mw", "{}-01-01 00:00,5", size_limits.STEPS + 1) + UNCLOSED
     (tmp_path / "load.csv").write_text(readings)
     with pytest.raises(InputError, match="quotation mark"):
         open_download(tmp_path / "load.csv")
 
 
 def test_price_paths(tmp_path):
-    paths = numbered("probability,1,2", "1,{},5", limits.PRICE_PATHS + 1) + UNCLOSED
+    paths = numbered("probability,1,2", "1,{},5", size_limits.PRICE_PATHS + 1) + UNCLOSED
     (tmp_path / "paths.csv").write_text(paths)
     with pytest.raises(InputError, match="50,001 paths"):
         read_price_paths(tmp_path / "paths.csv")
@@ -86,13 +86,13 @@ def workbook(path, units, ending=b"<broken"):
 
 @pytest.mark.parametrize("name", ["case.xlsx", "units.xlsx"])
 def test_a_sheet_is_counted_before_it_is_parsed(tmp_path, name):
-    path = workbook(tmp_path / name, [(f"G{at}", 1) for at in range(limits.UNITS + 1)])
+    path = workbook(tmp_path / name, [(f"G{at}", 1) for at in range(size_limits.UNITS + 1)])
     with pytest.raises(InputError, match="sheet Units has 20,001 units"):
         read_case(path if name == "case.xlsx" else write_case(tmp_path, demand=DEMAND))
 
 
 def test_a_sheets_rows_are_counted_before_it_is_parsed(tmp_path):
-    path = workbook(tmp_path / "case.xlsx", [], b"<broken" + b"<row></row>" * limits.ROWS)
+    path = workbook(tmp_path / "case.xlsx", [], b"<broken" + b"<row></row>" * size_limits.ROWS)
     with pytest.raises(InputError, match="2,000,001 rows"):
         read_case(path)
 
@@ -113,12 +113,15 @@ def fleet(count):
 @pytest.mark.parametrize(
     ("frames", "message"),
     [
-        (lambda: {"demand": hours(limits.STEPS + 1)}, "500,001 steps"),
-        (lambda: {"units": fleet(limits.UNITS + 1)}, "20,001 units"),
+        (lambda: {"demand": hours(size_limits.STEPS + 1)}, "500,001 steps"),
+        (lambda: {"units": fleet(size_limits.UNITS + 1)}, "20,001 units"),
         (lambda: {"units": fleet(10_001), "hydro": fleet(10_000)}, "20,001 units"),
         (lambda: {"units": fleet(6000), "demand": hours(8760)}, "52,560,000 units × steps"),
-        (lambda: {"inflows": pd.DataFrame(np.ones(limits.ROWS + 1))}, "2,000,001 rows"),
-        (lambda: {"inflows": pd.DataFrame(np.ones((1, limits.COLUMNS + 1)))}, "10,001 columns"),
+        (lambda: {"inflows": pd.DataFrame(np.ones(size_limits.ROWS + 1))}, "2,000,001 rows"),
+        (
+            lambda: {"inflows": pd.DataFrame(np.ones((1, size_limits.COLUMNS + 1)))},
+            "10,001 columns",
+        ),
     ],
 )
 def test_frames_are_counted_before_any_is_converted(frames, message):
@@ -129,7 +132,7 @@ def test_frames_are_counted_before_any_is_converted(frames, message):
 @pytest.mark.parametrize(("count", "message"), [(20_001, "20,001 units"), (101, "units × steps")])
 def test_a_pglib_file_is_counted_before_its_units_are_read(tmp_path, count, message):
     units = {f"G{at}": None for at in range(count)}
-    content = {"time_periods": limits.STEPS, "thermal_generators": units}
+    content = {"time_periods": size_limits.STEPS, "thermal_generators": units}
     (tmp_path / "case.json").write_text(json.dumps(content))
     with pytest.raises(InputError, match=message):
         read_case(tmp_path / "case.json")
@@ -137,7 +140,9 @@ def test_a_pglib_file_is_counted_before_its_units_are_read(tmp_path, count, mess
 
 def test_a_pypsa_network_is_counted_before_it_is_loaded(tmp_path):
     tables = {"network": "name\nn", "buses": "name\nb", "generators": "name,p_nom\nG,lots"}
-    write_case(tmp_path / "n", snapshots=numbered("snapshot", "{}", limits.STEPS + 1), **tables)
+    write_case(
+        tmp_path / "n", snapshots=numbered("snapshot", "{}", size_limits.STEPS + 1), **tables
+    )
     with pytest.raises(InputError, match="500,001 snapshots"):
         read_case(tmp_path / "n")
     sizes = {"snapshots": range(8760), "generators_i": range(6000)}
@@ -152,12 +157,15 @@ def test_a_tree_is_counted_without_pairing_its_outcomes():
     with pytest.raises(InputError, match="100,000,000 paths.*limit of 20,000"):
         grow(case, "period,outcome,probability" + "".join(rows))
     with pytest.raises(InputError, match="20,001 outcomes"):
-        grow(case, numbered("period,outcome,probability", "x,o{},0", limits.NODES + 1) + UNCLOSED)
+        grow(
+            case,
+            numbered("period,outcome,probability", "x,o{},0", size_limits.NODES + 1) + UNCLOSED,
+        )
 
 
 def test_units_times_steps_are_counted_before_later_tables_are_opened():
     units = numbered("unit,capacity_mw", "G{},1", 6000)
     demand = numbered("time,demand_mw", "{},5", 8760)
-    wide = "," * limits.COLUMNS + "x"
+    wide = "," * size_limits.COLUMNS + "x"
     with pytest.raises(InputError, match=r"^The case has [\d,]+ units × steps"):
         make_case(units=units, demand=demand, availability=wide)

@@ -12,7 +12,7 @@ from tanteo.audit.plans import check_plans
 from tanteo.audit.responses import best_profits
 from tanteo.audit.water import best_hydro_profits
 from tanteo.market.response.by_mip import best_plan_by_mip
-from tanteo.market.response.plans import Leeway
+from tanteo.market.response.plans import Earnings, Leeway
 from tanteo.market.response.responder import Responder
 from tanteo.solvers.solver import Solver
 from tests.support.cases import make_case
@@ -90,12 +90,17 @@ def test_the_fast_best_response_is_the_mip_one(seed):
         leeway.most[is_narrowed[3] & (leeway.most > 0)] -= 30
         leeway.ramps_apply[is_narrowed[4]] = False
     solver = Solver(SolverSettings("open"))
-    fast = Responder(case, solver, leeway).best_plans(price, reserve_price, must_run=must_run)
+    earns = Earnings.at(case, price, reserve_price)
+    if is_charged := seed % 3 == 1:  # for states and starts, as by limits
+        has_a_state = ~case.is_always_on[:, None]
+        on, start = (rng.integers(-300, 100, part.shape) * has_a_state * 1.0 for part in earns[2:4])
+        earns = earns._replace(on=on, start=start)
+    fast = Responder(case, solver, leeway).best_plans(earns, must_run=must_run)
     for unit in np.arange(shape[0])[:, None]:
-        own = case.only(unit), price[unit], reserve_price, leeway.only(unit)
+        own = case.only(unit), earns.only(unit), leeway.only(unit)
         slow = best_plan_by_mip(*own, must_run, solver)
         assert fast.profit[unit] == approx(slow.profit, rel=1e-7, abs=1e-5), case["unit"][unit]
-    if np.isfinite(fast.profit).all():
+    if np.isfinite(fast.profit).all() and not is_charged:
         audit = Audit(case, {}, "plans")
         check_plans(audit, case, vars(fast), price, reserve_price)
         assert audit.failures == []

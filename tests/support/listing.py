@@ -183,20 +183,28 @@ def add_unit(problem, case, unit, on, switching_cost, weight):
     return outputs, reserves
 
 
-def least_cost(case, options, theta=None, cleared=None):
-    """With one sequence for each unit, a dispatch. With all of them, the convex hull."""
+def least_cost(case, options, theta=None, cleared=None, limit=None):
+    """With one sequence for each unit, a dispatch. With all of them, the convex hull. A `limit`
+    has a measure, units, min, max and penalty, and spans a chronology."""
     problem, hours = Problem(), case.timeline.hours
     supply, held, owned = defaultdict(list), defaultdict(list), defaultdict(list)
+    used = []
     for unit, choices in enumerate(options):
         weights = [problem.variable() for _ in choices]
         problem.equal([(weight, 1) for weight in weights], 1)
         for (on, cost), weight in zip(choices, weights, strict=True):
             outputs, reserves = add_unit(problem, case, unit, on, cost, weight)
+            if limit and case["unit"][unit] in limit["units"]:
+                used += _use(case, unit, on, weight, outputs, limit["measure"])
             for t in range(hours.size):
                 supply[case.bus_of_unit[unit], t] += outputs[t]
                 held[t] += reserves[t]
                 for firm, share in enumerate(case.shares.toarray()[:, unit]):
                     owned[firm, t] += [(variable, share * sign) for variable, sign in outputs[t]]
+    if limit:
+        missed = [(problem.variable(limit["penalty"]), -1)] if limit["penalty"] else []
+        problem.at_most([*used, *missed], limit["max"])
+        problem.at_most([*((variable, -by) for variable, by in used), *missed], -limit["min"])
     for t, h in enumerate(hours):
         _add_lines(problem, case, supply, t)
         for bus, (demand, slope) in enumerate(
@@ -222,6 +230,16 @@ def least_cost(case, options, theta=None, cleared=None):
     return problem.minimum()
 
 
+def _use(case, unit, on, weight, outputs, measure):
+    hours = case.timeline.hours
+    if measure == "hours_on":
+        return [(weight, hours @ on)]
+    if measure == "starts":
+        return [(weight, (np.diff(on, prepend=case["initial_hours"][unit] > 0) > 0).sum())]
+    each = {"co2_t": case["co2_t_per_mwh"][unit], "fuel_mwh": 1 / case["fuel_efficiency"][unit]}
+    return [(net[0][0], h * each.get(measure, 1)) for net, h in zip(outputs, hours, strict=True)]
+
+
 def _add_lines(problem, case, supply, t):
     angles = [problem.variable(lower=-np.inf) for _ in range(case.size("bus"))]
     problem.equal([(angles[0], 1)], 0)
@@ -243,9 +261,9 @@ def all_sequences(case):
     return [list(sequences(case, unit)) for unit in range(case.size("unit"))]
 
 
-def best_commitment(case, theta=None, cleared=None):
+def best_commitment(case, theta=None, cleared=None, limit=None):
     """The least objective over every commitment of a case with one period."""
     return min(
-        least_cost(case, [[choice] for choice in commitment], theta, cleared)
+        least_cost(case, [[choice] for choice in commitment], theta, cleared, limit)
         for commitment in itertools.product(*all_sequences(case))
     )

@@ -114,9 +114,6 @@ def audit_hourly(
     check_schedule(audit, is_binary=True)
     check_costs(audit)
     check_payments(audit, ahead)
-    used = (audit["output_mw"] + (1 - case["efficiency"][:, None]) * audit["pump_mw"]) @ hours
-    is_hydro, size = case["kind"] == "hydro", case["capacity_mw"] * hours.sum() / 100
-    audit.at_most("planned water", used * is_hydro, audit["planned_water_mwh"], "unit", size)
     members = audit["fleet"][:, None] == case["technology"]
     counts = case["min_mw"] + case["no_load_cost"].clip(0) + case["tier_cost"].sum(axis=1) > 0
     energy, starts = audit["output_mw"] @ hours, audit["start"].sum(axis=1) * counts

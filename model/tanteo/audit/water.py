@@ -205,17 +205,6 @@ def best_hydro_profits(
     balance = problem.rows(np.where(cannot_spill, inflow, -np.inf), inflow, *terms)
     problem.add(stores.by_step(balance), hours, output)
     problem.add(stores.by_step(balance), -case["efficiency"][:, None] * hours, pump)
-    if "allowance_mw" in case.data:  # a window's reservoirs
-        for budget in np.unique(case["budget"]):
-            within = (
-                hours
-                * (case["budget"] == budget)
-                * (stores.has_level & ~stores.is_battery)[:, None]
-            )
-            allowed = (within * case["allowance_mw"]).sum(axis=1, keepdims=True)
-            row = np.broadcast_to(problem.at_most(allowed, (0, output[:, :1])), within.shape)
-            problem.add(row, within, output)
-            problem.add(row, -case["efficiency"][:, None] * within, pump)
     variables = [output, pump, reserve]
     if water_value is not None:
         value = stores.mean(water_value[own])

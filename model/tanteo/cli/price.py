@@ -43,7 +43,7 @@ def price(
     json: options.Json = False,
 ) -> None:
     """Price one least-cost commitment under each rule, with profits and uplift."""
-    from tanteo.methods.pricing.api import check_rule, offered_terms
+    from tanteo.methods.pricing.api import check_rule, offered_plan
     from tanteo.methods.pricing.commitment import commitment_and_dispatches
     from tanteo.methods.pricing.outcome import apply_rule
     from tanteo.system.effort import warn_if_long
@@ -54,7 +54,7 @@ def price(
     case, conjecture = options.with_conjecture(reducing.case_at(path, levels), theta, fit)
     case = case.with_voll(voll)
     warn_if_long(case)
-    terms = offered_terms(case, conjecture, solver)
+    terms = offered_plan(case, conjecture, solver)
     commitment, solved = None, None
     if not prices_only:  # a loose gap is for the commitment alone, and not for the hull
         loose = options.for_commitments(solver, case)

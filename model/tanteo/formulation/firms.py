@@ -52,10 +52,11 @@ def unsold_limits(case: Case) -> tuple[Floats, Floats]:
 def _add_market_power(model: Model, case: Case, weight: Floats) -> list[Expression]:
     """h·½·θ·(P − F)²"""
     forward = case["forward_mw"]
-    unsold = variable(model, "unsold", weight > 0, *unsold_limits(case))
+    unsold = variable(model, "unsold", "firm step", weight > 0, *unsold_limits(case))
     constraint(
         model,
         "firm_position",
+        "firm step",
         list(unsold),
         lambda f, t: firm_output(model, case, f, t) - unsold[f, t] == forward.item(f, t),
     )
@@ -64,10 +65,14 @@ def _add_market_power(model: Model, case: Case, weight: Floats) -> list[Expressi
 
 def _add_deviations(model: Model, case: Case, weight: Floats, position: Floats) -> list[Expression]:
     """h·K·(Δ⁺ + Δ⁻), where P = P* + Δ⁺ − Δ⁻"""
-    above, below = variable(model, "above", weight > 0), variable(model, "below", weight > 0)
+    above, below = (
+        variable(model, "above", "firm step", weight > 0),
+        variable(model, "below", "firm step", weight > 0),
+    )
     constraint(
         model,
         "firm_deviation",
+        "firm step",
         list(above),
         lambda f, t: (
             firm_output(model, case, f, t) - above[f, t] + below[f, t] == position.item(f, t)

@@ -5,7 +5,7 @@ from collections import defaultdict
 import numpy as np
 
 from tanteo.common.arrays import Flags, Floats
-from tanteo.formulation.parts import Expression, Key, Model, constraint, variable, where
+from tanteo.formulation.parts import Expression, Model, constraint, variable, where
 from tanteo.formulation.reserve import held_reserve
 from tanteo.system import water
 from tanteo.system.case import Case
@@ -18,8 +18,8 @@ def net_output(model: Model, i: int, t: int) -> Expression:
 
 
 def add_hydro(model: Model, case: Case) -> list[Expression]:
-    variable(model, "pump", case.max_pump_mw > 0, 0.0, case.max_pump_mw)
-    variable(model, "level", *_levels(case))
+    variable(model, "pump", "unit step", case.max_pump_mw > 0, 0.0, case.max_pump_mw)
+    variable(model, "level", "unit level_span", *_levels(case))
     _add_water_balances(model, case)
     _add_reserve_limits(model, case)
     cost = variable_cost(case) * cost_weight(case) * case.is_hydro[:, None]
@@ -32,13 +32,12 @@ def _levels(case: Case) -> tuple[Flags, Floats, Floats]:
 
 
 def _add_water_balances(model: Model, case: Case) -> None:
-    hours, efficiency = case.timeline.hours.tolist(), case["efficiency"].tolist()
-    inflow, span, is_storage = water.span_inflow(case), water.spans(case), water.is_storage(case)
-    steps_of: dict[Key, list[int]] = defaultdict(list)
-    for i in np.flatnonzero(case.is_hydro).tolist():
-        for t, s in enumerate(span[i].tolist()):
-            steps_of[i, s].append(t)
-    before = case.timeline.span_before.tolist()
+    """For units with a level. The budgets of the others are couplings."""
+    time, efficiency = case.timeline, case["efficiency"].tolist()
+    inflow, is_storage = water.span_inflow(case), water.is_storage(case)
+    hours, before, steps_of = time.hours.tolist(), time.span_before.tolist(), defaultdict(list)
+    for t, s in enumerate(time.level_span.tolist()):
+        steps_of[s].append(t)
 
     def water_used(i: int, t: int) -> Expression:
         stored = efficiency[i] * model.pump[i, t] if (i, t) in model.pump else 0
@@ -46,42 +45,14 @@ def _add_water_balances(model: Model, case: Case) -> None:
 
     def balance(i: int, s: int) -> Expression:
         """Σ h·(out − efficiency·pump) + level − level_before ≤ inflow. The slack is spill, which
-        storage with a level does not have. The dual is the water value."""
-        used = sum(water_used(i, t) for t in steps_of[i, s])
-        if (i, s) not in model.level:
-            return used <= inflow.item(i, s)
+        storage does not have. The dual is the water value."""
+        used = sum(water_used(i, t) for t in steps_of[s])
         last = model.level[i, len(before) - 1]
         first = last if case["cyclic"][i] else case["initial_mwh"].item(i)
         used += model.level[i, s] - (first if before[s] == INITIAL else model.level[i, before[s]])
         return used == inflow.item(i, s) if is_storage[i] else used <= inflow.item(i, s)
 
-    constraint(model, "water", steps_of, balance)
-    if "allowance_mw" in case.data:
-        # In a window, a reservoir keeps to the plan too: Σ h·(out − efficiency·pump) ≤ allowance
-        budget = case["budget"]
-        most = water.by_span(budget, case["allowance_mw"] * case.timeline.hours)
-        constraint(
-            model,
-            "allowance",
-            where(
-                water.is_reservoir(case)[:, None] & (water.by_span(budget, budget * 0 + 1.0) > 0)
-            ),
-            lambda i, b: (
-                sum(water_used(i, t) for t in np.flatnonzero(budget[i] == b).tolist())
-                <= most.item(i, b)
-            ),
-        )
-    # Storage with no level cycles daily: Σ h·give ≤ storage_mwh × the stage's hours / 24
-    days = case.timeline.stage_hours / water.HOURS_IN_A_DAY
-    constraint(
-        model,
-        "daily_cycle",
-        [(i, s) for i, s in steps_of if is_storage[i] and (i, s) not in model.level],
-        lambda i, s: (
-            sum(hours[t] * model.output[i, t] for t in steps_of[i, s])
-            <= case["storage_mwh"].item(i) * days.item(s)
-        ),
-    )
+    constraint(model, "water", "unit level_span", list(model.level), balance)
 
 
 def _add_reserve_limits(model: Model, case: Case) -> None:
@@ -89,6 +60,7 @@ def _add_reserve_limits(model: Model, case: Case) -> None:
     constraint(
         model,
         "hydro_headroom",
+        "unit step",
         [(i, t) for i, t in model.reserve if case.is_hydro[i]],
         lambda i, t: model.output[i, t] + held_reserve(model, i, t) <= case.max_mw.item(i, t),
     )
@@ -99,6 +71,7 @@ def _add_reserve_limits(model: Model, case: Case) -> None:
     constraint(
         model,
         "reserve_in_store",
+        "unit step",
         [(i, t) for i, t in model.reserve if applies[i]],
         lambda i, t: water.RESERVE_HOURS * model.reserve[i, t] <= model.level[i, t],
     )

@@ -71,7 +71,7 @@ def with_known_states(program: Program, case: Case, known: Known) -> Program:
         values, own = getattr(known, name)[keys], columns[name]
         places = np.append(own.places, program.cost.size + np.arange(values.size))
         index = np.hstack([own.keys, keys]) if own.places.size else keys
-        columns[name] = Family(places, tuple(index))
+        columns[name] = Family(places, tuple(index), ("unit", "stage"))
         blank = sparse.csr_array((program.row_lower.size, values.size))
         program = program.with_columns(blank, cost[keys], values, values)
     return replace(program, columns=columns)

@@ -4,6 +4,8 @@ import numpy as np
 from pyomo.common.gc_manager import PauseGC
 from pyomo.core import ConcreteModel, Objective, quicksum
 
+from tanteo.formulation.couplings import add_couplings
+from tanteo.formulation.cuts import refuse_unknown_families
 from tanteo.formulation.firms import Conduct, add_conduct
 from tanteo.formulation.hydro import add_hydro
 from tanteo.formulation.known import Known
@@ -30,19 +32,23 @@ def build_model(
     with PauseGC():
         model = ConcreteModel()
         terms = _add_units(model, case, known, blocks_at_full_size)
+        terms += add_couplings(model, case, known, with_limits=True)
         if tight and (case.has_ramps & ~known.units).any():
             add_tightening(model, case, known)
         terms += add_balances(model, case)
         terms += add_reserve_balance(model, case)
         terms += add_conduct(model, case, conduct)
         model.objective = Objective(expr=quicksum(terms))
+        refuse_unknown_families(model)
         return model
 
 
 def build_units_alone(case: Case) -> Model:
     """The units' own limits and costs, with no market around them."""
     model = ConcreteModel()
-    terms = _add_units(model, case, Known.nothing(case), blocks_at_full_size=False)
+    known = Known.nothing(case)
+    terms = _add_units(model, case, known, blocks_at_full_size=False)
+    terms += add_couplings(model, case, known, with_limits=False)
     model.objective = Objective(expr=quicksum(terms))
     return model
 
@@ -63,7 +69,7 @@ def _add_units(
     # A thermal unit's capacity is a constraint on u and not a bound, so that u gets its dual.
     lower = np.maximum(case.min_mw * on * has_no_state, case["must_take_mw"])
     upper = np.where(has_no_state, case.max_mw * on, np.inf)
-    variable(model, "output", np.ones(lower.shape, bool), lower, upper)
+    variable(model, "output", "unit step", np.ones(lower.shape, bool), lower, upper)
     add_reserve_variables(model, case)
     terms = add_states(model, case, known) + add_thermal(model, case, known, blocks_at_full_size)
     add_ramps(model, case, known)

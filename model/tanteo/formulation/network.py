@@ -19,8 +19,10 @@ def add_lines(model: Model, case: Case) -> dict[tuple[int, int], Expression]:
     starts, ends = (end.tolist() for end in case.line_ends)
     exists = np.ones((case.size("line"), steps), bool)
     resistance, limit = case["resistance"][:, None], case.max_flow_mw[:, None]
-    flow = variable(model, "flow", exists, *flow_limits(case))
-    loss = variable(model, "loss", exists & (resistance > 0), 0.0, resistance * limit**2 / BASE_MVA)
+    flow = variable(model, "flow", "line step", exists, *flow_limits(case))
+    loss = variable(
+        model, "loss", "line step", exists & (resistance > 0), 0.0, resistance * limit**2 / BASE_MVA
+    )
     delivered: dict[tuple[int, int], Expression] = defaultdict(int)
     if not starts:
         return delivered
@@ -33,6 +35,7 @@ def add_lines(model: Model, case: Case) -> dict[tuple[int, int], Expression]:
     constraint(
         model,
         "voltage_law",
+        "loop step",
         where(np.ones((len(terms), steps), bool)),
         lambda loop, t: sum(drop * flow[k, t] for k, drop in terms[loop]) == 0,
     )
@@ -40,6 +43,7 @@ def add_lines(model: Model, case: Case) -> dict[tuple[int, int], Expression]:
     constraint(
         model,
         "line_loss",
+        "line step",
         list(loss),
         lambda k, t: resistance.item(k) / BASE_MVA * flow[k, t] ** 2 - loss[k, t] <= 0,
     )
@@ -55,13 +59,14 @@ def add_lines(model: Model, case: Case) -> dict[tuple[int, int], Expression]:
 def add_balances(model: Model, case: Case) -> list[Expression]:
     delivered, zero = add_lines(model, case), nothing(model)
     demand, slope = case["demand_mw"], case["slope_mw"]
-    forgone = variable(model, "forgone", slope > 0, -np.inf, demand)
+    forgone = variable(model, "forgone", "bus step", slope > 0, -np.inf, demand)
     units_at = [np.flatnonzero(case.bus_of_unit == b).tolist() for b in range(case.size("bus"))]
 
     # Σ net output + what the lines deliver = demand, less what it forgoes at the price
     constraint(
         model,
         "balance",
+        "bus step",
         where(np.ones(demand.shape, bool)),
         lambda b, t: (
             sum((net_output(model, i, t) for i in units_at[b]), zero)

@@ -21,23 +21,26 @@ def where(condition: ArrayLike) -> list[Key]:
 def variable(
     model: Model,
     name: str,
+    axes: str,
     exists: Array,
     lower: Array | float = 0.0,
     upper: Array | float = np.inf,
     domain: Any = Reals,
 ) -> Any:
-    """A variable at each index where `exists` holds."""
+    """A variable at each index where `exists` holds. `axes` names the indices: "unit step"."""
     index = where(exists)
     low, high = (np.broadcast_to(bound, exists.shape)[exists].tolist() for bound in (lower, upper))
     bounds = dict(zip(index, zip(low, high, strict=True), strict=True))
-    model.add_component(name, Var(index, domain=domain, bounds=lambda _, *key: bounds[key]))
+    model.add_component(
+        name, Var(index, domain=domain, bounds=lambda _, *key: bounds[key], doc=axes)
+    )
     return model.component(name)
 
 
 def constraint(
-    model: Model, name: str, index: Iterable[Key], rule: Callable[..., Expression]
+    model: Model, name: str, axes: str, index: Iterable[Key], rule: Callable[..., Expression]
 ) -> None:
-    model.add_component(name, Constraint(list(index), rule=lambda _, *key: rule(*key)))
+    model.add_component(name, Constraint(list(index), rule=lambda _, *key: rule(*key), doc=axes))
 
 
 def nothing(model: Model) -> Expression:

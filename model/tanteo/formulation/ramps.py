@@ -54,6 +54,7 @@ def add_ramps(model: Model, case: Case, known: Known) -> None:
     constraint(
         model,
         "ramp_up",
+        "unit step",
         where(up.binds & may_rise),
         lambda i, t: (
             output[i, t] + held_reserve(model, i, t) - output_before(i, t)
@@ -65,6 +66,7 @@ def add_ramps(model: Model, case: Case, known: Known) -> None:
     constraint(
         model,
         "ramp_down",
+        "unit step",
         where(down.binds & may_fall),
         lambda i, t: (
             output_before(i, t) - output[i, t]
@@ -78,6 +80,7 @@ def add_ramps(model: Model, case: Case, known: Known) -> None:
     constraint(
         model,
         "headroom_before_stop",
+        "unit step",
         where(holds_reserve[:, None] & (lost[:, :-1] > 0) & ~outages(case)[:, 1:]),
         lambda i, t: (
             output[i, t] + held_reserve(model, i, t)

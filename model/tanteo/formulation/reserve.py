@@ -9,7 +9,7 @@ from tanteo.system.water import reserve_limit
 
 def add_reserve_variables(model: Model, case: Case) -> None:
     most = reserve_limit(case)
-    variable(model, "reserve", case.has_reserve & (most > 0), 0.0, most)
+    variable(model, "reserve", "unit step", case.has_reserve & (most > 0), 0.0, most)
 
 
 def held_reserve(model: Model, i: int, t: int) -> Expression:
@@ -18,7 +18,7 @@ def held_reserve(model: Model, i: int, t: int) -> Expression:
 
 def add_reserve_balance(model: Model, case: Case) -> list[Expression]:
     size = case["reserve_block_mw"]
-    unmet = variable(model, "unmet_reserve", size > 0, 0.0, size)
+    unmet = variable(model, "unmet_reserve", "reserve_block step", size > 0, 0.0, size)
     wanted = (case["reserve_mw"] + size.sum(axis=0)).tolist()
     units, zero = range(case.size("unit")), nothing(model)
 
@@ -26,6 +26,7 @@ def add_reserve_balance(model: Model, case: Case) -> list[Expression]:
     constraint(
         model,
         "reserve_balance",
+        "step",
         where(np.full(case.size("step"), case.has_reserve)),
         lambda t: (
             sum((held_reserve(model, i, t) for i in units), zero)

@@ -22,12 +22,14 @@ def add_thermal(
     constraint(
         model,
         "minimum_load",
+        "unit step",
         where(exists & is_free & (lowest > 0)),
         lambda i, t: output[i, t] >= least[i][t] * on[i, stage[t]],
     )
     constraint(
         model,
         "capacity",
+        "unit step",
         where(exists & (is_free | (case.has_reserve & (case["max_reserve_mw"][:, None] > 0)))),
         lambda i, t: output[i, t] + held_reserve(model, i, t) <= most[i][t] * on[i, stage[t]],
     )
@@ -46,19 +48,21 @@ def _add_cost_blocks(model: Model, case: Case, on: States, at_full_size: bool) -
     stage, weight = case.timeline.stage.tolist(), cost_weight(case).tolist()
     size, cost = case["block_mw"].tolist(), case["block_cost"].tolist()
     exists = np.repeat(case["block_mw"][:, None, :] > 0, case.size("step"), axis=1)
-    block = variable(model, "block", exists)
+    block = variable(model, "block", "unit step block", exists)
     blocks_of = [np.flatnonzero(sizes).tolist() for sizes in case["block_mw"]]
 
     # p = Σ blocks, and each block ≤ size·u
     constraint(
         model,
         "blocks_make_output",
+        "unit step",
         where(exists.any(axis=2)),
         lambda i, t: model.output[i, t] == sum(block[i, t, k] for k in blocks_of[i]),
     )
     constraint(
         model,
         "block_size",
+        "unit step block",
         where(exists),
         lambda i, t, k: block[i, t, k] <= size[i][k] * (1 if at_full_size else on[i, stage[t]]),
     )

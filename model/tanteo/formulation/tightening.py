@@ -48,6 +48,7 @@ def add_tightening(model: Model, case: Case, known: Known) -> None:
     constraint(
         model,
         "tight_capacity",
+        "unit step",
         where(is_limited),
         lambda i, t: (
             output[i, t] + held_reserve(model, i, t)
@@ -60,6 +61,7 @@ def add_tightening(model: Model, case: Case, known: Known) -> None:
     constraint(
         model,
         "tight_block",
+        "unit step block",
         [(i, t, k) for i, t, k in model.block if is_limited[i, t]],
         lambda i, t, k: (
             model.block[i, t, k]
@@ -89,6 +91,7 @@ def _add_ramps_above_minimum(model: Model, case: Case, known: Known, least: Floa
     constraint(
         model,
         "tight_ramp_up",
+        "unit step",
         can_bind(up),
         lambda i, t: (
             rise_above_least(i, t) + held_reserve(model, i, t)
@@ -99,6 +102,7 @@ def _add_ramps_above_minimum(model: Model, case: Case, known: Known, least: Floa
     constraint(
         model,
         "tight_ramp_down",
+        "unit step",
         can_bind(down),
         lambda i, t: (
             -rise_above_least(i, t)

@@ -30,9 +30,9 @@ def add_states(model: Model, case: Case, known: Known) -> list[Expression]:
     time = case.timeline
     exists = np.repeat(~(case.is_hydro | known.units)[:, None], time.stages, axis=1)
     is_on, is_off = (forced[:, time.first_step] for forced in forced_states(case))
-    on = variable(model, "on", exists, is_on * 1.0, ~is_off * 1.0, Integers)
-    start = variable(model, "start", exists, 0.0, 1.0)
-    stop = variable(model, "stop", exists, 0.0, 1.0)
+    on = variable(model, "on", "unit stage", exists, is_on * 1.0, ~is_off * 1.0, Integers)
+    start = variable(model, "start", "unit stage", exists, 0.0, 1.0)
+    stop = variable(model, "stop", "unit stage", exists, 0.0, 1.0)
     index = where(exists)
     up, down = (hours.tolist() for hours in minimum_hours(case))
 
@@ -40,6 +40,7 @@ def add_states(model: Model, case: Case, known: Known) -> list[Expression]:
     constraint(
         model,
         "transition",
+        "unit stage",
         index,
         lambda i, s: start[i, s] - stop[i, s] == on[i, s] - state_before(on, case, i, s),
     )
@@ -49,6 +50,7 @@ def add_states(model: Model, case: Case, known: Known) -> list[Expression]:
     constraint(
         model,
         "minimum_up_time",
+        "unit stage",
         index,
         lambda i, s: (
             sum(start[i, r] for r in time.recent(s, up[i]) if r >= last_outage[i][s]) <= on[i, s]
@@ -58,6 +60,7 @@ def add_states(model: Model, case: Case, known: Known) -> list[Expression]:
     constraint(
         model,
         "minimum_down_time",
+        "unit stage",
         index,
         lambda i, s: sum(stop[i, r] for r in time.recent(s, down[i])) <= 1 - on[i, s],
     )
@@ -80,7 +83,7 @@ def _add_startup_tiers(model: Model, case: Case) -> list[Expression]:
     time, tier_hours, saving = case.timeline, case["tier_hours"], warm_savings(case)
     is_warm = saving > 0
     exists = np.repeat(is_warm[:, None, :], time.stages, axis=1)
-    warm = variable(model, "warm_start", exists, 0.0, 1.0)
+    warm = variable(model, "warm_start", "unit stage tier", exists, 0.0, 1.0)
 
     def stopped_within_tier(i: int, s: int, k: int) -> Expression:
         """warm_start ≤ the stops that were between this tier's hours_off ago and the next's"""
@@ -90,10 +93,11 @@ def _add_startup_tiers(model: Model, case: Case) -> list[Expression]:
         is_within = tier_hours[i, k] <= off_at_first < tier_hours[i, k + 1]
         return warm[i, s, k] <= stops + float(case["initial_hours"][i] < 0 and is_within)
 
-    constraint(model, "startup_tier", where(exists), stopped_within_tier)
+    constraint(model, "startup_tier", "unit stage tier", where(exists), stopped_within_tier)
     constraint(
         model,
         "one_tier",
+        "unit stage",
         where(exists.any(axis=2)),
         lambda i, s: sum(warm[i, s, k] for (k,) in where(is_warm[i])) <= model.start[i, s],
     )

@@ -10,7 +10,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from itertools import chain, islice
 from typing import TYPE_CHECKING, NamedTuple
 
-from tanteo.inputs import limits
+from tanteo.inputs import size_limits
 from tanteo.inputs.tables import columns
 from tanteo.inputs.tables.declarations import Column, TableSpec
 from tanteo.inputs.tables.headings import column_of, heading_score
@@ -37,15 +37,17 @@ _FLEET = (columns.UNITS, columns.HYDRO, columns.STORAGE)
 COUNTED = {
     counted.spec.name: counted
     for counted in (
-        Counted(columns.DEMAND, limits.STEPS, "steps", columns.KEYS),
-        *(Counted(spec, limits.UNITS, "units") for spec in _FLEET),
-        Counted(columns.LINES, limits.BUSES, "lines"),
-        Counted(columns.LINKS, limits.BUSES, "links", ("link",)),
-        Counted(columns.COST_BLOCKS, limits.BLOCKS, "blocks for one unit", ("unit",), True),
-        Counted(columns.STARTUP_COSTS, limits.BLOCKS, "tiers for one unit", ("unit",), True),
-        Counted(columns.RESERVE_CURVE, limits.BLOCKS, "blocks in one curve", columns.KEYS, True),
-        Counted(columns.TREE, limits.NODES, "outcomes"),
-        Counted(_PRICE_PATHS, limits.PRICE_PATHS, "paths"),
+        Counted(columns.DEMAND, size_limits.STEPS, "steps", columns.KEYS),
+        *(Counted(spec, size_limits.UNITS, "units") for spec in _FLEET),
+        Counted(columns.LINES, size_limits.BUSES, "lines"),
+        Counted(columns.LINKS, size_limits.BUSES, "links", ("link",)),
+        Counted(columns.COST_BLOCKS, size_limits.BLOCKS, "blocks for one unit", ("unit",), True),
+        Counted(columns.STARTUP_COSTS, size_limits.BLOCKS, "tiers for one unit", ("unit",), True),
+        Counted(
+            columns.RESERVE_CURVE, size_limits.BLOCKS, "blocks in one curve", columns.KEYS, True
+        ),
+        Counted(columns.TREE, size_limits.NODES, "outcomes"),
+        Counted(_PRICE_PATHS, size_limits.PRICE_PATHS, "paths"),
     )
 }
 _TIMESTAMP = re.compile(r"\d[\d/.T :+-]*:\d\d[\d:.+Z-]*")
@@ -77,7 +79,7 @@ def require_size(table: str, source: str, rows: Iterable[Sequence[Cell]]) -> int
         count = max(count, seen[key]) if is_per_key else count + 1
         if count > limit:
             break
-    limits.require(count, limit, what, source)
+    size_limits.require(count, limit, what, source)
     return count
 
 
@@ -93,10 +95,10 @@ def require_case_size(counts: Mapping[str, int]) -> None:
     """The limits that span tables, from the counts of any of them."""
     units = sum(counts.get(spec.name, 0) for spec in _FLEET)
     lines, steps = counts.get("lines", 0) + counts.get("links", 0), counts.get("demand", 0)
-    limits.require(units, limits.UNITS, "units", "The case")
-    limits.require(lines, limits.BUSES, "lines and links", "The case")
+    size_limits.require(units, size_limits.UNITS, "units", "The case")
+    size_limits.require(lines, size_limits.BUSES, "lines and links", "The case")
     for count, what in ((units, "units × steps"), (lines, "lines × steps")):
-        limits.require(count * steps, limits.VALUES_BY_STEP, what, "The case")
+        size_limits.require(count * steps, size_limits.VALUES_BY_STEP, what, "The case")
 
 
 def require_room_for(latest: str, tables: Mapping[str, "Table"]) -> None:

@@ -10,7 +10,7 @@ from tanteo.common.arrays import Ints
 from tanteo.common.errors import InputError, log
 from tanteo.common.faults import Faults
 from tanteo.common.names import counted, fold, listing
-from tanteo.inputs import limits
+from tanteo.inputs import size_limits
 from tanteo.inputs.metered.advice import advising
 from tanteo.inputs.metered.chronology import read_chronology
 from tanteo.inputs.metered.columns import (
@@ -116,7 +116,7 @@ class DemandFile:
         table = Table(DEMAND, download.source, Faults(), [], {}, scales, download.separator)
         timelines, settings = set(), Metering(day_first=day_first)
         for part, column in _series_by_bus(download, carried, named):
-            limits.require(len(part.rows), limits.STEPS, "steps", download.source)
+            size_limits.require(len(part.rows), size_limits.STEPS, "steps", download.source)
             steps, reading = read_chronology(part, column, settings, self._time_zone)
             rows = reading.rows.tolist()
             table.rows += rows

@@ -13,7 +13,7 @@ import pandas as pd
 from tanteo.common.errors import InputError
 from tanteo.common.faults import Faults
 from tanteo.common.names import suggestion
-from tanteo.inputs import limits
+from tanteo.inputs import size_limits
 from tanteo.inputs.counting import require_case_size, require_size
 from tanteo.inputs.read import with_suspicions_said
 from tanteo.inputs.tables.assemble import assemble
@@ -46,9 +46,9 @@ def _columns(name: str, frame: object) -> Columns:
         frame = frame.to_frame(frame.name or _LONE_COLUMN.get(name, ""))
     if not isinstance(frame, pd.DataFrame) or frame.columns.nlevels > 1:
         raise InputError(f"{name} must be a pandas DataFrame with one row of headings.")
-    limits.require(len(frame), limits.ROWS, "rows", name)
-    limits.require(frame.shape[1], limits.COLUMNS, "columns", name)
-    limits.require(frame.size, limits.CELLS, "cells", name)
+    size_limits.require(len(frame), size_limits.ROWS, "rows", name)
+    size_limits.require(frame.shape[1], size_limits.COLUMNS, "columns", name)
+    size_limits.require(frame.size, size_limits.CELLS, "cells", name)
     return [*_index_columns(frame), *((heading, column.array) for heading, column in frame.items())]
 
 

@@ -13,7 +13,7 @@ from tanteo.common.arrays import Floats
 from tanteo.common.errors import InputError
 from tanteo.common.faults import Faults
 from tanteo.common.names import figure, in_name_order
-from tanteo.inputs import limits
+from tanteo.inputs import size_limits
 from tanteo.inputs.counting import require_case_size
 from tanteo.inputs.tables.declarations import LARGEST
 from tanteo.inputs.tables.fleet import padded_tiers
@@ -62,7 +62,7 @@ class _Entry:
 
     def points(self, key: str, along: str) -> list[tuple[float, float]]:
         items = self._get(key, lambda value: isinstance(value, list) and bool(value), "a list")
-        limits.require(len(items), limits.BLOCKS, f"entries in {key}", self.where)
+        size_limits.require(len(items), size_limits.BLOCKS, f"entries in {key}", self.where)
         entries = [_Entry(item, f"{self.where}, {key}") for item in items]
         return sorted((entry.number(along), entry.number("cost", -LARGEST)) for entry in entries)
 
@@ -79,7 +79,7 @@ def read_pglib(path: Path) -> Case:
     if steps < 1 or steps % 1:
         raise top.refuse("time_periods", f"is {steps:g}; expected a whole number above 0")
     steps = int(steps)
-    limits.require(steps, limits.STEPS, "steps", path.name)
+    size_limits.require(steps, size_limits.STEPS, "steps", path.name)
     listed = (top.content.get(key) for key in ("thermal_generators", "renewable_generators"))
     require_case_size(
         {"demand": steps, "units": sum(len(x) for x in listed if isinstance(x, dict))}

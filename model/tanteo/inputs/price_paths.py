@@ -14,7 +14,7 @@ from tanteo.common.arrays import Floats
 from tanteo.common.errors import InputError, log
 from tanteo.common.faults import Faults
 from tanteo.common.names import fold, listing, nearest
-from tanteo.inputs import limits
+from tanteo.inputs import size_limits
 from tanteo.inputs.clock.timestamps import starts_of
 from tanteo.inputs.tables.declarations import Column, TableSpec
 from tanteo.inputs.tables.headings import Layout, take_measures
@@ -84,7 +84,7 @@ def read_price_paths(path: Path) -> PricePaths:
     table = from_layout(sheet, layout, TableSpec("price paths", "", (*columns.values(),)), faults)
     table.convert()
     faults.raise_if_any()
-    limits.require(len(table), limits.PRICE_PATHS, "paths", sheet.source)
+    size_limits.require(len(table), size_limits.PRICE_PATHS, "paths", sheet.source)
     weights = table[PROBABILITY.name]
     if not hours or not weights.any():
         raise InputError(f"{sheet.source}: expected hours, and a path with a probability above 0.")

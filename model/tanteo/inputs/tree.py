@@ -15,7 +15,7 @@ import numpy as np
 from tanteo.common.errors import InputError, TooLargeError, log
 from tanteo.common.faults import Faults
 from tanteo.common.names import figure, listing, nearest, suggestion
-from tanteo.inputs import limits
+from tanteo.inputs import size_limits
 from tanteo.inputs.tables.columns import FACTOR, TREE
 from tanteo.inputs.tables.headings import NEARLY, column_of, heading_score
 from tanteo.inputs.tables.table import Table, gather, places_in
@@ -213,14 +213,16 @@ def _require_a_future(table: Table, branches: list[Branch], tree: Tree) -> None:
 def _require_a_size(tree: Tree, case: Case, source: str) -> None:
     counts = tree.counts()
     advice = "Branch at fewer periods, or into fewer outcomes."
-    if sum(counts) > limits.NODES:
+    if sum(counts) > size_limits.NODES:
         raise TooLargeError(
             f"{source} makes a tree of {sum(counts):,} nodes and {counts[-1]:,} paths, above the "
-            f"limit of {limits.NODES:,} nodes. {advice}"
+            f"limit of {size_limits.NODES:,} nodes. {advice}"
         )
     rows = max(case.size(name) for name in ("unit", "bus", "line"))
-    if (values := rows * int(np.bincount(case.timeline.period) @ counts)) > limits.VALUES_BY_STEP:
+    if (
+        values := rows * int(np.bincount(case.timeline.period) @ counts)
+    ) > size_limits.VALUES_BY_STEP:
         raise TooLargeError(
             f"{source} makes a tree of {sum(counts):,} nodes, in which the case has {values:,} "
-            f"values by step, above the limit of {limits.VALUES_BY_STEP:,}. {advice}"
+            f"values by step, above the limit of {size_limits.VALUES_BY_STEP:,}. {advice}"
         )

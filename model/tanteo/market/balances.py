@@ -1,6 +1,7 @@
 """The rows whose duals are prices, and slack on them.
 
-Prices are one array by step, with a row for each bus and a last row for reserve.
+Prices are one array by step, with a row for each bus and a last row for reserve. Between them is a
+row for each limit, which holds minus its price: what a unit earns for each unit of its measure.
 """
 
 import numpy as np
@@ -8,19 +9,49 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from tanteo.common.arrays import Floats, Ints
+from tanteo.formulation.couplings import KINDS, WATER
 from tanteo.solvers.program import Program, Solution
 from tanteo.system.case import Case
+from tanteo.system.water import by_step, spans
 
 NO_ROW = -1
 
 
 def price_rows(program: Program, case: Case) -> Ints:
     """The row whose dual is each price."""
-    rows = np.full((case.size("bus") + 1, case.size("step")), NO_ROW)
-    for name, part in (("balance", rows[:-1]), ("reserve_balance", rows[-1])):
+    buses = case.size("bus")
+    rows = np.full((buses + case.size("limit") + 1, case.size("step")), NO_ROW)
+    parts = {"balance": rows[:buses], "limit_balance": rows[buses:-1], "reserve_balance": rows[-1]}
+    for name, part in parts.items():
         if program.rows[name].places.size:
             part[program.rows[name].keys] = program.rows[name].places
     return rows
+
+
+def of_limits(case: Case) -> slice:
+    """The limits' rows among prices."""
+    return slice(-1 - case.size("limit"), -1)
+
+
+def named_prices(case: Case, prices: Floats) -> dict[str, Floats]:
+    """Under the names of a result's variables."""
+    return {
+        "price": prices[: case.size("bus")],
+        "limit_price": 0.0 - prices[of_limits(case)],
+        "reserve_price": prices[-1],
+    }
+
+
+def water_rows(program: Program, case: Case) -> Ints:
+    """By unit and step, the row whose dual is the water value there."""
+    span, found = spans(case), np.full(case.max_mw.shape, NO_ROW)
+    if (levels := program.rows["water"]).places.size:
+        found[levels.keys] = levels.places
+    if (couplings := program.rows["coupling"]).places.size:
+        unit, kind = np.divmod(couplings.keys[0], len(KINDS))
+        unit, step = unit[kind == WATER], couplings.keys[1][kind == WATER]
+        found[unit, span[unit, step]] = couplings.places[kind == WATER]
+    return by_step(span, found)
 
 
 def prices_of(duals: Floats, rows: Ints, weight: Floats) -> Floats:

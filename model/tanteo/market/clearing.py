@@ -14,6 +14,7 @@ from tanteo.formulation.known import Known, with_known_states
 from tanteo.formulation.model import build_model
 from tanteo.market.diagnosis import diagnose
 from tanteo.market.nodes import tree_program
+from tanteo.market.plan import needs_plan
 from tanteo.market.ties import (
     with_chosen_prices,
     with_least_water_values,
@@ -26,7 +27,6 @@ from tanteo.solvers.program import NoSolutionError, Program, Solution, relative_
 from tanteo.solvers.solver import Solver
 from tanteo.system.case import Case
 from tanteo.system.feasibility import contradictions, shortages
-from tanteo.system.water import needs_plan
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,7 @@ def build_block(
 
 
 def build_blocks(case: Case, conduct: Conduct, *, tight: bool = False) -> list[Block]:
-    """Until their water is planned, reservoirs make one block of all the periods."""
+    """Until they are shared out, reservoirs and limits make one block of all the periods."""
     refuse_if_plainly_infeasible(case)
     if case.timeline.is_tree:
         return [Block(case, slice(None), tree_program(case, conduct))]

@@ -11,23 +11,25 @@ import numpy as np
 from tanteo.common.arrays import Floats
 from tanteo.common.errors import SolverError
 from tanteo.common.names import figure, listing
+from tanteo.formulation.couplings import DAILY_CYCLE, KINDS, WATER
 from tanteo.formulation.firms import Conduct
 from tanteo.formulation.model import build_model
-from tanteo.market.balances import price_rows, slack_used, with_slack
+from tanteo.market.balances import NO_ROW, of_limits, price_rows, slack_used, with_slack
+from tanteo.market.schedule import read_schedule
 from tanteo.solvers.compile import compile_model
 from tanteo.solvers.integer import Search
 from tanteo.solvers.program import NoSolutionError, Program, Solution
 from tanteo.solvers.solver import Solver
 from tanteo.system.case import Case
+from tanteo.system.couplings import limit_spans, without_limits
 from tanteo.system.dynamics import held_by_initial_state, minimum_hours
 from tanteo.system.feasibility import SHOWN, step_name
+from tanteo.system.measures import MEASURES, limit_use
 
 _SECONDS = 30.0
 _NOTICEABLE = 1e-6
 _UNIT_LIMITS = {
     "water": "the water",
-    "allowance": "the planned water",
-    "daily_cycle": "the daily cycle (storage_mwh)",
     "reserve_in_store": "the energy in store",
     "ramp_up": "the upward ramp",
     "ramp_down": "the downward ramp",
@@ -36,11 +38,15 @@ _UNIT_LIMITS = {
     "tight_ramp_down": "the downward ramp",
     "tight_capacity": "the capacity, or the start-up or shut-down ramp,",
 }
+_OF_COUPLINGS = {WATER: "the water", DAILY_CYCLE: "the daily cycle (storage_mwh)"}
 
 
 def diagnose(case: Case, program: Program, solver: Solver) -> str:
     where = case.timeline.period_name(case["period"][0]) if case.size("period") == 1 else "The case"
     try:
+        if reasons := _missed_limits(case, program, solver):
+            return reasons
+        program = _with_limits_lifted(program)
         if (relaxed := _least_slack(case, program.relaxed(), solver)) is not None:
             found = _least_slack(case, program, solver) if program.is_integer.any() else relaxed
             if found and (reasons := _describe(case, found, relaxed.objective < _NOTICEABLE)):
@@ -54,6 +60,50 @@ def diagnose(case: Case, program: Program, solver: Solver) -> str:
     except SolverError:
         pass
     return f"{where} has no feasible schedule, and the limit at fault could not be found in time."
+
+
+def _with_limits_lifted(program: Program) -> Program:
+    """Their use is then free of what units do."""
+    rows, lower, upper = (
+        program.rows["limit_balance"].places,
+        program.row_lower.copy(),
+        program.row_upper.copy(),
+    )
+    lower[rows], upper[rows] = -np.inf, np.inf
+    return replace(program, row_lower=lower, row_upper=upper)
+
+
+def _missed_limits(case: Case, program: Program, solver: Solver) -> str:
+    """Blank unless the demand could be met but for some limits."""
+    if not case.size("limit"):
+        return ""
+    spans, rows = limit_spans(case), price_rows(program, case)
+    rows[: case.size("bus")] = rows[-1] = NO_ROW
+    # Each limit gives way in proportion to its size.
+    size = np.ones(case.size("limit"))
+    np.maximum.at(
+        size, spans.subject, np.nan_to_num([spans.least, spans.most], posinf=0, neginf=0).max(0)
+    )
+    cost = np.zeros(rows.shape)
+    cost[of_limits(case)] = np.outer(size.max() / size, case.timeline.weight)
+    found = _least(with_slack(_flat(program), rows, cost, np.inf), solver)
+    if found is None:
+        return ""
+    used = spans.totals(limit_use(case, read_schedule(case, found)))
+    missed = np.where(np.isinf(spans.penalty), spans.missed(used), 0)
+    lines = []
+    for row in np.flatnonzero(missed > _NOTICEABLE * (1 + abs(used)))[:SHOWN]:
+        limit, is_over = spans.subject[row], used[row] > spans.most[row]
+        first, last = (case["step"][step[row]] for step in (spans.first_step, spans.last_step))
+        units = MEASURES[case["limit_measure"][limit]].units
+        lines.append(
+            f"The limit '{case['limit'][limit]}' cannot be met from {first} to {last}: its "
+            f"{'max' if is_over else 'min'} is "
+            f"{figure((spans.most if is_over else spans.least)[row])} {units}, and the nearest "
+            f"schedule has {figure(round(used[row], 6))}, which is {figure(round(missed[row], 6))} "
+            f"too {'much' if is_over else 'little'}. Loosen it, or give it a penalty."
+        )
+    return "\n".join(lines)
 
 
 def nearest_attainable(case: Case, solver: Solver) -> tuple[Floats, Floats] | None:
@@ -70,12 +120,18 @@ def _least_slack(
     case: Case, program: Program, solver: Solver, from_step: int = 0
 ) -> Solution | None:
     # Reserve gives way first, as it would in practice.
-    cost = np.append(np.ones(case.size("bus")), 0.5)[:, None]
+    cost = np.append(np.ones(case.size("bus") + case.size("limit")), 0.5)[:, None]
     most = np.where(np.arange(case.size("step")) >= from_step, np.inf, 0)
-    flat = replace(program, cost=program.cost * 0, curvature=program.curvature * 0, offset=0.0)
     # On a tree, a shortfall then falls on the paths at fault and not on those that share a past.
     cost = cost * case.timeline.probability
-    elastic = with_slack(flat, price_rows(program, case), cost, most)
+    return _least(with_slack(_flat(program), price_rows(program, case), cost, most), solver)
+
+
+def _flat(program: Program) -> Program:
+    return replace(program, cost=program.cost * 0, curvature=program.curvature * 0, offset=0.0)
+
+
+def _least(elastic: Program, solver: Solver) -> Solution | None:
     try:
         search = Search(elastic, solver)
         search.run(1e-3, _SECONDS)
@@ -87,14 +143,14 @@ def _least_slack(
 
 
 def _is_stuck(case: Case, unit: int, solver: Solver) -> bool:
-    alone = case.only(np.array([unit]))
+    alone = without_limits(case.only(np.array([unit])))
     return _least_slack(alone, compile_model(build_model(alone, Conduct())), solver) is None
 
 
 def _unmet(case: Case, found: Solution) -> tuple[Floats, Floats]:
     """The energy missing by bus and step, which is negative for a surplus, and the reserve."""
     short, over = slack_used(found, price_rows(found.program, case))
-    return (short - over)[:-1], short[-1]
+    return (short - over)[: case.size("bus")], short[-1]
 
 
 def _describe(case: Case, found: Solution, is_integer: bool) -> str:
@@ -145,6 +201,13 @@ def _binding_limits(case: Case, found: Solution) -> list[str]:
         if (pushes := abs(found.row_duals[family.places]) > 1e-9).any():
             units = case["unit"][np.unique(family.keys[0][pushes])].tolist()
             causes.append(f"{words} of {listing(units)}")
+    if (family := found.program.rows["coupling"]).places.size:
+        unit, kind = np.divmod(
+            family.keys[0][abs(found.row_duals[family.places]) > 1e-9], len(KINDS)
+        )
+        for each in set(kind.tolist()) & _OF_COUPLINGS.keys():
+            units = case["unit"][np.unique(unit[kind == each])].tolist()
+            causes.insert(0, f"{_OF_COUPLINGS[each]} of {listing(units)}")
     for name, dimension, words in (
         ("flow", "line", "limit_mw"),
         ("reserve", "unit", "max_reserve_mw"),

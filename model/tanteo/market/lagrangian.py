@@ -13,13 +13,15 @@ from tanteo.formulation.firms import Conduct, unsold_limits
 from tanteo.formulation.known import Known, with_known_states
 from tanteo.formulation.model import build_lines_alone, build_model
 from tanteo.formulation.network import BASE_MVA
-from tanteo.market.balances import NO_ROW, price_rows
-from tanteo.market.response.plans import Leeway, Plans
+from tanteo.market.balances import NO_ROW, of_limits, price_rows
+from tanteo.market.response.plans import Earnings, Leeway, Plans
 from tanteo.market.response.responder import Responder
 from tanteo.solvers.compile import compile_model
 from tanteo.solvers.program import Parabolas, Program
 from tanteo.solvers.solver import Solver
 from tanteo.system.case import Case
+from tanteo.system.couplings import Couplings, limit_spans
+from tanteo.system.measures import limit_weights
 
 
 @dataclass(frozen=True)
@@ -30,11 +32,12 @@ class Best:
     rent: float
     demand_surplus: float
     reserve_surplus: float
+    limit_worth: float  # of the limits' bounds, at their prices
     value: float
 
 
 class Lagrangian:
-    """Prices have a row for each bus and a last one for reserve. A unit has so many `copies`.
+    """Prices are laid out as in `balances`. A unit has so many `copies`.
 
     A block is priced as certain, so its steps count by their hours.
     """
@@ -61,9 +64,26 @@ class Lagrangian:
         return self._leeway is None
 
     @cached_property
-    def exposure(self) -> Any:
-        """By row of the prices but reserve's, and unit: how much of its output counts there."""
+    def exposure(self) -> list[Any]:
+        """For each of QUANTITIES, by row of the prices but reserve's and by unit: how much of it
+        counts there."""
+        markets, weights = self._markets(), limit_weights(self.case)
+        blank = sparse.csc_array(markets.shape)
+        parts = zip((markets, blank, blank), weights, strict=True)
+        return [
+            sparse.vstack([part, sparse.csc_array(weight)], format="csc") for part, weight in parts
+        ]
+
+    def _markets(self) -> Any:
         return sparse.eye_array(self.case.size("bus"), format="csc")[:, self.case.bus_of_unit]
+
+    def earnings(self, prices: Floats) -> Earnings:
+        """Less the markup. A limit charges for gross output, and not for what a store takes."""
+        time, limits = self.case.timeline, of_limits(self.case)
+        output, on, start = (part.T @ prices[:-1] for part in self.exposure)
+        charged = limit_weights(self.case)[0].T @ prices[limits]
+        start = time.by_stage(start * time.transitions_by_step)
+        return Earnings(output - self.markup, charged + self.markup - output, on, start, prices[-1])
 
     def price_rows(self, program: Program) -> Ints:
         return price_rows(program, self.case)
@@ -73,15 +93,16 @@ class Lagrangian:
         return _convex_program(self.case.only(units), Conduct(markup=self.markup[units]))
 
     def best_plans(self, prices: Floats, *, must_run: bool = False) -> Plans:
-        seen = self.exposure.T @ prices[:-1] - self.markup
+        seen = self.earnings(prices)
         # The first answer may have to wait for Numba to compile.
         with nullcontext() if "responder" in vars(self) else self.solver.clock.preparing():
-            return self.responder.best_plans(seen, prices[-1], must_run=must_run)
+            return self.responder.best_plans(seen, must_run=must_run)
 
     def at(self, prices: Floats, rent: float | None = None) -> Best:
         """`rent` is the network's best, if that is known."""
         case, hours = self.case, self.case.timeline.hours
         energy, reserve = prices[: case.size("bus")], prices[-1]
+        prices, limits = self.sound(prices)
         plans = self.best_plans(prices)
         if rent is None:
             rent = self._best_rent(energy) if case.size("line") else 0.0
@@ -91,8 +112,28 @@ class Lagrangian:
         curve = reserve_surplus(case, reserve, unmet)
         wanted = case["reserve_mw"] + case["reserve_block_mw"].sum(axis=0)
         bill = ((energy * case["demand_mw"]).sum(axis=0) + reserve * wanted) @ hours
-        value = bill - self.copies @ plans.profit - rent - demand - curve
-        return Best(plans, rent, demand, curve, float(value))
+        value = bill - self.copies @ plans.profit - rent - demand - curve - limits
+        return Best(plans, rent, demand, curve, limits, float(value))
+
+    @cached_property
+    def _spans(self) -> Couplings:
+        return limit_spans(self.case)
+
+    def sound(self, prices: Floats) -> tuple[Floats, float]:
+        """One price for each span, of a sign that its bounds allow and within its penalty, as a
+        solver's duals are but for rounding. Returns what the bounds are worth at it, too."""
+        case, spans, rows = self.case, self._spans, of_limits(self.case)
+        if not len(spans):
+            return prices, 0.0
+        price = spans.totals(-prices[rows] * case.timeline.hours) / spans.total_hours
+        reach = (np.where(np.isfinite(end), spans.penalty, 0) for end in (spans.least, spans.most))
+        price = price.clip(-next(reach), next(reach))
+        (row, step), prices = spans.entries, prices.copy()
+        prices[rows] = 0.0
+        prices[rows][spans.subject[row], step] = -price[row]
+        prices[rows] *= case["limit_cover"]
+        bound = np.select([price > 0, price < 0], [spans.most, spans.least], 0.0)
+        return prices, float(price @ bound)
 
     @cached_property
     def _lines(self) -> Program:
@@ -132,15 +173,18 @@ class Conjectural(Lagrangian):
         super().__init__(case, np.zeros(case.max_mw.shape), solver)
         self.theta, self.firms = theta, np.flatnonzero(theta.any(axis=1))
 
-    @cached_property
-    def exposure(self) -> Any:
-        return sparse.vstack([super().exposure, self.case.shares[self.firms]], format="csc")
+    def _markets(self) -> Any:
+        return sparse.vstack([super()._markets(), self.case.shares[self.firms]], format="csc")
 
     def price_rows(self, program: Program) -> Ints:
-        rows, own = super().price_rows(program), np.full(self.theta.shape, NO_ROW)
+        rows, by_firm = super().price_rows(program), np.full(self.theta.shape, NO_ROW)
         if (positions := program.rows["firm_position"]).places.size:
-            own[positions.keys] = positions.places
-        return np.vstack([rows[:-1], own[self.firms], rows[-1]])
+            by_firm[positions.keys] = positions.places
+        return np.insert(rows, [self.case.size("bus")], by_firm[self.firms], axis=0)
+
+    def markups(self, prices: Floats) -> Floats:
+        """Of the firms that have a conjecture."""
+        return np.asarray(-prices[self.case.size("bus") :][: self.firms.size])
 
     def convex_program(self, units: Ints) -> Program:
         case = self.case
@@ -161,7 +205,7 @@ class Conjectural(Lagrangian):
     def firms_gain(self, prices: Floats) -> float:
         """The most of markup·(unsold + F) − ½·θ·unsold². With it added back, the Lagrangian is that
         of units that offer their cost plus these markups."""
-        markup = -prices[self.case.size("bus") : -1]
+        markup = self.markups(prices)
         theta, forward = self.theta[self.firms], self.case["forward_mw"][self.firms]
         unsold = markup / np.where(theta > 0, theta, np.inf)
         return float((markup * (unsold / 2 + forward)).sum(axis=0) @ self.case.timeline.hours)

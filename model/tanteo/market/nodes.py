@@ -20,13 +20,10 @@ from tanteo.formulation.model import build_model
 from tanteo.solvers.compile import compile_model
 from tanteo.solvers.program import Families, Family, Parabolas, Program
 from tanteo.system.case import Case
+from tanteo.system.couplings import limit_spans, without_limits
 from tanteo.system.timeline import INITIAL
 from tanteo.system.tree import node_alone
-from tanteo.system.water import has_level, is_storage, with_water_limits_kept
-
-# Other families are by step.
-_BY_STAGE = {"on", "start", "stop", "transition", "minimum_up_time", "minimum_down_time"}
-_BY_SPAN = {"level", "water", "daily_cycle"}  # the stage for storage, and otherwise the node
+from tanteo.system.water import has_level, with_water_limits_kept
 
 
 def tree_program(case: Case, conduct: Conduct) -> Program:
@@ -58,15 +55,14 @@ def tree_program(case: Case, conduct: Conduct) -> Program:
     # level − level_before + … ≤ inflow
     water, shape = balances["water"], (case.size("unit"), case.size("period"))
     if has_level(case).any():
-        linked = has_level(case)[water.keys[0]]
-        unit, node, row = water.keys[0][linked], water.keys[1][linked], water.places[linked]
+        (unit, node), row = water.keys, water.places
         parent = time.span_before[node]
         is_first = parent == INITIAL
         row_upper[row[is_first]] += case["initial_mwh"][unit[is_first]]
         level = families["level"].spread(np.arange(columns[-1]), shape).astype(int)
         at = row[~is_first], level[unit, parent][~is_first]
         matrix = matrix - sparse.csr_array((np.ones(at[0].size), at), matrix.shape)
-    return Program(
+    program = Program(
         joined("cost") * weight,
         joined("curvature") * weight,
         joined("lower"),
@@ -81,11 +77,29 @@ def tree_program(case: Case, conduct: Conduct) -> Program:
         balances,
         weight,
     )
+    return _with_limits_by_path(case, program)
+
+
+def _with_limits_by_path(case: Case, program: Program) -> Program:
+    """The rows of `formulation.couplings` that no node could have."""
+    spans = limit_spans(case)
+    if not len(spans):
+        return program
+    use = program.columns["limit_use"]
+    column = use.spread(np.arange(program.cost.size) * 1.0, case["limit_cover"].shape).astype(int)
+    (row, step), first = spans.entries, program.row_lower.size
+    entries = spans.hours.data, (row, column[spans.subject[row], step])
+    matrix = sparse.csr_array(entries, (len(spans), program.cost.size))
+    program = program.with_rows(matrix, spans.least, spans.most)
+    soft = np.flatnonzero(np.isfinite(spans.penalty))
+    missed = sparse.eye_array(program.row_lower.size, format="csc")[:, first + soft]
+    price = np.tile((spans.penalty * spans.probability)[soft], 2)
+    return program.with_columns(sparse.hstack([-missed, missed]), price, 0.0, np.inf)
 
 
 def _models_by_node(case: Case, conduct: Conduct) -> list[Program]:
-    """Each starts with empty reservoirs."""
-    time, kept = case.timeline, with_water_limits_kept(case)
+    """Each starts with empty reservoirs, and only counts what it uses of each limit."""
+    time, kept = case.timeline, with_water_limits_kept(without_limits(case))
     final = np.outer(case["final_mwh"], time.is_last_span[time.period])
     kept = kept.replace(
         water_reserve_mw=np.minimum(kept["water_reserve_mw"], case["capacity_mw"][:, None]),
@@ -115,17 +129,16 @@ def _side_by_side(copies: Sequence[Program], columns: Ints) -> sparse.csr_array:
 
 
 def _families(case: Case, by_node: Sequence[Mapping[str, Family]], firsts: Ints) -> Families:
-    time, parts = case.timeline, defaultdict(list)
+    time, parts, axes = case.timeline, defaultdict(list), {}
     for node, families in enumerate(by_node):
         step = time.period_steps[node][0]
-        for name, (places, keys) in families.items():
-            if not places.size or name == "nothing":
-                continue
-            stage, index = time.stage[step], np.array([places + firsts[node], *keys], np.int32)
-            if name in _BY_SPAN:
-                index[2] += np.where(is_storage(case)[keys[0]], stage, node)
-            else:
-                index[min(len(keys), 2)] += stage if name in _BY_STAGE else step
-            parts[name].append(index)
-    whole = {name: np.concatenate(own, axis=1) for name, own in parts.items()}
-    return Families({name: Family(own[0], tuple(own[1:])) for name, own in whole.items()})
+        shifts = {"step": step, "span": step, "stage": time.stage[step], "level_span": node}
+        for name, family in families.items():
+            if family.places.size and family.axes:
+                axes[name] = family.axes
+                keys = (key + shifts.get(axis, 0) for key, axis in zip(*family[1:], strict=True))
+                parts[name].append(np.array([family.places + firsts[node], *keys], np.int32))
+    whole = {name: np.concatenate(each, axis=1) for name, each in parts.items()}
+    return Families(
+        {name: Family(at, tuple(keys), axes[name]) for name, (at, *keys) in whole.items()}
+    )

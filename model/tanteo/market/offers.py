@@ -13,8 +13,8 @@ from tanteo.formulation.firms import Conduct
 from tanteo.formulation.known import Known
 from tanteo.market.clearing import Block, build_block
 from tanteo.market.lagrangian import Lagrangian
+from tanteo.market.plan import Plan, preferred_prices, shared_out
 from tanteo.market.price_set import PriceSet
-from tanteo.market.terms import Terms, preferred_prices, under
 from tanteo.results.rule_names import SPARE_MW
 from tanteo.solvers.solver import Solver
 from tanteo.system.case import Case
@@ -44,7 +44,7 @@ class Market:
 
 
 def markets_by_block(
-    case: Case, terms: Terms, commitment: xr.Dataset | None, solver: Solver, **options: Any
+    case: Case, plan: Plan, commitment: xr.Dataset | None, solver: Solver, **options: Any
 ) -> list[Market]:
     def schedule(block: int, steps: Ints) -> dict[str, Floats]:
         if commitment is None:
@@ -53,8 +53,8 @@ def markets_by_block(
         by_step = {str(name): own.values[..., steps] for name, own in arrays if "step" in own.dims}
         return by_step | {"objective": commitment["period_objective"].values[block]}
 
-    markup, preferred = np.asarray(terms["unit_markup"]), preferred_prices(terms, case)
-    parts = zip(under(terms, case).periods(), case.timeline.blocks, strict=True)
+    markup, preferred = np.asarray(plan["unit_markup"]), preferred_prices(plan, case)
+    parts = zip(shared_out(case, plan).periods(), case.timeline.blocks, strict=True)
     return [
         Market(part, markup[:, steps], solver, schedule(at, steps), preferred[:, steps], **options)
         for at, (part, steps) in enumerate(parts)
@@ -65,7 +65,7 @@ def markets_by_block(
 class Quote:
     """What a rule gives for one block.
 
-    `prices` has a row for each bus, and a last row for reserve. `alternatives` is every set of
+    `prices` are laid out as in `balances`. `alternatives` is every set of
     prices that the rule allows equally, where that is known. `by_unit` is the rule's own figures.
     """
 

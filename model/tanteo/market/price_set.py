@@ -21,7 +21,10 @@ _DIFFERENT = 2e-5
 
 
 class PriceSet:
-    def __init__(self, solution: Solution, rows: Ints, weight: Floats, solver: Solver) -> None:
+    def __init__(
+        self, solution: Solution, rows: Ints, weight: Floats, solver: Solver, limits: int = 0
+    ) -> None:
+        self.is_of_a_limit = (np.arange(len(rows))[::-1, None] - 1) % len(rows) < limits
         self.solution, self.rows, self.weight, self.solver = solution, rows, weight, solver
         self._has_row = rows != NO_ROW
 

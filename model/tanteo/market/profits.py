@@ -1,4 +1,4 @@
-"""What units earn, for every method. `prices` has a row for each bus and a last for reserve."""
+"""What units earn, for every method. `prices` are laid out as in `balances`."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -7,12 +7,14 @@ import numpy as np
 
 from tanteo.common.arrays import Floats
 from tanteo.system.case import Case
+from tanteo.system.couplings import limit_penalties
 
 Schedule = Mapping[Any, Any]  # arrays by unit and step, under the names of a result's variables
 
 
 def all_prices(result: Schedule) -> Floats:
-    return np.vstack([result["price"], result["reserve_price"]])
+    limits: Any = -np.asarray(result["limit_price"]) if "limit_price" in result else []
+    return np.vstack([result["price"], *limits, result["reserve_price"]])
 
 
 def unit_markups(case: Case, day_ahead: Schedule) -> Floats:
@@ -25,6 +27,12 @@ def revenue(case: Case, prices: Floats, schedule: Schedule) -> Floats:
     output, reserve = (np.asarray(schedule[name]) for name in ("output_mw", "reserve_mw"))
     hourly = prices[case.bus_of_unit] * output + prices[-1] * reserve
     return np.asarray(hourly * case.timeline.hours)
+
+
+def firm_penalties(case: Case, schedule: Schedule) -> Floats:
+    """By firm: what it pays for the limits that it misses."""
+    paid = limit_penalties(case, np.asarray(schedule["limit_used"]))
+    return np.asarray((case["firm"][:, None] == case["limit_firm"].astype(str)) @ paid)
 
 
 def offered_cost(case: Case, markup: Floats, schedule: Schedule) -> Floats:

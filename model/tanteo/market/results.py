@@ -9,6 +9,7 @@ import numpy as np
 import xarray as xr
 
 from tanteo.market.clearing import total_gap
+from tanteo.market.plan import SHARES, Plan, shared_out
 from tanteo.market.schedule import (
     Arrays,
     over_all_blocks,
@@ -16,12 +17,11 @@ from tanteo.market.schedule import (
     unphysical_losses,
     with_totals,
 )
-from tanteo.market.terms import Terms, under
 from tanteo.results.variables import as_variables
 from tanteo.solvers.program import Solution
 from tanteo.solvers.solver import Solver
 from tanteo.system.case import Case
-from tanteo.system.water import borrowed_water, burnt_energy, needs_plan
+from tanteo.system.water import borrowed_water, burnt_energy, links_periods
 
 
 def labelled(case: Case, arrays: Mapping[str, Any]) -> xr.Dataset:
@@ -51,15 +51,16 @@ def note_unphysical(case: Case, schedule: Arrays, solver: Solver) -> None:
 
 
 def schedule_result(
-    case: Case, solutions: Sequence[Solution], solver: Solver, terms: Terms | None = None
+    case: Case, solutions: Sequence[Solution], solver: Solver, plan: Plan | None = None
 ) -> xr.Dataset:
-    """With `terms`, the solutions follow any plan in them, and the levels are the plan's."""
+    """With a `plan`, the solutions follow it, and the levels and the shares are its own."""
     schedule = over_all_blocks(
-        read_schedule, case if terms is None else under(terms, case), solutions
+        read_schedule, case if plan is None else shared_out(case, plan), solutions
     )
-    if terms is not None and needs_plan(case):
-        schedule["level_mwh"] = np.asarray(terms["level_mwh"])
+    if plan is not None and links_periods(case):
+        schedule["level_mwh"] = np.asarray(plan["level_mwh"])
     note_unphysical(case, schedule, solver)
+    schedule |= {} if plan is None else {name: np.asarray(plan[name]) for name in SHARES}
     totals = {
         "objective": sum(solution.objective for solution in solutions),
         "bound": sum(solution.bound for solution in solutions),

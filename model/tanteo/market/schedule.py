@@ -8,12 +8,13 @@ import numpy as np
 from tanteo.common.arrays import Floats
 from tanteo.common.names import figure
 from tanteo.formulation.network import BASE_MVA
-from tanteo.market.balances import price_rows, prices_of
+from tanteo.market.balances import NO_ROW, named_prices, price_rows, prices_of, water_rows
 from tanteo.solvers.program import Solution
 from tanteo.system.case import Case
 from tanteo.system.costs import cost_factor, emissions_t, hourly_cost, shutdown_cost
 from tanteo.system.dynamics import warm_savings
-from tanteo.system.water import RESERVE_HOURS, by_step, level_limits, spans, stored_levels
+from tanteo.system.measures import limit_use
+from tanteo.system.water import RESERVE_HOURS, level_limits, stored_levels
 
 Arrays = dict[str, Floats]
 
@@ -31,13 +32,9 @@ def over_all_blocks(
 def read_prices(case: Case, solution: Solution) -> Arrays:
     rows = price_rows(solution.program, case)
     prices = prices_of(solution.row_duals, rows, case.timeline.weight)
-    span = spans(case)
-    value = -by_step(span, solution.duals("water", len(span), span.max() + 1))
-    return {
-        "price": prices[:-1],
-        "reserve_price": prices[-1],
-        "step_water_value": value / case.timeline.probability,
-    }
+    water = water_rows(solution.program, case)
+    value = np.where(water == NO_ROW, 0.0, -solution.row_duals[water])
+    return named_prices(case, prices) | {"step_water_value": value / case.timeline.probability}
 
 
 def read_schedule(case: Case, solution: Solution) -> Arrays:
@@ -95,6 +92,7 @@ def with_totals(case: Case, schedule: Arrays) -> Arrays:
     chance = case.timeline.probability
     emitted = emissions_t(case, schedule["output_mw"] + schedule["pump_mw"]) @ chance
     return schedule | {
+        "limit_used": limit_use(case, schedule),
         "unit_emissions_t": emitted,
         "emissions_t": np.asarray(emitted.sum()),
         "firm_mw": case.shares @ schedule["output_mw"],

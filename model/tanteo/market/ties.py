@@ -2,7 +2,7 @@
 
 dispatch      the least Σ weight·(p − target)² / capacity
 links         the least Σ weight·flow², with the dispatch held
-prices        the least Σ weight·(price − preferred)², over buses and reserve
+prices        the least Σ weight·(price − preferred)², over limits, and then over buses and reserve
 water values  the least Σ value², with the prices held
 """
 
@@ -12,9 +12,9 @@ from typing import Any
 
 import numpy as np
 
-from tanteo.common.arrays import Floats, Ints
+from tanteo.common.arrays import Flags, Floats, Ints
 from tanteo.common.errors import SolverError
-from tanteo.market.balances import NO_ROW, price_rows
+from tanteo.market.balances import NO_ROW, price_rows, water_rows
 from tanteo.market.price_set import PriceSet
 from tanteo.solvers.clock import OutOfTimeError
 from tanteo.solvers.faces import least_duals, nearest_optimum
@@ -62,23 +62,34 @@ def _with_least_link_flows(case: Case, solution: Solution, solver: Solver) -> So
 
 
 def optimal_prices(case: Case, solution: Solution, solver: Solver) -> PriceSet:
-    return PriceSet(solution, price_rows(solution.program, case), case.timeline.weight, solver)
+    rows = price_rows(solution.program, case)
+    return PriceSet(solution, rows, case.timeline.weight, solver, case.size("limit"))
 
 
 def choose_prices(prices: PriceSet, preferred: Floats | float = 0.0) -> Floats:
     """Settles the set's own solution on the nearest prices, and returns them."""
     # A balance's dual is its price times the step's weight.
-    target, weight = prices.by_row(preferred * prices.weight), prices.by_row(1 / prices.weight)
+    target = prices.by_row(preferred * prices.weight)
 
-    def nearest(face: Program) -> Program:
-        # The far ends that keep a range finite cannot bind here, and would spoil the scaling.
-        is_far = prices.by_row(np.ones(1)) > 0
-        lower = np.where(is_far & (face.lower == -face.upper), -np.inf, face.lower)
-        near = replace(face, lower=lower, upper=np.where(is_far, np.inf, face.upper))
-        return near.nearest_to(target, weight)
+    def nearest(among: Flags, held: Mapping[int, float]) -> Floats:
+        def objective(face: Program) -> Program:
+            # The far ends that keep a range finite cannot bind here, and would spoil the scaling.
+            is_far = prices.by_row(np.ones(1)) > 0
+            lower = np.where(is_far & (face.lower == -face.upper), -np.inf, face.lower)
+            near = replace(face, lower=lower, upper=np.where(is_far, np.inf, face.upper))
+            near = near.fixed(np.array(list(held), int), list(held.values()))
+            # The hull's master may have gained rows by now.
+            wanted = np.pad(target, (0, is_far.size - target.size))
+            return near.nearest_to(wanted, prices.by_row(among / prices.weight))
+
+        return prices.best(objective)
 
     try:
-        duals = prices.best(nearest)
+        # Limits first, so that one which is only just met has no price and changes nothing.
+        held, rows = {}, prices.rows[prices.is_of_a_limit & (prices.rows != NO_ROW)]
+        if rows.size:
+            held = dict(zip(rows.tolist(), nearest(prices.is_of_a_limit, {})[rows], strict=True))
+        duals = nearest(~prices.is_of_a_limit, held)
         prices.solution = replace(prices.solution, row_duals=duals)
     except SolverError as error:
         _note_unbroken("prices", error, prices.solver)
@@ -104,7 +115,8 @@ def with_chosen_prices(
 
 def with_least_water_values(case: Case, solution: Solution, solver: Solver) -> Solution:
     """For a solution whose prices have been chosen."""
-    rows, water = price_rows(solution.program, case), solution.program.rows["water"].places
+    rows, water = price_rows(solution.program, case), water_rows(solution.program, case)
+    water = np.unique(water[water != NO_ROW])
     if not solution.row_duals[water].any():
         return solution
     try:

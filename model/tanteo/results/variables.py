@@ -23,6 +23,7 @@ class Variable(NamedTuple):
 
 
 _UNIT, _FIRM, _BUS = ("unit", "step"), ("firm", "step"), ("bus", "step")
+_LIMIT = ("limit", "step")
 
 SCHEDULE = {
     "on": Variable(_UNIT, "", "On/off state; a fraction in a relaxed model, and 1 for hydro"),
@@ -47,6 +48,7 @@ SCHEDULE = {
         ("unit",), "t", "Carbon dioxide emitted", Added(2, "output_mw", 0.0)
     ),
     "emissions_t": Variable((), "t", "The same, by all units", Added(2, "output_mw", 0.0)),
+    "limit_used": Variable(_LIMIT, "", "In the limit's measure", Added(3, "output_mw", 0.0)),
     "objective": Variable((), "money", "What was minimised"),
     "bound": Variable((), "money", "A proven lower bound on the objective"),
     "gap": Variable((), "", "The objective less the bound, relative to the objective"),
@@ -54,6 +56,12 @@ SCHEDULE = {
 PRICES = {
     "price": Variable(_BUS, "money/MWh", "Energy price"),
     "reserve_price": Variable(("step",), "money/MWh", "Reserve price"),
+    "limit_price": Variable(
+        _LIMIT,
+        "money",
+        "What the limit adds to the cost of each unit of its measure",
+        Added(3, "reserve_price", 0.0),
+    ),
     "step_water_value": Variable(_UNIT, "money/MWh", "Worth of one more MWh in the unit's store"),
     "water_value": Variable(("unit", "period"), "money/MWh", "Its mean over the period's hours"),
 }
@@ -81,6 +89,14 @@ SETTLEMENT = {
     "deviation_min_mwh": Variable((), "MWh", "The least deviation"),
     "cost_increase_pct": Variable((), "%", "Production cost above the relaxed model's"),
     "price_increase_pct": Variable((), "%", "Σ AR / Σ h λ* D"),
+}
+PLAN = {
+    "limit_min_per_hour": Variable(_LIMIT, "per h", "The step's share of the limit's `min`"),
+    "limit_max_per_hour": Variable(
+        _LIMIT, "per h", "The same of its `max`; infinite if it was not needed"
+    ),
+    "day_ahead_limit_used": Variable(_LIMIT, "", "The plan's use; commitment only"),
+    "day_ahead_limit_price": Variable(_LIMIT, "money", "The plan's price; commitment only"),
 }
 COMMITMENT = {
     "unit_markup": Variable(_UNIT, "money/MWh", "What a unit's offer adds to its cost"),
@@ -115,6 +131,12 @@ PRICING = {
     "network_uplift": _money("The most that any feasible flow collects, less that"),
     "demand_uplift": _money("The uplift of demand that responds to price"),
     "reserve_uplift": _money("The uplift of the reserve demand curve"),
+    "limit_uplift": Variable(
+        (),
+        "money",
+        "What the limits' slack is worth at their prices",
+        Added(3, "reserve_uplift", 0.0),
+    ),
     "total_uplift": _money("All of these, which is the commitment's objective less `lagrangian`"),
     "period_uplift": _money("The same for each period", "period"),
     "total_make_whole": _money("Over all units"),
@@ -277,7 +299,7 @@ HOURLY = {
     "restricted_reserve_price": _price("The same for reserve", "step"),
     "day_ahead_mw": REAL_TIME["day_ahead_mw"],
     "day_ahead_cost": _money("C*: the cost of that position", *_UNIT),
-    "planned_water_mwh": Variable(("unit",), "MWh", "The net water that the plan allows"),
+    "planned_water_mwh": Variable(("unit",), "MWh", "The net water that the plan used"),
     "energy_mwh": Variable(("fleet",), "MWh", "Net, by technology"),
     "technology_starts": Variable(("fleet",), "", "Of units with a minimum or a fixed cost"),
     "starts": Variable((), "", "Their sum"),
@@ -296,6 +318,7 @@ GROUPS = {
     "Prices": PRICES,
     "The relaxed model": DAY_AHEAD,
     "The discrete model and the auxiliary problem": SETTLEMENT,
+    "Models that follow the plan": PLAN,
     "The commitment": COMMITMENT,
     "A pricing rule": PRICING,
     "Real time": REAL_TIME,

@@ -27,7 +27,7 @@ def compile_model(model: Any) -> Program:
         variables: list[Any] = []
         columns = Families()
         for component in model.component_objects(Var):
-            columns[component.name] = _family(len(variables), list(component.keys()))
+            columns[component.name] = _family(component, len(variables), list(component.keys()))
             variables += component.values()
         place = {id(variable): at for at, variable in enumerate(variables)}
         bounds = np.array([(v.value, v.value) if v.fixed else v.bounds for v in variables], float)
@@ -47,10 +47,10 @@ def compile_model(model: Any) -> Program:
         )
 
 
-def _family(first: int, keys: list[Any]) -> Family:
+def _family(component: Any, first: int, keys: list[Any]) -> Family:
     index = np.array([0 if key is None else key for key in keys], int)
     by_axis = tuple(index.reshape(len(keys), -1).T) if keys else ()
-    return Family(first + np.arange(len(keys)), by_axis)
+    return Family(first + np.arange(len(keys)), by_axis, tuple((component.doc or "").split()))
 
 
 def _terms(expression: Any, owner: Any) -> Any:
@@ -131,7 +131,7 @@ def _constraints(model: Any, place: dict[int, int]) -> dict[str, Any]:
             starts.append(len(variables))
             low, high = -np.inf if low is None else low, np.inf if high is None else high
             limits.append((low - constant, high - constant))
-        rows[component.name] = _family(first, keys)
+        rows[component.name] = _family(component, first, keys)
     indices = np.fromiter(map(place.__getitem__, variables), np.int32, len(variables))
     matrix = sparse.csr_array((factors, indices, starts), (len(limits), len(place)), dtype=float)
     matrix.sum_duplicates()

@@ -23,6 +23,7 @@ class Family(NamedTuple):
 
     places: Ints
     keys: tuple[Ints, ...]
+    axes: tuple[str, ...] = ()  # what the keys are, as the component's doc names them
 
     def spread(self, values: Floats, shape: tuple[int, ...]) -> Floats:
         """The component's values as an array, zero where it has no member."""

@@ -108,10 +108,10 @@ def auxiliary(job: Job) -> None:
 @as_job
 @_or_gathered("relaxed")
 def commitment(job: Job) -> None:
-    from tanteo.market.terms import terms_of
+    from tanteo.market.plan import plan_of
     from tanteo.methods.pricing.commitment import solve_commitment
 
-    job.write(solve_commitment(job.case, terms_of(job.case, job.read("relaxed")), job.solver))
+    job.write(solve_commitment(job.case, plan_of(job.case, job.read("relaxed")), job.solver))
 
 
 @as_job
@@ -170,14 +170,14 @@ def backtest(job: Job) -> None:
 def simulate(job: Job) -> None:
     from tanteo.inputs.read import read_case
     from tanteo.methods.hourly.api import run_of, solve_into
-    from tanteo.methods.hourly.run import Terms
+    from tanteo.methods.hourly.run import Rolling
 
     given, options = job.settings, dict(job.settings["options"])
     with quietly():  # the job that stores the case gives its warnings
         hours = scenario_case(read_case(given["case"]), given)
     span = options.pop("from"), options.pop("until")
-    terms = Terms(**options, calendar=given["levels"] or {})
-    solve_into(run_of(hours, given["theta"], terms, job.solver, *span), job.output, job.write)
+    rolling = Rolling(**options)
+    solve_into(run_of(hours, given["theta"], rolling, job.solver, *span), job.output, job.write)
 
 
 @as_job

@@ -16,6 +16,7 @@ from tanteo.common.arrays import Array, Flags, Floats, Ints
 from tanteo.common.errors import InputError
 from tanteo.common.names import counted, in_name_order
 from tanteo.system.inflows import inflow_mw
+from tanteo.system.measures import weighs
 from tanteo.system.network import flow_gain
 from tanteo.system.schema import LOST_LOAD, blank_units, completed
 from tanteo.system.timeline import Timeline
@@ -133,6 +134,7 @@ class Case:
         """By unit: being on costs nothing and forbids nothing, as for wind, so it is off only in
         an outage."""
         is_free = (self["min_mw"] == 0) & (self["no_load_cost"] <= 0) & ~self.has_ramps
+        is_free &= ~self["limit_weight"][:, weighs(self, "on", "start")].any(axis=1)
         starts_freely = self.cold_start_cost == 0
         returns_freely = starts_freely
         if self.timeline.is_chronological:

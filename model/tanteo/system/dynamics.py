@@ -8,7 +8,7 @@ import numpy as np
 from tanteo.common.arrays import Flags, Floats
 from tanteo.system.case import Case
 from tanteo.system.schema import RAMPS
-from tanteo.system.timeline import MOMENT
+from tanteo.system.timeline import INITIAL, MOMENT
 
 SLACK_MW = 1e-6
 
@@ -46,6 +46,16 @@ def ramp_limits(case: Case) -> tuple[Floats, Floats]:
         np.fmax(up, change(case.min_mw, case["initial_floor_mw"])),
         np.fmax(down, -change(case.max_mw, case["initial_ceiling_mw"])),
     )
+
+
+def starts_of(case: Case, on: Floats) -> Floats:
+    """By unit and step: the start into its stage that these states imply."""
+    time = case.timeline
+    before = time.before[time.stage]
+    was_on = np.where(
+        before == INITIAL, case["initial_hours"][:, None] > 0, on[:, time.first_step[before]]
+    )
+    return np.asarray((on - was_on).clip(0))
 
 
 def forced_states(case: Case) -> tuple[Flags, Flags]:

@@ -119,7 +119,7 @@ def _arrays(case: Case, steps: xr.Dataset, step: Ints) -> dict[str, Array]:
             arrays[name] = case[name][:, last_hour[period]]
         elif name in _OBSERVED:
             arrays[name] = observed_means(case[name], hours, step)
-        elif name not in _OF_A_CHRONOLOGY:
+        elif name not in (*_OF_A_CHRONOLOGY, "limit_span"):
             by_step = "step" in variable.dimensions
             arrays[name] = level_means(case[name], hours, step) if by_step else case[name]
     inflow = np.zeros((case.size("unit"), len(periods)))

@@ -103,6 +103,20 @@ VARIABLES = {
     "right_from_bus": Variable(("right",), "", ""),
     "right_to_bus": Variable(("right",), "", ""),
     "right_mw": Variable(("right",), "MW", 0.0),
+    # A limit bounds a weighted sum of its measure in each of its spans: see `couplings`.
+    "limit_measure": Variable(("limit",), "", ""),
+    "limit_weight": Variable(("unit", "limit"), "share", 0.0),
+    "limit_span": Variable(("limit", "step"), "", -1),  # steps of one number share their bounds
+    "limit_cover": Variable(("limit", "step"), "share", 0.0),  # of the step, within its span
+    # A span's bound is the sum of these times the hours of its steps. No bound is infinite in all.
+    "limit_min_per_hour": Variable(("limit", "step"), "per h", -inf),
+    "limit_max_per_hour": Variable(("limit", "step"), "per h", inf),
+    "limit_penalty": Variable(("limit",), "money", inf),  # for each unit of its measure
+    "limit_firm": Variable(("limit",), "", ""),  # which pays the penalty, if any does
+    # As the table gave them. No model reads these.
+    "limit_from": Variable(("limit",), "", ""),
+    "limit_until": Variable(("limit",), "", ""),
+    "limit_per": Variable(("limit",), "", ""),
     # What happened, to compare with. No model reads these. NaN: nothing was observed.
     "observed_price": Variable(("bus", "step"), "money/MWh", nan),
     "observed_technology": Variable(("observed",), "", ""),
@@ -114,7 +128,7 @@ def make_dataset(
     steps: xr.Dataset, labels: Mapping[str, Sequence[str]], arrays: Mapping[str, Any]
 ) -> xr.Dataset:
     """A case's dataset from its timeline, its names and those variables that are not default."""
-    labels = {"fuel": [], **labels}
+    labels = {"fuel": [], "limit": [], **labels}
     data = steps.assign_coords({name: np.array(names, str) for name, names in labels.items()})
     sizes = {"block": 0, "tier": 1, "reserve_block": 0, "right": 0, "observed": 0}
     sizes |= {str(name): size for name, size in data.sizes.items()}
@@ -131,6 +145,16 @@ def make_dataset(
     return data.assign(variables).assign_attrs(content="case")
 
 
+def with_limits(data: xr.Dataset, names: Sequence[str], arrays: Mapping[str, Any]) -> xr.Dataset:
+    """With these limits in place of any others. What `arrays` lacks takes its default."""
+    variables = {
+        name: (VARIABLES[name].dimensions, values, data[name].attrs)
+        for name, values in arrays.items()
+    }
+    data = data.drop_dims("limit").assign_coords(limit=np.array(names, str))
+    return completed(data.assign(variables))
+
+
 def completed(data: xr.Dataset) -> xr.Dataset:
     """With the default of each variable that an earlier format did not have."""
     missing = {
@@ -139,8 +163,8 @@ def completed(data: xr.Dataset) -> xr.Dataset:
         if name not in data.variables
     }
     added = {name: (*own, {"units": u} if u else {}) for name, (*own, u) in missing.items()}
-    if "fuel" not in data.coords:
-        data = data.assign_coords(fuel=np.array([], str))
+    if unnamed := {"fuel", "limit"} - data.coords.keys():
+        data = data.assign_coords(dict.fromkeys(sorted(unnamed), np.array([], str)))
     return data.assign(added) if added else data
 
 

@@ -8,10 +8,12 @@ scenarios, a node is a period with a parent and a probability.
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import xarray as xr
+from scipy import sparse
 
 from tanteo.common.arrays import Array, Flags, Floats, Ints
 
@@ -112,6 +114,21 @@ class Timeline:
         for span in np.flatnonzero(self.parent != INITIAL).tolist():
             total[:, span] = combine(total[:, self.parent[span]], total[:, span])
         return total
+
+    def by_path(self, rows: Any) -> tuple[Ints, Any]:
+        """A sparse matrix by step, with each row once for each path through the nodes that it
+        has, and holding only that path's steps. Returns the row that each came from too."""
+        if self.parent is None:
+            return np.arange(rows.shape[0]), rows
+        nodes = sparse.eye_array(self.parent.size, format="csr")
+        has_parent = sparse.diags_array((self.parent != INITIAL) * 1.0)
+        to_parent, of_step = has_parent @ nodes[self.parent], nodes[self.period]
+        held = sparse.csr_array((rows != 0) @ of_step > 0)
+        row, last = sparse.coo_array(held > (held @ to_parent > 0)).coords
+        path = further = nodes[last]
+        while (further := further @ to_parent).nnz:
+            path = path + further
+        return row, sparse.csr_array(rows[row] * (path @ of_step.T))
 
     def by_stage(self, by_step: Array) -> Floats:
         """Sums over the last axis."""

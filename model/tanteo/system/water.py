@@ -33,7 +33,7 @@ def is_reservoir(case: Case) -> Flags:
     return has_level(case) & ~is_storage(case)
 
 
-def needs_plan(case: Case) -> bool:
+def links_periods(case: Case) -> bool:
     """Whether reservoirs link periods that are otherwise solved apart."""
     return case.timeline.wraps and bool(has_level(case).any())
 
@@ -133,7 +133,7 @@ def _drawn_mwh(case: Case, ends: Floats) -> Floats:
     return np.asarray(np.nan_to_num(before - ends))
 
 
-def following(case: Case, level_mwh: Floats) -> Case:
+def with_levels_held(case: Case, level_mwh: Floats) -> Case:
     """The case with each period given the net water that a plan used or spilled there."""
     planned, ends = has_level(case), level_mwh[:, [at[0] for at in case.timeline.period_steps]]
     budgets = with_water_limits_kept(case).setting(planned, storage_mwh=np.nan)

@@ -2,20 +2,22 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
-from tanteo.common.arrays import Flags, Floats, Ints
+from tanteo.common.arrays import Floats, Ints
 from tanteo.system.case import Case
 from tanteo.system.inflows import inflow_mw
 from tanteo.system.schema import VARIABLES
-from tanteo.system.water import by_span, by_step, has_level, level_limits, water_used_mw
+from tanteo.system.water import by_span, by_step, has_level, is_storage, level_limits, water_used_mw
 
 
 @dataclass(frozen=True)
 class State:
     """By unit, at the start of a step. All but the last are variables of a case."""
+
+    READS: ClassVar = ("on", "output_mw", "pump_mw", "reserve_mw")
 
     initial_hours: Floats
     initial_mw: Floats
@@ -45,22 +47,32 @@ class State:
     def only(self, units: Ints) -> "State":
         return State(*(values[units] for values in vars(self).values()))
 
-    def after(self, case: Case, at: int, step: Mapping[str, Floats]) -> "State":
-        """`step` has each unit's `on`, `output_mw`, `pump_mw` and `reserve_mw` in step `at`."""
-        hours = case.timeline.hours[at]
-        is_on = (step["on"] > 0.5) & ~case.is_hydro
-        age = np.where(is_on == (self.initial_hours > 0), abs(self.initial_hours), 0) + hours
-        used = water_used_mw(case, step)
-        level = self.initial_mwh + hours * (inflow_mw(case)[:, at] - used)
+    def after(self, case: Case, steps: slice, done: Mapping[str, Floats]) -> "State":
+        """`done` has the variables that this `READS`, by unit and by each of those steps."""
+        hours, last = case.timeline.hours[steps], steps.stop - 1
+        on = (done["on"] > 0.5) & ~case.is_hydro[:, None]
+        is_on = on[:, -1]
+        holds = np.logical_and.accumulate((on == is_on[:, None])[:, ::-1], axis=1)[:, ::-1]
+        goes_on = holds[:, 0] & (is_on == (self.initial_hours > 0))
+        age = holds @ hours + np.where(goes_on, abs(self.initial_hours), 0)
+        used = water_used_mw(case, done)
+        unspilt = self.initial_mwh[:, None] + ((inflow_mw(case)[:, steps] - used) * hours).cumsum(1)
+        spilt = np.fmax(unspilt - level_limits(case)[1][:, steps], 0).max(axis=1)
         return State(
             np.where(is_on, age, -age),
-            step["output_mw"].clip(0, case["capacity_mw"]) * is_on,
-            step["reserve_mw"] * is_on,
-            case.min_mw[:, at],
-            case.max_mw[:, at],
-            np.minimum(level, level_limits(case)[1][:, at]) * has_level(case),
+            done["output_mw"][:, -1].clip(0, case["capacity_mw"]) * is_on,
+            done["reserve_mw"][:, -1] * is_on,
+            case.min_mw[:, last],
+            case.max_mw[:, last],
+            (unspilt[:, -1] - spilt).clip(0) * has_level(case),
             self.final_mwh,
-            self.spending(case, slice(at, at + 1), used[:, None]).budget_mwh,
+            self.spending(case, steps, used).budget_mwh,
+        )
+
+    def after_step(self, case: Case, at: int, done: Mapping[str, Floats]) -> "State":
+        """The same for one step, by unit."""
+        return self.after(
+            case, slice(at, at + 1), {name: done[name][:, None] for name in self.READS}
         )
 
 
@@ -74,30 +86,13 @@ def stretch(case: Case, steps: slice) -> Case:
     )
 
 
-def left_by(case: Case, schedule: Mapping[str, Floats], steps: int) -> dict[str, Floats]:
-    """The initial values of what follows so many steps of a schedule."""
-    on, last = (schedule["on"][:, :steps] > 0.5) & ~case.is_hydro[:, None], steps - 1
-    is_on, initial = on[:, last], case["initial_hours"]
-    holds = np.logical_and.accumulate((on == is_on[:, None])[:, ::-1], axis=1)[:, ::-1]
-    age = holds @ case.timeline.hours[:steps]
-    age += np.where(holds[:, 0] & (is_on == (initial > 0)), abs(initial), 0)
-    return {
-        "initial_hours": np.where(is_on, age, -age),
-        "initial_mw": schedule["output_mw"][:, last].clip(0, case["capacity_mw"]) * is_on,
-        "initial_reserve_mw": schedule["reserve_mw"][:, last] * is_on,
-        "initial_floor_mw": case.min_mw[:, last],
-        "initial_ceiling_mw": case.max_mw[:, last],
-        "initial_mwh": np.nan_to_num(schedule["level_mwh"][:, last]).clip(0),
-    }
-
-
-def begun(case: Case, day_ahead: Mapping[Any, Any], units: Flags | bool = True) -> Case:
+def with_cycles_begun(case: Case, day_ahead: Mapping[Any, Any]) -> Case:
     """Once the day has begun, cyclic storage has the level that it chose, and must return to it."""
-    level, is_cyclic = np.asarray(day_ahead["level_mwh"])[:, -1], case["cyclic"] & units
+    level, is_cyclic = np.asarray(day_ahead["level_mwh"])[:, -1], case["cyclic"]
     most = case["max_level_mwh"].copy()
-    most[is_cyclic, -1] = level[is_cyclic]
+    most[is_cyclic & is_storage(case), -1] = level[is_cyclic & is_storage(case)]
     ends = {name: np.where(is_cyclic, level, case[name]) for name in ("initial_mwh", "final_mwh")}
-    return case.replace(**ends, max_level_mwh=most, cyclic=case["cyclic"] & ~is_cyclic)
+    return case.replace(**ends, max_level_mwh=most, cyclic=np.zeros_like(is_cyclic))
 
 
 def window_case(case: Case, edges: Ints, state: State) -> Case:

@@ -71,12 +71,12 @@ def test_a_penalty_holds_firms_to_their_positions():
     assert windows(tables, 1, 0, penalty=10).cost == approx(120 * 10 + 60 * 40)
 
 
-def test_storage_is_free_at_the_end_of_a_look_ahead_but_not_of_the_run():
+def test_storage_is_not_emptied_to_be_filled_again_at_a_loss():
     units = "unit,capacity_mw,variable_cost\nG,200,10"
     storage = "unit,capacity_mw,storage_mwh,efficiency,initial_mwh\nCell,20,20,0.8,20"
     found = windows({"units": units, "storage": storage, "demand": hourly([100] * 4)}, 2, 0)
-    assert found.level_mwh.sel(unit="Cell").values[[1, 3]] == approx([0, 20])
-    assert found.cost == approx(10 * (400 - 20 + 25))
+    assert found.level_mwh.sel(unit="Cell").values[[1, 3]] == approx([20, 20])
+    assert found.cost == approx(10 * 400)
 
 
 @pytest.mark.parametrize("storage_mwh", [None, 1000])
@@ -112,11 +112,9 @@ def test_what_a_flood_leaves_is_released():
     assert windows(tables, 4, 4).cost == approx(10 * (150 + 600) + 100 * 200)
 
 
-def test_the_plan_is_named_when_its_water_falls_short():
-    tables = with_dam([100] * 9 + [230, 100, 100], 0, "30,30,0")
-    with pytest.raises(InfeasibleError, match="(?s)planned water of H.*longer --window") as error:
-        windows(tables, 1, 2, levels=1)
-    assert "Loosen" not in str(error.value)
+def test_water_is_kept_for_the_one_hour_that_needs_it():
+    found = windows(with_dam([100] * 9 + [230, 100, 100], 0, "30,30,0"), 1, 2, levels=1)
+    assert found.output_mw.sel(unit="H")[9] == approx(30)
 
 
 def test_a_pump_that_borrows_water_gets_its_warning():
@@ -129,7 +127,7 @@ def test_a_pump_that_borrows_water_gets_its_warning():
 
 @pytest.mark.parametrize("first, dear_mwh", [("2024-05-01 12:00", 0), ("2024-05-01 23:00", 10)])
 def test_unused_water_passes_on_but_lapses_with_its_budget(first, dear_mwh):
-    # One level spreads 40 MWh evenly. In the first hour Must leaves the water no room.
+    # In the first hour Must leaves the water no room.
     demand = hourly([100, 140], first)
     days = demand["time"].str[:10].drop_duplicates()
     tables = {
@@ -141,8 +139,8 @@ def test_unused_water_passes_on_but_lapses_with_its_budget(first, dear_mwh):
         "demand": demand,
     }
     found = windows(tables, 1, 0, levels=1)
-    # Across midnight each hour has 30 MWh of its day's, of which the plan uses two thirds.
-    assert found.output_mw.sel(unit="Dear").sum() == approx(2 * dear_mwh, abs=1e-5)
+    # Across midnight each hour has 30 MWh of its day's, and the second needs 40.
+    assert found.output_mw.sel(unit="Dear").sum() == approx(dear_mwh, abs=1e-5)
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ from pathlib import Path, PurePosixPath
 
 from tanteo.common.errors import InputError, log
 from tanteo.common.names import in_name_order, listing
-from tanteo.inputs import limits
+from tanteo.inputs import size_limits
 from tanteo.inputs.text.decoding import read_bytes
 
 _OF_A_WORKBOOK = {"[Content_Types].xml", "mimetype"}
@@ -27,7 +27,7 @@ def contents(path: Path) -> dict[str, bytes]:
     for name, file in files.items():
         members = _unpacked(name, read_bytes(file))
         size += sum(map(len, members.values()))
-        limits.require(size, limits.UNPACKED_BYTES, "bytes", str(path))
+        size_limits.require(size, size_limits.UNPACKED_BYTES, "bytes", str(path))
         found |= members
     return {name: found[name] for name in sorted(in_name_order(found), key=_version)}
 
@@ -64,7 +64,7 @@ def _unpacked(name: str, raw: bytes) -> dict[str, bytes]:
             return {name: raw}
         members = [m for m in archive.infolist() if not (m.is_dir() or _is_hidden(m.filename))]
         size = sum(member.file_size for member in members)
-        limits.require(size, limits.UNPACKED_BYTES, "bytes when unpacked", name)
+        size_limits.require(size, size_limits.UNPACKED_BYTES, "bytes when unpacked", name)
         return {f"{name}/{member.filename}": archive.read(member) for member in members}
     except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError, OSError) as error:
         raise InputError(

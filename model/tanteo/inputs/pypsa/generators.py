@@ -6,7 +6,7 @@ import numpy as np
 
 from tanteo.common.arrays import Flags, Floats
 from tanteo.common.names import figure
-from tanteo.inputs import limits
+from tanteo.inputs import size_limits
 from tanteo.inputs.pypsa.commitment import Range, dynamics
 from tanteo.inputs.pypsa.components import ROUNDING, Arrays, Components, ratio, varies
 
@@ -125,7 +125,9 @@ def _blocks(units: Components, has_curve: Flags, span: Range, sign: Floats) -> A
     """Each breakpoint's cost prices the stretch before it."""
     curves = units.own.piecewise["marginal_cost"]
     blocks = len(curves) - 1 if has_curve.any() else 0
-    limits.require(blocks, limits.BLOCKS, "cost blocks for one unit", units.remarks.source)
+    size_limits.require(
+        blocks, size_limits.BLOCKS, "cost blocks for one unit", units.remarks.source
+    )
     size, cost = np.zeros((2, len(units), blocks))
     first_share = np.zeros(len(units))
     for at in np.flatnonzero(has_curve):

@@ -9,7 +9,7 @@ import pandas as pd
 from tanteo.common.arrays import Array, Floats
 from tanteo.common.errors import log
 from tanteo.common.names import fold, in_name_order, listing
-from tanteo.inputs import limits
+from tanteo.inputs import size_limits
 from tanteo.inputs.clock.labels import with_offsets
 from tanteo.inputs.clock.zones import checked_zone
 from tanteo.inputs.pypsa import leftovers
@@ -79,11 +79,13 @@ def _one_future(network: Any, remarks: Remarks) -> Any:
 
 def _require_size(parts: Parts, steps: int, source: str) -> None:
     units, lines = (sum(len(parts[kind]) for kind in kinds) for kinds in (_UNITS, _BRANCHES))
-    limits.require(steps, limits.STEPS, "snapshots", source)
-    limits.require(units, limits.UNITS, "units", source)
-    limits.require(max(lines, len(parts["Bus"])), limits.BUSES, "buses or lines", source)
+    size_limits.require(steps, size_limits.STEPS, "snapshots", source)
+    size_limits.require(units, size_limits.UNITS, "units", source)
+    size_limits.require(max(lines, len(parts["Bus"])), size_limits.BUSES, "buses or lines", source)
     widest = max(units, lines, len(parts["Bus"]), len(parts["Load"]))
-    limits.require(widest * steps, limits.VALUES_BY_STEP, "components × snapshots", source)
+    size_limits.require(
+        widest * steps, size_limits.VALUES_BY_STEP, "components × snapshots", source
+    )
 
 
 def _labels(snapshots: Any, remarks: Remarks) -> list[str]:

@@ -5,7 +5,7 @@ from contextlib import suppress
 from itertools import islice
 from pathlib import Path
 
-from tanteo.inputs import limits
+from tanteo.inputs import size_limits
 from tanteo.inputs.counting import require_case_size
 
 # The table of a case that each part of a network counts towards.
@@ -18,8 +18,8 @@ _TABLES = {
 
 def require_network_size(path: Path) -> None:
     counts = {table: sum(_length(path, part) for part in parts) for table, parts in _TABLES.items()}
-    limits.require(counts["demand"], limits.STEPS, "snapshots", path.name)
-    limits.require(_length(path, "buses"), limits.BUSES, "buses", path.name)
+    size_limits.require(counts["demand"], size_limits.STEPS, "snapshots", path.name)
+    size_limits.require(_length(path, "buses"), size_limits.BUSES, "buses", path.name)
     require_case_size(counts)
 
 
@@ -28,7 +28,9 @@ def _length(path: Path, part: str) -> int:
     with suppress(OSError, UnicodeError, csv.Error, KeyError):
         if path.is_dir():
             with (path / f"{part}.csv").open(encoding="utf-8", newline="") as text:
-                return sum(1 for _ in islice(filter(any, csv.reader(text)), 1, limits.STEPS + 2))
+                return sum(
+                    1 for _ in islice(filter(any, csv.reader(text)), 1, size_limits.STEPS + 2)
+                )
         import netCDF4
 
         with netCDF4.Dataset(path.resolve()) as file:

@@ -6,7 +6,7 @@ import xarray as xr
 from tanteo.common.arrays import Array, Floats, Ints
 from tanteo.common.faults import Faults
 from tanteo.common.names import in_name_order, listing
-from tanteo.inputs import limits
+from tanteo.inputs import size_limits
 from tanteo.inputs.clock.calendar import first_places
 from tanteo.inputs.tables import grid
 from tanteo.inputs.tables.availability import availability_arrays
@@ -20,6 +20,7 @@ from tanteo.inputs.tables.fleet import (
 )
 from tanteo.inputs.tables.fuels import fuel_arrays
 from tanteo.inputs.tables.keys import Steps
+from tanteo.inputs.tables.limits import with_limits_of
 from tanteo.inputs.tables.observations import observed_output, observed_prices
 from tanteo.inputs.tables.series import long_series, named_series
 from tanteo.inputs.tables.sources import Tables
@@ -60,7 +61,9 @@ def assemble(tables: Tables, timeline: tuple[xr.Dataset, Ints] | None, faults: F
     assert timeline is not None
     steps, step_of_row = Steps(timeline[0]), timeline[1]
     widest = max(len(fleet.names), len(firms), len(buses), len(lines))
-    limits.require(widest * steps.size, limits.VALUES_BY_STEP, "units × steps", "The case")
+    size_limits.require(
+        widest * steps.size, size_limits.VALUES_BY_STEP, "units × steps", "The case"
+    )
     fuels, burning = fuel_arrays(fleet, tables, steps)
     arrays = {
         **unit_arrays(fleet, tables, steps.is_chronological),
@@ -85,6 +88,8 @@ def assemble(tables: Tables, timeline: tuple[xr.Dataset, Ints] | None, faults: F
     labels = {"unit": fleet.names, "firm": firms, "bus": buses, "line": lines, "fuel": fuels}
     case = Case(make_dataset(steps.data, labels, arrays))
     check_islands(case, grid.network_source(tables), faults)
+    named_buses = np.array([table.names("bus")[at] or buses[0] for table, at in fleet.rows])
+    case = with_limits_of(tables["limits"], case, case["unit_bus"] if lines else named_buses)
     faults.raise_if_any()
     return case
 
@@ -115,7 +120,7 @@ def _reserve_curve(table: Table, steps: Steps) -> dict[str, Array]:
         order = np.lexsort((table["size_mw"], -table["value"], first))
         block = np.arange(order.size) - np.searchsorted(first[order], first[order])
         most = block[group[order] >= 0].max(initial=-1) + 1
-        limits.require(most, limits.BLOCKS, "blocks in one curve", table.source)
+        size_limits.require(most, size_limits.BLOCKS, "blocks in one curve", table.source)
         curves = np.zeros((2, most, len(table) + 1))  # by first row, and then none
         rows, block = order[group[order] >= 0], block[group[order] >= 0]
         curves[:, block, first[rows]] = table["size_mw"][rows], table["value"][rows]

@@ -3,7 +3,9 @@
 from dataclasses import replace
 from math import inf
 
+from tanteo.common.names import listing
 from tanteo.inputs.tables.declarations import Column, Kind, TableSpec
+from tanteo.system.measures import MEASURES
 from tanteo.system.schema import VARIABLES
 
 
@@ -414,6 +416,44 @@ RESERVE_CURVE = TableSpec(
         *_KEYS,
     ),
 )
+LIMITS = TableSpec(
+    "limits",
+    "Bounds on what some units do over a span of time, such as a cap on emissions or a take-or-pay "
+    "contract. [Limits](limits.md) has examples. Further rows of one name add units.",
+    (
+        _name("limit", "The limit's name."),
+        _name(
+            "measure",
+            f"What is summed: {listing([f'`{name}`' for name in MEASURES], 20)}.",
+            "its other rows'",
+        ),
+        Column("min", "The least that the sum may be.", if_blank="none"),
+        Column("max", "The most that it may be.", default=inf, if_blank="none"),
+        Column(
+            "penalty",
+            "The price of missing a bound, for each unit of the measure.",
+            if_blank="it cannot be missed",
+        ),
+        _name("unit", "Only this unit.", "all"),
+        *(
+            _name(name, f"Only the units of this {name}.", "all")
+            for name in ("technology", "fuel", "bus")
+        ),
+        _name("firm", "Only this firm's shares of units. It pays any penalty.", "all"),
+        Column("weight", "Multiplies what the row's units count for.", default=1.0),
+        replace(
+            _name("from", "When it starts, as in `outages`.", "the start of the case"),
+            synonyms=("start",),
+        ),
+        replace(_name("until", "When it ends.", "the end of the case"), synonyms=("to", "end")),
+        _name(
+            "per",
+            "Repeats it each `day`, `week`, `month` or `year`, or on load levels each `period`.",
+            "once",
+        ),
+    ),
+    is_new=True,
+)
 OBSERVED_PRICES = TableSpec(
     "observed_prices",
     "The prices that were [observed](observed.md), to compare with the model's. Those on shorter "
@@ -462,6 +502,7 @@ CASE_TABLES = (
     LINKS,
     RIGHTS,
     RESERVE_CURVE,
+    LIMITS,
     OBSERVED_PRICES,
     OBSERVED_OUTPUT,
 )

@@ -10,7 +10,7 @@ import numpy as np
 from tanteo.common.arrays import Array, Flags, Floats
 from tanteo.common.errors import log
 from tanteo.common.names import figure, in_name_order, listing, suggestion
-from tanteo.inputs import limits
+from tanteo.inputs import size_limits
 from tanteo.inputs.tables.sources import Tables
 from tanteo.inputs.tables.table import Table, places_in
 from tanteo.system.schema import PLAIN_UNIT_COLUMNS, VARIABLES
@@ -30,7 +30,7 @@ class Fleet:
     @classmethod
     def of(cls, tables: Tables) -> "Fleet":
         declaring = [tables[name] for name in KIND_OF_TABLE]
-        limits.require(sum(map(len, declaring)), limits.UNITS, "units", "The case")
+        size_limits.require(sum(map(len, declaring)), size_limits.UNITS, "units", "The case")
         rows: dict[str, tuple[Table, int]] = {}
         for table in declaring:
             for index, name in enumerate(table.names("unit")):
@@ -176,7 +176,7 @@ def _warn_of_blank_firms(fleet: Fleet, shared: Container[int]) -> None:
 def _cost_blocks(fleet: Fleet, table: Table, capacity: Floats) -> dict[str, Array]:
     grouped = fleet.rows_by_unit(table, of="units")
     most = max(map(len, grouped.values()), default=0)
-    limits.require(most, limits.BLOCKS, "blocks for one unit", table.source)
+    size_limits.require(most, size_limits.BLOCKS, "blocks for one unit", table.source)
     size, cost = np.zeros((2, len(fleet.names), most))
     for unit, rows in grouped.items():
         sizes, costs = table["size_mw"][rows], table["cost"][rows]
@@ -201,7 +201,7 @@ def _startup_tiers(fleet: Fleet, table: Table) -> dict[str, Array]:
     plain = fleet.numbers("startup_cost", 0)
     tiers = [[(0.0, cost)] for cost in plain]
     for unit, rows in fleet.rows_by_unit(table, of="units").items():
-        limits.require(len(rows), limits.BLOCKS, "tiers for one unit", table.source)
+        size_limits.require(len(rows), size_limits.BLOCKS, "tiers for one unit", table.source)
         rows = sorted(rows, key=lambda index: table["hours_off"][index])
         hours, costs = table["hours_off"][rows], table["cost"][rows]
         for at in np.flatnonzero(np.diff(hours) == 0) + 1:

@@ -5,7 +5,7 @@ import numpy as np
 from tanteo.common.arrays import Array, Ints
 from tanteo.common.errors import log
 from tanteo.common.names import in_name_order, listing
-from tanteo.inputs import limits
+from tanteo.inputs import size_limits
 from tanteo.inputs.tables.keys import Steps
 from tanteo.inputs.tables.series import long_series
 from tanteo.inputs.tables.sources import Tables
@@ -29,8 +29,8 @@ def bus_names(tables: Tables) -> list[str]:
     ends = (bus for name in ("lines", "links") for end in _ENDS for bus in tables[name].names(end))
     if buses := in_name_order(filter(None, ends)):
         lines = len(tables["lines"]) + len(set(tables["links"].names("link")))
-        limits.require(
-            max(len(buses), lines), limits.BUSES, "buses or lines", network_source(tables)
+        size_limits.require(
+            max(len(buses), lines), size_limits.BUSES, "buses or lines", network_source(tables)
         )
         return buses
     named = {bus for name in PLACED for bus in tables[name].names("bus")}

@@ -10,7 +10,7 @@ import xarray as xr
 
 from tanteo.common.arrays import Flags, Floats, Ints
 from tanteo.common.names import listing
-from tanteo.inputs import limits
+from tanteo.inputs import size_limits
 from tanteo.inputs.clock.calendar import Calendar, first_places
 from tanteo.inputs.clock.spans import Grain
 from tanteo.inputs.tables.columns import INFLOWS, KEYS
@@ -137,8 +137,11 @@ def _layers(times: Times, calendar: Calendar) -> tuple[Ints, Ints]:
         first, stop = ranges[:, at]
         found[at] = next((free for free, end in reached.items() if end <= first), len(layers))
         if found[at] == len(layers):
-            limits.require(
-                len(layers) * layers[0].size, limits.VALUES_BY_STEP, "overlaps × steps", "A table"
+            size_limits.require(
+                len(layers) * layers[0].size,
+                size_limits.VALUES_BY_STEP,
+                "overlaps × steps",
+                "A table",
             )
             layers.append(layers[Grain.MOMENT].copy())
         layers[found[at]][calendar.in_order[first:stop]] = calendar.in_order[first]

@@ -10,7 +10,7 @@ from tanteo.common.arrays import Array, Flags, Floats, Ints
 from tanteo.common.errors import log
 from tanteo.common.faults import Faults
 from tanteo.common.names import counted, in_name_order, listing, spelling, suggestion
-from tanteo.inputs import limits
+from tanteo.inputs import size_limits
 from tanteo.inputs.clock import step_means
 from tanteo.inputs.clock.calendar import Calendar
 from tanteo.inputs.clock.spans import Grain
@@ -69,7 +69,9 @@ def observed_output(table: Table, steps: Steps, technologies: Sequence[str]) -> 
         for name, at in zip(named, places_in(named, technologies), strict=True)
     ]
     names = in_name_order(filter(None, named))
-    limits.require(len(names) * steps.size, limits.VALUES_BY_STEP, "names × steps", table.source)
+    size_limits.require(
+        len(names) * steps.size, size_limits.VALUES_BY_STEP, "names × steps", table.source
+    )
     if strange := [name for name in names if name not in technologies]:
         hint = suggestion(strange[0], technologies)
         log.warning(f"{table.source}: no unit's technology is {listing(strange)}. {hint}")

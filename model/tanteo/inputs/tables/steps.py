@@ -9,7 +9,7 @@ import xarray as xr
 from tanteo.common.arrays import Floats, Ints
 from tanteo.common.errors import InputError
 from tanteo.common.names import figure, listing, spelling
-from tanteo.inputs import limits
+from tanteo.inputs import size_limits
 from tanteo.inputs.clock.labels import with_offsets
 from tanteo.inputs.tables.columns import KEYS, LEVEL_KEYS
 from tanteo.inputs.tables.step_lengths import implied_hours
@@ -21,7 +21,7 @@ def read_steps(demand: Table) -> tuple[xr.Dataset, Ints]:
     """The timeline, and the step of each row."""
     keys = _key_columns(demand)
     listed = set(zip(*map(demand.names, keys), strict=True))
-    limits.require(len(listed), limits.STEPS, "steps", demand.source)
+    size_limits.require(len(listed), size_limits.STEPS, "steps", demand.source)
     if keys == ("time",) and (zone := demand.zones.pop("time", None)):
         buses = pd.DataFrame({"bus": demand.names("bus")}).groupby("bus").indices.values()
         demand.names("time")[:] = with_offsets(demand.names("time"), zone, demand.source, buses)

@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 
 from tanteo.common.errors import InputError, log
-from tanteo.inputs import limits
+from tanteo.inputs import size_limits
 
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
 _MARKS = (
@@ -26,14 +26,16 @@ _SAVE_AS_UTF8 = "Save it as UTF-8 (in Excel, 'CSV UTF-8')."
 
 def read_bytes(path: Path) -> bytes:
     try:
-        limits.require(path.stat().st_size, limits.FILE_BYTES, "bytes", path.name)
+        size_limits.require(path.stat().st_size, size_limits.FILE_BYTES, "bytes", path.name)
         with path.open("rb") as file:
-            raw = file.read(-1 if path.is_file() else limits.FILE_BYTES + 1)  # a pipe has no size
+            raw = file.read(
+                -1 if path.is_file() else size_limits.FILE_BYTES + 1
+            )  # a pipe has no size
     except FileNotFoundError as error:
         raise InputError(f"{path} does not exist.") from error
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}.") from error
-    limits.require(len(raw), limits.FILE_BYTES, "bytes", path.name)
+    size_limits.require(len(raw), size_limits.FILE_BYTES, "bytes", path.name)
     return raw
 
 

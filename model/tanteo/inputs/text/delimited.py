@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from itertools import islice
 
 from tanteo.common.errors import InputError
-from tanteo.inputs import limits
+from tanteo.inputs import size_limits
 from tanteo.inputs.clock.timestamps import looks_like_timestamp
 from tanteo.inputs.text.numbers import is_number
 from tanteo.inputs.text.sheet import (
@@ -27,7 +27,7 @@ _LONGEST_LINE = 100_000
 
 def split_text(text: str, source: str, score: HeadingScore) -> Sheet:
     """The separator is the one that a `sep=` line declares, or that best reveals the headings."""
-    limits.require(text.count("\n"), limits.ROWS, "rows", source)
+    size_limits.require(text.count("\n"), size_limits.ROWS, "rows", source)
     declared = re.match(r'"?sep=(.)"?[,;\t ]*\n', text, flags=re.IGNORECASE)
     if declared:
         separator, text = declared[1], text[declared.end() :]
@@ -36,7 +36,7 @@ def split_text(text: str, source: str, score: HeadingScore) -> Sheet:
         head = [line[:_LONGEST_LINE] for line in lines]
         separator = max(SEPARATORS, key=lambda mark: _headings_found(head, mark, score))
         separator = ";" if _is_one_column(head, score) else separator
-    limits.require(text.count(separator), limits.CELLS, "cells", source)
+    size_limits.require(text.count(separator), size_limits.CELLS, "cells", source)
     rows = _rows(text, separator, source, score)
     # Lines pasted whole into a spreadsheet's first column come back each inside quotes.
     alone = [str(row.cells[0]) for row in rows if len(row.cells) == 1]
@@ -127,7 +127,7 @@ def _rows(text: str, separator: str, source: str, score: HeadingScore) -> list[R
     is_clean = _is_clean(text, separator)
     try:
         for number, raw in enumerate(reader, start=1):
-            limits.require(len(raw), limits.COLUMNS, "columns", source)
+            size_limits.require(len(raw), size_limits.COLUMNS, "columns", source)
             cells: list[Cell] = [*raw] if is_clean else [clean(cell) for cell in raw]
             if any(cells) and not str(cells[0]).startswith("```"):
                 rows.append(Row(number, cells))

@@ -12,7 +12,7 @@ from typing import Any
 
 from tanteo.common.errors import InputError, TanteoError, log
 from tanteo.common.names import fold, listing
-from tanteo.inputs import limits
+from tanteo.inputs import size_limits
 from tanteo.inputs.counting import COUNTED, require_size
 from tanteo.inputs.text.sheet import Cell, Dated, Percent, Row, Sheet, clean
 
@@ -48,7 +48,7 @@ class Workbook:
         with self._refusing_damage():
             self._archive = zipfile.ZipFile(io.BytesIO(raw))
             unpacked = sum(member.file_size for member in self._archive.infolist())
-            limits.require(unpacked, limits.UNPACKED_BYTES, "bytes when unpacked", name)
+            size_limits.require(unpacked, size_limits.UNPACKED_BYTES, "bytes when unpacked", name)
             book = openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=True)
             self._sheets = {sheet.title: sheet for sheet in book.worksheets}
             # Not from openpyxl, which reports this as set wherever the file does not say.
@@ -70,8 +70,8 @@ class Workbook:
         worksheet = self._sheets[title]
         with self._refusing_damage():
             xml = self._archive.read(worksheet._worksheet_path)
-            limits.require(xml.count(b"</row>"), limits.ROWS, "rows", source)
-            limits.require(xml.count(b"</c>"), limits.CELLS, "cells", source)
+            size_limits.require(xml.count(b"</row>"), size_limits.ROWS, "rows", source)
+            size_limits.require(xml.count(b"</c>"), size_limits.CELLS, "cells", source)
             require_size(table, source, _stored_rows(xml, worksheet._shared_strings))
             grid = _cells(worksheet, source)
             _mark_uncalculated(grid, xml, self._awaits_calculation, source)
@@ -118,11 +118,11 @@ def _cells(worksheet: Any, source: str) -> dict[int, dict[int, Cell]]:
     seen = 0
     for number, row in enumerate(worksheet.iter_rows(), start=1):
         seen += len(row)
-        limits.require(number, limits.ROWS, "rows", source)
-        limits.require(seen, limits.CELLS, "cells", source)
+        size_limits.require(number, size_limits.ROWS, "rows", source)
+        size_limits.require(seen, size_limits.CELLS, "cells", source)
         cells = {cell.column: _value(cell) for cell in row if cell.value is not None}
         if filled := {column: cell for column, cell in cells.items() if cell != ""}:
-            limits.require(max(filled), limits.COLUMNS, "columns", source)
+            size_limits.require(max(filled), size_limits.COLUMNS, "columns", source)
             grid[number] = filled
     return grid
 

@@ -19,4 +19,5 @@ def merit_order_prices(lagrangian: Lagrangian) -> Floats:
     supply = np.cumsum(np.take_along_axis(most * lagrangian.copies[:, None], order, 0), axis=0)
     marginal = (supply < case["demand_mw"].sum(axis=0)).sum(axis=0).clip(max=len(cost) - 1)
     price = np.take_along_axis(cost, order, 0)[marginal, np.arange(hours.size)]
-    return np.vstack([*[np.nan_to_num(price, neginf=0.0)] * case.size("bus"), np.zeros(hours.size)])
+    others = np.zeros((case.size("limit") + 1, hours.size))
+    return np.vstack([*[np.nan_to_num(price, neginf=0.0)] * case.size("bus"), others])

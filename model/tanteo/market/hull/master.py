@@ -11,7 +11,7 @@ and Blankenship (1975). While an artificial one is in use, the cost is no upper 
 
 With `piece_steps`, i is a unit in one piece of the horizon, and a further row for each state at a
 cut says that as much weight leaves it as arrives: see `pieces`. With conjectures, each firm's
-position is one more balance: see `Lagrangian.exposure`.
+position is one more balance, and so is each limit's use: see `Lagrangian.exposure`.
 
     x_ik, c_ik  unit i's k-th `schedule` (output, reserve and state by step) and its offered cost
     x_i0, c_i0  `_base` and `_base_cost`: its answer to the first prices
@@ -38,6 +38,8 @@ from tanteo.solvers.growing import Growing
 from tanteo.solvers.presolve import presolve
 from tanteo.solvers.program import Program, Solution
 from tanteo.system.case import Case
+from tanteo.system.dynamics import starts_of
+from tanteo.system.measures import starts_an_hour
 
 _IDLE_ROUNDS = 8  # after which a column that has not been used is dropped
 
@@ -57,7 +59,9 @@ class Master:
         is_convex = case.is_always_on & (lagrangian.copies == 1)
         self.units, self.convex_units = np.flatnonzero(~is_convex), np.flatnonzero(is_convex)
         self._copies = lagrangian.copies[self.units]
-        self._exposure = lagrangian.exposure[:, self.units]
+        self._exposure = [part[:, self.units] for part in lagrangian.exposure]
+        # Most cases have no limit on states or starts.
+        self._exposure = self._exposure[: 3 if any(part.nnz for part in self._exposure[1:]) else 1]
         self._firsts = np.arange(0, self.hours.size, piece_steps or self.hours.size)
         self._pieces = list(map(slice, self._firsts, [*self._firsts[1:], self.hours.size]))
         self._base_cost, self._base = self._schedules(prices, base)
@@ -96,7 +100,9 @@ class Master:
         parts = (plans.output_mw, plans.reserve_mw * self._lagrangian.case.has_reserve, plans.on)
         schedule = np.stack([part[self.units] for part in parts], axis=1)
         if self._firsts.size == 1:
-            return (self._revenue(prices, schedule) - plans.profit[self.units])[:, None], schedule
+            return (self._revenue(prices, self._priced(schedule)) - plans.profit[self.units])[
+                :, None
+            ], schedule
         marked_up = self._lagrangian.markup[self.units] * schedule[:, 0] * self.hours
         cost = step_costs(self._fleet, schedule)[0] + marked_up
         return np.add.reduceat(cost, self._firsts, axis=1), schedule
@@ -106,15 +112,25 @@ class Master:
             return np.zeros((self.units.size, 0, 0))
         return states_at(self._fleet, schedule, self._firsts[1:])
 
-    def _revenue(self, prices: Floats, schedule: Floats) -> Floats:
-        own = self._exposure.T @ prices[:-1]
-        return np.asarray((own * schedule[:, 0] + prices[-1] * schedule[:, 1]) @ self.hours)
+    def _priced(self, schedule: Floats) -> Floats:
+        """By unit: its reserve, and then each quantity that it is exposed in, by step."""
+        parts = [schedule[:, 1], schedule[:, 0]]
+        if len(self._exposure) > 1:
+            on = schedule[:, 2]
+            parts += [on, starts_of(self._fleet, on) * starts_an_hour(self._fleet)]
+        return np.stack(parts, axis=1)
+
+    def _revenue(self, prices: Floats, priced: Floats) -> Floats:
+        seen = (part.T @ prices[:-1] * priced[:, 1 + at] for at, part in enumerate(self._exposure))
+        return np.asarray(sum(seen, prices[-1] * priced[:, 0]) @ self.hours)
 
     def _convex_part(self) -> Program:
         """With the base schedules taken off each balance, and a slack on both sides of it."""
         program = self._lagrangian.convex_program(self.convex_units)
-        rows, base = self._lagrangian.price_rows(program), self._copies[:, None, None] * self._base
-        supplied = np.vstack([self._exposure @ base[:, 0], base[:, 1].sum(axis=0)])
+        rows = self._lagrangian.price_rows(program)
+        base = self._copies[:, None, None] * self._priced(self._base)
+        seen = sum(part @ base[:, 1 + at] for at, part in enumerate(self._exposure))
+        supplied = np.vstack([seen, base[:, 0].sum(axis=0)])
         shift = np.bincount(rows[rows != NO_ROW], supplied[rows != NO_ROW], program.row_lower.size)
         rest = replace(
             program,
@@ -161,9 +177,10 @@ class Master:
         """Adds each unit's schedule if it is new and, given a solution, would improve on it."""
         cost, schedule = self._schedules(prices, plans)
         cost, change = cost - self._base_cost, schedule - self._base
+        priced = self._priced(schedule) - self._priced(self._base)
         is_wanted = np.asarray(abs(change).max(axis=(1, 2), initial=0) > 1e-9)
         if improving:  # a column improves if its reduced cost, which is −gain, is negative
-            gain = self._revenue(self.prices(improving), change) - cost.sum(axis=1)
+            gain = self._revenue(self.prices(improving), priced) - cost.sum(axis=1)
             gain += improving.row_duals[self._convexity_rows].sum(axis=1)
             is_wanted &= gain > 1e-13 * (1 + abs(improving.objective)) / (1 + self._copies.sum())
         junctions = self._junction_rows(schedule, is_wanted)
@@ -176,7 +193,7 @@ class Master:
         ]
         if columns := [own for own in columns if own not in self._known]:
             units, places = np.array([own[:2] for own in columns]).T
-            entries = self._entries(units, places, change, junctions)
+            entries = self._entries(units, places, priced, junctions)
             self._problem.add_columns(entries, cost[units, places])
             self._columns += columns
             self._known.update(columns)
@@ -196,16 +213,21 @@ class Master:
         return rows
 
     def _entries(
-        self, units: Ints, pieces: Ints, change: Floats, junctions: Ints
+        self, units: Ints, pieces: Ints, priced: Floats, junctions: Ints
     ) -> sparse.csc_array:
         each = np.arange(units.size)
         piece_of = np.searchsorted(self._firsts, np.arange(self.hours.size), "right") - 1
         column, step = np.nonzero(piece_of == pieces[:, None])
-        output, reserve = (change[units[column], part, step] for part in (0, 1))
-        seen = sparse.coo_array(self._exposure.T[units[column]])
-        parts = [
-            (self.rows[seen.col, step[seen.row]], column[seen.row], seen.data * output[seen.row]),
-            (self.rows[-1, step], column, reserve),
+        parts = []
+        for at, exposure in enumerate(self._exposure, 1):
+            seen, change = (
+                sparse.coo_array(exposure.T[units[column]]),
+                priced[units[column], at, step],
+            )
+            rows = self.rows[seen.col, step[seen.row]]
+            parts.append((rows, column[seen.row], seen.data * change[seen.row]))
+        parts += [
+            (self.rows[-1, step], column, priced[units[column], 0, step]),
             (self._convexity_rows[units, pieces], each, np.ones(units.size)),
         ]
         for sign, rows in ((-1.0, junctions[units, pieces]), (1.0, junctions[units, pieces + 1])):

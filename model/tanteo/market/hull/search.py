@@ -17,7 +17,7 @@ import numpy as np
 from tanteo.common.arrays import Floats
 from tanteo.common.errors import SolverError
 from tanteo.common.names import figure
-from tanteo.market.balances import prices_of
+from tanteo.market.balances import of_limits, prices_of
 from tanteo.market.hull.first_prices import merit_order_prices
 from tanteo.market.hull.master import Master
 from tanteo.market.lagrangian import Lagrangian
@@ -144,7 +144,7 @@ class HullSearch:
 
     def ask(self, prices: Floats, improving: Solution | None = None) -> tuple[float, int]:
         """The Lagrangian at these prices, and how many of the units' answers joined the master."""
-        prices = np.where(self._is_frozen, self.prices, prices)
+        prices = self.lagrangian.sound(np.where(self._is_frozen, self.prices, prices))[0]
         best = self.lagrangian.at(prices)
         if best.value > self.lower:
             self.lower, self.prices = best.value, prices
@@ -158,6 +158,7 @@ class HullSearch:
         """The schedules at very high and very low prices are nearly sure to allow some mixture."""
         for sign in (1, -1):
             extreme = np.full(self.prices.shape, sign * 1e3 * self._scale)
+            extreme[of_limits(self.lagrangian.case)] = 0
             self.ask(
                 np.vstack([extreme[:-1], abs(extreme[-1]) / 2 * self.lagrangian.case.has_reserve])
             )
@@ -176,7 +177,8 @@ class HullPrices(PriceSet):
     def __init__(self, search: HullSearch) -> None:
         self._search = search
         master = search.master
-        super().__init__(search.unconfined(), master.rows, master.hours, search.lagrangian.solver)
+        solver, limits = search.lagrangian.solver, search.lagrangian.case.size("limit")
+        super().__init__(search.unconfined(), master.rows, master.hours, solver, limits)
 
     def best(self, objective: Callable[[Program], Program]) -> Floats:
         for _ in range(self._ROUNDS):

@@ -5,9 +5,8 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from tanteo.common.arrays import Floats
 from tanteo.formulation.model import build_units_alone
-from tanteo.market.response.plans import Leeway, Plans
+from tanteo.market.response.plans import Earnings, Leeway, Plans
 from tanteo.solvers.compile import compile_model
 from tanteo.solvers.integer import Search
 from tanteo.solvers.program import NoSolutionError, Program
@@ -17,18 +16,23 @@ from tanteo.system.case import Case
 
 def best_plan_by_mip(
     case: Case,
-    price: Floats,
-    reserve_price: Floats,
+    earns: Earnings,
     leeway: Leeway,
     must_run: bool,
     solver: Solver,
 ) -> Plans:
     """`case` holds one unit."""
-    time, shape = case.timeline, price.shape
+    time, shape = case.timeline, earns.output.shape
     program = compile_model(build_units_alone(case))
     columns, cost = program.columns, program.cost.copy()
-    for name, earns in (("output", price), ("pump", -price), ("reserve", reserve_price[None])):
-        cost[columns[name].places] -= columns[name].pick(earns * time.hours)
+    for name, each in {
+        "output": earns.output * time.hours,
+        "pump": earns.pump * time.hours,
+        "reserve": earns.reserve[None] * time.hours,
+        "on": time.by_stage(earns.on * time.hours),
+        "start": earns.start,
+    }.items():
+        cost[columns[name].places] -= columns[name].pick(each)
     program = replace(program, cost=cost)
     if time.stages == time.steps and not case.is_hydro[0]:
         program = _within(leeway, program, case["capacity_mw"][0])

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from tanteo.common.arrays import Floats
-from tanteo.market.response.plans import Plans
+from tanteo.market.response.plans import Earnings, Plans
 from tanteo.system.case import Case
 from tanteo.system.costs import variable_cost
 from tanteo.system.feasibility import least_water_mw
@@ -11,16 +10,17 @@ from tanteo.system.inflows import inflow_mw
 from tanteo.system.water import reserve_limit
 
 
-def best_hydro_plans(case: Case, price: Floats, reserve_price: Floats) -> Plans:
+def best_hydro_plans(case: Case, earns: Earnings) -> Plans:
     """Start at the least output and the most pumping, then spend water where it earns the most:
     on output that leaves the reserve whole, on output that eats into it, or on pumping less."""
+    price, reserve_price, paid = earns.output, earns.reserve, -earns.pump
     hours, (units, steps) = case.timeline.hours, price.shape
     efficiency = case["efficiency"][:, None]
     room = case.max_mw - case.min_mw
     reserve_mw = np.minimum(room, reserve_limit(case))
     sizes = np.hstack([room - reserve_mw, reserve_mw, case.max_pump_mw])
     margin = price - variable_cost(case)
-    gains = np.hstack([margin, margin - reserve_price, price / np.where(efficiency, efficiency, 1)])
+    gains = np.hstack([margin, margin - reserve_price, paid / np.where(efficiency, efficiency, 1)])
     water_per_mw = np.hstack(np.broadcast_arrays(hours, hours, efficiency * hours))
     spare = (inflow_mw(case) - least_water_mw(case)) @ hours
     order = np.argsort(-gains, axis=1, kind="stable")
@@ -32,5 +32,5 @@ def best_hydro_plans(case: Case, price: Floats, reserve_price: Floats) -> Plans:
     pump = case.max_pump_mw - taken[:, 2]
     output = case.min_mw + taken[:, 0] + taken[:, 1] - pump
     reserve = reserve_mw - taken[:, 1]
-    profit = (margin * (output + pump) - price * pump + reserve_price * reserve) @ hours
+    profit = (margin * (output + pump) - paid * pump + reserve_price * reserve) @ hours
     return Plans(profit, np.ones(price.shape), output, pump, reserve)

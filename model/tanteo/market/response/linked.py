@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 
 from tanteo.common.arrays import Floats
-from tanteo.market.response.plans import Leeway, Plans
+from tanteo.market.response.plans import Earnings, Leeway, Plans
 from tanteo.market.response.runs import Unit, Units, best_schedules
 from tanteo.system.case import Case
 from tanteo.system.costs import variable_cost
@@ -36,11 +36,14 @@ class LinkedUnits:
         self._edges = np.append(0.0, np.cumsum(case.timeline.hours))
         self._threads = max(1, min(threads, case.max_mw.size // _WORTH_A_THREAD))
 
-    def best_plans(self, price: Floats, reserve_price: Floats, must_run: bool) -> Plans:
+    def best_plans(self, earns: Earnings, must_run: bool) -> Plans:
         """A unit's profit is NaN in the rare event that its curves outgrow the room for them."""
-        units, steps = price.shape
+        units, steps = earns.output.shape
         profits, plans = np.empty(units), np.zeros((units, 3, steps))
-        prices = np.ascontiguousarray(price - self._variable_cost), np.array(reserve_price, float)
+        prices = (
+            _rows(earns.output - self._variable_cost, earns.on, earns.start),
+            np.array(earns.reserve, float),
+        )
 
         def search(thread: int) -> None:
             which = np.arange(thread, units, self._threads)
@@ -51,7 +54,7 @@ class LinkedUnits:
         else:
             with ThreadPoolExecutor(self._threads) as pool:
                 list(pool.map(search, range(self._threads)))
-        return Plans(profits, plans[:, 0], plans[:, 1], np.zeros(price.shape), plans[:, 2])
+        return Plans(profits, plans[:, 0], plans[:, 1], np.zeros((units, steps)), plans[:, 2])
 
 
 def _rows(*rows: Floats) -> Floats:

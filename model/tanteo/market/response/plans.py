@@ -1,12 +1,32 @@
 """What units would do alone, and what they are free to do."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from tanteo.common.arrays import Array, Flags, Floats
 from tanteo.system.case import Case
 from tanteo.system.dynamics import forced_states
+
+
+class Earnings(NamedTuple):
+    """What units earn at some prices, before their costs. All but the last are by unit."""
+
+    output: Floats  # by step, for each MWh
+    pump: Floats  # the same, for each that it takes
+    on: Floats  # by step, for each hour
+    start: Floats  # by stage, for the starts into it
+    reserve: Floats  # by step
+
+    @classmethod
+    def at(cls, case: Case, price: Floats, reserve_price: Floats) -> "Earnings":
+        """With no limit to pay for."""
+        no_start = np.zeros((len(price), case.timeline.stages))
+        return cls(price, -price, np.zeros(price.shape), no_start, reserve_price)
+
+    def only(self, units: Array) -> "Earnings":
+        return Earnings._make([*(part[units] for part in self[:-1]), self.reserve])
 
 
 @dataclass(frozen=True)

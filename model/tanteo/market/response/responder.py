@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from tanteo.common.arrays import Floats
 from tanteo.market.response.hydro import best_hydro_plans
-from tanteo.market.response.plans import Leeway, Plans
+from tanteo.market.response.plans import Earnings, Leeway, Plans
 from tanteo.market.response.stores import Stores
 from tanteo.market.response.unlinked import best_unlinked_plans
 from tanteo.solvers.solver import Solver
@@ -31,21 +30,23 @@ class Responder:
                 case.only(self._linked), self._leeway.only(self._linked), solver.settings.threads
             )
 
-    def best_plans(self, price: Floats, reserve_price: Floats, *, must_run: bool = False) -> Plans:
-        """`price` is by unit and step. With `must_run`, each unit is on for at least one stage."""
-        plans, reserve_price = Plans.idle(*price.shape), reserve_price.clip(0)
+    def best_plans(self, earns: Earnings, *, must_run: bool = False) -> Plans:
+        """With `must_run`, each unit is on for at least one stage."""
+        plans, earns = (
+            Plans.idle(*earns.output.shape),
+            earns._replace(reserve=earns.reserve.clip(0)),
+        )
         if (units := self._stores).size:
-            plans.put(units, self._store_search.best_plans(price[units], reserve_price))
+            plans.put(units, self._store_search.best_plans(earns.only(units)))
         if (units := self._hydro).size:
-            plans.put(units, best_hydro_plans(self._hydro_case, price[units], reserve_price))
+            plans.put(units, best_hydro_plans(self._hydro_case, earns.only(units)))
         if (units := self._unlinked).size:
-            found = best_unlinked_plans(self._unlinked_case, price[units], reserve_price, must_run)
-            plans.put(units, found)
+            plans.put(units, best_unlinked_plans(self._unlinked_case, earns.only(units), must_run))
         if (units := self._linked).size:
-            plans.put(units, self._search.best_plans(price[units], reserve_price, must_run))
+            plans.put(units, self._search.best_plans(earns.only(units), must_run))
         for units in np.argwhere(np.isnan(plans.profit)):
             from tanteo.market.response.by_mip import best_plan_by_mip
 
-            own = self._case.only(units), price[units], reserve_price, self._leeway.only(units)
-            plans.put(units, best_plan_by_mip(*own, must_run, self._solver))
+            alone = self._case.only(units), earns.only(units), self._leeway.only(units)
+            plans.put(units, best_plan_by_mip(*alone, must_run, self._solver))
         return plans

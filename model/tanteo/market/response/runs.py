@@ -75,6 +75,8 @@ class Horizon(NamedTuple):
     down: Floats
     margin: Floats  # price less variable cost
     reserve_price: Floats
+    on_earns: Floats  # for an hour on, and below for a start: minus the prices of limits
+    start_earns: Floats
 
 
 @njit(inline="always")
@@ -95,7 +97,7 @@ def _step(unit: Unit, horizon: Horizon, t: int, is_start: bool, is_last: bool) -
         h * horizon.margin[t],
         h * horizon.reserve_price[t],
         h * unit.quadratic_cost,
-        h * unit.no_load_cost,
+        h * (unit.no_load_cost - horizon.on_earns[t]),
         h,
     )
 
@@ -151,7 +153,7 @@ def _best_runs(
         for pause in range(t + 1 if may_start[t] else 0):
             hours_off = edges[t] - began[pause]
             if paused[pause] > NONE and hours_off + MOMENT >= unit.min_down_hours:
-                value = paused[pause] - _start_cost(tiers, hours_off)
+                value = paused[pause] - _start_cost(tiers, hours_off) + horizon.start_earns[t]
                 if value > running[t + 1]:
                     running[t + 1], came_from[0, t + 1] = value, pause
         if is_forced[t]:
@@ -268,8 +270,9 @@ def best_schedules(
         unit = Unit(
             own[0], own[1], own[2], own[3], own[4], own[5], own[6], own[7], own[8], own[9], own[10]
         )
+        margin, on, start = prices[0][i, 0], prices[0][i, 1], prices[0][i, 2]
         horizon = Horizon(
-            edges, limits[0], limits[1], limits[2], limits[3], prices[0][i], prices[1]
+            edges, limits[0], limits[1], limits[2], limits[3], margin, prices[1], on, start
         )
         costs = units.blocks[i], units.tiers[i]
         profits[i], run, end = _best_runs(unit, horizon, rules, must_run, costs, curves, came_from)

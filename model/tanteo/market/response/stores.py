@@ -5,9 +5,8 @@ That is the formulation's own linear problem, built once. Each new price changes
 
 import numpy as np
 
-from tanteo.common.arrays import Floats
 from tanteo.formulation.model import build_units_alone
-from tanteo.market.response.plans import Plans
+from tanteo.market.response.plans import Earnings, Plans
 from tanteo.solvers.compile import compile_model
 from tanteo.solvers.growing import Growing
 from tanteo.solvers.solver import Solver
@@ -20,11 +19,12 @@ class Stores:
         self._case, program = case, compile_model(build_units_alone(case))
         self._costs, self._problem = program.cost, Growing(program, solver)
 
-    def best_plans(self, price: Floats, reserve_price: Floats) -> Plans:
+    def best_plans(self, seen: Earnings) -> Plans:
         case, program, cost = self._case, self._problem.program, self._costs.copy()
+        price, reserve_price = seen.output, seen.reserve
         earns = {
             "output": price,
-            "pump": -price,
+            "pump": seen.pump,
             "reserve": np.broadcast_to(reserve_price, price.shape),
         }
         for name, each in earns.items():
@@ -33,7 +33,7 @@ class Stores:
         self._problem.change(np.arange(cost.size), cost, program.upper)
         best = self._problem.solve()
         output, pump, reserve = (best.values(name, *price.shape) for name in earns)
-        hourly = (price - variable_cost(case)) * output - price * pump + reserve_price * reserve
+        hourly = (price - variable_cost(case)) * output + seen.pump * pump + reserve_price * reserve
         return Plans(
             hourly @ case.timeline.hours, np.ones(price.shape), output - pump, pump, reserve
         )

@@ -3,7 +3,7 @@
 import numpy as np
 
 from tanteo.common.arrays import Flags, Floats
-from tanteo.market.response.plans import Plans
+from tanteo.market.response.plans import Earnings, Plans
 from tanteo.system.case import Case
 from tanteo.system.costs import cost_blocks, hourly_cost, shutdown_cost, variable_cost
 from tanteo.system.dynamics import forced_states
@@ -34,18 +34,22 @@ def best_hours(case: Case, price: Floats, reserve_price: Floats) -> tuple[Floats
     return profit, output, reserve
 
 
-def best_unlinked_plans(case: Case, price: Floats, reserve_price: Floats, must_run: bool) -> Plans:
+def best_unlinked_plans(case: Case, earns: Earnings, must_run: bool) -> Plans:
     """For stages that wrap round, and otherwise only for units that are always on."""
     time = case.timeline
-    hourly, output, reserve = best_hours(case, price, reserve_price)
+    hourly, output, reserve = best_hours(case, earns.output, earns.reserve)
+    hourly += earns.on
     is_on, is_off = forced_states(case)
     if not time.wraps:
         profit = np.where(must_run & is_off.all(axis=1), -np.inf, hourly * is_on @ time.hours)
         return Plans(profit, is_on * 1.0, output * is_on, output * 0, reserve * is_on)
     is_forced = time.by_stage(is_on + case["must_take_mw"]) > 0
-    cycle_cost = time.repeats * (case.cold_start_cost[:, None] + shutdown_cost(case))
+    switching = (
+        time.repeats * case.cold_start_cost[:, None] - earns.start,
+        time.repeats * shutdown_cost(case),
+    )
     gain = np.where(is_off[:, time.first_step], -np.inf, time.by_stage(hourly * time.hours))
-    choices = [_best_cycle(gain, cycle_cost, is_forced, first) for first in range(time.stages)]
+    choices = [_best_cycle(gain, *switching, is_forced, first) for first in range(time.stages)]
     if not must_run:
         choices.append((np.where(is_forced.any(axis=1), -np.inf, 0), np.zeros(gain.shape, bool)))
     profits, states = map(np.array, zip(*choices, strict=True))
@@ -54,17 +58,18 @@ def best_unlinked_plans(case: Case, price: Floats, reserve_price: Floats, must_r
 
 
 def _best_cycle(
-    gain: Floats, cycle_cost: Floats, is_forced: Flags, first: int
+    gain: Floats, start_cost: Floats, stop_cost: Floats, is_forced: Flags, first: int
 ) -> tuple[Floats, Flags]:
-    """The best week that has the unit on in stage `first`. Each stop is paid with its start."""
+    """The best week that has the unit on in stage `first`."""
     stages = np.roll(np.arange(gain.shape[1]), -first)
     on, off = gain[:, first], np.full(len(gain), -np.inf)
     came_from_on = []
     for stage in stages[1:]:
-        stopped = on - cycle_cost[:, stage]
-        came_from_on.append((on >= off, stopped >= off))
+        started, stopped = off - start_cost[:, stage], on - stop_cost[:, stage]
+        came_from_on.append((on >= started, stopped >= off))
         stays_off = np.where(is_forced[:, stage], -np.inf, np.maximum(off, stopped))
-        on, off = np.maximum(on, off) + gain[:, stage], stays_off
+        on, off = np.maximum(on, started) + gain[:, stage], stays_off
+    off = off - start_cost[:, first]
     states, is_on = np.ones(gain.shape, bool), on >= off
     for stage, (if_on, if_off) in zip(stages[:0:-1], came_from_on[::-1], strict=True):
         states[:, stage] = is_on

@@ -11,11 +11,11 @@ from tanteo.common.arrays import Flags
 from tanteo.common.errors import SolverError
 from tanteo.common.names import figure
 from tanteo.inputs.firm_values import FirmValues
-from tanteo.market.arguments import prepared
+from tanteo.market.arguments import prepared, refuse_limits
 from tanteo.market.offers import Market, markets_by_block
+from tanteo.market.plan import shared_out
 from tanteo.market.results import recorded, schedule_result
 from tanteo.market.schedule import over_all_blocks, read_prices
-from tanteo.market.terms import under
 from tanteo.market.ties import with_nearest_dispatch
 from tanteo.methods.decentral.outcomes import Exchange, Outcome
 from tanteo.methods.decentral.stability import Finding, find_stable
@@ -37,6 +37,7 @@ def exchange(
     of efficiency and each unit's profit. `account` says how it was found, or shows the cycle."""
     pool = commit(case, theta, voll=voll, solver=solver)
     case, settings = prepared(case, voll, solver)
+    refuse_limits(case, "exchange")
     return solve_exchange(case, pool, settings)
 
 
@@ -73,7 +74,9 @@ def solve_exchange(case: Case, pool: xr.Dataset, settings: SolverSettings) -> xr
     pooled, own, findings = zip(*compared, strict=True)
     result = schedule_result(case, [outcome.solution for outcome in own], solver, pool)
     prices, central = (
-        over_all_blocks(read_prices, under(pool, case), [outcome.solution for outcome in outcomes])
+        over_all_blocks(
+            read_prices, shared_out(case, pool), [outcome.solution for outcome in outcomes]
+        )
         for outcomes in (own, pooled)
     )
     loss = float(result["objective"] - pool["objective"])

@@ -5,8 +5,9 @@ import xarray as xr
 from tanteo.audit.equilibrium import audit_settled
 from tanteo.formulation.firms import Conduct
 from tanteo.market.clearing import as_cleared, build_blocks, commit_near
+from tanteo.market.committing import commit_on_plan
+from tanteo.market.plan import plan_of
 from tanteo.market.results import recorded, schedule_result
-from tanteo.market.terms import under
 from tanteo.methods.equilibrium.relaxed import MW_IN_A_GW
 from tanteo.methods.equilibrium.settlement import settle
 from tanteo.solvers.settings import SolverSettings
@@ -26,7 +27,10 @@ def feasible_schedule(
     case: Case, day_ahead: xr.Dataset, conduct: Conduct, solver: Solver
 ) -> xr.Dataset:
     """A settled schedule with binary states. Demand, reserve and water stay as cleared."""
-    blocks = build_blocks(under(day_ahead, case), conduct, tight=True)
-    blocks = [as_cleared(block, day_ahead) for block in blocks]
-    solutions = commit_near(blocks, solver, day_ahead)
-    return settle(case, day_ahead, schedule_result(case, solutions, solver, day_ahead))
+    plan, solutions = commit_on_plan(
+        case,
+        plan_of(case, day_ahead),
+        lambda part: [as_cleared(b, day_ahead) for b in build_blocks(part, conduct, tight=True)],
+        lambda blocks: commit_near(blocks, solver, day_ahead),
+    )
+    return settle(case, day_ahead, schedule_result(case, solutions, solver, plan))

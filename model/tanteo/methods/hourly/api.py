@@ -17,7 +17,7 @@ from tanteo.inputs.span import steps_between
 from tanteo.market.arguments import prepared
 from tanteo.methods.equilibrium.auxiliary import check_penalty
 from tanteo.methods.hourly import store
-from tanteo.methods.hourly.run import Run, Terms
+from tanteo.methods.hourly.run import Rolling, Run
 from tanteo.results.netcdf import write_dataset
 from tanteo.solvers.settings import SolverSettings
 from tanteo.system.case import Case
@@ -42,19 +42,19 @@ def simulate(
 ) -> xr.Dataset:
     """A chronology in windows, each with a day-ahead market, a commitment and a settlement.
 
-    `start` and `until` read as an outage's ends do. The water is planned on so many `levels`. The
+    `start` and `until` read as an outage's ends do. `levels` is accepted, and has no effect. The
     gap is 0.001 unless a `solver` is given, and it and the time limit are for each window. With an
     `output`, the result is written there as NetCDF, and a run that was stopped goes on.
     """
     case, settings = prepared(case, voll, solver or SolverSettings(gap=HOURLY_GAP))
     check_level_count(levels)
-    terms = Terms(window_hours, lookahead_hours, penalty, {"levels": levels})
+    rolling = Rolling(window_hours, lookahead_hours, penalty)
     if output is None:
-        run = run_of(case, theta, terms, settings, start, until)
+        run = run_of(case, theta, rolling, settings, start, until)
         run.solve(None)
         return run.result()
     path = _output_path(output)
-    run = run_of(case, theta, terms, settings, start, until)
+    run = run_of(case, theta, rolling, settings, start, until)
     return solve_into(run, path, lambda result: write_dataset(result, path))
 
 
@@ -79,17 +79,17 @@ def solve_into(run: Run, path: Path, write: Callable[[xr.Dataset], None]) -> xr.
 def run_of(
     case: Case,
     theta: FirmValues,
-    terms: Terms,
+    rolling: Rolling,
     settings: SolverSettings,
     start: str | None,
     until: str | None,
 ) -> Run:
-    check_penalty(terms.penalty)
+    check_penalty(rolling.penalty)
     steps = steps_between(case, start, until)
     per_gw = conjectures(case, theta)[:, steps]
     if per_gw.shape[1] < case.size("step"):
         case = stretch(case, steps)
-    return Run(case, per_gw, terms, settings, theta=theta, start=start, until=until)
+    return Run(case, per_gw, rolling, settings, theta=theta, start=start, until=until)
 
 
 def _output_path(output: object) -> Path:

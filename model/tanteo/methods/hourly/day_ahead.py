@@ -6,6 +6,7 @@ import numpy as np
 
 from tanteo.common.arrays import Floats
 from tanteo.common.errors import SolverError
+from tanteo.market.balances import named_prices
 from tanteo.market.hull.first_prices import merit_order_prices
 from tanteo.market.hull.pieces import step_costs
 from tanteo.market.hull.search import EXACT, SMALL, HullSearch
@@ -40,15 +41,15 @@ def clear_day_ahead(case: Case, per_gw: Floats, guess: Floats | None, solver: So
     start = (
         _first_guess(market) if guess is None else guess[np.r_[:buses, buses + market.firms, -1]]
     )
+    # A limit's price starts from none.
+    start = np.insert(start, [-1], np.zeros((case.size("limit"), case.size("step"))), axis=0)
     is_tiny = (~case.is_always_on).sum() * case.size("step") <= _QUICK_WITH_SQUARES
     is_exact = case.max_mw.size <= SMALL and (is_tiny or not per_gw.any())
     search, prices, solution = _cleared(market, start, bool(is_exact))
     arrays, nearest = _positions(search, solution)
     markup = np.zeros(per_gw.shape)
-    markup[market.firms] = -prices[buses:-1]
-    arrays |= {
-        "price": prices[:buses],
-        "reserve_price": prices[-1],
+    markup[market.firms] = market.markups(prices)
+    arrays |= named_prices(case, market.sound(prices)[0]) | {
         "theta": per_gw,
         "markup": markup,
         "objective": np.asarray(solution.objective),
@@ -84,7 +85,7 @@ def _first_guess(market: Conjectural) -> Floats:
     unsold = share * case["demand_mw"].sum(axis=0) - case["forward_mw"]
     markup = (market.theta * unsold)[market.firms]
     typical = (markup * share[market.firms]).sum(axis=0)
-    return np.vstack([prices[:-1] + typical, -markup, prices[-1]])
+    return np.vstack([prices[: case.size("bus")] + typical, -markup, prices[-1]])
 
 
 def _positions(search: HullSearch, solution: Solution) -> tuple[Arrays, Floats]:

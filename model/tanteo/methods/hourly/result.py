@@ -20,12 +20,10 @@ from tanteo.results.variables import HOURLY, as_variables
 from tanteo.system.case import Case
 from tanteo.system.water import stored_levels, water_used_mw
 
-_OF_THE_MARKET = ("reserve_price", "theta", "markup", "marginal_cost")
-_POSITIONS = ("output_mw", "pump_mw", "reserve_mw", "unit_cost", "demand_mw")
+_OF_THE_MARKET = ("reserve_price", "limit_price", "theta", "markup", "marginal_cost")
+_POSITIONS = ("on", "start", "output_mw", "pump_mw", "reserve_mw", "unit_cost", "demand_mw")
 _SCHEDULE = (
     *_POSITIONS,
-    "on",
-    "start",
     "switching_cost",
     "reserve_bought_mw",
     "flow_mw",

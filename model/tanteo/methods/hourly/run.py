@@ -1,7 +1,6 @@
 """The paper's method, window by window."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -13,42 +12,49 @@ from tanteo.common.arrays import Floats
 from tanteo.common.errors import InfeasibleError, SolverError
 from tanteo.common.progress import progress
 from tanteo.market.clearing import refuse_if_plainly_infeasible
+from tanteo.market.dispatch import hourly_plan, is_planned
 from tanteo.market.results import note_unphysical, recorded
+from tanteo.market.schedule import Arrays
+from tanteo.methods.equilibrium.relaxed import MW_IN_A_GW
+from tanteo.methods.hourly.passage import Passage, as_near_as_it_can
 from tanteo.methods.hourly.result import Ledger
 from tanteo.methods.hourly.solving import Solved, next_guess, solve_window
 from tanteo.methods.hourly.store import Store
 from tanteo.methods.hourly.unserved import unserved
-from tanteo.methods.hourly.water import plan_water
-from tanteo.methods.hourly.windows import Passage, Window, windows_of
+from tanteo.methods.hourly.windows import Window, windows_of
 from tanteo.solvers.settings import SolverSettings
 from tanteo.solvers.solver import Solver
 from tanteo.system.case import Case
-from tanteo.system.water import stored_levels, water_used_mw
-from tanteo.system.window import stretch
+from tanteo.system.couplings import without_limits
+from tanteo.system.inflows import inflow_mw
+from tanteo.system.water import by_span, by_step, has_level, stored_levels, water_used_mw
+from tanteo.system.window import stretch, with_cycles_begun
+
+_NOTICEABLE_MW = 1e-3
 
 
 @dataclass(frozen=True)
-class Terms:
-    """`calendar` has the keywords of `reduce`, for the plan."""
+class Rolling:
+    """How a run moves through its hours."""
 
     window_hours: float
     lookahead_hours: float
     penalty: float
-    calendar: Mapping[str, Any] = field(default_factory=dict)
 
 
 class Run:
     def __init__(
-        self, case: Case, per_gw: Floats, terms: Terms, settings: SolverSettings, **given: Any
+        self, case: Case, per_gw: Floats, rolling: Rolling, settings: SolverSettings, **given: Any
     ) -> None:
         """What was `given` goes in the result's record."""
-        self._case, self._per_gw, self._terms, self._given = case, per_gw, terms, given
-        self._windows = windows_of(case, terms.window_hours, terms.lookahead_hours)
+        self._case, self._per_gw, self._rolling, self._given = case, per_gw, rolling, given
+        self._windows = windows_of(case, rolling.window_hours, rolling.lookahead_hours)
         refuse_if_plainly_infeasible(case)
-        self._plan = plan_water(case, per_gw, terms.calendar, settings)
-        self._passage, self._ledger = Passage(self._plan), Ledger(case.size("step"))
-        self._solver, self._began_mwh = Solver(settings), self._plan.case["initial_mwh"]
-        self._solver.inherit(self._plan.record)
+        self._solver, self._ledger = Solver(settings), Ledger(case.size("step"))
+        with Solver(settings) as planner:
+            self._plan = hourly_plan(case, per_gw / MW_IN_A_GW, planner)
+        self._solver.used |= planner.used
+        self._passage = Passage(with_cycles_begun(case, self._plan), self._plan)
         self._seals: list[Seal] = []
 
     @property
@@ -59,51 +65,73 @@ class Run:
         """Windows are kept in the `folder`, and taken from it."""
         settings, solver, before = self._solver.settings, self._solver, None
         store = Store(
-            folder, (self._terms.penalty, settings.name, settings.gap, settings.time_limit_s)
+            folder, (self._rolling.penalty, settings.name, settings.gap, settings.time_limit_s)
         )
         with solver, progress("Windows", len(self._windows)) as advance:
             for window in self._windows:
-                case, per_gw = self._passage.case_for(window), self._per_gw[:, window.steps]
-                name = store.name(case, per_gw)
-                solved, was_stored = store.load(name, solver), True
-                if solved is None:
-                    guess = next_guess(*before, case) if before else None
-                    solved, was_stored = self._solved(window, case, per_gw, guess), False
+                case, solved, was_stored = self._window(window, store, before)
                 self._seals.append(
                     audit_window(case, solved.day_ahead, solved.schedule, window.kept)
                 )
-                if not was_stored:
-                    store.save(name, solved, solver)
-                if case["cyclic"].any():
-                    chosen = solved.schedule["level_mwh"][:, -1]
-                    self._began_mwh = np.where(case["cyclic"], chosen, self._began_mwh)
                 self._ledger.add(window, solved)
-                self._passage.move_on(window, case, solved.schedule)
+                self._passage.move_on(window, solved.schedule)
                 before = case, solved.day_ahead, window.kept
                 advance(was_stored)
 
-    def _solved(self, window: Window, case: Case, per_gw: Floats, guess: Floats | None) -> Solved:
-        self._solver.clock.restart()
+    def _window(
+        self, window: Window, store: Store, before: tuple[Case, Arrays, int] | None
+    ) -> tuple[Case, Solved, bool]:
+        """Its case, its solution, and whether that was stored."""
+        (wanted, possible), solver = self._passage.cases_for(window), self._solver
+        per_gw, guess = self._per_gw[:, window.steps], before and next_guess(*before, wanted)
+
+        def solved(case: Case) -> tuple[Case, Solved, bool]:
+            if stored := store.load(name := store.name(case, per_gw), solver):
+                return case, stored, True
+            found = solve_window(case, per_gw, self._rolling.penalty, guess, solver)
+            store.save(name, found, solver)
+            return case, found, False
+
+        solver.clock.restart()
         try:
-            return solve_window(case, per_gw, self._terms.penalty, guess, self._solver)
+            try:
+                found = solved(wanted)
+            except InfeasibleError:
+                return solved(as_near_as_it_can(wanted, possible, None, solver) or possible)
+            # Keeping to the plan is no reason to lose load.
+            planned_mw = self._plan["output_mw"][:, window.steps]
+            more_mw = (found[1].schedule["output_mw"] - planned_mw)[wanted.is_shedding].sum()
+            if more_mw > _NOTICEABLE_MW and is_planned(wanted):
+                nearer = as_near_as_it_can(
+                    wanted, possible, planned_mw + _NOTICEABLE_MW / 1e3, solver
+                )
+                return solved(nearer) if nearer else found
+            return found
         except InfeasibleError as error:
-            ahead = self._terms.lookahead_hours if window.first else None
-            raise InfeasibleError(unserved(case, str(error), ahead)) from None
+            ahead = self._rolling.lookahead_hours if window.first else None
+            raise InfeasibleError(unserved(wanted, str(error), ahead)) from None
         except SolverError as error:
-            raise SolverError(f"In the window from {case['step'][0]}: {error}") from None
+            raise SolverError(f"In the window from {wanted['step'][0]}: {error}") from None
 
     def result(self) -> xr.Dataset:
         """Of the windows solved so far."""
-        case, plan, last = self._case, self._plan, self._ledger.windows[-1].last
+        case, last = self._case, self._ledger.windows[-1].last
+        began_mwh = self._passage.case["initial_mwh"]
         if last < case.size("step"):
-            # It has the water that was planned for it, and no end to meet.
-            case = plan.case.replace(initial_mwh=self._began_mwh)
-            case = stretch(case, slice(last)).setting(case.is_hydro, final_mwh=0, cyclic=False)
+            # It has no end to meet, and may have used more than its share by hours.
+            case = without_limits(stretch(self._passage.case, slice(last)))
+            whole = by_span(self._case["budget"], inflow_mw(self._case) * self._case.timeline.hours)
+            budget, hours = self._case["budget"][:, :last], case.timeline.hours
+            even_mw = by_step(budget, whole) / by_step(budget, by_span(budget, hours))
+            case = case.replace(
+                inflow_mw=np.where(has_level(case)[:, None], inflow_mw(case), even_mw),
+                inflow_mwh=case["inflow_mwh"] * 0,
+            ).setting(case.is_hydro, final_mwh=0)
         schedule = self._ledger.schedule_until(last)
-        level_mwh = stored_levels(case, water_used_mw(case, schedule), self._began_mwh)
+        level_mwh = stored_levels(case, water_used_mw(case, schedule), began_mwh)
         note_unphysical(case, schedule | {"level_mwh": level_mwh}, self._solver)
-        terms = {name: own for name, own in vars(self._terms).items() if name != "calendar"}
-        record = recorded(xr.Dataset(), "simulate", self._solver, **terms, **self._given).attrs
-        allowed = plan.allowance_mw[:, :last] @ case.timeline.hours
+        given = vars(self._rolling) | self._given
+        record = recorded(xr.Dataset(), "simulate", self._solver, **given).attrs
+        planned = water_used_mw(self._case, self._plan)[:, :last] @ case.timeline.hours
         theta = self._per_gw[:, :last]
-        return self._ledger.result(case, theta, self._seals, self._began_mwh, allowed, record)
+        return self._ledger.result(case, theta, self._seals, began_mwh, planned, record)

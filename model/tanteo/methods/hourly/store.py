@@ -35,7 +35,7 @@ class Store:
     def name(self, case: Case, per_gw: Floats) -> str:
         problem = commitment_digest(case, np.ones(1)), case.names("firm"), self._settings
         digest = hashlib.sha256(repr((problem, __version__)).encode())
-        digest.update(per_gw.tobytes() + case["allowance_mw"].tobytes())
+        digest.update(per_gw.tobytes())
         return _PATTERN.replace("*", digest.hexdigest()[:24])
 
     def load(self, name: str, solver: Solver) -> Solved | None:

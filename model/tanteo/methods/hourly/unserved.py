@@ -32,9 +32,4 @@ def unserved(case: Case, reason: str, lookahead_hours: float | None) -> str:
             f"So that the one before sees this coming, try --lookahead {longer:g} (lookahead_hours "
             f"in a study){', or give --voll to allow lost load' * is_short}."
         )
-    if "water of" in reason:
-        lines.append(
-            "A window has only the water that the plan on load levels gave to its hours. A longer "
-            "--window, or more --levels, lets the water go where it is needed."
-        )
     return "\n".join(lines)

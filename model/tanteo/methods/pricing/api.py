@@ -6,7 +6,7 @@ from tanteo.common.errors import InputError
 from tanteo.common.names import listing, suggestion
 from tanteo.inputs.firm_values import FirmValues, conjectures
 from tanteo.market.arguments import prepared
-from tanteo.market.terms import Terms, terms_of
+from tanteo.market.plan import Plan, needs_plan, plan_of
 from tanteo.methods.equilibrium.relaxed import solve_relaxed
 from tanteo.methods.pricing.commitment import commitment_and_dispatches, solve_commitment
 from tanteo.methods.pricing.dispatch import Dispatch
@@ -15,7 +15,6 @@ from tanteo.methods.pricing.reuse import its_own
 from tanteo.results.rule_names import RULES, SPARE_MW, WITHOUT_COMMITMENT
 from tanteo.solvers.settings import SolverSettings
 from tanteo.system.case import Case
-from tanteo.system.water import needs_plan
 
 
 def commit(
@@ -28,7 +27,7 @@ def commit(
     """The least-cost commitment and dispatch. Under `theta`, offers are cost plus the relaxed
     model's markup. Pass it to `price` to set several rules on one commitment."""
     case, settings = prepared(case, voll, solver)
-    found = solve_commitment(case, offered_terms(case, theta, settings), settings)
+    found = solve_commitment(case, offered_plan(case, theta, settings), settings)
     return found if voll is None else found.assign_attrs(voll=voll)
 
 
@@ -57,15 +56,15 @@ def price(
     solved: list[Dispatch] = []
     if commitment is None:
         case, settings = prepared(case, voll, solver)
-        terms = offered_terms(case, 0.0 if theta is None else theta, settings)
+        plan = offered_plan(case, 0.0 if theta is None else theta, settings)
         if not prices_only:
-            commitment, solved = commitment_and_dispatches(case, terms, settings)
+            commitment, solved = commitment_and_dispatches(case, plan, settings)
     else:
         case, settings = prepared(case, getattr(commitment, "attrs", {}).get("voll"), solver)
-        terms = commitment = its_own(case, commitment)
+        plan = commitment = its_own(case, commitment)
     commitment = None if prices_only else commitment
     return apply_rule(
-        case, rule, terms, commitment, settings, ranges=ranges, spare_mw=spare_mw, dispatches=solved
+        case, rule, plan, commitment, settings, ranges=ranges, spare_mw=spare_mw, dispatches=solved
     )
 
 
@@ -81,6 +80,6 @@ def check_rule(rule: str, prices_only: bool, spare_mw: float) -> None:
         )
 
 
-def offered_terms(case: Case, theta: FirmValues, settings: SolverSettings) -> Terms:
+def offered_plan(case: Case, theta: FirmValues, settings: SolverSettings) -> Plan:
     is_needed = conjectures(case, theta).any() or needs_plan(case)
-    return terms_of(case, solve_relaxed(case, theta, settings) if is_needed else None)
+    return plan_of(case, solve_relaxed(case, theta, settings) if is_needed else None)

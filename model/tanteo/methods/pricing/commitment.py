@@ -8,10 +8,11 @@ from tanteo.common.arrays import Floats
 from tanteo.common.errors import SolverError
 from tanteo.formulation.firms import Conduct
 from tanteo.market.clearing import Block, Hints, build_blocks, commit_near
+from tanteo.market.committing import commit_on_plan
 from tanteo.market.hull.search import HullSearch
 from tanteo.market.lagrangian import Lagrangian
+from tanteo.market.plan import Plan
 from tanteo.market.results import recorded, schedule_result
-from tanteo.market.terms import Terms, under
 from tanteo.methods.pricing.dispatch import Dispatch
 from tanteo.results.variables import as_variables
 from tanteo.solvers.clock import OutOfTimeError
@@ -47,22 +48,26 @@ def hints_of(search: HullSearch) -> Hints:
     return Hints(relaxed=states, bound=search.lower)
 
 
-def solve_commitment(case: Case, terms: Terms, settings: SolverSettings) -> xr.Dataset:
+def solve_commitment(case: Case, plan: Plan, settings: SolverSettings) -> xr.Dataset:
     """The auxiliary problem with no penalty. Demand and reserve still respond to price."""
-    return commitment_and_dispatches(case, terms, settings)[0]
+    return commitment_and_dispatches(case, plan, settings)[0]
 
 
 def commitment_and_dispatches(
-    case: Case, terms: Terms, settings: SolverSettings
+    case: Case, plan: Plan, settings: SolverSettings
 ) -> tuple[xr.Dataset, list[Dispatch]]:
-    markup = terms["unit_markup"]
-    blocks = build_blocks(under(terms, case), Conduct(markup=markup), tight=True)
+    markup = plan["unit_markup"]
     with Solver(settings) as solver:
-        solutions = commit_near(
-            blocks, solver, None, lambda b: hull_hints(b, markup[:, b.steps], solver)
+        plan, solutions = commit_on_plan(
+            case,
+            plan,
+            lambda part: build_blocks(part, Conduct(markup=markup), tight=True),
+            lambda blocks: commit_near(
+                blocks, solver, None, lambda b: hull_hints(b, markup[:, b.steps], solver)
+            ),
         )
-    extras = {**terms, "period_objective": [found.objective for found in solutions]}
-    result = schedule_result(case, solutions, solver, terms).assign(as_variables(extras))
+    extras = {**plan, "period_objective": [found.objective for found in solutions]}
+    result = schedule_result(case, solutions, solver, plan).assign(as_variables(extras))
     result = result.assign_attrs(case_digest=commitment_digest(case, markup))
     dispatches = list(map(Dispatch, solutions))
-    return audit_commitment(case, recorded(result, "commitment", solver), terms), dispatches
+    return audit_commitment(case, recorded(result, "commitment", solver), plan), dispatches

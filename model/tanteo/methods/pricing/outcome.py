@@ -12,11 +12,12 @@ from tanteo.audit.pricing import audit_pricing
 from tanteo.common.arrays import Array
 from tanteo.common.errors import SolverError
 from tanteo.common.names import figure
+from tanteo.market.balances import named_prices
 from tanteo.market.clearing import refuse_if_plainly_infeasible
 from tanteo.market.lagrangian import Best
 from tanteo.market.offers import Quote, markets_by_block
+from tanteo.market.plan import Plan
 from tanteo.market.results import labelled, recorded
-from tanteo.market.terms import Terms
 from tanteo.methods.pricing import uplift
 from tanteo.methods.pricing.dispatch import Dispatch
 from tanteo.results.rule_names import SPARE_MW
@@ -29,7 +30,7 @@ from tanteo.system.case import Case
 def apply_rule(
     case: Case,
     rule: str,
-    terms: Terms,
+    plan: Plan,
     commitment: xr.Dataset | None,
     settings: SolverSettings,
     *,
@@ -41,7 +42,7 @@ def apply_rule(
     refuse_if_plainly_infeasible(case)
     with Solver(settings) as solver:
         options = {"wants_ranges": ranges, "spare_mw": spare_mw}
-        markets = markets_by_block(case, terms, commitment, solver, **options)
+        markets = markets_by_block(case, plan, commitment, solver, **options)
         quote = import_module(f"tanteo.methods.pricing.rules.{rule.replace('-', '_')}").quote
         quotes: list[Quote] = []
         known: dict[int, Best] = {}
@@ -60,7 +61,7 @@ def apply_rule(
         arrays: dict[str, Any] = {
             "objective": sum(found.objective for found in quotes),
             "period_objective": [found.objective for found in quotes],
-            **_split("price", prices),
+            **named_prices(case, prices),
             **_alternatives(case, quotes, ranges),
             **_bounds(quotes, commitment, solver),
         }
@@ -73,22 +74,26 @@ def apply_rule(
             plans = [vars(best.plans) for best in bests]
             figures = list(map(uplift.block_figures, markets, (q.prices for q in quotes), bests))
             arrays |= _own_payments(case, commitment, quotes)
-            arrays |= uplift.totals(case, prices[:-1], figures, arrays.get("commitment_payment"))
+            arrays |= uplift.totals(
+                case, arrays["price"], figures, arrays.get("commitment_payment")
+            )
     result = labelled(case, arrays)
     gap = result.get("gap", commitment["gap"] if commitment is not None else 0.0)
     result = recorded(result, "pricing", solver, rule=rule).assign_attrs(rule=rule, gap=float(gap))
-    return audit_pricing(case, commitment, result, plans, terms)
+    return audit_pricing(case, commitment, result, plans, plan)
 
 
-def _split(name: str, rows: Array) -> dict[str, ArrayLike]:
-    return {name: rows[:-1], f"reserve_{name}": rows[-1]}
+def _split(case: Case, name: str, rows: Array) -> dict[str, ArrayLike]:
+    return {name: rows[: case.size("bus")], f"reserve_{name}": rows[-1]}
 
 
 def _alternatives(case: Case, quotes: Sequence[Quote], ranges: bool) -> dict[str, ArrayLike]:
-    arrays = _split("price_is_unique", case.timeline.joined([own.is_unique for own in quotes]))
+    arrays = _split(
+        case, "price_is_unique", case.timeline.joined([own.is_unique for own in quotes])
+    )
     if ranges:
         low, high = case.timeline.joined([own.ranges for own in quotes])
-        arrays |= _split("price_low", low) | _split("price_high", high)
+        arrays |= _split(case, "price_low", low) | _split(case, "price_high", high)
     return arrays
 
 

@@ -6,10 +6,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tanteo.common.arrays import Floats
+from tanteo.market.balances import of_limits
 from tanteo.market.lagrangian import Best, demand_surplus, reserve_surplus
 from tanteo.market.offers import Market
 from tanteo.market.profits import profit, revenue
 from tanteo.system.case import Case
+from tanteo.system.couplings import limit_penalties
+from tanteo.system.measures import hourly_quantities, limit_weights
 
 
 def rent(market: Market, prices: Floats) -> float:
@@ -17,24 +20,37 @@ def rent(market: Market, prices: Floats) -> float:
     case, schedule = market.case, market.schedule
     taken = schedule["demand_mw"] - case.by_bus(schedule["output_mw"])
     return (
-        float((prices[:-1] * taken).sum(axis=0) @ case.timeline.hours) if case.size("line") else 0
+        float((prices[: len(taken)] * taken).sum(axis=0) @ case.timeline.hours)
+        if case.size("line")
+        else 0
     )
+
+
+def _limit_charges(market: Market, prices: Floats) -> Floats:
+    """By unit: its use of limits, at their prices. That steers it, but it is not paid."""
+    case = market.case
+    price = -market.lagrangian.sound(prices)[0][of_limits(case)] * case.timeline.hours
+    parts = zip(limit_weights(case), hourly_quantities(case, market.schedule), strict=True)
+    return np.asarray(sum((weight.T @ price * quantity).sum(axis=1) for weight, quantity in parts))
 
 
 def block_figures(market: Market, prices: Floats, best: Best) -> dict[str, Floats]:
     """Uplift is the best profit that a party could make alone, less the profit that it makes."""
     case, schedule, hours = market.case, market.schedule, market.case.timeline.hours
-    energy, reserve = prices[:-1], prices[-1]
+    energy, reserve = prices[: case.size("bus")], prices[-1]
     output, demand = schedule["output_mw"], schedule["demand_mw"]
     made = profit(case, prices, market.markup, schedule)
     collected = rent(market, prices)
     unmet = case["reserve_block_mw"] - schedule["reserve_bought_mw"]
     served = demand - case.by_bus(output * case.is_shedding[:, None])
+    charged = _limit_charges(market, prices)
+    penalties = limit_penalties(case, schedule["limit_used"]).sum()
     figures = {
         "revenue": revenue(case, prices, schedule).sum(axis=1),
         "profit": made,
         "make_whole": np.maximum(-made, 0),
-        "uplift": best.plans.profit - made,
+        "uplift": best.plans.profit - (made - charged),
+        "limit_uplift": best.limit_worth - charged.sum() + penalties,
         "congestion_rent": collected,
         "network_uplift": best.rent - collected,
         "demand_uplift": best.demand_surplus
@@ -53,7 +69,7 @@ def totals(
 ) -> dict[str, ArrayLike]:
     """`payment` is a rule's own side payment by unit. Other rules make each unit whole."""
     total = {name: np.sum([block[name] for block in blocks], axis=0) for name in blocks[0]}
-    others = ("network_uplift", "demand_uplift", "reserve_uplift")
+    others = ("network_uplift", "demand_uplift", "reserve_uplift", "limit_uplift")
     by_block = [block["uplift"].sum() + sum(block[name] for name in others) for block in blocks]
     side = total["make_whole"] if payment is None else payment
     net_profit = total["profit"] + side

@@ -15,7 +15,11 @@ from tanteo.methods.realtime.horizon import Day, spread
 from tanteo.results.variables import SCHEDULE, Variable, as_variables
 from tanteo.system.window import State
 
-DONE = {name: own for name, own in SCHEDULE.items() if "step" in own.dimensions}
+DONE = {
+    name: variable
+    for name, variable in SCHEDULE.items()
+    if "step" in variable.dimensions and "limit" not in variable.dimensions
+}
 _DIARY = DONE | {
     "planned_on": Variable(("unit", "entry"), "", "The state that is intended"),
     "planned_water_mw": Variable(("store", "entry"), "MW", "The water that is to be used"),
@@ -67,4 +71,6 @@ def moments_of(day: Day, diary: xr.Dataset) -> Iterator[Moment]:
         demand[:, edges[1:] - 1] = arrays["outlook_demand_mw"][:, own]
         outlook = known.with_demand(demand).replace(reserve_mw=arrays["outlook_reserve_mw"][now])
         yield Moment(now, outlook, on, water, level, tuple(states), float(arrays["step_gap"][now]))
-        states.append(states[-1].after(day.case, now, {n: v[..., now] for n, v in done.items()}))
+        states.append(
+            states[-1].after_step(day.case, now, {n: v[..., now] for n, v in done.items()})
+        )

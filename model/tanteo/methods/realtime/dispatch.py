@@ -63,7 +63,7 @@ class Dispatcher:
                 (outlook, gap), planned = self._look_ahead(now, known, edges, states[-1]), edges
             yield Moment.of(now, outlook, self.plan, tuple(states), gap)
             done = {name: values[..., now] for name, values in self.plan.items()}
-            states.append(states[-1].after(day.case, now, done))
+            states.append(states[-1].after_step(day.case, now, done))
 
     def _look_ahead(self, now: int, outlook: Case, edges: Ints, state: State) -> tuple[Case, float]:
         """Only the present must be met. A forecast that is out of reach may never come true."""

@@ -36,7 +36,7 @@ class Parts:
         at = places.astype(int)
         done = {"output_mw": output, "reserve_mw": reserve, "on": on, "pump_mw": pump[at]}
         fleet = case.only(at)
-        state = self.state.only(at).after(fleet, 0, done)
+        state = self.state.only(at).after_step(fleet, 0, done)
         keys = np.column_stack([self.units[at], *_what_matters(fleet.replace(**state.variables))])
         _, first, group = np.unique(keys.round(7), return_index=True, return_inverse=True, axis=0)
         joined = np.bincount(group.ravel(), weight).round(12)

@@ -15,7 +15,7 @@ from tanteo.common.names import suggestion
 from tanteo.common.progress import progress
 from tanteo.inputs.actual import Actual, read_paths
 from tanteo.inputs.firm_values import FirmValues
-from tanteo.market.arguments import prepared
+from tanteo.market.arguments import prepared, refuse_limits
 from tanteo.market.hull.search import EXACT
 from tanteo.market.lagrangian import Lagrangian
 from tanteo.market.profits import all_prices
@@ -34,7 +34,7 @@ from tanteo.solvers.program import NoSolutionError
 from tanteo.solvers.settings import SolverSettings
 from tanteo.solvers.solver import Solver
 from tanteo.system.case import Case
-from tanteo.system.window import begun
+from tanteo.system.window import with_cycles_begun
 
 File = str | PathLike[str]
 
@@ -59,6 +59,7 @@ def roll(
     units that no commitment has used, and `anchor` ties present output to the actual dispatch.
     """
     market, settings = prepared(case, voll, solver)
+    refuse_limits(market, "roll")
     if model not in MODELS:
         raise InputError(f"There is no model '{model}'. {suggestion(str(model), list(MODELS))}")
     options = Options(window, prune, anchor)
@@ -73,7 +74,7 @@ def solve_dispatch(
     case: Case, day_ahead: xr.Dataset, paths: Sequence[Actual], settings: SolverSettings
 ) -> xr.Dataset:
     """What is done and intended on each path, which is the same under every model."""
-    pools, diaries = Pools(begun(case, day_ahead), day_ahead["unit_markup"].values), []
+    pools, diaries = Pools(with_cycles_begun(case, day_ahead), day_ahead["unit_markup"].values), []
     with Solver(settings) as solver:
         for path in paths:
             day, entries = Day(pools.fleet, pools.markup, path), []
@@ -100,7 +101,7 @@ def solve_roll(
     options: Options,
     settings: SolverSettings,
 ) -> xr.Dataset:
-    case, markup = begun(case, day_ahead), day_ahead["unit_markup"].values
+    case, markup = with_cycles_begun(case, day_ahead), day_ahead["unit_markup"].values
     # The gap asked for is the commitments'. Any gap in a hull would pass for a change of price.
     rule = "restricted" if model == "restricted" else "convex-hull"
     quoted = apply_rule(case, rule, day_ahead, day_ahead, replace(settings, gap=EXACT))

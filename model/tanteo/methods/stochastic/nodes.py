@@ -16,8 +16,8 @@ from tanteo.audit.gathered import audit_gathered, audit_part
 from tanteo.common.arrays import Ints
 from tanteo.common.progress import progress
 from tanteo.inputs.firm_values import penalty_scales
+from tanteo.market.plan import SHARES, limit_shares, plan_of
 from tanteo.market.results import labelled, record_of
-from tanteo.market.terms import terms_of
 from tanteo.methods.equilibrium.auxiliary import clear_auxiliary
 from tanteo.methods.equilibrium.discrete import solve_discrete
 from tanteo.methods.equilibrium.settlement import settle
@@ -54,7 +54,7 @@ def node_model(case: Case, grown: Case, name: str, given: Mapping[str, Any]) -> 
         if kind == "auxiliary":
             return clear_auxiliary(node, before, given["penalty"], scales[:, steps], settings)
         if kind == "commitment":
-            return solve_commitment(node, terms_of(node, before), settings)
+            return solve_commitment(node, plan_of(node, before), settings)
         return apply_rule(node, given["rule"], before, before, settings, **given["options"])
 
     return NodeModel(name, solve)
@@ -68,7 +68,10 @@ def solve_part(
     settings: SolverSettings,
 ) -> xr.Dataset:
     """`before` is the relaxed model's result, or for a pricing rule the commitment."""
-    time, kept = grown.timeline, with_water_limits_kept(grown)
+    time = grown.timeline
+    shares = {name: before[name].values for name in SHARES if name in before}
+    shares = shares or limit_shares(grown, before["limit_used"].values)
+    kept = with_water_limits_kept(grown).replace(**shares)
     levels = before["level_mwh"].values[:, [steps[0] for steps in time.period_steps]]
     levels = np.column_stack([levels, grown["initial_mwh"]])
     plain = before.drop_vars(TREE_COORDINATES)

@@ -25,6 +25,6 @@ def quote(market: Market, seconds: float) -> Quote:
             if (energy := output[unit, peak] @ hours[peak]) > _PRODUCING_MW:
                 offer[unit, peak] += fixed[unit, steps].sum() / energy
     dearest = np.where(output > _PRODUCING_MW, offer, -np.inf).max(axis=0)
-    prices = np.zeros((case.size("bus") + 1, hours.size))
-    prices[:-1] = np.nan_to_num(dearest, neginf=0.0)
+    prices = np.zeros((case.size("bus") + case.size("limit") + 1, hours.size))
+    prices[: case.size("bus")] = np.nan_to_num(dearest, neginf=0.0)
     return Quote(prices, float(schedule["objective"]), None, is_a_formula=True)
