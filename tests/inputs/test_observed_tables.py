@@ -105,8 +105,8 @@ def test_observations_are_reduced_and_written_and_leave_the_digest(read, tmp_pat
     assert levels["observed_price"].tolist() == [[3, 7]]
     assert levels["observed_output_mw"][0] == approx([30, nan], nan_ok=True)
     assert levels["hour_observed_price"][0] == approx([10, -4, 7, nan], nan_ok=True)
-    for name, own in {"hours": case, "levels": levels}.items():
-        write_case(own, tmp_path / name)
+    for name, written in {"hours": case, "levels": levels}.items():
+        write_case(written, tmp_path / name)
         for variable in ("observed_price", "observed_output_mw"):
-            assert read_case(tmp_path / name)[variable] == approx(own[variable], nan_ok=True)
+            assert read_case(tmp_path / name)[variable] == approx(written[variable], nan_ok=True)
     assert "cannot hold" not in caplog.text

@@ -24,7 +24,7 @@ from tests.support.cases import TWO_FIRMS, TWO_UNITS, make_case, write_case
 from tests.support.commands import run
 
 
-def own_threads():
+def solver_threads():
     return {thread for thread in threading.enumerate() if thread.name.startswith("tanteo")}
 
 
@@ -67,7 +67,7 @@ def hears_ctrl_c():
 
 @pytest.mark.parametrize("threads", [1, 2])
 def test_ctrl_c_stops_every_solve(monkeypatch, solver, threads):
-    solve, before = Backend.solve, own_threads()
+    solve, before = Backend.solve, solver_threads()
     main = threading.main_thread().ident
     all_at_work = threading.Barrier(threads, lambda: signal.pthread_kill(main, signal.SIGINT))
 
@@ -76,11 +76,11 @@ def test_ctrl_c_stops_every_solve(monkeypatch, solver, threads):
         return solve(*arguments)
 
     monkeypatch.setattr(Backend, "solve", interrupted)
-    with pytest.raises(KeyboardInterrupt), Solver(replace(solver, threads=threads)) as own:
-        own.in_parallel(lambda program: own.integer(program, Request()), [endless()] * 3)
-    for thread in own_threads() - before:
+    with pytest.raises(KeyboardInterrupt), Solver(replace(solver, threads=threads)) as threaded:
+        threaded.in_parallel(lambda program: threaded.integer(program, Request()), [endless()] * 3)
+    for thread in solver_threads() - before:
         thread.join(60)
-    assert own_threads() <= before
+    assert solver_threads() <= before
 
 
 @pytest.mark.parametrize("solve", [highs.solve, clarabel.solve])

@@ -124,7 +124,7 @@ def test_each_solver_does_what_it_declares(backend):
         return replace(problem, is_integer=np.ones(2, bool))
 
     problems = [linear(), quadratic(), whole(linear()), whole(quadratic())]
-    problems += [replace(own, weight=np.ones(2)) for own in problems[:2]]
+    problems += [replace(problem, weight=np.ones(2)) for problem in problems[:2]]
     taken = list(filter(backend.takes, problems))
     assert taken
     for problem in taken:  # the optimum of each is (4, 2)

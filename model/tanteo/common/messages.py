@@ -62,7 +62,7 @@ def plain_messages(label: str = "", log_file: Path | None = None) -> Iterator[No
 def _exit_interrupted() -> NoReturn:
     """Python waits for its threads at exit, and a solver can be slow to see that it should stop."""
     deadline = time.monotonic() + _PATIENCE_S
-    solvers = [own for own in threading.enumerate() if own.name.startswith("tanteo")]
+    solvers = [thread for thread in threading.enumerate() if thread.name.startswith("tanteo")]
     with suppress(KeyboardInterrupt):
         for thread in solvers:
             thread.join(max(deadline - time.monotonic(), 0))

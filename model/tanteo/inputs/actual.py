@@ -152,18 +152,20 @@ def _lined_up(case: Case, rows: list[str], labels: list[str], hours: Floats) -> 
     )
     if actual and (calendar := Steps(case.data).calendar):
         calendar.say_if_by_clock(rows[0], actual.offset_s)
-    parent, own, filled = [], 0, 0.0
+    parent, forecast_step, filled = [], 0, 0.0
     for at, label in enumerate(labels):
         where = f"{rows[at]}: time '{label}'"
-        if own == len(names):
+        if forecast_step == len(names):
             raise InputError(f"{where} is after the forecast's last step, '{names[-1]}'.")
-        slack = min(0.01 * whole[own], hours[at] / 2) + MOMENT
+        slack = min(0.01 * whole[forecast_step], hours[at] / 2) + MOMENT
         if actual and forecast:
-            differs = abs(actual.after(at, forecast, own) / 3600 - filled) > slack
+            differs = abs(actual.after(at, forecast, forecast_step) / 3600 - filled) > slack
         else:
-            is_whole = hours[at] >= whole[own] - slack and not filled
+            is_whole = hours[at] >= whole[forecast_step] - slack and not filled
             differs = (
-                is_whole and not (actual or forecast) and spelling(label) != spelling(names[own])
+                is_whole
+                and not (actual or forecast)
+                and spelling(label) != spelling(names[forecast_step])
             )
         if differs:
             place = (
@@ -171,16 +173,18 @@ def _lined_up(case: Case, rows: list[str], labels: list[str], hours: Floats) -> 
                 if filled
                 else "where the forecast has"
             )
-            raise InputError(f"{where} stands {place} '{names[own]}'.")
-        parent.append(own)
+            raise InputError(f"{where} stands {place} '{names[forecast_step]}'.")
+        parent.append(forecast_step)
         filled += hours[at]
-        if filled > whole[own] + slack:
+        if filled > whole[forecast_step] + slack:
             raise InputError(
                 f"{where} lasts {figure(hours[at])} h, past the end of the forecast's step "
-                f"'{names[own]}'. Actual steps must fill the forecast's."
+                f"'{names[forecast_step]}'. Actual steps must fill the forecast's."
             )
-        if filled >= whole[own] - slack:
-            own, filled = own + 1, 0.0
+        if filled >= whole[forecast_step] - slack:
+            forecast_step, filled = forecast_step + 1, 0.0
     if filled:
-        raise InputError(f"{rows[-1]} is the last, and leaves part of '{names[own]}' unfilled.")
-    return np.array(parent), hours * (whole[:own] / np.bincount(parent, hours))[parent]
+        raise InputError(
+            f"{rows[-1]} is the last, and leaves part of '{names[forecast_step]}' unfilled."
+        )
+    return np.array(parent), hours * (whole[:forecast_step] / np.bincount(parent, hours))[parent]

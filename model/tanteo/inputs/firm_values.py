@@ -49,10 +49,10 @@ def _resolve(case: Case, given: FirmValues, spec: TableSpec, default: float) -> 
         default = by_name.get(DEFAULT_KEY, default)
         stated = np.array([[by_name.get(firm, np.nan)] for firm in firms], float)
     faults.raise_if_any()
-    own = _inherited(case, stated, default, takers_have_none=spec is THETA)
+    by_firm = _inherited(case, stated, default, takers_have_none=spec is THETA)
     values = np.zeros((case.size("firm"), case.size("step")))
     values[case.is_strategic] = (
-        level_means(own, case["hour_length"], case["hour_step"]) if is_by_hour else own
+        level_means(by_firm, case["hour_length"], case["hour_step"]) if is_by_hour else by_firm
     )
     return values
 
@@ -74,9 +74,9 @@ def _inherited(case: Case, stated: Floats, default: float, takers_have_none: boo
     """`stated` has a row for each firm and then for each absent one, with NaN where nothing is
     given. There a merged firm takes the largest of its members' values."""
     firms = case["firm"][case.is_strategic]
-    own, largest = stated[: firms.size], np.full_like(stated[: firms.size], np.nan)
+    present, largest = stated[: firms.size], np.full_like(stated[: firms.size], np.nan)
     for member, values in zip(absent_firms(case).values(), stated[firms.size :], strict=True):
         if not (takers_have_none and member.is_price_taker):
             heir = firms == member.successor
             largest[heir] = np.fmax(largest[heir], np.nan_to_num(values, nan=default))
-    return np.nan_to_num(np.where(np.isnan(own), largest, own), nan=default)
+    return np.nan_to_num(np.where(np.isnan(present), largest, present), nan=default)

@@ -134,7 +134,9 @@ def _plain_table(open_with: Opener) -> Table | None:
             return None
         found, at = best_heading(sheet.rows, score)
         headings = [as_text(cell) for cell in sheet.rows[at].cells if cell != ""] if found else []
-        named = [own.name for own in (column_of(h, OBSERVED_PRICES) for h in headings) if own]
+        named = [
+            column.name for column in (column_of(h, OBSERVED_PRICES) for h in headings) if column
+        ]
         is_plain = len(named) == len(headings) or "bus" in named
         is_mixed = "price" in named and _mixes_series(sheet.rows[at], sheet.rows[at + 1 :])
         is_download = not is_plain or is_mixed or {"time", "period"} <= set(named)
@@ -165,14 +167,14 @@ def _mixes_series(headings: Row, body: list[Row]) -> bool:
 
 def _from_table(case: Case, steps: Steps, table: Table, series: str | None) -> _Found:
     is_by_level = is_reduced(case) and any(table.given(key).any() for key in LEVEL_KEYS)
-    own = Steps(case.data) if is_by_level else steps
+    table_steps = Steps(case.data) if is_by_level else steps
     zones = [(name,) for name in in_name_order(filter(None, table.names("bus")))]
     if series is not None and not zones:
         raise InputError(
             f"{table.source} has one series, and no bus '{series}'. Leave out --series."
         )
     if series is None and (case.size("bus") > 1 or len(zones) < 2):
-        prices = observed_prices(table, own, case.names("bus"))
+        prices = observed_prices(table, table_steps, case.names("bus"))
     else:
         chosen = zones if series is None else [zones[at] for at in matching(zones, series)]
         if not chosen:
@@ -182,10 +184,14 @@ def _from_table(case: Case, steps: Steps, table: Table, series: str | None) -> _
         table = table.only(
             [at for at, bus in enumerate(table.names("bus")) if bus in ("", *chosen[0])]
         )
-        prices = _at_buses(case, observed_prices(table, own, [SYSTEM_BUS])[0], chosen[0])
+        prices = _at_buses(case, observed_prices(table, table_steps, [SYSTEM_BUS])[0], chosen[0])
     table.faults.raise_if_any()
-    if own.calendar and not table.zones and parse_spans(table.names("time")).lacks_an_offset.any():
-        _say_no_zone(table.source, own.calendar)
+    if (
+        table_steps.calendar
+        and not table.zones
+        and parse_spans(table.names("time")).lacks_an_offset.any()
+    ):
+        _say_no_zone(table.source, table_steps.calendar)
     return _Found(prices[:, case["hour_step"]] if is_by_level else prices, _table_extent(table))
 
 
@@ -202,13 +208,13 @@ def _table_extent(table: Table) -> str:
     if spans.is_valid.any():
         return _between(spans.clock[spans.is_valid].min(), spans.end[spans.is_valid].max())
     keys = zip(*(table.names(key) for key in KEYS), strict=True)
-    named = [f"'{', '.join(filter(None, own))}'" for own in keys if any(own)]
+    named = [f"'{', '.join(filter(None, key))}'" for key in keys if any(key)]
     return f"are for {listing(named, 3)}" if named else "name no time"
 
 
 def _from_records(case: Case, steps: Steps, by_file: Mapping[str, Record], source: str) -> _Found:
     records = list(by_file.values())
-    if not any(own.price.size for own in records):
+    if not any(record.price.size for record in records):
         raise InputError(f"{source} has no prices.")
     if not (calendar := steps.calendar):
         raise InputError(
@@ -219,7 +225,9 @@ def _from_records(case: Case, steps: Steps, by_file: Mapping[str, Record], sourc
     calendar.say_if_by_clock(source, np.concatenate([[np.nan], *stated]))
     if len(stated) < len(records):
         _say_no_zone(source, calendar)
-    edges = np.concatenate([[own.clock, own.clock + own.length] for own in records], axis=1)
+    edges = np.concatenate(
+        [[record.clock, record.clock + record.length] for record in records], axis=1
+    )
     first, last = np.array([edges.min(), edges.max()], np.int64).astype("datetime64[s]")
     prices = _at_buses(case, joined_means(by_file, calendar), records[0].names)
     return _Found(prices, _between(first, last))
@@ -237,7 +245,9 @@ def _at_buses(case: Case, prices: Floats, names: tuple[str, ...]) -> Floats:
 
 
 def _between(first: np.datetime64, last: np.datetime64) -> str:
-    since, until = (str(own.astype("datetime64[m]")).replace("T", " ") for own in (first, last))
+    since, until = (
+        str(moment.astype("datetime64[m]")).replace("T", " ") for moment in (first, last)
+    )
     return f"run from {since} to {until}"
 
 
@@ -245,13 +255,13 @@ def _require_overlap(found: _Found, steps: Steps, source: str) -> None:
     seen, hours = steps.hours[~np.isnan(found.prices).all(axis=0)].sum(), steps.hours.sum()
     if seen >= _LEAST_OVERLAP * hours * (1 - 1e-9):
         return
-    own = f"run from '{steps.labels[0]}' to '{steps.labels[-1]}'"
+    case_extent = f"run from '{steps.labels[0]}' to '{steps.labels[-1]}'"
     if calendar := steps.calendar:
         clock, is_dated = calendar.starts.clock, calendar.starts.is_valid
         ends = clock + calendar.lengths.round().astype("timedelta64[s]")
-        own = _between(clock[is_dated].min(), ends[is_dated].max())
+        case_extent = _between(clock[is_dated].min(), ends[is_dated].max())
     problem = f"cover only {figure(seen)} of the case's {figure(hours)} hours, under a tenth"
     raise InputError(
         f"{source}: the observed prices {problem if seen else 'do not overlap the case'}. They "
-        f"{found.extent}, and the case's steps {own}. Give prices for the case's own span."
+        f"{found.extent}, and the case's steps {case_extent}. Give prices for the case's own span."
     )

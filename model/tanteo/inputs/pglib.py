@@ -220,9 +220,11 @@ def _by_unit(units: list[dict[str, Any]], steps: int) -> dict[str, Any]:
     arrays: dict[str, Any] = padded_tiers([unit.pop("tiers", [(0.0, 0.0)]) for unit in units])
     blocks = [unit.pop("blocks", []) for unit in units]
     sizes, costs = np.zeros((2, len(units), max(map(len, blocks))))
-    for at, own in enumerate(blocks):
-        if own:
-            sizes[at, : len(own)], costs[at, : len(own)] = zip(*own, strict=True)
+    for at, unit_blocks in enumerate(blocks):
+        if unit_blocks:
+            sizes[at, : len(unit_blocks)], costs[at, : len(unit_blocks)] = zip(
+                *unit_blocks, strict=True
+            )
     for name in {name for unit in units for name in unit}:
         dimensions, _, default = VARIABLES[name]
         blank = np.full(steps, default) if "step" in dimensions else default

@@ -51,8 +51,8 @@ def read_case_and_tables(
         case = read_pglib(path)
     else:
         faults = Faults()
-        tables, own = read_tables(path, faults, Path(demand) if demand else None, time_zone)
-        case = assemble(tables, own.timeline, faults)
+        tables, settings = read_tables(path, faults, Path(demand) if demand else None, time_zone)
+        case = assemble(tables, settings.timeline, faults)
     return with_suspicions_said(case), tables
 
 

@@ -58,8 +58,10 @@ def read_tree(path: str | PathLike[str], case: Case) -> Tree:
     chances = _probabilities(table, periods, afters)
     faults.raise_if_any()
     branches = [
-        Branch(*own, _scale(table, at, used))
-        for at, own in enumerate(zip(periods, table.names("outcome"), chances, afters, strict=True))
+        Branch(*fields, _scale(table, at, used))
+        for at, fields in enumerate(
+            zip(periods, table.names("outcome"), chances, afters, strict=True)
+        )
     ]
     if impossible := [table.where(at) for at in np.flatnonzero(chances == 0)]:
         log.warning(f"{listing(impossible)}: the probability is 0, so that outcome is dropped.")
@@ -68,7 +70,7 @@ def read_tree(path: str | PathLike[str], case: Case) -> Tree:
     for name in used:
         if _has_nothing_to_scale(name, case) and (table[name] != 1).any():
             log.warning(f"{table.source}: {name} changes nothing, since the case has none.")
-    tree = Tree([own for own in branches if own.probability], case.size("period"))
+    tree = Tree([branch for branch in branches if branch.probability], case.size("period"))
     _require_a_future(table, branches, tree)
     _require_a_size(tree, case, table.source)
     return tree
@@ -114,11 +116,11 @@ def _factors_headed(sheet: Sheet, factors: Factors, faults: Faults) -> Factors:
         if heading and column_of(heading, TREE):
             continue
         names = [heading, split_heading(heading)[0]]
-        known = [own if own in factors else by_words.get(_words(own)) for own in names]
+        known = [spelt if spelt in factors else by_words.get(_words(spelt)) for spelt in names]
         if name := known[0] or known[1]:
             used[name] = factors[name]
             continue
-        cells = [own for row in sheet.rows[first + 1 :] if (own := row.cell(at)) != ""]
+        cells = [cell for row in sheet.rows[first + 1 :] if (cell := row.cell(at)) != ""]
         has_numbers = 2 * sum(map(bool, map(readings, cells))) >= max(len(cells), 1)
         if not heading:
             if has_numbers and at:  # a first column with no heading only numbers the rows

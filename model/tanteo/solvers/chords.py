@@ -34,7 +34,7 @@ class Chords(Growing):
         self._anchor = self._best(duals)
         flat = replace(program.fixed(curved, self._anchor), curvature=program.curvature * 0)
         flat = flat.with_rows(sparse.csr_array((curved.size, flat.cost.size)), -np.inf, 1)
-        self._flat, self._own_rows = Growing(flat, solver), program.row_lower.size
+        self._flat, self._original_rows = Growing(flat, solver), program.row_lower.size
         # By column of the flat problem: its curved variable or −1, its shift, and its idle solves.
         self._owner = np.full(program.cost.size, -1)
         self._shift, self._idle = np.zeros((2, program.cost.size))
@@ -53,7 +53,7 @@ class Chords(Growing):
         shift = points - self._anchor
         cost = shift * (program.cost[at] + program.curvature[at] * (points + self._anchor) / 2)
         new = np.flatnonzero(is_wanted & (abs(shift) > 1e-7))
-        later_rows = program.row_lower.size - self._own_rows
+        later_rows = program.row_lower.size - self._original_rows
         parts = [self._entries * shift, sparse.eye_array(at.size), (later_rows, at.size)]
         entries = sparse.vstack([sparse.csc_array(part) for part in parts], "csc")
         self._flat.add_columns(entries[:, new], cost[new])
@@ -67,7 +67,7 @@ class Chords(Growing):
     def _drop(self, is_dropped: Flags) -> None:
         self._flat.drop_columns(is_dropped)
         self._owner, self._shift, self._idle = (
-            own[~is_dropped] for own in (self._owner, self._shift, self._idle)
+            by_chord[~is_dropped] for by_chord in (self._owner, self._shift, self._idle)
         )
 
     def refine(self, solution: Solution, tolerance: float) -> int:
@@ -76,12 +76,12 @@ class Chords(Growing):
         is_far = loss > tolerance / loss.size
         if (is_stale := self._idle > _IDLE_SOLVES).any():
             self._drop(is_stale)
-        return sum(self._add_points(own, is_far) for own in (best, (best + now) / 2, now))
+        return sum(self._add_points(points, is_far) for points in (best, (best + now) / 2, now))
 
     def add_columns(self, matrix: sparse.csc_array, cost: Floats) -> None:
         super().add_columns(matrix, cost)
         between = sparse.csc_array((self._curved.size, cost.size))
-        parts = matrix[: self._own_rows], between, matrix[self._own_rows :]
+        parts = matrix[: self._original_rows], between, matrix[self._original_rows :]
         self._flat.add_columns(sparse.vstack(parts, "csc"), cost)
         self._note_columns(np.full(cost.size, -1), np.zeros(cost.size))
 
@@ -109,5 +109,5 @@ class Chords(Growing):
         x[self._curved] += np.bincount(self._owner[is_point], moved, self._curved.size)
         is_first = np.cumsum(is_point) <= 2 * _FIRST_STEPS.size * self._curved.size
         self._idle = (self._idle + 1) * (is_point & ~is_first & (found.reduced_costs > 1e-6))
-        duals = np.delete(found.row_duals, self._own_rows + np.arange(self._curved.size))
+        duals = np.delete(found.row_duals, self._original_rows + np.arange(self._curved.size))
         return Solution(self.program, x, duals, -np.inf)

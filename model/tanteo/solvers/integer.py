@@ -98,7 +98,9 @@ class Search:
 
     def _drop_bounds_above(self, found: Solution) -> None:
         size = found.program.size_of_objective(found.x)
-        sound = [own for own in self._claimed_bounds if not is_refuted(own, found.objective, size)]
+        sound = [
+            bound for bound in self._claimed_bounds if not is_refuted(bound, found.objective, size)
+        ]
         if len(sound) < len(self._claimed_bounds):
             self._claimed_bounds = sound
             self._solver.note(

@@ -52,7 +52,7 @@ class Reduction:
                 np.where(side * reduced[columns] > 0, reduced[columns] / factors, 0)
                 for side, _, columns, factors in found
             ]
-            rows, pushed = np.concatenate([own.rows for own in found]), np.concatenate(pushes)
+            rows, pushed = np.concatenate([bounds.rows for bounds in found]), np.concatenate(pushes)
             np.add.at(duals, rows, pushed)
             entries = self.whole.matrix[rows]
             terms = entries.data * np.repeat(pushed, np.diff(entries.indptr))

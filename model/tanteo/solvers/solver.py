@@ -90,8 +90,8 @@ class Solver:
 
     def first_choice(self, program: Program) -> Backend | None:
         """Who would take such a problem, of those whose licence has refused nothing."""
-        willing = (own for own in self.backends if own.name not in self._refusers)
-        return next((own for own in willing if own.takes(program)), None)
+        willing = (backend for backend in self.backends if backend.name not in self._refusers)
+        return next((backend for backend in willing if backend.takes(program)), None)
 
     def note(self, message: str) -> None:
         """Warn once, and keep the warning for the result's record."""

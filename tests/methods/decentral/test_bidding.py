@@ -58,7 +58,7 @@ def test_an_hour_with_no_bid_is_null(file):
 def profit(weights, prices, bids):
     total = 0
     for weight, path in zip(weights, prices, strict=True):
-        runs = "".join("1" if price >= own else " " for price, own in zip(path, bids, strict=True))
+        runs = "".join("1" if price >= bid else " " for price, bid in zip(path, bids, strict=True))
         margin = sum(price - 50 for price, run in zip(path, runs, strict=True) if run == "1")
         total += weight * (margin - 10 * len(runs.split()))
     return total / sum(weights)
@@ -73,7 +73,7 @@ def test_the_bids_match_a_listing_of_all_sequences(seed, file):
     listed = {bids: profit(weights, prices, bids) for bids in product(*choices)}
     best = max(listed.values())
     assert result.expected_profit == approx(best)
-    ties = [list(bids) for bids, own in listed.items() if own > best - 1e-9]
+    ties = [list(bids) for bids, earned in listed.items() if earned > best - 1e-9]
     assert result.ties.fillna(np.inf).values.tolist() == ties[:10]
     # The same prices in every combination are what a bidder who ignores correlation believes in.
     believed = (

@@ -8,7 +8,7 @@ from pytest import approx
 from tanteo import SolverSettings, read_case, roll
 from tanteo.formulation.firms import Conduct
 from tanteo.market.clearing import Hints, build_blocks, commit
-from tanteo.methods.realtime import dispatch, pools
+from tanteo.methods.realtime import operating, pools
 from tanteo.methods.realtime.mending import mended
 from tanteo.solvers.program import relative_gap
 from tanteo.solvers.solver import Solver
@@ -47,7 +47,7 @@ def test_a_kept_commitment_is_as_near_the_whole_models_best_as_it_claims(
     halves = pd.concat([tables["demand"]] * 2).sort_index().filter(["bus", "demand_mw", "hours"])
     halves["demand_mw"] += np.random.default_rng(seed).integers(0, 25, len(halves))
     halves = halves.assign(time=range(1, len(halves) + 1), hours=halves["hours"] / 2)
-    asked, keep, gaps = 0.05, dispatch.Dispatcher._keep, []
+    asked, keep, gaps = 0.05, operating.Operator._keep, []
 
     def checked(self, case, edges, markup, old):
         kept, hints = keep(self, case, edges, markup, old)
@@ -60,8 +60,8 @@ def test_a_kept_commitment_is_as_near_the_whole_models_best_as_it_claims(
             gaps.append((relative_gap(cost, best.objective), kept[1]))
         return kept, hints
 
-    monkeypatch.setattr(dispatch, "LARGE", 0)
-    monkeypatch.setattr(dispatch.Dispatcher, "_keep", checked)
+    monkeypatch.setattr(operating, "LARGE", 0)
+    monkeypatch.setattr(operating.Operator, "_keep", checked)
     actual = write_case(tmp_path, actual=halves) / "actual.csv"
     roll(
         make_case(**tables), "restricted", actual, theta=seed, solver=SolverSettings("open", asked)

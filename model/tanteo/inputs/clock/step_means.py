@@ -37,9 +37,11 @@ def shared_time(
     first = np.searchsorted(np.maximum.accumulate(ends[order]), begin, "right")
     counts = (np.searchsorted(starts[order], end) - first).clip(0)
     step = np.repeat(np.arange(counts.size), counts)
-    own = order[np.arange(step.size) + (first + counts - counts.cumsum())[step]]
-    shared = np.minimum(ends[own] - begin[step], length[step]) - (starts[own] - begin[step]).clip(0)
-    return step[shared > 0], own[shared > 0], shared[shared > 0]
+    observation = order[np.arange(step.size) + (first + counts - counts.cumsum())[step]]
+    shared = np.minimum(ends[observation] - begin[step], length[step]) - (
+        starts[observation] - begin[step]
+    ).clip(0)
+    return step[shared > 0], observation[shared > 0], shared[shared > 0]
 
 
 def stretches(start: Floats, end: Floats) -> tuple[Floats, Floats, Ints]:

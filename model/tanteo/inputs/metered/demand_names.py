@@ -61,17 +61,17 @@ def actual_demand(names: dict[int, str], is_stacked: bool) -> list[int]:
     return [
         at
         for at in left
-        if (own := words(names[at]))
-        and all(_PLAIN_WORD.fullmatch(word) or word in forecast_words for word in own)
+        if (name_words := words(names[at]))
+        and all(_PLAIN_WORD.fullmatch(word) or word in forecast_words for word in name_words)
     ]
 
 
 def _names_a_whole_system(name: str) -> bool:
     """Whether all that is not generic in it is an operator's name or a country's."""
-    own = _FILLER.sub(" ", with_symbols(name))
-    rest = "".join(word for word in words(own) if not _OF_THE_WHOLE.fullmatch(word))
+    bare_name = _FILLER.sub(" ", with_symbols(name))
+    rest = "".join(word for word in words(bare_name) if not _OF_THE_WHOLE.fullmatch(word))
     is_whole = _OPERATOR.fullmatch(rest) or rest in map(fold, COUNTRIES)
-    return bool(is_whole) and not re.search(r"\d", own)
+    return bool(is_whole) and not re.search(r"\d", bare_name)
 
 
 def _is_no_demand(name: str) -> bool:

@@ -81,7 +81,9 @@ def _periods(days: pd.DatetimeIndex, settings: Metering, hours: float) -> Array:
 
 
 def _day_types(days: pd.DatetimeIndex, settings: Metering) -> Array:
-    type_of = {day: at for at, own in enumerate(settings.day_types.values()) for day in own}
+    type_of = {
+        day: at for at, weekdays in enumerate(settings.day_types.values()) for day in weekdays
+    }
     days_off = public_holidays(settings.holidays, set(days.year)) if "holiday" in type_of else set()
     return np.array([type_of[DAYS[-1 if d.date() in days_off else d.weekday()]] for d in days])
 

@@ -33,7 +33,9 @@ def starts(
         rows = rows[np.argsort(numbers[rows], kind="stable")]
         step, read = length[rows[0]], rows[has_value[rows]]
         # If the rows fill the day, it does not matter which number is skipped or repeated.
-        filling = [own for own in (rows, read) if own.size * step == day_length[rows[0]]]
+        filling = [
+            candidate for candidate in (rows, read) if candidate.size * step == day_length[rows[0]]
+        ]
         if filling:
             numbers[rows] = np.nan
             numbers[filling[0]] = np.arange(filling[0].size) + 1

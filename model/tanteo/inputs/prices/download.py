@@ -142,10 +142,10 @@ def as_prices(
 def _with_its_area(download: Download) -> Download:
     """ENTSO-E's old layout names its zone in the heading of an empty column."""
     columns = [
-        Column("Area", [own.heading] * len(own.cells))
-        if "|" in own.heading and not any(own.texts)
-        else own
-        for own in download.columns
+        Column("Area", [column.heading] * len(column.cells))
+        if "|" in column.heading and not any(column.texts)
+        else column
+        for column in download.columns
     ]
     return replace(download, columns=columns)
 

@@ -41,8 +41,8 @@ def sheet_in(
             return book.sheet(candidate, table)
     alone = table if len(book.titles) == 1 else ""  # other sheets may be of any length
     sheets = {candidate: book.sheet(candidate, alone) for candidate in book.titles}
-    scores = {own: best_heading(sheet.rows, score)[0] for own, sheet in sheets.items()}
-    best = [own for own, found in scores.items() if found == max(scores.values())]
+    scores = {title: best_heading(sheet.rows, score)[0] for title, sheet in sheets.items()}
+    best = [title for title, found in scores.items() if found == max(scores.values())]
     if not best:
         raise InputError(f"{name} has no sheets.")
     if len(best) > 1 and scores[best[0]] > 0:

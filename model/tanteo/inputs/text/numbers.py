@@ -153,11 +153,11 @@ def to_number(cell: Cell, decimal: str | None, unit: str, scale: float = 1.0) ->
         return _scaled(float(cell), scale)
     written = parse(cell)
     if written.measure:
-        own_scale = conversion(written.measure, unit)
-        if own_scale is None:
+        written_scale = conversion(written.measure, unit)
+        if written_scale is None:
             raise NotANumberError(cell)
         if written.measure not in ("€", "$", "£"):  # a bare sign leaves the heading's k€ in force
-            scale = own_scale
+            scale = written_scale
     if not written.is_ambiguous:
         value = next(iter(written.by_mark.values()))
     elif decimal:

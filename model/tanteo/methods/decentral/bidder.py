@@ -47,7 +47,7 @@ class BestBids:
         earned = bidder.margins.T * self._weight
         self._rounding = 1e-12 * (abs(earned).sum() + self._fixed_cost * len(hours))
         # By hour and choice: the most that this hour and the rest can earn, but for its own start.
-        self._ahead = [self._accepted(hour, own) for hour, own in enumerate(earned)]
+        self._ahead = [self._accepted(hour, by_path) for hour, by_path in enumerate(earned)]
         for hour in range(len(hours) - 1, 0, -1):
             self._ahead[hour - 1] += list(self._best_after_each(hour))
 
@@ -85,12 +85,14 @@ class BestBids:
         sequences: list[list[int]] = [[]]
         for _ in self._choices:
             longer = (
-                [*own, at] for own in sequences for at in self._best_after(own)[:count].tolist()
+                [*sequence, at]
+                for sequence in sequences
+                for at in self._best_after(sequence)[:count].tolist()
             )
             sequences = list(longer)[:count]
         return np.array(
             [
-                [own[at] for own, at in zip(self._choices, chosen, strict=True)]
+                [choices[at] for choices, at in zip(self._choices, chosen, strict=True)]
                 for chosen in sequences
             ]
         )

@@ -43,7 +43,7 @@ def exchange(
 
 class _Compared(NamedTuple):
     pool: Outcome
-    own: Outcome
+    exchange: Outcome
     finding: Finding
 
 
@@ -58,9 +58,9 @@ def _compare(market: Market, seconds: float) -> _Compared:
 
     pool = cleared(market.schedule["on"][:, market.case.timeline.first_step] > 0.5)
     finding = find_stable(exchange, pool, seconds)
-    own = cleared(finding.on)
-    solution = with_nearest_dispatch(market.case, own.solution, market.solver)
-    return _Compared(pool, replace(own, solution=solution), finding)
+    stable = cleared(finding.on)
+    solution = with_nearest_dispatch(market.case, stable.solution, market.solver)
+    return _Compared(pool, replace(stable, solution=solution), finding)
 
 
 def solve_exchange(case: Case, pool: xr.Dataset, settings: SolverSettings) -> xr.Dataset:
@@ -71,20 +71,20 @@ def solve_exchange(case: Case, pool: xr.Dataset, settings: SolverSettings) -> xr
             _compare(market, solver.clock.seconds_to_search / (len(markets) - at))
             for at, market in enumerate(markets)
         ]
-    pooled, own, findings = zip(*compared, strict=True)
-    result = schedule_result(case, [outcome.solution for outcome in own], solver, pool)
+    pooled, exchanged, findings = zip(*compared, strict=True)
+    result = schedule_result(case, [outcome.solution for outcome in exchanged], solver, pool)
     prices, central = (
         over_all_blocks(
             read_prices, shared_out(case, pool), [outcome.solution for outcome in outcomes]
         )
-        for outcomes in (own, pooled)
+        for outcomes in (exchanged, pooled)
     )
     loss = float(result["objective"] - pool["objective"])
     arrays = {
         "price": prices["price"],
         "reserve_price": prices["reserve_price"],
         "unit_markup": pool["unit_markup"].values,
-        "profit": sum(outcome.profit for outcome in own),
+        "profit": sum(outcome.profit for outcome in exchanged),
         "stable": all(found.is_stable for found in findings),
         "period_is_stable": [found.is_stable for found in findings],
         **{n: [getattr(found, n) for found in findings] for n in ("found_by", "cycle", "account")},

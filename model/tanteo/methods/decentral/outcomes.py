@@ -109,7 +109,7 @@ class Exchange:
         for unit, wanted in self._tempted(now).items():
             is_losing = self.is_losing(now)[unit]
             options = [wanted, *[self._least_running[unit]] * bool(is_losing)]
-            for states in {own.tobytes(): own for own in options}.values():
+            for states in {option.tobytes(): option for option in options}.values():
                 on = _with(now.on, unit, states)
                 after = self.outcome(on, may_fall_short=is_losing or not now.meets_demand)
                 if after and after.profit[unit] > now.profit[unit] + self._noise[unit]:

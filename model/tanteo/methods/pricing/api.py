@@ -9,7 +9,7 @@ from tanteo.market.arguments import prepared
 from tanteo.market.plan import Plan, needs_plan, plan_of
 from tanteo.methods.equilibrium.relaxed import solve_relaxed
 from tanteo.methods.pricing.commitment import commitment_and_dispatches, solve_commitment
-from tanteo.methods.pricing.dispatch import Dispatch
+from tanteo.methods.pricing.fixed_states import FixedStates
 from tanteo.methods.pricing.outcome import apply_rule
 from tanteo.methods.pricing.reuse import its_own
 from tanteo.results.rule_names import RULES, SPARE_MW, WITHOUT_COMMITMENT
@@ -53,7 +53,7 @@ def price(
     check_rule(rule, prices_only, spare_mw)
     if commitment is not None and (theta is not None or voll is not None):
         raise InputError("Give theta and voll to commit(): a commitment brings its own.")
-    solved: list[Dispatch] = []
+    solved: list[FixedStates] = []
     if commitment is None:
         case, settings = prepared(case, voll, solver)
         plan = offered_plan(case, 0.0 if theta is None else theta, settings)

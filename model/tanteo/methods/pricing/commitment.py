@@ -13,7 +13,7 @@ from tanteo.market.hull.search import HullSearch
 from tanteo.market.lagrangian import Lagrangian
 from tanteo.market.plan import Plan
 from tanteo.market.results import recorded, schedule_result
-from tanteo.methods.pricing.dispatch import Dispatch
+from tanteo.methods.pricing.fixed_states import FixedStates
 from tanteo.results.variables import as_variables
 from tanteo.solvers.clock import OutOfTimeError
 from tanteo.solvers.integer import LARGE
@@ -55,7 +55,7 @@ def solve_commitment(case: Case, plan: Plan, settings: SolverSettings) -> xr.Dat
 
 def commitment_and_dispatches(
     case: Case, plan: Plan, settings: SolverSettings
-) -> tuple[xr.Dataset, list[Dispatch]]:
+) -> tuple[xr.Dataset, list[FixedStates]]:
     markup = plan["unit_markup"]
     with Solver(settings) as solver:
         plan, solutions = commit_on_plan(
@@ -69,5 +69,5 @@ def commitment_and_dispatches(
     extras = {**plan, "period_objective": [found.objective for found in solutions]}
     result = schedule_result(case, solutions, solver, plan).assign(as_variables(extras))
     result = result.assign_attrs(case_digest=commitment_digest(case, markup))
-    dispatches = list(map(Dispatch, solutions))
+    dispatches = list(map(FixedStates, solutions))
     return audit_commitment(case, recorded(result, "commitment", solver), plan), dispatches

@@ -19,7 +19,7 @@ from tanteo.market.offers import Quote, markets_by_block
 from tanteo.market.plan import Plan
 from tanteo.market.results import labelled, recorded
 from tanteo.methods.pricing import uplift
-from tanteo.methods.pricing.dispatch import Dispatch
+from tanteo.methods.pricing.fixed_states import FixedStates
 from tanteo.results.rule_names import SPARE_MW
 from tanteo.solvers.program import is_refuted, relative_gap
 from tanteo.solvers.settings import SolverSettings
@@ -36,7 +36,7 @@ def apply_rule(
     *,
     ranges: bool = False,
     spare_mw: float = SPARE_MW,
-    dispatches: Sequence[Dispatch] | None = None,
+    dispatches: Sequence[FixedStates] | None = None,
 ) -> xr.Dataset:
     """Without a commitment there are only prices. `dispatches` are the commitment's own."""
     refuse_if_plainly_infeasible(case)

@@ -1,7 +1,7 @@
 """A rolled dispatch as arrays, so that it is solved once and priced by each model.
 
-A plan is constant over each step of its window. So what is intended at a moment is kept by those
-steps, and the moments are laid end to end along `entry`.
+A schedule is constant over each step of its window. So what is intended at a moment is kept by
+those steps, and the moments are laid end to end along `entry`.
 """
 
 from collections.abc import Iterator, Sequence
@@ -10,8 +10,8 @@ import numpy as np
 import xarray as xr
 
 from tanteo.market.schedule import Arrays
-from tanteo.methods.realtime.dispatch import Moment
 from tanteo.methods.realtime.horizon import Day, spread
+from tanteo.methods.realtime.operating import Moment
 from tanteo.results.variables import SCHEDULE, Variable, as_variables
 from tanteo.system.window import State
 
@@ -44,11 +44,11 @@ def entry_of(day: Day, moment: Moment) -> Arrays:
 
 def diary_of(entries: Sequence[Arrays], done: Arrays) -> xr.Dataset:
     """Its units are the pools."""
-    axis = {name: int("entry" in own.dimensions) for name, own in _DIARY.items()}
-    planned = {
-        name: np.concatenate([own[name] for own in entries], axis[name]) for name in entries[0]
+    axis = {name: int("entry" in variable.dimensions) for name, variable in _DIARY.items()}
+    intended = {
+        name: np.concatenate([entry[name] for entry in entries], axis[name]) for name in entries[0]
     }
-    return xr.Dataset(as_variables(done | planned, _DIARY))
+    return xr.Dataset(as_variables(done | intended, _DIARY))
 
 
 def done_in(diary: xr.Dataset) -> Arrays:
@@ -56,19 +56,19 @@ def done_in(diary: xr.Dataset) -> Arrays:
 
 
 def moments_of(day: Day, diary: xr.Dataset) -> Iterator[Moment]:
-    """As the dispatcher gave them, in all that a window at each can see."""
-    arrays = {str(name): own.values for name, own in diary.items()}
+    """As the operator gave them, in all that a window at each can see."""
+    arrays = {str(name): array.values for name, array in diary.items()}
     done, stores, states, first = done_in(diary), day.case.is_hydro, [State.of(day.case)], 0
     past = Moment.of(0, day.case, done, (), 0.0)
     for now in range(day.hours.size):
         edges, known = day.edges(now), day.known(now)
-        own = slice(first, first := first + edges.size - 1)
+        entries = slice(first, first := first + edges.size - 1)
         on, water, level = past.on.copy(), past.water_mw.copy(), past.level_mwh.copy()
         demand = known["demand_mw"].copy()
-        on[:, now:] = spread(arrays["planned_on"][:, own], edges)
-        water[stores, now:] = spread(arrays["planned_water_mw"][:, own], edges)
-        level[stores, now:] = spread(arrays["planned_level_mwh"][:, own], edges)
-        demand[:, edges[1:] - 1] = arrays["outlook_demand_mw"][:, own]
+        on[:, now:] = spread(arrays["planned_on"][:, entries], edges)
+        water[stores, now:] = spread(arrays["planned_water_mw"][:, entries], edges)
+        level[stores, now:] = spread(arrays["planned_level_mwh"][:, entries], edges)
+        demand[:, edges[1:] - 1] = arrays["outlook_demand_mw"][:, entries]
         outlook = known.with_demand(demand).replace(reserve_mw=arrays["outlook_reserve_mw"][now])
         yield Moment(now, outlook, on, water, level, tuple(states), float(arrays["step_gap"][now]))
         states.append(

@@ -62,7 +62,9 @@ class Day:
         if not self._is_staircase:
             ends = np.cumsum(self.hours)
             is_given = (steps <= now) | (self._is_last & (parent > parent[now]))
-            demand = np.array([np.interp(ends, ends[is_given], own[is_given]) for own in demand])
+            demand = np.array(
+                [np.interp(ends, ends[is_given], at_bus[is_given]) for at_bus in demand]
+            )
         return self.forecast.with_demand(demand)
 
 

@@ -31,8 +31,8 @@ _HULL_GAPS = (0.3, 0.1, 0.01)
 
 
 class Keeping:
-    """For one window. If the `old` plan is not kept, `hints` are there for a search. The `prices`
-    are those of the best bound, for the next window to start from."""
+    """For one window. If the `old` schedule is not kept, `hints` are there for a search. The
+    `prices` are those of the best bound, for the next window to start from."""
 
     def __init__(
         self, case: Case, markup: Floats, old: Arrays, prices: Floats | None, solver: Solver

@@ -12,8 +12,8 @@ from tanteo.market.offers import Market
 from tanteo.market.response.plans import Leeway
 from tanteo.methods.pricing.rules import restricted
 from tanteo.methods.pricing.rules.convex_hull import nearest_optimal
-from tanteo.methods.realtime.dispatch import Moment
 from tanteo.methods.realtime.horizon import Day, spread, units_in_use
+from tanteo.methods.realtime.operating import Moment
 from tanteo.methods.realtime.parts import Parts
 from tanteo.solvers.program import NoSolutionError
 from tanteo.solvers.solver import Solver
@@ -117,7 +117,7 @@ def _anchor(leeway: Leeway, case: Case, step: int, actual: State) -> None:
 
 
 class ConditionalDual(_Conditional):
-    """Past balances are priced out at the frozen prices, and units may replan their past."""
+    """Past balances are priced out at the frozen prices, and units may reschedule their past."""
 
     def __init__(self, day: Day, day_ahead: Floats, options: Options, solver: Solver) -> None:
         super().__init__(day, day_ahead, options, solver)

@@ -66,13 +66,13 @@ class Pools:
             return whole
         output = self._nearest(case, schedule["output_mw"], sold["output_mw"])
         on = ~outages(case) * 1.0
-        own = {
+        by_member = {
             "output_mw": output,
             "unit_cost": output * variable_cost(case) * case.timeline.hours * cost_factor(case),
             "on": on,
             "start": np.diff(on, prepend=case["initial_hours"][:, None] > 0).clip(0),
         }
-        return whole | {n: np.where(members[:, None], own[n], whole[n]) for n in own}
+        return whole | {n: np.where(members[:, None], by_member[n], whole[n]) for n in by_member}
 
     def _nearest(self, case: Case, total: Floats, target: Floats) -> Floats:
         """The least Σ (p − target)² / capacity moves each unit by one share of its capacity, as

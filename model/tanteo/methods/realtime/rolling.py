@@ -24,9 +24,9 @@ from tanteo.market.schedule import Arrays, with_totals
 from tanteo.methods.pricing.api import commit
 from tanteo.methods.pricing.outcome import apply_rule
 from tanteo.methods.realtime.diary import DONE, diary_of, done_in, entry_of, moments_of
-from tanteo.methods.realtime.dispatch import Dispatcher
 from tanteo.methods.realtime.horizon import Day
 from tanteo.methods.realtime.models import MODELS, Model, Options
+from tanteo.methods.realtime.operating import Operator
 from tanteo.methods.realtime.pools import Pools
 from tanteo.methods.realtime.settlement import settle
 from tanteo.results.variables import as_variables
@@ -78,12 +78,12 @@ def solve_dispatch(
     with Solver(settings) as solver:
         for path in paths:
             day, entries = Day(pools.fleet, pools.markup, path), []
-            dispatcher = Dispatcher(day, pools.joined(_sold(day_ahead, path)), solver)
+            operator = Operator(day, pools.joined(_sold(day_ahead, path)), solver)
             with progress(f"Dispatching the steps of {path.name}", path.hours.size) as advance:
-                for moment in dispatcher:
+                for moment in operator:
                     entries.append(entry_of(day, moment))
                     advance()
-            diaries.append(diary_of(entries, dispatcher.plan))
+            diaries.append(diary_of(entries, operator.schedule))
     result = recorded(xr.concat(diaries, "path"), "dispatch", solver)
     return result.assign_attrs(gap=float(result["step_gap"].max()))
 

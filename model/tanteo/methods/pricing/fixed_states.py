@@ -11,7 +11,7 @@ from tanteo.solvers.program import Solution
 
 
 @dataclass
-class Dispatch:
+class FixedStates:
     solution: Solution  # with the states fixed, and its duals
     _kept: tuple[Quote, Best] | None = None
 

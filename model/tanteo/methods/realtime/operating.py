@@ -39,37 +39,37 @@ class Moment:
 
     @classmethod
     def of(
-        cls, now: int, outlook: Case, plan: Arrays, states: tuple[State, ...], gap: float
+        cls, now: int, outlook: Case, schedule: Arrays, states: tuple[State, ...], gap: float
     ) -> "Moment":
-        water = water_used_mw(outlook, plan)
-        return cls(now, outlook, plan["on"], water, plan["level_mwh"], states, gap)
+        water = water_used_mw(outlook, schedule)
+        return cls(now, outlook, schedule["on"], water, schedule["level_mwh"], states, gap)
 
 
-class Dispatcher:
+class Operator:
     def __init__(self, day: Day, day_ahead: Arrays, solver: Solver) -> None:
         """`day_ahead` is by short step."""
         self._day, self._solver = day, solver
-        self.plan = day_ahead  # by the end of the day, what was done
+        self.schedule = day_ahead  # by the end of the day, what was done
         self._prices: Floats | None = None  # that gave the last bound, by short step
 
     def __iter__(self) -> Iterator[Moment]:
         day, states = self._day, [State.of(self._day.case)]
-        outlook, planned = day.forecast, day.forecast_edges
+        outlook, last_edges = day.forecast, day.forecast_edges
         for now in range(day.hours.size):
             edges, known, gap = day.edges(now), day.known(now), 0.0
             is_as_expected = np.array_equal(outlook["demand_mw"], known["demand_mw"])
-            # With no news, the rest of a best plan is still best.
-            if not (is_as_expected and np.array_equal(edges, planned[planned >= now])):
-                (outlook, gap), planned = self._look_ahead(now, known, edges, states[-1]), edges
-            yield Moment.of(now, outlook, self.plan, tuple(states), gap)
-            done = {name: values[..., now] for name, values in self.plan.items()}
+            # With no news, the rest of a best schedule is still best.
+            if not (is_as_expected and np.array_equal(edges, last_edges[last_edges >= now])):
+                (outlook, gap), last_edges = self._look_ahead(now, known, edges, states[-1]), edges
+            yield Moment.of(now, outlook, self.schedule, tuple(states), gap)
+            done = {name: values[..., now] for name, values in self.schedule.items()}
             states.append(states[-1].after_step(day.case, now, done))
 
     def _look_ahead(self, now: int, outlook: Case, edges: Ints, state: State) -> tuple[Case, float]:
         """Only the present must be met. A forecast that is out of reach may never come true."""
         day, rest = self._day, window_case(outlook, edges, state)
         try:
-            return outlook, self._replan(rest, edges)
+            return outlook, self._recommit(rest, edges)
         except InfeasibleError as error:
             attainable = nearest_attainable(rest, self._solver)
             if attainable is None:
@@ -81,18 +81,23 @@ class Dispatcher:
             f"While following {day.actual.name}, the fleet could not have met the forecast ahead "
             "of it, so it planned for the nearest demand that it could meet."
         )
-        return outlook, self._replan(window_case(outlook, edges, state), edges)
+        return outlook, self._recommit(window_case(outlook, edges, state), edges)
 
-    def _replan(self, case: Case, edges: Ints) -> float:
-        solver, old = self._solver, {n: own[..., edges[:-1]] for n, own in self.plan.items()}
+    def _recommit(self, case: Case, edges: Ints) -> float:
+        solver, old = (
+            self._solver,
+            {n: by_step[..., edges[:-1]] for n, by_step in self.schedule.items()},
+        )
         markup = self._day.markup[:, edges[:-1]]
         solver.clock.restart()  # each commitment is a model of its own
         kept, hints = None, Hints()
         if (~case.is_always_on).sum() * case.size("step") > LARGE:
             kept, hints = self._keep(case, edges, markup, old)
         schedule, gap = kept or self._search(case, markup, old, hints)
-        self.plan = {
-            name: np.concatenate([self.plan[name][..., : edges[0]], spread(values, edges)], axis=-1)
+        self.schedule = {
+            name: np.concatenate(
+                [self.schedule[name][..., : edges[0]], spread(values, edges)], axis=-1
+            )
             for name, values in schedule.items()
         }
         return gap
