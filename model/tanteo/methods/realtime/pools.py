@@ -13,17 +13,13 @@ from tanteo.system.case import Case
 from tanteo.system.costs import cost_factor, shutdown_cost, variable_cost
 from tanteo.system.dynamics import outages
 from tanteo.system.effort import is_large_chronology
-from tanteo.system.schema import RAMPS
+from tanteo.system.pooling import Pooling, is_plain
 
 
-def _is_plain(case: Case) -> Flags:
-    is_plain = case.is_always_on & ~case.is_hydro & ~case.is_shedding
-    is_plain &= ~case["block_mw"].any(axis=1) & ~shutdown_cost(case).any(axis=1)
-    is_plain &= (case["max_reserve_mw"] == 0) | (not case.has_reserve)
-    is_plain &= (case.cold_start_cost == 0) & (case["capacity_mw"] > 0)
-    for name in ("quadratic_cost", "no_load_cost", "min_down_hours"):
-        is_plain &= case[name] == 0
-    return np.asarray(is_plain)
+def _has_no_memory(case: Case) -> Flags:
+    """By unit: it is plain, and neither pays nor waits for a start or a stop."""
+    is_free = (case.cold_start_cost == 0) & ~shutdown_cost(case).any(axis=1)
+    return np.asarray(is_plain(case) & is_free & (case["min_down_hours"] == 0))
 
 
 class Pools:
@@ -31,28 +27,12 @@ class Pools:
     small case, whose ties are then broken among all of them at once."""
 
     def __init__(self, case: Case, markup: Floats) -> None:
-        is_plain = _is_plain(case) & is_large_chronology(case)
-        own = ~is_plain * (1 + np.arange(is_plain.size))
-        factor = np.broadcast_to(cost_factor(case), markup.shape)
-        keys = np.column_stack([own, case.bus_of_unit, variable_cost(case), factor, markup])
-        _, first, kind = np.unique(keys, return_index=True, return_inverse=True, axis=0)
-        self._leaders, self._pool = np.unique(first[kind.ravel()], return_inverse=True)
-        self._is_shared = np.bincount(self._pool) > 1
-        self.markup = markup[self._leaders]
-        self.fleet = self._pooled(case) if self._is_shared.any() else case
-
-    def _total(self, by_unit: Floats) -> Floats:
-        total = np.zeros((self._leaders.size, *by_unit.shape[1:]))
-        np.add.at(total, self._pool, by_unit)
-        return total
-
-    def _pooled(self, case: Case) -> Case:
-        shared, capacity = self._is_shared, self._total(case["capacity_mw"])
-        fleet = case.only(self._leaders).setting(shared, **dict.fromkeys(RAMPS, np.inf))
-        share = fleet["availability"].copy()
-        share[shared] = self._total(case.max_mw)[shared] / capacity[shared, None]
-        must_take = self._total(case["must_take_mw"])
-        return fleet.replace(capacity_mw=capacity, availability=share, must_take_mw=must_take)
+        may_join = _has_no_memory(case) & ~case.is_shedding & (case["capacity_mw"] > 0)
+        pooling = Pooling(case, may_join & is_large_chronology(case), cost_factor(case), markup)
+        self._pool, self._total = pooling.pool_of_unit, pooling.total
+        self._is_shared = pooling.sizes > 1
+        self.markup = markup[pooling.leaders]
+        self.fleet = pooling.fleet(self._is_shared) if self._is_shared.any() else case
 
     def joined(self, schedule: Arrays) -> Arrays:
         """From units to pools."""
