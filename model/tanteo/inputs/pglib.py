@@ -44,7 +44,7 @@ class _Entry:
         return value
 
     def number(self, key: str, low: float = 0.0) -> float:
-        expected = "a number" + " of 0 or more" * (low == 0)
+        expected = "a number of 0 or more" if low == 0 else "a number"
         return float(self._get(key, lambda value: _is_number(value, low), expected))
 
     def flag(self, key: str) -> bool:

@@ -34,7 +34,7 @@ def bid(
     for name, value in unit.items():
         least = -LARGEST if name == "variable_cost" else 0
         if not (isinstance(value, Real) and least <= float(value) <= LARGEST):
-            expected = "a number" + " of 0 or more" * (not least)
+            expected = "a number" if least else "a number of 0 or more"
             raise InputError(
                 f"The {name.removesuffix('_mw').replace('_', ' ')} is {value}; expected {expected}."
             )

@@ -95,7 +95,7 @@ def solve_exchange(case: Case, pool: xr.Dataset, settings: SolverSettings) -> xr
         "efficiency_loss_pct": 100 * loss / (abs(float(pool["objective"])) or np.nan),
     }
     if unstable := sum(not found.is_stable for found in findings):
-        where = f" in {unstable} of {len(findings)} periods" * (len(findings) > 1)
+        where = f" in {unstable} of {len(findings)} periods" if len(findings) > 1 else ""
         solver.note(f"No stable commitment was found{where}. The figures are for an unstable one.")
     if (shed := (result["output_mw"].values[case.is_shedding] @ case.timeline.hours).sum()) > 1e-6:
         solver.note(f"The exchange sheds {figure(round(shed, 3))} MWh, at the value of lost load.")

@@ -95,7 +95,7 @@ def _by_best_responses(exchange: Exchange, now: Outcome, deadline: float) -> Fin
 def _in_a_cycle(cycle: list[_Turn], last_sound: Flags) -> Finding:
     moves, cheapest = [turn.move for turn in cycle], min(cycle, key=lambda turn: turn.objective)
     rest = len(moves) - _MOVES_IN_WORDS
-    shown = "; ".join(moves[:_MOVES_IN_WORDS]) + f"; and {rest:,} more" * (rest > 0)
+    shown = "; ".join(moves[:_MOVES_IN_WORDS]) + (f"; and {rest:,} more" if rest > 0 else "")
     on, which = (
         (cheapest.on, _CHEAPEST) if cheapest.objective < np.inf else (last_sound, _LAST_SOUND)
     )
@@ -126,9 +126,9 @@ def _in_words(exchange: Exchange, unit: int, before: Outcome, after: Outcome) ->
     was, now = before.on[unit], after.on[unit]
     changes = {"enters": int((now > was).sum()), "leaves": int((now < was).sum())}
     done = " and ".join(
-        verb + f" for {counted(stages, 'stage')}" * (stages < now.size)
+        f"{verb} for {counted(stages, 'stage')}" if stages < now.size else verb
         for verb, stages in changes.items()
         if stages
     )
-    unmet = ", with demand unmet" * (not after.meets_demand)
+    unmet = "" if after.meets_demand else ", with demand unmet"
     return f"{exchange.market.case['unit'][unit]} {done}{unmet}"
