@@ -3,7 +3,8 @@
 import numpy as np
 
 from tanteo.audit.findings import BY_UNIT, Audit
-from tanteo.audit.limits import is_out, switches
+from tanteo.audit.limits import penalties
+from tanteo.audit.unit_bounds import is_out, switches
 from tanteo.common.arrays import Floats
 from tanteo.system.case import Case
 from tanteo.system.timeline import MOMENT
@@ -95,11 +96,12 @@ def lost_value(case: Case, demand_mw: Floats, reserve_bought_mw: Floats) -> Floa
     return np.array([own.sum(axis=0) @ case.timeline.weight for own in (utility, reserve)])
 
 
-def check_objective(audit: Audit, conduct_terms: Floats) -> None:
-    """`conduct_terms` is what the firms add to the objective in each hour."""
+def check_objective(audit: Audit, conduct_terms: Floats, bounded: Case | None = None) -> None:
+    """`conduct_terms` is what the firms add to the objective in each hour. Penalties count on
+    the limits of `bounded`, if the result was solved on shares."""
     case, objective = audit.case, float(audit["objective"])
     added = conduct_terms * case.timeline.weight
-    expected = audit["cost"] + added.sum()
+    expected = audit["cost"] + added.sum() + audit.expected(penalties(bounded or case, audit))
     expected += lost_value(case, audit["demand_mw"], audit["reserve_bought_mw"]).sum()
     size = audit.expected(abs(audit["unit_cost"])).sum() + abs(added).sum()
     audit.equal("objective", objective, expected, size=size)

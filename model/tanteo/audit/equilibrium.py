@@ -7,8 +7,16 @@ import xarray as xr
 
 from tanteo.audit.costs import check_costs, check_objective
 from tanteo.audit.findings import Audit
+from tanteo.audit.limits import (
+    charged,
+    check_limit_prices,
+    check_shares,
+    check_slackness,
+    on_shares,
+    stored,
+)
 from tanteo.audit.nodes import certain_parts
-from tanteo.audit.parties import check_prices_clear, earnings, free, seen_prices
+from tanteo.audit.parties import check_prices_clear, free, net_earnings, seen_prices
 from tanteo.audit.physics import check_schedule
 from tanteo.audit.responses import best_profits
 from tanteo.audit.water import best_hydro_profits, check_water_values
@@ -29,6 +37,8 @@ def audit_relaxed(case: Case, result: xr.Dataset, theta: Floats) -> xr.Dataset:
     check_objective(audit, markup * unsold / 2)
     audit.equal("markup", audit["markup"], markup, BY_FIRM)
     check_marginal_cost(audit)
+    check_limit_prices(audit)
+    check_slackness(audit, audit)
     for part in certain_parts(audit, result):
         _check_equilibrium(part)
     check_water_values(audit)
@@ -48,10 +58,11 @@ def check_marginal_cost(audit: Audit) -> None:
 
 def _check_equilibrium(audit: Audit) -> None:
     own = audit.case.shares.T @ audit["markup"]
-    said = {"output_mw": audit["output_mw"], "profit": earnings(audit, audit, own).sum(axis=1)}
+    said = {"output_mw": audit["output_mw"], "profit": net_earnings(audit, audit, own)}
     seen = audit.case, seen_prices(audit, own), audit["reserve_price"]
-    best = best_profits(*seen, free(audit.case, False), said)
-    best += best_hydro_profits(*seen, audit["step_water_value"])
+    limit_price = stored(audit, "limit_price")
+    best = best_profits(*seen, free(audit.case, False), said, limit_price)
+    best += best_hydro_profits(*seen, audit["step_water_value"], limit_price)
     check_prices_clear(audit, audit, best, own)
 
 
@@ -62,9 +73,10 @@ def audit_settled(
     audit, ahead = Audit(case, result, result.attrs["content"]), Audit(case, day_ahead, "relaxed")
     check_schedule(audit, is_binary=True)
     check_costs(audit)
+    check_shares(audit)
     if case.timeline.wraps:
-        planned = (np.nan_to_num(own["level_mwh"]) for own in (audit, ahead))
-        audit.equal("levels as planned", next(planned), next(planned), "unit step")
+        level, planned_level = (np.nan_to_num(each["level_mwh"]) for each in (audit, ahead))
+        audit.equal("levels as planned", level, planned_level, "unit step")
     audit.equal("demand as cleared", audit["demand_mw"], ahead["demand_mw"], "bus step")
     audit.equal(
         "reserve as cleared", audit["reserve_bought_mw"].T, ahead["reserve_bought_mw"].T, "step"
@@ -76,13 +88,15 @@ def audit_settled(
         asked = json.loads(result.attrs["settings"])["penalty"]
         audit.equal("penalty as asked", audit["penalty"], asked)
         away = abs(audit["firm_mw"] - ahead["firm_mw"])
-        check_objective(
-            audit, ahead["markup"] * audit["firm_mw"] + audit["deviation_penalty"] * away
-        )
+        conduct_terms = ahead["markup"] * audit["firm_mw"] + audit["deviation_penalty"] * away
     else:
-        check_objective(audit, ahead["theta"] / 2000 * (audit["firm_mw"] - case["forward_mw"]) ** 2)
+        conduct_terms = ahead["theta"] / 2000 * (audit["firm_mw"] - case["forward_mw"]) ** 2
+    check_objective(audit, conduct_terms, on_shares(case, result))
     owed, costs = check_payments(audit, ahead), audit.expected(abs(ahead["unit_cost"])).sum()
-    audit.at_most("additional revenue is owed", 0, owed, size=costs)
+    # A schedule can cost less by using more of a limit. At the plan's price, that use is worth no
+    # more than the penalties that it adds, so this holds net of penalties too.
+    now, planned = (audit.expected(charged(ahead, each)).sum() for each in (audit, ahead))
+    audit.at_most("additional revenue is owed", planned - now, owed, size=costs + abs(planned))
     return audit.passed(result)
 
 

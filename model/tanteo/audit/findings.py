@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from tanteo.audit.limits import in_force
+from tanteo.audit.unit_bounds import in_force
 from tanteo.common.errors import AuditError
 from tanteo.system.case import Case
 

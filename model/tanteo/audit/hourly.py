@@ -11,12 +11,14 @@ from tanteo.audit.backtest import check_beside_observations
 from tanteo.audit.costs import check_costs, check_objective, production_cost
 from tanteo.audit.equilibrium import check_marginal_cost, check_payments
 from tanteo.audit.findings import Audit
+from tanteo.audit.limits import LimitSpans, check_limit_prices, stored
 from tanteo.audit.network import best_rent
 from tanteo.audit.parties import (
     best_alone,
     best_purchases,
-    earnings,
     free,
+    limits_worth,
+    net_earnings,
     outlays,
     turnover,
 )
@@ -26,7 +28,9 @@ from tanteo.common.arrays import Floats, Ints
 from tanteo.system.case import Case
 
 # The finished result's names for what a window calls otherwise.
-_OF_THE_MARKET = {name: name for name in ("price", "reserve_price", "theta", "markup")}
+_OF_THE_MARKET = {
+    name: name for name in ("price", "reserve_price", "limit_price", "theta", "markup")
+}
 _OF_THE_MARKET |= {"day_ahead_mw": "output_mw", "day_ahead_cost": "unit_cost"}
 _OF_THE_SCHEDULE = {"restricted_price": "price", "restricted_reserve_price": "reserve_price"}
 _OF_THE_SCHEDULE |= {name: name for name in ("on", "output_mw", "reserve_mw", "demand_mw")}
@@ -52,7 +56,7 @@ def _checksum(values: Floats, steps: slice) -> int:
 def audit_window(
     case: Case, day_ahead: Mapping[str, Floats], schedule: Mapping[str, Floats], kept: int
 ) -> Seal:
-    """The schedule's limits are checked with the whole run's."""
+    """The schedule's bounds and limits are checked with the whole run's."""
     ahead, audit = (Audit(case, own, "window") for own in (day_ahead, schedule))
     _check_day_ahead(ahead, audit)
     away = abs(audit["firm_mw"] - ahead["firm_mw"])
@@ -73,6 +77,7 @@ def _check_day_ahead(audit: Audit, schedule: Audit) -> None:
     """Whatever any party could gain by choosing otherwise is within the proven gap."""
     case, hours = audit.case, audit.case.timeline.hours
     check_schedule(audit, is_binary=False)
+    check_limit_prices(audit)
     markup, theta = case.shares.T @ audit["markup"], audit["theta"] / 1000
     size = turnover(audit, markup)
     # A mixture of schedules costs no less than its mean would if units could be partly on.
@@ -82,15 +87,16 @@ def _check_day_ahead(audit: Audit, schedule: Audit) -> None:
     check_objective(audit, theta * unsold**2 / 2)
     audit.equal("markup without a conjecture", audit["markup"] * (theta == 0), 0, "firm step")
     amiss = (audit["markup"] - theta * unsold) ** 2 / (2 * np.where(theta > 0, theta, np.inf))
-    own, other = (earnings(audit, each, markup).sum(axis=1) for each in (audit, schedule))
-    gained = amiss.sum(axis=0) @ hours + (other - own).clip(0).sum()
+    cleared, committed = (net_earnings(audit, each, markup) for each in (audit, schedule))
+    gained = amiss.sum(axis=0) @ hours + (committed - cleared).clip(0).sum()
+    gained += LimitSpans(case).slack_worth(stored(audit, "limit_price"), audit).sum()
     slack = audit["objective"] - audit["bound"]
     audit.at_most("gain from other positions", gained, slack, size=size.sum())
     if markup.size <= LARGEST_HULL_ALONE:
         made = best_alone(audit, markup, free(case, True)).sum() + best_rent(case, audit["price"])
         best_unsold = audit["markup"] / np.where(theta > 0, theta, np.inf)
         made += (audit["markup"] * (best_unsold / 2 + case["forward_mw"])).sum(axis=0) @ hours
-        value = outlays(audit, *best_purchases(audit)).sum() - made
+        value = outlays(audit, *best_purchases(audit)).sum() - made - limits_worth(audit)
         audit.equal("hull value", audit["bound"], value, size=size.sum())
 
 

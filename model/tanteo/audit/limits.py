@@ -1,121 +1,215 @@
-"""The limits that are in force, as the audit reads them for itself."""
+"""Limits that span units and steps: their use, their bounds, their shares and their prices.
+
+    least ≤ Σ hours·cover·weight·quantity ≤ most,   in each span and on each path
+
+What belongs to a span is held by limit and step, at the span's last step. On a tree, that step
+also tells which path it is on.
+"""
+
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
+from scipy import sparse
 
-from tanteo.common.arrays import Flags, Floats, Ints
+from tanteo.audit.findings import Audit
+from tanteo.common.arrays import Array, Floats, Ints
 from tanteo.system.case import Case
-from tanteo.system.schema import RAMPS
-from tanteo.system.timeline import MOMENT
+
+BY_LIMIT = "limit step"
+_SHARES = ("limit_min_per_hour", "limit_max_per_hour")
+# For each measure: the field of `Charges` that it weighs, and each unit's weight.
+_MEASURES: dict[str, tuple[str, Callable[[Case], Array]]] = {
+    "energy_mwh": ("output", lambda case: ~case.is_shedding),
+    "fuel_mwh": ("output", lambda case: (case["unit_fuel"] != "") / case["fuel_efficiency"]),
+    "co2_t": ("output", lambda case: case["co2_t_per_mwh"]),
+    "hours_on": ("on", lambda case: case["kind"] == "thermal"),
+    "starts": ("start", lambda case: case["kind"] == "thermal"),
+}
 
 
-def in_force(case: Case) -> Case:
-    """On load levels there are no minimum times, ramps, warm starts or initial state."""
-    if case.timeline.is_chronological:
-        return case
-    is_first = np.arange(case.size("tier")) == 0
-    tiers = case.replace(
-        tier_hours=np.where(is_first, case["tier_hours"], np.inf),
-        tier_cost=case["tier_cost"].max(axis=1, keepdims=True) * is_first,
-    )
-    free = {"min_up_hours": 0, "min_down_hours": 0, "initial_hours": -np.inf, "initial_mw": np.nan}
-    unlimited = dict.fromkeys((*RAMPS, "shutdown_headroom_mw"), np.inf)
-    return tiers.setting(np.ones(case.size("unit"), bool), **free, **unlimited)
+class Charges(NamedTuple):
+    """By unit and step: what limits charge for a MW of gross output, being on, and a start."""
+
+    output: Floats
+    on: Floats
+    start: Floats
+
+    @classmethod
+    def at(cls, case: Case, limit_price: Floats | float) -> "Charges":
+        price = np.broadcast_to(limit_price, case["limit_cover"].shape)
+        parts = zip(_weights(case), _counts(case), strict=True)
+        return cls._make(weight.T @ (price * count) for weight, count in parts)
+
+    def paid(self, schedule: Audit) -> Floats:
+        """By unit and step."""
+        return np.asarray(sum(map(np.multiply, self, _quantities(schedule))))
 
 
-def ceiling(case: Case) -> Floats:
-    """By unit and step, when on. So are the next two."""
-    return np.asarray(case["availability"] * case["capacity_mw"][:, None])
+def _weights(case: Case) -> Floats:
+    """By field of `Charges`, limit and unit."""
+    weights = np.zeros((len(Charges._fields), case.size("limit"), case.size("unit")))
+    for limit, measure in enumerate(case["limit_measure"]):
+        field, by_unit = _MEASURES[measure]
+        weights[Charges._fields.index(field), limit] = case["limit_weight"][:, limit] * by_unit(
+            case
+        )
+    return weights
 
 
-def floor(case: Case) -> Floats:
-    return must_flow(case).clip(case["availability"] * case["min_mw"][:, None])
-
-
-def must_flow(case: Case) -> Floats:
-    """Whatever the state: output that must be taken, and the run of the river."""
-    river = np.minimum(case["run_of_river"][:, None] * arriving_mw(case), ceiling(case))
-    return np.asarray(np.maximum(river, case["must_take_mw"]))
-
-
-def arriving_mw(case: Case) -> Floats:
-    period, hours = case.timeline.period, case.timeline.hours
-    return np.asarray(
-        case["inflow_mw"] + case["inflow_mwh"][:, period] / np.bincount(period, hours)[period]
-    )
-
-
-def most_pumped(case: Case) -> Floats:
-    return np.asarray(case["availability"] * case["pump_mw"][:, None])
-
-
-def is_out(case: Case) -> Flags:
-    """By unit and step."""
-    stage = case.timeline.stage
-    best = np.zeros((case.timeline.stages, case.size("unit")))
-    np.maximum.at(best, stage, case["availability"].T)
-    return np.asarray((best[stage] == 0) & (case["kind"] == "thermal")).T
-
-
-def is_ramped(case: Case) -> Flags:
-    return np.asarray(np.min([case[name] for name in RAMPS], axis=0) < np.inf)
-
-
-def ramps(case: Case) -> list[Floats]:
-    """By unit and step, in MW, in the order of RAMPS. A blank one stands at the capacity."""
-    hours, before = case.timeline.hours, (case["initial_floor_mw"], case["initial_ceiling_mw"])
-    low, high = (np.where(np.isnan(own), case["initial_mw"], own)[:, None] for own in before)
-    up = np.fmax(case["ramp_up_mw"][:, None] * hours, np.diff(floor(case), prepend=low))
-    down = np.fmax(case["ramp_down_mw"][:, None] * hours, -np.diff(ceiling(case), prepend=high))
-    start = case["startup_ramp_mw"][:, None] * np.ones(hours.size)
-    stop = np.where(is_out(case), np.inf, case["shutdown_ramp_mw"][:, None])
-    return [np.where(np.isinf(x), case["capacity_mw"][:, None], x) for x in (up, down, start, stop)]
-
-
-def lost_before_a_stop(case: Case) -> Floats:
-    """By unit and step: the headroom that a unit gives up if it chooses to stop after the step."""
-    lost = (ceiling(case) - case["shutdown_headroom_mw"][:, None]).clip(0)
-    lost[:, :-1] *= ~is_out(case)[:, 1:]
-    lost[:, -1] = 0
-    is_wanted = case["reserve_mw"].any() or case["reserve_block_mw"].any()
-    return np.asarray(lost * (case["max_reserve_mw"][:, None] > 0) * is_wanted)
-
-
-def state_bounds(case: Case) -> tuple[Floats, Floats]:
-    """By unit and step: the least and the most state that outages, must_run and the past allow."""
-    out, begins, initial = is_out(case), case.timeline.begins, case["initial_hours"][:, None]
-    age = abs(initial) + begins + MOMENT
-    is_young = (initial > 0) & (age < case["min_up_hours"][:, None]) & (out.cumsum(axis=1) == 0)
-    held = case["initial_reserve_mw"]
-    too_high = (held > 0) & (case["initial_mw"] + held > case["shutdown_headroom_mw"] + 1e-6)
-    is_young[:, 0] |= too_high & ~out[:, 0]
-    most = ~out & ~((initial < 0) & (age < case["min_down_hours"][:, None]))
-    for unit in np.flatnonzero(case["must_run"] & out.any(axis=1)):
-        free_from, is_on = 0.0, initial[unit, 0] > 0
-        for step, now in enumerate(begins):
-            if is_on and out[unit, step]:
-                free_from = now + case["min_down_hours"][unit]
-            is_on = most[unit, step] = most[unit, step] and now + MOMENT >= free_from
-    return (is_young | ((case["must_run"] | case.is_hydro)[:, None] & most)) * 1.0, most * 1.0
-
-
-def earliest_within(case: Case, hours: Floats) -> Ints:
-    """By row of `hours` and stage: the first stage that began less than so many hours before."""
-    begins = np.cumsum(case.timeline.stage_hours) - case.timeline.stage_hours
-    first = np.searchsorted(begins, begins - hours[:, None] + MOMENT, "right")
-    return np.minimum(first, np.arange(begins.size))
-
-
-def earliest_binding_start(case: Case) -> Ints:
-    """By unit and stage: the first whose start still holds it on. An outage ends the hold."""
-    out = is_out(case)[:, case.timeline.first_step]
-    last_out = np.maximum.accumulate(out * np.arange(case.timeline.stages), axis=1)
-    return np.asarray(np.maximum(earliest_within(case, case["min_up_hours"]), last_out))
-
-
-def switches(case: Case, on: Floats, start: Floats) -> tuple[Floats, Floats]:
-    """By unit and step: the state of the stage before, and the stop that the start implies."""
+def _counts(case: Case) -> tuple[Floats, Floats, Floats]:
+    """By step: how many times each quantity counts. A stage's start is spread over its hours."""
     time = case.timeline
-    before = on[:, time.first_step[time.before[time.stage]]]
-    if not time.wraps:
-        before[:, 0] = (case["initial_hours"] > 0) | case.is_hydro
-    return before, start - on + before
+    return time.hours, time.hours, (time.repeats / time.stage_hours)[time.stage] * time.hours
+
+
+def _quantities(schedule: Audit) -> tuple[Floats, Floats, Floats]:
+    return schedule["output_mw"] + schedule["pump_mw"], schedule["on"], schedule["start"]
+
+
+def limit_use(case: Case, schedule: Audit) -> Floats:
+    """By limit and step."""
+    parts = zip(_weights(case), _quantities(schedule), _counts(case), strict=True)
+    used = sum(weight @ quantity * count for weight, quantity, count in parts)
+    return np.asarray(used * case["limit_cover"])
+
+
+def stored(audit: Audit, name: str) -> Floats:
+    """A variable by limit and step, which a result need not have if its case has no limits."""
+    return audit[name] if audit.case.size("limit") else np.zeros(audit.case["limit_cover"].shape)
+
+
+def charged(prices: Audit, schedule: Audit) -> Floats:
+    """By unit and step: the schedule's use of limits, at these prices."""
+    return Charges.at(prices.case, stored(prices, "limit_price")).paid(schedule)
+
+
+class LimitSpans:
+    """Each array is by limit and step. Where no span ends, there are no bounds."""
+
+    def __init__(self, case: Case) -> None:
+        self.case, span = case, case["limit_span"]
+        path, step = _steps_by_path(case)
+        limit, at = np.nonzero(span[:, step] >= 0)
+        path, step = path[at], step[at]
+        keys = limit, path, span[limit, step]
+        row = np.ravel_multi_index(keys, [key.max(initial=0) + 1 for key in keys])
+        row, place = np.unique(row, return_inverse=True)[1], limit * case.size("step") + step
+        end = np.zeros(row.size, int)
+        np.maximum.at(end, row, place)
+        # Paths that part after a span has ended give it more than once.
+        pairs = sparse.csr_array((np.ones(row.size), (end[row], place)), (span.size, span.size))
+        self._members = pairs.sign()
+        self.is_end = self.total(np.ones(span.shape)) > 0
+        self.least, self.most = (
+            np.where(self.is_end, self.total(case[name] * case.timeline.hours), no_bound)
+            for name, no_bound in zip(_SHARES, (-np.inf, np.inf), strict=True)
+        )
+        self.penalty = case["limit_penalty"][:, None]
+
+    def total(self, by_step: Floats) -> Floats:
+        return np.reshape(self._members @ by_step.ravel(), by_step.shape)
+
+    def penalties(self, schedule: Audit) -> Floats:
+        used = self.total(limit_use(self.case, schedule))
+        missed = np.maximum(self.least - used, used - self.most).clip(0)
+        return np.asarray(missed * np.where(np.isinf(self.penalty), 0, self.penalty))
+
+    def price(self, limit_price: Floats) -> Floats:
+        """Each span's, as its last step gives it."""
+        cover = self.case["limit_cover"]
+        return np.divide(limit_price, cover, out=np.zeros(cover.shape), where=self.is_end)
+
+    def allowed(self, price: Floats) -> Floats:
+        """The nearest that has the sign of a bound, and is within the penalty."""
+        low, high = (np.where(np.isinf(end), 0, self.penalty) for end in (self.least, self.most))
+        return np.asarray(price.clip(-low, high))
+
+    def by_step(self, price: Floats) -> Floats:
+        """What each step expects the price of its span to be, on the part that the span covers."""
+        chance = self.case.timeline.probability
+        weighted = np.reshape(self._members.T @ (price * chance).ravel(), price.shape)
+        return np.asarray(weighted / chance * self.case["limit_cover"])
+
+    def worth(self, limit_price: Floats) -> Floats:
+        """Of the bounds, at their prices."""
+        price = self.allowed(self.price(limit_price))
+        return np.asarray(price * np.select([price > 0, price < 0], [self.most, self.least], 0))
+
+    def slack_worth(self, limit_price: Floats, schedule: Audit) -> Floats:
+        """The worth of the bounds, less the charges, plus penalties. It is never below 0."""
+        used = self.total(limit_use(self.case, schedule))
+        paid = self.allowed(self.price(limit_price)) * used
+        return np.asarray(self.worth(limit_price) - paid + self.penalties(schedule))
+
+
+def _steps_by_path(case: Case) -> tuple[Ints, Ints]:
+    """Pairs of a path and a step on it. A case with no tree has one path."""
+    time = case.timeline
+    if time.parent is None or not case.size("limit"):
+        return np.zeros(time.steps, int), np.arange(time.steps)
+    paths, steps = [], []
+    for path, node in enumerate(np.setdiff1d(np.arange(time.parent.size), time.parent).tolist()):
+        while node >= 0:
+            steps.append(time.period_steps[node])
+            paths.append(np.full(steps[-1].size, path))
+            node = time.parent[node]
+    return np.concatenate(paths), np.concatenate(steps)
+
+
+def penalties(case: Case, schedule: Audit) -> Floats:
+    """By step: what is paid for the spans that end in it."""
+    return np.asarray(LimitSpans(case).penalties(schedule).sum(axis=0))
+
+
+def on_shares(case: Case, result: Mapping[Any, Any]) -> Case:
+    """Each period's part of a span is a span of its own, with the result's shares as bounds."""
+    if not case.size("limit"):
+        return case
+    span = case["limit_span"] * case.size("period") + case.timeline.period
+    shares = {name: np.asarray(result[name]) for name in _SHARES}
+    return case.replace(limit_span=span.clip(-1), **shares)
+
+
+def check_limits(audit: Audit) -> None:
+    used = limit_use(audit.case, audit)
+    audit.equal("limit used", stored(audit, "limit_used"), used, BY_LIMIT)
+    _check_bounds(audit, LimitSpans(audit.case))
+
+
+def _check_bounds(audit: Audit, spans: LimitSpans) -> None:
+    used = spans.total(limit_use(audit.case, audit))
+    is_hard = np.isinf(spans.penalty)
+    audit.at_most("limit's max", used, np.where(is_hard, spans.most, np.inf), BY_LIMIT)
+    audit.at_most("limit's min", np.where(is_hard, spans.least.clip(used), used), used, BY_LIMIT)
+
+
+def check_shares(audit: Audit) -> None:
+    """The schedule keeps to its shares, which add up to the bounds, or on a tree to no more.
+    Where they are infinite no penalty was counted, so the schedule must meet the bound itself."""
+    case, spans = audit.case, LimitSpans(audit.case)
+    _check_bounds(audit, LimitSpans(on_shares(case, audit.result)))
+    used = spans.total(limit_use(case, audit))
+    for name, sign, bound in zip(_SHARES, (-1, 1), (spans.least, spans.most), strict=True):
+        shared = spans.total(stored(audit, name) * case.timeline.hours)
+        is_shared = spans.is_end & ~np.isinf(shared)
+        reach = np.where(is_shared, shared, used)
+        beyond = sign * (reach - bound)
+        if not case.timeline.is_tree:
+            beyond = np.where(is_shared, abs(beyond), beyond)
+        audit.at_most("shares add up", beyond.clip(0), 0, BY_LIMIT, reach)
+
+
+def check_limit_prices(audit: Audit) -> None:
+    """What holds of them under any rule."""
+    spans, given = LimitSpans(audit.case), stored(audit, "limit_price")
+    price, size = spans.price(given), abs(audit["price"]).mean()
+    audit.equal("limit price's sign and range", price, spans.allowed(price), BY_LIMIT, size)
+    audit.equal("one limit price a span", given, spans.by_step(price), BY_LIMIT, size)
+
+
+def check_slackness(audit: Audit, schedule: Audit) -> None:
+    """A limit has a price only where it binds, and where it is missed that is its penalty."""
+    spans, given = LimitSpans(audit.case), stored(audit, "limit_price")
+    size = abs(spans.worth(given)) + audit.expected(abs(schedule["unit_cost"])).sum()
+    audit.at_most("limit's slack", spans.slack_worth(given, schedule), 0, BY_LIMIT, size)

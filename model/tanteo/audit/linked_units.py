@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tanteo.audit import limits
+from tanteo.audit import unit_bounds
 from tanteo.audit.costs import energy_cost, no_load_cost
+from tanteo.audit.limits import Charges
 from tanteo.audit.programme import Programme
 from tanteo.common.arrays import Floats, Ints
 from tanteo.system.case import Case
@@ -22,19 +23,26 @@ class Freedom(NamedTuple):
 
 
 class UnitProblems:
-    """`price` is by unit and step. Quadratic costs have their first tangents at `near`."""
+    """`price` is by unit and step, net of the charge on output. Quadratic costs have their first
+    tangents at `near`."""
 
     def __init__(
-        self, case: Case, price: Floats, reserve_price: Floats, freedom: Freedom, near: Floats
+        self,
+        case: Case,
+        price: Floats,
+        reserve_price: Floats,
+        charges: Charges,
+        freedom: Freedom,
+        near: Floats,
     ) -> None:
         self.case, self.freedom, self.near = case, freedom, near
         self.margin, self.reserve_price = price - energy_cost(case), reserve_price
-        self.no_load_cost = no_load_cost(case)
-        self.ceiling, self.ramps = limits.ceiling(case), limits.ramps(case)
-        self.is_out, self.lost = limits.is_out(case), limits.lost_before_a_stop(case)
+        self.no_load_cost, self.charges = no_load_cost(case), charges
+        self.ceiling, self.ramps = unit_bounds.ceiling(case), unit_bounds.ramps(case)
+        self.is_out, self.lost = unit_bounds.is_out(case), unit_bounds.lost_before_a_stop(case)
         self.held_since = (
-            limits.earliest_binding_start(case),
-            limits.earliest_within(case, case["min_down_hours"]),
+            unit_bounds.earliest_binding_start(case),
+            unit_bounds.earliest_within(case, case["min_down_hours"]),
         )
 
     def best_profit(self, unit: int, enough: float) -> float:
@@ -42,16 +50,17 @@ class UnitProblems:
         on, start, stop = self._states(problem, unit)
         self._tiers(problem, unit, start, stop)
         output, reserve = self._output(problem, unit, on[self.case.timeline.stage])
-        if limits.is_ramped(self.case)[unit]:
+        if unit_bounds.is_ramped(self.case)[unit]:
             self._ramps(problem, unit, (on, start, stop), output, reserve)
         return problem.best(enough)[0]
 
     def _states(self, problem: Programme, i: int) -> tuple[Ints, Ints, Ints]:
         case, time, first = self.case, self.case.timeline, self.case.timeline.first_step
         bounds = self.freedom.least[i, first], self.freedom.most[i, first]
-        no_load = time.by_stage(time.hours * self.no_load_cost[i])
+        no_load = time.by_stage(time.hours * self.no_load_cost[i] + self.charges.on[i])
         on = problem.variables(-no_load, *bounds, whole=self.freedom.is_binary)
-        start = problem.variables(-time.repeats * case["tier_cost"][i].max())
+        start_charge = time.by_stage(self.charges.start[i])
+        start = problem.variables(-time.repeats * case["tier_cost"][i].max() - start_charge)
         stop = problem.variables(-time.repeats * case["shutdown_cost"][i] * ~self.is_out[i, first])
         was_on = (time.before < 0) * float(case["initial_hours"][i] > 0)
         change = (1, on), (-1.0 * (time.before >= 0), on[time.before]), (-1, start), (1, stop)
@@ -73,7 +82,7 @@ class UnitProblems:
             at_first = (
                 (case["initial_hours"][i] < 0) & (edges[k] <= offline) & (offline < edges[k + 1])
             )
-            since, until = limits.earliest_within(case, edges[[k + 1, k]])
+            since, until = unit_bounds.earliest_within(case, edges[[k + 1, k]])
             _add_spans(problem, problem.at_most(at_first, (1, warm)), -1, stop, since, until)
 
     def _output(self, problem: Programme, i: int, on: Ints) -> tuple[Ints, Ints]:

@@ -6,10 +6,11 @@ import numpy as np
 
 from tanteo.audit.costs import hourly_cost, lost_value
 from tanteo.audit.findings import Audit
-from tanteo.audit.limits import ceiling, most_pumped, state_bounds
+from tanteo.audit.limits import LimitSpans, charged, check_slackness, penalties, stored
 from tanteo.audit.linked_units import Freedom
 from tanteo.audit.network import best_rent, rent
 from tanteo.audit.responses import best_profits
+from tanteo.audit.unit_bounds import ceiling, most_pumped, state_bounds
 from tanteo.audit.water import best_hydro_profits
 from tanteo.common.arrays import Floats
 from tanteo.system.case import Case
@@ -25,6 +26,11 @@ def earnings(audit: Audit, schedule: Audit, markup: Floats) -> Floats:
     earned = seen_prices(audit, markup) * schedule["output_mw"]
     earned += audit["reserve_price"] * schedule["reserve_mw"]
     return np.asarray(earned * audit.case.timeline.hours - schedule["unit_cost"])
+
+
+def net_earnings(audit: Audit, schedule: Audit, markup: Floats) -> Floats:
+    """By unit: its earnings less what limits charge. That is what it would maximise alone."""
+    return np.asarray((earnings(audit, schedule, markup) - charged(audit, schedule)).sum(axis=1))
 
 
 def turnover(audit: Audit, markup: Floats) -> Floats:
@@ -44,7 +50,14 @@ def best_alone(
 ) -> Floats:
     """By unit, hydro included."""
     prices = audit.case, seen_prices(audit, markup), audit["reserve_price"]
-    return best_profits(*prices, freedom, said) + best_hydro_profits(*prices)
+    limit_price = stored(audit, "limit_price")
+    thermal = best_profits(*prices, freedom, said, limit_price)
+    return thermal + best_hydro_profits(*prices, limit_price=limit_price)
+
+
+def limits_worth(audit: Audit) -> float:
+    """Of their bounds, at the audited prices."""
+    return float(LimitSpans(audit.case).worth(stored(audit, "limit_price")).sum())
 
 
 def best_purchases(audit: Audit) -> tuple[Floats, Floats]:
@@ -62,14 +75,14 @@ def outlays(audit: Audit, demand: Floats, bought: Floats) -> Floats:
     return np.asarray(paid + lost_value(case, demand, bought))
 
 
-def objective_by_step(schedule: Audit, conduct_terms: Floats) -> Floats:
-    """Cost, what the firms add in each hour, and what demand and reserve forgo."""
-    case = schedule.case
+def objective_by_step(case: Case, schedule: Audit, conduct_terms: Floats) -> Floats:
+    """Cost, what the firms add in each hour, what demand and reserve forgo, and penalties."""
     slope = np.where(case["slope_mw"] > 0, case["slope_mw"], np.inf)
     utility = (case["demand_mw"] - schedule["demand_mw"]) ** 2 / (2 * slope)
     unmet = (case["reserve_block_mw"] - schedule["reserve_bought_mw"]) * case["reserve_block_value"]
     hourly = sum(rows.sum(axis=0) for rows in (conduct_terms, utility, unmet))
-    return np.asarray(schedule["unit_cost"].sum(axis=0) + hourly * case.timeline.hours)
+    cost = schedule["unit_cost"].sum(axis=0) + penalties(case, schedule)
+    return np.asarray(cost + hourly * case.timeline.hours)
 
 
 def check_bill(audit: Audit, price: Floats, schedule: Audit, payment: str, mean: str) -> None:
@@ -87,7 +100,7 @@ def check_prices_clear(audit: Audit, schedule: Audit, best: Floats, markup: Floa
     """No party would choose otherwise at these prices, so they are duals of the schedule's
     problem. `best` is what each unit could make in that problem."""
     case, size = audit.case, turnover(audit, markup)
-    earned = earnings(audit, schedule, markup).sum(axis=1)
+    earned = net_earnings(audit, schedule, markup)
     audit.at_most("equilibrium: best profit alone", best, earned, "unit", size)
     wanted = best_purchases(audit)
     audit.equal(
@@ -104,7 +117,8 @@ def check_prices_clear(audit: Audit, schedule: Audit, best: Floats, markup: Floa
 
 def check_restricted_prices(audit: Audit, schedule: Audit) -> None:
     markup, on = schedule["unit_markup"], schedule["on"].round()
-    profit = earnings(audit, schedule, markup).sum(axis=1)
+    check_slackness(audit, schedule)
+    profit = net_earnings(audit, schedule, markup)
     said = {"output_mw": schedule["output_mw"], "profit": profit}
     check_prices_clear(
         audit, schedule, best_alone(audit, markup, Freedom(on, on, False), said), markup

@@ -1,9 +1,11 @@
-"""A schedule obeys the balances and every limit."""
+"""A schedule obeys the balances, each unit's bounds and every limit."""
 
 import numpy as np
 
 from tanteo.audit.findings import BY_UNIT, Audit
-from tanteo.audit.limits import (
+from tanteo.audit.limits import check_limits
+from tanteo.audit.network import check_lines, delivered_by_lines
+from tanteo.audit.unit_bounds import (
     ceiling,
     earliest_binding_start,
     earliest_within,
@@ -15,13 +17,13 @@ from tanteo.audit.limits import (
     state_bounds,
     switches,
 )
-from tanteo.audit.network import check_lines, delivered_by_lines
 from tanteo.audit.water import check_water
 
 
 def check_schedule(audit: Audit, is_binary: bool) -> None:
     check_units(audit, is_binary)
     _check_balances(audit)
+    check_limits(audit)
     if audit.case.size("line"):
         check_lines(audit)
 

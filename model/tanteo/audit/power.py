@@ -7,8 +7,9 @@ import xarray as xr
 
 from tanteo.audit.costs import lost_value, production_cost
 from tanteo.audit.findings import Audit
-from tanteo.audit.limits import ceiling
+from tanteo.audit.limits import penalties
 from tanteo.audit.parties import check_bill
+from tanteo.audit.unit_bounds import ceiling
 from tanteo.common.arrays import Floats
 from tanteo.results.power import before_of
 from tanteo.system.case import Case
@@ -113,4 +114,5 @@ def _check_welfare(audit: Audit, market: Audit, ideal: Audit) -> None:
     size = abs(costs[0]).sum() + abs(total)
     audit.equal("cost and lost utility", audit["social_cost"], total, size=size)
     audit.equal("deadweight loss", audit["deadweight_loss"], total - least, size=size)
-    audit.at_most("competition costs least", least, total, size=size)
+    paid, paid_if_competitive = (penalties(audit.case, each).sum() for each in (market, ideal))
+    audit.at_most("competition costs least", least + paid_if_competitive, total + paid, size=size)

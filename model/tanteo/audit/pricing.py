@@ -8,6 +8,14 @@ import xarray as xr
 
 from tanteo.audit.costs import check_costs, check_objective
 from tanteo.audit.findings import Audit
+from tanteo.audit.limits import (
+    LimitSpans,
+    charged,
+    check_limit_prices,
+    check_shares,
+    on_shares,
+    stored,
+)
 from tanteo.audit.linked_units import Freedom
 from tanteo.audit.network import best_rent, rent
 from tanteo.audit.parties import (
@@ -17,6 +25,7 @@ from tanteo.audit.parties import (
     check_restricted_prices,
     earnings,
     free,
+    limits_worth,
     objective_by_step,
     outlays,
     seen_prices,
@@ -35,7 +44,9 @@ LARGEST_HULL_ALONE = 2500
 def check_commitment(audit: Audit) -> None:
     check_schedule(audit, is_binary=True)
     check_costs(audit)
-    check_objective(audit, audit["unit_markup"] * audit["output_mw"])
+    check_shares(audit)
+    offered = audit["unit_markup"] * audit["output_mw"]
+    check_objective(audit, offered, on_shares(audit.case, audit.result))
 
 
 def audit_commitment(
@@ -46,7 +57,8 @@ def audit_commitment(
     check_commitment(audit)
     for name, given in (terms or {}).items():
         audit.same("terms as handed down", audit[name], given)
-    by_step = objective_by_step(audit, audit["unit_markup"] * audit["output_mw"])
+    offered = audit["unit_markup"] * audit["output_mw"]
+    by_step = objective_by_step(on_shares(case, result), audit, offered)
     objective, size = (
         np.bincount(case.timeline.period, values)
         for values in (by_step, abs(by_step) + abs(audit["unit_cost"]).sum(axis=0))
@@ -63,15 +75,16 @@ def audit_pricing(
     terms: Mapping[Any, Any],
 ) -> xr.Dataset:
     """`plans` is each block's best schedules alone, on which the uplift rests. `terms` has the
-    units' markups, and any reservoirs' planned levels."""
+    units' markups, the shares of limits, and any reservoirs' planned levels."""
     case, markup, rule = (
-        on_plan(case, terms),
+        on_shares(on_plan(case, terms), terms),
         np.asarray(terms["unit_markup"]),
         result.attrs["rule"],
     )
     audit = Audit(case, result, rule)
     audit.at_most("price", abs(audit["price"]), np.finfo(float).max, "bus step")
     audit.at_most("reserve price", 0, audit["reserve_price"], "step")
+    check_limit_prices(audit)
     if audit.failures:
         return audit.passed(result)
     size, lagrangian = turnover(audit, markup).sum(), None
@@ -108,9 +121,9 @@ def audit_pricing(
 def _dual_value(
     audit: Audit, markup: Floats, freedom: Freedom, flow: Floats | float = 0.0
 ) -> float:
-    """The Lagrangian: what buyers would lay out, less what units and the network would make."""
+    """The Lagrangian: what buyers would lay out, less what units, lines and limits would make."""
     made = best_alone(audit, markup, freedom).sum() + best_rent(audit.case, audit["price"], flow)
-    return float(outlays(audit, *best_purchases(audit)).sum() - made)
+    return float(outlays(audit, *best_purchases(audit)).sum() - made - limits_worth(audit))
 
 
 def _best_profits(
@@ -118,8 +131,9 @@ def _best_profits(
 ) -> Floats:
     """The plans are schedules that units could follow, and none could do better."""
     seen, time = seen_prices(audit, markup), case.timeline
+    limit_price = stored(audit, "limit_price")
     for part, at, plan in zip(case.periods(), time.blocks, plans, strict=True):
-        check_plans(audit, part, plan, seen[:, at], audit["reserve_price"][at])
+        check_plans(audit, part, plan, seen[:, at], audit["reserve_price"][at], limit_price[:, at])
     profit = np.sum([plan["profit"] for plan in plans], axis=0)
     said = {"profit": profit, "output_mw": time.joined([plan["output_mw"] for plan in plans])}
     best = best_alone(audit, markup, free(audit.case, True), said)
@@ -136,7 +150,8 @@ def _check_profits(audit: Audit, schedule: Audit, best: Floats) -> None:
     audit.equal("revenue", audit["revenue"], revenue, "unit", size)
     audit.equal("make-whole", audit["make_whole"], (-by_block).clip(0).sum(axis=0), "unit", size)
     audit.equal("total make-whole", audit["total_make_whole"], audit["make_whole"].sum())
-    audit.equal("uplift", audit["uplift"], best - by_block.sum(axis=0), "unit", size)
+    made = (profit - charged(audit, schedule)).sum(axis=1)
+    audit.equal("uplift", audit["uplift"], best - made, "unit", size)
     side = audit["commitment_payment" if "commitment_payment" in audit.result else "make_whole"]
     audit.equal("net profit", audit["net_profit"], by_block.sum(axis=0) + side, "unit", size)
     audit.equal("side payment", audit["side_payment"], side.sum(), size=abs(side).sum())
@@ -159,7 +174,9 @@ def _check_totals(audit: Audit, schedule: Audit, best: Floats) -> float:
     laid_out = outlays(audit, schedule["demand_mw"], schedule["reserve_bought_mw"])
     buyers = [audit["demand_uplift"], audit["reserve_uplift"]]
     audit.equal("buyers' uplift", buyers, laid_out - least, size=size)
-    lagrangian = float(least.sum() - best.sum() - most_rent)
+    slack = LimitSpans(case).slack_worth(stored(audit, "limit_price"), schedule).sum()
+    audit.equal("limits' uplift", audit["limit_uplift"], slack, size=size)
+    lagrangian = float(least.sum() - best.sum() - most_rent - limits_worth(audit))
     audit.equal("lagrangian", audit["lagrangian"], lagrangian, size=size)
     duality_gap = schedule["objective"] - lagrangian
     audit.equal("uplift is the duality gap", audit["total_uplift"], duality_gap, size=size)

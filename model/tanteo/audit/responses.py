@@ -11,8 +11,9 @@ import numpy as np
 
 from tanteo.audit.costs import energy_cost, hourly_cost
 from tanteo.audit.findings import TOLERANCE
-from tanteo.audit.limits import ceiling, floor, is_out, is_ramped
+from tanteo.audit.limits import Charges
 from tanteo.audit.linked_units import Freedom, UnitProblems
+from tanteo.audit.unit_bounds import ceiling, floor, is_out, is_ramped
 from tanteo.common.arrays import Flags, Floats
 from tanteo.system.case import Case
 
@@ -23,11 +24,14 @@ def best_profits(
     reserve_price: Floats,
     freedom: Freedom,
     said: Mapping[str, Floats] | None = None,
+    limit_price: Floats | float = 0.0,
 ) -> Floats:
     """Of the thermal units, at `price` by unit and step. Hydro units get 0.
 
     `said` has a schedule's `output_mw` and `profit`. A bound that it meets is then left as it is.
     """
+    charges = Charges.at(case, limit_price)
+    price = price - charges.output / case.timeline.hours
     near = said["output_mw"] if said else ceiling(case) / 2
     seen, tangent, is_curved = price, np.zeros(len(price)), case["quadratic_cost"] > 0
     is_relaxed = not freedom.is_binary and (freedom.least < freedom.most).any()
@@ -36,15 +40,15 @@ def best_profits(
         slope = case["quadratic_cost"][:, None] * near
         seen, tangent = price - 2 * slope, slope * near @ case.timeline.hours
         hourly_case = case.replace(quadratic_cost=np.zeros(case.size("unit")))
-    hourly = best_hour(hourly_case, seen, reserve_price)
-    best = (_best_states(case, hourly, freedom) + tangent) * ~case.is_hydro
+    hourly = best_hour(hourly_case, seen, reserve_price) - charges.on / case.timeline.hours
+    best = (_best_states(case, hourly, charges, freedom) + tangent) * ~case.is_hydro
     enough = said["profit"] + TOLERANCE / 2 * (1 + abs(said["profit"])) if said else best - np.inf
     is_loose = (_is_linked(case) | (is_curved & is_relaxed)) & (best > enough)
     problems = None
     for unit in np.flatnonzero(
-        (is_loose | (is_relaxed & _gains_by_part(case, freedom))) & ~case.is_hydro
+        (is_loose | (is_relaxed & _gains_by_part(case, charges, freedom))) & ~case.is_hydro
     ):
-        problems = problems or UnitProblems(case, price, reserve_price, freedom, near)
+        problems = problems or UnitProblems(case, price, reserve_price, charges, freedom, near)
         best[unit] = problems.best_profit(int(unit), enough[unit])
     return np.asarray(best)
 
@@ -56,15 +60,18 @@ def _is_linked(case: Case) -> Flags:
     )
 
 
-def _gains_by_part(case: Case, freedom: Freedom) -> Flags:
-    """Units that may do best partly on: some limit or cost does not scale with the state."""
+def _gains_by_part(case: Case, charges: Charges, freedom: Freedom) -> Flags:
+    """Units that may do best partly on: some bound or cost does not scale with the state, or a
+    limit pays for starts, which a unit that is half on can make at every stage."""
     has_constants = case["must_take_mw"].any(axis=1)
     has_constants |= (case["max_reserve_mw"] > 0) & (case["max_reserve_mw"] < case["capacity_mw"])
     has_constants |= case["block_mw"].any(axis=1) & freedom.blocks_at_full_size
     loses_by_running = (
         (case["min_mw"] > 0) | (case["no_load_cost"] > 0) | case["tier_cost"].any(axis=1)
     )
-    return np.asarray(has_constants & loses_by_running & (freedom.least < freedom.most).any(axis=1))
+    loses_by_running |= ((charges.on > 0) | (charges.start > 0)).any(axis=1)
+    may_gain = (has_constants & loses_by_running) | (charges.start < 0).any(axis=1)
+    return np.asarray(may_gain & (freedom.least < freedom.most).any(axis=1))
 
 
 def best_hour(case: Case, price: Floats, reserve_price: Floats) -> Floats:
@@ -86,7 +93,7 @@ def best_hour(case: Case, price: Floats, reserve_price: Floats) -> Floats:
     return np.asarray(np.max(profits, axis=0))
 
 
-def _best_states(case: Case, hourly: Floats, freedom: Freedom) -> Floats:
+def _best_states(case: Case, hourly: Floats, charges: Charges, freedom: Freedom) -> Floats:
     """Dynamic programming over on and off, from each state that a block could begin in."""
     time, units = case.timeline, case.size("unit")
     if_on, if_off = np.zeros((2, time.stages, units))
@@ -94,7 +101,7 @@ def _best_states(case: Case, hourly: Floats, freedom: Freedom) -> Floats:
     np.add.at(if_off, time.stage, np.where(freedom.least + case["must_take_mw"] > 0, -np.inf, 0).T)
     startup = np.where(np.isfinite(case["tier_hours"]), case["tier_cost"], np.inf).min(axis=1)
     shutdown = case["shutdown_cost"] * ~is_out(case)[:, time.first_step].T
-    total = np.zeros(units)
+    start_charge, total = time.by_stage(charges.start).T, np.zeros(units)
     for steps in time.blocks:
         # The first row began off, and the second on.
         off, on = np.array([[0.0], [-np.inf]]), np.array([[-np.inf], [0.0]])
@@ -102,7 +109,7 @@ def _best_states(case: Case, hourly: Floats, freedom: Freedom) -> Floats:
             count = time.repeats[stage]
             off, on = (
                 np.maximum(off, on - count * shutdown[stage]) + if_off[stage],
-                np.maximum(on, off - count * startup) + if_on[stage],
+                np.maximum(on, off - count * startup - start_charge[stage]) + if_on[stage],
             )
         began_as_it_was = np.where(case["initial_hours"] > 0, *np.maximum(off, on)[::-1])
         total += np.maximum(off[0], on[1]) if time.wraps else began_as_it_was

@@ -94,7 +94,7 @@ def _mean_price(relaxed: Audit, nodes: Ints) -> Floats:
 def _objectives(relaxed: Audit, paths: Ints) -> Floats:
     squares = relaxed["theta"] / 2000 * (relaxed["firm_mw"] - relaxed.case["forward_mw"]) ** 2
     return np.asarray(
-        _by_node(relaxed.case, objective_by_step(relaxed, squares))[paths].sum(axis=1)
+        _by_node(relaxed.case, objective_by_step(relaxed.case, relaxed, squares))[paths].sum(axis=1)
     )
 
 

@@ -7,8 +7,9 @@ import numpy as np
 
 from tanteo.audit.costs import energy_cost
 from tanteo.audit.findings import TOLERANCE, Audit
-from tanteo.audit.limits import arriving_mw, ceiling, floor, most_pumped, must_flow
+from tanteo.audit.limits import Charges
 from tanteo.audit.programme import Programme
+from tanteo.audit.unit_bounds import arriving_mw, ceiling, floor, most_pumped, must_flow
 from tanteo.common.arrays import Array, Flags, Floats
 from tanteo.system.case import Case
 
@@ -171,7 +172,11 @@ def _levels(audit: Audit, stores: Stores, left: Floats) -> Floats:
 
 
 def best_hydro_profits(
-    case: Case, price: Floats, reserve_price: Floats, water_value: Floats | None = None
+    case: Case,
+    price: Floats,
+    reserve_price: Floats,
+    water_value: Floats | None = None,
+    limit_price: Floats | float = 0.0,
 ) -> Floats:
     """By unit, and 0 for the thermal ones. They share nothing, so one problem holds them all.
 
@@ -181,10 +186,11 @@ def best_hydro_profits(
     profits, own, hours = np.zeros(case.size("unit")), case.is_hydro, case.timeline.hours
     if not own.any():
         return profits
+    charge = Charges.at(case, limit_price).output[own]
     case, problem = case.only(own), Programme()
     stores, worth = Stores(case), price[own] * hours
     gains = [
-        worth - energy_cost(case) * hours,
+        worth - energy_cost(case) * hours - charge,
         -worth,
         np.broadcast_to(reserve_price * hours, worth.shape),
     ]
