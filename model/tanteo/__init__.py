@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from tanteo.methods.realtime.rolling import roll as roll
     from tanteo.methods.stochastic.api import stochastic as stochastic
     from tanteo.report.figures import plot as plot
+    from tanteo.results.limits import limit_table as limit_table
     from tanteo.results.tree import open_study as open_study
     from tanteo.solvers.settings import SolverSettings as SolverSettings
     from tanteo.study.api import run_study as run_study
@@ -54,6 +55,7 @@ _HOMES = {
     "backtest": "methods.backtest.comparison",
     "calibrate": "methods.backtest.calibration",
     "apply_fit": "inputs.fit",
+    "limit_table": "results.limits",
     "run_study": "study.api",
     "open_study": "results.tree",
     "plot": "report.figures",

@@ -6,10 +6,11 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 from tanteo.cli import options, reducing
-from tanteo.cli.output import plain, print_json, solvers_of
+from tanteo.cli.output import limits_of, plain, print_json, solvers_of
 from tanteo.common.names import figure
 from tanteo.common.terminal import print_table
 from tanteo.report.caveats import BACKTEST_CAVEAT
+from tanteo.report.terminal import print_limits
 from tanteo.solvers.settings import SolverSettings
 
 if TYPE_CHECKING:
@@ -42,8 +43,9 @@ def backtest(
     """Compare the model's prices and output with what happened."""
     import tanteo
 
+    case = tanteo.read_case(path, time_zone=time_zone)
     result = tanteo.backtest(
-        tanteo.read_case(path, time_zone=time_zone),
+        case,
         options.conjecture(theta, fit),
         fit=fit,
         observed=observed,
@@ -54,6 +56,8 @@ def backtest(
     )
     if not json:
         _print_tables(result)
+        print_limits(case, {"": result})
+        print(BACKTEST_CAVEAT)
         return
     totals = ("observed_mean_price", "best_level_mae", "observed_hours", "missing_hours")
     print_json(
@@ -63,6 +67,7 @@ def backtest(
             "baseline": {
                 name: plain(result[f"baseline_{name}"]) for name in (*_SCORES, "energy_mwh")
             },
+            **limits_of(case, result),
             "solvers": solvers_of([result]),
         }
     )
@@ -88,4 +93,3 @@ def _print_tables(result: "xr.Dataset") -> None:
         ["technology", "model", plain_model, "observed"],
         zip(result["fleet"].values, *energies, strict=True),
     )
-    print(BACKTEST_CAVEAT)

@@ -5,15 +5,16 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Option
 
 from tanteo.cli import options, reducing
-from tanteo.cli.output import by_step_and_bus, plain, print_json, solvers_of
+from tanteo.cli.output import by_step_and_bus, limits_of, plain, print_json, solvers_of
 from tanteo.common.terminal import print_table
-from tanteo.report.terminal import print_comparison
+from tanteo.report.terminal import print_comparison, print_limits
 from tanteo.solvers.settings import SolverSettings
 
 if TYPE_CHECKING:
     import xarray as xr
 
     from tanteo.methods.equilibrium.comparison import Equilibrium
+    from tanteo.system.case import Case
 
 
 @options.solving
@@ -43,24 +44,30 @@ def equilibrium(
         solver=options.for_commitments(solver, case),
     )
     if json:
-        print_json(_as_json(found, case["unit"][case.is_hydro].tolist()))
+        print_json(_as_json(case, found))
         return
     _print_prices(found)
+    auxiliary = {f"k = {k:g}": result for k, result in found.auxiliary.items()}
+    print_limits(case, {"relaxed": found.relaxed, "discrete": found.discrete, **auxiliary})
     print_comparison(found.comparison)
 
 
-def _as_json(found: "Equilibrium", stores: list[str]) -> dict[str, Any]:
+def _as_json(case: "Case", found: "Equilibrium") -> dict[str, Any]:
     from tanteo.results.tables import COMPARISON_ROWS
 
     relaxed = ("price", "objective", "cost", "firm_mw", "marginal_cost", "emissions_t")
     settled = ("objective", "cost", "gap", "firm_mw", "additional_revenue", "total_price")
     settled_names = (*settled, *COMPARISON_ROWS, "emissions_t")
+
+    def figures(result: "xr.Dataset", names: tuple[str, ...]) -> dict[str, Any]:
+        return {name: plain(result[name]) for name in names} | limits_of(case, result)
+
+    stores = found.relaxed.isel(unit=case.is_hydro)
     return {
-        "relaxed": {name: plain(found.relaxed[name]) for name in relaxed}
-        | _system(found.relaxed.sel(unit=stores)),
-        "discrete": {name: plain(found.discrete[name]) for name in settled_names},
+        "relaxed": figures(found.relaxed, relaxed) | _system(stores),
+        "discrete": figures(found.discrete, settled_names),
         "auxiliary": {
-            f"{penalty:g}": {name: plain(result[name]) for name in settled_names}
+            f"{penalty:g}": figures(result, settled_names)
             for penalty, result in found.auxiliary.items()
         },
         "solvers": solvers_of([found.relaxed, found.discrete, *found.auxiliary.values()]),

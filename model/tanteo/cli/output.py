@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     import xarray as xr
 
+    from tanteo.system.case import Case
+
 
 def plain(values: "xr.DataArray") -> Any:
     """A number, a list over steps, or a mapping from names to either."""
@@ -22,6 +24,20 @@ def by_step_and_bus(result: "xr.Dataset", *columns: "xr.DataArray") -> list[list
     return [
         [step, bus, *(c.values[b, t] for c in columns)] for t, step in steps for b, bus in buses
     ]
+
+
+def limits_of(case: "Case", result: "xr.Dataset") -> dict[str, Any]:
+    """Each limit's use and price in each span, as far as a result has them. On a tree, by path."""
+    from tanteo.results.limits import limit_table
+
+    table = limit_table(case, result)
+    content: dict[str, Any] = {}
+    for figure in ("used", "price"):
+        for row in table.dropna(subset=figure).to_dict("records"):
+            by_limit = content.setdefault(f"limit_{figure}", {})
+            by_limit = by_limit.setdefault(row["path"], {}) if "path" in row else by_limit
+            by_limit.setdefault(row["limit"], []).append(row[figure])
+    return content
 
 
 def solvers_of(results: Iterable["xr.Dataset"]) -> list[str]:

@@ -5,13 +5,16 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Option
 
 from tanteo.cli import options, reducing
-from tanteo.cli.output import plain, print_json, solvers_of
+from tanteo.cli.output import limits_of, plain, print_json, solvers_of
 from tanteo.common.errors import InputError
 from tanteo.common.terminal import print_table
+from tanteo.report.terminal import print_limits
 from tanteo.solvers.settings import SolverSettings
 
 if TYPE_CHECKING:
     import xarray as xr
+
+    from tanteo.system.case import Case
 
 _Texts = list[str] | None
 _BY_FIRM = (
@@ -58,10 +61,11 @@ def power(
     )
     before = before_of(found) if found.attrs["changes"] else None
     if json:
-        earlier = {} if before is None else {"before": _as_json(before)}
-        print_json(_as_json(found) | earlier | {"solvers": solvers_of([found])})
+        earlier = {} if before is None else {"before": _as_json(case, before)}
+        print_json(_as_json(case, found) | earlier | {"solvers": solvers_of([found])})
     else:
         _print(found, before)
+        print_limits(case, {"": found} if before is None else {"before": before, "after": found})
 
 
 def _buyers(pairs: list[str], units: list[str]) -> dict[str, str]:
@@ -81,10 +85,11 @@ def _buyers(pairs: list[str], units: list[str]) -> dict[str, str]:
     return buyers
 
 
-def _as_json(measures: "xr.Dataset") -> dict[str, Any]:
+def _as_json(case: "Case", measures: "xr.Dataset") -> dict[str, Any]:
     from tanteo.results.power import HEADLINES
 
-    return {name: plain(measures[name]) for name in (*HEADLINES, "competitive_payment", *_BY_FIRM)}
+    names = (*HEADLINES, "competitive_payment", *_BY_FIRM)
+    return {name: plain(measures[name]) for name in names} | limits_of(case, measures)
 
 
 def _print(found: "xr.Dataset", before: "xr.Dataset | None") -> None:

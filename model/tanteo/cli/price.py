@@ -5,18 +5,20 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Option
 
 from tanteo.cli import options, reducing
-from tanteo.cli.output import plain, print_json, solvers_of
+from tanteo.cli.output import limits_of, plain, print_json, solvers_of
 from tanteo.common.errors import log
 from tanteo.common.names import rounded
 from tanteo.common.terminal import print_table
-from tanteo.report.terminal import print_pricing
+from tanteo.report.terminal import print_limits, print_pricing
 from tanteo.results.rule_names import DEFAULT_RULES, RULES, SPARE_MW, WITHOUT_COMMITMENT
 from tanteo.solvers.settings import SolverSettings
 
 if TYPE_CHECKING:
     import xarray as xr
 
-_NOT_IN_JSON = ("period_objective", "period_uplift", "rights_payout")
+    from tanteo.system.case import Case
+
+_NOT_IN_JSON = ("period_objective", "period_uplift", "rights_payout", "limit_price")
 
 
 @options.solving
@@ -76,25 +78,30 @@ def price(
         if (ties := int((result["price_is_unique"] == 0).sum())) and not ranges:
             log.warning(f"{result.rule}: {ties} price(s) are not unique. --ranges shows how far.")
     if json:
-        print_json(_as_json(commitment, results))
+        print_json(_as_json(case, commitment, results))
     else:
-        _print(commitment, results)
+        _print(case, commitment, results)
 
 
-def _as_json(commitment: "xr.Dataset | None", results: list["xr.Dataset"]) -> dict[str, Any]:
+def _as_json(
+    case: "Case", commitment: "xr.Dataset | None", results: list["xr.Dataset"]
+) -> dict[str, Any]:
     from tanteo.results.tables import gap_closed_pct
+
+    used = {} if commitment is None else limits_of(case, commitment)
 
     def figures(result: "xr.Dataset") -> dict[str, Any]:
         content = {str(name): plain(result[name]) for name in result if name not in _NOT_IN_JSON}
         for name in ("price_is_unique", "reserve_price_is_unique"):
             flags = result[name]
             content[name] = plain(flags.astype(bool).astype(object).where(flags.notnull(), None))
+        content |= used | limits_of(case, result)
         return content | {"warnings": result.attrs["warnings"].splitlines()}
 
     content: dict[str, Any] = {}
     if commitment is not None:
         content = {name: plain(commitment[name]) for name in ("cost", "objective", "gap")}
-        content["dispatch"] = plain(commitment["output_mw"])
+        content |= {"dispatch": plain(commitment["output_mw"]), **used}
     content["rules"] = {result.rule: figures(result) for result in results}
     for rule, share in gap_closed_pct(results).items():
         content["rules"][rule]["gap_closed_pct"] = share
@@ -102,7 +109,7 @@ def _as_json(commitment: "xr.Dataset | None", results: list["xr.Dataset"]) -> di
     return content | {"solvers": solvers_of(solved)}
 
 
-def _print(commitment: "xr.Dataset | None", results: list["xr.Dataset"]) -> None:
+def _print(case: "Case", commitment: "xr.Dataset | None", results: list["xr.Dataset"]) -> None:
     from tanteo.results.tables import pricing_table
 
     def cell(result: "xr.Dataset", name: str, *at: int) -> str:
@@ -126,6 +133,8 @@ def _print(commitment: "xr.Dataset | None", results: list["xr.Dataset"]) -> None
         if "upper_bound" in result:
             lower, upper = float(result["objective"]), float(result["upper_bound"])
             print(f"The convex hull's value is between {lower:,.2f} and {upper:,.2f}.\n")
+    committed = {} if commitment is None else {"": commitment}
+    print_limits(case, committed | dict(zip(names, results, strict=True)))
     if commitment is None:
         return
     headings = [f"{name}\n{what}" for name in names for what in ("net profit", "uplift")]

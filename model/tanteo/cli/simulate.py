@@ -6,10 +6,11 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Option
 
 from tanteo.cli import options
-from tanteo.cli.output import plain, print_json, solvers_of
+from tanteo.cli.output import limits_of, plain, print_json, solvers_of
 from tanteo.common.errors import log
 from tanteo.common.names import counted, rounded
 from tanteo.common.terminal import print_table
+from tanteo.report.terminal import print_limits
 from tanteo.solvers.settings import SolverSettings
 
 if TYPE_CHECKING:
@@ -36,7 +37,7 @@ def simulate(
     theta: options.Theta = None,
     fit: options.Fit = None,
     penalty: Annotated[float, Option(help="k, in each window's auxiliary problem.")] = 0,
-    levels: Annotated[int, Option(help="The load levels on which the water is planned.")] = 6,
+    levels: Annotated[int, Option(help="No effect: the plan is made on the hours.")] = 6,
     voll: options.Voll = None,
     solver: SolverSettings = options.DEFAULTS,
     json: options.Json = False,
@@ -63,9 +64,10 @@ def simulate(
         solver=options.with_default_gap(solver, HOURLY_GAP),
     )
     if json:
-        print_json(_as_json(result))
+        print_json(_as_json(result) | limits_of(case, result))
     else:
         _print(result)
+        print_limits(case, {"": result})
 
 
 def _as_json(result: "xr.Dataset") -> dict[str, Any]:

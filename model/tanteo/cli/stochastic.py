@@ -6,14 +6,16 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Option
 
 from tanteo.cli import options, reducing
-from tanteo.cli.output import print_json, solvers_of
+from tanteo.cli.output import limits_of, print_json, solvers_of
 from tanteo.common.names import counted, rounded
 from tanteo.common.terminal import print_table
-from tanteo.report.terminal import print_comparison, print_pricing
+from tanteo.report.terminal import print_comparison, print_limits, print_pricing
 from tanteo.solvers.settings import SolverSettings
 
 if TYPE_CHECKING:
     import xarray as xr
+
+    from tanteo.system.case import Case
 
 
 @options.solving
@@ -63,9 +65,11 @@ def stochastic(
     priced = [own for own in results.values() if "rule" in own.attrs]
     if json:
         solvers = solvers_of([outlook, *results.values()])
-        print_json(_as_json(outlook) | _models(settled, priced) | {"solvers": solvers})
+        content = _as_json(outlook) | limits_of(case, outlook)
+        print_json(content | _models(case, settled, priced) | {"solvers": solvers})
         return
     _print(outlook)
+    print_limits(case, results)
     if settled:
         print_comparison(comparison_table(settled))
     if priced:
@@ -102,8 +106,10 @@ def _as_json(outlook: "xr.Dataset") -> dict[str, Any]:
     }
 
 
-def _models(settled: list["xr.Dataset"], priced: list["xr.Dataset"]) -> dict[str, Any]:
-    """In expected values."""
+def _models(
+    case: "Case", settled: list["xr.Dataset"], priced: list["xr.Dataset"]
+) -> dict[str, Any]:
+    """In expected values, but for the limits."""
     from tanteo.results.tables import COMPARISON_ROWS, PRICING_COLUMNS
     from tanteo.system.tree import expected
 
@@ -115,15 +121,18 @@ def _models(settled: list["xr.Dataset"], priced: list["xr.Dataset"]) -> dict[str
             for name in ("firm_mw", "total_price")
             for labels in [result[result[name].dims[0]].values.tolist()]
         }
-        return {name: result[name].item() for name in names} | means
+        return {name: result[name].item() for name in names} | means | limits_of(case, result)
 
     content: dict[str, Any] = {}
     if settled:
         auxiliary = {f"{own['penalty'].item():g}": of(own) for own in settled[1:]}
         content |= {"discrete": of(settled[0]), "auxiliary": auxiliary}
     if priced:
-        names = ("mean_price", *PRICING_COLUMNS)
-        content["rules"] = {own.attrs["rule"]: {n: own[n].item() for n in names} for own in priced}
+        names = ("mean_price", *PRICING_COLUMNS, "limit_uplift")
+        content["rules"] = {
+            result.attrs["rule"]: {n: result[n].item() for n in names} | limits_of(case, result)
+            for result in priced
+        }
     return content
 
 

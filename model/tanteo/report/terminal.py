@@ -1,12 +1,16 @@
 """The tables of results that a terminal shows."""
 
 import math
+from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 from tanteo.common.terminal import print_table
 
 if TYPE_CHECKING:
     import pandas as pd
+    import xarray as xr
+
+    from tanteo.system.case import Case
 
 
 def print_comparison(table: "pd.DataFrame") -> None:
@@ -42,6 +46,25 @@ def print_pricing(table: "pd.DataFrame") -> None:
         columns["gap_closed_pct"] = "gap to the hull\nclosed, %"
     rows = table[[*labels, *columns]].to_numpy().tolist()
     print_table("Pricing rules", [*labels, *columns.values()], rows, len(labels))
+
+
+def print_limits(case: "Case", results: Mapping[str, "xr.Dataset"]) -> None:
+    """The results are by the name of their model."""
+    from tanteo.results.limits import limit_table, over_paths
+
+    tables = {model: limit_table(case, result) for model, result in results.items()}
+    first = next(iter(tables.values()))
+    if first.empty:
+        return
+    title = "Limits" + ", in expectation" * ("path" in first) + " (a price is money for each unit)"
+    tables, spans = {model: over_paths(table) for model, table in tables.items()}, over_paths(first)
+    columns = {"limit": spans["limit"], "from": spans["first"], "unit": spans["units"]}
+    columns |= {end: spans[end].where(abs(spans[end]) < math.inf) for end in ("min", "max")}
+    for figure in ("used", "penalty", "price"):
+        for model, table in tables.items():
+            if table[figure].any() if figure == "penalty" else table[figure].notna().any():
+                columns[f"{model}\n{figure}".strip()] = table[figure]
+    print_table(title, list(columns), zip(*columns.values(), strict=True), 3)
 
 
 def print_scenarios(table: "pd.DataFrame") -> None:

@@ -197,6 +197,8 @@ _BY_FIRM = ("firm",)
 POWER = {
     "theta": DAY_AHEAD["theta"],
     "price": PRICES["price"],
+    "limit_used": SCHEDULE["limit_used"]._replace(added=None),
+    "limit_price": PRICES["limit_price"]._replace(added=None),
     "competitive_step_price": Variable(_BUS, "money/MWh", "The energy price at θ = 0"),
     "mean_price": PRICING["mean_price"],
     "competitive_price": Variable((), "money/MWh", "The mean price at θ = 0"),
@@ -209,13 +211,13 @@ POWER = {
     "rsi": Variable(_FIRM, "", "The capacity available to everyone else, over the demand cleared"),
     "is_pivotal": Variable(_FIRM, "", "Whether that is below 1; never for a price taker"),
     "pivotal_hours": Variable(_BY_FIRM, "h", "For how long the firm is pivotal"),
-    "profit": _money("Energy and reserve revenue less cost, before forward contracts", "firm"),
+    "profit": _money("Revenue less cost and limits' penalties, before forward contracts", "firm"),
     "competitive_profit": _money("The firm's profit at θ = 0", "firm"),
     "consumer_payment": PRICING["energy_payment"],
     "competitive_payment": _money("What demand pays for energy at θ = 0"),
     "lost_load_mwh": Variable((), "MWh", "Demand that is not served"),
-    "social_cost": _money("Production cost plus lost utility"),
-    "deadweight_loss": _money("Production cost plus lost utility, less the same at θ = 0"),
+    "social_cost": _money("Production cost, lost utility and limits' penalties"),
+    "deadweight_loss": _money("`social_cost`, less the same at θ = 0"),
     "successor": Variable(("before_firm",), "", "The firm that it merges into, or itself"),
 }
 
@@ -278,7 +280,7 @@ STOCHASTIC = {
     "mean_price": _price("The same over all periods", "path"),
     "level_mwh": _LEVEL,
     "water_value": _price("The worth of one more MWh in store", "path", _STORE, "period"),
-    "profit": _money("Day-ahead revenue less cost, before forward contracts", "path", "firm"),
+    "profit": _money("Day-ahead revenue less cost and penalties, before forwards", "path", "firm"),
     "mean_profit": _money("Its expected value", "firm"),
     "profit_cvar": _money("Its mean over the worst 5% by probability", "firm"),
     "path_objective": _money("The objective, if this path comes true", "path"),
@@ -313,6 +315,24 @@ HOURLY = {
     },
     "observed_price": _price("The observed price; NaN in a gap", *_BUS),
 }
+LIMIT_TABLE = {
+    f"span_{name}": Variable(("limit_row",), units, meaning)
+    for name, units, meaning in (
+        ("path", "", "On a tree only"),
+        ("probability", "", "Of that path"),
+        ("limit", "", "The limit's name"),
+        ("first", "", "The span's first step"),
+        ("last", "", "Its last"),
+        ("measure", "", "What the limit sums"),
+        ("units", "", "Those of the next three, and of `span_missed`"),
+        ("min", "", "The span's lower bound"),
+        ("max", "", "Its upper bound"),
+        ("used", "", "By the relaxed model"),
+        ("price", "money", "For each unit of the measure"),
+        ("missed", "", "How far the use is beyond a bound"),
+        ("penalty", "money", "What that costs"),
+    )
+}
 GROUPS = {
     "Every schedule": SCHEDULE | FIRMS,
     "Prices": PRICES,
@@ -329,6 +349,7 @@ RESULT_VARIABLES = {name: item for group in GROUPS.values() for name, item in gr
 # These give a name such as `profit` a meaning of their own, so `as_variables` is told the group.
 GROUPS |= {"Market power": POWER, "The back-test": BACKTEST, "Calibration": CALIBRATION}
 GROUPS |= {"A tree of scenarios": STOCHASTIC, "Hour by hour": HOURLY}
+GROUPS |= {"Limits in a back-test or a tree": LIMIT_TABLE}
 
 
 def as_variables(

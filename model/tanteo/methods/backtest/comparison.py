@@ -17,6 +17,7 @@ from tanteo.market.results import record_of
 from tanteo.methods.backtest.observations import observations, observed_output, on_levels
 from tanteo.methods.backtest.scores import best_by_level, period_means, scores
 from tanteo.methods.equilibrium.relaxed import solve_relaxed
+from tanteo.results.limits import stored_limits
 from tanteo.results.variables import BACKTEST, as_variables
 from tanteo.solvers.settings import SolverSettings
 from tanteo.system.case import Case
@@ -101,6 +102,7 @@ def compared(case: Case, relaxed: xr.Dataset, baseline: xr.Dataset) -> xr.Datase
         "period": np.array(pd.unique(seen.period).tolist()),
         "fleet": fleet,
     }
+    limits = stored_limits(case, relaxed)
     record = record_of("backtest", relaxed, baseline)
-    result = xr.Dataset(as_variables(arrays, BACKTEST), coords, record)
+    result = xr.Dataset(as_variables(arrays, BACKTEST) | limits, coords, record)
     return audit_backtest(case, result, relaxed, baseline)

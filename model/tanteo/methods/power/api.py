@@ -98,7 +98,9 @@ def _competitive(case: Case, relaxed: xr.Dataset, settings: SolverSettings) -> x
 
 
 def _measured(case: Case, relaxed: xr.Dataset, competitive: xr.Dataset) -> xr.Dataset:
-    labels = case.data.isel(firm=case.is_strategic)[["forward_mw", "demand_mw"]].coords
+    labels = case.data.isel(firm=case.is_strategic)[
+        ["forward_mw", "demand_mw", "limit_cover"]
+    ].coords
     return xr.Dataset(as_variables(measures(case, relaxed, competitive), POWER), labels)
 
 

@@ -6,8 +6,9 @@ import numpy as np
 import xarray as xr
 
 from tanteo.common.arrays import Floats
-from tanteo.market.profits import all_prices, revenue
+from tanteo.market.profits import all_prices, firm_penalties, revenue
 from tanteo.system.case import Case
+from tanteo.system.couplings import limit_penalties
 
 # Cleared demand carries a solver's rounding, which must not make a firm pivotal.
 _PIVOTAL_BELOW = 1 - 1e-7
@@ -27,6 +28,8 @@ def measures(case: Case, relaxed: xr.Dataset, competitive: xr.Dataset) -> dict[s
     return {
         "theta": relaxed["theta"].values[firms],
         "price": relaxed["price"].values,
+        "limit_used": relaxed["limit_used"].values,
+        "limit_price": relaxed["limit_price"].values,
         "competitive_step_price": competitive["price"].values,
         "mean_price": mean_price,
         "competitive_price": competitive_price,
@@ -39,8 +42,8 @@ def measures(case: Case, relaxed: xr.Dataset, competitive: xr.Dataset) -> dict[s
         "rsi": rsi,
         "is_pivotal": is_pivotal,
         "pivotal_hours": is_pivotal @ hours,
-        "profit": shares @ _unit_profit(case, relaxed),
-        "competitive_profit": shares @ _unit_profit(case, competitive),
+        "profit": _profit(case, relaxed)[firms],
+        "competitive_profit": _profit(case, competitive)[firms],
         "consumer_payment": payment,
         "competitive_payment": competitive_payment,
         "lost_load_mwh": relaxed["output_mw"].values[case.is_shedding].sum(axis=0) @ hours,
@@ -74,16 +77,17 @@ def _residual_supply(available_mw: Floats, demand_mw: Floats) -> Floats:
     return np.asarray(others_mw / np.where(demand_mw > 1e-6, demand_mw, np.nan))
 
 
-def _unit_profit(case: Case, result: xr.Dataset) -> Floats:
-    """Σ h·(λ·p + μ·reserve) − C"""
-    earned = revenue(case, all_prices(result), result)
-    return np.asarray((earned - result["unit_cost"].values).sum(axis=1))
+def _profit(case: Case, result: xr.Dataset) -> Floats:
+    """By firm: its shares of Σ h·(λ·p + μ·reserve) − C, less its penalties."""
+    earned = revenue(case, all_prices(result), result) - result["unit_cost"].values
+    return np.asarray(case.shares @ earned.sum(axis=1) - firm_penalties(case, result))
 
 
 def _social_cost(case: Case, result: xr.Dataset) -> float:
-    """Production cost plus lost utility: the objective without the firms' h·½·θ·(P − F)²."""
+    """Cost, lost utility and penalties: the objective without the firms' h·½·θ·(P − F)²."""
     slope = np.where(case["slope_mw"] > 0, case["slope_mw"], np.inf)
     energy = (case["demand_mw"] - result["demand_mw"].values) ** 2 / (2 * slope)
     unbought_mw = case["reserve_block_mw"] - result["reserve_bought_mw"].values
     hourly = energy.sum(axis=0) + (unbought_mw * case["reserve_block_value"]).sum(axis=0)
-    return float(result["cost"]) + float(hourly @ case.timeline.hours)
+    penalties = limit_penalties(case, result["limit_used"].values).sum()
+    return float(result["cost"]) + float(hourly @ case.timeline.hours + penalties)

@@ -14,10 +14,12 @@ from tanteo.common.progress import progress
 from tanteo.market.profits import all_prices, revenue
 from tanteo.market.results import record_of
 from tanteo.methods.equilibrium.relaxed import clear_relaxed
+from tanteo.results.limits import stored_limits
 from tanteo.results.risk import QUANTILES, quantiles, worst_mean
 from tanteo.results.variables import STOCHASTIC, as_variables
 from tanteo.solvers.settings import SolverSettings
 from tanteo.system.case import Case
+from tanteo.system.couplings import limit_spans
 from tanteo.system.tree import Tree, path_nodes, with_hindsight
 from tanteo.system.water import has_level
 
@@ -63,8 +65,23 @@ class _Paths:
         energy = self.result["demand_mw"].values * self.case.timeline.hours
         return self.by_node(np.array([self.result["price"].values * energy, energy]).sum(axis=1))
 
+    @cached_property
+    def penalties(self) -> Floats:
+        """By path and limit. Each is paid at the end of its span."""
+        spans, paid = limit_spans(self.case), np.zeros(self.case["limit_cover"].shape)
+        missed = spans.missed(spans.totals(self.result["limit_used"].values))
+        paid[spans.subject, spans.last_step] = missed * np.nan_to_num(spans.penalty, posinf=0)
+        return np.asarray(self.along(self.by_node(paid)).sum(axis=2))
+
+    def profit(self) -> Floats:
+        """By path and firm."""
+        case, result = self.case, self.result
+        earned = revenue(case, all_prices(result), result) - result["unit_cost"].values
+        paid = self.penalties @ (case["limit_firm"].astype(str)[:, None] == case["firm"])
+        return np.asarray(self.along(self.by_node(case.shares @ earned)).sum(axis=2) - paid)
+
     def objective(self) -> Floats:
-        """Σ cost + Σ h·½·θ·(P − F)², and what demand and reserve forgo."""
+        """Σ cost + Σ h·½·θ·(P − F)², what demand and reserve forgo, and the penalties."""
         case, own = self.case, {name: values.values for name, values in self.result.items()}
         slope = np.where(case["slope_mw"] > 0, case["slope_mw"], np.inf)
         hourly = (
@@ -73,7 +90,7 @@ class _Paths:
             (case["reserve_block_mw"] - own["reserve_bought_mw"]) * case["reserve_block_value"],
         )
         by_step = own["unit_cost"].sum(axis=0) + np.vstack(hourly).sum(axis=0) * case.timeline.hours
-        return np.asarray(self.along(self.by_node(by_step)).sum(axis=1))
+        return np.asarray(self.along(self.by_node(by_step)).sum(axis=1) + self.penalties.sum(1))
 
     def figures(self) -> dict[str, Floats]:
         """Those that are set beside hindsight's."""
@@ -105,8 +122,7 @@ def solve_outlook(
     node_chance = grown.timeline.probability[paths.first_steps]
     chance, figures = node_chance[paths.nodes[:, -1]], paths.figures()
     price = np.moveaxis(plan["price"].values[:, paths.steps()], 1, 0)
-    earned = revenue(grown, all_prices(plan), plan) - plan["unit_cost"].values
-    profit = paths.along(paths.by_node((grown.shares @ earned)[firms])).sum(axis=2)
+    profit = paths.profit()[:, firms]
     arrays: dict[str, Any] = {
         "path_objective": figures.pop("objective"),
         **figures,
@@ -146,7 +162,8 @@ def solve_outlook(
         "firm": grown["firm"][firms],
         **{name: case.data[name].variable for name in ("bus", "step", "hours", "period")},
     }
-    result = xr.Dataset(as_variables(arrays, STOCHASTIC), coords, record_of("stochastic", *records))
+    variables = as_variables(arrays, STOCHASTIC) | stored_limits(case, plan)
+    result = xr.Dataset(variables, coords, record_of("stochastic", *records))
     return audit_outlook(case, table, grown, plan, audited, result)
 
 
