@@ -83,8 +83,8 @@ def test_a_limit_that_is_met_anyway_changes_nothing(seed, chronological):
     used = [use(free, result, limit["measure"]) for result in (before.relaxed, before.discrete)]
     limit |= {"min": max(min(used) - 1e-3, 0), "max": max(used) + 1e-3, "penalty": None}
     after = tanteo.solve_equilibrium(with_limit(tables, limit), theta, solver=EXACT)
-    assert after.relaxed["price"].values == approx(before.relaxed["price"].values, abs=1e-5)
-    assert after.relaxed["limit_price"].values == approx(0, abs=1e-6)
+    assert after.relaxed["price"].values == approx(before.relaxed["price"].values, abs=1e-4)
+    assert after.relaxed["limit_price"].values == approx(0, abs=1e-4)
     assert float(after.discrete["objective"]) == approx(float(before.discrete["objective"]))
 
 

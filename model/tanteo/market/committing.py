@@ -43,7 +43,7 @@ def commit_on_plan(
     if not limits_link_periods(case):
         return {**plan, **shares_of(case)}, solve(build(shared_out(case, plan)))
     spans = limit_spans(case)
-    for shares in _shares_to_try(case, np.asarray(plan["day_ahead_limit_used"])):
+    for shares in _shares_to_try(case, plan):
         with suppress(InfeasibleError):
             parts = shared_out(case, {**plan, **shares})
             solutions = solve(build(parts))
@@ -54,12 +54,12 @@ def commit_on_plan(
     return _as_one(case, plan, build, solve)
 
 
-def _shares_to_try(case: Case, used: Floats) -> Iterator[dict[str, Floats]]:
-    spans = limit_spans(case)
-    is_linking, has_slack = spans.links_periods(case.timeline), is_loose(spans, spans.totals(used))
+def _shares_to_try(case: Case, plan: Plan) -> Iterator[dict[str, Floats]]:
+    spans, used = limit_spans(case), np.asarray(plan["day_ahead_limit_used"])
+    is_linking, has_slack = spans.links_periods(case.timeline), is_loose(case, plan)
     is_whole = is_linking & weighs(case, "on", "start")[spans.subject]
     if (is_linking & has_slack).any() and has_slack[is_whole].all():
-        yield limit_shares(case, used, lifts_loose_ones=True)
+        yield limit_shares(case, used, has_slack)
     if not is_whole.any():
         yield limit_shares(case, used)
 

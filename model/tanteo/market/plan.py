@@ -15,12 +15,12 @@ from tanteo.common.arrays import Flags, Floats
 from tanteo.market.profits import unit_markups
 from tanteo.system import water
 from tanteo.system.case import Case
-from tanteo.system.couplings import OUTSIDE, Couplings, limit_spans
+from tanteo.system.couplings import OUTSIDE, limit_spans
 
 # Arrays under the names of a result's variables.
 Plan = Mapping[Any, Any]
 SHARES = ("limit_min_per_hour", "limit_max_per_hour")
-_ROUNDING = 1e-7
+_ROUNDING = 1e-6
 
 
 def limits_link_periods(case: Case) -> bool:
@@ -43,7 +43,7 @@ def plan_of(case: Case, day_ahead: xr.Dataset | None) -> dict[str, Floats]:
     if needs_plan(case):
         names = ("price", "limit_price", "reserve_price", "limit_used")
         plan |= {f"day_ahead_{name}": day_ahead[name].values for name in names}
-        plan |= limit_shares(case, plan["day_ahead_limit_used"], lifts_loose_ones=True)
+        plan |= limit_shares(case, plan["day_ahead_limit_used"], is_loose(case, plan))
     return plan
 
 
@@ -51,18 +51,17 @@ def shares_of(case: Case) -> dict[str, Floats]:
     return {name: case[name] for name in SHARES}
 
 
-def limit_shares(case: Case, used: Floats, *, lifts_loose_ones: bool = False) -> dict[str, Floats]:
+def limit_shares(case: Case, used: Floats, is_lifted: Flags | bool = False) -> dict[str, Floats]:
     """The bounds for each step, from a plan's use by limit and step. On a tree, a step shares the
-    least slack of the paths through it."""
+    least slack of the paths through it. A span that `is_lifted` has none."""
     time, spans = case.timeline, limit_spans(case)
     (row, step), total = spans.entries, spans.totals(used)
     at, is_shared = (spans.subject[row], step), spans.links_periods(time)
-    is_lifted = is_shared & is_loose(spans, total) & lifts_loose_ones
     shares = {}
     for name, sign, bound in zip(SHARES, (-1, 1), (spans.least, spans.most), strict=True):
         slack = sign * (bound - total)
         slack = np.where(np.isinf(spans.penalty), slack.clip(0), slack)  # below 0 by rounding
-        slack[is_lifted] = np.inf
+        slack[is_shared & is_lifted] = np.inf
         spare = np.full(used.shape, np.inf)
         np.minimum.at(spare, at, (slack / spans.total_hours)[row] * case["limit_cover"][at])
         is_given = np.zeros(used.shape, bool)
@@ -71,10 +70,12 @@ def limit_shares(case: Case, used: Floats, *, lifts_loose_ones: bool = False) ->
     return shares
 
 
-def is_loose(spans: Couplings, total: Floats) -> Flags:
-    """By row: whether this use is clear of both bounds."""
-    room = _ROUNDING * (1 + abs(total))
-    return np.asarray((total > spans.least + room) & (total < spans.most - room))
+def is_loose(case: Case, plan: Plan) -> Flags:
+    """By span: whether the plan would be the same without it, as it has no price."""
+    spans, price = limit_spans(case), abs(np.asarray(plan["day_ahead_limit_price"]))
+    used = spans.totals(np.asarray(plan["day_ahead_limit_used"]))
+    has_slack = np.minimum(used - spans.least, spans.most - used) > _ROUNDING * (1 + abs(used))
+    return has_slack | (spans.totals(price * case.timeline.hours) <= _ROUNDING * spans.total_hours)
 
 
 def with_planned_water(case: Case, plan: Plan) -> Case:
