@@ -13,10 +13,17 @@ export PATH := $(CURDIR)/$(BIN):$(PATH)
 # Each job is a process, and would compile the package again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: study test test-manual test-slurm test-install test-bounds test-wheels lint benchmark docs pins
+.PHONY: study quick test test-manual test-slurm test-install test-bounds test-wheels lint benchmark docs pins
 
 study: .venv/installed
 	$(BIN)/snakemake --cores $(CORES) $(if $(CONFIG),--config "file=$(CONFIG)")
+
+# After each edit: the layers' own tests and the answers known by hand, with no Snakemake or browser.
+QUICK := $(wildcard tests/methods/*by_hand.py tests/methods/*/*by_hand.py) tests/formulation \
+	tests/system tests/results tests/market tests/audit/test_injected_faults.py tests/test_docs.py \
+	$(addprefix tests/inputs/test_,tables.py calendars.py real_systems.py reduce.py)
+quick: .venv/installed-dev
+	$(BIN)/pytest --quiet --numprocesses auto --maxprocesses 4 $(QUICK)
 
 test: .venv/installed-dev
 	$(BIN)/pytest --dist loadgroup --numprocesses auto --maxprocesses 4 \

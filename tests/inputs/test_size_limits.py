@@ -10,14 +10,21 @@ import pytest
 import xarray as xr
 
 from tanteo import Case, InputError, read_case
-from tanteo.inputs import size_limits
+from tanteo.inputs import counting, size_limits
 from tanteo.inputs.metered.columns import open_download
 from tanteo.inputs.price_paths import read_price_paths
 from tests.support.cases import make_case, write_case
 from tests.support.trees import DAM, grow
 
 UNITS, DEMAND = "unit,capacity_mw\nG,10", "time,demand_mw\n1,5"
+FEW = 300
 UNCLOSED = '"a quotation mark is never closed,1'
+
+
+@pytest.fixture
+def few_steps(monkeypatch):
+    """Half a million rows take seconds to write and to count, so only one test has them."""
+    monkeypatch.setitem(counting.COUNTED, "demand", counting.COUNTED["demand"]._replace(limit=FEW))
 
 
 def numbered(heading, row, count):
@@ -28,8 +35,8 @@ def numbered(heading, row, count):
     ("table", "heading", "row", "limit"),
     [
         ("demand", "time,demand_mw", "{},5", size_limits.STEPS),
-        ("demand", "Load\nPeriod;Subperiod;Level;hours;demand_mw", "{};a;b;1;5", size_limits.STEPS),
-        ("demand", "Stamp,Load", "{}-01-01 00:00,5", size_limits.STEPS),
+        ("demand", "Load\nPeriod;Subperiod;Level;hours;demand_mw", "{};a;b;1;5", FEW),
+        ("demand", "Stamp,Load", "{}-01-01 00:00,5", FEW),
         ("units", "unit,capacity_mw", "G{},5", size_limits.UNITS),
         ("storage", "unit\tcapacity_mw", "S{}\t5", size_limits.UNITS),
         ("lines", "line,from_bus,to_bus,reactance", "L{},a,b,1", size_limits.BUSES),
@@ -39,7 +46,9 @@ def numbered(heading, row, count):
         ("reserve_curve", "size_mw,value", "1,{}", size_limits.BLOCKS),
     ],
 )
-def test_a_file_is_counted_before_it_is_split(table, heading, row, limit):
+def test_a_file_is_counted_before_it_is_split(table, heading, row, limit, request):
+    if limit == FEW:
+        request.getfixturevalue("few_steps")
     large = numbered(heading, row, limit + 1) + UNCLOSED
     with pytest.raises(InputError, match=rf"^{table}.csv has {limit + 1:,} .* of {limit:,}\.$"):
         make_case(**{"units": UNITS, "demand": DEMAND, table: large})
@@ -52,14 +61,14 @@ def test_a_table_at_its_limit_is_read_with_its_total_and_its_note():
     assert case["block_mw"].shape == (size_limits.UNITS, size_limits.BLOCKS)
 
 
-def test_rows_that_share_a_step_count_once():
-    demand = numbered("time,bus,demand_mw", "1,b{},5", size_limits.STEPS + 1) + UNCLOSED
+def test_rows_that_share_a_step_count_once(few_steps):
+    demand = numbered("time,bus,demand_mw", "1,b{},5", FEW + 1) + UNCLOSED
     with pytest.raises(InputError, match="quotation mark"):
         make_case(units=UNITS, demand=demand)
 
 
-def test_readings_that_become_load_levels_are_not_steps(tmp_path):
-    readings = numbered("time,demand_mw", "{}-01-01 00:00,5", size_limits.STEPS + 1) + UNCLOSED
+def test_readings_that_become_load_levels_are_not_steps(tmp_path, few_steps):
+    readings = numbered("time,demand_mw", "{}-01-01 00:00,5", FEW + 1) + UNCLOSED
     (tmp_path / "load.csv").write_text(readings)
     with pytest.raises(InputError, match="quotation mark"):
         open_download(tmp_path / "load.csv")

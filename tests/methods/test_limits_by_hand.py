@@ -17,6 +17,9 @@ from tests.support.limited import OPEN
 
 # Moving a MWh from coal to gas costs 20 and saves 0.6 t, so a tonne is worth 33.33.
 FLEET = "unit,capacity_mw,variable_cost,co2_t_per_mwh\nCoal,100,20,1\nGas,100,40,0.4"
+CLEAN_AND_DIRTY = """unit,capacity_mw,min_mw,variable_cost,co2_t_per_mwh
+Clean,100,90,10,0
+Dirty,50,0,20,1"""
 OLD_AND_NEW = "unit,capacity_mw,min_mw,variable_cost\nOld,100,50,20\nNew,100,0,50"
 
 
@@ -69,7 +72,7 @@ def test_a_limit_with_slack_is_not_shared_out():
 
 def test_a_limit_that_only_the_discrete_model_breaks_is_then_shared():
     # Half on, Clean serves the 50 MW. It cannot when on or off, and Dirty may give only 600 MWh.
-    units = "unit,capacity_mw,min_mw,variable_cost,co2_t_per_mwh\nClean,100,90,10,0\nDirty,50,0,20,1\nDear,50,0,60,0"
+    units = f"{CLEAN_AND_DIRTY}\nDear,50,0,60,0"
     found = tanteo.solve_equilibrium(capped(periods(50, 50), 600, units), solver=OPEN)
     assert [found.relaxed["emissions_t"], found.discrete["emissions_t"]] == approx(
         [0, 600], abs=1e-5
@@ -78,7 +81,7 @@ def test_a_limit_that_only_the_discrete_model_breaks_is_then_shared():
 
 def test_periods_are_solved_as_one_where_a_share_has_no_schedule():
     # The plan emits nothing, so each period gets 300 t. But the first needs 500.
-    units = "unit,capacity_mw,min_mw,variable_cost,co2_t_per_mwh\nClean,100,90,10,0\nDirty,50,0,20,1\nSpare,10,0,30,2"
+    units = f"{CLEAN_AND_DIRTY}\nSpare,10,0,30,2"
     case = make_case(
         units=units, demand=periods(50, 100), limits="limit,measure,min,max\ncap,co2_t,0,600"
     )

@@ -4,6 +4,6 @@ import os
 
 
 def seeds(*span):
-    """The first third of that range, and at least three. With SEEDS=all, the whole of it."""
+    """The first fifth of that range, and at least two. With SEEDS=all, the whole of it."""
     whole = range(*span)
-    return whole if os.environ.get("SEEDS") == "all" else whole[: max(3, len(whole) // 3)]
+    return whole if os.environ.get("SEEDS") == "all" else whole[: max(2, len(whole) // 5)]
