@@ -13,8 +13,8 @@ from tanteo.audit.pricing import audit_commitment, audit_pricing
 from tanteo.market.lagrangian import Lagrangian
 from tanteo.market.offers import Quote
 from tanteo.market.profits import all_prices
-from tanteo.market.response.plans import Plans
 from tanteo.market.response.responder import Responder
+from tanteo.market.response.responses import Responses
 from tanteo.methods.pricing.rules import duals
 from tanteo.results.rule_names import WITHOUT_COMMITMENT
 from tanteo.solvers.solver import Solver
@@ -59,7 +59,7 @@ def honest():
     def priced(rule, commitment=pool):
         result = tanteo.price(day, rule, commitment=commitment, prices_only=commitment is None)
         market = Lagrangian(day, markup, Solver(tanteo.SolverSettings("open")))
-        plans = [vars(market.best_plans(all_prices(result)))]
+        plans = [vars(market.best_responses(all_prices(result)))]
         return day, result, lambda c, r: audit_pricing(c, commitment, r, plans, pool)
 
     def relaxed(case, found):
@@ -285,11 +285,11 @@ def test_a_best_response_that_returns_the_dispatch_is_caught(monkeypatch):
 
     def obedient(_, earns, must_run=False):
         earned = (earns.output * pool.output_mw - pool.unit_cost).sum("step").values
-        return Plans(
+        return Responses(
             earned, *(pool[n].values for n in ("on", "output_mw", "pump_mw", "reserve_mw"))
         )
 
-    monkeypatch.setattr(Responder, "best_plans", obedient)
+    monkeypatch.setattr(Responder, "best_responses", obedient)
     with pytest.raises(AuditError, match="no schedule earns more, unit G2"):
         tanteo.price(case, "restricted", commitment=pool)
 

@@ -16,7 +16,9 @@ def test_a_probability_scales_the_objective_and_leaves_prices_and_water_alone():
     def cleared(case):
         blocks = build_blocks(case, Conduct(theta=np.full(case["forward_mw"].shape, 0.005)))
         found = [clear_convex(block, Solver(SolverSettings("open"))) for block in blocks]
-        return sum(own.objective for own in found), over_all_blocks(read_prices, case, found)
+        return sum(solution.objective for solution in found), over_all_blocks(
+            read_prices, case, found
+        )
 
     case = make_case(**TWO_FIRMS)
     unlikely = Case(case.data.assign_coords(probability=("step", np.full(8, 0.25))))

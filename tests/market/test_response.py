@@ -8,12 +8,11 @@ from pytest import approx
 from tanteo import SolverSettings
 from tanteo.audit.findings import Audit
 from tanteo.audit.parties import free
-from tanteo.audit.plans import check_plans
-from tanteo.audit.responses import best_profits
+from tanteo.audit.responses import best_profits, check_responses
 from tanteo.audit.water import best_hydro_profits
-from tanteo.market.response.by_mip import best_plan_by_mip
-from tanteo.market.response.plans import Earnings, Leeway
+from tanteo.market.response.by_mip import best_response_by_mip
 from tanteo.market.response.responder import Responder
+from tanteo.market.response.responses import Earnings, Leeway
 from tanteo.solvers.solver import Solver
 from tests.support.cases import make_case
 from tests.support.seeds import seeds
@@ -95,14 +94,14 @@ def test_the_fast_best_response_is_the_mip_one(seed):
         has_a_state = ~case.is_always_on[:, None]
         on, start = (rng.integers(-300, 100, part.shape) * has_a_state * 1.0 for part in earns[2:4])
         earns = earns._replace(on=on, start=start)
-    fast = Responder(case, solver, leeway).best_plans(earns, must_run=must_run)
+    fast = Responder(case, solver, leeway).best_responses(earns, must_run=must_run)
     for unit in np.arange(shape[0])[:, None]:
-        own = case.only(unit), earns.only(unit), leeway.only(unit)
-        slow = best_plan_by_mip(*own, must_run, solver)
+        alone = case.only(unit), earns.only(unit), leeway.only(unit)
+        slow = best_response_by_mip(*alone, must_run, solver)
         assert fast.profit[unit] == approx(slow.profit, rel=1e-7, abs=1e-5), case["unit"][unit]
     if np.isfinite(fast.profit).all() and not is_charged:
         audit = Audit(case, {}, "plans")
-        check_plans(audit, case, vars(fast), price, reserve_price)
+        check_responses(audit, case, vars(fast), price, reserve_price)
         assert audit.failures == []
         if seed % 5 != 2 and not must_run:
             prices = audit.case, price, reserve_price

@@ -8,8 +8,8 @@ from tanteo.formulation.firms import Conduct
 from tanteo.market import offers
 from tanteo.market.clearing import build_blocks
 from tanteo.market.diagnosis import diagnose
-from tanteo.market.response.by_mip import best_plan_by_mip
-from tanteo.market.response.plans import Earnings, Leeway
+from tanteo.market.response.by_mip import best_response_by_mip
+from tanteo.market.response.responses import Earnings, Leeway
 from tanteo.methods.decentral.exchange import solve_exchange
 from tanteo.methods.equilibrium.discrete import solve_discrete
 from tanteo.methods.equilibrium.relaxed import solve_relaxed
@@ -137,7 +137,7 @@ def test_a_late_diagnosis_or_best_response_claims_nothing(solves):
     with Solver(A_MINUTE) as solver:
         assert "could not be found in time" in diagnose(case, block.program, solver)
         with pytest.raises(SolverError, match="time limit"):
-            best_plan_by_mip(
+            best_response_by_mip(
                 unit,
                 Earnings.at(unit, np.array([[30.0]]), np.zeros(1)),
                 Leeway.of(unit),

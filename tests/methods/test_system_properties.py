@@ -64,7 +64,7 @@ def test_stored_energy_balances(seed):
     for result in (found.relaxed, found.discrete):
         cell = result.sel(unit="Cell")
         take, give = (
-            time.hours * own.values for own in (cell.pump_mw, cell.output_mw + cell.pump_mw)
+            time.hours * mw.values for mw in (cell.pump_mw, cell.output_mw + cell.pump_mw)
         )
         if time.is_chronological:
             level = cell.level_mwh.values

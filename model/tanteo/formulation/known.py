@@ -68,9 +68,9 @@ def with_known_states(program: Program, case: Case, known: Known) -> Program:
     }
     columns = Families(program.columns)
     for name, cost in costs.items():
-        values, own = getattr(known, name)[keys], columns[name]
-        places = np.append(own.places, program.cost.size + np.arange(values.size))
-        index = np.hstack([own.keys, keys]) if own.places.size else keys
+        values, family = getattr(known, name)[keys], columns[name]
+        places = np.append(family.places, program.cost.size + np.arange(values.size))
+        index = np.hstack([family.keys, keys]) if family.places.size else keys
         columns[name] = Family(places, tuple(index), ("unit", "stage"))
         blank = sparse.csr_array((program.row_lower.size, values.size))
         program = program.with_columns(blank, cost[keys], values, values)

@@ -47,12 +47,12 @@ def add_lines(model: Model, case: Case) -> dict[tuple[int, int], Expression]:
         list(loss),
         lambda k, t: resistance.item(k) / BASE_MVA * flow[k, t] ** 2 - loss[k, t] <= 0,
     )
-    for (k, t), own in flow.items():
-        delivered[starts[k], t] -= own
-        delivered[ends[k], t] += own
-    for (k, t), own in loss.items():
-        delivered[starts[k], t] -= 0.5 * own
-        delivered[ends[k], t] -= 0.5 * own
+    for (k, t), carried in flow.items():
+        delivered[starts[k], t] -= carried
+        delivered[ends[k], t] += carried
+    for (k, t), lost in loss.items():
+        delivered[starts[k], t] -= 0.5 * lost
+        delivered[ends[k], t] -= 0.5 * lost
     return delivered
 
 

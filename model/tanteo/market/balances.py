@@ -68,7 +68,7 @@ def with_slack(program: Program, rows: Ints, cost: ArrayLike, most: ArrayLike) -
     """
     has_row = rows != NO_ROW
     short = sparse.eye_array(program.row_lower.size, format="csc")[:, rows[has_row]]
-    cost, most = (np.broadcast_to(own, (2, *rows.shape))[:, has_row] for own in (cost, most))
+    cost, most = (np.broadcast_to(given, (2, *rows.shape))[:, has_row] for given in (cost, most))
     return program.with_columns(sparse.hstack([short, -short]), cost.ravel(), 0.0, most.ravel())
 
 

@@ -14,8 +14,8 @@ from tanteo.formulation.known import Known, with_known_states
 from tanteo.formulation.model import build_lines_alone, build_model
 from tanteo.formulation.network import BASE_MVA
 from tanteo.market.balances import NO_ROW, of_limits, price_rows
-from tanteo.market.response.plans import Earnings, Leeway, Plans
 from tanteo.market.response.responder import Responder
+from tanteo.market.response.responses import Earnings, Leeway, Responses
 from tanteo.solvers.compile import compile_model
 from tanteo.solvers.program import Parabolas, Program
 from tanteo.solvers.solver import Solver
@@ -28,7 +28,7 @@ from tanteo.system.measures import limit_weights
 class Best:
     """The most that each party can make. `value` is a lower bound on any commitment's objective."""
 
-    plans: Plans
+    responses: Responses
     rent: float
     demand_surplus: float
     reserve_surplus: float
@@ -92,18 +92,18 @@ class Lagrangian:
         """The market with only these units, none of which has a state to choose."""
         return _convex_program(self.case.only(units), Conduct(markup=self.markup[units]))
 
-    def best_plans(self, prices: Floats, *, must_run: bool = False) -> Plans:
+    def best_responses(self, prices: Floats, *, must_run: bool = False) -> Responses:
         seen = self.earnings(prices)
         # The first answer may have to wait for Numba to compile.
         with nullcontext() if "responder" in vars(self) else self.solver.clock.preparing():
-            return self.responder.best_plans(seen, must_run=must_run)
+            return self.responder.best_responses(seen, must_run=must_run)
 
     def at(self, prices: Floats, rent: float | None = None) -> Best:
         """`rent` is the network's best, if that is known."""
         case, hours = self.case, self.case.timeline.hours
         energy, reserve = prices[: case.size("bus")], prices[-1]
         prices, limits = self.sound(prices)
-        plans = self.best_plans(prices)
+        responses = self.best_responses(prices)
         if rent is None:
             rent = self._best_rent(energy) if case.size("line") else 0.0
         forgone = np.minimum(case["slope_mw"] * energy, case["demand_mw"])
@@ -112,8 +112,8 @@ class Lagrangian:
         curve = reserve_surplus(case, reserve, unmet)
         wanted = case["reserve_mw"] + case["reserve_block_mw"].sum(axis=0)
         bill = ((energy * case["demand_mw"]).sum(axis=0) + reserve * wanted) @ hours
-        value = bill - self.copies @ plans.profit - rent - demand - curve - limits
-        return Best(plans, rent, demand, curve, limits, float(value))
+        value = bill - self.copies @ responses.profit - rent - demand - curve - limits
+        return Best(responses, rent, demand, curve, limits, float(value))
 
     @cached_property
     def _spans(self) -> Couplings:

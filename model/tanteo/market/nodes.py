@@ -38,18 +38,20 @@ def tree_program(case: Case, conduct: Conduct) -> Program:
     copies = _models_by_node(case, conduct)
     first_step = np.array([steps[0] for steps in time.period_steps])
     weights = time.probability[first_step]
-    columns, rows = (np.cumsum([0, *(own.matrix.shape[axis] for own in copies)]) for axis in (1, 0))
+    columns, rows = (
+        np.cumsum([0, *(copy.matrix.shape[axis] for copy in copies)]) for axis in (1, 0)
+    )
 
     def joined(name: str) -> Floats:
-        return np.concatenate([getattr(own, name) for own in copies])
+        return np.concatenate([getattr(copy, name) for copy in copies])
 
     weight = np.repeat(weights, np.diff(columns))
     shifted = [
-        (own.parabolas.above + at, own.parabolas.of + at, own.parabolas.factor)
-        for own, at in zip(copies, columns, strict=False)
+        (copy.parabolas.above + at, copy.parabolas.of + at, copy.parabolas.factor)
+        for copy, at in zip(copies, columns, strict=False)
     ]
-    families = _families(case, [own.columns for own in copies], columns)
-    balances = _families(case, [own.rows for own in copies], rows)
+    families = _families(case, [copy.columns for copy in copies], columns)
+    balances = _families(case, [copy.rows for copy in copies], rows)
     matrix, row_upper = _side_by_side(copies, columns), joined("row_upper")
 
     # level − level_before + … ≤ inflow
@@ -71,7 +73,7 @@ def tree_program(case: Case, conduct: Conduct) -> Program:
         matrix,
         joined("row_lower"),
         row_upper,
-        float(weights @ [own.offset for own in copies]),
+        float(weights @ [copy.offset for copy in copies]),
         Parabolas(*map(np.concatenate, zip(*shifted, strict=True))),
         families,
         balances,
@@ -105,15 +107,17 @@ def _models_by_node(case: Case, conduct: Conduct) -> list[Program]:
         water_reserve_mw=np.minimum(kept["water_reserve_mw"], case["capacity_mw"][:, None]),
         min_level_mwh=np.maximum(case["min_level_mwh"], final),
     ).setting(has_level(case), initial_mwh=0, final_mwh=0)
-    by_step = [own.values for own in kept.data.data_vars.values() if own.dims[-1:] == ("step",)] + [
-        own for own in vars(conduct).values() if own is not None
-    ]
+    by_step = [
+        array.values for array in kept.data.data_vars.values() if array.dims[-1:] == ("step",)
+    ] + [given for given in vars(conduct).values() if given is not None]
     by_period = [kept[name] for name in ("inflow_mwh", "cost_factor", "case_period")]
     known: dict[bytes, Program] = {}
     models = []
     for node, steps in enumerate(time.period_steps):
-        own = slice(steps[0], steps[-1] + 1)
-        data = [values[..., own] for values in by_step] + [own[..., node] for own in by_period]
+        node_steps = slice(steps[0], steps[-1] + 1)
+        data = [values[..., node_steps] for values in by_step] + [
+            values[..., node] for values in by_period
+        ]
         if (key := hashlib.sha256(b"".join(map(np.ndarray.tobytes, data))).digest()) not in known:
             known[key] = compile_model(build_model(node_alone(kept, node), conduct.during(steps)))
         models.append(known[key])
@@ -121,10 +125,12 @@ def _models_by_node(case: Case, conduct: Conduct) -> list[Program]:
 
 
 def _side_by_side(copies: Sequence[Program], columns: Ints) -> sparse.csr_array:
-    matrices = [own.matrix for own in copies]
-    indices = [own.indices + np.int32(at) for own, at in zip(matrices, columns, strict=False)]
-    ends = np.concatenate([[0], *(np.diff(own.indptr) for own in matrices)]).cumsum(dtype=np.int32)
-    entries = np.concatenate([own.data for own in matrices]), np.concatenate(indices), ends
+    matrices = [copy.matrix for copy in copies]
+    indices = [matrix.indices + np.int32(at) for matrix, at in zip(matrices, columns, strict=False)]
+    ends = np.concatenate([[0], *(np.diff(matrix.indptr) for matrix in matrices)]).cumsum(
+        dtype=np.int32
+    )
+    entries = np.concatenate([matrix.data for matrix in matrices]), np.concatenate(indices), ends
     return sparse.csr_array(entries, (ends.size - 1, columns[-1]))
 
 

@@ -50,7 +50,9 @@ def markets_by_block(
         if commitment is None:
             return {}
         arrays = commitment.data_vars.items()
-        by_step = {str(name): own.values[..., steps] for name, own in arrays if "step" in own.dims}
+        by_step = {
+            str(name): array.values[..., steps] for name, array in arrays if "step" in array.dims
+        }
         return by_step | {"objective": commitment["period_objective"].values[block]}
 
     markup, preferred = np.asarray(plan["unit_markup"]), preferred_prices(plan, case)

@@ -71,13 +71,13 @@ def schedule_result(
 
 def record_of(content: str, *results: xr.Dataset, **settings: object) -> dict[str, object]:
     """Of a result that is made of these, with the first one's settings."""
-    solvers = {name for own in results for name in own.attrs["solvers"].split()}
-    warnings = (line for own in results for line in own.attrs["warnings"].splitlines())
+    solvers = {name for result in results for name in result.attrs["solvers"].split()}
+    warnings = (line for result in results for line in result.attrs["warnings"].splitlines())
     return {
         "content": content,
         "settings": json.dumps(json.loads(results[0].attrs["settings"]) | settings),
         "solvers": " ".join(sorted(solvers)),
         "warnings": "\n".join(dict.fromkeys(warnings)),
-        "gap": max(own.attrs["gap"] for own in results),
-        "audit_residual": max(own.attrs["audit_residual"] for own in results),
+        "gap": max(result.attrs["gap"] for result in results),
+        "audit_residual": max(result.attrs["audit_residual"] for result in results),
     }

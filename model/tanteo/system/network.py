@@ -54,7 +54,7 @@ def flow_gain(buses: int, starts: Ints, ends: Ints, reactance: Floats, names: Ar
     with suppress(RuntimeError):  # singular
         angles = splu(sparse.csc_array(incidence.T @ flows))
         parts = (angles.solve(flows[at : at + 500].toarray().T) for at in range(0, names.size, 500))
-        gain = max((own.max(0, initial=0) - own.min(0, initial=0)).max() for own in parts)
+        gain = max((part.max(0, initial=0) - part.min(0, initial=0)).max() for part in parts)
     if not gain < 1e6:
         raise InputError(
             f"The negative reactance of line {listing(names[reactance < 0].tolist())} cancels the "

@@ -11,7 +11,7 @@ SYSTEM_BUS = "system"
 LOST_LOAD = "lost load"
 
 
-class Variable(NamedTuple):
+class CaseVariable(NamedTuple):
     dimensions: tuple[str, ...]
     units: str
     default: float | str
@@ -19,7 +19,7 @@ class Variable(NamedTuple):
 
 # These are columns of the units table too, which takes their units and defaults from here.
 PLAIN_UNIT_COLUMNS = {
-    name: Variable(("unit",), units, default)
+    name: CaseVariable(("unit",), units, default)
     for names, units, default in (
         (("capacity_mw",), "MW", nan),
         (("min_mw",), "MW", 0.0),
@@ -35,92 +35,94 @@ PLAIN_UNIT_COLUMNS = {
 }
 RAMPS = ("ramp_up_mw", "ramp_down_mw", "startup_ramp_mw", "shutdown_ramp_mw")
 VARIABLES = {
-    "kind": Variable(("unit",), "", "thermal"),  # or hydro, storage or shedding
-    "technology": Variable(("unit",), "", "thermal"),
-    "unit_bus": Variable(("unit",), "", SYSTEM_BUS),
+    "kind": CaseVariable(("unit",), "", "thermal"),  # or hydro, storage or shedding
+    "technology": CaseVariable(("unit",), "", "thermal"),
+    "unit_bus": CaseVariable(("unit",), "", SYSTEM_BUS),
     **PLAIN_UNIT_COLUMNS,
     # Output plus reserve before a stop. Only pglib-uc sets it apart from the shut-down ramp.
-    "shutdown_headroom_mw": Variable(("unit",), "MW", inf),
-    "must_run": Variable(("unit",), "", False),
-    "fast_start": Variable(("unit",), "", False),
-    "initial_hours": Variable(("unit",), "h", -inf),
-    "initial_mw": Variable(("unit",), "MW", 0.0),  # NaN: on, at an output that is not known
+    "shutdown_headroom_mw": CaseVariable(("unit",), "MW", inf),
+    "must_run": CaseVariable(("unit",), "", False),
+    "fast_start": CaseVariable(("unit",), "", False),
+    "initial_hours": CaseVariable(("unit",), "h", -inf),
+    "initial_mw": CaseVariable(("unit",), "MW", 0.0),  # NaN: on, at an output that is not known
     # Only a window has these: what was held, and the limits when on, in the step before it.
-    "initial_reserve_mw": Variable(("unit",), "MW", 0.0),
-    "initial_floor_mw": Variable(("unit",), "MW", nan),
-    "initial_ceiling_mw": Variable(("unit",), "MW", nan),
-    "unit_fuel": Variable(("unit",), "", ""),  # blank for none
-    "fuel_efficiency": Variable(("unit",), "share", 1.0),
-    "co2_t_per_mwh": Variable(("unit",), "t/MWh", 0.0),
-    "fuel_cost_scale": Variable(("unit",), "", 1.0),  # a scenario's, on fuel and carbon together
-    "fuel_price": Variable(("fuel", "step"), "money/MWh", 0.0),
-    "carbon_price": Variable(("step",), "money/t", 0.0),
+    "initial_reserve_mw": CaseVariable(("unit",), "MW", 0.0),
+    "initial_floor_mw": CaseVariable(("unit",), "MW", nan),
+    "initial_ceiling_mw": CaseVariable(("unit",), "MW", nan),
+    "unit_fuel": CaseVariable(("unit",), "", ""),  # blank for none
+    "fuel_efficiency": CaseVariable(("unit",), "share", 1.0),
+    "co2_t_per_mwh": CaseVariable(("unit",), "t/MWh", 0.0),
+    "fuel_cost_scale": CaseVariable(
+        ("unit",), "", 1.0
+    ),  # a scenario's, on fuel and carbon together
+    "fuel_price": CaseVariable(("fuel", "step"), "money/MWh", 0.0),
+    "carbon_price": CaseVariable(("step",), "money/t", 0.0),
     # Storage is held as a hydro unit is: its charge_mw is pump_mw, and it has no inflow.
-    "pump_mw": Variable(("unit",), "MW", 0.0),
-    "efficiency": Variable(("unit",), "share", 0.0),
-    "storage_mwh": Variable(("unit",), "MWh", nan),  # NaN: no reservoir, and so only budgets
-    "initial_mwh": Variable(("unit",), "MWh", 0.0),
-    "final_mwh": Variable(("unit",), "MWh", 0.0),
-    "cyclic": Variable(("unit",), "", False),
-    "run_of_river": Variable(("unit",), "share", 0.0),
+    "pump_mw": CaseVariable(("unit",), "MW", 0.0),
+    "efficiency": CaseVariable(("unit",), "share", 0.0),
+    "storage_mwh": CaseVariable(("unit",), "MWh", nan),  # NaN: no reservoir, and so only budgets
+    "initial_mwh": CaseVariable(("unit",), "MWh", 0.0),
+    "final_mwh": CaseVariable(("unit",), "MWh", 0.0),
+    "cyclic": CaseVariable(("unit",), "", False),
+    "run_of_river": CaseVariable(("unit",), "share", 0.0),
     # On the level at the end of the step, or on load levels at the end of its period.
-    "min_level_mwh": Variable(("unit", "step"), "MWh", 0.0),
-    "max_level_mwh": Variable(("unit", "step"), "MWh", inf),  # storage_mwh holds too
-    "availability": Variable(("unit", "step"), "share", 1.0),
+    "min_level_mwh": CaseVariable(("unit", "step"), "MWh", 0.0),
+    "max_level_mwh": CaseVariable(("unit", "step"), "MWh", inf),  # storage_mwh holds too
+    "availability": CaseVariable(("unit", "step"), "share", 1.0),
     # The share of a load level's hours in which the unit is out, which its mean availability hides.
-    "outage_share": Variable(("unit", "step"), "share", 0.0),
-    "must_take_mw": Variable(("unit", "step"), "MW", 0.0),
-    "inflow_mwh": Variable(("unit", "period"), "MWh", 0.0),
+    "outage_share": CaseVariable(("unit", "step"), "share", 0.0),
+    "must_take_mw": CaseVariable(("unit", "step"), "MW", 0.0),
+    "inflow_mwh": CaseVariable(("unit", "period"), "MWh", 0.0),
     # On a chronology, inflows that name a time arrive at this rate, besides. Steps with the same
     # number in `budget`, from 0, share their water.
-    "inflow_mw": Variable(("unit", "step"), "MW", 0.0),
-    "budget": Variable(("unit", "step"), "", 0),
+    "inflow_mw": CaseVariable(("unit", "step"), "MW", 0.0),
+    "budget": CaseVariable(("unit", "step"), "", 0),
     # The reserve that its water allows, where a part of a case keeps the whole's. NaN: its own.
-    "water_reserve_mw": Variable(("unit", "step"), "MW", nan),
-    "block_mw": Variable(("unit", "block"), "MW", 0.0),
-    "block_cost": Variable(("unit", "block"), "money/MWh", 0.0),
+    "water_reserve_mw": CaseVariable(("unit", "step"), "MW", nan),
+    "block_mw": CaseVariable(("unit", "block"), "MW", 0.0),
+    "block_cost": CaseVariable(("unit", "block"), "money/MWh", 0.0),
     # The first tier starts at 0 hours. Tiers that a unit lacks start at infinity and cost 0.
-    "tier_hours": Variable(("unit", "tier"), "h", inf),
-    "tier_cost": Variable(("unit", "tier"), "money", 0.0),
-    "holding_unit": Variable(("holding",), "", ""),
-    "holding_firm": Variable(("holding",), "", ""),
-    "share": Variable(("holding",), "share", nan),
-    "forward_mw": Variable(("firm", "step"), "MW", 0.0),
-    "price_taker": Variable(("firm",), "", False),
-    "demand_mw": Variable(("bus", "step"), "MW", 0.0),
-    "slope_mw": Variable(("bus", "step"), "MW per money/MWh", 0.0),
-    "reserve_mw": Variable(("step",), "MW", 0.0),
-    "reserve_block_mw": Variable(("reserve_block", "step"), "MW", 0.0),
-    "reserve_block_value": Variable(("reserve_block", "step"), "money/MWh", 0.0),
-    "from_bus": Variable(("line",), "", ""),
-    "to_bus": Variable(("line",), "", ""),
-    "reactance": Variable(("line",), "per unit", nan),  # NaN for a link
-    "link_mw": Variable(("line", "step"), "MW", inf),  # a link's limit, from its first bus
-    "link_reverse_mw": Variable(("line", "step"), "MW", inf),
-    "limit_mw": Variable(("line",), "MW", inf),
-    "resistance": Variable(("line",), "per unit", 0.0),
-    "right_holder": Variable(("right",), "", ""),
-    "right_from_bus": Variable(("right",), "", ""),
-    "right_to_bus": Variable(("right",), "", ""),
-    "right_mw": Variable(("right",), "MW", 0.0),
+    "tier_hours": CaseVariable(("unit", "tier"), "h", inf),
+    "tier_cost": CaseVariable(("unit", "tier"), "money", 0.0),
+    "holding_unit": CaseVariable(("holding",), "", ""),
+    "holding_firm": CaseVariable(("holding",), "", ""),
+    "share": CaseVariable(("holding",), "share", nan),
+    "forward_mw": CaseVariable(("firm", "step"), "MW", 0.0),
+    "price_taker": CaseVariable(("firm",), "", False),
+    "demand_mw": CaseVariable(("bus", "step"), "MW", 0.0),
+    "slope_mw": CaseVariable(("bus", "step"), "MW per money/MWh", 0.0),
+    "reserve_mw": CaseVariable(("step",), "MW", 0.0),
+    "reserve_block_mw": CaseVariable(("reserve_block", "step"), "MW", 0.0),
+    "reserve_block_value": CaseVariable(("reserve_block", "step"), "money/MWh", 0.0),
+    "from_bus": CaseVariable(("line",), "", ""),
+    "to_bus": CaseVariable(("line",), "", ""),
+    "reactance": CaseVariable(("line",), "per unit", nan),  # NaN for a link
+    "link_mw": CaseVariable(("line", "step"), "MW", inf),  # a link's limit, from its first bus
+    "link_reverse_mw": CaseVariable(("line", "step"), "MW", inf),
+    "limit_mw": CaseVariable(("line",), "MW", inf),
+    "resistance": CaseVariable(("line",), "per unit", 0.0),
+    "right_holder": CaseVariable(("right",), "", ""),
+    "right_from_bus": CaseVariable(("right",), "", ""),
+    "right_to_bus": CaseVariable(("right",), "", ""),
+    "right_mw": CaseVariable(("right",), "MW", 0.0),
     # A limit bounds a weighted sum of its measure in each of its spans: see `couplings`.
-    "limit_measure": Variable(("limit",), "", ""),
-    "limit_weight": Variable(("unit", "limit"), "share", 0.0),
-    "limit_span": Variable(("limit", "step"), "", -1),  # steps of one number share their bounds
-    "limit_cover": Variable(("limit", "step"), "share", 0.0),  # of the step, within its span
+    "limit_measure": CaseVariable(("limit",), "", ""),
+    "limit_weight": CaseVariable(("unit", "limit"), "share", 0.0),
+    "limit_span": CaseVariable(("limit", "step"), "", -1),  # steps of one number share their bounds
+    "limit_cover": CaseVariable(("limit", "step"), "share", 0.0),  # of the step, within its span
     # A span's bound is the sum of these times the hours of its steps. No bound is infinite in all.
-    "limit_min_per_hour": Variable(("limit", "step"), "per h", -inf),
-    "limit_max_per_hour": Variable(("limit", "step"), "per h", inf),
-    "limit_penalty": Variable(("limit",), "money", inf),  # for each unit of its measure
-    "limit_firm": Variable(("limit",), "", ""),  # which pays the penalty, if any does
+    "limit_min_per_hour": CaseVariable(("limit", "step"), "per h", -inf),
+    "limit_max_per_hour": CaseVariable(("limit", "step"), "per h", inf),
+    "limit_penalty": CaseVariable(("limit",), "money", inf),  # for each unit of its measure
+    "limit_firm": CaseVariable(("limit",), "", ""),  # which pays the penalty, if any does
     # As the table gave them. No model reads these.
-    "limit_from": Variable(("limit",), "", ""),
-    "limit_until": Variable(("limit",), "", ""),
-    "limit_per": Variable(("limit",), "", ""),
+    "limit_from": CaseVariable(("limit",), "", ""),
+    "limit_until": CaseVariable(("limit",), "", ""),
+    "limit_per": CaseVariable(("limit",), "", ""),
     # What happened, to compare with. No model reads these. NaN: nothing was observed.
-    "observed_price": Variable(("bus", "step"), "money/MWh", nan),
-    "observed_technology": Variable(("observed",), "", ""),
-    "observed_output_mw": Variable(("observed", "step"), "MW", nan),
+    "observed_price": CaseVariable(("bus", "step"), "money/MWh", nan),
+    "observed_technology": CaseVariable(("observed",), "", ""),
+    "observed_output_mw": CaseVariable(("observed", "step"), "MW", nan),
 }
 
 
@@ -162,7 +164,7 @@ def completed(data: xr.Dataset) -> xr.Dataset:
         for name, (dimensions, units, default) in VARIABLES.items()
         if name not in data.variables
     }
-    added = {name: (*own, {"units": u} if u else {}) for name, (*own, u) in missing.items()}
+    added = {name: (*layout, {"units": u} if u else {}) for name, (*layout, u) in missing.items()}
     if unnamed := {"fuel", "limit"} - data.coords.keys():
         data = data.assign_coords(dict.fromkeys(sorted(unnamed), np.array([], str)))
     return data.assign(added) if added else data

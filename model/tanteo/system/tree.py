@@ -97,7 +97,7 @@ class Tree:
         nodes: list[Node] = []
         latest = {INITIAL: Node(INITIAL, INITIAL, 1.0, "", None)}
         for period in range(self.periods):
-            born = [child for at, own in latest.items() for child in self._after(own, at, period)]
+            born = [child for at, node in latest.items() for child in self._after(node, at, period)]
             latest = dict(enumerate(born, len(nodes)))
             nodes += born
         return nodes
@@ -108,9 +108,11 @@ class Tree:
             return [parent._replace(period=period, parent=place)]
         so_far = parent.outcomes and parent.outcomes + JOINT
         return [
-            Node(period, place, parent.probability * own.probability, so_far + own.outcome, at)
+            Node(
+                period, place, parent.probability * branch.probability, so_far + branch.outcome, at
+            )
             for at in choices
-            for own in [self.branches[at]]
+            for branch in [self.branches[at]]
         ]
 
 
@@ -127,15 +129,15 @@ def on_tree(case: Case, tree: Tree) -> Case:
     factor = np.ones((case.size("unit"), len(nodes)))
     in_force = np.array([-1 if node.branch is None else node.branch for node in nodes])
     for at in np.unique(in_force[in_force >= 0]):
-        scale, is_own = dict(tree.branches[at].scale), in_force == at
+        scale, is_in_force = dict(tree.branches[at].scale), in_force == at
         for kind in ("cost", "availability"):  # a scenario may have closed a whole technology
-            scale[kind] = {n: own for n, own in scale[kind].items() if n in case.technologies}
+            scale[kind] = {n: by for n, by in scale[kind].items() if n in case.technologies}
         scaled = scaled_case(case, {"scale": scale, "voll": None})
-        factor[:, is_own] = cost_factors(case, scale)[:, None]
+        factor[:, is_in_force] = cost_factors(case, scale)[:, None]
         for name, values in arrays.items():
-            own = is_own if name == "inflow_mwh" else is_own[node_of_step]
+            affected = is_in_force if name == "inflow_mwh" else is_in_force[node_of_step]
             places = data["case_period" if name == "inflow_mwh" else "case_step"].values
-            values[..., own] = scaled[name][..., places[own]]
+            values[..., affected] = scaled[name][..., places[affected]]
     grown = Case(data.assign(cost_factor=(("unit", "period"), factor))).replace(**arrays)
     return grown.with_demand(grown["demand_mw"])
 
@@ -155,7 +157,7 @@ def _repeated(
     """These periods of the case as nodes, each named by its period and its outcomes."""
     data = data.isel(step=_steps_of(case, periods), period=periods)
     names = [str(name).partition(_ON_PATH)[0] for name in data["period"].values]
-    labels = [name + (own and _ON_PATH + own) for name, own in zip(names, outcomes, strict=True)]
+    labels = [name + (path and _ON_PATH + path) for name, path in zip(names, outcomes, strict=True)]
     node = np.repeat(np.arange(periods.size), np.bincount(case.timeline.period)[periods])
     by_step = np.array(labels)[node]
     keys = zip(by_step, data["subperiod"].values, data["level"].values, strict=True)

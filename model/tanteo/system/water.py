@@ -41,8 +41,8 @@ def links_periods(case: Case) -> bool:
 def spans(case: Case) -> Ints:
     """By unit and step."""
     time = case.timeline
-    own = np.where(has_level(case)[:, None], time.level_span, time.period + case["budget"])
-    return np.where(is_storage(case)[:, None], time.stage, own)
+    water_span = np.where(has_level(case)[:, None], time.level_span, time.period + case["budget"])
+    return np.where(is_storage(case)[:, None], time.stage, water_span)
 
 
 def by_span(span: Ints, by_step: Floats) -> Floats:
@@ -113,8 +113,8 @@ def reserve_limit(case: Case) -> Floats:
     most = by_step(spans(case), water + np.nan_to_num(held))
     most = np.where(is_storage(case)[:, None], size, most) / RESERVE_HOURS
     applies = needs_water_for_reserve(case) & (case.timeline.wraps | ~has_level(case))
-    own, kept = np.where(applies[:, None], most, np.inf), case["water_reserve_mw"]
-    return np.minimum(case["max_reserve_mw"][:, None], np.where(np.isnan(kept), own, kept))
+    by_water, kept = np.where(applies[:, None], most, np.inf), case["water_reserve_mw"]
+    return np.minimum(case["max_reserve_mw"][:, None], np.where(np.isnan(kept), by_water, kept))
 
 
 def with_water_limits_kept(case: Case) -> Case:

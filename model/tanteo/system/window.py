@@ -31,8 +31,8 @@ class State:
     @classmethod
     def of(cls, case: Case) -> "State":
         budgets = by_span(case["budget"], inflow_mw(case) * case.timeline.hours)
-        own = {name: case[name] for name in cls.__dataclass_fields__ if name in VARIABLES}
-        return cls(**own, budget_mwh=budgets)
+        stated = {name: case[name] for name in cls.__dataclass_fields__ if name in VARIABLES}
+        return cls(**stated, budget_mwh=budgets)
 
     @property
     def variables(self) -> dict[str, Floats]:
@@ -86,7 +86,7 @@ def stretch(case: Case, steps: slice) -> Case:
     )
 
 
-def with_cycles_begun(case: Case, day_ahead: Mapping[Any, Any]) -> Case:
+def with_cyclic_levels_fixed(case: Case, day_ahead: Mapping[Any, Any]) -> Case:
     """Once the day has begun, cyclic storage has the level that it chose, and must return to it."""
     level, is_cyclic = np.asarray(day_ahead["level_mwh"])[:, -1], case["cyclic"]
     most = case["max_level_mwh"].copy()

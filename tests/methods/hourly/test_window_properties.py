@@ -69,8 +69,10 @@ def test_a_run_uses_no_more_water_than_the_plan(seed):
     plan = tanteo.solve_equilibrium(tanteo.reduce(case), theta).relaxed
     for unit, efficiency in (("Lake", 0.7), ("River", 1)):
         used, planned = (
-            ((own.output_mw + (1 - efficiency) * own.pump_mw) * own.hours).sel(unit=unit).sum()
-            for own in (found, plan)
+            ((result.output_mw + (1 - efficiency) * result.pump_mw) * result.hours)
+            .sel(unit=unit)
+            .sum()
+            for result in (found, plan)
         )
         assert 0.9 * planned <= used <= planned * (1 + 1e-6)
 
@@ -78,7 +80,7 @@ def test_a_run_uses_no_more_water_than_the_plan(seed):
 @pytest.mark.parametrize("seed", seeds(10))
 def test_one_window_with_no_market_power_and_no_hydro_is_the_ordinary_commitment(seed):
     tables = random_tables(seed, dynamics=True, network=seed % 2 == 1)
-    tables = {name: own for name, own in tables.items() if name not in ("hydro", "inflows")}
+    tables = {name: table for name, table in tables.items() if name not in ("hydro", "inflows")}
     case = make_case(**tables | {"demand": tables["demand"].assign(slope_mw=0)})
     found = simulate(case, solver=EXACT)
     assert found.cost == approx(tanteo.commit(case, solver=EXACT).cost.item(), rel=1e-7)

@@ -103,5 +103,5 @@ def test_each_rule_says_how_much_of_the_gap_it_closes(tmp_path):
     # Uplift is 1,000 at a price of 15, and 900 at 25. At 115, G2 would sell 90 MW more.
     names = ("restricted", "convex-hull", "block-loaded", "fast-start", "uk-pool")
     rules = tanteo_json("price", write_case(tmp_path, **TWO_UNITS), *(f"--rule={n}" for n in names))
-    closed = [own["gap_closed_pct"] for own in rules["rules"].values()]
+    closed = [rule["gap_closed_pct"] for rule in rules["rules"].values()]
     assert closed == approx([0, 100, 0, 100, -8000], abs=1e-6)

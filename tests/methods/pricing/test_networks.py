@@ -18,7 +18,7 @@ EXACT = SolverSettings("open", gap=1e-9)
 def mesh(side, steps, **more):
     """A square grid of units with no state to choose. Many cost the same, and so tie."""
     rng, buses = np.random.default_rng(0), np.arange(side**2).reshape(side, side)
-    ends = np.hstack([[own[:-1].ravel(), own[1:].ravel()] for own in (buses, buses.T)])
+    ends = np.hstack([[grid[:-1].ravel(), grid[1:].ravel()] for grid in (buses, buses.T)])
     lines = pd.DataFrame({"from_bus": ends[0], "to_bus": ends[1], "limit_mw": 25})
     units = pd.DataFrame({"unit": buses.ravel(), "bus": buses.ravel(), "capacity_mw": 90})
     demand = pd.DataFrame({"bus": buses.ravel()}).merge(

@@ -32,8 +32,8 @@ def test_a_tree_of_equal_outcomes_is_the_ordinary_model(seed):
     for name in ("objective", "price", "output_mw", "level_mwh", "water_value"):
         assert relaxed[name].values == approx(plain.relaxed[name].values, 1e-5, 1e-3, True), name
     assert np.ptp(found["price"].values, axis=0).max() < 1e-4
-    for name, own in (("discrete", plain.discrete), ("auxiliary-k0.1", plain.auxiliary[0.1])):
-        assert found[name]["objective"].item() == approx(own["objective"].item(), rel=1e-5)
+    for name, ordinary in (("discrete", plain.discrete), ("auxiliary-k0.1", plain.auxiliary[0.1])):
+        assert found[name]["objective"].item() == approx(ordinary["objective"].item(), rel=1e-5)
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -46,10 +46,10 @@ def test_a_tree_of_one_path_is_the_scenario_with_its_factors(seed):
     )
     found = solve(case, tree, 20, rules=["relaxed", "convex-hull"])
     for rule in ("relaxed", "convex-hull"):
-        plain, own = tanteo.price(scaled, rule, 20, solver=OPEN), found[f"pricing-{rule}"]
-        assert own["price"].values == approx(plain["price"].values, abs=1e-3)
+        plain, on_path = tanteo.price(scaled, rule, 20, solver=OPEN), found[f"pricing-{rule}"]
+        assert on_path["price"].values == approx(plain["price"].values, abs=1e-3)
         for name in ("objective", "energy_payment", "mean_price"):
-            assert own[name].item() == approx(plain[name].item(), rel=1e-5), name
+            assert on_path[name].item() == approx(plain[name].item(), rel=1e-5), name
 
 
 @pytest.mark.parametrize("seed", [*seeds(9), 10])  # the last has losses, and a node of 1e-10
@@ -71,12 +71,12 @@ def test_the_copies_of_nodes_are_the_formulations_model_of_the_whole_tree(seed):
     def order(families, others):
         """Where each member of `others` is among `families`."""
         pairs = []
-        for name, own in others.items():
-            if own.places.size and name != "nothing":
+        for name, family in others.items():
+            if family.places.size and name != "nothing":
                 place = dict(zip(zip(*families[name].keys), families[name].places, strict=True))  # noqa: B905
                 pairs += [
                     (at, place[key])
-                    for at, *key in zip(own.places, *own.keys, strict=True)
+                    for at, *key in zip(family.places, *family.keys, strict=True)
                     for key in [tuple(key)]
                 ]
         return np.transpose(pairs)

@@ -32,7 +32,7 @@ from tanteo.common.arrays import Flags, Floats, Ints
 from tanteo.market.balances import NO_ROW, prices_of, with_slack
 from tanteo.market.hull.pieces import NEGLIGIBLE, Piece, joined, states_at, step_costs
 from tanteo.market.lagrangian import Lagrangian
-from tanteo.market.response.plans import Plans
+from tanteo.market.response.responses import Responses
 from tanteo.solvers.chords import Chords
 from tanteo.solvers.growing import Growing
 from tanteo.solvers.presolve import presolve
@@ -49,7 +49,7 @@ class Master:
         self,
         lagrangian: Lagrangian,
         prices: Floats,
-        base: Plans,
+        base: Responses,
         piece_steps: int | None = None,
         *,
         by_chords: bool = False,
@@ -95,12 +95,16 @@ class Master:
     def _fleet(self) -> Case:
         return self._lagrangian.case.only(self.units)
 
-    def _schedules(self, prices: Floats, plans: Plans) -> tuple[Floats, Floats]:
+    def _schedules(self, prices: Floats, responses: Responses) -> tuple[Floats, Floats]:
         """By unit: the offered cost of each piece, and the output, reserve and state by step."""
-        parts = (plans.output_mw, plans.reserve_mw * self._lagrangian.case.has_reserve, plans.on)
+        parts = (
+            responses.output_mw,
+            responses.reserve_mw * self._lagrangian.case.has_reserve,
+            responses.on,
+        )
         schedule = np.stack([part[self.units] for part in parts], axis=1)
         if self._firsts.size == 1:
-            return (self._revenue(prices, self._priced(schedule)) - plans.profit[self.units])[
+            return (self._revenue(prices, self._priced(schedule)) - responses.profit[self.units])[
                 :, None
             ], schedule
         marked_up = self._lagrangian.markup[self.units] * schedule[:, 0] * self.hours
@@ -173,9 +177,9 @@ class Master:
         """Whether the mixture meets the balances unaided, so that its cost is an upper bound."""
         return bool((solution.x[self._slacks][self._is_artificial] <= 1e-8).all())
 
-    def add(self, prices: Floats, plans: Plans, improving: Solution | None = None) -> int:
+    def add(self, prices: Floats, responses: Responses, improving: Solution | None = None) -> int:
         """Adds each unit's schedule if it is new and, given a solution, would improve on it."""
-        cost, schedule = self._schedules(prices, plans)
+        cost, schedule = self._schedules(prices, responses)
         cost, change = cost - self._base_cost, schedule - self._base
         priced = self._priced(schedule) - self._priced(self._base)
         is_wanted = np.asarray(abs(change).max(axis=(1, 2), initial=0) > 1e-9)
@@ -191,8 +195,8 @@ class Master:
             Piece(at, k, rounded[at, :, self._pieces[k]].tobytes(), *rows[at][k : k + 2])
             for at, k in np.argwhere(differs & is_wanted[:, None]).tolist()
         ]
-        if columns := [own for own in columns if own not in self._known]:
-            units, places = np.array([own[:2] for own in columns]).T
+        if columns := [column for column in columns if column not in self._known]:
+            units, places = np.array([column[:2] for column in columns]).T
             entries = self._entries(units, places, priced, junctions)
             self._problem.add_columns(entries, cost[units, places])
             self._columns += columns
@@ -252,8 +256,8 @@ class Master:
         x = solution.x[self._first_change :]
         weights = {self._columns[at]: x.item(at) for at in np.flatnonzero(x > NEGLIGIBLE)}
         left = np.repeat(self._copies[:, None], self._firsts.size, axis=1)
-        for own, weight in weights.items():
-            left[own.unit, own.place] -= weight
+        for piece, weight in weights.items():
+            left[piece.unit, piece.place] -= weight
         for at, k in np.argwhere(left > NEGLIGIBLE).tolist():
             base = Piece(at, k, self._base[at, :, self._pieces[k]].tobytes(), 0, 0)
             weights[base] = weights.get(base, 0.0) + left.item(at, k)

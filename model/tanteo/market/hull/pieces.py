@@ -70,12 +70,12 @@ def joined(weights: Mapping[Piece, float], places: int) -> Iterator[tuple[int, f
             path: list[Piece] = []
             while choices := left[unit, len(path), path[-1].reaches if path else 0]:
                 path.append(max(choices, key=choices.__getitem__))
-            weight = min(left[unit, own.place, own.leaves][own] for own in path)
-            for own in path:
-                choices = left[unit, own.place, own.leaves]
-                choices[own] -= weight
-                if choices[own] <= NEGLIGIBLE:
-                    del choices[own]
+            weight = min(left[unit, taken.place, taken.leaves][taken] for taken in path)
+            for taken in path:
+                choices = left[unit, taken.place, taken.leaves]
+                choices[taken] -= weight
+                if choices[taken] <= NEGLIGIBLE:
+                    del choices[taken]
             if len(path) == places:  # one that stops short holds only a solver's rounding
-                parts = [np.frombuffer(own.schedule).reshape(3, -1) for own in path]
+                parts = [np.frombuffer(taken.schedule).reshape(3, -1) for taken in path]
                 yield unit, weight, np.hstack(parts)

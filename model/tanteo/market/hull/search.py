@@ -61,7 +61,7 @@ class HullSearch:
         time, buses = lagrangian.case.timeline, lagrangian.case.size("bus")
         is_long = time.is_chronological and time.steps > _LONG and lagrangian.is_unrestricted
         piece = _PIECE if is_long else None
-        self.master = Master(lagrangian, self.prices, best.plans, piece, by_chords=by_chords)
+        self.master = Master(lagrangian, self.prices, best.responses, piece, by_chords=by_chords)
         self._scale = float(np.median(abs(self.prices[:buses]))) or 1.0
         self._width = self._scale * (first_width or (_FIRST_WIDTH if guess is None else 0.01))
 
@@ -148,7 +148,7 @@ class HullSearch:
         best = self.lagrangian.at(prices)
         if best.value > self.lower:
             self.lower, self.prices = best.value, prices
-        return best.value, self.master.add(prices, best.plans, improving)
+        return best.value, self.master.add(prices, best.responses, improving)
 
     def unconfined(self) -> Solution:
         self._confine(np.inf)

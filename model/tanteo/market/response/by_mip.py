@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from tanteo.formulation.model import build_units_alone
-from tanteo.market.response.plans import Earnings, Leeway, Plans
+from tanteo.market.response.responses import Earnings, Leeway, Responses
 from tanteo.solvers.compile import compile_model
 from tanteo.solvers.integer import Search
 from tanteo.solvers.program import NoSolutionError, Program
@@ -14,13 +14,13 @@ from tanteo.solvers.solver import Solver
 from tanteo.system.case import Case
 
 
-def best_plan_by_mip(
+def best_response_by_mip(
     case: Case,
     earns: Earnings,
     leeway: Leeway,
     must_run: bool,
     solver: Solver,
-) -> Plans:
+) -> Responses:
     """`case` holds one unit."""
     time, shape = case.timeline, earns.output.shape
     program = compile_model(build_units_alone(case))
@@ -43,14 +43,14 @@ def best_plan_by_mip(
         search = Search(program, solver)
         search.run(0.0, np.inf)
     except NoSolutionError:
-        return replace(Plans.idle(*shape), profit=np.array([-np.inf]))
+        return replace(Responses.idle(*shape), profit=np.array([-np.inf]))
     best = search.best
     if best is None or not (search.is_within(0.0) or solver.clock.seconds_to_solve):
         # A schedule short of the best would understate uplift, and overstate the hull's bound.
         raise solver.clock.out_of_time(f"before the best response of {case['unit'][0]} was found")
     on = best.values("on", 1, time.stages)[:, time.stage] + case.is_hydro[:, None]
     output, pump, reserve = (best.values(name, *shape) for name in ("output", "pump", "reserve"))
-    return Plans(np.array([-best.objective]), on, output - pump, pump, reserve)
+    return Responses(np.array([-best.objective]), on, output - pump, pump, reserve)
 
 
 def _within(leeway: Leeway, program: Program, capacity_mw: float) -> Program:

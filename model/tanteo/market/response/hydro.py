@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tanteo.market.response.plans import Earnings, Plans
+from tanteo.market.response.responses import Earnings, Responses
 from tanteo.system.case import Case
 from tanteo.system.costs import variable_cost
 from tanteo.system.feasibility import least_water_mw
@@ -10,7 +10,7 @@ from tanteo.system.inflows import inflow_mw
 from tanteo.system.water import reserve_limit
 
 
-def best_hydro_plans(case: Case, earns: Earnings) -> Plans:
+def best_hydro_responses(case: Case, earns: Earnings) -> Responses:
     """Start at the least output and the most pumping, then spend water where it earns the most:
     on output that leaves the reserve whole, on output that eats into it, or on pumping less."""
     price, reserve_price, paid = earns.output, earns.reserve, -earns.pump
@@ -33,4 +33,4 @@ def best_hydro_plans(case: Case, earns: Earnings) -> Plans:
     output = case.min_mw + taken[:, 0] + taken[:, 1] - pump
     reserve = reserve_mw - taken[:, 1]
     profit = (margin * (output + pump) - paid * pump + reserve_price * reserve) @ hours
-    return Plans(profit, np.ones(price.shape), output, pump, reserve)
+    return Responses(profit, np.ones(price.shape), output, pump, reserve)

@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 
 from tanteo.common.arrays import Floats
-from tanteo.market.response.plans import Earnings, Leeway, Plans
+from tanteo.market.response.responses import Earnings, Leeway, Responses
 from tanteo.market.response.runs import Unit, Units, best_schedules
 from tanteo.system.case import Case
 from tanteo.system.costs import variable_cost
@@ -36,10 +36,10 @@ class LinkedUnits:
         self._edges = np.append(0.0, np.cumsum(case.timeline.hours))
         self._threads = max(1, min(threads, case.max_mw.size // _WORTH_A_THREAD))
 
-    def best_plans(self, earns: Earnings, must_run: bool) -> Plans:
+    def best_responses(self, earns: Earnings, must_run: bool) -> Responses:
         """A unit's profit is NaN in the rare event that its curves outgrow the room for them."""
         units, steps = earns.output.shape
-        profits, plans = np.empty(units), np.zeros((units, 3, steps))
+        profits, schedules = np.empty(units), np.zeros((units, 3, steps))
         prices = (
             _rows(earns.output - self._variable_cost, earns.on, earns.start),
             np.array(earns.reserve, float),
@@ -47,14 +47,16 @@ class LinkedUnits:
 
         def search(thread: int) -> None:
             which = np.arange(thread, units, self._threads)
-            best_schedules(self._units, which, self._edges, prices, must_run, profits, plans)
+            best_schedules(self._units, which, self._edges, prices, must_run, profits, schedules)
 
         if self._threads == 1:
             search(0)
         else:
             with ThreadPoolExecutor(self._threads) as pool:
                 list(pool.map(search, range(self._threads)))
-        return Plans(profits, plans[:, 0], plans[:, 1], np.zeros((units, steps)), plans[:, 2])
+        return Responses(
+            profits, schedules[:, 0], schedules[:, 1], np.zeros((units, steps)), schedules[:, 2]
+        )
 
 
 def _rows(*rows: Floats) -> Floats:

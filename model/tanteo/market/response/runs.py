@@ -231,7 +231,7 @@ def _dispatch(
     blocks: Floats,
     stretch: tuple[int, int, bool],
     curves: Floats,
-    plan: Floats,
+    schedule: Floats,
 ) -> None:
     """Goes through one run again, keeping each curve, and reads its outputs back from the end."""
     run, end, chooses_to_stop = stretch
@@ -246,8 +246,8 @@ def _dispatch(
     output = peak(curves[end], sizes[end], 0.0)[0]
     for t in range(end - 1, first - 1, -1):
         step = _step(unit, horizon, t, t == run - 1, t == end - 1 and chooses_to_stop)
-        plan[0, t], plan[1, t] = 1.0, output
-        output, plan[2, t] = best_earlier(
+        schedule[0, t], schedule[1, t] = 1.0, output
+        output, schedule[2, t] = best_earlier(
             curves[t], sizes[t], step, peak_range(curves[t], sizes[t], step), output
         )
 
@@ -260,15 +260,15 @@ def best_schedules(
     prices: tuple[Floats, Floats],
     must_run: bool,
     profits: Floats,
-    plans: Floats,
+    schedules: Floats,
 ) -> None:
-    """Fills in each unit's profit, and its plan: state, output and reserve by step."""
+    """Fills in each unit's profit, and its schedule: state, output and reserve by step."""
     curves = np.zeros((edges.size + 2, 3, 256 + 4 * units.blocks.shape[2]))
     came_from = np.zeros((2, edges.size + 1), np.int64)
     for i in which:
-        own, limits, rules = units.numbers[i], units.limits[i], units.rules[i]
+        row, limits, rules = units.numbers[i], units.limits[i], units.rules[i]
         unit = Unit(
-            own[0], own[1], own[2], own[3], own[4], own[5], own[6], own[7], own[8], own[9], own[10]
+            row[0], row[1], row[2], row[3], row[4], row[5], row[6], row[7], row[8], row[9], row[10]
         )
         margin, on, start = prices[0][i, 0], prices[0][i, 1], prices[0][i, 2]
         horizon = Horizon(
@@ -278,6 +278,8 @@ def best_schedules(
         profits[i], run, end = _best_runs(unit, horizon, rules, must_run, costs, curves, came_from)
         while profits[i] > NONE and run >= 0 and end > 0:
             chooses_to_stop = end < edges.size - 1 and not rules[2, end]
-            _dispatch(unit, horizon, units.blocks[i], (run, end, chooses_to_stop), curves, plans[i])
+            _dispatch(
+                unit, horizon, units.blocks[i], (run, end, chooses_to_stop), curves, schedules[i]
+            )
             pause = came_from[0, run] if run else 0
             run, end = came_from[1, pause], pause - 1

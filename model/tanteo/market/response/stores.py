@@ -6,7 +6,7 @@ That is the formulation's own linear problem, built once. Each new price changes
 import numpy as np
 
 from tanteo.formulation.model import build_units_alone
-from tanteo.market.response.plans import Earnings, Plans
+from tanteo.market.response.responses import Earnings, Responses
 from tanteo.solvers.compile import compile_model
 from tanteo.solvers.growing import Growing
 from tanteo.solvers.solver import Solver
@@ -14,12 +14,12 @@ from tanteo.system.case import Case
 from tanteo.system.costs import variable_cost
 
 
-class Stores:
+class StoreSearch:
     def __init__(self, case: Case, solver: Solver) -> None:
         self._case, program = case, compile_model(build_units_alone(case))
         self._costs, self._problem = program.cost, Growing(program, solver)
 
-    def best_plans(self, seen: Earnings) -> Plans:
+    def best_responses(self, seen: Earnings) -> Responses:
         case, program, cost = self._case, self._problem.program, self._costs.copy()
         price, reserve_price = seen.output, seen.reserve
         earns = {
@@ -34,6 +34,6 @@ class Stores:
         best = self._problem.solve()
         output, pump, reserve = (best.values(name, *price.shape) for name in earns)
         hourly = (price - variable_cost(case)) * output + seen.pump * pump + reserve_price * reserve
-        return Plans(
+        return Responses(
             hourly @ case.timeline.hours, np.ones(price.shape), output - pump, pump, reserve
         )

@@ -3,7 +3,7 @@
 import numpy as np
 
 from tanteo.common.arrays import Flags, Floats
-from tanteo.market.response.plans import Earnings, Plans
+from tanteo.market.response.responses import Earnings, Responses
 from tanteo.system.case import Case
 from tanteo.system.costs import cost_blocks, hourly_cost, shutdown_cost, variable_cost
 from tanteo.system.dynamics import forced_states
@@ -34,7 +34,7 @@ def best_hours(case: Case, price: Floats, reserve_price: Floats) -> tuple[Floats
     return profit, output, reserve
 
 
-def best_unlinked_plans(case: Case, earns: Earnings, must_run: bool) -> Plans:
+def best_unlinked_responses(case: Case, earns: Earnings, must_run: bool) -> Responses:
     """For stages that wrap round, and otherwise only for units that are always on."""
     time = case.timeline
     hourly, output, reserve = best_hours(case, earns.output, earns.reserve)
@@ -42,7 +42,7 @@ def best_unlinked_plans(case: Case, earns: Earnings, must_run: bool) -> Plans:
     is_on, is_off = forced_states(case)
     if not time.wraps:
         profit = np.where(must_run & is_off.all(axis=1), -np.inf, hourly * is_on @ time.hours)
-        return Plans(profit, is_on * 1.0, output * is_on, output * 0, reserve * is_on)
+        return Responses(profit, is_on * 1.0, output * is_on, output * 0, reserve * is_on)
     is_forced = time.by_stage(is_on + case["must_take_mw"]) > 0
     switching = (
         time.repeats * case.cold_start_cost[:, None] - earns.start,
@@ -54,7 +54,7 @@ def best_unlinked_plans(case: Case, earns: Earnings, must_run: bool) -> Plans:
         choices.append((np.where(is_forced.any(axis=1), -np.inf, 0), np.zeros(gain.shape, bool)))
     profits, states = map(np.array, zip(*choices, strict=True))
     on = states[profits.argmax(axis=0), np.arange(len(gain))][:, time.stage] * 1.0
-    return Plans(profits.max(axis=0), on, output * on, output * 0, reserve * on)
+    return Responses(profits.max(axis=0), on, output * on, output * 0, reserve * on)
 
 
 def _best_cycle(

@@ -12,7 +12,7 @@ from tanteo.market.balances import price_rows, with_slack
 from tanteo.market.clearing import Block
 from tanteo.market.offers import Market
 from tanteo.market.profits import all_prices, profit
-from tanteo.market.response.plans import Plans
+from tanteo.market.response.responses import Responses
 from tanteo.market.schedule import read_prices, read_schedule
 from tanteo.market.ties import with_least_prices
 from tanteo.solvers.program import NoSolutionError, Solution
@@ -81,19 +81,19 @@ class Exchange:
         made = profit(case, prices, self.market.markup, read_schedule(case, solution))
         return Outcome(on, solution, prices, made, meets_demand)
 
-    def _states(self, plans: Plans) -> Flags:
-        return plans.on[:, self.market.case.timeline.first_step] > 0.5
+    def _states(self, responses: Responses) -> Flags:
+        return responses.on[:, self.market.case.timeline.first_step] > 0.5
 
     @cached_property
     def _least_running(self) -> Flags:
         """What each unit would do at a ruinous price: stop as soon as it may."""
         prices = np.zeros((self.market.case.size("bus") + 1, self.market.case.size("step")))
         prices[:-1] = -self._scarcity
-        return self._states(self.market.lagrangian.best_plans(prices))
+        return self._states(self.market.lagrangian.best_responses(prices))
 
     def _tempted(self, now: Outcome) -> dict[int, Flags]:
         """The units that would gain by other states at today's prices, the keenest first."""
-        best = self.market.lagrangian.best_plans(now.prices)
+        best = self.market.lagrangian.best_responses(now.prices)
         gain, states = best.profit - now.profit, self._states(best)
         is_tempted = (gain > self._noise) & (states != now.on).any(axis=1)
         return {

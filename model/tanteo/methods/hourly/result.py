@@ -54,7 +54,7 @@ class Ledger:
         self.windows.append(window)
 
     def schedule_until(self, last: int) -> Arrays:
-        return {name: own[..., :last] for name, own in self._schedule.items()}
+        return {name: by_step[..., :last] for name, by_step in self._schedule.items()}
 
     def result(
         self,
@@ -67,15 +67,17 @@ class Ledger:
     ) -> xr.Dataset:
         """`case` has the steps solved so far, and `cycle_mwh` each store's first level."""
         ahead, schedule = (
-            with_totals(case, {name: own[..., : case.size("step")] for name, own in each.items()})
-            for each in (self._ahead, self._schedule)
+            with_totals(
+                case, {name: by_step[..., : case.size("step")] for name, by_step in arrays.items()}
+            )
+            for arrays in (self._ahead, self._schedule)
         )
         schedule["level_mwh"] = stored_levels(case, water_used_mw(case, schedule), cycle_mwh)
         gap, day_ahead_gap = np.transpose(self._gaps)
         members = np.array(case.technologies)[:, None] == case["technology"]
         can_idle = (case["min_mw"] <= 0) & (case["no_load_cost"] <= 0) & (case.cold_start_cost <= 0)
         starts = members @ (schedule["start"].sum(axis=1) * ~can_idle).round().astype(int)
-        own = {
+        hourly = {
             "price": ahead["price"],
             "restricted_price": schedule.pop("price"),
             "restricted_reserve_price": schedule.pop("reserve_price"),
@@ -97,8 +99,8 @@ class Ledger:
             step_month=("step", months(case["step"], case.timeline.hours)),
         )
         if seen := _observations(case):
-            own |= _beside(seen, case, own["price"])
-        result = result.assign(as_variables(own, HOURLY))
+            hourly |= _beside(seen, case, hourly["price"])
+        result = result.assign(as_variables(hourly, HOURLY))
         result.attrs = {**record, "gap": gap.max()}
         return audit_hourly(case, theta, seen.level if seen else None, seals, day_ahead, result)
 
@@ -121,5 +123,7 @@ def _beside(seen: Observations, case: Case, price: Floats) -> dict[str, Any]:
         "best_level_mae": scores(best_by_level(seen), seen)["mae"],
         "observed_price": seen.price,
         "observed_mean_price": scores(seen.price, seen)["mean_price"],
-        "observed_energy_mwh": [energy.get(own, unknown) @ seen.hours for own in case.technologies],
+        "observed_energy_mwh": [
+            energy.get(technology, unknown) @ seen.hours for technology in case.technologies
+        ],
     }

@@ -28,7 +28,7 @@ from tanteo.system.case import Case
 from tanteo.system.couplings import without_limits
 from tanteo.system.inflows import inflow_mw
 from tanteo.system.water import by_span, by_step, has_level, stored_levels, water_used_mw
-from tanteo.system.window import stretch, with_cycles_begun
+from tanteo.system.window import stretch, with_cyclic_levels_fixed
 
 _NOTICEABLE_MW = 1e-3
 
@@ -54,7 +54,7 @@ class Run:
         with Solver(settings) as planner:
             self._plan = hourly_plan(case, per_gw / MW_IN_A_GW, planner)
         self._solver.used |= planner.used
-        self._passage = Passage(with_cycles_begun(case, self._plan), self._plan)
+        self._passage = Passage(with_cyclic_levels_fixed(case, self._plan), self._plan)
         self._seals: list[Seal] = []
 
     @property

@@ -62,8 +62,10 @@ def next_guess(before: Case, day_ahead: Arrays, kept: int, case: Case) -> Floats
     known = np.vstack([day_ahead["price"], -day_ahead["markup"], day_ahead["reserve_price"]])
     then, now = map(_net_demand_mw, (before, case))
     groups = np.array_split(np.argsort(then), min(then.size, 12))
-    means = np.transpose([known[:, own].mean(axis=1) for own in groups])
-    guess = np.array([np.interp(now, [then[own].mean() for own in groups], row) for row in means])
+    means = np.transpose([known[:, steps].mean(axis=1) for steps in groups])
+    guess = np.array(
+        [np.interp(now, [then[steps].mean() for steps in groups], row) for row in means]
+    )
     shared = known[:, kept : kept + now.size]
     guess[:, : shared.shape[1]] = shared
     return guess

@@ -58,7 +58,7 @@ class Store:
             return
         record = {"solvers": " ".join(solver.used), "warnings": "\n".join(solver.notes)}
         arrays = {
-            f"{p} {key}": own for p, part in vars(solved).items() for key, own in part.items()
+            f"{p} {key}": array for p, part in vars(solved).items() for key, array in part.items()
         }
         with whole_file(self._folder / name) as scratch, scratch.open("wb") as file:
             np.savez_compressed(file, allow_pickle=False, record=json.dumps(record), **arrays)

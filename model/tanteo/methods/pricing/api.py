@@ -11,7 +11,7 @@ from tanteo.methods.equilibrium.relaxed import solve_relaxed
 from tanteo.methods.pricing.commitment import commitment_and_dispatches, solve_commitment
 from tanteo.methods.pricing.fixed_states import FixedStates
 from tanteo.methods.pricing.outcome import apply_rule
-from tanteo.methods.pricing.reuse import its_own
+from tanteo.methods.pricing.reuse import checked_commitment
 from tanteo.results.rule_names import RULES, SPARE_MW, WITHOUT_COMMITMENT
 from tanteo.solvers.settings import SolverSettings
 from tanteo.system.case import Case
@@ -61,7 +61,7 @@ def price(
             commitment, solved = commitment_and_dispatches(case, plan, settings)
     else:
         case, settings = prepared(case, getattr(commitment, "attrs", {}).get("voll"), solver)
-        plan = commitment = its_own(case, commitment)
+        plan = commitment = checked_commitment(case, commitment)
     commitment = None if prices_only else commitment
     return apply_rule(
         case, rule, plan, commitment, settings, ranges=ranges, spare_mw=spare_mw, dispatches=solved

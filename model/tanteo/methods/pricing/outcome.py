@@ -50,10 +50,10 @@ def apply_rule(
             if (
                 commitment is not None
                 and dispatches
-                and (own := dispatches[at].priced(rule, market))
+                and (priced := dispatches[at].priced(rule, market))
             ):
                 solver.used.update(commitment.attrs["solvers"].split())
-                found, known[at] = own
+                found, known[at] = priced
             else:
                 found = quote(market, solver.clock.seconds_to_search / (len(markets) - at))
             quotes.append(found)
@@ -65,22 +65,22 @@ def apply_rule(
             **_alternatives(case, quotes, ranges),
             **_bounds(quotes, commitment, solver),
         }
-        plans = []
+        responses = []
         if commitment is not None:
             bests = [
                 known.get(at) or market.lagrangian.at(quotes[at].prices)
                 for at, market in enumerate(markets)
             ]
-            plans = [vars(best.plans) for best in bests]
+            responses = [vars(best.responses) for best in bests]
             figures = list(map(uplift.block_figures, markets, (q.prices for q in quotes), bests))
-            arrays |= _own_payments(case, commitment, quotes)
+            arrays |= _oneill_payments(case, commitment, quotes)
             arrays |= uplift.totals(
                 case, arrays["price"], figures, arrays.get("commitment_payment")
             )
     result = labelled(case, arrays)
     gap = result.get("gap", commitment["gap"] if commitment is not None else 0.0)
     result = recorded(result, "pricing", solver, rule=rule).assign_attrs(rule=rule, gap=float(gap))
-    return audit_pricing(case, commitment, result, plans, plan)
+    return audit_pricing(case, commitment, result, responses, plan)
 
 
 def _split(case: Case, name: str, rows: Array) -> dict[str, ArrayLike]:
@@ -89,10 +89,10 @@ def _split(case: Case, name: str, rows: Array) -> dict[str, ArrayLike]:
 
 def _alternatives(case: Case, quotes: Sequence[Quote], ranges: bool) -> dict[str, ArrayLike]:
     arrays = _split(
-        case, "price_is_unique", case.timeline.joined([own.is_unique for own in quotes])
+        case, "price_is_unique", case.timeline.joined([quote.is_unique for quote in quotes])
     )
     if ranges:
-        low, high = case.timeline.joined([own.ranges for own in quotes])
+        low, high = case.timeline.joined([quote.ranges for quote in quotes])
         arrays |= _split(case, "price_low", low) | _split(case, "price_high", high)
     return arrays
 
@@ -125,7 +125,7 @@ def _bounds(
     return {"upper_bound": upper, "gap": gap}
 
 
-def _own_payments(
+def _oneill_payments(
     case: Case, commitment: xr.Dataset, quotes: Sequence[Quote]
 ) -> dict[str, ArrayLike]:
     """O'Neill's payments, and which of Sioshansi's four cases each unit is in."""

@@ -14,7 +14,7 @@ from tanteo.system.dynamics import outages
 _OTHER_DATA = "The commitment is not one that commit() made for this case"
 
 
-def its_own(case: Case, commitment: xr.Dataset) -> xr.Dataset:
+def checked_commitment(case: Case, commitment: xr.Dataset) -> xr.Dataset:
     """The commitment, ready to be priced, or a refusal."""
     if not isinstance(commitment, xr.Dataset):
         raise InputError(f"commitment is {commitment!r:.60}; expected what tanteo.commit returns.")

@@ -49,7 +49,7 @@ def block_figures(market: Market, prices: Floats, best: Best) -> dict[str, Float
         "revenue": revenue(case, prices, schedule).sum(axis=1),
         "profit": made,
         "make_whole": np.maximum(-made, 0),
-        "uplift": best.plans.profit - (made - charged),
+        "uplift": best.responses.profit - (made - charged),
         "limit_uplift": best.limit_worth - charged.sum() + penalties,
         "congestion_rent": collected,
         "network_uplift": best.rent - collected,

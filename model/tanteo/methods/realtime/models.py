@@ -9,7 +9,7 @@ from tanteo.common.errors import InputError
 from tanteo.market.hull.search import EXACT, HullSearch
 from tanteo.market.lagrangian import Lagrangian
 from tanteo.market.offers import Market
-from tanteo.market.response.plans import Leeway
+from tanteo.market.response.responses import Leeway
 from tanteo.methods.pricing.rules import restricted
 from tanteo.methods.pricing.rules.convex_hull import nearest_optimal
 from tanteo.methods.realtime.horizon import Day, spread, units_in_use

@@ -34,7 +34,7 @@ from tanteo.solvers.program import NoSolutionError
 from tanteo.solvers.settings import SolverSettings
 from tanteo.solvers.solver import Solver
 from tanteo.system.case import Case
-from tanteo.system.window import with_cycles_begun
+from tanteo.system.window import with_cyclic_levels_fixed
 
 File = str | PathLike[str]
 
@@ -74,7 +74,10 @@ def solve_dispatch(
     case: Case, day_ahead: xr.Dataset, paths: Sequence[Actual], settings: SolverSettings
 ) -> xr.Dataset:
     """What is done and intended on each path, which is the same under every model."""
-    pools, diaries = Pools(with_cycles_begun(case, day_ahead), day_ahead["unit_markup"].values), []
+    pools, diaries = (
+        Pools(with_cyclic_levels_fixed(case, day_ahead), day_ahead["unit_markup"].values),
+        [],
+    )
     with Solver(settings) as solver:
         for path in paths:
             day, entries = Day(pools.fleet, pools.markup, path), []
@@ -101,7 +104,7 @@ def solve_roll(
     options: Options,
     settings: SolverSettings,
 ) -> xr.Dataset:
-    case, markup = with_cycles_begun(case, day_ahead), day_ahead["unit_markup"].values
+    case, markup = with_cyclic_levels_fixed(case, day_ahead), day_ahead["unit_markup"].values
     # The gap asked for is the commitments'. Any gap in a hull would pass for a change of price.
     rule = "restricted" if model == "restricted" else "convex-hull"
     quoted = apply_rule(case, rule, day_ahead, day_ahead, replace(settings, gap=EXACT))

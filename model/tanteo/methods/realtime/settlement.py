@@ -29,5 +29,5 @@ def settle(market: Lagrangian, sold: Arrays, ahead: Floats, done: Arrays, prices
         "day_ahead_revenue": first,
         "real_time_revenue": revenue(case, prices, done).sum(axis=1) - bought_back,
         "profit": made + first - bought_back,
-        "uplift": market.best_plans(prices).profit - made,
+        "uplift": market.best_responses(prices).profit - made,
     }

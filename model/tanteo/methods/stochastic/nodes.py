@@ -83,7 +83,7 @@ def solve_part(
             initial_mwh=np.where(has_level(grown), levels[:, time.span_before[node]], 0),
             final_mwh=grown["final_mwh"] * time.is_last_span[node],
         )
-        given = _with_own_totals(plain.isel(step=steps, period=[node]))
+        given = _with_node_totals(plain.isel(step=steps, period=[node]))
         found = model.solve(case, given, steps, one_thread)
         advance()
         return found
@@ -93,7 +93,7 @@ def solve_part(
     return audit_part(solved, _joined(solved))
 
 
-def _with_own_totals(node: xr.Dataset) -> xr.Dataset:
+def _with_node_totals(node: xr.Dataset) -> xr.Dataset:
     totals = {"cost": node["unit_cost"].values.sum(), "gap": 0.0}
     if "period_objective" in node:
         totals["objective"] = node["period_objective"].item()
@@ -103,13 +103,13 @@ def _with_own_totals(node: xr.Dataset) -> xr.Dataset:
 def _joined(results: Sequence[xr.Dataset]) -> xr.Dataset:
     """Nodes, or parts, one after another. A total gains the dimension `period`."""
     first, arrays = results[0], {}
-    for name, own in first.data_vars.items():
+    for name, array in first.data_vars.items():
         if name not in _OF_ONE_NODE:
             values = [result[name].values for result in results]
-            if own.dims[-1:] in (("step",), ("period",)):
-                arrays[name] = own.dims, np.concatenate(values, axis=-1)
+            if array.dims[-1:] in (("step",), ("period",)):
+                arrays[name] = array.dims, np.concatenate(values, axis=-1)
             else:
-                arrays[name] = (*own.dims, "period"), np.stack(values, axis=-1)
+                arrays[name] = (*array.dims, "period"), np.stack(values, axis=-1)
     rule = {"rule": first.attrs["rule"]} if "rule" in first.attrs else {}
     return xr.Dataset(arrays, attrs=record_of(first.attrs["content"], *results) | rule)
 
@@ -119,10 +119,10 @@ def gathered(grown: Case, before: xr.Dataset, parts: Sequence[xr.Dataset]) -> xr
     whole, time = _joined(parts), grown.timeline
     chance = time.probability[[steps[0] for steps in time.period_steps]]
     arrays: dict[str, Any] = {
-        str(name): own.values
-        if own.dims == RESULT_VARIABLES[str(name)].dimensions
-        else own.values @ chance
-        for name, own in whole.data_vars.items()
+        str(name): array.values
+        if array.dims == RESULT_VARIABLES[str(name)].dimensions
+        else array.values @ chance
+        for name, array in whole.data_vars.items()
     }
     content, attrs = whole.attrs["content"], dict(whole.attrs)
     if "penalty" in arrays:

@@ -37,7 +37,7 @@ def with_payments(market: Market, energy: Quote) -> Quote:
     # An idle unit's dual is not unique, so take minus the most it could make if it had to run.
     decision_price, is_running = payment, market.schedule["on"].any(axis=1)
     if not is_running.all():
-        if_it_ran = market.lagrangian.best_plans(energy.prices, must_run=True).profit
+        if_it_ran = market.lagrangian.best_responses(energy.prices, must_run=True).profit
         decision_price = np.where(is_running, payment, -if_it_ran)
     return replace(energy, by_unit={"payment": payment, "decision_price": decision_price})
 

@@ -30,7 +30,7 @@ class Earnings(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Plans:
+class Responses:
     """By unit, and but for `profit` by step too. A unit with no schedule has a profit of −∞."""
 
     profit: Floats
@@ -40,11 +40,11 @@ class Plans:
     reserve_mw: Floats
 
     @classmethod
-    def idle(cls, units: int, steps: int) -> "Plans":
+    def idle(cls, units: int, steps: int) -> "Responses":
         return cls(np.zeros(units), *np.zeros((4, units, steps)))
 
-    def put(self, units: Array, plans: "Plans") -> None:
-        for mine, theirs in zip(vars(self).values(), vars(plans).values(), strict=True):
+    def put(self, units: Array, responses: "Responses") -> None:
+        for mine, theirs in zip(vars(self).values(), vars(responses).values(), strict=True):
             mine[units] = theirs
 
 
