@@ -66,7 +66,9 @@ def _add_reserve_limits(model: Model, case: Case) -> None:
     )
     # reserve × an hour ≤ level, where there is a level in every step
     applies = (
-        water.needs_water_for_reserve(case) & water.has_level(case) & (not case.timeline.wraps)
+        water.needs_water_for_reserve(case)
+        & water.has_level(case)
+        & case.timeline.has_level_by_step
     )
     constraint(
         model,

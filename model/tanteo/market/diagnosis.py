@@ -219,7 +219,7 @@ def _binding_limits(case: Case, found: Solution) -> list[str]:
             at = np.unique(family.keys[0][pushes])
             is_link = name == "flow" and np.isnan(case["reactance"][at]).all()
             is_water = name == "reserve" and case.is_hydro[at].any()
-            names = listing(case[dimension][at].tolist()) + ", or its water" * bool(is_water)
+            names = listing(case[dimension][at].tolist()) + (", or its water" if is_water else "")
             causes.append(f"{words} of {'link' if is_link else dimension} {names}")
     return causes
 

@@ -78,7 +78,9 @@ def _with_settled_levels(
         return solution, least * np.nan
     solved, initial = solution.values("level", *least.shape), case["initial_mwh"]
     if case["cyclic"].any():
-        reserve = 0.0 if case.timeline.wraps else solution.values("reserve", *least.shape)
+        reserve = (
+            solution.values("reserve", *least.shape) if case.timeline.has_level_by_step else 0.0
+        )
         needed = np.maximum(least, RESERVE_HOURS * reserve)
         initial = np.where(case["cyclic"], solved[:, -1] - (solved - needed).min(axis=1), initial)
     level = stored_levels(case, output - case["efficiency"][:, None] * pump, initial)

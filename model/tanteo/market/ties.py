@@ -127,5 +127,5 @@ def with_least_water_values(case: Case, solution: Solution, solver: Solver) -> S
 
 
 def _note_unbroken(among: str, error: Exception, solver: Solver) -> None:
-    when = " within the time limit" * isinstance(error, OutOfTimeError)
+    when = " within the time limit" if isinstance(error, OutOfTimeError) else ""
     solver.note(f"A tie between optimal {among} could not be broken by the rule{when}.")

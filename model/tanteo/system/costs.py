@@ -36,7 +36,7 @@ def no_load_cost(case: Case) -> Floats:
     """By unit and step, for each hour on. On load levels a unit can be on in a stage of which it
     is out for some hours, and it does not pay for those."""
     is_there = (case["availability"] > 0) * (1 - case["outage_share"])
-    share = np.where(case.timeline.is_chronological, 1.0, is_there)
+    share = np.where(case.timeline.gathers_hours, is_there, 1.0)
     return np.asarray(case["no_load_cost"][:, None] * share)
 
 

@@ -15,13 +15,14 @@ SLACK_MW = 1e-6
 
 def minimum_hours(case: Case) -> tuple[Floats, Floats]:
     """By unit: the least time on after a start, and off after a stop."""
-    applies = case.timeline.is_chronological
-    return case["min_up_hours"] * applies, case["min_down_hours"] * applies
+    if case.timeline.links_steps:
+        return case["min_up_hours"].copy(), case["min_down_hours"].copy()
+    return np.zeros(case.size("unit")), np.zeros(case.size("unit"))
 
 
 def warm_savings(case: Case) -> Floats:
     """By unit and tier: what a start in that tier saves on the coldest."""
-    applies = np.isfinite(case["tier_hours"]) & case.timeline.is_chronological
+    applies = np.isfinite(case["tier_hours"]) & case.timeline.links_steps
     return np.asarray((case.cold_start_cost[:, None] - case["tier_cost"]) * applies)
 
 

@@ -15,11 +15,11 @@ LOOSE_GAP = 0.01
 
 
 def is_large_chronology(case: Case) -> bool:
-    return case.timeline.is_chronological and _states(case) > LARGE_STATES
+    return _states(case) > LARGE_STATES
 
 
 def _states(case: Case) -> int:
-    return int((~case.is_always_on).sum()) * case.size("step")
+    return int((~case.is_always_on).sum()) * case.timeline.linked_steps
 
 
 def say_gap_is_loose(case: Case, setting: str) -> None:
@@ -32,8 +32,8 @@ def say_gap_is_loose(case: Case, setting: str) -> None:
 
 
 def warn_if_long(case: Case) -> None:
-    steps, units = case.size("step"), case.size("unit")
-    if not case.timeline.is_chronological or steps < LONG_STEPS:
+    steps, units = case.timeline.linked_steps, case.size("unit")
+    if steps < LONG_STEPS:
         return
     minutes = max(round(steps * units * _SECONDS_FOR_A_UNIT_AND_STEP / 60), 1)
     log.warning(

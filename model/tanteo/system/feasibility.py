@@ -100,7 +100,7 @@ def _levels_out_of_reach(case: Case) -> list[str]:
     for unit in np.flatnonzero(is_short.any(axis=1)):
         at = is_short[unit].argmax()
         step = (time.level_span == at).argmax()
-        where = f"Period {case['period'][at]}" if time.wraps else step_name(case, step)
+        where = step_name(case, step) if time.has_level_by_step else f"Period {case['period'][at]}"
         is_final = least[unit, at] > case["min_level_mwh"][unit, step]
         limit = "final_mwh" if is_final else "min_mwh" if least[unit, at] else "empty level"
         found.append(

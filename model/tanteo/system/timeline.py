@@ -5,7 +5,7 @@ lasts some `hours`, and its `weight` in the objective is that times its probabil
 scenarios, a node is a period with a parent and a probability.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -71,6 +71,28 @@ class Timeline:
         return bool(self.before[0] != INITIAL)
 
     @property
+    def links_steps(self) -> bool:
+        """Whether each step is a stage that follows the last in real time, as ramps, minimum
+        times and warm starts need."""
+        return self.is_chronological
+
+    @property
+    def linked_steps(self) -> int:
+        """How many steps are so linked, which is what makes a commitment hard."""
+        return self.steps if self.links_steps else 0
+
+    @property
+    def gathers_hours(self) -> bool:
+        """Whether a step stands for many separate hours, so that a unit can be out in only some,
+        and what happens to a store within a day is not seen."""
+        return not self.is_chronological
+
+    @property
+    def has_level_by_step(self) -> bool:
+        """Whether a store's level is known after each step, and not only after each period."""
+        return self.is_chronological
+
+    @property
     def steps(self) -> int:
         return self.hours.size
 
@@ -95,7 +117,7 @@ class Timeline:
     @property
     def level_span(self) -> Ints:
         """By step: the span at whose end a reservoir has a level. It is the period, or the step."""
-        return self.stage if self.is_chronological else self.period
+        return self.stage if self.has_level_by_step else self.period
 
     @cached_property
     def span_before(self) -> Ints:
@@ -146,9 +168,24 @@ class Timeline:
     def period_name(self, label: str) -> str:
         return "The case" if self.is_chronological else f"Period {label}"
 
+    def in_stage_before(self, by_step: Floats, initial: Array) -> Floats:
+        """By row and step: the value in the stage before, or `initial` where there is none."""
+        before = self.before[self.stage]
+        return np.where(before == INITIAL, initial[:, None], by_step[:, self.first_step[before]])
+
+    def runs(self, on: Floats) -> Iterator[Ints]:
+        """The steps of each run of one unit in one block: its consecutive stages on, wrapping
+        round as the stages do."""
+        is_on = on[self.first_step] > 0.5
+        run = np.cumsum(is_on & ~np.append(False, is_on[:-1])) * is_on
+        if self.wraps and is_on[0] and is_on[-1]:
+            run[run == run[-1]] = 1
+        for number in np.unique(run[is_on]):
+            yield np.flatnonzero(run[self.stage] == number)
+
     def recent(self, stage: int, hours: float) -> range:
         """This stage, and in a chronology those that began less than so many hours before it."""
-        if not self.is_chronological or hours <= 0:
+        if not self.links_steps or hours <= 0:
             return range(stage, stage + 1)
         first = int(np.searchsorted(self.begins, self.begins[stage] - hours + MOMENT, "right"))
         return range(min(first, stage), stage + 1)

@@ -26,7 +26,8 @@ def is_storage(case: Case) -> Flags:
 
 def has_level(case: Case) -> Flags:
     """By unit. On load levels storage cycles daily, and has none."""
-    return np.asarray(np.isfinite(case["storage_mwh"]) & ~(is_storage(case) & case.timeline.wraps))
+    cycles_daily = is_storage(case) & case.timeline.gathers_hours
+    return np.asarray(np.isfinite(case["storage_mwh"]) & ~cycles_daily)
 
 
 def is_reservoir(case: Case) -> Flags:
@@ -35,7 +36,7 @@ def is_reservoir(case: Case) -> Flags:
 
 def links_periods(case: Case) -> bool:
     """Whether reservoirs link periods that are otherwise solved apart."""
-    return case.timeline.wraps and bool(has_level(case).any())
+    return not case.timeline.has_level_by_step and bool(has_level(case).any())
 
 
 def spans(case: Case) -> Ints:
@@ -112,7 +113,7 @@ def reserve_limit(case: Case) -> Floats:
     held = np.minimum(initial[:, None] + arrived, size)
     most = by_step(spans(case), water + np.nan_to_num(held))
     most = np.where(is_storage(case)[:, None], size, most) / RESERVE_HOURS
-    applies = needs_water_for_reserve(case) & (case.timeline.wraps | ~has_level(case))
+    applies = needs_water_for_reserve(case) & ~(has_level(case) & case.timeline.has_level_by_step)
     by_water, kept = np.where(applies[:, None], most, np.inf), case["water_reserve_mw"]
     return np.minimum(case["max_reserve_mw"][:, None], np.where(np.isnan(kept), by_water, kept))
 
@@ -189,7 +190,7 @@ def burnt_energy(case: Case, schedule: Mapping[str, Floats]) -> str | None:
 
 def borrowed_water(case: Case, schedule: Mapping[str, Floats]) -> str | None:
     """A warning, if a unit of a chronology generates with water that it pumps only later."""
-    if case.timeline.wraps:
+    if not case.timeline.links_steps:
         return None
     span, water, early = spans(case), span_inflow(case), []
     used = water_used_mw(case, schedule) * case.timeline.hours

@@ -59,7 +59,7 @@ class HullSearch:
             raise NoSolutionError
         self.lower, self.upper = best.value, np.inf
         time, buses = lagrangian.case.timeline, lagrangian.case.size("bus")
-        is_long = time.is_chronological and time.steps > _LONG and lagrangian.is_unrestricted
+        is_long = time.linked_steps > _LONG and lagrangian.is_unrestricted
         piece = _PIECE if is_long else None
         self.master = Master(lagrangian, self.prices, best.responses, piece, by_chords=by_chords)
         self._scale = float(np.median(abs(self.prices[:buses]))) or 1.0

@@ -16,7 +16,7 @@ class Responder:
     def __init__(self, case: Case, solver: Solver, leeway: Leeway | None = None) -> None:
         self._case, self._solver = case, solver
         self._leeway = leeway or Leeway.of(case)
-        is_linked = case.timeline.is_chronological & ~case.is_always_on
+        is_linked = case.timeline.links_steps & ~case.is_always_on
         is_store = np.isfinite(case["storage_mwh"]) | (np.ptp(case["budget"], axis=1) > 0)
         kinds = is_store, case.is_hydro & ~is_store, ~case.is_hydro & ~is_linked, is_linked
         self._stores, self._hydro, self._unlinked, self._linked = map(np.flatnonzero, kinds)

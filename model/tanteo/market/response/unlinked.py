@@ -18,7 +18,7 @@ def best_hours(case: Case, price: Floats, reserve_price: Floats) -> tuple[Floats
     quadratic = case["quadratic_cost"][:, None]
     max_reserve = case["max_reserve_mw"][:, None]
     eats_reserve = (case.max_mw - max_reserve).clip(0)
-    whole = case["capacity_mw"] * ~case["block_mw"].any(axis=1)
+    whole = np.where(case["block_mw"].any(axis=1), 0.0, case["capacity_mw"])
     output, zero = np.zeros(price.shape), np.zeros((1, 1))
     for first, size, cost in (*cost_blocks(case), (zero, whole[:, None], zero)):
         middle = eats_reserve.clip(first, first + size)
@@ -40,7 +40,7 @@ def best_unlinked_responses(case: Case, earns: Earnings, must_run: bool) -> Resp
     hourly, output, reserve = best_hours(case, earns.output, earns.reserve)
     hourly += earns.on
     is_on, is_off = forced_states(case)
-    if not time.wraps:
+    if time.links_steps:
         profit = np.where(must_run & is_off.all(axis=1), -np.inf, hourly * is_on @ time.hours)
         return Responses(profit, is_on * 1.0, output * is_on, output * 0, reserve * is_on)
     is_forced = time.by_stage(is_on + case["must_take_mw"]) > 0

@@ -36,7 +36,7 @@ class Equilibrium:
         served = self.relaxed["demand_mw"] * self.relaxed["hours"]
         price = float((self.relaxed["price"] * served).sum()) / (float(served.sum()) or 1)
         owed = rounded(float(self.discrete["additional_revenue"]))
-        penalties = f", k = {', '.join(f'{k:g}' for k in self.auxiliary)}" * bool(self.auxiliary)
+        penalties = f", k = {', '.join(f'{k:g}' for k in self.auxiliary)}" if self.auxiliary else ""
         return f"Equilibrium: mean price {rounded(price)}, additional revenue {owed}{penalties}"
 
     def __repr__(self) -> str:

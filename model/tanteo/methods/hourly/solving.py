@@ -43,7 +43,9 @@ def solve_window(
     conduct = Conduct(None, unit_markups(case, ahead), factor, ahead["firm_mw"])
     found = commit_window(case, market, conduct, solver)
     # As on load levels, planned water leaves prices open, and the day-ahead ones then decide.
-    preferred = all_prices(ahead) * ((case["kind"] == "hydro").any() or case.size("limit") > 0)
+    preferred = all_prices(ahead)
+    if not ((case["kind"] == "hydro").any() or case.size("limit")):
+        preferred = np.zeros_like(preferred)
     found = with_chosen_prices(case, found, solver, preferred)
     found = with_nearest_dispatch(case, found, solver, ahead)
     schedule = with_totals(case, read_schedule(case, found)) | read_prices(case, found)

@@ -27,7 +27,7 @@ from tanteo.system.digest import commitment_digest
 def hull_hints(block: Block, markup: Floats, solver: Solver) -> Hints:
     """For a large chronology, the hull is quicker than the linear relaxation and bounds the cost
     more tightly. Its mixture also leaves all but a few units with one schedule."""
-    if not block.case.timeline.is_chronological or block.program.is_integer.sum() <= LARGE:
+    if not block.case.timeline.links_steps or block.program.is_integer.sum() <= LARGE:
         return Hints()
     try:
         search = HullSearch(Lagrangian(block.case, markup, solver))

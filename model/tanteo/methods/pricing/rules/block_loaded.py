@@ -6,7 +6,6 @@ import numpy as np
 
 from tanteo.market.offers import Market, Quote
 from tanteo.methods.pricing.rules import restricted
-from tanteo.methods.pricing.rules.runs import runs
 from tanteo.system.costs import COSTS, variable_cost
 from tanteo.system.schema import RAMPS
 
@@ -16,7 +15,7 @@ def quote(market: Market, seconds: float) -> Quote:
     is_block = ~case.is_hydro & (case["min_mw"] == case["capacity_mw"]) & (case["min_mw"] > 0)
     offer = market.markup.copy()
     for unit in np.flatnonzero(is_block):
-        for steps in runs(case.timeline, schedule["on"][unit]):
+        for steps in case.timeline.runs(schedule["on"][unit]):
             if energy := schedule["output_mw"][unit, steps] @ hours[steps]:
                 offer[unit, steps] += schedule["unit_cost"][unit, steps].sum() / energy
     freed = dict.fromkeys(("min_mw", "block_mw", *COSTS), 0.0) | dict.fromkeys(RAMPS, np.inf)

@@ -3,7 +3,6 @@
 import numpy as np
 
 from tanteo.market.offers import Market, Quote
-from tanteo.methods.pricing.rules.runs import runs
 from tanteo.system.costs import marginal_cost, no_load_cost
 
 _PRODUCING_MW = 1e-6
@@ -20,7 +19,7 @@ def quote(market: Market, seconds: float) -> Quote:
     offer = marginal_cost(case, output) + market.markup
     fixed = schedule["switching_cost"] + no_load_cost(case) * hours
     for unit in np.flatnonzero(is_thermal):
-        for steps in runs(case.timeline, on[unit]):
+        for steps in case.timeline.runs(on[unit]):
             peak = steps[is_peak[steps]]
             if (energy := output[unit, peak] @ hours[peak]) > _PRODUCING_MW:
                 offer[unit, peak] += fixed[unit, steps].sum() / energy
