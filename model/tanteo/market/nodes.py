@@ -107,17 +107,16 @@ def _models_by_node(case: Case, conduct: Conduct) -> list[Program]:
         water_reserve_mw=np.minimum(kept["water_reserve_mw"], case["capacity_mw"][:, None]),
         min_level_mwh=np.maximum(case["min_level_mwh"], final),
     ).setting(has_level(case), initial_mwh=0, final_mwh=0)
-    by_step = [
-        array.values for array in kept.data.data_vars.values() if array.dims[-1:] == ("step",)
-    ] + [given for given in vars(conduct).values() if given is not None]
+    arrays = kept.data.data_vars.values()
+    by_step = [array.values for array in arrays if array.dims[-1:] == ("step",)]
+    by_step += [given for given in vars(conduct).values() if given is not None]
     by_period = [kept[name] for name in ("inflow_mwh", "cost_factor", "case_period")]
     known: dict[bytes, Program] = {}
     models = []
     for node, steps in enumerate(time.period_steps):
         node_steps = slice(steps[0], steps[-1] + 1)
-        data = [values[..., node_steps] for values in by_step] + [
-            values[..., node] for values in by_period
-        ]
+        data = [values[..., node_steps] for values in by_step]
+        data += [values[..., node] for values in by_period]
         if (key := hashlib.sha256(b"".join(map(np.ndarray.tobytes, data))).digest()) not in known:
             known[key] = compile_model(build_model(node_alone(kept, node), conduct.during(steps)))
         models.append(known[key])
@@ -127,9 +126,8 @@ def _models_by_node(case: Case, conduct: Conduct) -> list[Program]:
 def _side_by_side(copies: Sequence[Program], columns: Ints) -> sparse.csr_array:
     matrices = [copy.matrix for copy in copies]
     indices = [matrix.indices + np.int32(at) for matrix, at in zip(matrices, columns, strict=False)]
-    ends = np.concatenate([[0], *(np.diff(matrix.indptr) for matrix in matrices)]).cumsum(
-        dtype=np.int32
-    )
+    row_sizes = (np.diff(matrix.indptr) for matrix in matrices)
+    ends = np.concatenate([[0], *row_sizes]).cumsum(dtype=np.int32)
     entries = np.concatenate([matrix.data for matrix in matrices]), np.concatenate(indices), ends
     return sparse.csr_array(entries, (ends.size - 1, columns[-1]))
 

@@ -131,7 +131,7 @@ def on_tree(case: Case, tree: Tree) -> Case:
     for at in np.unique(in_force[in_force >= 0]):
         scale, is_in_force = dict(tree.branches[at].scale), in_force == at
         for kind in ("cost", "availability"):  # a scenario may have closed a whole technology
-            scale[kind] = {n: by for n, by in scale[kind].items() if n in case.technologies}
+            scale[kind] = {n: times for n, times in scale[kind].items() if n in case.technologies}
         scaled = scaled_case(case, {"scale": scale, "voll": None})
         factor[:, is_in_force] = cost_factors(case, scale)[:, None]
         for name, values in arrays.items():
