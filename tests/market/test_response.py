@@ -8,7 +8,8 @@ from pytest import approx
 from tanteo import SolverSettings
 from tanteo.audit.findings import Audit
 from tanteo.audit.parties import free
-from tanteo.audit.responses import best_profits, check_responses
+from tanteo.audit.plans import check_plans
+from tanteo.audit.responses import best_profits
 from tanteo.audit.water import best_hydro_profits
 from tanteo.market.response.by_mip import best_response_by_mip
 from tanteo.market.response.responder import Responder
@@ -101,7 +102,7 @@ def test_the_fast_best_response_is_the_mip_one(seed):
         assert fast.profit[unit] == approx(slow.profit, rel=1e-7, abs=1e-5), case["unit"][unit]
     if np.isfinite(fast.profit).all() and not is_charged:
         audit = Audit(case, {}, "plans")
-        check_responses(audit, case, vars(fast), price, reserve_price)
+        check_plans(audit, case, vars(fast), price, reserve_price)
         assert audit.failures == []
         if seed % 5 != 2 and not must_run:
             prices = audit.case, price, reserve_price
