@@ -107,6 +107,63 @@ def test_an_infinite_generator_has_pypsa_s_optimum_and_prices(networks, tmp_path
     assert "'shed' and 'import': p_nom is infinite" in caplog.text
 
 
+def burning(networks):
+    """Coal at 10 emits 1 t/MWh, gas at 30 emits 0.4, and oil at 70 is metered in kW."""
+    n = networks.triangle()
+    n.add("Carrier", ["coal", "gas"], co2_emissions=[0.4, 0.2], sulphur=[2.0, 0.1])
+    n.generators.loc["G", ["carrier", "efficiency"]] = "coal", 0.4
+    n.add("Generator", "H", bus="b", p_nom=100, marginal_cost=30, carrier="gas", efficiency=0.5)
+    n.add("Generator", "K", bus="b", p_nom=1e5, sign=1e-3, marginal_cost=0.07, carrier="oil")
+    n.add("StorageUnit", "S", bus="c", p_nom=5, carrier="coal", cyclic_state_of_charge=True)
+    return n
+
+
+@pytest.mark.parametrize(
+    ("kind", "attribute", "sense", "constant", "weightings"),
+    [
+        ("primary_energy", "co2_emissions", "<=", 200, 1),
+        ("primary_energy", "co2_emissions", "==", 500, [2, 2, 3, 3, 0, 4]),
+        ("primary_energy", "sulphur", "<=", 700, 1),
+        ("operational_limit", "coal", "<=", 200, 2),
+        ("operational_limit", "oil", ">=", 40_000, 1),
+    ],
+)
+def test_a_global_constraint_has_pypsa_s_optimum_and_shadow_price(
+    networks, kind, attribute, sense, constant, weightings, tmp_path, caplog
+):
+    n = burning(networks)
+    n.snapshot_weightings["generators"] = weightings
+    n.add("GlobalConstraint", "cap", type=kind, carrier_attribute=attribute, sense=sense,
+          constant=constant)  # fmt: skip
+    optimum = networks.optimum(n)
+    case = read_case(networks.saved(n, tmp_path))
+    write_case(case, tmp_path / "tables")
+    assert "cannot hold" not in caplog.text
+    assert ("sulphur" in caplog.text) == (attribute != "sulphur")
+    assert commit(read_case(tmp_path / "tables"), solver=EXACT).cost == approx(optimum)
+    found = price(case, "restricted", solver=EXACT).limit_price.sel(limit="cap")
+    assert found.values[0] == approx(-n.global_constraints.mu["cap"])
+    assert found.values[0] != 0
+
+
+def test_sums_of_energy_are_limits(networks, tmp_path):
+    n = burning(networks)
+    n.generators["e_sum_max"], n.generators["e_sum_min"] = [200, 1e6, np.inf], [0, 0, 30_000]
+    case = read_case(networks.saved(n, tmp_path, as_csv=True))
+    assert case.names("limit") == ["energy of G", "energy of K"]  # H cannot reach its cap
+    assert commit(case, solver=EXACT).cost == approx(200 * 10 + 70 * 30 + 30 * 70)
+    assert networks.optimum(n) == approx(6200)
+
+
+def test_what_a_limit_cannot_count_is_refused_by_name(networks, tmp_path):
+    n = burning(networks)
+    n.add("Store", "heap", bus="a", e_nom=9, carrier="coal")
+    n.generators_t.efficiency["H"] = np.linspace(0.4, 0.5, 6)
+    n.add("GlobalConstraint", "cap", sense="<=", constant=200)
+    with pytest.raises(InputError, match=r"(?s)'cap': .* Store heap.*'H': efficiency .* 'cap'"):
+        read_case(networks.saved(n, tmp_path))
+
+
 def test_a_bus_of_another_carrier_is_named(networks, tmp_path, caplog):
     n = networks.triangle()
     n.add("Bus", ["town", "cable"], carrier=["heat", "DC"])
@@ -133,7 +190,7 @@ def test_every_refusal_comes_at_once_and_by_name(networks, tmp_path):
     faults = [
         ("Generator", unit | {"p_nom_extendable": True}, "p_nom_extendable is set"),
         ("Generator", unit | {"p_min_pu": -1}, "p_min_pu or p_max_pu is below 0"),
-        ("Generator", unit | {"marginal_cost": 5, "e_sum_max": 3}, "e_sum_max caps its energy"),
+        ("Generator", unit | {"e_sum_min": 5, "e_sum_max": 3}, "e_sum_min is above e_sum_max"),
         ("Generator", unit | {"bus": "z"}, "bus is 'z'"),
         ("Generator", on_off | {"ramp_limit_up": 0.1}, "ramp_limit_start_up (1 if blank)"),
         ("Generator", on_off | {"p_max_pu": varying.values, "shut_down_cost": 5}, "p_max_pu is 0"),
@@ -147,7 +204,7 @@ def test_every_refusal_comes_at_once_and_by_name(networks, tmp_path):
         ("Link", ends | {"bus2": "c"}, "bus2 is set"),
         ("Line", ends | {"x": 1, "s_nom": 9, "s_max_pu": varying.values}, "s_max_pu varies"),
         ("Transformer", ends | {"x": 1, "s_nom": 9, "phase_shift": 5}, "phase_shift"),
-        ("GlobalConstraint", {"constant": 5, "sense": "<="}, "tanteo has no global constraints"),
+        ("GlobalConstraint", {"type": "mine", "sense": "<="}, "type is 'mine'"),
     ]
     for at, (kind, attributes, _) in enumerate(faults):
         n.add(kind, f"n{at}", **attributes)

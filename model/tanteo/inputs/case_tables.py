@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from tanteo.common.arrays import Array, Flags, Floats, Ints
+from tanteo.inputs.limit_tables import limit_tables
 from tanteo.inputs.series_tables import Keying, coarsest, keyings, long_table, shorter, usual
 from tanteo.inputs.tables.columns import CASE_TABLES
 from tanteo.inputs.tables.declarations import Kind
@@ -28,9 +29,9 @@ def case_tables(
     def series(name: str, value: str, by_step: Floats, unsaid: float) -> pd.DataFrame:
         long = long_table(options, {name: case[name]}, {value: by_step}, [unsaid])
         said = {
-            n: own
-            for n, own in zip(case.names(name), by_step, strict=True)
-            if (own != unsaid).any()
+            n: values
+            for n, values in zip(case.names(name), by_step, strict=True)
+            if (values != unsaid).any()
         }
         return long if is_plain else shorter(options, long, said, is_full)
 
@@ -50,13 +51,18 @@ def case_tables(
         **_costs(case),
         **_grid(case, options),
         "reserve_curve": _reserve_curve(case, options),
+        **limit_tables(case, options),
         "observed_prices": _observed_prices(case, options),
         "observed_output": _observed_output(case, options, is_plain),
     }
     for name in ("units", "hydro", "storage", "demand") if is_full else ():
-        plain = (own for own in _SPECS[name].columns if own.default in (0, 1) and not own.if_blank)
+        plain = (
+            column
+            for column in _SPECS[name].columns
+            if column.default in (0, 1) and not column.if_blank
+        )
         tables[name] = tables[name].fillna(
-            {own.name: own.default for own in plain if own.kind is Kind.NUMBER}
+            {column.name: column.default for column in plain if column.kind is Kind.NUMBER}
         )
     return {name: table for name, table in tables.items() if len(table) or name == "units"}
 
@@ -127,8 +133,8 @@ def _usual_availability(case: Case) -> Floats:
     """By unit: what the units table says. The other tables have no such column."""
     found = np.ones(case.size("unit"))
     for unit in np.flatnonzero(case["kind"] == "thermal"):
-        if (own := usual(case["availability"][[unit]])) is not None:
-            found[unit] = own[0]
+        if (commonest := usual(case["availability"][[unit]])) is not None:
+            found[unit] = commonest[0]
     # An initial output is checked against the minimum at this availability.
     is_low = (case["initial_hours"] > 0) & (case["initial_mw"] < case["min_mw"] * found)
     found[is_low] = case["initial_mw"][is_low] / case["min_mw"][is_low]
@@ -136,16 +142,16 @@ def _usual_availability(case: Case) -> Floats:
 
 
 def _availability(
-    case: Case, options: list[Keying], own: Floats, is_plain: bool, is_full: bool
+    case: Case, options: list[Keying], stated: Floats, is_plain: bool, is_full: bool
 ) -> pd.DataFrame:
     shares = case["availability"]
     optional = {"min_mw": case["must_take_mw"], "outage_share": case["outage_share"]}
     given = {name: values for name, values in optional.items() if values.any()}
-    unsaid = np.pad(own[:, None], ((0, 0), (0, len(given))))
+    unsaid = np.pad(stated[:, None], ((0, 0), (0, len(given))))
     long = long_table(options, {"unit": case["unit"]}, {"availability": shares, **given}, unsaid)
     if given or long.empty:
         return long
-    series, varies, units = {}, (shares != own[:, None]).any(axis=1), case.names("unit")
+    series, varies, units = {}, (shares != stated[:, None]).any(axis=1), case.names("unit")
     for technology in case.technologies:
         members = np.flatnonzero(case["technology"] == technology)
         is_alike = varies[members].any() and (shares[members] == shares[members[0]]).all()
@@ -161,11 +167,13 @@ def _inflows(case: Case, options: list[Keying], is_plain: bool) -> pd.DataFrame:
     periods = [keying for keying in options if set(keying.keys) <= {"period"}]
     long = long_table(periods, {"unit": case["unit"]}, {"energy_mwh": by_period}, [0.0])
     if not case.timeline.is_chronological:
-        said = {n: own for n, own in zip(case.names("unit"), by_period, strict=True) if own.any()}
+        said = {n: mwh for n, mwh in zip(case.names("unit"), by_period, strict=True) if mwh.any()}
         return long if is_plain else shorter(periods, long, said)
     timed = np.flatnonzero(case["inflow_mw"].any(axis=1) | case["budget"].any(axis=1))
     units, rate, budget = case["unit"][timed], case["inflow_mw"][timed], case["budget"][timed]
-    fits = [own for own in options if own.first.size > 1 and (budget == own.group).all()]
+    fits = [
+        keying for keying in options if keying.first.size > 1 and (budget == keying.group).all()
+    ]
     if timed.size > 1 and fits and long.empty and not is_plain:
         energy = rounded_off(rate[:, fits[-1].first] * fits[-1].hours)
         return pd.concat([fits[-1].keys, pd.DataFrame(energy.T, columns=units)], axis=1)
@@ -181,7 +189,7 @@ def _budgets(options: list[Keying], rate: Floats, budget: Ints) -> list[tuple[st
     """Each under the shortest time that covers it. Longer times come first, to be overridden."""
     rows = []
     for steps in pd.Series(budget).groupby(budget).indices.values():
-        covers = (at for at, own in enumerate(options) if np.ptp(own.group[steps]) == 0)
+        covers = (at for at, option in enumerate(options) if np.ptp(option.group[steps]) == 0)
         keying = options[at := max(covers)]
         group = keying.group[steps[0]]
         time = keying.keys["time"][group] if "time" in keying.keys else ""
@@ -231,13 +239,13 @@ def _observed(options: list[Keying], by_step: Floats, column: str, **names: Arra
         return pd.DataFrame()
     keying = coarsest(options, by_step)
     keys = pd.concat([keying.keys] * len(by_step), ignore_index=True)
-    named = {name: np.repeat(own, keying.first.size) for name, own in names.items()}
+    named = {name: np.repeat(values, keying.first.size) for name, values in names.items()}
     return keys.assign(**named, **{column: by_step[:, keying.first].ravel()})
 
 
 def _observed_prices(case: Case, options: list[Keying]) -> pd.DataFrame:
     prices = case["observed_price"]
-    if all(np.array_equal(own, prices[0], equal_nan=True) for own in prices):
+    if all(np.array_equal(at_bus, prices[0], equal_nan=True) for at_bus in prices):
         return _observed(options, prices[:1], "price")
     is_seen = ~np.isnan(prices).all(axis=1)
     return _observed(options, prices[is_seen], "price", bus=case["bus"][is_seen])

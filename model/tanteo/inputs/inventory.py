@@ -52,10 +52,12 @@ def take_inventory(path: Path) -> tuple[Case, list[Read], Ignored]:
     finally:
         log.removeFilter(note)
     read = [
-        Read(own.source, name, len(own), list(own.cells)) for name, own in tables.items() if own
+        Read(table.source, name, len(table), list(table.cells))
+        for name, table in tables.items()
+        if table
     ]
     if read:
-        _add_unread(path, {own.source for own in read}, ignored)
+        _add_unread(path, {table.source for table in read}, ignored)
     return case, read, ignored
 
 
@@ -65,7 +67,7 @@ def _add_unread(path: Path, sources: set[str], ignored: Ignored) -> None:
         prefix = f"{file.name}, sheet "
         if any(source.startswith(prefix) for source in sources):
             titles = filter(_may_hold_data, Workbook(read_bytes(file), file.name).titles)
-            ignored.sheets += [prefix + own for own in titles if prefix + own not in sources]
+            ignored.sheets += [prefix + title for title in titles if prefix + title not in sources]
         elif file.name not in sources and _may_hold_data(file.name):
             ignored.files.append(file.name)
 

@@ -7,13 +7,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from tanteo.common.arrays import Flags
 from tanteo.common.errors import InputError, log
 from tanteo.common.names import figure, listing
 from tanteo.inputs.clock.calendar import Calendar
 from tanteo.inputs.metered.levels import calendar_stages
 from tanteo.inputs.metered.settings import Metering
 from tanteo.system.case import Case
-from tanteo.system.reducing import Stages, loses_dynamics, reduced
+from tanteo.system.measures import weighs
+from tanteo.system.reducing import Stages, loses_dynamics, reduced, spans_of_levels
 from tanteo.system.timeline import MOMENT, WHOLE_HORIZON
 from tanteo.system.water import has_level
 
@@ -51,7 +53,7 @@ def reduce(
         )
     check_level_count(levels)
     if shares is not None and not (
-        isinstance(shares, Mapping) and all(isinstance(own, Real) for own in shares.values())
+        isinstance(shares, Mapping) and all(isinstance(share, Real) for share in shares.values())
     ):
         raise InputError(f"shares is {shares!r:.60}; expected a number for each level's name.")
     given = {"shares": shares, "periods": periods, "day_types": day_types, "holidays": holidays}
@@ -64,6 +66,7 @@ def reduce(
         case, stages, {str(k): v for k, v in shares.items()} if shares else int(levels)
     )
     _warn_of_split_periods(result)
+    _warn_of_limits(case, result)
     if (lost := loses_dynamics(case)).any():
         log.warning(
             "Minimum times, ramps, initial states and start-up tiers do not apply to load levels, "
@@ -99,6 +102,23 @@ def _stages(case: Case, calendar: Metering) -> Stages:
             "the period and the type of the day on which it starts."
         )
     return calendar_stages(pd.DatetimeIndex(clock).normalize(), calendar, hours.sum())
+
+
+def _warn_of_limits(case: Case, result: Case) -> None:
+    if (is_pooled := spans_of_levels(case, result["hour_step"])[1].any(axis=1)).any():
+        log.warning(
+            f"A load level holds hours from several spans of {_limits(case, is_pooled)}, so those "
+            "spans are pooled, and their bounds hold for each period as a whole."
+        )
+    if (counts_starts := weighs(case, "start")).any():
+        log.warning(
+            f"No unit stops overnight on load levels, so {_limits(case, counts_starts)} will count "
+            "fewer starts than by the hour."
+        )
+
+
+def _limits(case: Case, which: Flags) -> str:
+    return f"the limit{'s' * int(which.sum() > 1)} {listing(case['limit'][which].tolist())}"
 
 
 def _warn_of_split_periods(case: Case) -> None:

@@ -77,7 +77,7 @@ def long_table(
     by_name = np.stack(list(values.values()), axis=1)
     defaults = np.broadcast_to(unsaid, by_name.shape[:2])
     parts = [
-        part.assign(**{column: str(own[at]) for column, own in names.items()})
+        part.assign(**{column: str(labels[at]) for column, labels in names.items()})
         for at, by_step in enumerate(by_name)
         for part in _rows(options, list(values), by_step, defaults[at])
         if len(part)

@@ -27,6 +27,7 @@ from tanteo.system.reducing import is_reduced
 from tanteo.system.schema import VARIABLES
 
 HOUR_MAP = "map/hours.csv"  # reading a case passes over its folders
+_WORDING = ("limit_from", "limit_until", "limit_per")  # limit_steps may say the same
 
 
 def write_case(case: Case, folder: str | PathLike[str]) -> None:
@@ -46,7 +47,7 @@ def frames_of(case: Case) -> dict[str, pd.DataFrame]:
     frames, _, lost = _best_tables(case, is_full=True)
     if lost:
         log.warning(f"Tables {_cannot_hold(lost)}")
-    return {name: own.reset_index(drop=True) for name, own in frames.items()}
+    return {name: frame.reset_index(drop=True) for name, frame in frames.items()}
 
 
 def _cannot_hold(lost: list[str]) -> str:
@@ -83,8 +84,8 @@ def _tried(case: Case, is_plain: bool, is_full: bool) -> _Tried:
             write_csv(table.map(_cell), Path(scratch, name))
         read = read_case(scratch)
         files = {name: Path(scratch, name).read_bytes() for name in tables}
-    names = ("unit", "firm", "bus", "line", "fuel", "step", "hours", *VARIABLES)
-    lost = [name for name in names if not _is_same(case[name], read[name])]
+    names = ("unit", "firm", "bus", "line", "fuel", "limit", "step", "hours", *VARIABLES)
+    lost = [name for name in names if name not in _WORDING and not _is_same(case[name], read[name])]
     if not case.has_reserve:  # it limits nothing else
         lost = [name for name in lost if name != "shutdown_headroom_mw"]
     return _Tried(frames, files, [name + _whose(case, read, name) for name in lost])

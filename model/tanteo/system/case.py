@@ -3,7 +3,6 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from importlib import import_module
 from numbers import Real
 from typing import Any
 
@@ -38,7 +37,9 @@ class Case:
 
     def __repr__(self) -> str:
         counts = self.data.sizes
-        return f"<Case: {', '.join(counted(counts[own], own) for own in ('unit', 'firm', 'step'))}>"
+        return (
+            f"<Case: {', '.join(counted(counts[axis], axis) for axis in ('unit', 'firm', 'step'))}>"
+        )
 
     def _repr_html_(self) -> str:
         from tanteo.system.summary import case_html
@@ -50,12 +51,15 @@ class Case:
     def from_tables(cls, **tables: pd.DataFrame | None) -> "Case":
         """From a pandas frame for each table, such as `units` and `demand`, with the checks that
         files get. An index counts as a column if it has a name, or holds times."""
-        case: Case = import_module("tanteo.inputs.frames").case_from_frames(tables)
-        return case
+        from tanteo.inputs.frames import case_from_frames
+
+        return case_from_frames(tables)
 
     def to_tables(self) -> dict[str, pd.DataFrame]:
         """The frames that `from_tables` takes, without the columns that hold only defaults."""
-        return dict(import_module("tanteo.inputs.writing").frames_of(self))
+        from tanteo.inputs.writing import frames_of
+
+        return frames_of(self)
 
     def __getitem__(self, name: str) -> Array:
         return self._arrays[str(name)]
@@ -109,7 +113,9 @@ class Case:
         """By line. The fleet's capacity bounds the flow in a line with no limit."""
         fleet_mw = self.data.attrs.get("fleet_mw", self["capacity_mw"].sum())
         lines: tuple[Array, ...] = (*self.line_ends, self["reactance"], self["line"])
-        gain = flow_gain(self.size("bus"), *(own[~np.isnan(self["reactance"])] for own in lines))
+        gain = flow_gain(
+            self.size("bus"), *(column[~np.isnan(self["reactance"])] for column in lines)
+        )
         return self["limit_mw"].clip(max=gain * fleet_mw + 1)
 
     @cached_property
@@ -188,7 +194,9 @@ class Case:
 
     def setting(self, units: Flags, **values: float) -> "Case":
         """A copy in which these units have one value for each variable named."""
-        return self.replace(**{n: np.where(units, own, self[n].T).T for n, own in values.items()})
+        return self.replace(
+            **{n: np.where(units, value, self[n].T).T for n, value in values.items()}
+        )
 
     def only(self, units: Array) -> "Case":
         """The system with only these units, and without their owners."""

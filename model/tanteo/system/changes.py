@@ -35,7 +35,7 @@ class Changes:
         """A clause, such as `A and B merge and A2 closes`."""
         clauses = [f"{listing(members)} merge" for members in self.mergers.values()]
         for buyer in dict.fromkeys(self.transfer.values()):
-            sold = [unit for unit, own in self.transfer.items() if own == buyer]
+            sold = [unit for unit, owner in self.transfer.items() if owner == buyer]
             clauses.append(f"{listing(sold)} {'goes' if len(sold) == 1 else 'go'} to {buyer}")
         if self.close:
             clauses.append(f"{listing(self.close)} {'closes' if len(self.close) == 1 else 'close'}")
@@ -106,7 +106,7 @@ def members_of(text: object, firms: Sequence[str]) -> list[str]:
             is_known = name in firms
             if (is_known and name != whole) or start == end - 1:
                 readings += [
-                    (unknown + (not is_known), [*own, name]) for unknown, own in best[start]
+                    (unknown + (not is_known), [*earlier, name]) for unknown, earlier in best[start]
                 ]
         best.append(sorted(readings)[:2])
     (unknown, members), *others = best[-1]

@@ -12,7 +12,9 @@ import xarray as xr
 
 from tanteo.common.arrays import Array, Flags, Floats, Ints
 from tanteo.system.case import Case
+from tanteo.system.couplings import OUTSIDE
 from tanteo.system.inflows import inflow_mw
+from tanteo.system.limit_bounds import Bounds, bound_arrays, numbered, span_totals
 from tanteo.system.schema import RAMPS, VARIABLES, make_dataset
 from tanteo.system.timeline import chronological_steps, level_steps
 
@@ -36,13 +38,13 @@ def reduced(case: Case, stages: Stages, levels: int | Mapping[str, float]) -> Ca
     net_demand = demand - case.max_mw[case["kind"] == "thermal"].sum(axis=0)
     keys: list[tuple[str, str, str]] = []
     step = np.empty(hours.size, int)
-    for stage, own in stages.items():
-        ranked = own[np.argsort(-net_demand[own], kind="stable")]
+    for stage, places in stages.items():
+        ranked = places[np.argsort(-net_demand[places], kind="stable")]
         for name, members in _cut(ranked, hours[ranked], levels).items():
             step[members] = len(keys)
             keys.append((*stage, name))
     steps = level_steps(keys, rounded_off(np.bincount(step, hours)))
-    labels = {name: case.names(name) for name in ("unit", "firm", "bus", "line", "fuel")}
+    labels = {name: case.names(name) for name in ("unit", "firm", "bus", "line", "fuel", "limit")}
     data = make_dataset(steps, labels, _arrays(case, steps, step))
     return Case(
         data.assign(
@@ -70,7 +72,9 @@ def level_means(by_hour: Floats, hours: Floats, step: Ints) -> Floats:
     order = np.argsort(step, kind="stable")
     firsts = np.flatnonzero(np.diff(step[order], prepend=-1))
     values = by_hour[..., order]
-    least, most = (own.reduceat(values, firsts, axis=-1) for own in (np.minimum, np.maximum))
+    least, most = (
+        extreme.reduceat(values, firsts, axis=-1) for extreme in (np.minimum, np.maximum)
+    )
     values *= hours[order]
     means = np.add.reduceat(values, firsts, axis=-1) / np.bincount(step, hours)
     varies = least < most
@@ -81,10 +85,10 @@ def level_means(by_hour: Floats, hours: Floats, step: Ints) -> Floats:
 def observed_means(by_hour: Floats, hours: Floats, step: Ints) -> Floats:
     """By row and level, over the hours that were observed. NaN where none was."""
     means = np.full((len(by_hour), step.max() + 1), np.nan)
-    for own, values in zip(means, by_hour, strict=True):
+    for by_level, values in zip(means, by_hour, strict=True):
         if (seen := ~np.isnan(values)).any():
             levels, place = np.unique(step[seen], return_inverse=True)
-            own[levels] = level_means(values[seen], hours[seen], place)
+            by_level[levels] = level_means(values[seen], hours[seen], place)
     return means
 
 
@@ -119,7 +123,7 @@ def _arrays(case: Case, steps: xr.Dataset, step: Ints) -> dict[str, Array]:
             arrays[name] = case[name][:, last_hour[period]]
         elif name in _OBSERVED:
             arrays[name] = observed_means(case[name], hours, step)
-        elif name not in (*_OF_A_CHRONOLOGY, "limit_span"):
+        elif name not in _OF_A_CHRONOLOGY and variable.dimensions != ("limit", "step"):
             by_step = "step" in variable.dimensions
             arrays[name] = level_means(case[name], hours, step) if by_step else case[name]
     inflow = np.zeros((case.size("unit"), len(periods)))
@@ -130,7 +134,49 @@ def _arrays(case: Case, steps: xr.Dataset, step: Ints) -> dict[str, Array]:
         "outage_share": _outage_shares(case, step),
         "tier_cost": case.cold_start_cost[:, None],
         **_reserve_curve(case, arrays["reserve_block_mw"], step),
+        **_limits(case, steps, period, step),
     }
+
+
+def _limits(case: Case, steps: xr.Dataset, period: Ints, step: Ints) -> dict[str, Array]:
+    """A level has its hours' share of each bound. A period in which a level belongs to several
+    spans becomes one span."""
+    hours, limits = case.timeline.hours, []
+    covers = level_means(case["limit_cover"], hours, step)
+    for at, (first, is_mixed) in enumerate(zip(*spans_of_levels(case, step), strict=True)):
+        span = numbered(np.where(np.isin(period, period[is_mixed]), ~period, first), covers[at])
+        least, most = (
+            rounded_off(span_totals(span, np.bincount(step, case[name][at] * hours)))
+            for name in ("limit_min_per_hour", "limit_max_per_hour")
+        )
+        limits.append(Bounds(span, covers[at], least, most))
+    said = [_in_periods(bounds, period, steps["period"].values) for bounds in limits]
+    wording = np.array(said, str).reshape(-1, 3).T
+    named = dict(zip(("limit_from", "limit_until", "limit_per"), wording, strict=True))
+    return named | bound_arrays(limits, steps["hours"].values)
+
+
+def spans_of_levels(case: Case, step: Ints) -> tuple[Ints, Flags]:
+    """By limit and level: a span that its hours are in, and whether they are in others too."""
+    spans = case["limit_span"]
+    found, is_mixed = (np.full((len(spans), step.max() + 1), blank) for blank in (OUTSIDE, False))
+    for at, span in enumerate(spans):
+        np.maximum.at(found[at], step, span)
+        is_mixed[at, step[(span != OUTSIDE) & (span != found[at, step])]] = True
+    return found, is_mixed
+
+
+def _in_periods(bounds: Bounds, period: Ints, names: Array) -> tuple[str, str, str]:
+    """Its `from`, `until` and `per`, or blanks if those cannot say it all."""
+    if (is_inside := bounds.cover > 0).any():
+        first, last = period[is_inside][[0, -1]]
+        cover = ((first <= period) & (period <= last)) * 1.0
+        is_even = all(np.unique(end[is_inside]).size == 1 for end in (bounds.least, bounds.most))
+        for per, labels in (("", np.zeros_like(period)), ("period", period)):
+            is_same = (cover == bounds.cover) & (numbered(labels, cover) == bounds.span)
+            if is_even and is_same.all():
+                return "" if cover[0] else names[first], "" if cover[-1] else names[last], per
+    return "", "", ""
 
 
 def _outage_shares(case: Case, step: Ints) -> Floats:

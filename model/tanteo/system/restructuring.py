@@ -1,7 +1,8 @@
 """Mergers, transfers and closures, as changes to a Case.
 
-The changed case is the one that its tables would give if they were edited to match. It also
-remembers the firms that are gone, so that a conjecture given for one of them still means something.
+The changed case is the one that its tables would give if they were edited to match, but that no
+limit gains a unit. It also remembers the firms that are gone, so that a conjecture given for one of
+them still means something.
 """
 
 from collections import defaultdict
@@ -11,9 +12,12 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from tanteo.common.names import in_name_order, nearest
+from tanteo.common.arrays import Floats
+from tanteo.common.errors import InputError
+from tanteo.common.names import in_name_order, listing, nearest
 from tanteo.system.case import Case
 from tanteo.system.changes import Changes
+from tanteo.system.measures import limit_weights
 
 
 class AbsentFirm(NamedTuple):
@@ -34,16 +38,26 @@ def restructured(case: Case, changes: Changes) -> Case:
     takes_over = np.array(firms)[:, None] == heirs
     # A merged firm takes the price only if all its members did, and a new firm does not.
     is_taker = takes_over.any(axis=1) & ~(takes_over & ~case["price_taker"]).any(axis=1)
+    weights, is_open = _limit_weights(case, changes), ~np.isin(case["unit"], changes.close)
+    payers = map(changes.successor, case.names("limit_firm"))
+    is_owed = (case["limit_min_per_hour"] > 0).any(axis=1) & np.isinf(case["limit_penalty"])
+    if unmet := case["limit"][is_owed & ~weights.any(axis=0)].tolist():
+        raise InputError(
+            f"The limit {listing(unmet)} is left with no unit, so its min cannot be met. Keep one "
+            "of its units, or give it a penalty."
+        )
     arrays = {
         "holding_unit": np.array([unit for unit, _ in held]),
         "holding_firm": np.array([firm for _, firm in held]),
         "share": np.array(list(held.values())),
         "forward_mw": takes_over @ case["forward_mw"],
         "price_taker": is_taker,
+        "limit_weight": weights[is_open],
+        "limit_firm": np.array([firm if firm in owners else "" for firm in payers], str),
     }
     old = case.data
-    kept = old.drop_dims(["firm", "holding"]).isel(unit=~np.isin(case["unit"], changes.close))
-    variables = {name: (old[name].dims, own, old[name].attrs) for name, own in arrays.items()}
+    kept = old.drop_dims(["firm", "holding"]).isel(unit=is_open)
+    variables = {name: (old[name].dims, values, old[name].attrs) for name, values in arrays.items()}
     absent = {name: AbsentFirm("", False) for name in changes.mergers}
     for firm, heir, takes in zip(case.names("firm"), heirs, case["price_taker"], strict=True):
         absent[firm] = AbsentFirm(str(heir) if heir in owners else "", bool(takes))
@@ -66,6 +80,18 @@ def _holdings(case: Case, changes: Changes) -> dict[tuple[str, str], float]:
     }
 
 
+def _limit_weights(case: Case, changes: Changes) -> Floats:
+    """By unit and limit. No limit gains a unit or a share. It loses the units that close, and those
+    that its firm sells, and is empty if the rest have none of its measure."""
+    weights = case["limit_weight"] * ~np.isin(case["unit"], changes.close)[:, None]
+    payers = np.array([changes.successor(firm) for firm in case.names("limit_firm")], str)
+    for unit, buyer in changes.transfer.items():
+        sellers = list(map(changes.successor, case["holding_firm"][case["holding_unit"] == unit]))
+        is_sold = np.isin(payers, sellers) & (payers != changes.successor(buyer))
+        weights[case.names("unit").index(unit), is_sold] = 0
+    return np.asarray(weights * limit_weights(case.replace(limit_weight=weights)).any(axis=(0, 2)))
+
+
 def anticipating(case: Case, changes: Changes) -> Case:
     """The case as it is, for which a setting may name the firms that the changes would create."""
     names = [*changes.mergers, *changes.transfer.values()]
@@ -74,14 +100,14 @@ def anticipating(case: Case, changes: Changes) -> Case:
 
 def _remembering(data: xr.Dataset, firms: Mapping[str, AbsentFirm]) -> Case:
     present = set(data["firm"].values.tolist())
-    absent = {name: own for name, own in firms.items() if name not in present}
+    absent = {name: firm for name, firm in firms.items() if name not in present}
     columns = {
         "absent_firm": np.array(list(absent), str),
-        "absent_successor": np.array([own.successor for own in absent.values()], str),
-        "absent_price_taker": np.array([own.is_price_taker for own in absent.values()], bool),
+        "absent_successor": np.array([firm.successor for firm in absent.values()], str),
+        "absent_price_taker": np.array([firm.is_price_taker for firm in absent.values()], bool),
     }
     data = data.drop_dims("absent", errors="ignore")
-    return Case(data.assign({name: ("absent", own) for name, own in columns.items()}))
+    return Case(data.assign({name: ("absent", values) for name, values in columns.items()}))
 
 
 def absent_firms(case: Case) -> dict[str, AbsentFirm]:
@@ -99,6 +125,9 @@ def doubts_about(case: Case, changes: Changes) -> Iterator[str]:
     for buyer in dict.fromkeys(changes.transfer.values()):
         if buyer not in known and (meant := nearest(buyer, known, cutoff=0.85)):
             yield f"transfer: '{buyer}' is taken as a new firm. Did you mean '{meant}'?"
+    is_emptied = case["limit_weight"].any(axis=0) & ~_limit_weights(case, changes).any(axis=0)
+    for limit in case["limit"][is_emptied]:
+        yield f"The limit {limit} is left with no unit, so it counts nothing."
     owners = {firm for _, firm in _holdings(case, changes)}
     firms = zip(case.names("firm"), case["forward_mw"], case["price_taker"], strict=True)
     takers = set(case["firm"][case["price_taker"]].tolist())

@@ -27,8 +27,8 @@ def summarise(case: Case) -> dict[str, Any]:
         "energy_mwh": float(np.dot(demand, case.timeline.hours)),
         "peak_mw": float(demand.max()),
         "capacity_mw": {
-            firm: {name: round(own[name], 6) for name in in_name_order(own)}
-            for firm, own in capacity.items()
+            firm: {name: round(by_technology[name], 6) for name in in_name_order(by_technology)}
+            for firm, by_technology in capacity.items()
         },
     }
 

@@ -24,13 +24,13 @@ def link_arrays(links: Components, buses: Components) -> Arrays:
 
 def passive_arrays(kinds: list[Components], buses: Components) -> list[Arrays]:
     """For lines and transformers, which form loops together."""
-    ends = [_ends(own, buses) for own in kinds]
+    ends = [_ends(branches, buses) for branches in kinds]
     carrier = dict(zip(buses.names.tolist(), buses.texts("carrier").tolist(), strict=True))
     found = []
-    for own, at, is_in_loop in zip(kinds, ends, _loops(ends), strict=True):
+    for branches, at, is_in_loop in zip(kinds, ends, _loops(ends), strict=True):
         start, end = (np.array([carrier.get(b, "AC") for b in x], str) for x in at.values())
-        own.refuse(start != end, "its buses have different carriers. Join them with a Link.")
-        found.append(at | _passive(own, (start == "AC")[:, None], is_in_loop[:, None]))
+        branches.refuse(start != end, "its buses have different carriers. Join them with a Link.")
+        found.append(at | _passive(branches, (start == "AC")[:, None], is_in_loop[:, None]))
     return found
 
 
@@ -65,7 +65,7 @@ def _passive(lines: Components, is_ac: Flags, is_in_loop: Flags) -> Arrays:
     )
     is_link = is_void | varies(limit)
     return {
-        **{name: np.where(is_link, own, np.inf) for name, own in _as_links(limit, limit).items()},
+        **{name: np.where(is_link, mw, np.inf) for name, mw in _as_links(limit, limit).items()},
         "reactance": np.where(is_link, np.nan, impedance * _BASE_MVA),
         "limit_mw": np.where(is_link, np.inf, limit[:, :1]),
     }
@@ -91,8 +91,10 @@ def _loops(ends: list[Arrays]) -> list[Flags]:
     import networkx  # PyPSA has brought it in
 
     pairs = [
-        list(zip(own["from_bus"].tolist(), own["to_bus"].tolist(), strict=True)) for own in ends
+        list(zip(kind["from_bus"].tolist(), kind["to_bus"].tolist(), strict=True)) for kind in ends
     ]
-    graph = networkx.MultiGraph([pair for own in pairs for pair in own])
+    graph = networkx.MultiGraph([pair for of_kind in pairs for pair in of_kind])
     bridges = set(map(frozenset, networkx.bridges(graph)))
-    return [np.array([frozenset(pair) not in bridges for pair in own], bool) for own in pairs]
+    return [
+        np.array([frozenset(pair) not in bridges for pair in of_kind], bool) for of_kind in pairs
+    ]

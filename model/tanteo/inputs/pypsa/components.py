@@ -33,10 +33,10 @@ class Remarks:
 class Components:
     """The active ones. Numbers are columns, or by component and snapshot, and so broadcast."""
 
-    def __init__(self, own: Any, steps: int, remarks: Remarks) -> None:
-        self.own, self.steps, self.remarks = own, steps, remarks
-        self.kind: str = own.name
-        static = own.static
+    def __init__(self, component: Any, steps: int, remarks: Remarks) -> None:
+        self.component, self.steps, self.remarks = component, steps, remarks
+        self.kind: str = component.name
+        static = component.static
         if (repeats := static.index.duplicated()).any():
             names = listing(static.index[repeats].unique().tolist())
             remarks.refuse(f"{self.kind} {names} appears twice. Rename one.")
@@ -60,8 +60,8 @@ class Components:
         """A series overrides the static value."""
         self.read.add(attribute)
         values = np.array(self.static[attribute], float)[:, None]
-        series = self.own.dynamic.get(attribute)
-        if series is None or series.empty or not self.own.defaults["varying"].get(attribute):
+        series = self.component.dynamic.get(attribute)
+        if series is None or series.empty or not self.component.defaults["varying"].get(attribute):
             return values
         values, at = values.repeat(self.steps, axis=1), series.columns.get_indexer(self.names)
         values[at >= 0] = series.to_numpy(float).T[at[at >= 0]]
@@ -69,7 +69,7 @@ class Components:
 
     def numbers(self, attribute: str, low: float = -LARGEST, high: float = LARGEST) -> Floats:
         """Values that are refused come back as the default, so that the reading can go on."""
-        values, default = self.raw(attribute), float(self.own.defaults["default"][attribute])
+        values, default = self.raw(attribute), float(self.component.defaults["default"][attribute])
         is_sound = (low - ROUNDING <= values) & (values <= high + ROUNDING)
         is_sound |= np.isnan(values) & np.isnan(default)
         expected = "a finite number" if low < 0 else f"a finite number of {low:g} or more"
@@ -87,15 +87,15 @@ class Components:
 
     def is_set(self, attribute: str) -> Flags:
         """By component: whether it is ever other than the default."""
-        default = self.own.defaults["default"][attribute]
-        if self.own.defaults["typ"][attribute] is str:
+        default = self.component.defaults["default"][attribute]
+        if self.component.defaults["typ"][attribute] is str:
             return np.asarray(self.texts(attribute) != default)
         values = self.raw(attribute)
         is_default = (values == float(default)) | (np.isnan(values) & np.isnan(float(default)))
         return np.asarray(~is_default.all(axis=1))
 
     def has_curve(self, attribute: str) -> Flags:
-        curves = self.own.piecewise.get(attribute)
+        curves = self.component.piecewise.get(attribute)
         return np.isin(self.names, [] if curves is None else list(curves.columns.unique("name")))
 
     def bus(self, attribute: str, buses: Array) -> Array:

@@ -17,7 +17,7 @@ Rows = list[tuple[int, list[str]]]  # with each one's number in the file
 
 
 def check_folder(blank_network: Any, folder: Path, remarks: Remarks) -> None:
-    kinds = {own.list_name: own.defaults for own in blank_network.components.values()}
+    kinds = {kind.list_name: kind.defaults for kind in blank_network.components.values()}
     files = {file.stem: file for file in sorted(folder.glob("*.csv")) if file.is_file()}
     snapshots = _snapshots(files["snapshots"], remarks) if "snapshots" in files else ["now"]
     for name, file in files.items():

@@ -123,7 +123,7 @@ def _costs(units: Components, span: Range, sign: Floats) -> Arrays:
 
 def _blocks(units: Components, has_curve: Flags, span: Range, sign: Floats) -> Arrays:
     """Each breakpoint's cost prices the stretch before it."""
-    curves = units.own.piecewise["marginal_cost"]
+    curves = units.component.piecewise["marginal_cost"]
     blocks = len(curves) - 1 if has_curve.any() else 0
     size_limits.require(
         blocks, size_limits.BLOCKS, "cost blocks for one unit", units.remarks.source
@@ -156,29 +156,15 @@ def _blocks(units: Components, has_curve: Flags, span: Range, sign: Floats) -> A
 def _energy_cap(
     units: Components, span: Range, sign: Floats, arrays: Arrays, network: Any, hours: Floats
 ) -> Arrays:
-    """A free unit with e_sum_max is a hydro unit with that much water."""
+    """A free unit with e_sum_max is a hydro unit with that much water. Any other gets a limit."""
     weights = network.snapshot_weightings["generators"].to_numpy(float)
-    least, most = (units.raw(name) * sign for name in ("e_sum_min", "e_sum_max"))
-    forced = (arrays["must_take_mw"] @ weights)[:, None]
-    units.refuse(
-        least > forced, "e_sum_min asks for energy, which tanteo cannot. Clear it, or set p_min_pu."
-    )
-    is_capped = most < (span.ceiling @ weights)[:, None]
+    most = units.raw("e_sum_max") * sign
     costs = ("variable_cost", "fuel_price", "quadratic_cost", "block_cost", "co2_t_per_mwh")
     has_more = span.is_committable | arrays["must_run"]
     has_more |= np.any([arrays[name].any(axis=1, keepdims=True) for name in costs], axis=0)
-    units.refuse(
-        is_capped & has_more,
-        "e_sum_max caps its energy, which tanteo can only for a unit with no costs, emissions, "
-        "ramps or commitment. Clear those, or the cap.",
-    )
-    units.refuse(is_capped & (most < forced), "e_sum_max is below what p_min_pu needs. Raise it.")
-    units.refuse(
-        is_capped & (not np.allclose(weights, hours, rtol=ROUNDING)),
-        "e_sum_max counts the snapshot weightings 'generators', which differ from 'objective'. "
-        "Make them equal.",
-    )
+    is_water = (most < (span.ceiling @ weights)[:, None]) & ~has_more
+    is_water &= np.allclose(weights, hours, rtol=ROUNDING)
     return {
-        "kind": np.where(is_capped, "hydro", "thermal"),
-        "inflow_mwh": np.where(is_capped, most, 0.0),
+        "kind": np.where(is_water, "hydro", "thermal"),
+        "inflow_mwh": np.where(is_water, most, 0.0),
     }

@@ -28,8 +28,8 @@ def joined(groups: list[Group], steps: int) -> tuple[list[str], Arrays]:
         given = [group.arrays[name] for group in groups if name in group.arrays]
         width = steps if "step" in dimensions else given[0].shape[1] if given[0].ndim > 1 else 1
         parts = [
-            np.broadcast_to(_columns(own.arrays.get(name, default)), (own.names.size, width))
-            for own in groups
+            np.broadcast_to(_columns(group.arrays.get(name, default)), (group.names.size, width))
+            for group in groups
         ]
         values = np.concatenate(parts)[order]
         arrays[name] = values if len(dimensions) > 1 else values[:, 0]

@@ -20,11 +20,6 @@ _IDLE = {
     *("maintenance_duration", "maintenance_pu", "maintenance_events"),
 }
 _IDLE_KINDS = {"Carrier", "LineType", "TransformerType", "Shape", "ShuntImpedance", "SubNetwork"}
-_ON_INVESTMENT = (
-    "transmission_volume_expansion_limit",
-    "transmission_expansion_cost_limit",
-    "tech_capacity_expansion_limit",
-)
 _ADVICE = {
     "_extendable": "tanteo builds no capacity. Optimise in PyPSA, call "
     "n.optimize.fix_optimal_capacities(), and export again.",
@@ -38,25 +33,25 @@ _ADVICE = {
 
 
 def refuse_unread(parts: Components) -> None:
-    defaults = parts.own.defaults
+    defaults = parts.component.defaults
     inputs = defaults.index[defaults["status"].str.startswith("Input")]
     for attribute in inputs:
         if attribute in parts.read or attribute in _IDLE:
             continue
         default = defaults["default"][attribute]
         otherwise = f"tanteo cannot represent it. Reset it to {default!r}."
-        advice = next((own for end, own in _ADVICE.items() if attribute.endswith(end)), otherwise)
+        advice = next((text for end, text in _ADVICE.items() if attribute.endswith(end)), otherwise)
         is_set = parts.is_set(attribute) | parts.has_curve(attribute)
         parts.refuse(is_set, f"{attribute} is set, and {advice}")
-    for attribute, series in parts.own.dynamic.items():
+    for attribute, series in parts.component.dynamic.items():
         if series.empty or (attribute in defaults.index and attribute not in inputs):
             continue
-        where = f"{parts.own.list_name}-{attribute}"
+        where = f"{parts.component.list_name}-{attribute}"
         if attribute not in inputs or not defaults["varying"][attribute]:
             parts.remarks.note(
                 f"ignoring {where}, which is not a series that PyPSA optimises with."
             )
-        elif strays := series.columns.difference(parts.own.static.index).tolist():
+        elif strays := series.columns.difference(parts.component.static.index).tolist():
             parts.remarks.refuse(
                 f"{where} has a series for {listing(strays)}, which is not a {parts.kind}. "
                 "Mend the name, or remove the series."
@@ -64,39 +59,35 @@ def refuse_unread(parts: Components) -> None:
 
 
 def refuse_other_kinds(network: Any, read: set[str], remarks: Remarks) -> None:
-    for own in network.components:
-        if own.name in read | _IDLE_KINDS:
+    for component in network.components:
+        if component.name in read | _IDLE_KINDS:
             continue
-        parts = Components(own, len(network.snapshots), remarks)
-        if own.name == "GlobalConstraint":
-            parts.refuse(
-                ~parts.static["type"].isin(_ON_INVESTMENT).to_numpy(),
-                "tanteo has no global constraints. Remove it. For a cap on CO₂, add its shadow "
-                "price to the marginal costs.",
-            )
-        else:
-            parts.refuse(
-                parts.names == parts.names,
-                "tanteo has no such component. Remove it, or make it a Generator, Load or Link.",
-            )
+        parts = Components(component, len(network.snapshots), remarks)
+        parts.refuse(
+            parts.names == parts.names,
+            "tanteo has no such component. Remove it, or make it a Generator, Load or Link.",
+        )
 
 
 def check_other_columns(network: Any, remarks: Remarks) -> None:
     """PyPSA keeps a misspelt attribute as a column of the user's own, and takes the default."""
-    for own in network.components:
-        if own.name in _IDLE_KINDS - {"Carrier"}:
+    limited = set(network.c.global_constraints.static["carrier_attribute"])
+    for component in network.components:
+        if component.name in _IDLE_KINDS - {"Carrier"}:
             continue
-        attributes = {fold(name): name for name in own.defaults.index}
-        has_owners = own.name in ("Generator", "StorageUnit", "Store")
+        attributes = {fold(name): name for name in component.defaults.index}
+        has_owners = component.name in ("Generator", "StorageUnit", "Store")
         ignored = []  # but for v_nom, which PyPSA itself adds to the lines of a solved network
-        for column in map(str, own.static.columns.difference(own.defaults.index)):
+        for column in map(str, component.static.columns.difference(component.defaults.index)):
             if meant := attributes.get(fold(column)):
-                remarks.refuse(f"{own.list_name}: PyPSA ignores {column!r}. Rename it {meant}.")
-            elif column != "v_nom" and not (has_owners and fold(column) in OWNERS):
+                remarks.refuse(
+                    f"{component.list_name}: PyPSA ignores {column!r}. Rename it {meant}."
+                )
+            elif column not in {"v_nom", *limited} and not (has_owners and fold(column) in OWNERS):
                 near = nearest(column, attributes.values(), 0.85)
                 ignored.append(repr(column) + f" (is it {near}?)" * bool(near))
         if ignored:
-            remarks.note(f"ignoring {listing(ignored, 20)}, not attributes of a {own.name}.")
+            remarks.note(f"ignoring {listing(ignored, 20)}, not attributes of a {component.name}.")
 
 
 def note_other_files(network: Any, path: Path, remarks: Remarks) -> None:

@@ -62,13 +62,17 @@ def _imported(path: Path) -> Any:
 
 @contextmanager
 def _silence() -> Iterator[None]:
-    own, root, placeholder = logging.getLogger("pypsa"), logging.getLogger(), logging.NullHandler()
-    level = own.level
-    own.setLevel(logging.CRITICAL + 1)
+    logger, root, placeholder = (
+        logging.getLogger("pypsa"),
+        logging.getLogger(),
+        logging.NullHandler(),
+    )
+    level = logger.level
+    logger.setLevel(logging.CRITICAL + 1)
     root.addHandler(placeholder)  # a Network calls basicConfig, which then changes nothing
     try:
         with warnings.catch_warnings(action="ignore"):
             yield
     finally:
         root.removeHandler(placeholder)
-        own.setLevel(level)
+        logger.setLevel(level)

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import xarray as xr
 
 from tanteo.common.arrays import Array, Floats
 from tanteo.common.errors import log
@@ -17,6 +18,7 @@ from tanteo.inputs.pypsa.branches import link_arrays, passive_arrays
 from tanteo.inputs.pypsa.components import ROUNDING, Arrays, Components, Remarks
 from tanteo.inputs.pypsa.generators import generator_arrays
 from tanteo.inputs.pypsa.joining import Group, joined
+from tanteo.inputs.pypsa.limits import limit_arrays
 from tanteo.inputs.pypsa.loading import loaded
 from tanteo.inputs.pypsa.storage import storage_unit_arrays, store_arrays
 from tanteo.inputs.tables.assemble import check_islands
@@ -45,15 +47,19 @@ def read_network(path: Path, time_zone: str | None = None) -> Case:
             labels = with_offsets(labels, checked_zone(zone), remarks.source)
         demand = _demand(parts["Load"], parts["Bus"])
         units, branches = _units(network, parts, hours, demand), _branches(parts)
+        limits, weights, bounds = limit_arrays(network, parts, units[0].arrays, hours)
+        units[0].arrays["limit_weight"] = weights
         _note_other_carriers(parts["Bus"])
-        for own in filter(len, parts.values()):
-            leftovers.refuse_unread(own)
-        leftovers.refuse_other_kinds(network, set(kinds), remarks)
+        for components in filter(len, parts.values()):
+            leftovers.refuse_unread(components)
+        leftovers.refuse_other_kinds(network, {*kinds, "GlobalConstraint"}, remarks)
         leftovers.note_other_files(network, path, remarks)
     if not any(group.names.size for group in units):
         remarks.refuse("there are no active generators or storage units. Add some.")
     remarks.faults.raise_if_any()
-    case = _case(units, branches, demand, labels, hours, remarks)
+    case = _case(
+        units, branches, demand, chronological_steps(labels, hours), limits, bounds, remarks
+    )
     check_islands(case, remarks.source, remarks.faults)
     remarks.faults.raise_if_any()
     for note in remarks.notes:
@@ -140,14 +146,14 @@ def _units(network: Any, parts: Parts, hours: Floats, demand: pd.DataFrame) -> l
     found = generator_arrays(parts["Generator"], network, hours, 2 * most_taken or 1.0), *stores
     groups = []
     for kind, arrays in zip(_UNITS, found, strict=True):
-        own = parts[kind]
-        carrier = own.texts("carrier")
+        components = parts[kind]
+        carrier = components.texts("carrier")
         labels = {
             "technology": np.where(carrier == "", arrays["kind"].ravel(), carrier),
-            "unit_bus": own.bus("bus", parts["Bus"].names),
-            "holding_firm": _owners(own),
+            "unit_bus": components.bus("bus", parts["Bus"].names),
+            "holding_firm": _owners(components),
         }
-        groups.append(Group(kind, own.names, arrays | labels))
+        groups.append(Group(kind, components.names, arrays | labels))
     if any((group.arrays["holding_firm"] != "").any() for group in groups):
         for group in groups:
             is_blank = group.arrays["holding_firm"] == ""
@@ -177,19 +183,26 @@ def _name(cell: object) -> str:
 def _branches(parts: Parts) -> list[Group]:
     found = passive_arrays([parts["Line"], parts["Transformer"]], parts["Bus"])
     found.append(link_arrays(parts["Link"], parts["Bus"]))
-    return [Group(kind, parts[kind].names, own) for kind, own in zip(_BRANCHES, found, strict=True)]
+    return [
+        Group(kind, parts[kind].names, arrays)
+        for kind, arrays in zip(_BRANCHES, found, strict=True)
+    ]
 
 
 def _case(
     units: list[Group],
     branches: list[Group],
     demand: pd.DataFrame,
-    labels: list[str],
-    hours: Floats,
+    steps: xr.Dataset,
+    limits: list[str],
+    bounds: Arrays,
     remarks: Remarks,
 ) -> Case:
+    hours = steps["hours"]
     names, arrays = joined([*units, _injections(demand, remarks)], hours.size)
-    ends = {bus for own in branches for end in ("from_bus", "to_bus") for bus in own.arrays[end]}
+    ends = {
+        bus for group in branches for end in ("from_bus", "to_bus") for bus in group.arrays[end]
+    }
     buses = in_name_order(map(str, {*ends, *arrays["unit_bus"], *demand.index[demand.any(axis=1)]}))
     if empty := demand.index.difference(buses).tolist():
         remarks.note(f"leaving out the buses {listing(empty)}, to which nothing is connected.")
@@ -203,7 +216,7 @@ def _case(
     arrays |= {"share": np.ones(len(names)), "price_taker": np.array(firms) == NEGATIVE_LOAD}
     fuels, burning = _fuels(names, arrays["fuel_price"])
     named = {"unit": names, "firm": firms, "bus": buses, "line": lines, "fuel": fuels}
-    return Case(make_dataset(chronological_steps(labels, hours), named, arrays | burning))
+    return Case(make_dataset(steps, named | {"limit": limits}, arrays | burning | bounds))
 
 
 def _injections(demand: pd.DataFrame, remarks: Remarks) -> Group:

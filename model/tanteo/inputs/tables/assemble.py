@@ -89,7 +89,7 @@ def assemble(tables: Tables, timeline: tuple[xr.Dataset, Ints] | None, faults: F
     case = Case(make_dataset(steps.data, labels, arrays))
     check_islands(case, grid.network_source(tables), faults)
     named_buses = np.array([table.names("bus")[at] or buses[0] for table, at in fleet.rows])
-    case = with_limits_of(tables["limits"], case, case["unit_bus"] if lines else named_buses)
+    case = with_limits_of(tables, case, case["unit_bus"] if lines else named_buses)
     faults.raise_if_any()
     return case
 

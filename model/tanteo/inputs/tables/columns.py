@@ -416,10 +416,15 @@ RESERVE_CURVE = TableSpec(
         *_KEYS,
     ),
 )
+_BOUNDS = (
+    Column("min", "The least that the sum may be.", default=-inf, if_blank="none", low=-inf),
+    Column("max", "The most that it may be.", default=inf, if_blank="none", low=-inf),
+)
 LIMITS = TableSpec(
     "limits",
     "Bounds on what some units do over a span of time, such as a cap on emissions or a take-or-pay "
-    "contract. [Limits](limits.md) has examples. Further rows of one name add units.",
+    "contract. [Limits](limits.md) has examples. Further rows of one name add units. "
+    "Any other column is refused, but for `note`, `comment`, `description` and `source`.",
     (
         _name("limit", "The limit's name."),
         _name(
@@ -427,11 +432,11 @@ LIMITS = TableSpec(
             f"What is summed: {listing([f'`{name}`' for name in MEASURES], 20)}.",
             "its other rows'",
         ),
-        Column("min", "The least that the sum may be.", if_blank="none"),
-        Column("max", "The most that it may be.", default=inf, if_blank="none"),
+        *_BOUNDS,
         Column(
             "penalty",
             "The price of missing a bound, for each unit of the measure.",
+            default=inf,
             if_blank="it cannot be missed",
         ),
         _name("unit", "Only this unit.", "all"),
@@ -453,6 +458,22 @@ LIMITS = TableSpec(
         ),
     ),
     is_new=True,
+    is_strict=True,
+)
+LIMIT_STEPS = TableSpec(
+    "limit_steps",
+    "A limit's spans and bounds, where they differ from one span to the next. A limit with rows "
+    "here holds only in their steps, and leaves `min`, `max`, `from`, `until` and `per` blank in "
+    "`limits`. `tanteo reduce` writes this table when it needs to.",
+    (
+        _name("limit", "As in `limits`."),
+        *_KEYS,
+        _name("span", "A limit's rows of one span share one sum, and repeat its bounds.", "one"),
+        Column("cover", "How much of each step counts.", unit="share", default=1.0, high=1.0),
+        *_BOUNDS,
+    ),
+    is_new=True,
+    is_strict=True,
 )
 OBSERVED_PRICES = TableSpec(
     "observed_prices",
@@ -503,6 +524,7 @@ CASE_TABLES = (
     RIGHTS,
     RESERVE_CURVE,
     LIMITS,
+    LIMIT_STEPS,
     OBSERVED_PRICES,
     OBSERVED_OUTPUT,
 )

@@ -75,6 +75,7 @@ class TableSpec:
     required: bool = False
     wide: str = ""  # the column whose values a wide form holds
     is_new: bool = False  # once ignored, so a file of this name may be something else
+    is_strict: bool = False  # a column that went unread would change what a row means
     is_continuous: bool = False  # what it gives goes on all the time, as a price does
     is_traded: bool = False  # a day's price holds while the exchange is shut
     dormant: tuple[Column, ...] = ()  # declared, but not read in this case

@@ -50,7 +50,9 @@ class Fleet:
     @cached_property
     def technologies(self) -> list[str]:
         usual = np.where(self.numbers("pump_mw", 0) > 0, "pumping", self.kinds).tolist()
-        return [given or own for given, own in zip(self.texts("technology"), usual, strict=True)]
+        return [
+            given or default for given, default in zip(self.texts("technology"), usual, strict=True)
+        ]
 
     @property
     def by_technology(self) -> dict[str, list[int]]:
@@ -218,6 +220,8 @@ def _startup_tiers(fleet: Fleet, table: Table) -> dict[str, Array]:
 def padded_tiers(tiers: list[list[tuple[float, float]]]) -> dict[str, Array]:
     shape = len(tiers), max(map(len, tiers), default=1)
     hours, cost = np.full(shape, np.inf), np.zeros(shape)
-    for unit, own in enumerate(tiers):
-        hours[unit, : len(own)], cost[unit, : len(own)] = zip(*own, strict=True)
+    for unit, unit_tiers in enumerate(tiers):
+        hours[unit, : len(unit_tiers)], cost[unit, : len(unit_tiers)] = zip(
+            *unit_tiers, strict=True
+        )
     return {"tier_hours": hours, "tier_cost": cost}

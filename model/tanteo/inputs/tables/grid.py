@@ -62,9 +62,9 @@ def line_arrays(lines: Table, links: Table) -> tuple[list[str], dict[str, Array]
             where = f"{lines.source}, row {lines.rows[first]}"
             links.fault(index, "link", f"'{name}' is also a line, in {where}. Rename one.")
         elif _ends(links, index) != _ends(links, first):
-            own, earlier = (listing(_ends(links, at)) for at in (index, first))
+            these_ends, earlier = (listing(_ends(links, at)) for at in (index, first))
             problem = (
-                f"and to_bus are {own}, but {earlier} in row {links.rows[first]}. "
+                f"and to_bus are {these_ends}, but {earlier} in row {links.rows[first]}. "
                 "Give the other direction's limit as reverse_mw."
             )
             links.fault(index, "from_bus", problem)

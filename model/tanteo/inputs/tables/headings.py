@@ -7,7 +7,7 @@ from functools import lru_cache, partial
 
 from tanteo.common.errors import InputError, log
 from tanteo.common.faults import Faults
-from tanteo.common.names import fold, listing, nearest
+from tanteo.common.names import fold, listing, nearest, suggestion
 from tanteo.inputs.clock.zones import names_a_zone_column, without_zone, zone_in
 from tanteo.inputs.tables.columns import LEVEL_KEYS, TIME_COLUMNS
 from tanteo.inputs.tables.declarations import Column, Kind, TableSpec
@@ -18,6 +18,7 @@ from tanteo.inputs.text.sheet import HeadingScore, Row, Sheet, as_text, best_hea
 NEARLY = 0.8
 _LETTER = re.compile(r"[^\W\d_]")
 _LIKE_A_COLUMN_BUT_NOT = {"date", "note", "notes", "type", "name", "year", "line", "comment"}
+_REMARKS = ("note", "nota", "comment", "description", "source")
 
 
 @dataclass
@@ -158,6 +159,9 @@ def _match_columns(layout: Layout, source: str, spec: TableSpec, faults: Faults)
             if near := _nearly(heading, [column for column in absent if not column.is_new]):
                 faults.add(f"{where}: there is no column '{heading}'. Did you mean {near}?")
                 layout.misspelt.add(near)
+            elif spec.is_strict and heading and not fold(heading).startswith(_REMARKS):
+                hint = suggestion(heading, [column.name for column in absent])
+                faults.add(f"{where}: there is no column '{heading}'. {hint}")
             elif heading:
                 ignored.append(heading)
         elif column.name in layout.places:
@@ -192,7 +196,9 @@ def warn_of_ignored(
     if others := [heading for heading in headings if not awaits[heading]]:
         shown = listing([f"'{heading}'" for heading in others], 20)
         near = {heading: _nearly(heading, absent) for heading in others}
-        hints = "".join(f" If '{own}' is {name}, head it so." for own, name in near.items() if name)
+        hints = "".join(
+            f" If '{typed}' is {name}, head it so." for typed, name in near.items() if name
+        )
         log.warning(
             f"{source}: ignoring {shown}, not in the {spec.name} table.{hints}", extra=extra
         )

@@ -76,7 +76,7 @@ def pick(table: Table, steps: Steps, series: Sequence[Ints]) -> Picks:
     is_misfit = np.zeros(len(table), bool)
     for key in KEYS:
         if key not in steps.keys and (given := table.given(key)).any():
-            usable = listing([own for own in steps.keys if table.spec.has(own)])
+            usable = listing([name for name in steps.keys if table.spec.has(name)])
             problem = f"is given, but the demand table has no {key}. Use {usable}."
             table.fault(int(given.argmax()), key, problem)
             is_misfit |= given
@@ -173,7 +173,7 @@ def _by_level(table: Table, steps: Steps) -> Picks:
         codes, known = pd.factorize(np.array(by_step, object))
         of_steps.append(codes)
         of_rows.append(table.look_up(key, known.tolist(), f"a {key} of the demand table"))
-    own, named = np.array(of_steps), np.array(of_rows, int)
+    step_codes, named = np.array(of_steps), np.array(of_rows, int)
     given = np.array([table.given(key) for key in keys])
     is_known = ((named >= 0) == given).all(axis=0)
     layers = np.unique(given, axis=1).T if len(table) else np.zeros((1, len(keys)), bool)
@@ -181,7 +181,7 @@ def _by_level(table: Table, steps: Steps) -> Picks:
     for layer, used in enumerate(layers):
         rows = np.flatnonzero((used == given.T).all(axis=1) & is_known)
         digits = steps.size ** np.arange(len(keys)) * used
-        codes = digits @ own
+        codes = digits @ step_codes
         of_step[layer] = layer * steps.size + first_places(codes, codes)
         first = first_places(codes, digits @ named[:, rows])
         of_row[rows] = np.where(first >= 0, layer * steps.size + first, -1)

@@ -1,72 +1,66 @@
-"""The limits table: which units each limit weighs, and its spans."""
+"""The limits table: what each limit measures, and which units it weighs."""
 
 from collections.abc import Sequence
 
 import numpy as np
-import pandas as pd
 
 from tanteo.common.arrays import Array, Floats, Ints
 from tanteo.common.errors import log
-from tanteo.common.names import figure, in_name_order, listing, spelling
+from tanteo.common.names import in_name_order, listing, spelling
 from tanteo.inputs import size_limits
-from tanteo.inputs.clock.spans import Grain, floor
-from tanteo.inputs.tables.extents import Extents, read_extents
 from tanteo.inputs.tables.keys import Steps
+from tanteo.inputs.tables.limit_times import stated_bounds, stepped_bounds
+from tanteo.inputs.tables.series import named_series
+from tanteo.inputs.tables.sources import Tables
 from tanteo.inputs.tables.table import Table
 from tanteo.system.case import Case
-from tanteo.system.couplings import OUTSIDE
+from tanteo.system.limit_bounds import bound_arrays
 from tanteo.system.measures import MEASURES
 from tanteo.system.schema import with_limits
 
-_OF_THE_LIMIT = ("measure", "min", "max", "penalty", "from", "until", "per")
-_GRAINS = {"day": Grain.DAY, "week": Grain.DAY, "month": Grain.MONTH, "year": Grain.YEAR}
+_OF_ITS_BOUNDS = ("min", "max", "from", "until", "per")
+_OF_THE_LIMIT = ("measure", "penalty", *_OF_ITS_BOUNDS)
 _SELECTORS = ("unit", "technology", "fuel", "firm", "bus")
 
 
-def with_limits_of(table: Table, case: Case, buses: Array) -> Case:
+def with_limits_of(tables: Tables, case: Case, buses: Array) -> Case:
     """`buses` has each unit's as its table names it, even where they are all one."""
-    if not len(table) or not table.is_usable:
+    table, steps, spelt = tables["limits"], Steps(case.data), dict[str, str]()
+    named = np.array([spelt.setdefault(spelling(name), name) for name in table.names("limit")])
+    names = in_name_order(filter(None, spelt.values()))
+    widest = max(steps.size * len(names), case.size("unit") * len(table))
+    size_limits.require(widest, size_limits.VALUES_BY_STEP, "limits × steps", table.source)
+    stepped = {s.places[0]: s for s in named_series(tables["limit_steps"], steps, names, "a limit")}
+    if not names:
         return case
-    steps, spelt = Steps(case.data), dict[str, str]()
-    named = [spelt.setdefault(spelling(name), name) for name in table.names("limit")]
-    names = in_name_order(filter(None, named))
-    widest = max(steps.size, case.size("unit"))
-    size_limits.require(
-        len(names) * widest, size_limits.VALUES_BY_STEP, "limits × steps", table.source
-    )
-    rows = [np.flatnonzero(np.array(named) == name) for name in names]
+    rows = [np.flatnonzero(named == name) for name in names]
     selected, firm = _selected(table, case, buses)
+    _refuse_widening(table, rows)
     heads = _heads(table, rows)
     measure = heads.look_up("measure", list(MEASURES), "a measure")
-    per = heads.look_up("per", [*_GRAINS, "period"], "day, week, month, year or period")
-    extents = read_extents(heads, steps, "the limit")
-    _check_bounds(heads)
+    bounds, pers = stated_bounds(heads, steps)
+    for at in range(len(names)):
+        _check_head(heads, at, at in stepped)
+        bounds[at] = stepped_bounds(stepped[at]) if at in stepped else bounds[at]
     table.faults.raise_if_any()
     measures = np.array(list(MEASURES))[measure]
-    pers = np.array([*_GRAINS, "period", ""])[per]
     weight = np.array([_weights(selected[at], firm[at]) for at in rows]).T
-    cover = np.array([_cover(extents, at) for at in range(len(names))])
-    span = np.array([_spans(heads, at, pers[at], steps) for at in range(len(names))])
     for at, name in enumerate(measures):
-        if not (weight[:, at] * MEASURES[name].by_unit(case)).any():
-            what = "has no unit" if not weight[:, at].any() else f"has no unit with any {name}"
-            heads.fault(at, "measure", f"is {name}, but the limit {what}. Widen what it selects.")
-        if not cover[at].any():
+        if not weight[:, at].any():
+            log.warning(f"{heads.where(at)}: weight is 0, so the limit counts nothing.")
+        elif not (weight[:, at] * MEASURES[name].by_unit(case)).any():
+            problem = f"is {name}, but none of the limit's units has any. Widen what it selects."
+            heads.fault(at, "measure", problem)
+        if not bounds[at].cover.any():
             log.warning(f"{heads.where(at)}: the limit is outside the case, and has no effect.")
-    table.faults.raise_if_any()
-    span = np.where(cover > 0, span, OUTSIDE)
-    arrays = {
+    arrays = bound_arrays(bounds, steps.hours) | {
         "limit_measure": measures,
         "limit_weight": weight,
-        "limit_span": span,
-        "limit_cover": cover,
-        "limit_min_per_hour": _rates(heads["min"], -np.inf, span, cover, steps.hours),
-        "limit_max_per_hour": _rates(heads["max"], np.inf, span, cover, steps.hours),
-        "limit_penalty": np.nan_to_num(heads["penalty"], nan=np.inf),
+        "limit_penalty": heads["penalty"],
         "limit_firm": np.array([_payer(table, case, at, firm[at]) for at in rows]),
         "limit_from": np.array(heads.names("from")),
         "limit_until": np.array(heads.names("until")),
-        "limit_per": pers,
+        "limit_per": np.array(pers),
     }
     return Case(with_limits(case.data, names, arrays))
 
@@ -94,14 +88,26 @@ def _heads(table: Table, rows: Sequence[Ints]) -> Table:
     return heads
 
 
-def _check_bounds(heads: Table) -> None:
-    for at in np.flatnonzero(~heads.given("measure")):
-        heads.fault(at, "measure", f"is blank; expected {listing(list(MEASURES))}.")
-    for at in np.flatnonzero(~(np.isfinite(heads["min"]) | np.isfinite(heads["max"]))):
+def _check_head(heads: Table, at: int, has_steps: bool) -> None:
+    if not heads.given("measure")[at]:
+        heads.fault(at, "measure", f"is blank. The measures are {listing(list(MEASURES))}.")
+    given = [column for column in _OF_ITS_BOUNDS if heads.given(column)[at]]
+    if has_steps and given:
+        heads.fault(at, given[0], "is given, but the limit is in limit_steps. Leave it blank.")
+    if not has_steps and not {"min", "max"} & set(given):
         heads.fault(at, "max", "and min are both blank, so nothing is limited. Give one.")
-    for at in np.flatnonzero(heads["min"] > heads["max"]):
-        least, most = figure(heads["min"][at]), figure(heads["max"][at])
-        heads.fault(at, "min", f"is {least}, above max {most}.")
+
+
+def _refuse_widening(table: Table, rows: Sequence[Ints]) -> None:
+    """A second row that gives only a bound or a date would add every unit."""
+    is_narrow = np.any([table.given(column) for column in _SELECTORS], axis=0)
+    for at in (at for at in rows if is_narrow[at].any() and not table.given("weight")[at].any()):
+        for row in at[~is_narrow[at]]:
+            problem = (
+                f"takes every unit here, but only some in row {table.rows[at[is_narrow[at]][0]]}. "
+                "Rows of one name add units: select some here too, or join the two rows."
+            )
+            table.fault(row, "limit", problem)
 
 
 def _selected(table: Table, case: Case, buses: Array) -> tuple[Floats, Ints]:
@@ -136,33 +142,3 @@ def _payer(table: Table, case: Case, rows: Ints, firm: Ints) -> str:
             f"{table.where(rows[0])}: it names {listing(firms)}, so no firm pays its penalty."
         )
     return str(firms[0]) if len(firms) == 1 else ""
-
-
-def _cover(extents: Extents, at: int) -> Floats:
-    """By step, the share of it that is between the limit's ends."""
-    begins, lengths = extents.step_start, extents.step_length
-    shared = np.minimum(begins + lengths, extents.end[at]) - np.maximum(begins, extents.start[at])
-    return np.asarray(np.nan_to_num(shared / lengths).clip(0, 1))
-
-
-def _spans(heads: Table, at: int, per: str, steps: Steps) -> Ints:
-    """By step. A step belongs to the day, week, month or year in which it starts."""
-    if not per or per == "period":
-        periods = steps.keys.get("period", [""] * steps.size) if per else [""] * steps.size
-        return np.asarray(pd.factorize(np.array(periods))[0])
-    if not steps.calendar:
-        advice = "Give the demand table timestamps" if steps.is_chronological else "Write period"
-        heads.fault(at, "per", f"is '{per}', but the case's steps have no dates. {advice}.")
-        return np.zeros(steps.size, int)
-    starts = floor(steps.calendar.starts.clock, _GRAINS[per]).astype("datetime64[D]").view(np.int64)
-    # 1970 began on a Thursday.
-    return np.asarray(pd.factorize((starts + 3) // 7 if per == "week" else starts)[0])
-
-
-def _rates(bound: Floats, none: float, span: Ints, cover: Floats, hours: Floats) -> Floats:
-    """By limit and step: the bound of its span, spread evenly over the hours that it covers."""
-    rates = np.full(cover.shape, none)
-    for at in np.flatnonzero(np.isfinite(bound)):
-        covered = np.bincount(span[at] + 1, cover[at] * hours)[span[at] + 1]
-        rates[at] = bound[at] * cover[at] / np.where(covered > 0, covered, 1)
-    return rates

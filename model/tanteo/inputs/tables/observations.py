@@ -39,16 +39,16 @@ def observed_prices(
             f"{table.where(index)}: ignoring the prices of {listing(strange)}, not among the "
             f"case's buses. {suggestion(named[index], known)}"
         )
-    own = [np.flatnonzero(place == at) for at in range(len(known))]
-    parts = [("price", rows) for rows in (np.flatnonzero(for_all), *own)]
+    rows_by_bus = [np.flatnonzero(place == at) for at in range(len(known))]
+    parts = [("price", rows) for rows in (np.flatnonzero(for_all), *rows_by_bus)]
     values, row = _by_step(table, steps, parts)
     prices = np.where(row[1:] > row[0], values[1:], values[0]) if known else values
     return prices if len(buses) > 1 else prices.mean(axis=0, keepdims=True)
 
 
-def _zones_of_one_bus(table: Table, own: list[str]) -> list[str]:
+def _zones_of_one_bus(table: Table, buses: list[str]) -> list[str]:
     zones = in_name_order({spelling(name): name for name in table.names("bus") if name}.values())
-    found = [zone for zone, at in zip(zones, places_in(zones, own), strict=True) if at >= 0]
+    found = [zone for zone, at in zip(zones, places_in(zones, buses), strict=True) if at >= 0]
     if len(zones) > 1 and not found:
         table.faults.add(
             f"{table.source} has prices for {listing(zones)}, but the case is one bus. Keep the "
@@ -104,11 +104,11 @@ def _by_step(table: Table, steps: Steps, parts: Sequence[Part]) -> tuple[Floats,
         )
     values, row = np.empty((len(parts), steps.size)), np.empty((len(parts), steps.size), int)
     repeats: list[int] = []
-    for at, (column, own) in enumerate(parts):
-        own = own[~np.isnan(table[column][own]) & rows.is_inside[own]]
-        is_overridden = rows.keys.iloc[own].duplicated(keep="last").to_numpy()
-        repeats += own[is_overridden][:1].tolist()
-        values[at], row[at] = rows.by_step(table[column], own[~is_overridden])
+    for at, (column, members) in enumerate(parts):
+        members = members[~np.isnan(table[column][members]) & rows.is_inside[members]]
+        is_overridden = rows.keys.iloc[members].duplicated(keep="last").to_numpy()
+        repeats += members[is_overridden][:1].tolist()
+        values[at], row[at] = rows.by_step(table[column], members[~is_overridden])
     for index in repeats[:1]:
         log.warning(
             f"{table.where(index)}: a later row is for the same steps, and only the last counts. "
@@ -163,12 +163,14 @@ class _DatedRows:
         size = self._calendar.hours.size
         means, row = np.full(size, np.nan), np.full(size, -1)
         is_twin = pd.Index(self._calendar.instants).duplicated(keep=False)
-        for own in (rows[self._grain[rows] == grain] for grain in np.unique(self._grain[rows])):
-            step, at, shared = step_means.overlaps(self._calendar, self._start[own], self._end[own])
-            if self._grain[own[0]] == Grain.MOMENT:  # two steps at one time: each has its own row
-                named = self._step[own[at]]
+        for alike in (rows[self._grain[rows] == grain] for grain in np.unique(self._grain[rows])):
+            step, at, shared = step_means.overlaps(
+                self._calendar, self._start[alike], self._end[alike]
+            )
+            if self._grain[alike[0]] == Grain.MOMENT:  # two steps at one time: each has its own row
+                named = self._step[alike[at]]
                 shared = np.where(is_twin[step] & (named >= 0) & (named != step), 0, shared)
-            step, picked, shared = step[shared > 0], own[at[shared > 0]], shared[shared > 0]
+            step, picked, shared = step[shared > 0], alike[at[shared > 0]], shared[shared > 0]
             last = np.full(size, -1)
             np.maximum.at(last, step, picked)
             found = step_means.weighted_means(step, values[picked], shared, size)

@@ -82,10 +82,10 @@ def named_series(
 
 def wide_series(table: Table, steps: Steps, places: Mapping[str, list[int]]) -> list[Series]:
     first: dict[tuple[str, tuple[int, ...]], str] = {}
-    for name, own in places.items():
-        if (earlier := first.setdefault((spelling(name), tuple(own)), name)) != name:
+    for name, members in places.items():
+        if (earlier := first.setdefault((spelling(name), tuple(members)), name)) != name:
             log.warning(f"{table.source}: the column '{name}' overrides '{earlier}'.")
-    parts = [(own, name, np.flatnonzero(table.given(name))) for name, own in places.items()]
+    parts = [(members, name, np.flatnonzero(table.given(name))) for name, members in places.items()]
     return list(_series(table, steps, parts, "value"))
 
 
@@ -94,20 +94,20 @@ def heading_places(
 ) -> dict[str, list[int]]:
     headings, group_names = table.spec.headed, list(groups)
     found = zip(headings, places_in(headings, names), places_in(headings, group_names), strict=True)
-    shared, own = {}, {}
+    shared, of_one_name = {}, {}
     for heading, place, group in found:
         is_only_a_name = heading in names and heading not in groups
         if group >= 0 and not is_only_a_name:
             is_both = place >= 0 and (heading in names or heading not in groups)
             shared[heading] = sorted({*groups[group_names[group]], *[place] * is_both})
         elif place >= 0:
-            own[heading] = [place]
+            of_one_name[heading] = [place]
         else:
             kind, known = f"{table.source}, headings", [*group_names, *names]
             hint = "" if table.faults.is_full(kind) else suggestion(heading, known)
             what_else = " or a technology" * bool(groups)
             _refuse_heading(table, f"the heading '{heading}' is not {what}{what_else}. {hint}")
-    return shared | own
+    return shared | of_one_name
 
 
 def _refuse_heading(table: Table, problem: str) -> None:
@@ -165,7 +165,7 @@ def _refuse_gaps(table: Table, gaps: dict[str, str], needs: str) -> None:
     if table.spec.is_traded:
         advice = f"{HOLDING} {advice}"
     for where in dict.fromkeys(gaps.values()):
-        names = [name for name, own in gaps.items() if own == where]
+        names = [name for name, gap in gaps.items() if gap == where]
         table.faults.add(
             f"{table.source}: there is no {needs} for {listing(names)} in {where}. {advice}: add "
             "what is missing, or a first row with blank keys, which holds for all.",

@@ -18,6 +18,7 @@ from tanteo.inputs.tables.columns import (
     CASE_TABLES,
     DEMAND,
     FUEL_PRICES,
+    LIMITS,
     OBSERVED_OUTPUT,
     PENALTY_SCALE,
     RESERVOIRS,
@@ -37,6 +38,7 @@ from tanteo.inputs.text.files import Opener, open_sheet
 from tanteo.inputs.text.held_warnings import HeldWarnings
 from tanteo.inputs.text.sheet import Sheet, as_text
 from tanteo.inputs.text.workbook import Workbook, is_workbook
+from tanteo.system.measures import MEASURES
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
 TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", *WORKBOOK_SUFFIXES)
@@ -74,19 +76,21 @@ def read_tables(
     fuel_sheet = _fuel_sheet(openers, names, faults)
     for spec in CASE_TABLES:
         is_sound = spec not in openers and not spec.required
-        own = spec if fuel_sheet else spec.without(FUEL_PRICES.name)
+        in_force = spec if fuel_sheet else spec.without(FUEL_PRICES.name)
         if not spec.is_new and demand_file and demand_file.table.given("level").any():
-            own = own.without_synonyms()  # on load levels a date has always been only a note
-        tables[spec.name] = Table(own, spec.name, faults, is_usable=is_sound)
+            in_force = (
+                in_force.without_synonyms()
+            )  # on load levels a date has always been only a note
+        tables[spec.name] = Table(in_force, spec.name, faults, is_usable=is_sound)
         if spec is DEMAND and demand_file:
             tables[spec.name] = demand_file.table
         elif spec in openers:
             with faults.collecting():
                 need = _need(tables[UNITS.name], spec) if spec is CARBON_PRICES else ""
                 is_fuel = spec is FUEL_PRICES
-                sheet = fuel_sheet if is_fuel else _sheet(openers[spec], own, names, need)
+                sheet = fuel_sheet if is_fuel else _sheet(openers[spec], in_force, names, need)
                 if sheet:
-                    tables[spec.name] = _gather(sheet, own, names, faults)
+                    tables[spec.name] = _gather(sheet, in_force, names, faults)
                 else:
                     tables[spec.name].is_usable = True
         elif spec.required:
@@ -171,6 +175,8 @@ def _why_not(sheet: Sheet, spec: TableSpec, names: Names) -> str:
     """What keeps a sheet that has the table's name from being that table, if anything."""
     if not sheet.rows:
         return "" if spec.required else "has no rows."
+    if spec is LIMITS:
+        return "" if _holds_limits(sheet) else "lacks the columns limit and measure."
     is_wide = wide_heading(sheet, spec, names.heading(spec)) is not None
     if spec.is_new and not is_wide and not has_its_headings(sheet, spec):
         if spec is RESERVOIRS and any(fold(as_text(r.first)) in WEEK_HEADINGS for r in sheet.rows):
@@ -192,6 +198,12 @@ def _why_not(sheet: Sheet, spec: TableSpec, names: Names) -> str:
             if not len(_gather(sheet, spec, names, faults)) and not faults:
                 return "has no rows."
     return ""
+
+
+def _holds_limits(sheet: Sheet) -> bool:
+    """An unrelated table may well have a `limit` or a `max`. Two signs in three allow a slip."""
+    cells = {fold(as_text(cell)) for row in sheet.rows for cell in row.cells}
+    return ("limit" in cells) + ("measure" in cells) + bool(cells & set(map(fold, MEASURES))) > 1
 
 
 def _gather(sheet: Sheet, spec: TableSpec, names: Names, faults: Faults) -> Table:
@@ -231,8 +243,8 @@ def _openers(path: Path, faults: Faults) -> tuple[str, str, Openers]:
         if len(books) != 1 or not all(spec.is_new for spec in named.values()):
             found = _assign({file.name: _stem(file.name) for file in files}, str(path), faults)
             openers: Openers = {
-                spec: [partial(open_sheet, path / name, title=spec.name) for name in own]
-                for spec, own in found.items()
+                spec: [partial(open_sheet, path / name, title=spec.name) for name in file_names]
+                for spec, file_names in found.items()
             }
             return str(path), "file", openers
         path = books[0]
@@ -252,14 +264,18 @@ def _openers(path: Path, faults: Faults) -> tuple[str, str, Openers]:
     def opener(title: str) -> Opener:
         return lambda _: book.sheet(title)
 
-    return path.name, "sheet", {spec: list(map(opener, own)) for spec, own in titles.items()}
+    return path.name, "sheet", {spec: list(map(opener, sheets)) for spec, sheets in titles.items()}
 
 
 def _in_memory(sheets: Mapping[str, Sheet]) -> tuple[str, str, Openers]:
     def opener(sheet: Sheet) -> Opener:
         return lambda _: sheet
 
-    return "The case", "frame", {_SPECS[fold(name)]: [opener(own)] for name, own in sheets.items()}
+    return (
+        "The case",
+        "frame",
+        {_SPECS[fold(name)]: [opener(sheet)] for name, sheet in sheets.items()},
+    )
 
 
 def _stem(name: str) -> str:

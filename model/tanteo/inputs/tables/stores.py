@@ -102,7 +102,7 @@ def _skips_steps_evenly(series: Series, steps: Steps) -> bool:
 
 
 def _warn_of_packed_inflows(packed: list[Series], fleet: Fleet, steps: Steps) -> None:
-    first, names = packed[0], listing([fleet.names[own.places[0]] for own in packed])
+    first, names = packed[0], listing([fleet.names[inflow.places[0]] for inflow in packed])
     index = int(first.row[first.is_given.argmax()])
     span = ("step", "day", "month", "year")[first.picks.grain[index]]
     log.warning(

@@ -75,9 +75,9 @@ class Table:
         return replace(
             self,
             rows=[self.rows[at] for at in keep],
-            cells={name: [own[at] for at in keep] for name, own in self.cells.items()},
-            _names={name: [own[at] for at in keep] for name, own in self._names.items()},
-            _numbers={name: own[list(keep)] for name, own in self._numbers.items()},
+            cells={name: [column[at] for at in keep] for name, column in self.cells.items()},
+            _names={name: [column[at] for at in keep] for name, column in self._names.items()},
+            _numbers={name: column[list(keep)] for name, column in self._numbers.items()},
         )
 
     def given(self, column: str) -> Flags:

@@ -108,18 +108,18 @@ def _marking_ends(
     doubts: dict[bool, int] = {}
     for rows in series:
         rows = rows[is_point[rows]]
-        dates, own = (rows[spans.grain[rows] == grain] for grain in (Grain.DAY, Grain.MOMENT))
-        if own.size >= 23 * dates.size and not is_midnight[own].any():
-            own = np.append(own, dates)  # midnights that have lost their time
-        own = own[np.argsort(spans.clock[own], kind="stable")]
-        midnights = own[is_midnight[own]]
+        dates, moments = (rows[spans.grain[rows] == grain] for grain in (Grain.DAY, Grain.MOMENT))
+        if moments.size >= 23 * dates.size and not is_midnight[moments].any():
+            moments = np.append(moments, dates)  # midnights that have lost their time
+        moments = moments[np.argsort(spans.clock[moments], kind="stable")]
+        midnights = moments[is_midnight[moments]]
         is_plain = not midnights.size or any(
             exact[index] >= 0 or says_24(texts[index]) for index in midnights
         )
-        are_ends = is_plain or bool(is_midnight[own[-1]] and not is_midnight[own[0]])
+        are_ends = is_plain or bool(is_midnight[moments[-1]] and not is_midnight[moments[0]])
         if are_ends:
-            is_end[own], spans.grain[own] = True, Grain.MOMENT
-        if not is_plain and midnights.size < own.size:
+            is_end[moments], spans.grain[moments] = True, Grain.MOMENT
+        if not is_plain and midnights.size < moments.size:
             doubts.setdefault(are_ends, midnights[0])
     for are_ends, index in doubts.items():
         log.warning(

@@ -54,8 +54,8 @@ class Titles:
         """By factor. What is said of this column beats what is said of the whole table."""
         column = self._columns.get(at)
         fitting = [(f, s) for s in self._statements if column and (f := _factor(s.measure, column))]
-        own = {factor: s for factor, s in fitting if at in s.about}
-        return own or {factor: s for factor, s in fitting if not s.about}
+        about_it = {factor: s for factor, s in fitting if at in s.about}
+        return about_it or {factor: s for factor, s in fitting if not s.about}
 
     def give_a_unit(self, at: int) -> bool:
         return bool(self._about(at))
