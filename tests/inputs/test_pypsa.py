@@ -142,8 +142,8 @@ def test_a_global_constraint_has_pypsa_s_optimum_and_shadow_price(
     assert ("sulphur" in caplog.text) == (attribute != "sulphur")
     assert commit(read_case(tmp_path / "tables"), solver=EXACT).cost == approx(optimum)
     found = price(case, "restricted", solver=EXACT).limit_price.sel(limit="cap")
-    assert found.values[0] == approx(-n.global_constraints.mu["cap"])
-    assert found.values[0] != 0
+    assert found.values[-1] == approx(-n.global_constraints.mu["cap"])
+    assert found.values[-1] != 0
 
 
 def test_sums_of_energy_are_limits(networks, tmp_path):
