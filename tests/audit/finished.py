@@ -40,6 +40,12 @@ YEAR = SYSTEM | {
         period,subperiod,level,hours,bus,demand_mw,reserve_mw
         now,all,all,1,b,120,5\nlater,all,all,1,b,190,5"""
 }
+# The first binds, and has both bounds so that its shares are finite. The second is missed.
+LIMITS = "limit,measure,unit,min,max,penalty\ncoal,co2_t,cheap,10,{},\n"
+LIMITED = {
+    "limited day": DAY | {"limits": LIMITS.format(160) + "permit,hours_on,dear,,0.5,5"},
+    "limited year": YEAR | {"limits": LIMITS.format(110) + "take,energy_mwh,peak,90,,2"},
+}
 FILES = {
     "tree": "period,outcome,probability,inflows,gas_cost\nlater,dry,0.3,0,2\nlater,wet,0.7,3,1",
     "high": "time,bus,demand_mw\n1,b,70\n2,b,215\n3,b,100",
@@ -83,7 +89,7 @@ def last_audit(where: str, solve: Callable[[], xr.Dataset]) -> Finished:
 @cache
 def case(name):
     observed = observed_market(5, 2, gas=3) | {"observed_output": "period,coal\n1,2000"}
-    return make_case(**{"day": DAY, "year": YEAR, "observed": observed}[name])
+    return make_case(**{"day": DAY, "observed": observed, **LIMITED}[name])
 
 
 @cache
@@ -96,20 +102,22 @@ def file(name):
 
 
 def equilibrium():
-    return tanteo.solve_equilibrium(case("day"), THETA, [0.1], solver=OPEN)
+    return tanteo.solve_equilibrium(case("limited day"), THETA, [0.1], solver=OPEN)
 
 
 def priced(rule, **options):
-    return tanteo.price(case("day"), rule, THETA, solver=OPEN, **options)
+    return tanteo.price(case("limited day"), rule, THETA, solver=OPEN, **options)
 
 
 def on_tree(child="/", **options):
-    grown = tanteo.stochastic(case("year"), file("tree"), THETA, solver=OPEN, **options)
+    grown = tanteo.stochastic(case("limited year"), file("tree"), THETA, solver=OPEN, **options)
     return grown[child].to_dataset()
 
 
 def simulated():
-    return tanteo.simulate(case("day"), THETA, window_hours=2, lookahead_hours=1, solver=OPEN)
+    return tanteo.simulate(
+        case("limited day"), THETA, window_hours=2, lookahead_hours=1, solver=OPEN
+    )
 
 
 def calibrated():
@@ -124,7 +132,7 @@ KINDS = {
     "auxiliary": ("equilibrium.auxiliary.audit_settled", lambda: equilibrium().auxiliary[0.1]),
     "commitment": (
         "pricing.commitment.audit_commitment",
-        lambda: tanteo.commit(case("year"), THETA, solver=OPEN),
+        lambda: tanteo.commit(case("limited year"), THETA, solver=OPEN),
     ),
     # The first two have variables of their own, and the others have the fewest checks.
     "pricing oneill": (_PRICING, partial(priced, "oneill", ranges=True)),
@@ -147,7 +155,7 @@ KINDS = {
     ),
     "power": (
         "power.api.audit_power",
-        lambda: tanteo.power(case("day"), THETA, merge="A+B", solver=OPEN),
+        lambda: tanteo.power(case("limited day"), THETA, merge="A+B", solver=OPEN),
     ),
     "backtest": (
         "backtest.comparison.audit_backtest",

@@ -28,6 +28,8 @@ def listed():
 
 def changes(values):
     """One value alone, the largest, goes a tenth up and a tenth down. Zero moves by 1."""
+    if not values.size:  # by limit, from a method that takes none
+        return
     if values.dtype.kind in "bUO":
         at, first = 0, values.flat[0]
         others = [not first] if values.dtype == bool else ["other"]
@@ -73,5 +75,7 @@ def test_nothing_is_listed_that_the_audit_catches():
 
 
 def test_every_declared_variable_is_tried():
-    tried = {name for kind in KINDS for name in finished(kind).result}
+    tried = {
+        name for kind in KINDS for name, values in finished(kind).result.items() if values.size
+    }
     assert sorted({name for group in GROUPS.values() for name in group} - tried) == []

@@ -267,7 +267,7 @@ def test_every_check_has_a_fault():
     }
     assert len(checks) > 60
     files = (REPOSITORY / "tests/audit").glob("test_*_faults.py")  # a method may have its own
-    faults = [own for path in files for own in import_module(f"tests.audit.{path.stem}").FAULTS]
+    faults = [fault for path in files for fault in import_module(f"tests.audit.{path.stem}").FAULTS]
     assert checks - {check.split(",")[0] for *_, check in faults} == set()
 
 

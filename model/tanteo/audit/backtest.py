@@ -58,9 +58,11 @@ def check_beside_observations(audit: Audit, case: Case, level: Ints) -> None:
 
 def _check_period_means(audit: Audit, prefix: str, rows: pd.DataFrame) -> None:
     periods = audit["period"].tolist()
-    for (bus, period), own in rows.groupby(["bus", "period"]):
+    for (bus, period), in_period in rows.groupby(["bus", "period"]):
         given = audit[f"{prefix}period_price"][cast(int, bus), periods.index(period)]
-        audit.equal("period means", given, np.average(own["model"], weights=own["hours"]))
+        audit.equal(
+            "period means", given, np.average(in_period["model"], weights=in_period["hours"])
+        )
 
 
 def _check_errors(audit: Audit, prefix: str, rows: pd.DataFrame) -> None:
@@ -83,7 +85,7 @@ def _check_energy(audit: Audit, case: Case, prefix: str, source: xr.Dataset) -> 
     observed = dict(zip(case["observed_technology"], case["observed_output_mw"], strict=True))
     for at, technology in enumerate(audit["fleet"]):
         mw = source["output_mw"].values[source["technology"].values == technology].sum(axis=0)
-        seen = observed.get(technology, mw * np.nan)
+        seen = observed.get(technology, np.full(mw.shape, np.nan))
         counts = np.isfinite(seen) if np.isfinite(seen).any() else slice(None)
         hours = case["hours"][counts]
         audit.equal("energy compared", audit[f"{prefix}energy_mwh"][at], mw[counts] @ hours)

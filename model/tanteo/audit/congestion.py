@@ -31,9 +31,9 @@ def rent_bound(case: Case, worth: Floats, flow: Floats) -> float:
     by_angle = sparse.csr_array(sparse.diags_array(1 / case["reactance"][is_line]) @ delivers)
     angles = splu(sparse.csc_array(delivers.T @ by_angle))
     most_delivered, bound = limit @ abs(delivers), 0.0
-    for unexplained, own in zip(worth.T, flow.T, strict=True):
-        if (full := np.flatnonzero(abs(own) >= limit * (1 - 1e-9))).size:
-            shifts = angles.solve(by_angle[full].toarray().T) * np.sign(own[full])
+    for unexplained, step_flow in zip(worth.T, flow.T, strict=True):
+        if (full := np.flatnonzero(abs(step_flow) >= limit * (1 - 1e-9))).size:
+            shifts = angles.solve(by_angle[full].toarray().T) * np.sign(step_flow[full])
             try:
                 value = nnls(shifts, unexplained)[0]
             except RuntimeError:  # it did not converge

@@ -75,7 +75,7 @@ def check_costs(audit: Audit) -> None:
     size = abs(cost).max(axis=1, keepdims=True) + case["tier_cost"].max(axis=1, keepdims=True)
     audit.equal("cost", audit["unit_cost"], cost, BY_UNIT, size)
     audit.equal("switching cost", audit["switching_cost"], switching, BY_UNIT, size)
-    total, total_size = (audit.expected(own.sum(axis=0)) for own in (cost, abs(cost)))
+    total, total_size = (audit.expected(by_unit.sum(axis=0)) for by_unit in (cost, abs(cost)))
     audit.equal("total cost", audit["cost"], total, size=total_size)
     audit.equal(
         "firm cost", audit["firm_cost"], case.shares @ cost, "firm step", case.shares @ size
@@ -93,7 +93,7 @@ def lost_value(case: Case, demand_mw: Floats, reserve_bought_mw: Floats) -> Floa
     slope = np.where(case["slope_mw"] > 0, case["slope_mw"], np.inf)
     utility = (case["demand_mw"] - demand_mw) ** 2 / (2 * slope)
     reserve = (case["reserve_block_mw"] - reserve_bought_mw) * case["reserve_block_value"]
-    return np.array([own.sum(axis=0) @ case.timeline.weight for own in (utility, reserve)])
+    return np.array([lost.sum(axis=0) @ case.timeline.weight for lost in (utility, reserve)])
 
 
 def check_objective(audit: Audit, conduct_terms: Floats, bounded: Case | None = None) -> None:

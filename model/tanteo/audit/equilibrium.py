@@ -57,13 +57,13 @@ def check_marginal_cost(audit: Audit) -> None:
 
 
 def _check_equilibrium(audit: Audit) -> None:
-    own = audit.case.shares.T @ audit["markup"]
-    said = {"output_mw": audit["output_mw"], "profit": net_earnings(audit, audit, own)}
-    seen = audit.case, seen_prices(audit, own), audit["reserve_price"]
+    markup = audit.case.shares.T @ audit["markup"]
+    said = {"output_mw": audit["output_mw"], "profit": net_earnings(audit, audit, markup)}
+    seen = audit.case, seen_prices(audit, markup), audit["reserve_price"]
     limit_price = stored(audit, "limit_price")
     best = best_profits(*seen, free(audit.case, False), said, limit_price)
     best += best_hydro_profits(*seen, audit["step_water_value"], limit_price)
-    check_prices_clear(audit, audit, best, own)
+    check_prices_clear(audit, audit, best, markup)
 
 
 def audit_settled(
@@ -129,10 +129,12 @@ def check_payments(audit: Audit, ahead: Audit) -> float:
     deviation = case.shares @ moved
     size = 1e-3 * hours.max() * case["capacity_mw"].sum()
     audit.equal("deviation", audit["deviation_mwh"], deviation, BY_FIRM, size)
-    own = deviation[case.is_strategic]
-    chance = np.broadcast_to(case.timeline.probability, own.shape)
-    spread = np.sqrt(np.average((own - np.average(own, weights=chance)) ** 2, weights=chance))
-    for name, expected in (("std", spread), ("max", own.max()), ("min", own.min())):
+    strategic = deviation[case.is_strategic]
+    chance = np.broadcast_to(case.timeline.probability, strategic.shape)
+    spread = np.sqrt(
+        np.average((strategic - np.average(strategic, weights=chance)) ** 2, weights=chance)
+    )
+    for name, expected in (("std", spread), ("max", strategic.max()), ("min", strategic.min())):
         audit.equal("deviation statistics", audit[f"deviation_{name}_mwh"], expected, size=size)
     for name, part, whole in (
         ("cost_increase_pct", audit["cost"] - ahead["cost"], ahead["cost"]),

@@ -57,7 +57,7 @@ def audit_window(
     case: Case, day_ahead: Mapping[str, Floats], schedule: Mapping[str, Floats], kept: int
 ) -> Seal:
     """The schedule's bounds and limits are checked with the whole run's."""
-    ahead, audit = (Audit(case, own, "window") for own in (day_ahead, schedule))
+    ahead, audit = (Audit(case, arrays, "window") for arrays in (day_ahead, schedule))
     _check_day_ahead(ahead, audit)
     away = abs(audit["firm_mw"] - ahead["firm_mw"])
     check_objective(audit, ahead["markup"] * audit["firm_mw"] + audit["deviation_penalty"] * away)

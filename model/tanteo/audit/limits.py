@@ -181,7 +181,8 @@ def _check_bounds(audit: Audit, spans: LimitSpans) -> None:
     used = spans.total(limit_use(audit.case, audit))
     is_hard = np.isinf(spans.penalty)
     audit.at_most("limit's max", used, np.where(is_hard, spans.most, np.inf), BY_LIMIT)
-    audit.at_most("limit's min", np.where(is_hard, spans.least.clip(used), used), used, BY_LIMIT)
+    least = np.where(is_hard & np.isfinite(spans.least), spans.least, used)
+    audit.at_most("limit's min", least, used, BY_LIMIT)
 
 
 def check_shares(audit: Audit) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 from tanteo.audit import unit_bounds
 from tanteo.audit.costs import energy_cost, no_load_cost
 from tanteo.audit.limits import Charges
-from tanteo.audit.programme import Programme
+from tanteo.audit.maximisation import Maximisation
 from tanteo.common.arrays import Floats, Ints
 from tanteo.system.case import Case
 from tanteo.system.timeline import MOMENT
@@ -46,7 +46,7 @@ class UnitProblems:
         )
 
     def best_profit(self, unit: int, enough: float) -> float:
-        problem = Programme()
+        problem = Maximisation()
         on, start, stop = self._states(problem, unit)
         self._tiers(problem, unit, start, stop)
         output, reserve = self._output(problem, unit, on[self.case.timeline.stage])
@@ -54,7 +54,7 @@ class UnitProblems:
             self._ramps(problem, unit, (on, start, stop), output, reserve)
         return problem.best(enough)[0]
 
-    def _states(self, problem: Programme, i: int) -> tuple[Ints, Ints, Ints]:
+    def _states(self, problem: Maximisation, i: int) -> tuple[Ints, Ints, Ints]:
         case, time, first = self.case, self.case.timeline, self.case.timeline.first_step
         bounds = self.freedom.least[i, first], self.freedom.most[i, first]
         no_load = time.by_stage(time.hours * self.no_load_cost[i] + self.charges.on[i])
@@ -70,7 +70,7 @@ class UnitProblems:
         _add_spans(problem, problem.at_most(1, (1, on)), 1, stop, self.held_since[1][i], end)
         return on, start, stop
 
-    def _tiers(self, problem: Programme, i: int, start: Ints, stop: Ints) -> None:
+    def _tiers(self, problem: Maximisation, i: int, start: Ints, stop: Ints) -> None:
         """A start gets back the saving of a tier within whose hours the unit stopped."""
         case, edges = self.case, self.case["tier_hours"][i]
         one_tier = problem.at_most(0, (-1, start))
@@ -85,7 +85,7 @@ class UnitProblems:
             since, until = unit_bounds.earliest_within(case, edges[[k + 1, k]])
             _add_spans(problem, problem.at_most(at_first, (1, warm)), -1, stop, since, until)
 
-    def _output(self, problem: Programme, i: int, on: Ints) -> tuple[Ints, Ints]:
+    def _output(self, problem: Maximisation, i: int, on: Ints) -> tuple[Ints, Ints]:
         case, hours, most = self.case, self.case.timeline.hours, self.ceiling[i]
         square = hours * case["quadratic_cost"][i]
         output = problem.variables(
@@ -102,9 +102,9 @@ class UnitProblems:
         return output, reserve
 
     def _ramps(
-        self, problem: Programme, i: int, states: tuple[Ints, ...], output: Ints, reserve: Ints
+        self, problem: Maximisation, i: int, states: tuple[Ints, ...], output: Ints, reserve: Ints
     ) -> None:
-        (on, start, stop), (up, down, at_start, at_stop) = states, (own[i] for own in self.ramps)
+        (on, start, stop), (up, down, at_start, at_stop) = states, (ramp[i] for ramp in self.ramps)
         is_later = np.arange(on.size) > 0
         known = np.where(is_later, 0, self.case["initial_mw"][i])
         earlier = np.roll(output, 1)
@@ -118,7 +118,7 @@ class UnitProblems:
 
 
 def _add_spans(
-    problem: Programme, rows: Ints, factor: float, variables: Ints, first: Ints, end: Ints
+    problem: Maximisation, rows: Ints, factor: float, variables: Ints, first: Ints, end: Ints
 ) -> None:
     """Each row gets the variables from its `first` to just before its `end`."""
     for back in range(1, (end - first).max() + 1):

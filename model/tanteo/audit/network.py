@@ -3,7 +3,7 @@
 import numpy as np
 
 from tanteo.audit.findings import TOLERANCE, Audit
-from tanteo.audit.programme import Programme
+from tanteo.audit.maximisation import Maximisation
 from tanteo.common.arrays import Floats
 from tanteo.system.case import Case
 
@@ -26,7 +26,7 @@ def best_rent(case: Case, price: Floats, near: Floats | float = 0.0) -> float:
     """Where losses earn money, they are those of the greatest flow."""
     if not case.size("line"):
         return 0.0
-    problem, (start, end), most = Programme(), case.line_ends, case.max_flow_mw[:, None]
+    problem, (start, end), most = Maximisation(), case.line_ends, case.max_flow_mw[:, None]
     least, highest = -np.minimum(most, case["link_reverse_mw"]), np.minimum(most, case["link_mw"])
     worth = price * case.timeline.hours
     loss_cost = (worth[start] + worth[end]) / 2 * case["resistance"][:, None] / 100

@@ -26,7 +26,9 @@ def certain_parts(audit: Audit, result: xr.Dataset) -> Iterator[Audit]:
         return
     case = on_plan(audit.case, result)
     plain = case.data.drop_vars(["probability", "parent", "cost_factor"])
-    by_step = {name: own.values for name, own in result.items() if own.dims[-1:] == ("step",)}
+    by_step = {
+        name: values.values for name, values in result.items() if values.dims[-1:] == ("step",)
+    }
     factors, kind = np.unique(case["cost_factor"], axis=1, return_inverse=True)
     for at, factor in enumerate(factors.T):
         alike = np.flatnonzero(kind == at)
@@ -34,6 +36,8 @@ def certain_parts(audit: Audit, result: xr.Dataset) -> Iterator[Audit]:
             steps = np.concatenate([case.timeline.period_steps[node] for node in nodes])
             part = Case(plain.isel(step=steps, period=nodes))
             part = part.replace(**{name: (part[name].T * factor).T for name in _COSTS})
-            own = Audit(part, {name: own[..., steps] for name, own in by_step.items()}, audit.what)
-            yield own
-            audit.absorb(own)
+            of_part = Audit(
+                part, {name: values[..., steps] for name, values in by_step.items()}, audit.what
+            )
+            yield of_part
+            audit.absorb(of_part)

@@ -107,7 +107,9 @@ def check_prices_clear(audit: Audit, schedule: Audit, best: Floats, markup: Floa
         "equilibrium: demand", schedule["demand_mw"], wanted[0], "bus step", case["demand_mw"]
     )
     surplus = case["reserve_block_value"] - audit["reserve_price"]
-    most, got = ((surplus * own).sum(axis=0) for own in (wanted[1], schedule["reserve_bought_mw"]))
+    most, got = (
+        (surplus * bought).sum(axis=0) for bought in (wanted[1], schedule["reserve_bought_mw"])
+    )
     worth = (case["reserve_block_value"] * case["reserve_block_mw"]).sum(axis=0)
     audit.at_most("equilibrium: reserve bought", most, got, "step", worth)
     collected = rent(case, audit["price"], schedule)

@@ -42,7 +42,7 @@ def _checked_measures(
     market, ideal = Audit(case, relaxed, "relaxed"), Audit(case, competitive, "competitive")
     audit.equal("the benchmark is competitive", ideal["theta"], 0)
     audit.equal("conjectures as solved", audit["theta"], market["theta"][case.is_strategic])
-    for own, price, mean, payment, profit in (
+    for outcome, price, mean, payment, profit in (
         (market, "price", "mean_price", "consumer_payment", "profit"),
         (
             ideal,
@@ -52,9 +52,9 @@ def _checked_measures(
             "competitive_profit",
         ),
     ):
-        audit.equal("prices as solved", audit[price], own["price"], "bus step")
-        check_bill(audit, own["price"], own, payment, mean)
-        _check_profit(audit, own, audit[profit])
+        audit.equal("prices as solved", audit[price], outcome["price"], "bus step")
+        check_bill(audit, outcome["price"], outcome, payment, mean)
+        _check_profit(audit, outcome, audit[profit])
     if abs(level := audit["mean_price"]) > 1e-6:
         audit.equal("Lerner index", level * (1 - audit["lerner"]), audit["competitive_price"])
     _check_concentration(audit, market)
@@ -84,10 +84,12 @@ def _check_concentration(audit: Audit, market: Audit) -> None:
     energy, counts = _owned(case, by_unit), ~case["price_taker"][case.is_strategic]
     audit.equal("energy by firm", audit["energy_mwh"], energy, "firm")
     audit.equal("lost load", audit["lost_load_mwh"], by_unit[case.is_shedding].sum())
-    for name, own in (("output", energy), ("capacity", _owned(case, case["capacity_mw"]))):
-        if own.sum() > 1e-5:
-            audit.equal("market share", audit[f"{name}_share"], own / own.sum(), "firm")
-            audit.equal("HHI", audit[f"hhi_{name}"], 1e4 * (counts @ own**2) / own.sum() ** 2)
+    for name, by_firm in (("output", energy), ("capacity", _owned(case, case["capacity_mw"]))):
+        if by_firm.sum() > 1e-5:
+            audit.equal("market share", audit[f"{name}_share"], by_firm / by_firm.sum(), "firm")
+            audit.equal(
+                "HHI", audit[f"hhi_{name}"], 1e4 * (counts @ by_firm**2) / by_firm.sum() ** 2
+            )
 
 
 def _check_residual_supply(audit: Audit, market: Audit) -> None:
@@ -106,10 +108,11 @@ def _check_residual_supply(audit: Audit, market: Audit) -> None:
 
 
 def _check_welfare(audit: Audit, market: Audit, ideal: Audit) -> None:
-    costs = [production_cost(own)[0] for own in (market, ideal)]
+    costs = [production_cost(outcome)[0] for outcome in (market, ideal)]
     total, least = (
-        cost.sum() + lost_value(audit.case, own["demand_mw"], own["reserve_bought_mw"]).sum()
-        for cost, own in zip(costs, (market, ideal), strict=True)
+        cost.sum()
+        + lost_value(audit.case, outcome["demand_mw"], outcome["reserve_bought_mw"]).sum()
+        for cost, outcome in zip(costs, (market, ideal), strict=True)
     )
     size = abs(costs[0]).sum() + abs(total)
     audit.equal("cost and lost utility", audit["social_cost"], total, size=size)

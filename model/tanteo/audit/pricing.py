@@ -146,7 +146,9 @@ def _check_profits(audit: Audit, schedule: Audit, best: Floats) -> None:
     profit, size = earnings(audit, schedule, markup), turnover(audit, markup)
     by_block = np.array([profit[:, at].sum(axis=1) for at in case.timeline.blocks])
     audit.equal("profit", audit["profit"], by_block.sum(axis=0), "unit", size)
-    revenue = (earnings(audit, schedule, 0 * markup) + schedule["unit_cost"]).sum(axis=1)
+    revenue = (earnings(audit, schedule, np.zeros(markup.shape)) + schedule["unit_cost"]).sum(
+        axis=1
+    )
     audit.equal("revenue", audit["revenue"], revenue, "unit", size)
     audit.equal("make-whole", audit["make_whole"], (-by_block).clip(0).sum(axis=0), "unit", size)
     audit.equal("total make-whole", audit["total_make_whole"], audit["make_whole"].sum())

@@ -41,8 +41,12 @@ def best_profits(
         seen, tangent = price - 2 * slope, slope * near @ case.timeline.hours
         hourly_case = case.replace(quadratic_cost=np.zeros(case.size("unit")))
     hourly = best_hour(hourly_case, seen, reserve_price) - charges.on / case.timeline.hours
-    best = (_best_states(case, hourly, charges, freedom) + tangent) * ~case.is_hydro
-    enough = said["profit"] + TOLERANCE / 2 * (1 + abs(said["profit"])) if said else best - np.inf
+    best = np.where(case.is_hydro, 0.0, _best_states(case, hourly, charges, freedom) + tangent)
+    enough = (
+        said["profit"] + TOLERANCE / 2 * (1 + abs(said["profit"]))
+        if said
+        else np.full(best.shape, -np.inf)
+    )
     is_loose = (_is_linked(case) | (is_curved & is_relaxed)) & (best > enough)
     problems = None
     for unit in np.flatnonzero(
@@ -88,7 +92,7 @@ def best_hour(case: Case, price: Floats, reserve_price: Floats) -> Floats:
         price * output
         + reserve_price.clip(0) * np.minimum(most - output, reserve)
         - hourly_cost(case, np.ones(price.shape), output)
-        for output in (np.clip(own, least, most) for own in outputs)
+        for output in (np.clip(candidate, least, most) for candidate in outputs)
     ]
     return np.asarray(np.max(profits, axis=0))
 

@@ -9,7 +9,7 @@ import xarray as xr
 from tanteo.audit.findings import Audit
 from tanteo.audit.growth import Table, check_factors, check_probabilities
 from tanteo.audit.parties import objective_by_step
-from tanteo.audit.water import Stores
+from tanteo.audit.water import WaterBalances
 from tanteo.common.arrays import Array, Floats, Ints
 from tanteo.system.case import Case
 
@@ -23,7 +23,7 @@ def audit_hindsight(plain: Case, table: Table, alone: Case, result: xr.Dataset) 
     audit.passed(result)
     nodes = np.arange(alone.size("period")).reshape(-1, plain.size("period"))
     last_steps = np.array([steps[-1] for steps in alone.timeline.period_steps])
-    level = audit["level_mwh"][Stores(audit.case).has_level][:, last_steps[nodes]]
+    level = audit["level_mwh"][WaterBalances(audit.case).has_level][:, last_steps[nodes]]
     return {
         "path": alone["outcomes"][nodes[:, -1]],
         "hindsight_objective": _objectives(audit, nodes),
@@ -104,14 +104,14 @@ def _check_paths_agree(audit: Audit) -> None:
     outcomes = [str(name).split(">") for name in audit["path"]]
     for period, node in enumerate(nodes[0]):
         known = len(case["outcomes"][node].split(">")) if case["outcomes"][node] else 0
-        past = pd.factorize(np.array([">".join(own[:known]) for own in outcomes]))[0]
+        past = pd.factorize(np.array([">".join(branches[:known]) for branches in outcomes]))[0]
         first = np.unique(past, return_index=True)[1][past]
-        for own in (
+        for by_path in (
             audit["price"][..., period_of_step == period],
             audit["level_mwh"][..., period],
             audit["water_value"][..., period],
         ):
-            audit.equal("paths that have not parted act alike", own, own[first])
+            audit.equal("paths that have not parted act alike", by_path, by_path[first])
 
 
 def _check_prices(audit: Audit, ahead: Audit) -> None:
@@ -119,11 +119,13 @@ def _check_prices(audit: Audit, ahead: Audit) -> None:
     price, time = audit["price"], case.timeline
     path_of = np.zeros(case.size("period"), int)
     path_of[nodes] = np.arange(len(nodes))[:, None]
-    own = price[path_of[time.period], :, case["case_step"]].T
-    audit.equal("prices by path", own, ahead["price"], "bus step")
+    at_nodes = price[path_of[time.period], :, case["case_step"]].T
+    audit.equal("prices by path", at_nodes, ahead["price"], "bus step")
     audit.equal("expected price", audit["expected_price"], np.average(price, 0, chance))
     for share, value in zip(audit["quantile"], audit["price_quantile"], strict=True):
-        under, up_to = (np.average(own, 0, chance) for own in (price < value, price <= value))
+        under, up_to = (
+            np.average(is_below, 0, chance) for is_below in (price < value, price <= value)
+        )
         audit.at_most("quantile", np.maximum(under - share, share - up_to), 0)
     for name, over in (
         ("node_price", np.arange(case.size("period"))[:, None]),
@@ -135,21 +137,21 @@ def _check_prices(audit: Audit, ahead: Audit) -> None:
 
 def _check_water(audit: Audit, ahead: Audit) -> None:
     """Along each path, the level moves by the inflow less what is used, and spills only if full."""
-    case, stores, nodes = audit.case, Stores(audit.case), audit["path_node"]
-    own = stores.has_level
-    if not own.any():
+    case, balances, nodes = audit.case, WaterBalances(audit.case), audit["path_node"]
+    has_level = balances.has_level
+    if not has_level.any():
         return
     used = ahead["output_mw"] + (1 - case["efficiency"][:, None]) * ahead["pump_mw"]
-    left, most = (stores.inflow - stores.total(used))[own], stores.most[own]
-    level = np.broadcast_to(case["initial_mwh"][own], audit["level_mwh"].shape[:2])
+    left, most = (balances.inflow - balances.total(used))[has_level], balances.most[has_level]
+    level = np.broadcast_to(case["initial_mwh"][has_level], audit["level_mwh"].shape[:2])
     for period, at in enumerate(nodes.T):
         level = np.minimum(level + left[:, at].T, most[:, at].T)
-        size = case["storage_mwh"][own]
+        size = case["storage_mwh"][has_level]
         audit.equal(
             "water balances on every path", audit["level_mwh"][..., period], level, size=size
         )
-    audit.at_most("every path ends at final_mwh", case["final_mwh"][own], level, size=size)
-    value = stores.mean(ahead["step_water_value"])[own][:, : case.size("period")]
+    audit.at_most("every path ends at final_mwh", case["final_mwh"][has_level], level, size=size)
+    value = balances.mean(ahead["step_water_value"])[has_level][:, : case.size("period")]
     audit.equal("water value by node", audit["node_water_value"], value)
     for name in ("level_mwh", "water_value"):
         by_path = audit[f"node_{name}"][:, nodes].swapaxes(0, 1)

@@ -63,7 +63,7 @@ def is_ramped(case: Case) -> Flags:
 def ramps(case: Case) -> list[Floats]:
     """By unit and step, in MW, in the order of RAMPS. A blank one stands at the capacity."""
     hours, before = case.timeline.hours, (case["initial_floor_mw"], case["initial_ceiling_mw"])
-    low, high = (np.where(np.isnan(own), case["initial_mw"], own)[:, None] for own in before)
+    low, high = (np.where(np.isnan(bound), case["initial_mw"], bound)[:, None] for bound in before)
     up = np.fmax(case["ramp_up_mw"][:, None] * hours, np.diff(floor(case), prepend=low))
     down = np.fmax(case["ramp_down_mw"][:, None] * hours, -np.diff(ceiling(case), prepend=high))
     start = case["startup_ramp_mw"][:, None] * np.ones(hours.size)
@@ -74,10 +74,10 @@ def ramps(case: Case) -> list[Floats]:
 def lost_before_a_stop(case: Case) -> Floats:
     """By unit and step: the headroom that a unit gives up if it chooses to stop after the step."""
     lost = (ceiling(case) - case["shutdown_headroom_mw"][:, None]).clip(0)
-    lost[:, :-1] *= ~is_out(case)[:, 1:]
+    lost[:, :-1][is_out(case)[:, 1:]] = 0
     lost[:, -1] = 0
     is_wanted = case["reserve_mw"].any() or case["reserve_block_mw"].any()
-    return np.asarray(lost * (case["max_reserve_mw"][:, None] > 0) * is_wanted)
+    return np.where(is_wanted & (case["max_reserve_mw"][:, None] > 0), lost, 0.0)
 
 
 def state_bounds(case: Case) -> tuple[Floats, Floats]:

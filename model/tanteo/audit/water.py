@@ -8,13 +8,13 @@ import numpy as np
 from tanteo.audit.costs import energy_cost
 from tanteo.audit.findings import TOLERANCE, Audit
 from tanteo.audit.limits import Charges
-from tanteo.audit.programme import Programme
+from tanteo.audit.maximisation import Maximisation
 from tanteo.audit.unit_bounds import arriving_mw, ceiling, floor, most_pumped, must_flow
 from tanteo.common.arrays import Array, Flags, Floats
 from tanteo.system.case import Case
 
 
-class Stores:
+class WaterBalances:
     """Each unit's balances, by unit and span. A span is a period, a stage, a step or a budget."""
 
     def __init__(self, case: Case) -> None:
@@ -28,7 +28,7 @@ class Stores:
             time.period + case["budget"],
         )
         self._at = np.arange(len(self.span))[:, None], self.span
-        self.last = int(time.level_span.max()) * self.has_level.any()
+        self.last = int(time.level_span.max()) if self.has_level.any() else 0
         self.hours = self.total(np.ones(self.span.shape))
         self.inflow = self.total(arriving_mw(case))
         self.is_level = self.has_level[:, None] & (self.hours > 0)
@@ -97,78 +97,80 @@ class Stores:
 
 def on_plan(case: Case, result: Mapping[Any, Any]) -> Case:
     """On load levels, after the relaxed model: each period has the water of the result's levels."""
-    stores = Stores(case)
-    if not (case.timeline.wraps and stores.has_level.any()):
+    balances = WaterBalances(case)
+    if not (case.timeline.wraps and balances.has_level.any()):
         return case
-    level = stores.mean(np.nan_to_num(np.asarray(result["level_mwh"])))
-    drawn = ((stores.before(level) - level) * stores.is_level)[:, : case.size("period")]
+    level = balances.mean(np.nan_to_num(np.asarray(result["level_mwh"])))
+    drawn = ((balances.before(level) - level) * balances.is_level)[:, : case.size("period")]
     return case.replace(
         inflow_mwh=case["inflow_mwh"] + drawn,
-        storage_mwh=np.where(stores.has_level, np.nan, case["storage_mwh"]),
+        storage_mwh=np.where(balances.has_level, np.nan, case["storage_mwh"]),
         must_take_mw=must_flow(case),
-        run_of_river=case["run_of_river"] * 0,
-        water_reserve_mw=stores.most_reserve(),
+        run_of_river=np.zeros(case.size("unit")),
+        water_reserve_mw=balances.most_reserve(),
     )
 
 
 def check_water(audit: Audit) -> None:
-    case, stores = audit.case, Stores(audit.case)
+    case, balances = audit.case, WaterBalances(audit.case)
     given, size = audit["output_mw"] + audit["pump_mw"], case["capacity_mw"][:, None]
-    used = stores.total(given - case["efficiency"][:, None] * audit["pump_mw"])
-    left = (stores.inflow - used) * case.is_hydro[:, None]
+    used = balances.total(given - case["efficiency"][:, None] * audit["pump_mw"])
+    left = (balances.inflow - used) * case.is_hydro[:, None]
 
     def at_most(check: str, value: Floats, limit: Floats, applies: Flags) -> None:
-        sides = (stores.by_step(np.where(applies, own, 0)) for own in (value, limit))
-        audit.at_most(check, next(sides), next(sides), "unit step", size)
+        low, high = (balances.by_step(np.where(applies, side, 0)) for side in (value, limit))
+        audit.at_most(check, low, high, "unit step", size)
 
-    at_most("water", used, stores.inflow, (case.is_hydro & ~stores.has_level)[:, None])
-    at_most("daily cycle", stores.total(given), stores.cycle, stores.is_daily[:, None])
-    audit.at_most("reserve limit", audit["reserve_mw"], stores.most_reserve(), "unit step")
-    if not stores.has_level.any():
+    at_most("water", used, balances.inflow, (case.is_hydro & ~balances.has_level)[:, None])
+    at_most("daily cycle", balances.total(given), balances.cycle, balances.is_daily[:, None])
+    audit.at_most("reserve limit", audit["reserve_mw"], balances.most_reserve(), "unit step")
+    if not balances.has_level.any():
         return
-    level = _levels(audit, stores, left)
-    most = stores.before(level) + left
-    at_most("level balance", level, most, stores.is_level)
-    at_most("least level", stores.least, level, stores.is_level)
-    at_most("most level", level, stores.most, stores.is_level)
+    level = _levels(audit, balances, left)
+    most = balances.before(level) + left
+    at_most("level balance", level, most, balances.is_level)
+    at_most("least level", balances.least, level, balances.is_level)
+    at_most("most level", level, balances.most, balances.is_level)
     # Under a plan the levels are the plan's, and what a period leaves unused is lost.
     if audit.what == "relaxed" or not case.timeline.wraps:
-        unspilt = np.where(stores.is_battery[:, None], most, np.minimum(most, stores.most))
-        at_most("spill", unspilt, level, stores.is_level)
+        unspilt = np.where(balances.is_battery[:, None], most, np.minimum(most, balances.most))
+        at_most("spill", unspilt, level, balances.is_level)
     at_most(
         "reserve in store",
-        stores.mean(audit["reserve_mw"]),
+        balances.mean(audit["reserve_mw"]),
         level,
-        stores.reserve_is_stored[:, None],
+        balances.reserve_is_stored[:, None],
     )
 
 
 def check_water_values(audit: Audit) -> None:
     """On load levels, water is worth what it is expected to be in the next period, or more if the
     reservoir ends as low as it may, or less if it ends full."""
-    stores = Stores(audit.case)
-    if not (audit.case.timeline.wraps and stores.has_level.any()):
+    balances = WaterBalances(audit.case)
+    if not (audit.case.timeline.wraps and balances.has_level.any()):
         return
-    value = stores.mean(audit["step_water_value"])
-    later, level = stores.expected_after(value), stores.mean(np.nan_to_num(audit["level_mwh"]))
-    room, size = TOLERANCE * (1 + stores.most), abs(audit["price"]).mean()
+    value = balances.mean(audit["step_water_value"])
+    later, level = balances.expected_after(value), balances.mean(np.nan_to_num(audit["level_mwh"]))
+    room, size = TOLERANCE * (1 + balances.most), abs(audit["price"]).mean()
     for more, less, could_move in (
-        (value, later, level > stores.least + room),
-        (later, value, level < stores.most - room),
+        (value, later, level > balances.least + room),
+        (later, value, level < balances.most - room),
     ):
-        high, low = (stores.by_step(own * (could_move & stores.is_level)) for own in (more, less))
+        high, low = (
+            balances.by_step(worth * (could_move & balances.is_level)) for worth in (more, less)
+        )
         audit.at_most("water value against those after it", high, low, "unit step", size)
 
 
-def _levels(audit: Audit, stores: Stores, left: Floats) -> Floats:
+def _levels(audit: Audit, balances: WaterBalances, left: Floats) -> Floats:
     """A best schedule alone comes with none, and is given the highest that it could have."""
     if "level_mwh" in audit.result:
-        return stores.mean(np.where(stores.has_level[:, None], audit["level_mwh"], 0))
+        return balances.mean(np.where(balances.has_level[:, None], audit["level_mwh"], 0))
     case, rise = audit.case, np.cumsum(left, axis=1)
-    highest_end = (stores.most - rise).min(axis=1) + rise[:, -1]
+    highest_end = (balances.most - rise).min(axis=1) + rise[:, -1]
     start = np.where(case["cyclic"], highest_end, case["initial_mwh"])
     unspilt = start[:, None] + rise
-    return np.asarray(unspilt - np.maximum.accumulate((unspilt - stores.most).clip(0), axis=1))
+    return np.asarray(unspilt - np.maximum.accumulate((unspilt - balances.most).clip(0), axis=1))
 
 
 def best_hydro_profits(
@@ -183,12 +185,12 @@ def best_hydro_profits(
     With a `water_value` by step, units may also buy and sell water at it. They then do no better
     only if it is the right one.
     """
-    profits, own, hours = np.zeros(case.size("unit")), case.is_hydro, case.timeline.hours
-    if not own.any():
+    profits, is_hydro, hours = np.zeros(case.size("unit")), case.is_hydro, case.timeline.hours
+    if not is_hydro.any():
         return profits
-    charge = Charges.at(case, limit_price).output[own]
-    case, problem = case.only(own), Programme()
-    stores, worth = Stores(case), price[own] * hours
+    charge = Charges.at(case, limit_price).output[is_hydro]
+    case, problem = case.only(is_hydro), Maximisation()
+    balances, worth = WaterBalances(case), price[is_hydro] * hours
     gains = [
         worth - energy_cost(case) * hours - charge,
         -worth,
@@ -196,28 +198,31 @@ def best_hydro_profits(
     ]
     output = problem.variables(gains[0], floor(case))
     pump = problem.variables(gains[1], 0, most_pumped(case))
-    reserve = problem.variables(gains[2], 0, stores.most_reserve())
-    level = problem.variables(0, stores.least * stores.is_level, stores.most * stores.is_level)
+    reserve = problem.variables(gains[2], 0, balances.most_reserve())
+    level = problem.variables(
+        0, balances.least * balances.is_level, balances.most * balances.is_level
+    )
     problem.at_most(ceiling(case), (1, output), (1, reserve))
-    is_stored = stores.reserve_is_stored[:, None]
-    problem.at_most(0, (1.0 * is_stored, reserve), (-1.0 * is_stored, stores.by_step(level)))
-    problem.add(stores.by_step(problem.at_most(stores.cycle, (0, level))), hours, output)
+    is_stored = balances.reserve_is_stored[:, None]
+    problem.at_most(0, (1.0 * is_stored, reserve), (-1.0 * is_stored, balances.by_step(level)))
+    problem.add(balances.by_step(problem.at_most(balances.cycle, (0, level))), hours, output)
 
     is_first = np.arange(level.shape[1]) == 0
-    follows = stores.is_level & (~is_first | case["cyclic"][:, None])
-    inflow = stores.inflow + case["initial_mwh"][:, None] * (stores.is_level & ~follows)
-    cannot_spill = stores.is_level & stores.is_battery[:, None]
-    terms = (1, level), (-1.0 * follows, np.column_stack([level[:, stores.last], level[:, :-1]]))
+    follows = balances.is_level & (~is_first | case["cyclic"][:, None])
+    inflow = balances.inflow + case["initial_mwh"][:, None] * (balances.is_level & ~follows)
+    cannot_spill = balances.is_level & balances.is_battery[:, None]
+    terms = (1, level), (-1.0 * follows, np.column_stack([level[:, balances.last], level[:, :-1]]))
     balance = problem.rows(np.where(cannot_spill, inflow, -np.inf), inflow, *terms)
-    problem.add(stores.by_step(balance), hours, output)
-    problem.add(stores.by_step(balance), -case["efficiency"][:, None] * hours, pump)
+    problem.add(balances.by_step(balance), hours, output)
+    problem.add(balances.by_step(balance), -case["efficiency"][:, None] * hours, pump)
     variables = [output, pump, reserve]
     if water_value is not None:
-        value = stores.mean(water_value[own])
+        value = balances.mean(water_value[is_hydro])
         gains.append(-np.where(cannot_spill, value, value.clip(0)))
         variables.append(problem.variables(gains[-1], -np.inf))
         problem.add(balance, -1, variables[-1])
     bound, x = problem.best()
     earned = sum((gain * x[at]).sum(axis=1) for gain, at in zip(gains, variables, strict=True))
-    profits[own] = earned + 0 * bound  # NaN if there is no schedule
+    has_schedule = np.isfinite(bound)
+    profits[is_hydro] = earned if has_schedule else np.nan
     return profits

@@ -29,7 +29,7 @@ _OPTIONS = {
 }
 
 
-class Programme:
+class Maximisation:
     """Variables and rows are arrays of their numbers, and all arguments broadcast."""
 
     def __init__(self) -> None:
