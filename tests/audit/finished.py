@@ -41,10 +41,10 @@ YEAR = SYSTEM | {
         now,all,all,1,b,120,5\nlater,all,all,1,b,190,5"""
 }
 # The first binds, and has both bounds so that its shares are finite. The second is missed.
-LIMITS = "limit,measure,unit,min,max,penalty\ncoal,co2_t,cheap,10,{},\n"
+LIMITS = "limit,measure,unit,firm,min,max,penalty\ncoal,co2_t,cheap,,10,{},\n"
 LIMITED = {
-    "limited day": DAY | {"limits": LIMITS.format(160) + "permit,hours_on,dear,,0.5,5"},
-    "limited year": YEAR | {"limits": LIMITS.format(110) + "take,energy_mwh,peak,90,,2"},
+    "limited day": DAY | {"limits": LIMITS.format(160) + "permit,hours_on,dear,B,,0.5,5"},
+    "limited year": YEAR | {"limits": LIMITS.format(110) + "take,energy_mwh,peak,C,90,,2"},
 }
 FILES = {
     "tree": "period,outcome,probability,inflows,gas_cost\nlater,dry,0.3,0,2\nlater,wet,0.7,3,1",
@@ -89,6 +89,7 @@ def last_audit(where: str, solve: Callable[[], xr.Dataset]) -> Finished:
 @cache
 def case(name):
     observed = observed_market(5, 2, gas=3) | {"observed_output": "period,coal\n1,2000"}
+    observed["limits"] = "limit,measure,technology,min,max\nall,energy_mwh,coal,1,1e9"
     return make_case(**{"day": DAY, "observed": observed, **LIMITED}[name])
 
 

@@ -55,6 +55,10 @@ FAULTS = [
     ("pricing alone", "limit_price", dearer, "prices give the objective"),
     ("pricing on a tree", "limit_price", dearer, "as its node passed"),
     ("simulate", "limit_price", dearer, "as settled"),
+    ("power", "limit_price", dearer, "limits as solved"),
+    ("stochastic", "case limit_penalty", lambda penalty: penalty * 2, "profit by path"),
+    ("stochastic", "span_price", dearer, "table of limits"),
+    ("backtest", "span_used", halved, "table of limits"),
 ]
 
 
@@ -63,13 +67,14 @@ FAULTS = [
 )
 def test_the_fault_is_caught(kind, name, change, check):
     found = finished(kind)
-    result, case, variable = found.result, found.sources["case"], name.removeprefix("case ")
+    result, sources, variable = found.result, {}, name.removeprefix("case ")
     if name == variable:
         result = result.assign({name: result[name].copy(data=change(result[name].values))})
     else:
-        case = case.replace(**{variable: change(case[variable])})
+        case = found.sources["case"]
+        sources["case"] = case.replace(**{variable: change(case[variable])})
     with pytest.raises(AuditError, match=f"\n  {check}[,:]"):
-        found.audit(result, case=case)
+        found.audit(result, **sources)
 
 
 def test_a_window_with_a_breach_or_a_wrong_price_is_caught(monkeypatch):

@@ -7,6 +7,7 @@ import pandas as pd
 import xarray as xr
 
 from tanteo.audit.findings import Audit
+from tanteo.audit.limit_table import check_limit_table
 from tanteo.common.arrays import Ints
 from tanteo.system.case import Case
 
@@ -37,6 +38,7 @@ def audit_backtest(
         _check_energy(audit, case, prefix, source)
     audit.equal("baseline without market power", baseline["theta"], 0)
     _check_best_by_level(audit, rows)
+    check_limit_table(audit, Audit(case, relaxed, "relaxed"), case["step"])
     return audit.passed(result)
 
 

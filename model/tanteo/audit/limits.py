@@ -110,10 +110,16 @@ class LimitSpans:
     def total(self, by_step: Floats) -> Floats:
         return np.reshape(self._members @ by_step.ravel(), by_step.shape)
 
-    def penalties(self, schedule: Audit) -> Floats:
+    def first_step(self, limit: Ints, last_step: Ints) -> Ints:
+        steps, members = self.case.size("step"), self._members.sorted_indices()
+        return np.asarray(members.indices[members.indptr[limit * steps + last_step]] % steps)
+
+    def missed(self, schedule: Audit) -> Floats:
         used = self.total(limit_use(self.case, schedule))
-        missed = np.maximum(self.least - used, used - self.most).clip(0)
-        return np.asarray(missed * np.where(np.isinf(self.penalty), 0, self.penalty))
+        return np.asarray(np.maximum(self.least - used, used - self.most).clip(0))
+
+    def penalties(self, schedule: Audit) -> Floats:
+        return np.asarray(self.missed(schedule) * np.where(np.isinf(self.penalty), 0, self.penalty))
 
     def price(self, limit_price: Floats) -> Floats:
         """Each span's, as its last step gives it."""
@@ -160,6 +166,12 @@ def _steps_by_path(case: Case) -> tuple[Ints, Ints]:
 def penalties(case: Case, schedule: Audit) -> Floats:
     """By step: what is paid for the spans that end in it."""
     return np.asarray(LimitSpans(case).penalties(schedule).sum(axis=0))
+
+
+def firm_penalties(case: Case, schedule: Audit) -> Floats:
+    """The same by firm and step, of the limits that name one."""
+    pays = case["firm"][:, None] == case["limit_firm"].astype(str)
+    return np.asarray(pays @ LimitSpans(case).penalties(schedule))
 
 
 def on_shares(case: Case, result: Mapping[Any, Any]) -> Case:

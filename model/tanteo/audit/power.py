@@ -7,7 +7,7 @@ import xarray as xr
 
 from tanteo.audit.costs import lost_value, production_cost
 from tanteo.audit.findings import Audit
-from tanteo.audit.limits import penalties
+from tanteo.audit.limits import firm_penalties, penalties
 from tanteo.audit.parties import check_bill
 from tanteo.audit.unit_bounds import ceiling
 from tanteo.common.arrays import Floats
@@ -42,6 +42,8 @@ def _checked_measures(
     market, ideal = Audit(case, relaxed, "relaxed"), Audit(case, competitive, "competitive")
     audit.equal("the benchmark is competitive", ideal["theta"], 0)
     audit.equal("conjectures as solved", audit["theta"], market["theta"][case.is_strategic])
+    for name in ("limit_used", "limit_price"):
+        audit.same("limits as solved", audit[name], market[name])
     for outcome, price, mean, payment, profit in (
         (market, "price", "mean_price", "consumer_payment", "profit"),
         (
@@ -76,7 +78,8 @@ def _check_profit(audit: Audit, market: Audit, profit: Floats) -> None:
     energy = market["price"][case.bus_of_unit] * market["output_mw"]
     earned = (energy + market["reserve_price"] * market["reserve_mw"]) @ case.timeline.hours
     size = _owned(case, abs(earned) + abs(cost))
-    audit.equal("profit by firm", profit, _owned(case, earned - cost), "firm", size)
+    paid = firm_penalties(case, market).sum(axis=1)[case.is_strategic]
+    audit.equal("profit by firm", profit, _owned(case, earned - cost) - paid, "firm", size)
 
 
 def _check_concentration(audit: Audit, market: Audit) -> None:
@@ -111,11 +114,11 @@ def _check_welfare(audit: Audit, market: Audit, ideal: Audit) -> None:
     costs = [production_cost(outcome)[0] for outcome in (market, ideal)]
     total, least = (
         cost.sum()
+        + penalties(audit.case, outcome).sum()
         + lost_value(audit.case, outcome["demand_mw"], outcome["reserve_bought_mw"]).sum()
         for cost, outcome in zip(costs, (market, ideal), strict=True)
     )
     size = abs(costs[0]).sum() + abs(total)
     audit.equal("cost and lost utility", audit["social_cost"], total, size=size)
     audit.equal("deadweight loss", audit["deadweight_loss"], total - least, size=size)
-    paid, paid_if_competitive = (penalties(audit.case, each).sum() for each in (market, ideal))
-    audit.at_most("competition costs least", least + paid_if_competitive, total + paid, size=size)
+    audit.at_most("competition costs least", least, total, size=size)

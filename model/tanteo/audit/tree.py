@@ -8,6 +8,8 @@ import xarray as xr
 
 from tanteo.audit.findings import Audit
 from tanteo.audit.growth import Table, check_factors, check_probabilities
+from tanteo.audit.limit_table import check_limit_table
+from tanteo.audit.limits import firm_penalties
 from tanteo.audit.parties import objective_by_step
 from tanteo.audit.water import WaterBalances
 from tanteo.common.arrays import Array, Floats, Ints
@@ -63,6 +65,7 @@ def audit_outlook(
     _check_prices(audit, ahead)
     _check_water(audit, ahead)
     _check_money(audit, ahead)
+    check_limit_table(audit, ahead, plain["step"][case["case_step"]])
     for name in hindsight[0] if hindsight else ():
         audit.same("paths alone", audit[name], np.concatenate([part[name] for part in hindsight]))
     return audit.passed(result)
@@ -162,7 +165,9 @@ def _check_money(audit: Audit, ahead: Audit) -> None:
     case, nodes, chance = audit.case, audit["path_node"], audit["path_probability"]
     sold = ahead["price"][case.bus_of_unit] * ahead["output_mw"]
     sold = (sold + ahead["reserve_price"] * ahead["reserve_mw"]) * case.timeline.hours
-    earned = (case.shares @ (sold - ahead["unit_cost"]))[case.is_strategic]
+    earned = (case.shares @ (sold - ahead["unit_cost"]) - firm_penalties(case, ahead))[
+        case.is_strategic
+    ]
     size = audit.expected(abs(sold) + abs(ahead["unit_cost"])).sum() / 100
     profit = audit["profit"]
     audit.equal("profit by path", profit, _by_node(case, earned)[nodes].sum(axis=1), size=size)
