@@ -89,8 +89,9 @@ def last_audit(where: str, solve: Callable[[], xr.Dataset]) -> Finished:
 @cache
 def case(name):
     observed = observed_market(5, 2, gas=3) | {"observed_output": "period,coal\n1,2000"}
-    observed["limits"] = "limit,measure,technology,min,max\nall,energy_mwh,coal,1,1e9"
-    return make_case(**{"day": DAY, "observed": observed, **LIMITED}[name])
+    limited = observed | {"limits": "limit,measure,min,max,penalty\nall,energy_mwh,1,1000,1"}
+    tables = {"day": DAY, "observed": observed, "limited observed": limited, **LIMITED}
+    return make_case(**tables[name])
 
 
 @cache
@@ -160,7 +161,7 @@ KINDS = {
     ),
     "backtest": (
         "backtest.comparison.audit_backtest",
-        lambda: tanteo.backtest(case("observed"), 3, solver=OPEN),
+        lambda: tanteo.backtest(case("limited observed"), 3, solver=OPEN),
     ),
     "calibration": ("backtest.calibration.audit_calibration", calibrated),
     "simulate": ("hourly.result.audit_hourly", simulated),
