@@ -20,12 +20,12 @@ rule all:
 
 
 onstart:
-    on_start(PLAN, workflow)
+    on_start(MANIFEST, workflow)
 
 
 onsuccess:
-    on_success(PLAN, workflow)
+    on_success(MANIFEST, workflow)
 
 
 onerror:
-    on_error(PLAN, workflow)
+    on_error(MANIFEST, workflow)

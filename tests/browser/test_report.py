@@ -265,13 +265,13 @@ def test_a_technology_keeps_its_colour(page):
 
 
 @pytest.fixture
-def own_page(browser, results):
+def fresh_page(browser, results):
     with opened(browser, results) as page:
         yield page
 
 
-def test_it_fits_a_phone_and_prints(own_page):
-    page = own_page
+def test_it_fits_a_phone_and_prints(fresh_page):
+    page = fresh_page
     page.set_viewport_size({"width": 360, "height": 700})
     page.wait_for_function("document.documentElement.scrollWidth <= 360")
     page.set_viewport_size({"width": 1280, "height": 700})

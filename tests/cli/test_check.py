@@ -57,5 +57,5 @@ def test_a_workbooks_other_sheets_are_listed(tmp_path):
 
 def test_the_help_puts_each_command_under_a_question():
     sections = said("--help").split("\n\n")
-    (own,) = [section for section in sections if "  calibrate " in section]
-    assert own.startswith("How close is the model to what happened?\n  backtest ")
+    (listed,) = [section for section in sections if "  calibrate " in section]
+    assert listed.startswith("How close is the model to what happened?\n  backtest ")

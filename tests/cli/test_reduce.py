@@ -7,7 +7,7 @@ from typer.testing import CliRunner
 
 from tanteo import InputError, read_case
 from tanteo.cli import app
-from tanteo.study.plan import Plan
+from tanteo.study.manifest import Manifest
 from tests.support.cases import write_case
 
 
@@ -66,5 +66,5 @@ def test_a_long_chronology_is_warned_of_before_it_is_solved(tmp_path, caplog):
     (tmp_path / "c.yaml").write_text(f"study: s\ncase: {case}\nscenarios: {{a: }}")
     for overrides, warnings in (({}, 1), ({"levels": 2}, 0)):
         caplog.clear()
-        Plan([tmp_path / "c.yaml"], overrides).check()
+        Manifest([tmp_path / "c.yaml"], overrides).check()
         assert caplog.text.count("`levels: 6` in a study") == warnings

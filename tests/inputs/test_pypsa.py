@@ -11,7 +11,7 @@ from pytest import approx
 
 from tanteo import InputError, SolverSettings, commit, price, read_case
 from tanteo.inputs.writing import write_case
-from tanteo.study.plan import Plan
+from tanteo.study.manifest import Manifest
 
 pytestmark = [
     pytest.mark.xdist_group("pypsa"),  # importing it takes seconds
@@ -272,6 +272,6 @@ def test_a_study_sees_a_change_to_a_network_s_series(folder, tmp_path, monkeypat
     config = "study: s\ncase: network\nscenarios: {base: {penalties: []}}"
     (tmp_path / "config/config.yaml").write_text(config)
     monkeypatch.chdir(tmp_path)
-    before = Plan([], {}).settings("results/s/case.nc")
+    before = Manifest([], {}).settings("results/s/case.nc")
     rewrite(folder / "loads-p_set.csv", "0,10.0", "0,15.0")
-    assert Plan([], {}).settings("results/s/case.nc") != before
+    assert Manifest([], {}).settings("results/s/case.nc") != before

@@ -13,7 +13,7 @@ import yaml
 from tanteo import read_case
 from tanteo.inputs.fit import read_fit
 from tanteo.inputs.tree import read_tree
-from tanteo.study.plan import Plan
+from tanteo.study.manifest import Manifest
 from tests.manual.desk import lay_out_desk
 from tests.support.cases import REPOSITORY
 from tests.support.commands import BIN, run, warm
@@ -71,4 +71,4 @@ def test_a_page(page, desk, tmp_path, monkeypatch):
         else:
             case = {"case": CASES.get(page.name, BASE["case"])}
             file.write_text(yaml.safe_dump(BASE | case | given), encoding="utf-8")
-            Plan([file], {}).check()
+            Manifest([file], {}).check()

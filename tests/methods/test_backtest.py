@@ -26,7 +26,7 @@ def test_scores_are_weighted_by_time_and_leave_out_a_gap():
     assert result["bias"] == pytest.approx((6 - 3 * 2 - 4 * 5) / 8)
     assert result["mae_by_period"] == pytest.approx((0 + 5) / 2)
     assert result["observed_mean_price"] == pytest.approx(25)
-    ours, theirs = (np.repeat(own, [1, 3, 4]) for own in ([30, 10, 30], [24, 12, 35]))
+    ours, theirs = (np.repeat(by_level, [1, 3, 4]) for by_level in ([30, 10, 30], [24, 12, 35]))
     assert result["correlation"] == pytest.approx(np.corrcoef(ours, theirs)[0, 1])
     assert (result["observed_hours"], result["missing_hours"]) == (8, 2)
 
@@ -63,8 +63,10 @@ def test_no_price_by_level_beats_the_best(seed):
     random = np.random.default_rng(seed)
     prices = random.normal(20, 15, 30).round(1)
     result = tanteo.backtest(hourly(prices, random.integers(10, 190, 30)), levels=2)
-    levels = [prices[result["time_level"] == own] for own in np.unique(result["time_level"])]
-    least = sum(abs(own - np.arange(-50, 90, 0.1)[:, None]).sum(axis=1).min() for own in levels)
+    levels = [prices[result["time_level"] == level] for level in np.unique(result["time_level"])]
+    least = sum(
+        abs(at_level - np.arange(-50, 90, 0.1)[:, None]).sum(axis=1).min() for at_level in levels
+    )
     assert result["best_level_mae"] == pytest.approx(least / 30)
     assert result["best_level_mae"] <= result["mae"]
 

@@ -24,9 +24,9 @@ def test_scenarios_side_by_side(tmp_path):
     totals, profits, *_ = scenarios.scenarios(context)
     # Without B, 800 MW serve ten hours at 1,000, for 10 × (200 × 10 + 600 × 20), and 200 are shed.
     assert totals.rows["short"] == approx([1000, 8e6, 140_000, 0, 2000], abs=1e-2)
-    assert any("2,000 MWh in “short”" in own for own in answer.answer(context))
+    assert any("2,000 MWh in “short”" in sentence for sentence in answer.answer(context))
     by_firm = {
-        name: dict(zip(profits.headings, own, strict=True)) for name, own in profits.rows.items()
+        name: dict(zip(profits.headings, row, strict=True)) for name, row in profits.rows.items()
     }
     # At 30, A makes 10 on 500 MW and B 6 on 300. Merged at 40: 20 on 600 MW and 16 on 200.
     assert [by_firm[name]["A+B"] for name in ("today", "merger")] == approx([68_000, 152_000])
@@ -34,7 +34,7 @@ def test_scenarios_side_by_side(tmp_path):
 
     study = open_study(results)
     drawn = plot(study, "scenario-prices", ["merger", "today"]).data
-    assert [(own.name, *own.y) for own in drawn] == [("merger", 40), ("today", 30)]
+    assert [(trace.name, *trace.y) for trace in drawn] == [("merger", 40), ("today", 30)]
     study.attrs["stamp"] = "of an earlier run"
     with pytest.raises(InputError, match="has been run again"):
         plot(study, "prices")

@@ -12,8 +12,8 @@ from tanteo import InputError
 from tanteo.results.records import Origin, Records, with_origin
 from tanteo.study import jobs
 from tanteo.study.job import as_job
+from tanteo.study.manifest import CHECK, Manifest
 from tanteo.study.outdated import is_outdated, renew_check
-from tanteo.study.plan import CHECK, Plan
 from tests.support.cases import TWO_FIRMS, write_case
 from tests.support.hourly import hourly_tables
 from tests.support.studies import lay_out
@@ -34,8 +34,8 @@ def folder(tmp_path, monkeypatch):
     gc.unfreeze()
 
 
-def run(job, output, *inputs, plan=None, log="log"):
-    told = (plan or Plan([], {})).job([*inputs, CHECK], output)
+def run(job, output, *inputs, manifest=None, log="log"):
+    told = (manifest or Manifest([], {})).job([*inputs, CHECK], output)
     named = SimpleNamespace(case=CASE, demand=[])
     files = {"input": named, "output": [output], "log": [log]}
     job(SimpleNamespace(**files, params=SimpleNamespace(job=told), threads=1, wildcards=[]))
@@ -43,8 +43,8 @@ def run(job, output, *inputs, plan=None, log="log"):
 
 def outdated(**overrides):
     renew_check()
-    plan, records = Plan([], overrides), Records(Path("results/s"))
-    return [file for file in (CASE, RELAXED) if is_outdated(plan, records, file)]
+    manifest, records = Manifest([], overrides), Records(Path("results/s"))
+    return [file for file in (CASE, RELAXED) if is_outdated(manifest, records, file)]
 
 
 def edit_the_case():
@@ -67,7 +67,7 @@ def test_a_result_is_outdated_by_its_settings_its_tables_or_what_it_was_made_fro
 
 
 def test_a_new_scenario_key_counts_for_every_model():
-    plain, other = Plan([], {}), Plan([], {})
+    plain, other = Manifest([], {}), Manifest([], {})
     other.scenarios["base"]["close"] = ["N"]
     assert all(plain.settings(file) != other.settings(file) for file in plain.result_files())
 
@@ -86,21 +86,21 @@ def test_an_input_of_other_data_is_refused(capsys):
 
 
 def test_a_table_that_changes_during_the_run_is_refused(capsys):
-    (plan := Plan([], {})).settings(RELAXED)
+    (manifest := Manifest([], {})).settings(RELAXED)
     write_case(Path(), t="firm,theta\nA,6")
     with pytest.raises(SystemExit, match="1"):
-        run(jobs.relaxed, RELAXED, CASE, plan=plan)
+        run(jobs.relaxed, RELAXED, CASE, manifest=manifest)
     assert "t.csv changed while the study ran" in capsys.readouterr().err
     assert not Path(RELAXED).exists()
 
 
 def test_a_job_whose_run_ends_while_it_works_writes_nothing(monkeypatch):
-    (own_run := Path("running")).touch()
-    monkeypatch.setenv("TANTEO_RUN", str(own_run))
+    (marker := Path("running")).touch()
+    monkeypatch.setenv("TANTEO_RUN", str(marker))
 
     @as_job
     def outlive(job):
-        own_run.unlink()
+        marker.unlink()
         job.store(xr.Dataset(), {})
 
     with pytest.raises(SystemExit, match="0"):
@@ -117,7 +117,7 @@ def test_a_log_that_cannot_be_written_is_said_plainly(capsys):
 def test_the_case_job_reduces_an_hourly_case():
     write_case(Path("hours"), **hourly_tables(0))
     levels = {"shares": {"top": "1/4", "rest": "3/4"}, "periods": "year"}
-    run(jobs.case, CASE, plan=Plan([], {"case": "hours", "levels": levels}))
+    run(jobs.case, CASE, manifest=Manifest([], {"case": "hours", "levels": levels}))
     stored = xr.load_dataset(CASE)
     assert list(stored.step[:2]) == [
         f"{stored.period[0].item()}, working, {n}" for n in ("top", "rest")
@@ -139,4 +139,4 @@ def test_the_case_job_reduces_an_hourly_case():
 )
 def test_levels_that_cannot_be_made_are_refused_before_any_job(keys, message):
     with pytest.raises(InputError, match=message):
-        Plan([], keys).check()
+        Manifest([], keys).check()

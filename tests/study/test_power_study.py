@@ -12,7 +12,7 @@ from pytest import approx
 
 from tanteo import InputError, open_study
 from tanteo.study import jobs
-from tanteo.study.plan import CHECK, Plan
+from tanteo.study.manifest import CHECK, Manifest
 from tests.support.duopoly import DUOPOLY
 from tests.support.studies import lay_out
 
@@ -32,8 +32,8 @@ power: true
 """
 
 
-def run(plan, job, output, *inputs, **named):
-    told = plan.job([*inputs, *named.values(), CHECK], output)
+def run(manifest, job, output, *inputs, **named):
+    told = manifest.job([*inputs, *named.values(), CHECK], output)
 
     class Inputs(dict):
         __getattr__ = dict.get
@@ -51,20 +51,20 @@ def results(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.chdir(folder)
         patch.setattr(logging, "raiseExceptions", True)  # a job sets it for its whole process
-        plan, case = Plan([], {}), "results/s/case.nc"
-        plan.check()
-        run(plan, jobs.case, case)
-        for file in plan.result_files():
+        manifest, case = Manifest([], {}), "results/s/case.nc"
+        manifest.check()
+        run(manifest, jobs.case, case)
+        for file in manifest.result_files():
             kind, relaxed = Path(file).stem.split("-")[0], str(Path(file).with_stem("relaxed"))
             run(
-                plan,
+                manifest,
                 getattr(jobs, kind),
                 file,
                 case=case,
                 **{"relaxed": relaxed} if kind != "relaxed" else {},
             )
-        run(plan, jobs.comparison, "results/s/comparison.csv", case, *plan.result_files())
-        run(plan, jobs.report, "results/s/report.html", case, *plan.result_files())
+        run(manifest, jobs.comparison, "results/s/comparison.csv", case, *manifest.result_files())
+        run(manifest, jobs.report, "results/s/report.html", case, *manifest.result_files())
     gc.set_threshold(*thresholds)
     gc.unfreeze()
     return folder / "results/s"
@@ -118,7 +118,7 @@ def test_the_report_says(results, sentence):
 )
 def test_a_bad_change_is_refused_before_any_job(results, scenario, words):
     with pytest.raises(InputError, match=words):
-        Plan(
+        Manifest(
             [results.parents[1] / "config/config.yaml"],
             {"case": "../case", "scenarios": {"x": scenario}},
         ).check()

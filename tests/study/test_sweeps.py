@@ -36,7 +36,7 @@ def test_lists_expand_into_every_combination():
 
 def test_a_conjecture_by_firm_is_named_by_its_place():
     found = scenarios(a={"theta": [{"A": 1}, "../theta.csv"]})
-    assert {name: own["theta"] for name, own in found.items()} == {
+    assert {name: scenario["theta"] for name, scenario in found.items()} == {
         "a-theta=no1": {"A": 1},
         "a-theta=no2": "../theta.csv",
     }

@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 from tanteo import InputError, open_study
-from tanteo.study.plan import Plan
+from tanteo.study.manifest import Manifest
 from tests.support.cases import write_case
 from tests.support.commands import snakemake, tanteo, tanteo_json
 from tests.support.observed import market, observed_market
@@ -69,7 +69,7 @@ def test_a_faulty_study_is_refused_before_it_runs(tmp_path, monkeypatch, old, ne
     write_case(tmp_path / "blind", **market(1))
     (tmp_path / "fit.yaml").write_text("theta: 6")
     with pytest.raises(InputError, match=words):
-        Plan([], {}).check()
+        Manifest([], {}).check()
 
 
 def test_the_commands_share_a_fit(tmp_path):

@@ -5,7 +5,7 @@ import json
 import pandas as pd
 import pytest
 
-from tanteo.study.plan import Plan
+from tanteo.study.manifest import Manifest
 from tests.support.cases import write_case
 from tests.support.commands import tanteo
 
@@ -34,8 +34,8 @@ def test_a_command_says_so_unless_it_is_given_a_gap(tmp_path, flags, times):
 def test_a_study_loosens_only_its_commitments_and_states_it(tmp_path, caplog, hours, given, gap):
     (config := tmp_path / "s.yaml").write_text(CONFIG)
     write_case(tmp_path / "case", **tables(hours))
-    (plan := Plan([config], {"solver": given})).check()
+    (manifest := Manifest([config], {"solver": given})).check()
     assert caplog.text.count(SAID) == (gap == 0.01)
-    assert plan.stated_config["solver"]["gap"] == gap
+    assert manifest.stated_config["solver"]["gap"] == gap
     for job, asked in {"discrete": gap, "commitment": gap, "pricing-convex-hull": 1e-6}.items():
-        assert json.loads(plan.settings(f"results/s/base/{job}.nc"))["solver"]["gap"] == asked
+        assert json.loads(manifest.settings(f"results/s/base/{job}.nc"))["solver"]["gap"] == asked

@@ -13,7 +13,7 @@ import pytest
 from pytest import approx
 
 from tanteo import InputError, TanteoError, run_study, solve_equilibrium
-from tanteo.study.plan import Plan
+from tanteo.study.manifest import Manifest
 from tests.support.cases import REPOSITORY, TWO_FIRMS, make_case, write_case
 from tests.support.commands import snakemake
 from tests.support.studies import lay_out
@@ -77,8 +77,8 @@ def test_what_is_no_study_is_refused_at_once(arguments, message):
 
 
 def test_an_example_finds_its_case_from_any_folder():
-    plan = Plan([REPOSITORY / "config/examples/sioshansi.yaml"], {})
-    assert plan.locate(plan.config.case) == REPOSITORY / "config/examples/sioshansi"
+    manifest = Manifest([REPOSITORY / "config/examples/sioshansi.yaml"], {})
+    assert manifest.locate(manifest.config.case) == REPOSITORY / "config/examples/sioshansi"
 
 
 def test_ctrl_c_stops_snakemake_and_its_jobs():

@@ -19,7 +19,7 @@ rule levels:
 
 rule case:
     input:
-        demand=rules.levels.output[0] if PLAN.config.demand else [],
+        demand=rules.levels.output[0] if MANIFEST.config.demand else [],
         check=check_of("case"),
     output:
         f"{RESULTS}/case.nc",

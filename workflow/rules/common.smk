@@ -4,15 +4,15 @@ from pathlib import Path
 from tanteo.results.records import Records
 from tanteo.results.rule_names import REAL_TIME_MODELS, RULES
 from tanteo.study.outdated import is_outdated
-from tanteo.study.plan import CHECK
-from tanteo.study.terminal import on_error, on_start, on_success, open_plan
+from tanteo.study.manifest import CHECK
+from tanteo.study.terminal import on_error, on_start, on_success, open_manifest
 
 # There is no `configfile:` line, since Snakemake would merge a user's file into ours.
-PLAN = open_plan(workflow)
-RESULTS = PLAN.folder
+MANIFEST = open_manifest(workflow)
+RESULTS = MANIFEST.folder
 LOGS = f"{RESULTS}/logs"
 RECORDS = Records(Path(RESULTS))
-THREADS = PLAN.threads(workflow.resource_settings.cores or 1)
+THREADS = MANIFEST.threads(workflow.resource_settings.cores or 1)
 
 
 def check_of(name):
@@ -20,7 +20,7 @@ def check_of(name):
 
     def check(wildcards):
         output = str(getattr(rules, name).output[0]).format_map(dict(wildcards.items()))
-        must_rerun = workflow.is_main_process and is_outdated(PLAN, RECORDS, output)
+        must_rerun = workflow.is_main_process and is_outdated(MANIFEST, RECORDS, output)
         return CHECK if must_rerun else ancient(CHECK)
 
     return check
@@ -31,7 +31,7 @@ def parts_of(name):
 
     def parts(wildcards):
         output = str(getattr(rules, name).output[0])
-        return PLAN.part_files(output.format_map(dict(wildcards.items())))
+        return MANIFEST.part_files(output.format_map(dict(wildcards.items())))
 
     return parts
 
@@ -42,11 +42,11 @@ def result_before(wildcards):
 
 
 def job_params(wildcards, input, output):
-    return PLAN.job(input, output[0])
+    return MANIFEST.job(input, output[0])
 
 
 wildcard_constraints:
-    scenario="|".join(map(re.escape, PLAN.scenarios)),
+    scenario="|".join(map(re.escape, MANIFEST.scenarios)),
     pricing_rule="|".join(RULES),
     model="|".join(REAL_TIME_MODELS),
     part=r"[0-9]+",

@@ -1,7 +1,7 @@
 rule relaxed:
     input:
         case=rules.case.output[0],
-        fit=lambda wildcards: PLAN.fit_files(wildcards.scenario),
+        fit=lambda wildcards: MANIFEST.fit_files(wildcards.scenario),
         check=check_of("relaxed"),
     output:
         f"{RESULTS}/{{scenario}}/relaxed.nc",

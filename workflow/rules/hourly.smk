@@ -1,6 +1,6 @@
 rule simulate:
     input:
-        fit=lambda wildcards: PLAN.fit_files(wildcards.scenario),
+        fit=lambda wildcards: MANIFEST.fit_files(wildcards.scenario),
         check=check_of("simulate"),
     output:
         f"{RESULTS}/{{scenario}}/simulate.nc",

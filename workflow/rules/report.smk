@@ -1,17 +1,17 @@
 rule comparison:
     input:
         rules.case.output,
-        PLAN.result_files(),
-        PLAN.bid_files(),
-        PLAN.fit_files(),
+        MANIFEST.result_files(),
+        MANIFEST.bid_files(),
+        MANIFEST.fit_files(),
         check=check_of("comparison"),
     output:
         f"{RESULTS}/comparison.csv",
         f"{RESULTS}/study.json",
         f"{RESULTS}/scenarios.csv",
-        f"{RESULTS}/pricing.csv" if PLAN.config.pricing.rules else [],
-        f"{RESULTS}/power.csv" if PLAN.has("power") else [],
-        f"{RESULTS}/fit.yaml" if PLAN.config.calibrate else [],
+        f"{RESULTS}/pricing.csv" if MANIFEST.config.pricing.rules else [],
+        f"{RESULTS}/power.csv" if MANIFEST.has("power") else [],
+        f"{RESULTS}/fit.yaml" if MANIFEST.config.calibrate else [],
     log:
         f"{LOGS}/comparison.log",
     conda:
@@ -26,9 +26,9 @@ rule report:
     input:
         rules.comparison.output,
         rules.case.output,
-        PLAN.result_files(),
-        PLAN.bid_files(),
-        PLAN.fit_files(),
+        MANIFEST.result_files(),
+        MANIFEST.bid_files(),
+        MANIFEST.fit_files(),
         check=check_of("report"),
     output:
         f"{RESULTS}/report.html",

@@ -33,8 +33,11 @@ class _ByQuestion(TyperGroup):
             with formatter.indentation():
                 formatter.write_dl(
                     [
-                        (own.ljust(width), self.commands[own].get_short_help_str(200))
-                        for own in names
+                        (
+                            command_name.ljust(width),
+                            self.commands[command_name].get_short_help_str(200),
+                        )
+                        for command_name in names
                     ]
                 )
 

@@ -87,7 +87,9 @@ def _print_tables(result: "xr.Dataset") -> None:
         ["", "model", plain_model, "best by level", "observed"],
         rows,
     )
-    energies = (result[f"{own}energy_mwh"].values / 1000 for own in ("", "baseline_", "observed_"))
+    energies = (
+        result[f"{prefix}energy_mwh"].values / 1000 for prefix in ("", "baseline_", "observed_")
+    )
     print_table(
         "Energy (GWh)",
         ["technology", "model", plain_model, "observed"],

@@ -52,7 +52,7 @@ def _print_tables(result: "xr.Dataset") -> None:
     from tanteo.results.variables import FIT_SCORES
 
     columns = [result[name].values for name in ("parameter", "estimate", "low", "high")]
-    verdicts = ["yes" if own else "no" for own in result["is_pinned"].values]
+    verdicts = ["yes" if is_pinned else "no" for is_pinned in result["is_pinned"].values]
     print_table(
         "The fit, with 95% intervals (theta in money/MWh per GW, costs in money/MWh)",
         ["parameter", "estimate", "from", "to", "pinned down"],
@@ -63,7 +63,7 @@ def _print_tables(result: "xr.Dataset") -> None:
         ["case", "fit", "no fit", "best by level", "fit, by period", "no fit, by period"],
         zip(
             result["case"].values,
-            *(result[f"case_{own}"].values for own in FIT_SCORES),
+            *(result[f"case_{score}"].values for score in FIT_SCORES),
             strict=True,
         ),
     )

@@ -62,8 +62,8 @@ def _described(read: "Read") -> str:
 
 def _omissions(ignored: "Ignored") -> list[str]:
     columns = [
-        f"{source}: the column{'s' * (len(own) > 1)} {listing(list(map(repr, own)), 20)}"
-        for source, own in ignored.columns.items()
+        f"{source}: the column{'s' * (len(columns) > 1)} {listing(list(map(repr, columns)), 20)}"
+        for source, columns in ignored.columns.items()
     ]
     return [*ignored.files, *ignored.sheets, *columns, *ignored.other]
 

@@ -80,13 +80,13 @@ def solving(command: Callable[..., None]) -> Callable[..., None]:
         kind, gap = (_NoGapGiven, DEFAULTS.gap) if gap is None else (SolverSettings, gap)
         command(solver=kind(solver.lower(), gap, time_limit, threads), **given)
 
-    own = [p for p in inspect.signature(command).parameters.values() if p.name != "solver"]
+    parameters = [p for p in inspect.signature(command).parameters.values() if p.name != "solver"]
     for name, (default, words) in _SOLVING.items():
         takes = float | None if default is None else type(default)
         kind = Annotated[takes, Option(help=words)]  # type: ignore[valid-type]
-        own.append(own[-1].replace(name=name, default=default, annotation=kind))
-    vars(run)["__signature__"] = inspect.Signature(own)
-    run.__annotations__ = {parameter.name: parameter.annotation for parameter in own}
+        parameters.append(parameters[-1].replace(name=name, default=default, annotation=kind))
+    vars(run)["__signature__"] = inspect.Signature(parameters)
+    run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     return run
 
 

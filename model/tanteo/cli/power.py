@@ -77,7 +77,7 @@ def _buyers(pairs: list[str], units: list[str]) -> dict[str, str]:
         ]
         if not splits:
             raise InputError(f"--transfer is '{pair}'; expected UNIT=FIRM.")
-        unit, buyer = next((own for own in reversed(splits) if own[0] in units), splits[0])
+        unit, buyer = next((split for split in reversed(splits) if split[0] in units), splits[0])
         if buyers.setdefault(unit, buyer) != buyer:
             raise InputError(
                 f"--transfer gives unit '{unit}' to both '{buyers[unit]}' and '{buyer}'. Keep one."
@@ -99,23 +99,23 @@ def _print(found: "xr.Dataset", before: "xr.Dataset | None") -> None:
     rows = [
         [label, found[name].attrs.get("units", "")]
         + [
-            f"{float(own[name]):z.4f}" if name == "lerner" else float(own[name])
-            for own in states.values()
+            f"{float(measures[name]):z.4f}" if name == "lerner" else float(measures[name])
+            for measures in states.values()
         ]
         for name, label in HEADLINES.items()
-        if name != "lost_load_mwh" or any(own[name] > 1e-6 for own in states.values())
+        if name != "lost_load_mwh" or any(measures[name] > 1e-6 for measures in states.values())
     ]
     title = "Market power" + f", if {found.attrs['changes']}" * (before is not None)
     print_table(title, ["", "unit", *states], rows, 2)
-    for state, own in states.items():
+    for state, measures in states.items():
         columns = {
-            "firm": own["firm"],
-            "energy\n%": 100 * own["output_share"],
-            "capacity\n%": 100 * own["capacity_share"],
-            "least\nRSI": own["rsi"].min("step"),
-            "pivotal\nhours": own["pivotal_hours"],
-            "profit": own["profit"],
-            "competitive\nprofit": own["competitive_profit"],
+            "firm": measures["firm"],
+            "energy\n%": 100 * measures["output_share"],
+            "capacity\n%": 100 * measures["capacity_share"],
+            "least\nRSI": measures["rsi"].min("step"),
+            "pivotal\nhours": measures["pivotal_hours"],
+            "profit": measures["profit"],
+            "competitive\nprofit": measures["competitive_profit"],
         }
         firms = zip(*(column.values.tolist() for column in columns.values()), strict=True)
         print_table("Firms" + f", {state}" * (before is not None), list(columns), firms)

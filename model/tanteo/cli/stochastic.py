@@ -60,9 +60,9 @@ def stochastic(
         solver=solver,
     )
     outlook = found.to_dataset()
-    results = {name: own.to_dataset() for name, own in found.children.items()}
-    settled = [own for own in results.values() if "additional_revenue" in own]
-    priced = [own for own in results.values() if "rule" in own.attrs]
+    results = {name: child.to_dataset() for name, child in found.children.items()}
+    settled = [result for result in results.values() if "additional_revenue" in result]
+    priced = [result for result in results.values() if "rule" in result.attrs]
     if json:
         solvers = solvers_of([outlook, *results.values()])
         content = _as_json(outlook) | limits_of(case, outlook)
@@ -78,13 +78,16 @@ def stochastic(
 
 def _nested(values: "xr.DataArray") -> Any:
     """By name along each dimension, but a list along the steps or the periods."""
-    labels = [values[own].values.tolist() for own in values.dims if own not in ("step", "period")]
+    labels = [
+        values[axis].values.tolist() for axis in values.dims if axis not in ("step", "period")
+    ]
 
     def within(content: Any, depth: int) -> Any:
         if depth == len(labels):
             return content
         return {
-            f"{n}": within(own, depth + 1) for n, own in zip(labels[depth], content, strict=True)
+            f"{n}": within(inner, depth + 1)
+            for n, inner in zip(labels[depth], content, strict=True)
         }
 
     return within(values.values.tolist(), 0)
@@ -93,7 +96,7 @@ def _nested(values: "xr.DataArray") -> Any:
 def _as_json(outlook: "xr.Dataset") -> dict[str, Any]:
     names = ["objective", "cost", "emissions_t", "expected_price", "price_quantile", "price"]
     names += ["path_probability", "mean_price", "level_mwh", "water_value"]
-    names += [own for own in ("value_of_information", "hindsight_mean_price") if own in outlook]
+    names += [name for name in ("value_of_information", "hindsight_mean_price") if name in outlook]
     mean, cvar = _nested(outlook["mean_profit"]), _nested(outlook["profit_cvar"])
     return {
         "nodes": outlook.sizes["node"],
@@ -125,10 +128,10 @@ def _models(
 
     content: dict[str, Any] = {}
     if settled:
-        auxiliary = {f"{own['penalty'].item():g}": of(own) for own in settled[1:]}
+        auxiliary = {f"{result['penalty'].item():g}": of(result) for result in settled[1:]}
         content |= {"discrete": of(settled[0]), "auxiliary": auxiliary}
     if priced:
-        names = ("mean_price", *PRICING_COLUMNS, "limit_uplift")
+        names = ("mean_price", *PRICING_COLUMNS)
         content["rules"] = {
             result.attrs["rule"]: {n: result[n].item() for n in names} | limits_of(case, result)
             for result in priced

@@ -21,7 +21,7 @@ def _along(scenario: Scenario, *dimensions: str) -> pd.DataFrame:
     if "backtest" not in scenario.settings["results"]:
         return pd.DataFrame()
     result = scenario["backtest"]
-    own = result[[name for name, values in result.items() if values.dims == dimensions]]
+    chosen = result[[name for name, values in result.items() if values.dims == dimensions]]
     if not dimensions:
-        return pd.DataFrame([{name: values.item() for name, values in own.items()}])
-    return own.to_dataframe(list(dimensions)).reset_index()
+        return pd.DataFrame([{name: values.item() for name, values in chosen.items()}])
+    return chosen.to_dataframe(list(dimensions)).reset_index()

@@ -131,11 +131,11 @@ def plot(
         )
     names = list(stored.scenarios)
     asked = names if scenario is None else [scenario] if isinstance(scenario, str) else [*scenario]
-    for own in asked or [""]:
-        if own not in names:
-            raise InputError(f"There is no scenario '{own}'. {suggestion(str(own), names)}")
+    for label in asked or [""]:
+        if label not in names:
+            raise InputError(f"There is no scenario '{label}'. {suggestion(str(label), names)}")
     if (section := _SECTION_OF[name]) == "scenarios" and len(asked) > 1:
-        stored = replace(stored, scenarios={own: stored.scenarios[own] for own in asked})
+        stored = replace(stored, scenarios={label: stored.scenarios[label] for label in asked})
     context = Context(stored)
     found = _figures(context, name, asked)
     if (first := next(found, None)) is None:
@@ -143,7 +143,7 @@ def plot(
         needs = f"It needs {_NEEDS[section]}" if section in _NEEDS else "It needs other results"
         raise InputError(f"{whose} has no figure '{name}'. {needs}, or there is nothing to draw.")
     if first.variant and pick is not None:
-        variants = {own.variant: own for own in (first, *found)}
+        variants = {drawn.variant: drawn for drawn in (first, *found)}
         first, pick = variants[_picked(pick, list(variants))], None
     traces = _traces(first.plot, pick, context.study.case.names("step"))
     # The page's margins leave no room for a title, which a user may well add.
@@ -152,8 +152,8 @@ def plot(
 
 
 def _figures(context: Context, name: str, scenarios: list[str]) -> Iterator[Figure]:
-    section = next(own for own in SECTIONS if own.key == _SECTION_OF[name])
-    each = (section.each(context, Scenario(context.study, own)) for own in scenarios)
+    section = next(listed for listed in SECTIONS if listed.key == _SECTION_OF[name])
+    each = (section.each(context, Scenario(context.study, label)) for label in scenarios)
     parts = chain(section.whole(context), chain.from_iterable(each))
     return (part for part in parts if isinstance(part, Figure) and part.name == name)
 

@@ -66,7 +66,9 @@ def write_report(study: Study, path: Path) -> None:
         sections=[section for section in SECTIONS if section.key in shown],
         whole=whole,
         scenarios=[view["name"] for view in views],
-        chooser_at=next(own.key for own in SECTIONS if any(own.key in v["parts"] for v in views)),
+        chooser_at=next(
+            section.key for section in SECTIONS if any(section.key in v["parts"] for v in views)
+        ),
         bases=list(study.scenarios),
         left_out=len(study.scenarios) - len(views),
         data=Markup(json.dumps(data, **_COMPACT).replace("<", "\\u003c")),

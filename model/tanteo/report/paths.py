@@ -12,7 +12,7 @@ def _table(scenario: Scenario, *dimensions: str) -> pd.DataFrame:
         return pd.DataFrame()
     levels = [name for name in ("level_mwh", "hindsight_level_mwh") if name in outlook]
     outlook = outlook.assign({name: outlook[name].sum("reservoir") for name in levels})
-    names = [name for name, own in outlook.items() if own.dims == dimensions]
+    names = [name for name, variable in outlook.items() if variable.dims == dimensions]
     return outlook[names].drop_vars("path_node", errors="ignore").to_dataframe().reset_index()
 
 
@@ -32,7 +32,7 @@ def forward_curve(scenario: Scenario) -> pd.DataFrame:
     if (outlook := scenario.outlook) is None:
         return pd.DataFrame()
     columns = {"expected": outlook["expected_price"]} | {
-        f"{own['quantile'].item():.0%}": own.drop_vars("quantile")
-        for own in outlook["price_quantile"]
+        f"{quantile['quantile'].item():.0%}": quantile.drop_vars("quantile")
+        for quantile in outlook["price_quantile"]
     }
     return xr.Dataset(columns).to_dataframe(["step", "bus"])[["hours", *columns]].reset_index()

@@ -11,7 +11,7 @@ def totals(scenario: Scenario) -> pd.DataFrame:
     if (result := scenario.power) is None:
         return pd.DataFrame()
     names = [*HEADLINES, "competitive_payment"]
-    row = {name: float(result[name]) for name in (*names, *(BEFORE + own for own in names))}
+    row = {name: float(result[name]) for name in (*names, *(BEFORE + name for name in names))}
     return pd.DataFrame([{"changes": result.attrs["changes"], **row}])
 
 
@@ -24,19 +24,19 @@ def firms_of(measures: xr.Dataset) -> pd.DataFrame:
         "least_rsi": measures["rsi"].min("step"),
         **{name: measures[name] for name in ("pivotal_hours", "profit", "competitive_profit")},
     }
-    return pd.DataFrame({name: own.values for name, own in columns.items()})
+    return pd.DataFrame({name: column.values for name, column in columns.items()})
 
 
 def firms(scenario: Scenario) -> pd.DataFrame:
-    tables = {state: firms_of(own) for state, own in _states(scenario).items()}
+    tables = {state: firms_of(measures) for state, measures in _states(scenario).items()}
     return pd.concat(tables, names=["state"]).reset_index(0) if tables else pd.DataFrame()
 
 
 def residual_supply(scenario: Scenario) -> pd.DataFrame:
     names = ["rsi", "is_pivotal"]
     tables = {
-        state: own[names].to_dataframe(["firm", "step"])[["hours", *names]]
-        for state, own in _states(scenario).items()
+        state: measures[names].to_dataframe(["firm", "step"])[["hours", *names]]
+        for state, measures in _states(scenario).items()
     }
     return pd.concat(tables, names=["state"]).reset_index() if tables else pd.DataFrame()
 

@@ -77,8 +77,10 @@ def _pivotal(measures: xr.Dataset, verb: str = "is") -> str:
     share = share[share > 0].sort_values(ascending=False, kind="stable")
     if share.empty:
         return f"no firm {verb} ever pivotal"
-    (first, most), *rest = ((firm, f"{significant(own, 2)}%") for firm, own in share.items())
-    others = [f"{firm} for {own}" for firm, own in rest]
+    (first, most), *rest = (
+        (firm, f"{significant(percent, 2)}%") for firm, percent in share.items()
+    )
+    others = [f"{firm} for {percent}" for firm, percent in rest]
     return listing([f"firm {first} {verb} pivotal for {most} of the time", *others], 4)
 
 

@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from tanteo.report import backtest, hourly, paths, power, system
+from tanteo.report import backtest, hourly, limits, paths, power, system
+from tanteo.results.limits import limit_table, over_paths
 from tanteo.results.risk import step_probability
 from tanteo.results.study import Scenario, Study
 from tanteo.results.tables import (
@@ -25,7 +26,9 @@ def over_scenarios(study: Study, *sheets: Sheet) -> Iterator[pd.DataFrame]:
     """Each sheet, with the rows of every scenario. A scenario's files are read once for all."""
     made = {scenario.name: [sheet(scenario) for sheet in sheets] for scenario in study}
     for at in range(len(sheets)):
-        tables = {name: own[at] for name, own in made.items() if not own[at].empty}
+        tables = {
+            name: of_scenario[at] for name, of_scenario in made.items() if not of_scenario[at].empty
+        }
         joined = pd.concat(tables, names=["scenario"]).reset_index(0) if tables else pd.DataFrame()
         yield joined.reset_index(drop=True)
 
@@ -89,12 +92,21 @@ def dispatch(scenario: Scenario) -> pd.DataFrame:
     return table
 
 
+def _penalties(scenario: Scenario, result: str) -> np.ndarray:
+    """By firm: what it pays for the limits that it misses, on a tree in expectation."""
+    case = scenario.case
+    paid = over_paths(limit_table(case, scenario.stored(result))).groupby("limit")["penalty"].sum()
+    by_limit = paid.reindex(case["limit"], fill_value=0).to_numpy(float)
+    return np.asarray((case["firm"][:, None] == case["limit_firm"].astype(str)) @ by_limit)
+
+
 def firms(scenario: Scenario) -> pd.DataFrame:
     relaxed, hours = scenario.stored("relaxed"), scenario.case.timeline.hours
     ahead = (abs(relaxed["firm_mw"]) * relaxed["hours"] * step_probability(relaxed)).values
     markup = (relaxed["markup"].values * ahead).sum(axis=1) / np.maximum(ahead.sum(axis=1), 1e-9)
     tables = []
-    for model, result in scenario.settled.items():
+    names = ["discrete", *(f"auxiliary-k{k:g}" for k in scenario.settings["penalties"])]
+    for stored, (model, result) in zip(names, scenario.settled.items(), strict=True):
         revenue, cost = (result[name].values.sum(axis=1) for name in ("firm_revenue", "firm_cost"))
         columns = {
             "model": model,
@@ -104,7 +116,7 @@ def firms(scenario: Scenario) -> pd.DataFrame:
             "revenue": revenue,
             "additional_revenue": result["firm_additional_revenue"].values.sum(axis=1),
             "cost": cost,
-            "profit": revenue - cost,
+            "profit": revenue - cost - _penalties(scenario, stored),
         }
         tables.append(pd.DataFrame(columns))
     return pd.concat(tables, ignore_index=True)
@@ -146,7 +158,9 @@ def net_profits(scenario: Scenario) -> dict[str, np.ndarray]:
 
 def rules_by_firm(scenario: Scenario) -> pd.DataFrame:
     columns = {
-        rule: scenario.case.shares @ profit for rule, profit in net_profits(scenario).items()
+        rule: scenario.case.shares @ profit
+        - _penalties(scenario, "discrete" if rule == ADDITIONAL_REVENUE else "commitment")
+        for rule, profit in net_profits(scenario).items()
     }
     return pd.DataFrame({"firm": scenario.case["firm"], **columns} if columns else {})
 
@@ -164,7 +178,9 @@ def rules_by_unit(scenario: Scenario) -> pd.DataFrame:
 
 def profit_per_mw(scenario: Scenario) -> pd.DataFrame:
     case = scenario.case
-    columns = {rule: case.per_mw_by_technology(own) for rule, own in net_profits(scenario).items()}
+    columns = {
+        rule: case.per_mw_by_technology(profit) for rule, profit in net_profits(scenario).items()
+    }
     return pd.DataFrame({"technology": case.technologies, **columns} if columns else {})
 
 
@@ -215,8 +231,8 @@ def bids(study: Study) -> pd.DataFrame:
 def assumptions(scenario: Scenario) -> pd.DataFrame:
     def words(value: object) -> object:
         if isinstance(value, dict):
-            return ", ".join(f"{name} = {own:g}" for name, own in value.items())
-        return ", ".join(f"{own:g}" for own in value) if isinstance(value, list) else value
+            return ", ".join(f"{name} = {number:g}" for name, number in value.items())
+        return ", ".join(f"{number:g}" for number in value) if isinstance(value, list) else value
 
     settings = scenario.settings
     given = {name: settings[name] for name in ("theta", "penalties", "penalty_scale", "voll")}
@@ -245,6 +261,7 @@ SHEETS: dict[str, Sheet] = {
     "units": units,
     "water values": water,
     "stores": system.stores,
+    "limits": limits.sheet,
     "zones": system.zones,
     "flows": system.flows,
     "net profit by firm": rules_by_firm,

@@ -37,7 +37,7 @@ def generation(scenario: Scenario) -> pd.DataFrame:
     columns = {"energy_mwh": output * case.timeline.hours}
     if case["co2_t_per_mwh"].any():
         columns["emissions_t"] = emissions_t(case, output + result["pump_mw"].values)
-    sums = {name: _by_month_and_technology(case, own) for name, own in columns.items()}
+    sums = {name: _by_month_and_technology(case, values) for name, values in columns.items()}
     return pd.DataFrame(sums).reset_index()
 
 
@@ -48,7 +48,7 @@ def stores(scenario: Scenario) -> pd.DataFrame:
     key, labels = ("period", case["period"]) if case.timeline.wraps else ("step", case["step"])
     index = pd.MultiIndex.from_product([case["unit"][units], labels], names=["unit", key])
     names = {"level_mwh": "level_mwh", "water_value": "step_water_value"}
-    columns = {to: relaxed[own].values[units][:, first].ravel() for to, own in names.items()}
+    columns = {to: relaxed[name].values[units][:, first].ravel() for to, name in names.items()}
     return pd.DataFrame(columns, index).reset_index()
 
 

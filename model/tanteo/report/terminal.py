@@ -42,6 +42,8 @@ def print_pricing(table: "pd.DataFrame") -> None:
         "demand_pays": "demand\npays",
         "total_uplift": "total\nuplift",
     }
+    if (abs(table["limit_uplift"]) > 1e-6).any():
+        columns["limit_uplift"] = "of which\nthe limits'"
     if table["gap_closed_pct"].notna().any():
         columns["gap_closed_pct"] = "gap to the hull\nclosed, %"
     rows = table[[*labels, *columns]].to_numpy().tolist()

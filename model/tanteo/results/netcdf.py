@@ -18,8 +18,8 @@ def write_dataset(data: xr.Dataset, path: Path) -> None:
     stamped = data.assign_attrs(format_version=FORMAT_VERSION, tanteo_version=__version__)
     packed = {
         name: {"zlib": True, "complevel": 1}
-        for name, own in data.data_vars.items()
-        if own.size > _WORTH_PACKING and own.dtype.kind == "f"
+        for name, variable in data.data_vars.items()
+        if variable.size > _WORTH_PACKING and variable.dtype.kind == "f"
     }
     with whole_file(path) as scratch:
         try:

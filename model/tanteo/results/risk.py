@@ -46,10 +46,20 @@ def in_expectation(result: xr.Dataset, case: Case) -> xr.Dataset:
         "period": (result["case_period"].values, by_node),
     }
     means = {
-        name: (own.dims, expected(own.values, *along[str(own.dims[-1])]), own.attrs)
-        for name, own in result.data_vars.items()
-        if own.dims[-1:] in (("step",), ("period",))
+        name: (
+            variable.dims,
+            expected(variable.values, *along[str(variable.dims[-1])]),
+            variable.attrs,
+        )
+        for name, variable in result.data_vars.items()
+        if variable.dims[-1:] in (("step",), ("period",))
     }
-    times = {name: own for name, own in case.data.coords.items() if set(own.dims) <= set(along)}
+    times = {
+        name: coordinate
+        for name, coordinate in case.data.coords.items()
+        if set(coordinate.dims) <= set(along)
+    }
     plain = result.drop_vars(TREE_COORDINATES).drop_dims(list(along))
-    return plain.assign_coords({name: own.variable for name, own in times.items()}).assign(means)
+    return plain.assign_coords(
+        {name: coordinate.variable for name, coordinate in times.items()}
+    ).assign(means)

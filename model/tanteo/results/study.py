@@ -111,15 +111,15 @@ class Study:
 
     def read(self, name: str) -> xr.Dataset:
         data = read_dataset(self.folder / name)
-        is_own = data.attrs.get("stamp") == (self.stamps or {}).get(name)
-        if not is_own or (self.stamps is None and not self._has_own_settings(name, data)):
+        is_of_this_run = data.attrs.get("stamp") == (self.stamps or {}).get(name)
+        if not is_of_this_run or (self.stamps is None and not self._has_same_settings(name, data)):
             raise InputError(
                 f"{self.folder / name} is from another run than the rest of the study, and may be "
                 "of other settings or data. Run the study again."
             )
         return data
 
-    def _has_own_settings(self, name: str, data: xr.Dataset) -> bool:
+    def _has_same_settings(self, name: str, data: xr.Dataset) -> bool:
         """With no stamps, what the file says of its settings is all there is to go by."""
         scenario = self.scenarios.get(name.rpartition("/")[0])
         if scenario is None:

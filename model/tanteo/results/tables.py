@@ -36,6 +36,7 @@ PRICING_COLUMNS = (
     "demand_pays",
     "total_make_whole",
     "network_uplift",
+    "limit_uplift",
     "rights_shortfall",
     "total_uplift",
     "objective",
@@ -46,14 +47,14 @@ ADDITIONAL_REVENUE = "additional-revenue"
 def gap_closed_pct(results: Iterable[xr.Dataset]) -> dict[str, float]:
     """How far each rule's uplift has come from restricted's towards the hull's. It is empty
     without both of those, or where they are the same."""
-    by_rule = {own.attrs["rule"]: own for own in results if "total_uplift" in own}
+    by_rule = {result.attrs["rule"]: result for result in results if "total_uplift" in result}
     if not {"restricted", "convex-hull"} <= set(by_rule):
         return {}
-    uplift = {rule: float(own["total_uplift"]) for rule, own in by_rule.items()}
+    uplift = {rule: float(result["total_uplift"]) for rule, result in by_rule.items()}
     span, hull = uplift["restricted"] - uplift["convex-hull"], by_rule["convex-hull"]
     if span <= max(hull.attrs["gap"], 1e-9) * (1 + abs(float(hull["objective"]))):
         return {}
-    return {rule: 100 * (uplift["restricted"] - own) / span for rule, own in uplift.items()}
+    return {rule: 100 * (uplift["restricted"] - left) / span for rule, left in uplift.items()}
 
 
 def pricing_table(results: Collection[xr.Dataset]) -> pd.DataFrame:

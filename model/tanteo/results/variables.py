@@ -241,8 +241,8 @@ BACKTEST = {
     **_OF_A_MODEL,
     "model_price": _price("The relaxed model's, on each of the case's own steps", "bus", "time"),
     **{
-        f"baseline_{name}": own._replace(meaning=f"`{name}` with no market power and no fit")
-        for name, own in _OF_A_MODEL.items()
+        f"baseline_{name}": variable._replace(meaning=f"`{name}` with no market power and no fit")
+        for name, variable in _OF_A_MODEL.items()
     },
     "baseline_price": _price("`model_price` with no market power and no fit", "bus", "time"),
     "best_level_mae": _price("The least `mae` that one price for each load level could have"),
@@ -327,7 +327,7 @@ LIMIT_TABLE = {
         ("units", "", "Those of the next three, and of `span_missed`"),
         ("min", "", "The span's lower bound"),
         ("max", "", "Its upper bound"),
-        ("used", "", "By the relaxed model"),
+        ("used", "", "In the span"),
         ("price", "money", "For each unit of the measure"),
         ("missed", "", "How far the use is beyond a bound"),
         ("penalty", "money", "What that costs"),
@@ -349,7 +349,7 @@ RESULT_VARIABLES = {name: item for group in GROUPS.values() for name, item in gr
 # These give a name such as `profit` a meaning of their own, so `as_variables` is told the group.
 GROUPS |= {"Market power": POWER, "The back-test": BACKTEST, "Calibration": CALIBRATION}
 GROUPS |= {"A tree of scenarios": STOCHASTIC, "Hour by hour": HOURLY}
-GROUPS |= {"Limits in a back-test or a tree": LIMIT_TABLE}
+GROUPS |= {"Limits in a back-test, a tree or a study's hours": LIMIT_TABLE}
 
 
 def as_variables(

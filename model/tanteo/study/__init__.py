@@ -1,1 +1,1 @@
-"""A study as Snakemake runs it: the plan of its files, and the job behind each rule."""
+"""A study as Snakemake runs it: the manifest of its files, and the job behind each rule."""

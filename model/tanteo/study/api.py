@@ -69,9 +69,9 @@ def run_study(
 def _plain(value: Any, where: str) -> Any:
     """As YAML can write it."""
     if isinstance(value, Mapping | pd.Series):
-        return {str(key): _plain(own, f"{where}.{key}") for key, own in value.items()}
+        return {str(key): _plain(inner, f"{where}.{key}") for key, inner in value.items()}
     if isinstance(value, list | tuple | range | pd.Index) or np.ndim(value) == 1:
-        return [_plain(own, where) for own in value]
+        return [_plain(inner, where) for inner in value]
     if isinstance(value, os.PathLike):
         return os.fspath(value)
     if isinstance(value, date | np.datetime64 | np.floating | str):

@@ -20,8 +20,10 @@ Scenario = dict[str, Any]
 
 def with_fit(scenario: Scenario, fit: Fit) -> Scenario:
     """The scenario's own added costs go on top."""
-    own = scenario["add_cost"]
-    added = {name: fit.add_cost.get(name, 0) + own.get(name, 0) for name in [*fit.add_cost, *own]}
+    extra = scenario["add_cost"]
+    added = {
+        name: fit.add_cost.get(name, 0) + extra.get(name, 0) for name in [*fit.add_cost, *extra]
+    }
     return scenario | {"add_cost": added} | ({"theta": fit.theta} if "theta" in scenario else {})
 
 
@@ -32,7 +34,7 @@ def with_calibration(scenario: Scenario, folder: Path) -> Scenario:
 
 
 def all_with_calibration(scenarios: Mapping[str, Scenario], folder: Path) -> dict[str, Scenario]:
-    return {name: with_calibration(own, folder) for name, own in scenarios.items()}
+    return {name: with_calibration(scenario, folder) for name, scenario in scenarios.items()}
 
 
 def cases_to_fit(paths: Mapping[str, str], levels: Mapping[str, Any] | None) -> dict[str, Case]:

@@ -76,7 +76,7 @@ class Job:
 
         paths = read_paths(list(map(Path, self.settings["actual"])), self.stored_case)
         scale = self.settings["scale"]["demand"]
-        return [replace(own, demand_mw=own.demand_mw * scale) for own in paths]
+        return [replace(actual, demand_mw=actual.demand_mw * scale) for actual in paths]
 
     @property
     def solver(self) -> SolverSettings:

@@ -66,9 +66,9 @@ def nodes(job: Job) -> None:
     from tanteo.methods.stochastic.nodes import node_model, solve_part
     from tanteo.study.trees import parts_of
 
-    given, own = job.settings, parts_of(job.tree, job.stored_case)[job.settings["part"]]
+    given, part = job.settings, parts_of(job.tree, job.stored_case)[job.settings["part"]]
     model = node_model(job.case, job.grown_case, given["model"], given)
-    job.write(solve_part(job.grown_case, job.read("before"), model, own, job.solver))
+    job.write(solve_part(job.grown_case, job.read("before"), model, part, job.solver))
 
 
 def _or_gathered(before: str) -> Callable[[Callable[[Job], None]], Callable[[Job], None]]:
@@ -171,13 +171,16 @@ def simulate(job: Job) -> None:
     from tanteo.inputs.read import read_case
     from tanteo.methods.hourly.api import run_of, solve_into
     from tanteo.methods.hourly.run import Rolling
+    from tanteo.results.limits import stored_limits
 
     given, options = job.settings, dict(job.settings["options"])
     with quietly():  # the job that stores the case gives its warnings
         hours = scenario_case(read_case(given["case"]), given)
     span = options.pop("from"), options.pop("until")
     rolling = Rolling(**options)
-    solve_into(run_of(hours, given["theta"], rolling, job.solver, *span), job.output, job.write)
+    run = run_of(hours, given["theta"], rolling, job.solver, *span)
+    # The study may keep its case on load levels alone, and the report needs the hours' spans.
+    solve_into(run, job.output, lambda found: job.write(found.assign(stored_limits(hours, found))))
 
 
 @as_job

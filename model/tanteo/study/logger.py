@@ -32,7 +32,7 @@ _ECHOES = re.compile(
 
 
 def is_quiet_about(settings: Any, *subjects: str) -> bool:
-    return any(own.item_to_choice() in ("all", *subjects) for own in settings.quiet or ())
+    return any(silenced.item_to_choice() in ("all", *subjects) for silenced in settings.quiet or ())
 
 
 def wants_job_log(settings: Any) -> bool:

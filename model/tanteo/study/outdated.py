@@ -1,4 +1,4 @@
-"""The stored files that do not answer the plan, judged by their own records.
+"""The stored files that do not answer the manifest, judged by their own records.
 
 Snakemake judges by dates and by its notes in .snakemake/, which a copied folder lacks and which
 say nothing of a file that was replaced. So every job has one more input, which each run writes
@@ -15,7 +15,7 @@ from tanteo.common.files import unwritable
 from tanteo.results.records import Records, text_digest
 from tanteo.results.study import Study
 from tanteo.study.fits import all_with_calibration
-from tanteo.study.plan import CHECK, Plan
+from tanteo.study.manifest import CHECK, Manifest
 
 
 def renew_check() -> None:
@@ -26,8 +26,8 @@ def renew_check() -> None:
         raise unwritable(Path(CHECK), error) from error
 
 
-def is_outdated(plan: Plan, records: Records, file: str) -> bool:
-    if _is_current(plan, records, file) or not Path(file).exists():
+def is_outdated(manifest: Manifest, records: Records, file: str) -> bool:
+    if _is_current(manifest, records, file) or not Path(file).exists():
         return False
     before = Path(CHECK).stat().st_mtime - 2
     if Path(file).stat().st_mtime > before:  # as when it came from a machine whose clock is ahead
@@ -36,29 +36,33 @@ def is_outdated(plan: Plan, records: Records, file: str) -> bool:
     return True
 
 
-def finished_part(plan: Plan) -> Study | None:
+def finished_part(manifest: Manifest) -> Study | None:
     """After `--keep-going`: the scenarios with all their results, if only some have them."""
-    records = Records(Path(plan.folder))
+    records = Records(Path(manifest.folder))
 
     def are_current(files: Iterable[str]) -> bool:
-        return all(_is_current(plan, records, file) for file in files)
+        return all(_is_current(manifest, records, file) for file in files)
 
     finished = {
         name: scenario
-        for name, scenario in plan.scenarios.items()
-        if are_current([*plan.case_files(), *plan.fit_files(name), *plan.result_files(name)])
+        for name, scenario in manifest.scenarios.items()
+        if are_current(
+            [*manifest.case_files(), *manifest.fit_files(name), *manifest.result_files(name)]
+        )
     }
-    failed = tuple(name for name in plan.scenarios if name not in finished)
+    failed = tuple(name for name in manifest.scenarios if name not in finished)
     if not (finished and failed):
         return None
-    others = [file for file in (*plan.bid_files(), *plan.fit_files()) if are_current([file])]
-    files = [plan.case_files()[-1], *others, *plan.result_files(*finished)]
-    stamps = records.stamps(list(map(plan.name_of, files)))
-    config = plan.stated_config
+    others = [
+        file for file in (*manifest.bid_files(), *manifest.fit_files()) if are_current([file])
+    ]
+    files = [manifest.case_files()[-1], *others, *manifest.result_files(*finished)]
+    stamps = records.stamps(list(map(manifest.name_of, files)))
+    config = manifest.stated_config
     return Study(
         records.folder, config, all_with_calibration(finished, records.folder), failed, stamps
     )
 
 
-def _is_current(plan: Plan, records: Records, file: str) -> bool:
-    return records.is_made_with(plan.name_of(file), text_digest(plan.settings(file)))
+def _is_current(manifest: Manifest, records: Records, file: str) -> bool:
+    return records.is_made_with(manifest.name_of(file), text_digest(manifest.settings(file)))

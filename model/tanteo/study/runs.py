@@ -32,11 +32,11 @@ def begin_run(unlock_options: Sequence[str] = ()) -> None:
             alive = [run for run in sorted(_STATE.glob("running*")) if not _bury_if_dead(run)]
             if _LEFT_LOCKED.exists() and not alive and _unlock(unlock_options):
                 _LEFT_LOCKED.unlink()
-            own = _STATE / f"running-{token_hex(8)}"
-            lock(held := own.open("a"))
+            marker = _STATE / f"running-{token_hex(8)}"
+            lock(held := marker.open("a"))
             atexit.register(held.close)
-            atexit.register(own.absolute().unlink, missing_ok=True)
-            os.environ[_OWN_RUN] = str(own)
+            atexit.register(marker.absolute().unlink, missing_ok=True)
+            os.environ[_OWN_RUN] = str(marker)
 
 
 def detach_jobs() -> None:

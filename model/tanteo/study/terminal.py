@@ -18,9 +18,9 @@ from tanteo.common.names import listing
 from tanteo.report.terminal import print_comparison, print_scenarios
 from tanteo.study.logger import is_quiet_about, take_over_the_terminal
 from tanteo.study.logs import ITS_LOG, error_in, keep_jobs_to_their_logs, warnings_in
+from tanteo.study.manifest import Manifest
 from tanteo.study.outdated import finished_part, renew_check
 from tanteo.study.outputs import write_documents, write_tables
-from tanteo.study.plan import Plan
 from tanteo.study.runs import begin_run, detach_jobs, is_orphan
 
 _SAID_AT_THE_START: set[str] = set()
@@ -42,15 +42,15 @@ def _refusing_plainly() -> Iterator[None]:
         os._exit(1)
 
 
-def open_plan(workflow: Any) -> Plan:
+def open_manifest(workflow: Any) -> Manifest:
     """Refuses a bad configuration or case before the DAG is built."""
     if not workflow.is_main_process and is_orphan():
         os._exit(1)  # it waited in a cluster's queue, and would begin by deleting its output
     with _refusing_plainly():
         log.addFilter(_remember)
-        plan = Plan(workflow.config_settings.configfiles, workflow.config_settings.config)
+        manifest = Manifest(workflow.config_settings.configfiles, workflow.config_settings.config)
         if workflow.is_main_process:
-            plan.check()
+            manifest.check()
             renew_check()
     if workflow.is_main_process:
         settings = workflow.workflow_settings
@@ -59,61 +59,63 @@ def open_plan(workflow: Any) -> Plan:
             options += ["--persistence-backend-db-url", url]
         begin_run(options)
         take_over_the_terminal(workflow.logger_manager)
-        _end_with(_show_if_up_to_date, plan, workflow)
-    return plan
+        _end_with(_show_if_up_to_date, manifest, workflow)
+    return manifest
 
 
-def on_start(plan: Plan, workflow: Any) -> None:
+def on_start(manifest: Manifest, workflow: Any) -> None:
     if workflow.remote_execution_settings.immediate_submit:
         detach_jobs()
     if not workflow.output_settings.verbose:
         keep_jobs_to_their_logs()
     with _refusing_plainly():
-        for folder in (Path(plan.folder, name) for name in ("", "logs", *plan.scenarios)):
+        for folder in (Path(manifest.folder, name) for name in ("", "logs", *manifest.scenarios)):
             require_writable(folder)
 
 
-def on_success(plan: Plan, workflow: Any) -> None:
-    _end_with(_show_success, plan, workflow)
+def on_success(manifest: Manifest, workflow: Any) -> None:
+    _end_with(_show_success, manifest, workflow)
 
 
-def on_error(plan: Plan, workflow: Any) -> None:
-    _end_with(_show_failure, plan, workflow)
+def on_error(manifest: Manifest, workflow: Any) -> None:
+    _end_with(_show_failure, manifest, workflow)
 
 
-def _end_with(show: Callable[[Plan, Any], None], plan: Plan, workflow: Any) -> None:
+def _end_with(show: Callable[[Manifest, Any], None], manifest: Manifest, workflow: Any) -> None:
     """After Snakemake's own last lines, by when it has left the folder of `--directory`."""
     atexit.unregister(_show_in)
-    atexit.register(_show_in, Path.cwd(), show, plan, workflow)
+    atexit.register(_show_in, Path.cwd(), show, manifest, workflow)
 
 
-def _show_in(folder: Path, show: Callable[[Plan, Any], None], plan: Plan, workflow: Any) -> None:
+def _show_in(
+    folder: Path, show: Callable[[Manifest, Any], None], manifest: Manifest, workflow: Any
+) -> None:
     with chdir(folder), plain_messages():
-        show(plan, workflow)
+        show(manifest, workflow)
 
 
-def _show_if_up_to_date(plan: Plan, workflow: Any) -> None:
+def _show_if_up_to_date(manifest: Manifest, workflow: Any) -> None:
     """Snakemake calls no handler when there is nothing to do, nor when it refuses to start.
 
     Both leave no jobs to run, but only a start that it accepts gets a scheduler.
     """
     if workflow.scheduler is not None and not workflow.dryrun and not len(workflow.dag):
-        _show_success(plan, workflow)
+        _show_success(manifest, workflow)
 
 
-def _show_success(plan: Plan, workflow: Any) -> None:
+def _show_success(manifest: Manifest, workflow: Any) -> None:
     if is_quiet_about(workflow.output_settings):
         return
     _show_warnings(_logs_of(workflow))  # those of earlier runs too, whose results still stand
     if "report" in {job.rule.name for job in workflow.dag.jobs}:
-        _show_results(Path(plan.folder))
+        _show_results(Path(manifest.folder))
 
 
-def _show_failure(plan: Plan, workflow: Any) -> None:
-    folder = Path(plan.folder)
-    logs = [file for file in _logs_of(workflow) if file.stat().st_mtime >= plan.opened_at]
+def _show_failure(manifest: Manifest, workflow: Any) -> None:
+    folder = Path(manifest.folder)
+    logs = [file for file in _logs_of(workflow) if file.stat().st_mtime >= manifest.opened_at]
     _show_warnings(logs)
-    if finished := finished_part(plan) if workflow.execution_settings.keep_going else None:
+    if finished := finished_part(manifest) if workflow.execution_settings.keep_going else None:
         write_tables(finished)
         write_documents(finished)
         _show_results(folder)
@@ -126,7 +128,9 @@ def _show_failure(plan: Plan, workflow: Any) -> None:
 
 
 def _logs_of(workflow: Any) -> list[Path]:
-    return sorted(filter(Path.exists, (Path(own) for job in workflow.dag.jobs for own in job.log)))
+    return sorted(
+        filter(Path.exists, (Path(file) for job in workflow.dag.jobs for file in job.log))
+    )
 
 
 def _show_warnings(logs: list[Path]) -> None:

@@ -15,4 +15,6 @@ def parts_of(tree: Tree, case: Case) -> list[list[int]]:
     counts = tree.counts()
     values = case.size("unit") * int(np.bincount(case.timeline.period) @ counts)
     jobs = max(-(-values // _VALUES_IN_A_JOB), -(-sum(counts) // _MOST_NODES_IN_A_JOB))
-    return [own.tolist() for own in np.array_split(np.arange(sum(counts)), min(jobs, sum(counts)))]
+    return [
+        part.tolist() for part in np.array_split(np.arange(sum(counts)), min(jobs, sum(counts)))
+    ]

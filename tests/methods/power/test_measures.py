@@ -95,10 +95,11 @@ def test_on_a_network_each_bus_has_its_price_and_a_shared_unit_counts_by_share()
 
 def test_with_fixed_demand_what_consumers_lose_is_profit_or_waste():
     found = tanteo.power(make_case(**TWO_FIRMS), 10, transfer={"H": "A"})
-    for own in (found, before_of(found)):
-        gained = float((own.profit - own.competitive_profit).sum() + own.deadweight_loss)
+    for state in (found, before_of(found)):
+        gained = float((state.profit - state.competitive_profit).sum() + state.deadweight_loss)
         assert (
-            gained == approx(float(own.consumer_payment - own.competitive_payment)) and gained > 0
+            gained == approx(float(state.consumer_payment - state.competitive_payment))
+            and gained > 0
         )
 
 

@@ -130,7 +130,12 @@ def _require_room(path: Path) -> None:
 
 def _large_changes(cases: Sequence[Case], seen: Sequence[Observations], costs: int) -> Floats:
     """The markup is that of the largest firm, with the share of demand that it has of capacity."""
-    price = np.mean([np.nansum(abs(own.price) * own.hours) / own.weight.sum() for own in seen])
+    price = np.mean(
+        [
+            np.nansum(abs(observed.price) * observed.hours) / observed.weight.sum()
+            for observed in seen
+        ]
+    )
     outputs = []
     for case in cases:
         owned = case.shares @ (case.max_mw.mean(axis=1) * ~case.is_shedding)
@@ -144,8 +149,8 @@ def _scored(
     case: Case, theta: float, added: Mapping[str, float], settings: SolverSettings
 ) -> Scored:
     """By a model built afresh and audited, which owes nothing to the search."""
-    own = {name: value for name, value in added.items() if name in case.technologies}
-    relaxed = solve_relaxed(Fit(theta, own).costs_on(case), float(theta), settings)
+    present = {name: value for name, value in added.items() if name in case.technologies}
+    relaxed = solve_relaxed(Fit(theta, present).costs_on(case), float(theta), settings)
     baseline = solve_relaxed(case, 0.0, settings)
     return Scored(case, relaxed, baseline, compared(case, relaxed, baseline))
 

@@ -62,7 +62,7 @@ def backtest(
 def compared(case: Case, relaxed: xr.Dataset, baseline: xr.Dataset) -> xr.Dataset:
     """`baseline` is the relaxed model of `case` with no market power."""
     seen = observations(case)
-    price, plain = (own["price"].values[:, seen.step] for own in (relaxed, baseline))
+    price, plain = (model["price"].values[:, seen.step] for model in (relaxed, baseline))
     best, weight = best_by_level(seen), seen.weight
     fleet = list(dict.fromkeys([*case.technologies, *relaxed["technology"].values.tolist()]))
     observed_mw = np.full((len(fleet), case.size("step")), np.nan)

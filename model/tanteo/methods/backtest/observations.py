@@ -44,7 +44,7 @@ class Observations:
     def means(self, price: Floats, group: Ints) -> tuple[Floats, Floats]:
         """By bus and group of times: a price's mean over the hours observed, and those hours."""
         hours, money = (
-            np.array([np.bincount(group, own) for own in by_bus], float)
+            np.array([np.bincount(group, at_bus) for at_bus in by_bus], float)
             for by_bus in (self.weight, np.nan_to_num(price) * self.weight)
         )
         return money / np.where(hours > 0, hours, np.nan), hours

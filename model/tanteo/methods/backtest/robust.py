@@ -48,8 +48,10 @@ class Layout:
     def joined(cls, parts: Sequence["Layout"]) -> "Layout":
         def numbered_on(name: str) -> Ints:
             numbers = [getattr(part, name) for part in parts]
-            firsts = np.cumsum([0, *(own.max() + 1 for own in numbers)])
-            return np.concatenate([own + at for own, at in zip(numbers, firsts, strict=False)])
+            firsts = np.cumsum([0, *(labels.max() + 1 for labels in numbers)])
+            return np.concatenate(
+                [labels + at for labels, at in zip(numbers, firsts, strict=False)]
+            )
 
         weight = np.concatenate([part.weight for part in parts])
         return cls(weight / weight.sum(), *map(numbered_on, ("term", "period", "step")))
@@ -57,7 +59,7 @@ class Layout:
     def by_term(self, rows: Floats) -> tuple[Floats, Floats]:
         """Each term's weight, and its mean of each of these series."""
         weight = np.bincount(self.term, self.weight).astype(float)
-        sums = np.array([np.bincount(self.term, self.weight * own) for own in np.atleast_2d(rows)])
+        sums = np.array([np.bincount(self.term, self.weight * row) for row in np.atleast_2d(rows)])
         return weight[weight > 0], sums[:, weight > 0] / weight[weight > 0]
 
     def loss(self, errors: Floats) -> float:
@@ -69,7 +71,7 @@ class Layout:
         has_enough = np.unique(self.period).size >= _FEWEST_PERIODS
         steps = np.unique(self.step, return_inverse=True)[1]
         part = self.period if has_enough else steps * _PARTS // (steps.max() + 1)
-        return [part == own for own in np.unique(part)]
+        return [part == label for label in np.unique(part)]
 
 
 @dataclass(frozen=True)
@@ -118,14 +120,16 @@ def half_widths(errors_at: Errors, layout: Layout, lower: Floats, best: Minimum)
     back = np.where(best.point - _SLOPE_STEP >= lower, -_SLOPE_STEP, _SLOPE_STEP / 2)
     ahead, behind = best.slopes, _slopes(errors_at, best.point, best.errors, back)
     slopes, parts = (ahead + behind) / 2, layout.parts_to_leave_out()
-    is_free = np.any([_own_effects(layout, own) < _FLAT for own in (ahead, behind)], axis=0)
+    is_free = np.any(
+        [_distinct_effects(layout, slopes) < _FLAT for slopes in (ahead, behind)], axis=0
+    )
     if len(parts) <= max(lower.size, 2):
         return np.full(lower.size, np.inf)
     limits = np.full(lower.size, -10.0), np.full(lower.size, 10.0)
     moves = []
     for part in parts:
         rest = replace(layout, weight=layout.weight * ~part)
-        is_free |= _own_effects(rest, slopes) < _FLAT  # one period alone tells of it
+        is_free |= _distinct_effects(rest, slopes) < _FLAT  # one period alone tells of it
         moves.append(_best_move(rest, best.errors, slopes, limits))
     spread = np.sqrt((len(parts) - 1) * np.var(moves, axis=0))
     width = special.stdtrit(len(parts) - 1, (1 + CONFIDENCE) / 2) * spread
@@ -139,15 +143,17 @@ def _slopes(errors_at: Errors, point: Floats, errors: Floats, step: Floats | flo
     return np.asarray((moved - errors) / steps[:, None])
 
 
-def _own_effects(layout: Layout, slopes: Floats) -> Floats:
+def _distinct_effects(layout: Layout, slopes: Floats) -> Floats:
     """By parameter: the root mean square of the change in errors that no other can make."""
     weight, by_term = layout.by_term(slopes)
     columns = (by_term * np.sqrt(weight / weight.sum())).T
     effects = []
-    for at, own in enumerate(columns.T):
+    for at, column in enumerate(columns.T):
         others = np.delete(columns, at, axis=1)
         others = others[:, np.linalg.norm(others, axis=0) >= _FLAT]
-        effects.append(np.linalg.norm(own - others @ np.linalg.lstsq(others, own, rcond=None)[0]))
+        effects.append(
+            np.linalg.norm(column - others @ np.linalg.lstsq(others, column, rcond=None)[0])
+        )
     return np.array(effects)
 
 

@@ -39,8 +39,8 @@ def best_by_level(seen: Observations) -> Floats:
     best = np.full(seen.price.shape, np.nan)
     for bus, (price, weight) in enumerate(zip(seen.price, seen.weight, strict=True)):
         for level in np.unique(seen.level[weight > 0]):
-            own = np.flatnonzero((seen.level == level) & (weight > 0))
-            own = own[np.argsort(price[own])]
-            so_far = weight[own].cumsum()
-            best[bus, own] = price[own[np.searchsorted(so_far, so_far[-1] / 2)]]
+            members = np.flatnonzero((seen.level == level) & (weight > 0))
+            members = members[np.argsort(price[members])]
+            so_far = weight[members].cumsum()
+            best[bus, members] = price[members[np.searchsorted(so_far, so_far[-1] / 2)]]
     return best

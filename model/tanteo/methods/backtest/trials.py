@@ -50,12 +50,14 @@ class Trials:
         settings: SolverSettings,
     ) -> None:
         self._costs, self._settings = costs, settings
-        self._cases = [_built(case, own) for case, own in zip(cases, seen, strict=True)]
-        self.layout = Layout.joined([_layout(own) for own in self._cases])
+        self._cases = [_built(case, observed) for case, observed in zip(cases, seen, strict=True)]
+        self.layout = Layout.joined([_layout(built) for built in self._cases])
 
     def errors(self, points: Sequence[Floats]) -> list[Floats]:
         """For each point, in the order of `layout`."""
-        jobs = [(point, block) for point in points for own in self._cases for block in own.blocks]
+        jobs = [
+            (point, block) for point in points for built in self._cases for block in built.blocks
+        ]
         with Solver(self._settings) as solver:
 
             def solve(job: tuple[Floats, Block]) -> Solution:
@@ -65,7 +67,7 @@ class Trials:
             solved = iter(solver.in_parallel(solve, jobs))
         return [
             np.concatenate(
-                [_errors(own, [next(solved) for _ in own.blocks]) for own in self._cases]
+                [_errors(built, [next(solved) for _ in built.blocks]) for built in self._cases]
             )
             for _ in points
         ]
@@ -87,26 +89,26 @@ def _built(case: Case, seen: Observations) -> _Observed:
     return _Observed(case, blocks, *seen.by_step(), period)
 
 
-def _layout(own: _Observed) -> Layout:
-    bus, step = np.nonzero(own.hours)
-    technology, when = np.nonzero(np.isfinite(observed_output(own.case)[1]))
-    share = _OUTPUT_WEIGHT * own.hours.any(axis=1).sum() / max(np.unique(technology).size, 1)
+def _layout(built: _Observed) -> Layout:
+    bus, step = np.nonzero(built.hours)
+    technology, when = np.nonzero(np.isfinite(observed_output(built.case)[1]))
+    share = _OUTPUT_WEIGHT * built.hours.any(axis=1).sum() / max(np.unique(technology).size, 1)
     return Layout(
-        weight=np.append(own.hours[bus, step], share * own.case.timeline.hours[when]),
+        weight=np.append(built.hours[bus, step], share * built.case.timeline.hours[when]),
         term=np.append(np.arange(bus.size), bus.size + technology),
-        period=own.period[np.append(step, when)],
+        period=built.period[np.append(step, when)],
         step=np.append(step, when),
     )
 
 
-def _errors(own: _Observed, solutions: Sequence[Solution]) -> Floats:
+def _errors(built: _Observed, solutions: Sequence[Solution]) -> Floats:
     def read(case: Case, solution: Solution) -> dict[str, Floats]:
         output, pump = (solution.values(name, *case.max_mw.shape) for name in ("output", "pump"))
         return {"price": read_prices(case, solution)["price"], "mw": output - pump}
 
-    case = own.case
+    case = built.case
     found, (technologies, observed) = over_all_blocks(read, case, solutions), observed_output(case)
     output = (technologies[:, None] == case["technology"]) @ found["mw"]
     demand = np.average(case["demand_mw"].sum(axis=0), weights=case.timeline.hours)
     output_errors = (output - observed)[np.isfinite(observed)] / (_SHARE_OF_DEMAND * max(demand, 1))
-    return np.append((found["price"] - own.price)[own.hours > 0], output_errors)
+    return np.append((found["price"] - built.price)[built.hours > 0], output_errors)

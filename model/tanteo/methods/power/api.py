@@ -65,7 +65,7 @@ def solve_power(
         before = Outcomes(case, earlier, competitive)
         measured_before = _measured(*before)
     records = [part.attrs for side in (after, before) for part in (side.relaxed, side.competitive)]
-    warnings = [line for own in records for line in own.get("warnings", "").splitlines()]
+    warnings = [line for record in records for line in record.get("warnings", "").splitlines()]
     for firm in _new_without_conjecture(case, changes, theta, measured):
         warnings.append(f"The new firm {firm} has no conjecture. Name it in theta to give it one.")
         log.warning(warnings[-1])
@@ -73,10 +73,12 @@ def solve_power(
         content="power",
         changes=changes.in_words(),
         settings=json.dumps(json.loads(relaxed.attrs["settings"]) | changes.as_settings()),
-        solvers=" ".join(sorted({n for own in records for n in own.get("solvers", "").split()})),
+        solvers=" ".join(
+            sorted({n for record in records for n in record.get("solvers", "").split()})
+        ),
         warnings="\n".join(dict.fromkeys(warnings)),
-        gap=max(own.get("gap", 0.0) for own in records),
-        audit_residual=max(own["audit_residual"] for own in records),
+        gap=max(record.get("gap", 0.0) for record in records),
+        audit_residual=max(record["audit_residual"] for record in records),
     )
     return audit_power(after, before, changes, result)
 

@@ -66,5 +66,5 @@ def stochastic(
     apart = {"step": "node_step", "period": "node", "hours": "node_hours", "firm": "owner"}
     if case.is_strategic.all():
         del apart["firm"]
-    children = {name: own.rename(apart) for name, own in results.items()}
+    children = {name: result.rename(apart) for name, result in results.items()}
     return xr.DataTree.from_dict({"/": outlook, **children})

@@ -55,7 +55,7 @@ class _Paths:
         """By path, and by step of the case without the tree."""
         time = self.case.timeline
         steps = np.array(
-            [np.concatenate([time.period_steps[n] for n in own]) for own in self.nodes]
+            [np.concatenate([time.period_steps[n] for n in path]) for path in self.nodes]
         )
         return steps[:, np.argsort(self.case["case_step"][steps[0]])]
 
@@ -82,14 +82,16 @@ class _Paths:
 
     def objective(self) -> Floats:
         """Σ cost + Σ h·½·θ·(P − F)², what demand and reserve forgo, and the penalties."""
-        case, own = self.case, {name: values.values for name, values in self.result.items()}
+        case, solved = self.case, {name: values.values for name, values in self.result.items()}
         slope = np.where(case["slope_mw"] > 0, case["slope_mw"], np.inf)
         hourly = (
-            own["markup"] * (own["firm_mw"] - case["forward_mw"]) / 2,
-            (case["demand_mw"] - own["demand_mw"]) ** 2 / (2 * slope),
-            (case["reserve_block_mw"] - own["reserve_bought_mw"]) * case["reserve_block_value"],
+            solved["markup"] * (solved["firm_mw"] - case["forward_mw"]) / 2,
+            (case["demand_mw"] - solved["demand_mw"]) ** 2 / (2 * slope),
+            (case["reserve_block_mw"] - solved["reserve_bought_mw"]) * case["reserve_block_value"],
         )
-        by_step = own["unit_cost"].sum(axis=0) + np.vstack(hourly).sum(axis=0) * case.timeline.hours
+        by_step = (
+            solved["unit_cost"].sum(axis=0) + np.vstack(hourly).sum(axis=0) * case.timeline.hours
+        )
         return np.asarray(self.along(self.by_node(by_step)).sum(axis=1) + self.penalties.sum(1))
 
     def figures(self) -> dict[str, Floats]:

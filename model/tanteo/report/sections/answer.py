@@ -80,7 +80,7 @@ def _market_power(context: Context) -> Iterator[str]:
     if not context.study.config.get("power"):
         return
     table = context.comparison
-    names = [own.name for own in context.study if own.changes]
+    names = [scenario.name for scenario in context.study if scenario.changes]
     names += table["scenario"][table["has_market_power"]].tolist()
     names = [name for name in names if "power" in context.study.scenarios[name]["results"]]
     if names:

@@ -34,7 +34,10 @@ def whole_backtest(context: Context) -> Iterator[Part]:
 
 def _verdict(context: Context) -> Iterator[Part]:
     names = ("mae", "mae_by_period", "bias", "correlation")
-    rows = {own.name: [own["backtest"][name].item() for name in names] for own in context.study}
+    rows = {
+        scenario.name: [scenario["backtest"][name].item() for name in names]
+        for scenario in context.study
+    }
     closest, first = (
         min(rows, key=lambda name: rows[name][0]),
         next(iter(context.study))["backtest"],
@@ -76,28 +79,30 @@ def _fit(context: Context, fit: xr.Dataset) -> Iterator[Part]:
         "seen can test it." + f" The data do not pin down {listing(loose)}." * bool(loose)
     )
     values = zip(
-        *(fit[own].values for own in ("parameter", "estimate", "low", "high")), strict=True
+        *(fit[name].values for name in ("parameter", "estimate", "low", "high")), strict=True
     )
     yield Table(
         "The fit. Its 95% intervals come from leaving out each period in turn.",
         ["Parameter", "Estimate", "From", "To"],
         [
-            [name, *(number(own, 2) if np.isfinite(own) else "no limit" for own in numbers)]
+            [name, *(number(value, 2) if np.isfinite(value) else "no limit" for value in numbers)]
             for name, *numbers in values
         ],
     )
 
 
-def own_backtest(context: Context, scenario: Scenario) -> Iterator[Part]:
+def scenario_backtest(context: Context, scenario: Scenario) -> Iterator[Part]:
     if "backtest" not in scenario.settings["results"]:
         return
     result, price = scenario["backtest"], f"Price ({context.per_mwh})"
     bus, time = np.nonzero(np.isfinite(result["observed_price"].values))
     series = {"Observed": "observed", "Model": "model", _PLAIN: "baseline"}
-    rows = pd.DataFrame({n: result[f"{own}_price"].values[bus, time] for n, own in series.items()})
+    rows = pd.DataFrame(
+        {n: result[f"{prefix}_price"].values[bus, time] for n, prefix in series.items()}
+    )
     rows["hours"], rows["bus"] = result["hours"].values[time], result["bus"].values[bus]
     rows["period"], rows["step"] = (
-        result[f"time_{own}"].values[time] for own in ("period", "step")
+        result[f"time_{label}"].values[time] for label in ("period", "step")
     )
     steps = _means(rows, ["bus", "step"])
     yield (
@@ -128,7 +133,9 @@ def _means(rows: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
 
 def _durations(rows: pd.DataFrame, title: str) -> Figure:
     hours = rows["hours"].to_numpy()
-    traces = [plots.duration_curve(n, rows[n].to_numpy(), hours, own) for n, own in _LOOKS.items()]
+    traces = [
+        plots.duration_curve(n, rows[n].to_numpy(), hours, look) for n, look in _LOOKS.items()
+    ]
     axes = plots.axis("Time at or above (%)"), plots.axis(title)
     return Figure("backtest-duration", "Duration curves.", plots.plot(traces, *axes), is_half=True)
 
@@ -159,13 +166,13 @@ def _energy(result: xr.Dataset) -> Iterator[Figure]:
         return
     prefixes = dict(zip(_LOOKS, ("observed_", "", "baseline_"), strict=True))
     energy = {
-        name: result[f"{own}energy_mwh"].values[is_observed] for name, own in prefixes.items()
+        name: result[f"{prefix}energy_mwh"].values[is_observed] for name, prefix in prefixes.items()
     }
     size, unit = energy_scale(list(energy.values()))
     technologies = result["fleet"].values[is_observed]
     traces = [
-        plots.bars(name, technologies, own / size, {"color": _LOOKS[name]["color"]})
-        for name, own in energy.items()
+        plots.bars(name, technologies, mwh / size, {"color": _LOOKS[name]["color"]})
+        for name, mwh in energy.items()
     ]
     plot = plots.bar_plot(traces, f"Energy ({unit})", "Technology", barmode="group")
     yield Figure(

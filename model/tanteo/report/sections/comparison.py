@@ -81,7 +81,7 @@ def whole_comparison(context: Context) -> Iterator[Part]:
     )
 
 
-def own_comparison(context: Context, scenario: Scenario) -> Iterator[Part]:
+def scenario_comparison(context: Context, scenario: Scenario) -> Iterator[Part]:
     if not context.is_small:
         table = context.comparison
         yield _in_the_papers_layout(context, table[table["scenario"] == scenario.name])

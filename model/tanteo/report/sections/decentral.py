@@ -20,7 +20,7 @@ def exchange(context: Context, scenario: Scenario) -> Iterator[Part]:
         return
     yield f"On an exchange, units commit themselves and bid marginal cost. {_loss(context, result)}"
     endings = [
-        [str(own) for own in row]
+        [str(cell) for cell in row]
         for row in zip(result["period"].values, result["account"].values, strict=True)
     ]
     if len(endings) == 1:
@@ -31,10 +31,12 @@ def exchange(context: Context, scenario: Scenario) -> Iterator[Part]:
     if shed.sum() > 1e-6:
         yield f"That cost includes {significant(shed.sum())} MWh of load shed, at its value."
     if result.sizes["step"] > 1:
-        pool, own = (sheets.system_price(scenario, result[n]) for n in ("central_price", "price"))
+        pool, exchanged = (
+            sheets.system_price(scenario, result[n]) for n in ("central_price", "price")
+        )
         traces = [
             plots.line("Pool", None, pool, _POOL | {"width": 5}),
-            plots.line("Exchange", None, own, plots.look(0)),
+            plots.line("Exchange", None, exchanged, plots.look(0)),
         ]
         plot = plots.step_plot(scenario.case, traces, f"Price ({context.per_mwh})")
         yield Figure("exchange-prices", "The restricted price of each commitment.", plot)
@@ -113,13 +115,13 @@ def bidding(context: Context) -> Iterator[Part]:
         "The unit runs when the price is at or above its bid. An hour with no mark has no bid.",
         plots.plot([trace | {"x": hours} for trace in traces], *axes),
     )
-    own = sheets.bids(context.study)
+    offers = sheets.bids(context.study)
     columns = {
-        "Hour": own["hour"],
-        "Best bid": own["bid"],
-        "Markup": own["markup"],
-        "If independent": own["bid_if_independent"],
+        "Hour": offers["hour"],
+        "Best bid": offers["bid"],
+        "Markup": offers["markup"],
+        "If independent": offers["bid_if_independent"],
     }
-    search = "Filter by hour" * (len(own) > MOST_BARS)
+    search = "Filter by hour" * (len(offers) > MOST_BARS)
     ties = " Other sequences do as well: see bids.nc." * (result.sizes["tie"] > 1)
     yield table(f"The bids, in {context.per_mwh}, found exactly.{ties}", columns, search=search)

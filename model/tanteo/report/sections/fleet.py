@@ -45,68 +45,70 @@ def dispatch(context: Context, scenario: Scenario) -> Iterator[Part]:
     pumps = " Pumping and charging are below the line." * bool(case["pump_mw"].any())
     plot = plots.step_plot(case, traces, "Net output (MW)", bargap=0.12, showlegend=True)
     yield Figure("dispatch", f"Output in the discrete model.{pumps}", plot)
-    own = system.generation(scenario)
-    if len(case.technologies) > 1 and 1 < own["period"].nunique() < case.size("step"):
-        size, unit = energy_scale(own["energy_mwh"])
-        plot = _by_period(context, case, own, own["energy_mwh"] / size, f"Net output ({unit})")
+    generation = system.generation(scenario)
+    if len(case.technologies) > 1 and 1 < generation["period"].nunique() < case.size("step"):
+        size, unit = energy_scale(generation["energy_mwh"])
+        plot = _by_period(
+            context, case, generation, generation["energy_mwh"] / size, f"Net output ({unit})"
+        )
         yield Figure("generation", "The same as energy, period by period.", plot)
 
 
 def _by_period(
-    context: Context, case: Case, own: pd.DataFrame, values: pd.Series, title: str
+    context: Context, case: Case, generation: pd.DataFrame, values: pd.Series, title: str
 ) -> dict[str, Any]:
     traces = [
-        plots.columns(name, own["period"][rows], values[rows], context.markers[name])
+        plots.columns(name, generation["period"][rows], values[rows], context.markers[name])
         for name in in_merit_order(case)
-        if values[rows := own["technology"] == name].any()
+        if values[rows := generation["technology"] == name].any()
     ]
     return plots.plot(traces, plots.name_axis("Period"), plots.axis(title), showlegend=True)
 
 
 def emissions(context: Context, scenario: Scenario) -> Iterator[Part]:
-    case, own = scenario.case, system.generation(scenario)
-    if "emissions_t" not in own or not (total := own["emissions_t"].sum()) > 0:
+    case, generation = scenario.case, system.generation(scenario)
+    if "emissions_t" not in generation or not (total := generation["emissions_t"].sum()) > 0:
         return
     size, unit = (1e6, "million t") if total >= 1e6 else (1.0, "t")
-    by_technology = own.groupby("technology")["emissions_t"].sum()
+    by_technology = generation.groupby("technology")["emissions_t"].sum()
     demand = scenario["discrete"]["demand_mw"].values.sum(axis=0) @ case.timeline.hours
     yield (
         f"The fleet emits {significant(total / size)} {unit} of CO₂, which is "
         f"{significant(1000 * total / (demand or np.nan))} kg for each MWh of demand. "
         f"{100 * by_technology.max() / total:.0f}% of it comes from {by_technology.idxmax()}."
     )
-    plot = _by_period(context, case, own, own["emissions_t"] / size, f"CO₂ ({unit})")
+    plot = _by_period(context, case, generation, generation["emissions_t"] / size, f"CO₂ ({unit})")
     yield Figure("emissions", "Emissions in the discrete model.", plot)
 
 
 def firms(context: Context, scenario: Scenario) -> Iterator[Part]:
-    case, own = scenario.case, sheets.firms(scenario).query("model == 'discrete'")
+    case, by_firm = scenario.case, sheets.firms(scenario).query("model == 'discrete'")
     (per_energy, energy), (per_money, unit) = (
-        energy_scale(own["output_mwh"]),
-        money_scale(own["revenue"], context.currency),
+        energy_scale(by_firm["output_mwh"]),
+        money_scale(by_firm["revenue"], context.currency),
     )
     columns = {
-        "Firm": own["firm"],
-        f"Output ({energy})": own["output_mwh"] / per_energy,
-        f"Mean markup ({context.per_mwh})": own["mean_markup"],
-        f"Revenue ({unit})": own["revenue"] / per_money,
-        f"Of which additional ({context.currency})": own["additional_revenue"],
-        f"Cost ({unit})": own["cost"] / per_money,
-        f"Profit ({unit})": own["profit"] / per_money,
+        "Firm": by_firm["firm"],
+        f"Output ({energy})": by_firm["output_mwh"] / per_energy,
+        f"Mean markup ({context.per_mwh})": by_firm["mean_markup"],
+        f"Revenue ({unit})": by_firm["revenue"] / per_money,
+        f"Of which additional ({context.currency})": by_firm["additional_revenue"],
+        f"Cost ({unit})": by_firm["cost"] / per_money,
+        f"Profit ({unit})": by_firm["profit"] / per_money,
     }
     caption = (
         "The discrete model. Profit is over running costs, and before forward contracts are "
         "settled."
     )
-    if len(own) > 1 and (sold := own["output_mwh"].clip(lower=0)).sum() > 0:
-        largest_firm, share = own["firm"][sold.idxmax()], sold.max() / sold.sum()
+    if len(by_firm) > 1 and (sold := by_firm["output_mwh"].clip(lower=0)).sum() > 0:
+        largest_firm, share = by_firm["firm"][sold.idxmax()], sold.max() / sold.sum()
         yield f"Firm “{largest_firm}” sells the most, {share:.0%} of the energy."
-    yield table(caption, columns, search="Filter by firm" * (len(own) > MOST_BARS))
+    yield table(caption, columns, search="Filter by firm" * (len(by_firm) > MOST_BARS))
 
-    largest = np.sort(np.argsort(-own["output_mwh"].to_numpy(), kind="stable")[:MOST_BARS])
+    largest = np.sort(np.argsort(-by_firm["output_mwh"].to_numpy(), kind="stable")[:MOST_BARS])
     names, which = (
         case["firm"][largest],
-        "" if len(own) <= MOST_BARS else f" The {MOST_BARS} largest firms.",
+        "" if len(by_firm) <= MOST_BARS else f" The {MOST_BARS} largest firms.",
     )
     made = scenario["discrete"]["output_mw"].values @ case.timeline.hours / per_energy
     traces = [
@@ -126,7 +128,7 @@ def firms(context: Context, scenario: Scenario) -> Iterator[Part]:
     )
     traces = [
         plots.bars(
-            name, names, own[name.lower()].to_numpy()[largest] / per_money, {"color": colour}
+            name, names, by_firm[name.lower()].to_numpy()[largest] / per_money, {"color": colour}
         )
         for name, colour in (("Cost", "#c3cad2"), ("Profit", "#332288"))
     ]
@@ -139,21 +141,21 @@ def firms(context: Context, scenario: Scenario) -> Iterator[Part]:
 
 
 def units(context: Context, scenario: Scenario) -> Iterator[Part]:
-    own = sheets.units(scenario).sort_values(
+    by_unit = sheets.units(scenario).sort_values(
         "additional_revenue, discrete", ascending=False, kind="stable"
     )
-    if (most := own["additional_revenue, discrete"].iloc[0]) >= 0.005:
-        yield f"Unit “{own['unit'].iloc[0]}” is owed the most, {money(most, context.currency)}."
-    per_energy, energy = energy_scale(own["output_mwh"])
+    if (most := by_unit["additional_revenue, discrete"].iloc[0]) >= 0.005:
+        yield f"Unit “{by_unit['unit'].iloc[0]}” is owed the most, {money(most, context.currency)}."
+    per_energy, energy = energy_scale(by_unit["output_mwh"])
     columns = {
-        "Unit": own["unit"],
-        "Firm": own["firm"],
-        "Technology": own["technology"],
-        "Capacity (MW)": own["capacity_mw"],
-        f"Output ({energy})": own["output_mwh"] / per_energy,
+        "Unit": by_unit["unit"],
+        "Firm": by_unit["firm"],
+        "Technology": by_unit["technology"],
+        "Capacity (MW)": by_unit["capacity_mw"],
+        f"Output ({energy})": by_unit["output_mwh"] / per_energy,
     }
     for model in scenario.settled:
-        columns[f"{model.replace('discrete', 'Discrete')} ({context.currency})"] = own[
+        columns[f"{model.replace('discrete', 'Discrete')} ({context.currency})"] = by_unit[
             f"additional_revenue, {model}"
         ]
     caption = (

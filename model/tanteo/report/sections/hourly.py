@@ -29,7 +29,7 @@ def hours(context: Context, scenario: Scenario) -> Iterator[Part]:
     if (result := scenario.hourly) is None:
         return
     length, title = result["hours"].values, f"Price ({context.per_mwh})"
-    prices = {name: own for name, own in hourly.system_prices(result).items() if name in _LOOKS}
+    prices = {name: price for name, price in hourly.system_prices(result).items() if name in _LOOKS}
     served = result["demand_mw"].values.sum(axis=0) * length + 1e-9
     mean = float(prices["day-ahead"] @ served / served.sum())
     yield (
@@ -47,7 +47,7 @@ def hours(context: Context, scenario: Scenario) -> Iterator[Part]:
         _heat_map(result, prices["day-ahead"], title),
     )
     yield from _week(context, scenario, result, prices, title)
-    curves = [plots.duration_curve(n, own, length, _LOOKS[n]) for n, own in prices.items()]
+    curves = [plots.duration_curve(n, price, length, _LOOKS[n]) for n, price in prices.items()]
     # As in the heat map, a few spikes are left off the scale.
     low, high = np.nanquantile(list(prices.values()), [0, 0.995])
     scale = {"range": [min(low, 0), 1.2 * high]} if high > 0 else {}
@@ -126,8 +126,8 @@ def _week(
                 (area | {"stackgroup": "taken", "showlegend": bool(mw.max() <= 0)}, mw.clip(max=0))
             )
     lines = [
-        (plots.line(name, [], [], _LOOKS[name] | {"shape": "hv"}), own.round(2))
-        for name, own in prices.items()
+        (plots.line(name, [], [], _LOOKS[name] | {"shape": "hv"}), price.round(2))
+        for name, price in prices.items()
     ]
     some = f" One week in {every} is offered." * (every > 1)
     for name, caption, series, y_title in (
@@ -145,7 +145,7 @@ def _week(
         ),
     ):
         choices = {
-            label: [_along(begins[steps] % HOURS_IN_A_WEEK, own[steps]) for _, own in series]
+            label: [_along(begins[steps] % HOURS_IN_A_WEEK, values[steps]) for _, values in series]
             for label, steps in weeks.items()
         }
         first = next(iter(choices.values()))

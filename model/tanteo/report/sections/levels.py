@@ -19,8 +19,8 @@ def levels(context: Context) -> Iterator[Part]:
     step, hours, net = case["hour_step"], case["hour_length"], case["hour_net_demand_mw"]
     by_level = (np.bincount(step, net * hours) / np.bincount(step, hours))[step]
     error, spread = (
-        np.average(own**2, weights=hours)
-        for own in (net - by_level, net - np.average(net, weights=hours))
+        np.average(error**2, weights=hours)
+        for error in (net - by_level, net - np.average(net, weights=hours))
     )
     kept = 100 * (1 - error / spread) if spread else 100.0
     yield (

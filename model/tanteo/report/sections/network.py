@@ -42,7 +42,8 @@ def network(context: Context, scenario: Scenario) -> Iterator[Part]:
         ),
     ):
         traces = [
-            plots.line(n, None, own, plots.look(at)) for at, (n, own) in enumerate(lines.items())
+            plots.line(n, None, values, plots.look(at))
+            for at, (n, values) in enumerate(lines.items())
         ]
         yield Figure(name, caption, plots.step_plot(case, traces, title, showlegend=True))
     size, energy = energy_scale(zones["demand_mwh"])

@@ -23,10 +23,10 @@ _CAVEAT = (
 def whole_power(context: Context) -> Iterator[Part]:
     if not context.study.config.get("power") or len(context.study.scenarios) < 2:
         return
-    if len(own := next(sheets.over_scenarios(context.study, power.totals))) < 2:
+    if len(totals := next(sheets.over_scenarios(context.study, power.totals))) < 2:
         return
-    own = own.set_index("scenario")
-    added = (own["mean_price"] - own["competitive_price"]).fillna(0)
+    totals = totals.set_index("scenario")
+    added = (totals["mean_price"] - totals["competitive_price"]).fillna(0)
     least, most = number(added.min(), 2), number(added.max(), 2)
     if least == most:
         yield f"Market power adds {most} {context.per_mwh} to the mean price in every scenario."
@@ -35,21 +35,21 @@ def whole_power(context: Context) -> Iterator[Part]:
             f"Market power adds most to the mean price in “{added.idxmax()}”, {most} "
             f"{context.per_mwh}, and least in “{added.idxmin()}”, {least}."
         )
-    size, unit = money_scale(own["consumer_payment"], context.currency)
+    size, unit = money_scale(totals["consumer_payment"], context.currency)
     columns = {
-        "Scenario": own.index,
-        f"Mean price ({context.per_mwh})": own["mean_price"],
-        f"Competitive ({context.per_mwh})": own["competitive_price"],
-        "Lerner index (%)": 100 * own["lerner"],
-        "HHI by energy": own["hhi_output"].round(),
-        f"Consumers pay ({unit})": own["consumer_payment"] / size,
-        f"Deadweight loss ({unit})": own["deadweight_loss"] / size,
+        "Scenario": totals.index,
+        f"Mean price ({context.per_mwh})": totals["mean_price"],
+        f"Competitive ({context.per_mwh})": totals["competitive_price"],
+        "Lerner index (%)": 100 * totals["lerner"],
+        "HHI by energy": totals["hhi_output"].round(),
+        f"Consumers pay ({unit})": totals["consumer_payment"] / size,
+        f"Deadweight loss ({unit})": totals["deadweight_loss"] / size,
     }
     caption = "Each scenario, after any mergers, transfers and closures."
-    yield table(caption, columns, search="Filter by scenario" * (len(own) > MOST_BARS))
+    yield table(caption, columns, search="Filter by scenario" * (len(totals) > MOST_BARS))
 
 
-def own_power(context: Context, scenario: Scenario) -> Iterator[Part]:
+def scenario_power(context: Context, scenario: Scenario) -> Iterator[Part]:
     if (result := scenario.power) is None:
         return
     of_power = power_words.cost_of_power(context, result)
@@ -183,18 +183,18 @@ def _residual_supply(scenario: Scenario, result: xr.Dataset) -> Part:
 
 
 def _firms(context: Context, measures: xr.Dataset, caption: str) -> Table:
-    own = power.firms_of(measures)
-    size, unit = money_scale(own["profit"], context.currency)
-    profits = own[["profit", "competitive_profit"]] / size
+    by_firm = power.firms_of(measures)
+    size, unit = money_scale(by_firm["profit"], context.currency)
+    profits = by_firm[["profit", "competitive_profit"]] / size
     profits = profits.round() if profits.abs().max(axis=None) >= 1e4 else profits
     columns = {
-        "Firm": own["firm"],
-        f"Mean θ ({context.per_mwh} per GW)": own["mean_theta"],
-        "Energy (%)": 100 * own["output_share"],
-        "Capacity (%)": 100 * own["capacity_share"],
-        "Least residual supply": own["least_rsi"],
-        "Pivotal (h)": own["pivotal_hours"],
+        "Firm": by_firm["firm"],
+        f"Mean θ ({context.per_mwh} per GW)": by_firm["mean_theta"],
+        "Energy (%)": 100 * by_firm["output_share"],
+        "Capacity (%)": 100 * by_firm["capacity_share"],
+        "Least residual supply": by_firm["least_rsi"],
+        "Pivotal (h)": by_firm["pivotal_hours"],
         f"Profit ({unit})": profits["profit"],
         f"Under competition ({unit})": profits["competitive_profit"],
     }
-    return table(caption, columns, search="Filter by firm" * (len(own) > MOST_BARS))
+    return table(caption, columns, search="Filter by firm" * (len(by_firm) > MOST_BARS))

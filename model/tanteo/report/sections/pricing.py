@@ -22,14 +22,16 @@ def _lines(scenario: Scenario, x: Floats | None, by_rule: Sequence[Floats]) -> l
     """Rules that agree share one line, or the last would hide the others."""
     alike: list[tuple[list[str], Floats]] = []
     for rule, values in zip(scenario.rules, by_rule, strict=True):
-        twin = next((names for names, own in alike if np.allclose(own, values, atol=1e-4)), None)
+        twin = next(
+            (names for names, drawn in alike if np.allclose(drawn, values, atol=1e-4)), None
+        )
         if twin:
             twin.append(rule)
         else:
             alike.append(([rule], values))
     return [
-        plots.line(", ".join(names), x, own, plots.look(at))
-        for at, (names, own) in enumerate(alike)
+        plots.line(", ".join(names), x, values, plots.look(at))
+        for at, (names, values) in enumerate(alike)
     ]
 
 
@@ -56,25 +58,27 @@ def pricing(context: Context, scenario: Scenario) -> Iterator[Part]:
 
 
 def _payments(context: Context, scenario: Scenario) -> Iterator[Part]:
-    own, currency = sheets.pricing(scenario), context.currency
-    size, unit = money_scale(own["demand_pays"], currency)
-    side_size, side_unit = money_scale(own["side_payment"], currency)
+    by_rule, currency = sheets.pricing(scenario), context.currency
+    size, unit = money_scale(by_rule["demand_pays"], currency)
+    side_size, side_unit = money_scale(by_rule["side_payment"], currency)
     columns = {
-        "Rule": own["rule"],
-        f"Mean price ({context.per_mwh})": own["mean_price"],
-        f"Paid on the side ({side_unit})": own["side_payment"] / side_size,
-        f"Demand pays in all ({unit})": own["demand_pays"] / size,
-        f"Uplift ({currency})": own["total_uplift"],
+        "Rule": by_rule["rule"],
+        f"Mean price ({context.per_mwh})": by_rule["mean_price"],
+        f"Paid on the side ({side_unit})": by_rule["side_payment"] / side_size,
+        f"Demand pays in all ({unit})": by_rule["demand_pays"] / size,
+        f"Uplift ({currency})": by_rule["total_uplift"],
     }
-    if own["gap_closed_pct"].notna().any():
-        columns["Gap to the hull closed (%)"] = own["gap_closed_pct"].round()
+    if by_rule["gap_closed_pct"].notna().any():
+        columns["Gap to the hull closed (%)"] = by_rule["gap_closed_pct"].round()
     if scenario.case.size("line"):
-        columns[f"Of which the network's ({currency})"] = own["network_uplift"]
+        columns[f"Of which the network's ({currency})"] = by_rule["network_uplift"]
+    if scenario.case.size("limit"):
+        columns[f"Of which the limits' ({currency})"] = by_rule["limit_uplift"]
     if scenario.case.size("right"):
-        columns[f"Shortfall on rights ({currency})"] = own["rights_shortfall"]
+        columns[f"Shortfall on rights ({currency})"] = by_rule["rights_shortfall"]
     ties = [
         f"{row.rule} ({row.prices_not_unique:.0f})"
-        for row in own.itertuples()
+        for row in by_rule.itertuples()
         if row.prices_not_unique > 0
     ]
     caption = "Side payments make each unit whole, or under oneill are its commitment payments."
@@ -119,7 +123,7 @@ def _against_demand(context: Context, scenario: Scenario) -> Iterator[Part]:
         f"Uplift ({hourly})": [result["period_uplift"].values / hours for result in rules.values()],
     }
     for title, by_rule in curves.items():
-        traces = _lines(scenario, demand[order], [own[order] for own in by_rule])
+        traces = _lines(scenario, demand[order], [values[order] for values in by_rule])
         plot = plots.plot(traces, plots.axis("Demand (MW)"), plots.axis(title), showlegend=True)
         yield Figure(
             f"{title.split()[0].lower()}-against-demand",
@@ -139,7 +143,8 @@ def _who_gains(context: Context, scenario: Scenario) -> Iterator[Part]:
 
     per_mw = sheets.profit_per_mw(scenario).set_index("technology")
     traces = [
-        plots.bars(name, own.index, own, context.markers[name]) for name, own in per_mw.iterrows()
+        plots.bars(name, profit.index, profit, context.markers[name])
+        for name, profit in per_mw.iterrows()
     ]
     plot = plots.bar_plot(
         traces,

@@ -35,13 +35,13 @@ def real_time(context: Context, scenario: Scenario) -> Iterator[Part]:
         yield Figure(
             "surprise", "The surprise: the difference is settled at real-time prices.", plot
         )
-    own, currency = sheets.real_time(scenario), context.currency
+    by_model, currency = sheets.real_time(scenario), context.currency
     columns = {
-        "Model": own["model"],
-        f"Paid day-ahead ({currency})": own["day_ahead_revenue"],
-        f"Paid in real time ({currency})": own["real_time_revenue"],
-        f"Units' uplift ({currency})": own["uplift"],
-        f"Virtual bid ({context.per_mwh})": own["virtual_bid_return"],
+        "Model": by_model["model"],
+        f"Paid day-ahead ({currency})": by_model["day_ahead_revenue"],
+        f"Paid in real time ({currency})": by_model["real_time_revenue"],
+        f"Units' uplift ({currency})": by_model["uplift"],
+        f"Virtual bid ({context.per_mwh})": by_model["virtual_bid_return"],
     }
     paths = first.sizes["path"]
     several = f" Its return is the mean over {paths} actual paths, and the rest is for the first."
@@ -56,7 +56,9 @@ def _verdict(scenario: Scenario) -> str:
     same = [model for model, result in scenario.rolls.items() if result["is_consistent"]]
     moved = [model for model in scenario.rolls if model not in same]
     verdicts = {"are the day-ahead ones": same, "differ from the day-ahead ones": moved}
-    said = ", and ".join(f"{words} under {listing(own)}" for words, own in verdicts.items() if own)
+    said = ", and ".join(
+        f"{words} under {listing(models)}" for words, models in verdicts.items() if models
+    )
     return f"Each step's price is frozen when its actual demand is known. Real-time prices {said}."
 
 
@@ -64,13 +66,17 @@ def _prices(context: Context, scenario: Scenario) -> Iterator[Part]:
     """The conditional models share the hull's day-ahead prices, and so share a picture."""
     for is_restricted, rule in ((True, "restricted"), (False, "convex-hull")):
         rolls = {
-            m: own for m, own in scenario.rolls.items() if (m == "restricted") == is_restricted
+            m: result
+            for m, result in scenario.rolls.items()
+            if (m == "restricted") == is_restricted
         }
         if not rolls:
             continue
         first = next(iter(rolls.values()))
         lines = [("Day-ahead", first["day_ahead_price"], {"color": "#c3cad2", "width": 6})]
-        lines += [(m, own["price"], plots.look(at)) for at, (m, own) in enumerate(rolls.items())]
+        lines += [
+            (m, result["price"], plots.look(at)) for at, (m, result) in enumerate(rolls.items())
+        ]
         traces = [
             _stairs(name, first, demand_weighted(price.values, first["demand_mw"].values), style)
             for name, price, style in lines

@@ -40,7 +40,7 @@ def whole_record(context: Context) -> Iterator[Part]:
     )
 
 
-def own_record(context: Context, scenario: Scenario) -> Iterator[Part]:
+def scenario_record(context: Context, scenario: Scenario) -> Iterator[Part]:
     case, given = scenario.case, sheets.assumptions(scenario).iloc[0]
     sold = (case["forward_mw"] @ case.timeline.hours).sum()
     demand = (case["demand_mw"] @ case.timeline.hours).sum()

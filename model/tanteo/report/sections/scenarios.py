@@ -43,18 +43,21 @@ def scenarios(context: Context) -> Iterator[Part]:
 def _side_by_side(caption: str, table: pd.DataFrame, has_one_unit: bool = False) -> SideBySide:
     largest = table.abs().max()
     largest = [largest.max()] * largest.size if has_one_unit else largest
-    decimals = [0 if own >= 1e4 else 1 if has_one_unit and own >= 1e3 else 2 for own in largest]
+    decimals = [
+        0 if magnitude >= 1e4 else 1 if has_one_unit and magnitude >= 1e3 else 2
+        for magnitude in largest
+    ]
     rows = dict(zip(table.index, table.round(4).to_numpy().tolist(), strict=True))
     return SideBySide(caption, list(table.columns), decimals, rows)
 
 
 def _profits(scenario: Scenario) -> pd.DataFrame:
     """A firm that merged has a `successor` in place of a profit, and one that closed has none."""
-    own = sheets.firms(scenario).query("model == 'discrete'")[scenario.case.is_strategic]
+    by_firm = sheets.firms(scenario).query("model == 'discrete'")[scenario.case.is_strategic]
     gone = {name: firm.successor for name, firm in absent_firms(scenario.case).items()}
     merged = pd.DataFrame({"firm": list(gone), "successor": list(gone.values())}, dtype=object)
     merged["profit"] = np.where(merged["successor"] == "", 0.0, np.nan)
-    return pd.concat([own[["firm", "profit"]].astype({"firm": object}), merged])
+    return pd.concat([by_firm[["firm", "profit"]].astype({"firm": object}), merged])
 
 
 def _by_firm(context: Context, firms: pd.DataFrame) -> SideBySide:
@@ -82,12 +85,14 @@ def _prices(context: Context) -> Iterator[Figure]:
     case, title = context.study.case, f"Price ({context.per_mwh})"
     names = list(context.study.scenarios)
     # A long sweep must not crowd out the scenarios that stand alone.
-    groups = pd.Series({name: own["group"] for name, own in context.study.scenarios.items()})
+    groups = pd.Series(
+        {name: settings["group"] for name, settings in context.study.scenarios.items()}
+    )
     turn = groups.groupby(groups).cumcount().sort_values(kind="stable")
     shown = [name for name in names if name in turn.index[:_MOST_LINES]]
     some = f" These are {len(shown)} of the {len(names)} scenarios." * (len(shown) < len(names))
-    own = (Scenario(context.study, name) for name in shown)
-    prices = {each.name: sheets.system_price(each, each["relaxed"]["price"]) for each in own}
+    scenarios = (Scenario(context.study, name) for name in shown)
+    prices = {each.name: sheets.system_price(each, each["relaxed"]["price"]) for each in scenarios}
     looks = [(name, price, plots.look(at)) for at, (name, price) in enumerate(prices.items())]
     plot: dict[str, Any]
     if 1 < case.size("period") < case.size("step"):
@@ -103,6 +108,8 @@ def _prices(context: Context) -> Iterator[Figure]:
         plot, caption = plots.step_plot(case, traces, title), "The day-ahead price."
     yield Figure("scenario-prices", caption + some, plot, case.size("step") > 1)
     if case.size("step") > 1:
-        traces = [plots.duration_curve(n, own, case.timeline.hours, look) for n, own, look in looks]
+        traces = [
+            plots.duration_curve(n, price, case.timeline.hours, look) for n, price, look in looks
+        ]
         axes = plots.axis("Time at or above (%)"), plots.axis(title)
         yield Figure("scenario-duration", "Its duration curves.", plots.plot(traces, *axes), True)

@@ -16,8 +16,8 @@ def sweeps(context: Context) -> Iterator[Part]:
     scenarios = context.study.scenarios
     discrete = context.comparison.query("model == 'discrete'").set_index("scenario")
     for group in dict.fromkeys(scenario["group"] for scenario in scenarios.values()):
-        own = {name: s["swept"] for name, s in scenarios.items() if s["group"] == group}
-        swept = pd.DataFrame(own.values(), list(own))
+        keys = {name: s["swept"] for name, s in scenarios.items() if s["group"] == group}
+        swept = pd.DataFrame(keys.values(), list(keys))
         for key in swept:
             if swept[key].nunique() > 1:
                 prices = discrete.loc[swept.index, "mean_price"]

@@ -63,7 +63,7 @@ def tree(context: Context, scenario: Scenario) -> Iterator[Part]:
     if outlook.sizes["reservoir"]:
         levels = [outlook[f"{way}level_mwh"].values.sum(axis=1) for way in ways]
         size, unit = energy_scale(levels)
-        plot = _fan(outlook, shown, [own / size for own in levels], f"Stored energy ({unit})")
+        plot = _fan(outlook, shown, [level / size for level in levels], f"Stored energy ({unit})")
         yield Figure(
             "tree-levels", "All reservoirs together, at the end of each period.", plot, True
         )
@@ -116,12 +116,12 @@ def _fan(outlook: xr.Dataset, shown: Ints, by_path: list[Floats], title: str) ->
     traces += [
         line("Expected", chance @ by_path[0], {"color": plots.BLUE, "width": 2.5}),
         line("Picked path", by_path[0][shown[0]], picked, mode="lines+markers"),
-        *(line("Foreseen", own[shown[0]], picked | {"dash": "dot"}) for own in by_path[1:]),
+        *(line("Foreseen", values[shown[0]], picked | {"dash": "dot"}) for values in by_path[1:]),
     ]
     plot = plots.plot(traces, plots.name_axis("Period"), plots.axis(title), hovermode="x unified")
     choices = {
         f"{outlook['path'].values[at]} ({significant(100 * chance[at], 2)}%)": [
-            {"y": plots.numbers(own[at])} for own in by_path
+            {"y": plots.numbers(values[at])} for values in by_path
         ]
         for at in shown
     }
@@ -143,7 +143,7 @@ def _profits(context: Context, outlook: xr.Dataset) -> Iterator[Part]:
         "name": "5, 25, 50, 75 and 95%",
     }
     box |= {
-        key: plots.numbers((own - mean)[largest]) for key, own in zip(parts, edges, strict=True)
+        key: plots.numbers((edge - mean)[largest]) for key, edge in zip(parts, edges, strict=True)
     }
     marker = {"color": plots.VERMILION, "symbol": "diamond", "size": 9}
     tail = {"type": "scatter", "mode": "markers", "name": "Mean of the worst 5%", "y": names}

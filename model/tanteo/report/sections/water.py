@@ -26,13 +26,15 @@ def _over_time(case: Case, lines: Mapping[str, Floats], title: str) -> dict[str,
     """By period on load levels, and by step on a chronology."""
     looks = map(plots.look, range(len(lines)))
     if not case.timeline.wraps:
-        traces = [plots.line(name, None, own, next(looks)) for name, own in lines.items()]
+        traces = [plots.line(name, None, values, next(looks)) for name, values in lines.items()]
         return plots.step_plot(case, traces, title, showlegend=True)
     periods = {"x": list(map(plots.text, case["period"]))}
     traces = [
-        plots.line(name, [], case.timeline.mean_by_period(own), next(looks), mode="lines+markers")
+        plots.line(
+            name, [], case.timeline.mean_by_period(values), next(looks), mode="lines+markers"
+        )
         | periods
-        for name, own in lines.items()
+        for name, values in lines.items()
     ]
     return plots.plot(traces, plots.name_axis("Period"), plots.axis(title), showlegend=True)
 
@@ -44,7 +46,7 @@ def _levels(scenario: Scenario) -> Iterator[Part]:
     level, most = scenario["relaxed"]["level_mwh"].values, case["storage_mwh"]
     size, unit = energy_scale(most[units])
     total, room = level[units].sum(axis=0), most[units].sum()
-    low, high = (f"{100 * own / (room or 1):.0f}%" for own in (total.min(), total.max()))
+    low, high = (f"{100 * stored / (room or 1):.0f}%" for stored in (total.min(), total.max()))
     yield (
         f"The stores can hold {significant(room / size)} {unit}. The relaxed model keeps them "
         f"between {low} and {high} full"
@@ -77,5 +79,7 @@ def _values(context: Context, scenario: Scenario) -> Iterator[Part]:
         trace = plots.bars("", case["firm"][owners], means, {"color": plots.BLUE})
         yield Figure("water-values", caption, plots.bar_plot([trace], title, "Firm"))
         return
-    lines = {f"Firm {firm}": own for firm, own in zip(case["firm"][owners], by_firm, strict=True)}
+    lines = {
+        f"Firm {firm}": worth for firm, worth in zip(case["firm"][owners], by_firm, strict=True)
+    }
     yield Figure("water-values", caption, _over_time(case, lines, title))

@@ -5,7 +5,7 @@ const options = { responsive: true, displaylogo: false, modeBarButtons: [["reset
 
 // One list for the figures of a section that offer the same choices.
 function offerChoices(container, element, { label, names, changes }) {
-  let list = [...container.querySelectorAll(".picker select")].find((own) => own.name === label);
+  let list = [...container.querySelectorAll(".picker select")].find((select) => select.name === label);
   if (!list) {
     const picker = Object.assign(document.createElement("label"), { className: "picker", textContent: `${label} ` });
     list = Object.assign(document.createElement("select"), { name: label });
@@ -14,9 +14,9 @@ function offerChoices(container, element, { label, names, changes }) {
     element.parentElement.before(picker);
   }
   list.addEventListener("change", () => {
-    const own = structuredClone(changes[list.selectedIndex]);
-    const first = element.data.length - own.length;
-    Plotly.react(element, element.data.map((trace, at) => ({ ...trace, ...own[at - first] })), element.layout, options);
+    const changed = structuredClone(changes[list.selectedIndex]);
+    const first = element.data.length - changed.length;
+    Plotly.react(element, element.data.map((trace, at) => ({ ...trace, ...changed[at - first] })), element.layout, options);
   });
 }
 
@@ -51,10 +51,10 @@ async function drawUnfolded() {
 
 // A folded section shows its first sentence.
 function leadOf(section) {
-  const [whole, own] = [".whole", ".each"].map((part) => section.querySelector(`${part} > p:first-child`));
-  const text = (whole ?? own)?.textContent ?? "";
+  const [whole, each] = [".whole", ".each"].map((part) => section.querySelector(`${part} > p:first-child`));
+  const text = (whole ?? each)?.textContent ?? "";
   const sentence = text.match(/^.*?\.(?=\s+[\p{Lu}“])/su)?.[0] ?? text;
-  return !whole && own && data.views.length > 1 ? `${chosen().name}: ${sentence}` : sentence;
+  return !whole && each && data.views.length > 1 ? `${chosen().name}: ${sentence}` : sentence;
 }
 
 function showScenario() {
@@ -97,7 +97,7 @@ function unfoldAll({ target }) {
 }
 
 function unfoldLinked(hash) {
-  const section = sections.find((own) => `#${own.id}` === hash);
+  const section = sections.find((candidate) => `#${candidate.id}` === hash);
   if (section) section.querySelector("details").open = true;
 }
 

@@ -23,6 +23,7 @@ from tanteo.inputs.read import read_case
 from tanteo.inputs.span import steps_between
 from tanteo.inputs.tables.sources import case_files
 from tanteo.inputs.tree import read_tree
+from tanteo.market.arguments import refuse_limits
 from tanteo.methods.backtest.observations import fit_to, known_technologies, observations
 from tanteo.methods.hourly.windows import windows_of
 from tanteo.results.records import text_digest
@@ -57,7 +58,7 @@ _NOT_FOR_EVERY_MODEL = {
 }
 
 
-class Plan:
+class Manifest:
     def __init__(self, files: Sequence[Path], overrides: Mapping[str, Any]) -> None:
         """A user's files stand alone: the default one is read only when there are none."""
         # `--config file=...` is for a file that Snakemake's own YAML reader would refuse.
@@ -143,7 +144,9 @@ class Plan:
     def locate(self, path: str) -> Path:
         """A path is from the working folder, the configuration's, or the study folder above it."""
         files = self._files[::-1]
-        above = [own for file in files for own in file.parents if (own / "Snakefile").is_file()]
+        above = [
+            folder for file in files for folder in file.parents if (folder / "Snakefile").is_file()
+        ]
         for base in (Path(), *(file.parent for file in files), *above):
             if (found := base / Path(path).expanduser()).exists():
                 return found
@@ -185,6 +188,10 @@ class Plan:
                     steps = steps_between(self._given_case, asked.start, asked.until)
                     span = stretch(self._given_case, steps)
                     windows_of(span, asked.window_hours, asked.lookahead_hours)
+            for method in ("roll", "exchange"):
+                if getattr(self.config, method):
+                    with faults.collecting():
+                        refuse_limits(case, method)
             if self.config.roll:
                 with faults.collecting():
                     read_paths(list(map(self.locate, self.config.roll.actual)), case)
@@ -221,7 +228,11 @@ class Plan:
         return self.config.model_dump(mode="json") | {"solver": self._solver}
 
     def _check_trees(self, case: Case, faults: Faults) -> None:
-        trees = {own["group"]: own["tree"] for own in self.scenarios.values() if own["tree"]}
+        trees = {
+            scenario["group"]: scenario["tree"]
+            for scenario in self.scenarios.values()
+            if scenario["tree"]
+        }
         for path, group in {path: group for group, path in trees.items()}.items():
             with faults.collecting(f"scenario {group}: "):
                 read_tree(self.locate(path), case)
@@ -266,7 +277,7 @@ class Plan:
         """All that a file depends on besides other results, as JSON. It holds for the whole run."""
         if file not in self._known_settings:
             recipe = self._recipe(file)
-            assert recipe, f"the plan has no settings for {file}"
+            assert recipe, f"the manifest has no settings for {file}"
             # With its name, since two scenarios can differ only in what a result is made from.
             settings = {"result": self.name_of(file), "paths": [], "code": code_digest()} | recipe()
             paths = list(map(str, settings["paths"]))
@@ -314,19 +325,19 @@ class Plan:
     def _case(self) -> dict[str, Any]:
         path, is_metered = self.locate(self.config.case), self.config.demand is not None
         levels = self.config.levels
-        own = {"is_metered": is_metered, "levels": levels.arguments() if levels else None}
-        return {"case": str(path), **own, "paths": case_files(path)}
+        demand = {"is_metered": is_metered, "levels": levels.arguments() if levels else None}
+        return {"case": str(path), **demand, "paths": case_files(path)}
 
     def _solving(self, name: str, *keys: str) -> dict[str, Any]:
         """What every model of a scenario depends on, with these keys besides. Text is a path."""
-        own = {
+        keyed = {
             key: self._located(value)
             for key, value in self.scenarios[name].items()
             if key in keys or key not in _NOT_FOR_EVERY_MODEL
         }
-        tables = [value for value in own.values() if isinstance(value, str)]
-        own |= {"fit": CALIBRATED} if self.fit_files(name) else {}
-        return {"solver": self._solver, **own, "paths": tables}
+        tables = [value for value in keyed.values() if isinstance(value, str)]
+        keyed |= {"fit": CALIBRATED} if self.fit_files(name) else {}
+        return {"solver": self._solver, **keyed, "paths": tables}
 
     def _calibration(self) -> dict[str, Any]:
         config, asked = self.config, self.config.calibrate
