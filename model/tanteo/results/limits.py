@@ -29,8 +29,8 @@ def limit_table(case: Case, result: Any) -> pd.DataFrame:
     if not isinstance(case, Case) or not isinstance(result, xr.Dataset | xr.DataTree):
         raise InputError("limit_table takes a case, and then a result that was solved from it.")
     if f"{_STORED}limit" in result:
-        stored = [name for name in LIMIT_TABLE if name in result]
-        return pd.DataFrame({name.removeprefix(_STORED): result[name].values for name in stored})
+        stored = {n.removeprefix(_STORED): result[n].values for n in LIMIT_TABLE if n in result}
+        return pd.DataFrame(stored).dropna(subset="limit")
     case = _as_solved(case, xr.Dataset(coords=result.coords)) if case.size("limit") else case
     spans, unknown = limit_spans(case), np.full(case["limit_cover"].shape, np.nan)
     limit, last, time = spans.subject, spans.last_step, case.timeline
@@ -98,7 +98,8 @@ def stored_limits(case: Case, result: xr.Dataset) -> dict[str, xr.Variable]:
         return {}
     table = limit_table(case, result)
     columns = {f"{_STORED}{name}": np.array(table[name].tolist()) for name in table}
-    return as_variables(columns, LIMIT_TABLE)
+    # With labels, tables of different lengths can be stacked over a study's scenarios.
+    return as_variables(columns, LIMIT_TABLE) | {"limit_row": xr.Variable("limit_row", table.index)}
 
 
 def over_paths(table: pd.DataFrame) -> pd.DataFrame:
