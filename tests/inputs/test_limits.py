@@ -8,7 +8,7 @@ import pytest
 import xarray as xr
 from pytest import approx
 
-from tanteo import Case, InputError, read_case, reduce
+from tanteo import Case, InputError, commit, read_case, reduce
 from tanteo.inputs.inventory import take_inventory
 from tanteo.inputs.writing import write_case
 from tanteo.system.changes import changes_in
@@ -213,6 +213,18 @@ def test_load_levels_keep_the_bounds(when, expected, words, tmp_path, caplog):
     assert ("spans of the limit cap" in caplog.text) == when.endswith(("day", "week"))
     assert [case[f"limit_{end}"][0] for end in ("from", "until", "per")] == (words or [""] * 3)
     assert ("limit_steps" in written(case, tmp_path, caplog)) == (words is None)
+
+
+def test_a_reduced_case_solves_alike_from_its_tables_and_its_store(tmp_path):
+    # Gas at 32 replaces coal at 10 or 12 to save 0.6 t/MWh, so the cap has a price.
+    text = "limit,measure,max,from,per;cap,co2_t,1500,2030-01-22,day"
+    case = reduce(limited(text, hourly()), 2)
+    write_case(case, tmp_path / "tables")
+    case.data.to_netcdf(tmp_path / "case.nc")
+    found = commit(case)
+    assert found.limit_used.sum() == approx(38 * 1500)
+    for other in (read_case(tmp_path / "tables"), Case(xr.load_dataset(tmp_path / "case.nc"))):
+        assert commit(other).cost == approx(float(found.cost))
 
 
 def test_load_levels_warn_of_starts(caplog):

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from tanteo.common.arrays import Flags
 from tanteo.common.faults import Faults
 from tanteo.common.messages import quietly
 from tanteo.inputs.series_tables import Keying, coarsest
@@ -83,7 +84,7 @@ def _selections(case: Case, limit: int) -> list[Cells]:
     rows: list[Cells] = []
     for owner, left in ((firm, is_held), ("", ~is_held)):
         scope = left.copy() if owner else np.ones(weight.size, bool)
-        groups = [({}, scope)]
+        groups: list[tuple[Cells, Flags]] = [({}, scope)]
         for column in ("technology", "unit"):
             names = dict.fromkeys(case[column][left & (factor > 0)].tolist())
             groups += [({column: name}, scope & (case[column] == name)) for name in names]

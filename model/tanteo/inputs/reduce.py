@@ -105,7 +105,8 @@ def _stages(case: Case, calendar: Metering) -> Stages:
 
 
 def _warn_of_limits(case: Case, result: Case) -> None:
-    if (is_pooled := spans_of_levels(case, result["hour_step"])[1].any(axis=1)).any():
+    _, is_mixed = spans_of_levels(case, result["hour_step"])
+    if (is_pooled := np.asarray(is_mixed.any(axis=1))).any():
         log.warning(
             f"A load level holds hours from several spans of {_limits(case, is_pooled)}, so those "
             "spans are pooled, and their bounds hold for each period as a whole."

@@ -55,6 +55,6 @@ def numbered(labels: Array, cover: Floats) -> Ints:
     return span
 
 
-def span_totals(span: Ints, by_step: Floats) -> Floats:
+def span_totals(span: Ints, by_step: Array) -> Floats:
     """By step, the sum over its span."""
     return np.asarray(np.bincount(span - OUTSIDE, by_step)[span - OUTSIDE])

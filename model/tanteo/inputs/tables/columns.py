@@ -424,7 +424,7 @@ LIMITS = TableSpec(
     "limits",
     "Bounds on what some units do over a span of time, such as a cap on emissions or a take-or-pay "
     "contract. [Limits](limits.md) has examples. Further rows of one name add units. "
-    "Any other column is refused, but for `note`, `comment`, `description` and `source`.",
+    "Any other column is refused, but for `note`, `remark`, `comment`, `description` and `source`.",
     (
         _name("limit", "The limit's name."),
         _name(

@@ -18,7 +18,7 @@ from tanteo.inputs.text.sheet import HeadingScore, Row, Sheet, as_text, best_hea
 NEARLY = 0.8
 _LETTER = re.compile(r"[^\W\d_]")
 _LIKE_A_COLUMN_BUT_NOT = {"date", "note", "notes", "type", "name", "year", "line", "comment"}
-_REMARKS = ("note", "nota", "comment", "description", "source")
+_REMARKS = ("note", "nota", "remark", "comment", "description", "source")
 
 
 @dataclass
