@@ -14,7 +14,7 @@ from tanteo.inputs.writing import write_case
 from tanteo.system.changes import changes_in
 from tanteo.system.couplings import limit_spans, without_limits
 from tanteo.system.restructuring import doubts_about, restructured
-from tests.support import cases
+from tests.support import cases, trees
 
 
 def frame(text):
@@ -258,3 +258,9 @@ def test_a_hard_min_needs_a_unit():
     case = limited("limit,measure,min;take,fuel_mwh,90")
     with pytest.raises(InputError, match="take is left with no unit"):
         restructured(case, changes_in(case, {"close": "G"}))
+
+
+def test_every_path_of_a_scaled_tree_has_the_whole_limit():
+    tree = pd.DataFrame({"period": "Feb", "outcome": ["hot", "mild"], "probability": 0.5})
+    case = trees.grow(limited("limit,measure,max;cap,co2_t,90"), tree.assign(demand=[1.2, 1]))
+    assert spans(case) == [65, 90, 65, 90]
