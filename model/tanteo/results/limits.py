@@ -34,8 +34,11 @@ def limit_table(case: Case, result: Any) -> pd.DataFrame:
     case = _as_solved(case, xr.Dataset(coords=result.coords)) if case.size("limit") else case
     spans, unknown = limit_spans(case), np.full(case["limit_cover"].shape, np.nan)
     limit, last, time = spans.subject, spans.last_step, case.timeline
-    used = spans.totals(np.asarray(result.get("limit_used", unknown)) if len(spans) else unknown)
-    by_step = np.asarray(result.get("limit_price", unknown)) if len(spans) else unknown
+    use, by_step = (
+        np.asarray(result[name]) if len(spans) and name in result else unknown
+        for name in ("limit_used", "limit_price")
+    )
+    used = spans.totals(use)
     if time.is_tree:  # earlier nodes hold the mean over the paths that they may still take
         price = by_step[limit, last] / case["limit_cover"][limit, last]
     else:
@@ -70,7 +73,7 @@ def _as_solved(case: Case, labels: xr.Dataset) -> Case:
             for name in (*TREE_COORDINATES, "step_period")
             for values in [labels[name].values]
         }
-        return Case(case.data.isel(places).assign_coords(period=nodes, **tree))
+        return Case(case.data.isel(places).assign_coords({"period": nodes, **tree}))
     if has_limits and is_by_node(labels):
         return case
     if has_limits and "step" in labels and np.isin(labels["step"], case["step"]).all():
