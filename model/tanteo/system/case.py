@@ -129,7 +129,7 @@ class Case:
     @cached_property
     def has_ramps(self) -> Flags:
         """By unit: whether any limit on changes of output can bind."""
-        if not self.timeline.is_chronological:
+        if not self.timeline.links_steps:
             return np.zeros(self.size("unit"), bool)
         ramp = np.minimum(self["ramp_up_mw"], self["ramp_down_mw"]) * self.timeline.hours.min()
         limits = [ramp, self["startup_ramp_mw"], self["shutdown_ramp_mw"]]
@@ -143,7 +143,7 @@ class Case:
         is_free &= ~self["limit_weight"][:, weighs(self, "on", "start")].any(axis=1)
         starts_freely = self.cold_start_cost == 0
         returns_freely = starts_freely
-        if self.timeline.is_chronological:
+        if self.timeline.links_steps:
             initial, down = self["initial_hours"], self["min_down_hours"]
             is_free &= (initial > 0) | (starts_freely & (-initial >= down))
             returns_freely = starts_freely & (down == 0)

@@ -12,7 +12,7 @@ from tanteo.market.offers import Market
 from tanteo.market.profits import profit, revenue
 from tanteo.system.case import Case
 from tanteo.system.couplings import limit_penalties
-from tanteo.system.measures import hourly_quantities, limit_weights
+from tanteo.system.measures import hourly_quantities, limit_use, limit_weights
 
 
 def rent(market: Market, prices: Floats) -> float:
@@ -44,7 +44,7 @@ def block_figures(market: Market, prices: Floats, best: Best) -> dict[str, Float
     unmet = case["reserve_block_mw"] - schedule["reserve_bought_mw"]
     served = demand - case.by_bus(output * case.is_shedding[:, None])
     charged = _limit_charges(market, prices)
-    penalties = limit_penalties(case, schedule["limit_used"]).sum()
+    penalties = limit_penalties(case, limit_use(case, schedule)).sum()
     figures = {
         "revenue": revenue(case, prices, schedule).sum(axis=1),
         "profit": made,
