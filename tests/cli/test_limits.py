@@ -117,3 +117,14 @@ def test_the_table_needs_the_case_that_was_solved():
     assert tanteo.limit_table(case, found)["price"].tolist() == TONNE
     with pytest.raises(tanteo.InputError, match="case that it was solved from"):
         tanteo.limit_table(make_case(units=UNITS, demand=HOURS, limits=limits), found)
+
+
+def test_a_rule_takes_a_penalty_off_its_firm(tmp_path):
+    # B's gas stays idle, and it pays 1 for each of 900 MWh.
+    limits = "limit,measure,min,firm,penalty\ntake,energy_mwh,900,B,1"
+    found = printed(tmp_path, "price", "--rule", "restricted", "--json", limits=limits)
+    for name in ("firm_profit", "firm_net_profit"):
+        assert found["rules"]["restricted"][name]["B"] == approx(-900)
+    case = make_case(units=UNITS, demand=LEVELS, limits=limits)
+    on_tree = trees.solve(case, TREE, rules=["restricted"])["pricing-restricted"]
+    assert on_tree["firm_profit"].sel(firm="B") == approx(-900)

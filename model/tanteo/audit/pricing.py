@@ -13,6 +13,7 @@ from tanteo.audit.limits import (
     charged,
     check_limit_prices,
     check_shares,
+    firm_penalties,
     on_shares,
     stored,
 )
@@ -157,8 +158,9 @@ def _check_profits(audit: Audit, schedule: Audit, best: Floats) -> None:
     side = audit["commitment_payment" if "commitment_payment" in audit.result else "make_whole"]
     audit.equal("net profit", audit["net_profit"], by_block.sum(axis=0) + side, "unit", size)
     audit.equal("side payment", audit["side_payment"], side.sum(), size=abs(side).sum())
-    for name in ("profit", "make_whole", "uplift", "net_profit"):
-        expected = case.shares @ audit[name]
+    paid = firm_penalties(case, schedule).sum(axis=1)
+    for name, less in (("profit", paid), ("make_whole", 0), ("uplift", 0), ("net_profit", paid)):
+        expected = case.shares @ audit[name] - less
         audit.equal("firm totals", audit[f"firm_{name}"], expected, "firm", case.shares @ size)
     members = audit["fleet"][:, None] == case["technology"]
     earned = np.nan_to_num(audit["profit_per_mw"]) * (capacity := members @ case["capacity_mw"])

@@ -17,6 +17,7 @@ from tanteo.market.clearing import refuse_if_plainly_infeasible
 from tanteo.market.lagrangian import Best
 from tanteo.market.offers import Quote, markets_by_block
 from tanteo.market.plan import Plan
+from tanteo.market.profits import firm_penalties
 from tanteo.market.results import labelled, recorded
 from tanteo.methods.pricing import uplift
 from tanteo.methods.pricing.fixed_states import FixedStates
@@ -77,6 +78,8 @@ def apply_rule(
             arrays |= uplift.totals(
                 case, arrays["price"], figures, arrays.get("commitment_payment")
             )
+            for name in ("firm_profit", "firm_net_profit"):
+                arrays[name] = arrays[name] - firm_penalties(case, commitment)
     result = labelled(case, arrays)
     gap = result.get("gap", commitment["gap"] if commitment is not None else 0.0)
     result = recorded(result, "pricing", solver, rule=rule).assign_attrs(rule=rule, gap=float(gap))
