@@ -72,7 +72,7 @@ def _cost_of(case: Case, schedule: dict[str, Any]) -> float:
     on, output = schedule["on"].round(), schedule["output_mw"]
     if abs(output.sum(axis=0) - case["demand_mw"].sum(axis=0)).max() > 1e-2:
         sys.exit("PyPSA's schedule does not meet the demand.")
-    start = np.diff(on, prepend=((case["initial_hours"] > 0) | case.is_hydro)[:, None]).clip(0)
+    start = np.diff(on, prepend=((case["initial_hours"] > 0) | case.has_store)[:, None]).clip(0)
     found = {"on": on, "start": start, "output_mw": output, "pump_mw": (-output).clip(0)}
     return float(production_cost(Audit(case, found, "PyPSA"))[0].sum())
 

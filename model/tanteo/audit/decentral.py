@@ -34,7 +34,7 @@ def audit_exchange(
     if whole := abs(float(pool["objective"])):
         audit.equal("loss of efficiency", audit["efficiency_loss_pct"], 100 * loss / whole)
     audit.equal("stable in every period", audit["stable"], audit["period_is_stable"].all())
-    can_stay_off = ~(case["must_run"] | case.is_hydro | case["must_take_mw"].any(axis=1))
+    can_stay_off = ~(case["must_run"] | case.has_store | case["must_take_mw"].any(axis=1))
     can_stay_off &= audit.case["initial_hours"] < 0
     for steps, is_stable in zip(case.timeline.blocks, audit["period_is_stable"], strict=True):
         profit = earned[:, steps].sum(axis=1) * can_stay_off * is_stable

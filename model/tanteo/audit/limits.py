@@ -200,6 +200,8 @@ def _check_bounds(audit: Audit, spans: LimitSpans) -> None:
 def check_shares(audit: Audit) -> None:
     """The schedule keeps to its shares, which add up to the bounds, or on a tree to no more.
     Where they are infinite no penalty was counted, so the schedule must meet the bound itself."""
+    if not audit.case.size("limit"):
+        return
     case, spans = audit.case, LimitSpans(audit.case)
     _check_bounds(audit, LimitSpans(on_shares(case, audit.result)))
     used = spans.total(limit_use(case, audit))

@@ -41,7 +41,7 @@ def best_profits(
         seen, tangent = price - 2 * slope, slope * near @ case.timeline.hours
         hourly_case = case.replace(quadratic_cost=np.zeros(case.size("unit")))
     hourly = best_hour(hourly_case, seen, reserve_price) - charges.on / case.timeline.hours
-    best = np.where(case.is_hydro, 0.0, _best_states(case, hourly, charges, freedom) + tangent)
+    best = np.where(case.has_store, 0.0, _best_states(case, hourly, charges, freedom) + tangent)
     enough = (
         said["profit"] + TOLERANCE / 2 * (1 + abs(said["profit"]))
         if said
@@ -50,7 +50,7 @@ def best_profits(
     is_loose = (_is_linked(case) | (is_curved & is_relaxed)) & (best > enough)
     problems = None
     for unit in np.flatnonzero(
-        (is_loose | (is_relaxed & _gains_by_part(case, charges, freedom))) & ~case.is_hydro
+        (is_loose | (is_relaxed & _gains_by_part(case, charges, freedom))) & ~case.has_store
     ):
         problems = problems or UnitProblems(case, price, reserve_price, charges, freedom, near)
         best[unit] = problems.best_profit(int(unit), enough[unit])

@@ -95,7 +95,7 @@ def state_bounds(case: Case) -> tuple[Floats, Floats]:
             if is_on and out[unit, step]:
                 free_from = now + case["min_down_hours"][unit]
             is_on = most[unit, step] = most[unit, step] and now + MOMENT >= free_from
-    return (is_young | ((case["must_run"] | case.is_hydro)[:, None] & most)) * 1.0, most * 1.0
+    return (is_young | ((case["must_run"] | case.has_store)[:, None] & most)) * 1.0, most * 1.0
 
 
 def earliest_within(case: Case, hours: Floats) -> Ints:
@@ -117,5 +117,5 @@ def switches(case: Case, on: Floats, start: Floats) -> tuple[Floats, Floats]:
     time = case.timeline
     before = on[:, time.first_step[time.before[time.stage]]]
     if not time.wraps:
-        before[:, 0] = (case["initial_hours"] > 0) | case.is_hydro
+        before[:, 0] = (case["initial_hours"] > 0) | case.has_store
     return before, start - on + before

@@ -45,7 +45,7 @@ class WaterBalances:
         self.most = self.mean(np.minimum(case["max_level_mwh"], size))
         self.cycle = np.where(self.is_daily[:, None], size * self.hours / 24, np.inf)
         is_untracked_pump = (case["pump_mw"] > 0) & np.isnan(case["storage_mwh"])
-        self.needs_water = case.is_hydro & ~is_untracked_pump
+        self.needs_water = case.has_store & ~is_untracked_pump
         self.reserve_is_stored = self.needs_water & self.has_level & (not time.wraps)
 
     def total(self, mw: Floats) -> Floats:
@@ -115,13 +115,13 @@ def check_water(audit: Audit) -> None:
     case, balances = audit.case, WaterBalances(audit.case)
     given, size = audit["output_mw"] + audit["pump_mw"], case["capacity_mw"][:, None]
     used = balances.total(given - case["efficiency"][:, None] * audit["pump_mw"])
-    left = (balances.inflow - used) * case.is_hydro[:, None]
+    left = (balances.inflow - used) * case.has_store[:, None]
 
     def at_most(check: str, value: Floats, limit: Floats, applies: Flags) -> None:
         low, high = (balances.by_step(np.where(applies, side, 0)) for side in (value, limit))
         audit.at_most(check, low, high, "unit step", size)
 
-    at_most("water", used, balances.inflow, (case.is_hydro & ~balances.has_level)[:, None])
+    at_most("water", used, balances.inflow, (case.has_store & ~balances.has_level)[:, None])
     at_most("daily cycle", balances.total(given), balances.cycle, balances.is_daily[:, None])
     audit.at_most("reserve limit", audit["reserve_mw"], balances.most_reserve(), "unit step")
     if not balances.has_level.any():
@@ -185,7 +185,7 @@ def best_hydro_profits(
     With a `water_value` by step, units may also buy and sell water at it. They then do no better
     only if it is the right one.
     """
-    profits, is_hydro, hours = np.zeros(case.size("unit")), case.is_hydro, case.timeline.hours
+    profits, is_hydro, hours = np.zeros(case.size("unit")), case.has_store, case.timeline.hours
     if not is_hydro.any():
         return profits
     charge = Charges.at(case, limit_price).output[is_hydro]

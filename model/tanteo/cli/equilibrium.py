@@ -62,7 +62,7 @@ def _as_json(case: "Case", found: "Equilibrium") -> dict[str, Any]:
     def figures(result: "xr.Dataset", names: tuple[str, ...]) -> dict[str, Any]:
         return {name: plain(result[name]) for name in names} | limits_of(case, result)
 
-    stores = found.relaxed.isel(unit=case.is_hydro)
+    stores = found.relaxed.isel(unit=case.has_store)
     return {
         "relaxed": figures(found.relaxed, relaxed) | _system(stores),
         "discrete": figures(found.discrete, settled_names),

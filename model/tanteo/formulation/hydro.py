@@ -22,7 +22,7 @@ def add_hydro(model: Model, case: Case) -> list[Expression]:
     variable(model, "level", "unit level_span", *_levels(case))
     _add_water_balances(model, case)
     _add_reserve_limits(model, case)
-    cost = variable_cost(case) * cost_weight(case) * case.is_hydro[:, None]
+    cost = variable_cost(case) * cost_weight(case) * case.has_store[:, None]
     return [cost.item(i, t) * model.output[i, t] for i, t in where(cost != 0)]
 
 
@@ -61,7 +61,7 @@ def _add_reserve_limits(model: Model, case: Case) -> None:
         model,
         "hydro_headroom",
         "unit step",
-        [(i, t) for i, t in model.reserve if case.is_hydro[i]],
+        [(i, t) for i, t in model.reserve if case.has_store[i]],
         lambda i, t: model.output[i, t] + held_reserve(model, i, t) <= case.max_mw.item(i, t),
     )
     # reserve × an hour ≤ level, where there is a level in every step

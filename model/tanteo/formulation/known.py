@@ -35,7 +35,7 @@ class Known:
         states = states if on is None else np.where(np.isnan(on), states, on)
         # A warm start's saving needs the rows among the states.
         units = ~np.isnan(states).any(axis=1) & ~warm_savings(case).any(axis=1)
-        units &= ~case.is_hydro & case.timeline.links_steps
+        units &= ~case.has_store & case.timeline.links_steps
         states = np.nan_to_num(states)
         change = np.diff(states, prepend=(case["initial_hours"] > 0)[:, None])
         return cls(units, states, change.clip(0), (-change).clip(0))

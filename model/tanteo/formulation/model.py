@@ -64,7 +64,7 @@ def build_lines_alone(case: Case) -> Model:
 def _add_units(
     model: Model, case: Case, known: Known, blocks_at_full_size: bool
 ) -> list[Expression]:
-    has_no_state = (case.is_hydro | known.units)[:, None]
+    has_no_state = (case.has_store | known.units)[:, None]
     on = np.where(known.units[:, None], known.on, 1)
     # A thermal unit's capacity is a constraint on u and not a bound, so that u gets its dual.
     lower = np.maximum(case.min_mw * on * has_no_state, case["must_take_mw"])

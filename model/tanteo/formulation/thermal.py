@@ -14,7 +14,7 @@ def add_thermal(
 ) -> list[Expression]:
     on, output, is_free = States(model.on, known.on), model.output, ~known.units[:, None]
     stage, weight = case.timeline.stage.tolist(), cost_weight(case).tolist()
-    exists = np.repeat(~case.is_hydro[:, None], case.size("step"), axis=1)
+    exists = np.repeat(~case.has_store[:, None], case.size("step"), axis=1)
     lowest = case["min_mw"][:, None] * case["availability"]
     least, most = lowest.tolist(), case.max_mw.tolist()
 

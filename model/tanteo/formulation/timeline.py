@@ -28,7 +28,7 @@ def state_before(on: Any, case: Case, i: int, s: int) -> Expression:
 
 def add_states(model: Model, case: Case, known: Known) -> list[Expression]:
     time = case.timeline
-    exists = np.repeat(~(case.is_hydro | known.units)[:, None], time.stages, axis=1)
+    exists = np.repeat(~(case.has_store | known.units)[:, None], time.stages, axis=1)
     is_on, is_off = (forced[:, time.first_step] for forced in forced_states(case))
     on = variable(model, "on", "unit stage", exists, is_on * 1.0, ~is_off * 1.0, Integers)
     start = variable(model, "start", "unit stage", exists, 0.0, 1.0)

@@ -114,7 +114,7 @@ def _fleet(case: Case, availability: Floats) -> dict[str, pd.DataFrame]:
         "initial_mw": np.where(initial > 0, case["initial_mw"], np.nan),
         "fuel": case["unit_fuel"],
         "efficiency": np.select(
-            [case["unit_fuel"] != "", case.is_hydro & (case["efficiency"] > 0)],
+            [case["unit_fuel"] != "", case.has_store & (case["efficiency"] > 0)],
             [case["fuel_efficiency"], case["efficiency"]],
             np.nan,
         ),

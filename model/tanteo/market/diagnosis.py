@@ -218,7 +218,7 @@ def _binding_limits(case: Case, found: Solution) -> list[str]:
         if (pushes := is_away & (abs(found.reduced_costs[family.places]) > 1e-9)).any():
             at = np.unique(family.keys[0][pushes])
             is_link = name == "flow" and np.isnan(case["reactance"][at]).all()
-            is_water = name == "reserve" and case.is_hydro[at].any()
+            is_water = name == "reserve" and case.has_store[at].any()
             names = listing(case[dimension][at].tolist()) + (", or its water" if is_water else "")
             causes.append(f"{words} of {'link' if is_link else dimension} {names}")
     return causes
@@ -228,7 +228,7 @@ def _state_limits(case: Case, found: Solution, steps: np.ndarray, is_integer: bo
     held_on, held_off = (held[:, steps].any(axis=1) for held in held_by_initial_state(case))
     has_minimum = case.min_mw[:, steps].any(axis=1)
     surplus = (_unmet(case, found)[0] < -_NOTICEABLE).any()
-    is_forced = case["must_run"] | case.is_hydro | case["must_take_mw"][:, steps].any(axis=1)
+    is_forced = case["must_run"] | case.has_store | case["must_take_mw"][:, steps].any(axis=1)
     is_timed = np.maximum(*minimum_hours(case)) > case.timeline.hours.min()
     suspects = {
         "the initial state": held_off | (held_on & surplus),

@@ -14,7 +14,7 @@ from tanteo.system.dispatching import without_states, without_transitions
 
 def is_planned(case: Case) -> bool:
     """Whether anything but the units' states links its steps."""
-    return bool(case.is_hydro.any() or case.size("limit"))
+    return bool(case.has_store.any() or case.size("limit"))
 
 
 def hourly_plan(case: Case, theta: Floats, solver: Solver) -> Arrays:

@@ -41,14 +41,15 @@ def plan_of(case: Case, day_ahead: xr.Dataset | None) -> dict[str, Floats]:
     if water.links_periods(case):
         plan["level_mwh"] = day_ahead["level_mwh"].values
     if needs_plan(case):
-        names = ("price", "limit_price", "reserve_price", "limit_used")
-        plan |= {f"day_ahead_{name}": day_ahead[name].values for name in names}
+        plan |= {f"day_ahead_{n}": day_ahead[n].values for n in ("price", "reserve_price")}
+    if needs_plan(case) and case.size("limit"):
+        plan |= {f"day_ahead_{n}": day_ahead[n].values for n in ("limit_price", "limit_used")}
         plan |= limit_shares(case, plan["day_ahead_limit_used"], is_loose(case, plan))
     return plan
 
 
 def shares_of(case: Case) -> dict[str, Floats]:
-    return {name: case[name] for name in SHARES}
+    return {name: case[name] for name in SHARES if case.size("limit")}
 
 
 def limit_shares(case: Case, used: Floats, is_lifted: Flags | bool = False) -> dict[str, Floats]:

@@ -8,6 +8,7 @@ import numpy as np
 from tanteo.common.arrays import Floats
 from tanteo.system.case import Case
 from tanteo.system.couplings import limit_penalties
+from tanteo.system.measures import limit_use
 
 Schedule = Mapping[Any, Any]  # arrays by unit and step, under the names of a result's variables
 
@@ -31,7 +32,7 @@ def revenue(case: Case, prices: Floats, schedule: Schedule) -> Floats:
 
 def firm_penalties(case: Case, schedule: Schedule) -> Floats:
     """By firm: what it pays for the limits that it misses."""
-    paid = limit_penalties(case, np.asarray(schedule["limit_used"]))
+    paid = limit_penalties(case, limit_use(case, schedule))
     return np.asarray((case["firm"][:, None] == case["limit_firm"].astype(str)) @ paid)
 
 

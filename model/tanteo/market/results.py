@@ -60,7 +60,7 @@ def schedule_result(
     if plan is not None and links_periods(case):
         schedule["level_mwh"] = np.asarray(plan["level_mwh"])
     note_unphysical(case, schedule, solver)
-    schedule |= {} if plan is None else {name: np.asarray(plan[name]) for name in SHARES}
+    schedule |= {name: np.asarray(plan[name]) for name in SHARES if plan and name in plan}
     totals = {
         "objective": sum(solution.objective for solution in solutions),
         "bound": sum(solution.bound for solution in solutions),

@@ -42,7 +42,7 @@ def read_schedule(case: Case, solution: Solution) -> Arrays:
     on, start, stop = (
         solution.values(name, units, time.stages) for name in ("on", "start", "stop")
     )
-    on[case.is_hydro] = 1
+    on[case.has_store] = 1
     output, pump = (solution.values(name, units, steps) for name in ("output", "pump"))
     solution, level = _with_settled_levels(case, solution, output, pump)
     warm = solution.values("warm_start", units, time.stages, case.size("tier"))

@@ -141,7 +141,7 @@ def units(scenario: Scenario) -> pd.DataFrame:
 
 
 def water(scenario: Scenario) -> pd.DataFrame:
-    values = scenario["relaxed"]["water_value"][scenario.case.is_hydro]
+    values = scenario["relaxed"]["water_value"][scenario.case.has_store]
     return values.to_series().reset_index()
 
 

@@ -79,9 +79,14 @@ class Case:
         return Timeline.of(self.data)
 
     @cached_property
-    def is_hydro(self) -> Flags:
-        """By unit: storage too, which also has a store of energy and no on/off state."""
+    def has_store(self) -> Flags:
+        """By unit: hydro and storage, which have a store of energy and no on/off state."""
         return np.isin(self["kind"], ("hydro", "storage"))
+
+    @property
+    def is_hydro(self) -> Flags:
+        """The released name of `has_store`."""
+        return self.has_store
 
     @cached_property
     def is_shedding(self) -> Flags:
@@ -148,7 +153,7 @@ class Case:
             is_free &= (initial > 0) | (starts_freely & (-initial >= down))
             returns_freely = starts_freely & (down == 0)
         is_free &= returns_freely | self.timeline.by_stage(self["availability"]).all(axis=1)
-        return np.asarray(is_free | self.is_hydro)
+        return np.asarray(is_free | self.has_store)
 
     def places(self, variable: str, dimension: str) -> Ints:
         """Where the names that a variable holds are along a dimension."""

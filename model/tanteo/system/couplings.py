@@ -113,7 +113,7 @@ def _without_noise(sums: Floats) -> Floats:
 def water_budgets(case: Case) -> Couplings:
     """Σ h·(out − efficiency·pump) ≤ inflow, with no level. The dual is the water value."""
     span = water.spans(case)
-    rows = _by_span(case.timeline, _only(case.is_hydro & ~water.has_level(case), span))
+    rows = _by_span(case.timeline, _only(case.has_store & ~water.has_level(case), span))
     unit = rows.subject
     return replace(
         rows,

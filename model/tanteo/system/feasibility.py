@@ -76,7 +76,7 @@ def _too_little_water(case: Case) -> list[str]:
     needed = by_span(span, least_water_mw(case) * case.timeline.hours)
     is_short = needed > inflow + 1e-9 * abs(inflow) + SLACK_MW
     found = []
-    for at, unit in np.argwhere((is_short & (case.is_hydro & ~has_level(case))[:, None]).T):
+    for at, unit in np.argwhere((is_short & (case.has_store & ~has_level(case))[:, None]).T):
         step = (span[unit] == at).argmax()
         where = case.timeline.period_name(case["period"][case.timeline.period[step]])
         where = f"From time {case['step'][step]}" if case["budget"][unit].any() else where
@@ -90,7 +90,7 @@ def _too_little_water(case: Case) -> list[str]:
 
 def least_water_mw(case: Case) -> Floats:
     """By unit and step: what it uses at its least output and its most pumping."""
-    return (case.min_mw - case["efficiency"][:, None] * case.max_pump_mw) * case.is_hydro[:, None]
+    return (case.min_mw - case["efficiency"][:, None] * case.max_pump_mw) * case.has_store[:, None]
 
 
 def _levels_out_of_reach(case: Case) -> list[str]:

@@ -14,7 +14,7 @@ _DATA = [n for n, v in VARIABLES.items() if v.dimensions[0] == "unit" and n not 
 
 def is_plain(case: Case) -> Flags:
     """By unit: it only offers a range of output at one cost, as wind and sun do."""
-    plain = case.is_always_on & ~case.is_hydro & ~case["block_mw"].any(axis=1)
+    plain = case.is_always_on & ~case.has_store & ~case["block_mw"].any(axis=1)
     plain &= (case["quadratic_cost"] == 0) & (case["no_load_cost"] == 0)
     plain &= (case["max_reserve_mw"] == 0) | (not case.has_reserve)
     return np.asarray(plain)

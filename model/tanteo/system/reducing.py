@@ -127,7 +127,9 @@ def _arrays(case: Case, steps: xr.Dataset, step: Ints) -> dict[str, Array]:
             by_step = "step" in variable.dimensions
             arrays[name] = level_means(case[name], hours, step) if by_step else case[name]
     inflow = np.zeros((case.size("unit"), len(periods)))
-    for unit, mw in zip(np.flatnonzero(case.is_hydro), inflow_mw(case)[case.is_hydro], strict=True):
+    for unit, mw in zip(
+        np.flatnonzero(case.has_store), inflow_mw(case)[case.has_store], strict=True
+    ):
         inflow[unit] = rounded_off(np.bincount(period[step], mw * hours))
     return arrays | {
         "inflow_mwh": inflow,

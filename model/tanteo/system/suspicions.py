@@ -66,7 +66,7 @@ def _hours(case: Case) -> Iterator[str]:
 
 
 def _water(case: Case) -> Iterator[str]:
-    case = case.only(case.is_hydro)
+    case = case.only(case.has_store)
     usable = by_span(spans(case), case.max_mw * case.timeline.hours)
     spilt = (span_inflow(case) - usable) * ~has_level(case)[:, None]
     if (spills := (spilt > 1e-6 * (1 + usable)).any(axis=1)).any():
@@ -76,7 +76,7 @@ def _water(case: Case) -> Iterator[str]:
         )
     has_water = inflow_mw(case).any(axis=1) | (case["pump_mw"] > 0)
     has_water |= has_level(case) & (case["initial_mwh"] > case["final_mwh"])
-    if (dry := case.is_hydro & ~has_water & (case["capacity_mw"] > 0)).any():
+    if (dry := case.has_store & ~has_water & (case["capacity_mw"] > 0)).any():
         yield f"No inflow and no pump gives any water to {_units(case, dry)}."
 
 

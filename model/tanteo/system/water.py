@@ -99,7 +99,7 @@ def cycle_starts(case: Case, used_mw: Floats) -> tuple[Floats, Floats]:
 
 def needs_water_for_reserve(case: Case) -> Flags:
     """By unit: all but a pumping unit whose store is not tracked."""
-    return np.asarray(case.is_hydro & (np.isfinite(case["storage_mwh"]) | (case["pump_mw"] == 0)))
+    return np.asarray(case.has_store & (np.isfinite(case["storage_mwh"]) | (case["pump_mw"] == 0)))
 
 
 def reserve_limit(case: Case) -> Floats:
@@ -122,7 +122,7 @@ def with_water_limits_kept(case: Case) -> Case:
     """So that they stay as they are when the case is cut up, or its water is shared out."""
     return case.replace(
         water_reserve_mw=reserve_limit(case),
-        must_take_mw=np.where(case.is_hydro[:, None], case.min_mw, case["must_take_mw"]),
+        must_take_mw=np.where(case.has_store[:, None], case.min_mw, case["must_take_mw"]),
         run_of_river=np.zeros(case.size("unit")),
     )
 
@@ -145,7 +145,7 @@ def with_levels_held(case: Case, level_mwh: Floats) -> Case:
 def water_used_mw(case: Case, schedule: Mapping[str, Floats]) -> Floats:
     """out − efficiency·pump, by unit, and by step if the schedule is."""
     used = schedule["output_mw"].T + (1 - case["efficiency"]) * schedule["pump_mw"].T
-    return np.asarray((used * case.is_hydro).T)
+    return np.asarray((used * case.has_store).T)
 
 
 def _spilt_mwh(case: Case, schedule: Mapping[str, Floats]) -> Floats:

@@ -50,7 +50,7 @@ class State:
     def after(self, case: Case, steps: slice, done: Mapping[str, Floats]) -> "State":
         """`done` has the variables that this `READS`, by unit and by each of those steps."""
         hours, last = case.timeline.hours[steps], steps.stop - 1
-        on = (done["on"] > 0.5) & ~case.is_hydro[:, None]
+        on = (done["on"] > 0.5) & ~case.has_store[:, None]
         is_on = on[:, -1]
         holds = np.logical_and.accumulate((on == is_on[:, None])[:, ::-1], axis=1)[:, ::-1]
         goes_on = holds[:, 0] & (is_on == (self.initial_hours > 0))

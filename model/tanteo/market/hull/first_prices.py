@@ -12,9 +12,9 @@ def merit_order_prices(lagrangian: Lagrangian) -> Floats:
     case, hours = lagrangian.case, lagrangian.case.timeline.hours
     starts = (case["initial_hours"] < 0) & ~case["must_run"]
     offer = average_cost(case, starts / hours.sum()) + lagrangian.markup
-    cost = np.where(case.is_hydro[:, None], -np.inf, offer)
+    cost = np.where(case.has_store[:, None], -np.inf, offer)
     steady_water = inflow_mw(case)
-    most = np.where(case.is_hydro[:, None], np.minimum(steady_water, case.max_mw), case.max_mw)
+    most = np.where(case.has_store[:, None], np.minimum(steady_water, case.max_mw), case.max_mw)
     order = np.argsort(cost, axis=0, kind="stable")
     supply = np.cumsum(np.take_along_axis(most * lagrangian.copies[:, None], order, 0), axis=0)
     marginal = (supply < case["demand_mw"].sum(axis=0)).sum(axis=0).clip(max=len(cost) - 1)

@@ -34,7 +34,7 @@ def best_response_by_mip(
     }.items():
         cost[columns[name].places] -= columns[name].pick(each)
     program = replace(program, cost=cost)
-    if time.stages == time.steps and not case.is_hydro[0]:
+    if time.stages == time.steps and not case.has_store[0]:
         program = _within(leeway, program, case["capacity_mw"][0])
     if must_run and columns["on"].places.size:
         states = np.isin(np.arange(cost.size), columns["on"].places)
@@ -48,7 +48,7 @@ def best_response_by_mip(
     if best is None or not (search.is_within(0.0) or solver.clock.seconds_to_solve):
         # A schedule short of the best would understate uplift, and overstate the hull's bound.
         raise solver.clock.out_of_time(f"before the best response of {case['unit'][0]} was found")
-    on = best.values("on", 1, time.stages)[:, time.stage] + case.is_hydro[:, None]
+    on = best.values("on", 1, time.stages)[:, time.stage] + case.has_store[:, None]
     output, pump, reserve = (best.values(name, *shape) for name in ("output", "pump", "reserve"))
     return Responses(np.array([-best.objective]), on, output - pump, pump, reserve)
 

@@ -18,7 +18,7 @@ class Responder:
         self._leeway = leeway or Leeway.of(case)
         is_linked = case.timeline.links_steps & ~case.is_always_on
         is_store = np.isfinite(case["storage_mwh"]) | (np.ptp(case["budget"], axis=1) > 0)
-        kinds = is_store, case.is_hydro & ~is_store, ~case.is_hydro & ~is_linked, is_linked
+        kinds = is_store, case.has_store & ~is_store, ~case.has_store & ~is_linked, is_linked
         self._stores, self._hydro, self._unlinked, self._linked = map(np.flatnonzero, kinds)
         if self._stores.size:
             self._store_search = StoreSearch(case.only(self._stores), solver)

@@ -126,7 +126,7 @@ class Run:
             case = case.replace(
                 inflow_mw=np.where(has_level(case)[:, None], inflow_mw(case), even_mw),
                 inflow_mwh=case["inflow_mwh"] * 0,
-            ).setting(case.is_hydro, final_mwh=0)
+            ).setting(case.has_store, final_mwh=0)
         schedule = self._ledger.schedule_until(last)
         level_mwh = stored_levels(case, water_used_mw(case, schedule), began_mwh)
         note_unphysical(case, schedule | {"level_mwh": level_mwh}, self._solver)

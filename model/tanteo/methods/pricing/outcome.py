@@ -146,5 +146,5 @@ def _oneill_payments(
         "commitment_payment": payment,
         "total_commitment_payment": payment.sum(),
         "commitment_price": price,
-        "sioshansi_case": np.where(case.is_hydro | case.is_shedding, "", cases),
+        "sioshansi_case": np.where(case.has_store | case.is_shedding, "", cases),
     }

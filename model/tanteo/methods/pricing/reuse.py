@@ -39,7 +39,7 @@ def checked_commitment(case: Case, commitment: xr.Dataset) -> xr.Dataset:
 def _from_format_1(case: Case, stored: xr.Dataset) -> xr.Dataset:
     """Format 1 has no digest, and left units on through an outage. That may have cost nothing."""
     on = stored["on"].values * ~outages(case)
-    before = case.timeline.in_stage_before(on, (case["initial_hours"] > 0) | case.is_hydro)
+    before = case.timeline.in_stage_before(on, (case["initial_hours"] > 0) | case.has_store)
     emitted = emissions_t(case, (stored["output_mw"] + stored["pump_mw"]).values).sum(axis=1)
     added = {"level_mwh": on * np.nan, "unit_emissions_t": emitted, "emissions_t": emitted.sum()}
     return stored.assign(as_variables({"on": on, "start": (on - before).clip(0)} | added))

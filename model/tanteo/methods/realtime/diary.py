@@ -31,7 +31,7 @@ _DIARY = DONE | {
 
 
 def entry_of(day: Day, moment: Moment) -> Arrays:
-    edges, stores = day.edges(moment.now), day.case.is_hydro
+    edges, stores = day.edges(moment.now), day.case.has_store
     return {
         "planned_on": moment.on[:, edges[:-1]].round().astype(np.int8),
         "planned_water_mw": moment.water_mw[stores][:, edges[:-1]],
@@ -58,7 +58,7 @@ def done_in(diary: xr.Dataset) -> Arrays:
 def moments_of(day: Day, diary: xr.Dataset) -> Iterator[Moment]:
     """As the operator gave them, in all that a window at each can see."""
     arrays = {str(name): array.values for name, array in diary.items()}
-    done, stores, states, first = done_in(diary), day.case.is_hydro, [State.of(day.case)], 0
+    done, stores, states, first = done_in(diary), day.case.has_store, [State.of(day.case)], 0
     past = Moment.of(0, day.case, done, (), 0.0)
     for now in range(day.hours.size):
         edges, known = day.edges(now), day.known(now)

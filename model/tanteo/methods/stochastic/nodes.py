@@ -70,7 +70,8 @@ def solve_part(
     """`before` is the relaxed model's result, or for a pricing rule the commitment."""
     time = grown.timeline
     shares = {name: before[name].values for name in SHARES if name in before}
-    shares = shares or limit_shares(grown, before["limit_used"].values)
+    if grown.size("limit") and not shares:
+        shares = limit_shares(grown, before["limit_used"].values)
     kept = with_water_limits_kept(grown).replace(**shares)
     levels = before["level_mwh"].values[:, [steps[0] for steps in time.period_steps]]
     levels = np.column_stack([levels, grown["initial_mwh"]])

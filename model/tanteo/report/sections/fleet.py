@@ -20,7 +20,7 @@ _BARS_UP_TO_STEPS = 200
 def in_merit_order(case: Case) -> list[str]:
     """Steadiest first, so that the stack reads from base load upwards."""
     cost = marginal_cost(case, case.max_mw).mean(axis=1)
-    rank = np.where(case.is_hydro, np.inf, cost)
+    rank = np.where(case.has_store, np.inf, cost)
     return sorted(case.technologies, key=lambda name: rank[case["technology"] == name].mean())
 
 

@@ -63,7 +63,7 @@ def _levels(scenario: Scenario) -> Iterator[Part]:
 def _values(context: Context, scenario: Scenario) -> Iterator[Part]:
     case, value = scenario.case, scenario["relaxed"]["step_water_value"].values
     has_water = inflow_mw(case).any(axis=1) | has_level(case)
-    weight = case["capacity_mw"] * (has_water if has_water.any() else case.is_hydro)
+    weight = case["capacity_mw"] * (has_water if has_water.any() else case.has_store)
     owned = case.shares @ weight
     if not owned.any():
         return

@@ -12,7 +12,7 @@ from tanteo.system.schema import RAMPS
 
 def quote(market: Market, seconds: float) -> Quote:
     case, schedule, hours = market.case, market.schedule, market.case.timeline.hours
-    is_block = ~case.is_hydro & (case["min_mw"] == case["capacity_mw"]) & (case["min_mw"] > 0)
+    is_block = ~case.has_store & (case["min_mw"] == case["capacity_mw"]) & (case["min_mw"] > 0)
     offer = market.markup.copy()
     for unit in np.flatnonzero(is_block):
         for steps in case.timeline.runs(schedule["on"][unit]):

@@ -24,7 +24,7 @@ def quote_from_solution(market: Market, solution: Solution) -> Quote:
 
 def is_convex(case: Case) -> bool:
     """With no state to choose, the relaxation, the hull and the dispatch are one problem."""
-    return bool((Known.of(case).units | case.is_hydro).all())
+    return bool((Known.of(case).units | case.has_store).all())
 
 
 def with_commitment(market: Market, block: Block) -> Block:

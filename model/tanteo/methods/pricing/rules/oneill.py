@@ -23,7 +23,7 @@ def quote(market: Market, seconds: float) -> Quote:
 def states_only_bound_output(case: Case) -> bool:
     """Whether every state is known, and enters no constraint but p ≤ a·capacity·u."""
     has_more = case.has_reserve or case["block_mw"].any() or case.has_ramps.any()
-    return is_convex(case) and not (has_more or case["min_mw"][~case.is_hydro].any())
+    return is_convex(case) and not (has_more or case["min_mw"][~case.has_store].any())
 
 
 def with_payments(market: Market, energy: Quote) -> Quote:
@@ -33,7 +33,7 @@ def with_payments(market: Market, energy: Quote) -> Quote:
     if states_only_bound_output(case):  # that constraint is then a bound, with its dual here
         rents = solution.reduced_costs.clip(max=0) * solution.x
         by_step = solution.program.columns["output"].spread(rents, case.max_mw.shape)
-        payment += by_step.sum(axis=1) * ~case.is_hydro
+        payment += by_step.sum(axis=1) * ~case.has_store
     # An idle unit's dual is not unique, so take minus the most it could make if it had to run.
     decision_price, is_running = payment, market.schedule["on"].any(axis=1)
     if not is_running.all():
