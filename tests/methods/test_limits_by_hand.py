@@ -208,3 +208,13 @@ def test_every_cut_refuses_a_row_that_is_added_from_outside(cut, add, monkeypatc
     monkeypatch.setattr(formulation, "add_conduct", with_a_cap)
     with pytest.raises(SolverError, match="family 'cap', which a cut by"):
         CUTS[cut]()
+
+
+def test_a_node_whose_paths_miss_a_limit_on_different_sides():
+    # Coal alone emits 1,500 t or 2,000 t, and to pay 1 for each tonne is cheaper than to use gas.
+    limits = "limit,measure,min,max,penalty\nquota,co2_t,1700,1700,1"
+    case = make_case(units=FLEET, demand=periods(100, 100), limits=limits)
+    tree = "period,outcome,probability,demand\n2,low,0.5,0.5\n2,high,0.5,1"
+    found = trees.solve(case, tree, 0, [0.1], rules=["convex-hull"])
+    assert found["path_objective"].sel(path=["low", "high"]).values == approx([30_200, 40_300])
+    assert found["discrete"]["cost"] == approx(35_000)

@@ -18,9 +18,10 @@ KINDS = WATER, DAILY_CYCLE, LIMIT = range(3)
 def add_couplings(model: Model, case: Case, known: Known, *, with_limits: bool) -> list[Expression]:
     """Units alone have their own water, and no limits."""
     kinds = {WATER: water_budgets(case), DAILY_CYCLE: daily_cycles(case)}
+    unavoidable = 0.0
     if with_limits:
         _add_limit_use(model, case, known)
-        kinds[LIMIT] = limit_spans(case)
+        kinds[LIMIT], unavoidable = limit_spans(case).uncrossed()
     rows: dict[tuple[int, int], tuple[Couplings, int]] = {}
     for kind, each in kinds.items():
         keys = zip(
@@ -55,7 +56,7 @@ def add_couplings(model: Model, case: Case, known: Known, *, with_limits: bool) 
         return each.least.item(row), total + missed, each.most.item(row)
 
     constraint(model, "coupling", "coupling span", rows, bounded)
-    return [price * (excess[key] + shortfall[key]) for key, price in prices.items()]
+    return [unavoidable, *(price * (excess[key] + shortfall[key]) for key, price in prices.items())]
 
 
 def _add_limit_use(model: Model, case: Case, known: Known) -> None:

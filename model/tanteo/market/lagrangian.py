@@ -116,13 +116,13 @@ class Lagrangian:
         return Best(responses, rent, demand, curve, limits, float(value))
 
     @cached_property
-    def _spans(self) -> Couplings:
-        return limit_spans(self.case)
+    def _spans(self) -> tuple[Couplings, float]:
+        return limit_spans(self.case).uncrossed()
 
     def sound(self, prices: Floats) -> tuple[Floats, float]:
         """One price for each span, of a sign that its bounds allow and within its penalty, as a
         solver's duals are but for rounding. Returns what the bounds are worth at it, too."""
-        case, spans, rows = self.case, self._spans, of_limits(self.case)
+        case, (spans, unavoidable), rows = self.case, self._spans, of_limits(self.case)
         if not len(spans):
             return prices, 0.0
         price = spans.totals(-prices[rows] * case.timeline.hours) / spans.total_hours
@@ -133,7 +133,7 @@ class Lagrangian:
         prices[rows][spans.subject[row], step] = -price[row]
         prices[rows] *= case["limit_cover"]
         bound = np.select([price > 0, price < 0], [spans.most, spans.least], 0.0)
-        return prices, float(price @ bound)
+        return prices, float(price @ bound) - unavoidable
 
     @cached_property
     def _lines(self) -> Program:

@@ -66,7 +66,15 @@ class Couplings:
 
     def missed(self, used: Floats) -> Floats:
         """By row, from its use: how far that is beyond a bound."""
-        return np.asarray(np.maximum(self.least - used, used - self.most).clip(0))
+        return np.asarray((self.least - used).clip(0) + (used - self.most).clip(0))
+
+    def uncrossed(self) -> tuple["Couplings", float]:
+        """A node's bounds can cross, where its paths miss a limit on different sides. It then pays
+        for the stretch between them whatever it does. Returns that cost too."""
+        between = (self.least - self.most).clip(0) * np.isfinite(self.penalty)
+        paid = self.probability * between @ np.where(between > 0, self.penalty, 0)
+        least = np.minimum(self.least, self.most)
+        return replace(self, least=least, most=np.maximum(self.least, self.most)), float(paid)
 
     def links_periods(self, time: Timeline) -> Flags:
         row, step = self.entries
