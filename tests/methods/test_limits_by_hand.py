@@ -218,3 +218,19 @@ def test_a_node_whose_paths_miss_a_limit_on_different_sides():
     found = trees.solve(case, tree, 0, [0.1], rules=["convex-hull"])
     assert found["path_objective"].sel(path=["low", "high"]).values == approx([30_200, 40_300])
     assert found["discrete"]["cost"] == approx(35_000)
+
+
+def test_a_sale_that_frees_a_unit_from_its_firms_limit_is_no_market_power():
+    units = "unit,firm,capacity_mw,variable_cost\nA,F,100,20\nB,G,100,40"
+    limits = "limit,measure,firm,max\ncap,energy_mwh,F,100"
+    case = make_case(units=units, demand=hours(90, 90), limits=limits)
+    found = tanteo.power(case, 0, transfer={"A": "G"})
+    assert [found["deadweight_loss"], found["before_deadweight_loss"]] == approx([0, 0], abs=1e-6)
+
+
+def test_a_part_of_a_span_or_of_a_load_level_is_warned_of(caplog):
+    limits = "limit,measure,max,until,per\nban,co2_t,150,2027-03-01 02:00,year"
+    case = make_case(units=FLEET, demand=hours(*[100] * 4), limits=limits)
+    assert "only 2 hours of one year" in caplog.text
+    tanteo.reduce(case, 1)
+    assert "Only some hours of a load level are within the limit ban" in caplog.text

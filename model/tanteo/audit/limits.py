@@ -116,7 +116,7 @@ class LimitSpans:
 
     def missed(self, schedule: Audit) -> Floats:
         used = self.total(limit_use(self.case, schedule))
-        return np.asarray(np.maximum(self.least - used, used - self.most).clip(0))
+        return np.asarray((self.least - used).clip(0) + (used - self.most).clip(0))
 
     def penalties(self, schedule: Audit) -> Floats:
         return np.asarray(self.missed(schedule) * np.where(np.isinf(self.penalty), 0, self.penalty))
@@ -140,7 +140,12 @@ class LimitSpans:
     def worth(self, limit_price: Floats) -> Floats:
         """Of the bounds, at their prices."""
         price = self.allowed(self.price(limit_price))
-        return np.asarray(price * np.select([price > 0, price < 0], [self.most, self.least], 0))
+        low, high = np.sort([self.least, self.most], axis=0)
+        # A node's shares may cross, and it then pays for the stretch between them in any case.
+        crossed = (self.least - self.most).clip(0) * np.where(
+            np.isinf(self.penalty), 0, self.penalty
+        )
+        return np.asarray(price * np.select([price > 0, price < 0], [high, low], 0) - crossed)
 
     def slack_worth(self, limit_price: Floats, schedule: Audit) -> Floats:
         """The worth of the bounds, less the charges, plus penalties. It is never below 0."""

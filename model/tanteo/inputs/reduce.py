@@ -111,6 +111,13 @@ def _warn_of_limits(case: Case, result: Case) -> None:
             f"A load level holds hours from several spans of {_limits(case, is_pooled)}, so those "
             "spans are pooled, and their bounds hold for each period as a whole."
         )
+    cover = result["limit_cover"]
+    if (is_partial := np.asarray(((cover > 0) & (cover < 1 - 1e-9)).any(axis=1))).any():
+        log.warning(
+            f"Only some hours of a load level are within {_limits(case, is_partial)}, but a level "
+            "has one output, so all its hours are held to it. That can overstate the cost many "
+            "times. Solve the case by the hour, or start and end the limit with a period."
+        )
     if (counts_starts := weighs(case, "start")).any():
         log.warning(
             f"No unit stops overnight on load levels, so {_limits(case, counts_starts)} will count "

@@ -4,8 +4,10 @@ import numpy as np
 import pandas as pd
 
 from tanteo.common.arrays import Floats, Ints
+from tanteo.common.errors import log
 from tanteo.common.names import figure, spelling
 from tanteo.inputs.clock.spans import Grain, floor
+from tanteo.inputs.clock.timestamps import HOUR
 from tanteo.inputs.tables.extents import Extents, read_extents
 from tanteo.inputs.tables.keys import Steps
 from tanteo.inputs.tables.series import Series
@@ -13,6 +15,7 @@ from tanteo.inputs.tables.table import Table
 from tanteo.system.limit_bounds import Bounds
 
 # Each with its grain, and the most hours that one can have.
+_SHORTEST_HOURS = {"day": 23, "week": 167, "month": 28 * 24 - 1, "year": 365 * 24 - 1}
 _DATED = {
     "day": (Grain.DAY, 25),
     "week": (Grain.DAY, 169),
@@ -27,7 +30,7 @@ def stated_bounds(heads: Table, steps: Steps) -> tuple[list[Bounds], list[str]]:
     pers = [[*_PERS, ""][at] for at in heads.look_up("per", _PERS, "a span of time")]
     extents = read_extents(heads, steps, "the limit")
     _refuse_crossed(heads)
-    return [
+    bounds = [
         Bounds(
             _spans(heads, at, per, steps),
             _cover(extents, at),
@@ -35,7 +38,20 @@ def stated_bounds(heads: Table, steps: Steps) -> tuple[list[Bounds], list[str]]:
             np.full(steps.size, heads["max"][at]),
         )
         for at, per in enumerate(pers)
-    ], pers
+    ]
+    for at, per in enumerate(pers):
+        if per in _SHORTEST_HOURS and steps.calendar:
+            _warn_of_stubs(heads, at, per, bounds[at], steps.calendar.lengths / HOUR)
+    return bounds, pers
+
+
+def _warn_of_stubs(heads: Table, at: int, per: str, bounds: Bounds, hours: Floats) -> None:
+    covered = pd.Series(bounds.cover * hours).groupby(bounds.span).sum()
+    if (stubs := covered[(covered > 0) & (covered < _SHORTEST_HOURS[per])]).size:
+        log.warning(
+            f"{heads.where(at)}: the limit has only {figure(stubs.iloc[0])} hours of one {per} in "
+            f"this case, and those get the bounds of a whole {per}."
+        )
 
 
 def stepped_bounds(series: Series) -> Bounds:

@@ -37,6 +37,7 @@ def with_limits_of(tables: Tables, case: Case, buses: Array) -> Case:
     selected, firm = _selected(table, case, buses)
     _refuse_widening(table, rows)
     heads = _heads(table, rows)
+    table.faults.raise_if_any()
     measure = heads.look_up("measure", list(MEASURES), "a measure")
     bounds, pers = stated_bounds(heads, steps)
     for at in range(len(names)):

@@ -23,6 +23,8 @@ def unserved(case: Case, reason: str, lookahead_hours: float | None) -> str:
             "before left to it.",
             _ADVICE.sub("", reason).strip(),
         ]
+        if "The limit '" in reason:
+            lines.append("That bound is what the earlier windows have left of the limit.")
         for state, held in zip(("on", "off"), held_by_initial_state(case), strict=True):
             if units := case["unit"][held[:, 0]].tolist():
                 lines.append(f"It begins with {listing(units)} held {state} by a minimum time.")

@@ -60,7 +60,8 @@ def solve_power(
     if changes:
         with _saying("Before the changes:"):
             earlier = solve_relaxed(anticipating(case, changes), theta, settings)
-            if changes.close:  # who owns a unit does not move the competitive outcome
+            # Who owns a unit moves the competitive outcome only through a firm's limit.
+            if changes.close or (changes.transfer and case.size("limit")):
                 competitive = _competitive(case, earlier, settings)
         before = Outcomes(case, earlier, competitive)
         measured_before = _measured(*before)
