@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from tanteo.methods.stochastic.api import stochastic as stochastic
     from tanteo.report.figures import plot as plot
     from tanteo.results.limits import limit_table as limit_table
+    from tanteo.results.statistics import statistics as statistics
     from tanteo.results.tree import open_study as open_study
     from tanteo.solvers.settings import SolverSettings as SolverSettings
     from tanteo.study.api import run_study as run_study
@@ -56,6 +57,7 @@ _HOMES = {
     "calibrate": "methods.backtest.calibration",
     "apply_fit": "inputs.fit",
     "limit_table": "results.limits",
+    "statistics": "results.statistics",
     "run_study": "study.api",
     "open_study": "results.tree",
     "plot": "report.figures",

@@ -7,6 +7,7 @@ from typer import Option
 
 from tanteo.cli import options
 from tanteo.cli.output import limits_of, plain, print_json, solvers_of
+from tanteo.cli.statistics import print_statistics, statistics_as_json
 from tanteo.common.errors import log
 from tanteo.common.names import counted, rounded
 from tanteo.common.terminal import print_table
@@ -63,10 +64,12 @@ def simulate(
         voll=voll,
         solver=options.with_default_gap(solver, HOURLY_GAP),
     )
+    statistics = tanteo.statistics(case, result)
     if json:
-        print_json(_as_json(result) | limits_of(case, result))
+        print_json(_as_json(result) | limits_of(case, result) | statistics_as_json(statistics))
     else:
         _print(result)
+        print_statistics(statistics)
         print_limits(case, {"": result})
 
 

@@ -10,3 +10,8 @@ Floats = NDArray[np.floating[Any]]
 Ints = NDArray[np.integer[Any]]
 Flags = NDArray[np.bool_]
 Index = int | np.integer[Any]
+
+
+def ratio(part: Array, whole: Array) -> Floats:
+    """NaN where the whole is nothing."""
+    return np.asarray(part / np.where(abs(whole) > 1e-9, whole, np.nan))

@@ -1,0 +1,128 @@
+"""Base, peak and capture prices, curtailment and margins, from a case and any result.
+
+Each is a sum over steps, or the ratio of two. With `weight[step, span]` the hours that a step
+counts for in a span, `x @ weight` gives every span at once, and on a tree its expected value.
+"""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tanteo.common.arrays import Flags, Floats, ratio
+from tanteo.results.daily_shape import daily_shape
+from tanteo.results.solved import Solved
+from tanteo.results.spans import spans_of
+from tanteo.results.technologies import sum_by_technology
+from tanteo.system.case import Case
+from tanteo.system.costs import variable_cost
+from tanteo.system.schema import LOST_LOAD
+
+_HALF_A_CENT = 0.005
+_AT_A_LIMIT = 1e-5  # of a unit's size: solvers stop this near to a bound
+
+Columns = dict[str, Floats]  # each by span
+
+
+def statistics(case: Case, result: Any) -> pd.DataFrame:
+    """A row for each span, such as `all`, `2027`, `2027-Q2` or `2027-05`, and a column for each
+    statistic, such as `base_price/system` or `capture_price/solar`.
+
+    On load levels the spans are `all` and the periods. A mean over nothing is NaN. What
+    `solve_equilibrium` or `stochastic` returns stands for its relaxed model.
+    """
+    solved = Solved.of(case, result)
+    spans, in_span = spans_of(solved.case, solved.steps)
+    weight = in_span.multiply((solved.hours * solved.probability)[:, None]).tocsr()
+    base = solved.price @ weight / weight.sum(axis=0)
+    is_free = solved.price < _HALF_A_CENT
+    by_bus = {"base_price": base, "zero_hours": is_free @ weight, **daily_shape(solved, in_span)}
+    columns: Columns = {}
+    for name, values in by_bus.items():
+        columns |= _named(name, case["bus"], values)
+    columns |= _of_output(solved, weight, base)
+    # A tree's nodes scale availability and costs, and its result does not say by how much.
+    if not solved.is_tree:
+        columns |= _of_capacity(solved, weight, base)
+    columns |= _of_units(solved, weight)
+    table = np.transpose(list(columns.values())) + 0.0
+    return pd.DataFrame(table, pd.Index(spans, name="span"), list(columns))
+
+
+def _named(statistic: str, names: Any, rows: Floats, wanted: Flags | bool = True) -> Columns:
+    places = np.flatnonzero(np.broadcast_to(wanted, len(rows)))
+    return {f"{statistic}/{names[at]}": rows[at] for at in places}
+
+
+def _by_capacity(case: Case, by_unit: Floats) -> Floats:
+    """By technology and span: the mean over its units."""
+    capacity = case["capacity_mw"][:, None]
+    return ratio(sum_by_technology(case, capacity * by_unit), sum_by_technology(case, capacity))
+
+
+def _of_output(solved: Solved, weight: Any, base: Floats) -> Columns:
+    case, gross, names = solved.case, solved.gross_mw, solved.case.technologies
+    net, made, earned = (
+        sum_by_technology(case, by_unit) @ weight
+        for by_unit in (solved["output_mw"], gross, gross * solved.price[case.bus_of_unit])
+    )
+    # What a solver leaves in an idle unit is no output to take a price from.
+    noise = sum_by_technology(case, case["capacity_mw"])[:, None] * 1e-8 * weight.sum(axis=0)
+    capture = ratio(earned, made * (made > noise))
+    return {
+        **_named("capture_price", names, capture),
+        **_named("capture_rate", names, ratio(capture, _by_capacity(case, base[case.bus_of_unit]))),
+        **_named("energy_mwh", names, net),
+        "emissions_t": case["co2_t_per_mwh"] @ gross @ weight,
+    }
+
+
+def _of_capacity(solved: Solved, weight: Any, base: Floats) -> Columns:
+    """Those that need what each unit could have made, or at what cost."""
+    case, names = solved.case, solved.case.technologies
+    cost = solved.on_steps(variable_cost(case)) @ weight / weight.sum(axis=0)
+    spread = _by_capacity(case, base[case.bus_of_unit] - cost)
+    is_variable = (case["kind"] == "thermal") & (case["unit_fuel"] == "") & (case["min_mw"] == 0)
+    is_variable &= np.ptp(case["availability"], axis=1) > 0
+    unused = np.zeros(cost.shape)
+    idle_mw = solved.on_steps(case.max_mw)[is_variable] - solved.gross_mw[is_variable]
+    unused[is_variable] = idle_mw.clip(0) @ weight
+    curtailed, has_variable = (sum_by_technology(case, x) for x in (unused, is_variable))
+    is_marginal = sum_by_technology(case, _is_between_limits(solved)) > 0
+    shared = is_marginal / is_marginal.sum(axis=0).clip(1)
+    return {
+        **_named("clean_spread", names, spread, np.array(names) != LOST_LOAD),
+        **_named("curtailed_mwh", names, curtailed, has_variable > 0),
+        **_named("marginal_hours", names, shared @ weight),
+    }
+
+
+def _is_between_limits(solved: Solved) -> Flags:
+    """By unit and step, giving or charging."""
+    case, gross = solved.case, solved.gross_mw
+    least, most = solved.on_steps(case.min_mw), solved.on_steps(case.max_mw)
+    near = _AT_A_LIMIT * np.maximum(case["capacity_mw"], case["pump_mw"])[:, None]
+    # A relaxed unit that runs only at full load still follows demand, by being partly on.
+    floor = solved["on"] * least * (least < most)
+    is_between = (gross > floor + near) & (gross < most - near)
+    pumps = case["pump_mw"] > 0
+    pump, most_pump = solved["pump_mw"][pumps], solved.on_steps(case.max_pump_mw[pumps])
+    is_between[pumps] |= (pump > near[pumps]) & (pump < most_pump - near[pumps])
+    return np.asarray(is_between)
+
+
+def _of_units(solved: Solved, weight: Any) -> Columns:
+    case = solved.case
+    if "unit_revenue" in solved.result:  # a settled schedule, with its additional revenue
+        hourly = (solved["unit_revenue"] - solved["unit_cost"]) / solved.hours
+    else:
+        hourly = solved.price[case.bus_of_unit] * solved["output_mw"]
+        hourly -= solved["unit_cost"] / solved.hours
+        if case.has_reserve:
+            hourly += solved["reserve_price"] * solved["reserve_mw"]
+    stores = case["storage_mwh"] > 0
+    cycles = solved.gross_mw[stores] @ weight / case["storage_mwh"][stores, None]
+    return {
+        **_named("margin", case["unit"], hourly @ weight, ~case.is_shedding),
+        **_named("cycles", case["unit"][stores], cycles),
+    }
