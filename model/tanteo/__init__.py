@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from tanteo.methods.backtest.comparison import backtest as backtest
     from tanteo.methods.decentral.bidding import bid as bid
     from tanteo.methods.decentral.exchange import exchange as exchange
+    from tanteo.methods.dispatch.api import dispatch as dispatch
     from tanteo.methods.equilibrium.comparison import Equilibrium as Equilibrium
     from tanteo.methods.equilibrium.comparison import solve_equilibrium as solve_equilibrium
     from tanteo.methods.hourly.api import simulate as simulate
@@ -46,6 +47,7 @@ _HOMES = {
     "Equilibrium": "methods.equilibrium.comparison",
     "solve_equilibrium": "methods.equilibrium.comparison",
     "stochastic": "methods.stochastic.api",
+    "dispatch": "methods.dispatch.api",
     "simulate": "methods.hourly.api",
     "commit": "methods.pricing.api",
     "price": "methods.pricing.api",

@@ -10,7 +10,12 @@ from numba import njit
 from tanteo.common.errors import log
 
 
-def cached(function: Callable[..., Any]) -> Callable[..., Any]:
+def vectorised(function: Callable[..., Any]) -> Callable[..., Any]:
+    """For loops over finite numbers, whose sums may be taken in any order."""
+    return cached(function, fastmath=True, error_model="numpy")
+
+
+def cached(function: Callable[..., Any], **options: Any) -> Callable[..., Any]:
     """For an entry point, whose callees must be in its own folder and not cached themselves.
 
     Numba sees changes only to the function's own file, but keeps a cache for each qualified name.
@@ -19,10 +24,10 @@ def cached(function: Callable[..., Any]) -> Callable[..., Any]:
     digest = hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()
     function.__qualname__ += f"_{digest[:12]}"
     try:
-        return njit(cache=True, nogil=True)(function)
+        return njit(cache=True, nogil=True, **options)(function)
     except RuntimeError:  # neither the package's folder nor the user's cache can be written
         log.warning(
             "Compiled code cannot be kept, so each run spends some seconds on it. Set "
             "NUMBA_CACHE_DIR to a folder that you can write to."
         )
-        return njit(nogil=True)(function)
+        return njit(nogil=True, **options)(function)

@@ -1,12 +1,22 @@
 """The one family of rows that spans units and steps: water budgets, daily cycles and limits."""
 
 from collections.abc import Callable
+from functools import cache
 
 import numpy as np
-from pyomo.core import quicksum
 
-from tanteo.formulation.known import Known, States
-from tanteo.formulation.parts import Expression, Model, constraint, nothing, variable, where
+from tanteo.formulation.known import Known, states
+from tanteo.formulation.parts import (
+    Expression,
+    Model,
+    constraint,
+    if_any,
+    nothing,
+    numbers,
+    together,
+    variable,
+    where,
+)
 from tanteo.system.case import Case
 from tanteo.system.couplings import Couplings, daily_cycles, limit_spans, water_budgets
 from tanteo.system.measures import QUANTITIES, limit_weights, starts_an_hour
@@ -23,16 +33,16 @@ def add_couplings(model: Model, case: Case, known: Known, *, with_limits: bool) 
         _add_limit_use(model, case, known)
         kinds[LIMIT], unavoidable = limit_spans(case).uncrossed()
     rows: dict[tuple[int, int], tuple[Couplings, int]] = {}
-    for kind, each in kinds.items():
+    for kind, spans in kinds.items():
         keys = zip(
-            (each.subject * len(KINDS) + kind).tolist(), each.last_step.tolist(), strict=True
+            (spans.subject * len(KINDS) + kind).tolist(), spans.last_step.tolist(), strict=True
         )
-        is_bounded = np.isfinite(each.least) | np.isfinite(each.most)
-        rows |= {key: (each, row) for row, key in enumerate(keys) if is_bounded[row]}
+        is_bounded = np.isfinite(spans.least) | np.isfinite(spans.most)
+        rows |= {key: (spans, row) for row, key in enumerate(keys) if is_bounded[row]}
     prices = {
-        key: float(each.penalty[row] * each.probability[row])
-        for key, (each, row) in rows.items()
-        if np.isfinite(each.penalty[row])
+        key: float(spans.penalty[row] * spans.probability[row])
+        for key, (spans, row) in rows.items()
+        if np.isfinite(spans.penalty[row])
     }
     may_miss = np.zeros((case.size("limit") * len(KINDS), case.size("step")), bool)
     for key in prices:
@@ -43,17 +53,16 @@ def add_couplings(model: Model, case: Case, known: Known, *, with_limits: bool) 
 
     def bounded(*key: int) -> Expression:
         """least ≤ Σ h·weight·quantity − excess + shortfall ≤ most"""
-        each, row = rows[key[0], key[1]]
-        subject = each.subject.item(row)
-        total = quicksum(
-            hours * weight.item(row) * quantity[subject, t]
-            for name, weight in each.weights.items()
+        spans, row = rows[key[0], key[1]]
+        subject = spans.subject.item(row)
+        total = sum(
+            hours * weight.item(row) * if_any(quantity, subject, t)
+            for name, weight in spans.weights.items()
             for quantity in [model.component(name)]
-            for t, hours in each.steps(row)
-            if (subject, t) in quantity
+            for t, hours in together(model, *spans.steps(row))
         )
         missed = shortfall[key] - excess[key] if key in prices else 0
-        return each.least.item(row), total + missed, each.most.item(row)
+        return spans.least.item(row), total + missed, spans.most.item(row)
 
     constraint(model, "coupling", "coupling span", rows, bounded)
     return [unavoidable, *(price * (excess[key] + shortfall[key]) for key, price in prices.items())]
@@ -61,12 +70,12 @@ def add_couplings(model: Model, case: Case, known: Known, *, with_limits: bool) 
 
 def _add_limit_use(model: Model, case: Case, known: Known) -> None:
     use = variable(model, "limit_use", "limit step", case["limit_cover"] > 0, -np.inf)
-    stage, starts = case.timeline.stage.tolist(), starts_an_hour(case).tolist()
-    on, start = States(model.on, known.on), States(model.start, known.start)
+    stage, starts = numbers(model, case.timeline.stage), numbers(model, starts_an_hour(case))
+    state = cache(lambda name: states(model, name, known))  # a dispatch has no starts to ask for
     quantities: dict[str, Callable[[int, int], Expression]] = {
         "output": lambda i, t: model.output[i, t],
-        "on": lambda i, t: on[i, stage[t]],
-        "start": lambda i, t: starts[t] * start[i, stage[t]],
+        "on": lambda i, t: state("on")(i, stage(t)),
+        "start": lambda i, t: starts(t) * state("start")(i, stage(t)),
     }
     weights, zero = limit_weights(case), nothing(model)
     terms = [
@@ -78,6 +87,6 @@ def _add_limit_use(model: Model, case: Case, known: Known) -> None:
         model,
         "limit_balance",
         "limit step",
-        list(use),
+        case["limit_cover"] > 0,
         lambda k, t: sum((w * quantity(i, t) for quantity, i, w in terms[k]), zero) == use[k, t],
     )

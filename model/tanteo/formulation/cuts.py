@@ -4,6 +4,8 @@ Each cuts the case by time (period, node or window) or by unit, and builds the m
 A family of rows that no cut knows would then be dropped, or give each part the whole of its bound.
 """
 
+from collections.abc import Collection, Iterable, Iterator
+
 from pyomo.core import Constraint, Var
 
 from tanteo.common.errors import SolverError
@@ -16,10 +18,16 @@ _PRICED = {"balance", "reserve_balance", "firm_position", "firm_deviation", "lim
 _WITHOUT_UNITS = {"coupling", "line", "loop"}
 
 
-def refuse_unknown_families(model: Model) -> None:
+def families_of(model: Model) -> Iterator[tuple[str, bool, Collection[str]]]:
+    """Each one's name, whether it is of rows, and its axes."""
     for family in model.component_objects((Constraint, Var), active=True):
-        name, axes = family.name, set((family.doc or "").split())
-        is_priced = family.ctype is Var or name in _PRICED or axes & {"unit", *_WITHOUT_UNITS}
+        yield family.name, family.ctype is Constraint, (family.doc or "").split()
+
+
+def refuse_unknown_families(families: Iterable[tuple[str, bool, Collection[str]]]) -> None:
+    for name, is_of_rows, declared in families:
+        axes = set(declared)
+        is_priced = not is_of_rows or name in _PRICED or axes & {"unit", *_WITHOUT_UNITS}
         if name != "nothing" and not (axes & _OF_TIME and is_priced):
             cut = "by unit" if axes & _OF_TIME else "by period, node or window"
             raise SolverError(

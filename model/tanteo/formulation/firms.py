@@ -6,7 +6,14 @@ import numpy as np
 
 from tanteo.common.arrays import Floats
 from tanteo.formulation.hydro import net_output
-from tanteo.formulation.parts import Expression, Model, constraint, variable, where
+from tanteo.formulation.parts import (
+    Expression,
+    Model,
+    constraint,
+    each,
+    numbers,
+    variable,
+)
 from tanteo.system.case import Case
 
 
@@ -37,7 +44,8 @@ def add_conduct(model: Model, case: Case, conduct: Conduct) -> list[Expression]:
     if conduct.markup is not None:
         # h·m·P
         by_unit = conduct.markup * weight
-        terms += [by_unit.item(i, t) * net_output(model, i, t) for i, t in where(by_unit != 0)]
+        markup = numbers(model, by_unit)
+        terms += [markup(i, t) * net_output(model, i, t) for i, t in each(model, by_unit != 0)]
     if conduct.penalty is not None and conduct.position_mw is not None:
         terms += _add_deviations(model, case, conduct.penalty * weight, conduct.position_mw)
     return terms
@@ -51,16 +59,16 @@ def unsold_limits(case: Case) -> tuple[Floats, Floats]:
 
 def _add_market_power(model: Model, case: Case, weight: Floats) -> list[Expression]:
     """h·½·θ·(P − F)²"""
-    forward = case["forward_mw"]
+    forward, factor = numbers(model, case["forward_mw"]), numbers(model, weight / 2)
     unsold = variable(model, "unsold", "firm step", weight > 0, *unsold_limits(case))
     constraint(
         model,
         "firm_position",
         "firm step",
-        list(unsold),
-        lambda f, t: firm_output(model, case, f, t) - unsold[f, t] == forward.item(f, t),
+        weight > 0,
+        lambda f, t: firm_output(model, case, f, t) - unsold[f, t] == forward(f, t),
     )
-    return [weight.item(f, t) / 2 * unsold[f, t] ** 2 for f, t in unsold]
+    return [factor(f, t) * unsold[f, t] ** 2 for f, t in each(model, weight > 0)]
 
 
 def _add_deviations(model: Model, case: Case, weight: Floats, position: Floats) -> list[Expression]:

@@ -1,12 +1,10 @@
 """Hydro, pumping and storage units, and the energy in their stores."""
 
-from collections import defaultdict
-
 import numpy as np
 
 from tanteo.common.arrays import Flags, Floats
-from tanteo.formulation.parts import Expression, Model, constraint, variable, where
-from tanteo.formulation.reserve import held_reserve
+from tanteo.formulation.parts import Expression, Model, constraint, each, if_any, numbers, variable
+from tanteo.formulation.reserve import held_reserve, may_hold_reserve
 from tanteo.system import water
 from tanteo.system.case import Case
 from tanteo.system.costs import cost_weight, variable_cost
@@ -22,8 +20,9 @@ def add_hydro(model: Model, case: Case) -> list[Expression]:
     variable(model, "level", "unit level_span", *_levels(case))
     _add_water_balances(model, case)
     _add_reserve_limits(model, case)
-    cost = variable_cost(case) * cost_weight(case) * case.has_store[:, None]
-    return [cost.item(i, t) * model.output[i, t] for i, t in where(cost != 0)]
+    costs = variable_cost(case) * cost_weight(case) * case.has_store[:, None]
+    cost = numbers(model, costs)
+    return [cost(i, t) * model.output[i, t] for i, t in each(model, costs != 0)]
 
 
 def _levels(case: Case) -> tuple[Flags, Floats, Floats]:
@@ -34,35 +33,43 @@ def _levels(case: Case) -> tuple[Flags, Floats, Floats]:
 def _add_water_balances(model: Model, case: Case) -> None:
     """For units with a level. The budgets of the others are couplings."""
     time, efficiency = case.timeline, case["efficiency"].tolist()
-    inflow, is_storage = water.span_inflow(case), water.is_storage(case)
-    hours, before, steps_of = time.hours.tolist(), time.span_before.tolist(), defaultdict(list)
-    for t, s in enumerate(time.level_span.tolist()):
-        steps_of[s].append(t)
+    has_level, is_storage = _levels(case)[0], water.is_storage(case)
+    if not has_level.any():
+        return
+    # A cycle's first level follows its last.
+    follows = (time.span_before != INITIAL) | case["cyclic"][:, None]
+    arrives = (
+        water.span_inflow(case)[:, : has_level.shape[1]] + case["initial_mwh"][:, None] * ~follows
+    )
+    inflow, is_carried = numbers(model, arrives), numbers(model, follows * 1.0)
+    hours, before = (
+        numbers(model, time.hours),
+        numbers(model, time.span_before % has_level.shape[1]),
+    )
 
     def water_used(i: int, t: int) -> Expression:
-        stored = efficiency[i] * model.pump[i, t] if (i, t) in model.pump else 0
-        return hours[t] * (model.output[i, t] - stored)
+        return hours(t) * (model.output[i, t] - efficiency[i] * if_any(model.pump, i, t))
 
     def balance(i: int, s: int) -> Expression:
         """Σ h·(out − efficiency·pump) + level − level_before ≤ inflow. The slack is spill, which
         storage does not have. The dual is the water value."""
-        used = sum(water_used(i, t) for t in steps_of[s])
-        last = model.level[i, len(before) - 1]
-        first = last if case["cyclic"][i] else case["initial_mwh"].item(i)
-        used += model.level[i, s] - (first if before[s] == INITIAL else model.level[i, before[s]])
-        return used == inflow.item(i, s) if is_storage[i] else used <= inflow.item(i, s)
+        steps = [s] if time.has_level_by_step else time.period_steps[s].tolist()
+        used = sum(water_used(i, t) for t in steps)
+        used += model.level[i, s] - is_carried(i, s) * model.level[i, before(s)]
+        return used == inflow(i, s) if is_storage[i] else used <= inflow(i, s)
 
-    constraint(model, "water", "unit level_span", list(model.level), balance)
+    constraint(model, "water", "unit level_span", has_level, balance)
 
 
 def _add_reserve_limits(model: Model, case: Case) -> None:
+    holds, most = may_hold_reserve(case), numbers(model, case.max_mw)
     # out + reserve ≤ capacity
     constraint(
         model,
         "hydro_headroom",
         "unit step",
-        [(i, t) for i, t in model.reserve if case.has_store[i]],
-        lambda i, t: model.output[i, t] + held_reserve(model, i, t) <= case.max_mw.item(i, t),
+        holds & case.has_store[:, None],
+        lambda i, t: model.output[i, t] + held_reserve(model, i, t) <= most(i, t),
     )
     # reserve × an hour ≤ level, where there is a level in every step
     applies = (
@@ -74,6 +81,6 @@ def _add_reserve_limits(model: Model, case: Case) -> None:
         model,
         "reserve_in_store",
         "unit step",
-        [(i, t) for i, t in model.reserve if applies[i]],
+        holds & applies[:, None],
         lambda i, t: water.RESERVE_HOURS * model.reserve[i, t] <= model.level[i, t],
     )

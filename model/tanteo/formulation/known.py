@@ -4,6 +4,7 @@ They have no variables for their states and no rows among those, which are most 
 Their other limits become bounds. `with_known_states` then gives a solution the states all the same.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -11,7 +12,8 @@ import numpy as np
 from scipy import sparse
 
 from tanteo.common.arrays import Flags, Floats
-from tanteo.formulation.parts import Expression, Key
+from tanteo.formulation.arrays import ArrayModel
+from tanteo.formulation.parts import Expression, Key, Model
 from tanteo.solvers.program import Families, Family, Program
 from tanteo.system.case import Case
 from tanteo.system.costs import shutdown_cost
@@ -54,6 +56,15 @@ class States(dict[Key, Expression]):
 
     def __missing__(self, key: Key) -> float:
         return float(self._known[key])
+
+
+def states(model: Model, name: str, known: Known) -> Callable[[int, Any], Expression]:
+    """By unit and stage: the variable of this name, or the number where it is known."""
+    variables, values = model.component(name), getattr(known, name)
+    if isinstance(model, ArrayModel):
+        return lambda *key: variables.or_else(key, values)
+    by_key = States(variables, values)
+    return lambda *key: by_key[key]
 
 
 def with_known_states(program: Program, case: Case, known: Known) -> Program:

@@ -1,11 +1,14 @@
 """The whole model. Every problem solved is this one, with some of it fixed or relaxed."""
 
+from dataclasses import replace
+
 import numpy as np
 from pyomo.common.gc_manager import PauseGC
 from pyomo.core import ConcreteModel, Objective, quicksum
 
+from tanteo.formulation.arrays import ArrayModel
 from tanteo.formulation.couplings import add_couplings
-from tanteo.formulation.cuts import refuse_unknown_families
+from tanteo.formulation.cuts import families_of, refuse_unknown_families
 from tanteo.formulation.firms import Conduct, add_conduct
 from tanteo.formulation.hydro import add_hydro
 from tanteo.formulation.known import Known
@@ -15,8 +18,10 @@ from tanteo.formulation.ramps import add_ramps
 from tanteo.formulation.reserve import add_reserve_balance, add_reserve_variables
 from tanteo.formulation.thermal import add_thermal
 from tanteo.formulation.tightening import add_tightening
-from tanteo.formulation.timeline import add_states
+from tanteo.formulation.timeline import add_states, add_transitions
+from tanteo.solvers.program import Program
 from tanteo.system.case import Case
+from tanteo.system.costs import no_load_cost
 
 
 def build_model(
@@ -35,12 +40,26 @@ def build_model(
         terms += add_couplings(model, case, known, with_limits=True)
         if tight and (case.has_ramps & ~known.units).any():
             add_tightening(model, case, known)
-        terms += add_balances(model, case)
-        terms += add_reserve_balance(model, case)
-        terms += add_conduct(model, case, conduct)
+        terms += _add_market(model, case, conduct)
         model.objective = Objective(expr=quicksum(terms))
-        refuse_unknown_families(model)
+        refuse_unknown_families(families_of(model))
         return model
+
+
+def build_dispatch(case: Case, conduct: Conduct) -> Program:
+    """The relaxed model of a chronology that has no transitions, as matrices."""
+    model, known = ArrayModel(), Known.of(case)
+    terms = _add_units(model, case, known, blocks_at_full_size=False, with_transitions=False)
+    terms += add_couplings(model, case, known, with_limits=True)
+    program = model.program(terms + _add_market(model, case, conduct))
+    refuse_unknown_families((name, True, family.axes) for name, family in program.rows.items())
+    paid = (no_load_cost(case) * known.on)[known.units] @ case.timeline.hours
+    return replace(program, offset=program.offset + float(paid.sum()))
+
+
+def _add_market(model: Model, case: Case, conduct: Conduct) -> list[Expression]:
+    terms = add_balances(model, case) + add_reserve_balance(model, case)
+    return terms + add_conduct(model, case, conduct)
 
 
 def build_units_alone(case: Case) -> Model:
@@ -62,7 +81,7 @@ def build_lines_alone(case: Case) -> Model:
 
 
 def _add_units(
-    model: Model, case: Case, known: Known, blocks_at_full_size: bool
+    model: Model, case: Case, known: Known, blocks_at_full_size: bool, with_transitions: bool = True
 ) -> list[Expression]:
     has_no_state = (case.has_store | known.units)[:, None]
     on = np.where(known.units[:, None], known.on, 1)
@@ -71,6 +90,9 @@ def _add_units(
     upper = np.where(has_no_state, case.max_mw * on, np.inf)
     variable(model, "output", "unit step", np.ones(lower.shape, bool), lower, upper)
     add_reserve_variables(model, case)
-    terms = add_states(model, case, known) + add_thermal(model, case, known, blocks_at_full_size)
-    add_ramps(model, case, known)
+    terms = add_states(model, case, known)
+    terms += add_transitions(model, case, known) if with_transitions else []
+    terms += add_thermal(model, case, known, blocks_at_full_size)
+    if with_transitions:
+        add_ramps(model, case, known)
     return terms + add_hydro(model, case)

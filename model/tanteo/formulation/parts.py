@@ -1,21 +1,47 @@
-"""Small aids for writing the model's variables and constraints."""
+"""Small aids for writing the model's variables and constraints.
 
-from collections.abc import Callable, Iterable
+A rule that reads its numbers through `numbers`, and does not branch on its step, serves both a
+Pyomo model and an `ArrayModel`.
+"""
+
+from collections.abc import Callable, Collection, Iterable
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from pyomo.core import Constraint, Reals, Var
 
-from tanteo.common.arrays import Array
+from tanteo.common.arrays import Array, Flags
+from tanteo.formulation.arrays import ArrayModel, Linear, keys_by_step
 
 Model = Any  # Pyomo has no type annotations
 Expression = Any
-Key = tuple[int, ...]
+Key = tuple[Any, ...]
 
 
 def where(condition: ArrayLike) -> list[Key]:
     return [tuple(index) for index in np.argwhere(condition).tolist()]
+
+
+def each(model: Model, condition: Flags) -> Iterable[Key]:
+    """The indices where this holds, as the model takes them."""
+    return keys_by_step(condition) if isinstance(model, ArrayModel) else where(condition)
+
+
+def numbers(model: Model, array: Array) -> Callable[..., Any]:
+    """Gives the array's value at such an index."""
+    return (lambda *key: array[key]) if isinstance(model, ArrayModel) else array.item
+
+
+def together(model: Model, *arrays: Array) -> Iterable[Key]:
+    """The arrays' values side by side, for the terms of one sum."""
+    if isinstance(model, ArrayModel):
+        return [arrays]
+    return zip(*(array.tolist() for array in arrays), strict=True)
+
+
+def if_any(variables: Any, *key: Any) -> Expression:
+    return variables[key] if key in variables else 0  # noqa: SIM401 (Pyomo has no get)
 
 
 def variable(
@@ -28,6 +54,8 @@ def variable(
     domain: Any = Reals,
 ) -> Any:
     """A variable at each index where `exists` holds. `axes` names the indices: "unit step"."""
+    if isinstance(model, ArrayModel):
+        return model.add_variable(name, axes, exists, lower, upper)
     index = where(exists)
     low, high = (np.broadcast_to(bound, exists.shape)[exists].tolist() for bound in (lower, upper))
     bounds = dict(zip(index, zip(low, high, strict=True), strict=True))
@@ -38,13 +66,24 @@ def variable(
 
 
 def constraint(
-    model: Model, name: str, axes: str, index: Iterable[Key], rule: Callable[..., Expression]
+    model: Model,
+    name: str,
+    axes: str,
+    index: Flags | Collection[Key],
+    rule: Callable[..., Expression],
 ) -> None:
-    model.add_component(name, Constraint(list(index), rule=lambda _, *key: rule(*key), doc=axes))
+    """At each index where `index` holds, or that it lists."""
+    if isinstance(model, ArrayModel):
+        return model.add_constraint(name, axes, index, rule)
+    keys = where(index) if isinstance(index, np.ndarray) else list(index)
+    model.add_component(name, Constraint(keys, rule=lambda _, *key: rule(*key), doc=axes))
+    return None
 
 
 def nothing(model: Model) -> Expression:
     """Starts a sum that may be empty, so that a balance with no unit in it is still a row."""
+    if isinstance(model, ArrayModel):
+        return Linear()
     if model.component("nothing") is None:
         model.nothing = Var(initialize=0.0)
         model.nothing.fix()

@@ -1,9 +1,18 @@
 """The output of thermal units: its limits and its cost."""
 
+from collections.abc import Callable
+
 import numpy as np
 
-from tanteo.formulation.known import Known, States
-from tanteo.formulation.parts import Expression, Model, constraint, variable, where
+from tanteo.formulation.known import Known, states
+from tanteo.formulation.parts import (
+    Expression,
+    Model,
+    constraint,
+    each,
+    numbers,
+    variable,
+)
 from tanteo.formulation.reserve import held_reserve
 from tanteo.system.case import Case
 from tanteo.system.costs import cost_weight, variable_cost
@@ -12,40 +21,47 @@ from tanteo.system.costs import cost_weight, variable_cost
 def add_thermal(
     model: Model, case: Case, known: Known, blocks_at_full_size: bool
 ) -> list[Expression]:
-    on, output, is_free = States(model.on, known.on), model.output, ~known.units[:, None]
-    stage, weight = case.timeline.stage.tolist(), cost_weight(case).tolist()
+    on, output, is_free = states(model, "on", known), model.output, ~known.units[:, None]
+    stage, weight = numbers(model, case.timeline.stage), cost_weight(case)
     exists = np.repeat(~case.has_store[:, None], case.size("step"), axis=1)
     lowest = case["min_mw"][:, None] * case["availability"]
-    least, most = lowest.tolist(), case.max_mw.tolist()
+    least, most = numbers(model, lowest), numbers(model, case.max_mw)
 
     # a·min·u ≤ p, and p + reserve ≤ a·capacity·u
     constraint(
         model,
         "minimum_load",
         "unit step",
-        where(exists & is_free & (lowest > 0)),
-        lambda i, t: output[i, t] >= least[i][t] * on[i, stage[t]],
+        exists & is_free & (lowest > 0),
+        lambda i, t: output[i, t] >= least(i, t) * on(i, stage(t)),
     )
     constraint(
         model,
         "capacity",
         "unit step",
-        where(exists & (is_free | (case.has_reserve & (case["max_reserve_mw"][:, None] > 0)))),
-        lambda i, t: output[i, t] + held_reserve(model, i, t) <= most[i][t] * on[i, stage[t]],
+        exists & (is_free | (case.has_reserve & (case["max_reserve_mw"][:, None] > 0))),
+        lambda i, t: output[i, t] + held_reserve(model, i, t) <= most(i, t) * on(i, stage(t)),
     )
 
     # h·(variable·p + quadratic·p²)
-    linear, quadratic = variable_cost(case).tolist(), case["quadratic_cost"].tolist()
-    runs = where(exists & (is_free | (known.on > 0)))
+    quadratic_cost, runs = case["quadratic_cost"][:, None], exists & (is_free | (known.on > 0))
+    linear, quadratic = (
+        numbers(model, weight * cost) for cost in (variable_cost(case), quadratic_cost)
+    )
     return [
-        *(weight[i][t] * linear[i][t] * output[i, t] for i, t in runs),
-        *(weight[i][t] * quadratic[i] * output[i, t] ** 2 for i, t in runs if quadratic[i]),
+        *(linear(i, t) * output[i, t] for i, t in each(model, runs)),
+        *(
+            quadratic(i, t) * output[i, t] ** 2
+            for i, t in each(model, runs & (quadratic_cost != 0))
+        ),
         *_add_cost_blocks(model, case, on, blocks_at_full_size),
     ]
 
 
-def _add_cost_blocks(model: Model, case: Case, on: States, at_full_size: bool) -> list[Expression]:
-    stage, weight = case.timeline.stage.tolist(), cost_weight(case).tolist()
+def _add_cost_blocks(
+    model: Model, case: Case, on: Callable[..., Expression], at_full_size: bool
+) -> list[Expression]:
+    stage, weight = numbers(model, case.timeline.stage), numbers(model, cost_weight(case))
     size, cost = case["block_mw"].tolist(), case["block_cost"].tolist()
     exists = np.repeat(case["block_mw"][:, None, :] > 0, case.size("step"), axis=1)
     block = variable(model, "block", "unit step block", exists)
@@ -56,14 +72,14 @@ def _add_cost_blocks(model: Model, case: Case, on: States, at_full_size: bool) -
         model,
         "blocks_make_output",
         "unit step",
-        where(exists.any(axis=2)),
+        exists.any(axis=2),
         lambda i, t: model.output[i, t] == sum(block[i, t, k] for k in blocks_of[i]),
     )
     constraint(
         model,
         "block_size",
         "unit step block",
-        where(exists),
-        lambda i, t, k: block[i, t, k] <= size[i][k] * (1 if at_full_size else on[i, stage[t]]),
+        exists,
+        lambda i, t, k: block[i, t, k] <= size[i][k] * (1 if at_full_size else on(i, stage(t))),
     )
-    return [weight[i][t] * cost[i][k] * block[i, t, k] for i, t, k in where(exists)]
+    return [weight(i, t) * cost[i][k] * block[i, t, k] for i, t, k in each(model, exists)]

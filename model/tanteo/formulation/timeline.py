@@ -6,7 +6,15 @@ import numpy as np
 from pyomo.core import Integers
 
 from tanteo.formulation.known import Known
-from tanteo.formulation.parts import Expression, Model, constraint, variable, where
+from tanteo.formulation.parts import (
+    Expression,
+    Model,
+    constraint,
+    each,
+    numbers,
+    variable,
+    where,
+)
 from tanteo.system.case import Case
 from tanteo.system.costs import cost_weight, no_load_cost, shutdown_cost
 from tanteo.system.dynamics import (
@@ -31,6 +39,16 @@ def add_states(model: Model, case: Case, known: Known) -> list[Expression]:
     exists = np.repeat(~(case.has_store | known.units)[:, None], time.stages, axis=1)
     is_on, is_off = (forced[:, time.first_step] for forced in forced_states(case))
     on = variable(model, "on", "unit stage", exists, is_on * 1.0, ~is_off * 1.0, Integers)
+    # h·no_load·u
+    no_load = numbers(
+        model, time.by_stage(cost_weight(case) * no_load_cost(case)) if exists.any() else exists
+    )
+    return [no_load(i, s) * on[i, s] for i, s in each(model, exists)]
+
+
+def add_transitions(model: Model, case: Case, known: Known) -> list[Expression]:
+    time, on = case.timeline, model.on
+    exists = np.repeat(~(case.has_store | known.units)[:, None], time.stages, axis=1)
     start = variable(model, "start", "unit stage", exists, 0.0, 1.0)
     stop = variable(model, "stop", "unit stage", exists, 0.0, 1.0)
     index = where(exists)
@@ -65,15 +83,12 @@ def add_states(model: Model, case: Case, known: Known) -> list[Expression]:
         lambda i, s: sum(stop[i, r] for r in time.recent(s, down[i])) <= 1 - on[i, s],
     )
 
-    # n·(startup·start + shutdown·stop) + h·no_load·u
+    # n·(startup·start + shutdown·stop)
     weight = time.by_stage(cost_weight(case))
     repeats = (time.repeats * weight / time.stage_hours).tolist()
     startup, shutdown = case.cold_start_cost.tolist(), shutdown_cost(case).tolist()
-    no_load = time.by_stage(cost_weight(case) * no_load_cost(case)).tolist()
     return [
-        repeats[i][s] * startup[i] * start[i, s]
-        + repeats[i][s] * shutdown[i][s] * stop[i, s]
-        + no_load[i][s] * on[i, s]
+        repeats[i][s] * startup[i] * start[i, s] + repeats[i][s] * shutdown[i][s] * stop[i, s]
         for i, s in index
     ] + _add_startup_tiers(model, case)
 

@@ -4,7 +4,9 @@ Each balance gets a slack, and the total slack is minimised. Where it is needed 
 fault, and the limits whose duals push against it are the cause.
 """
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -39,18 +41,14 @@ _UNIT_LIMITS = {
     "tight_capacity": "the capacity, or the start-up or shut-down ramp,",
 }
 _OF_COUPLINGS = {WATER: "the water", DAILY_CYCLE: "the daily cycle (storage_mwh)"}
+Least = Callable[[Program], Solution | None]  # solves a problem with slacks, if it has a solution
 
 
 def diagnose(case: Case, program: Program, solver: Solver) -> str:
     where = case.timeline.period_name(case["period"][0]) if case.size("period") == 1 else "The case"
     try:
-        if reasons := _missed_limits(case, program, solver):
+        if reasons := shortfalls(case, program, partial(_least, solver=solver)):
             return reasons
-        program = _with_limits_lifted(program)
-        if (relaxed := _least_slack(case, program.relaxed(), solver)) is not None:
-            found = _least_slack(case, program, solver) if program.is_integer.any() else relaxed
-            if found and (reasons := _describe(case, found, relaxed.objective < _NOTICEABLE)):
-                return reasons
         if units := [name for i, name in enumerate(case["unit"]) if _is_stuck(case, i, solver)]:
             return (
                 f"{where}: no schedule obeys the limits of {listing(units)}, whatever the demand. "
@@ -60,6 +58,18 @@ def diagnose(case: Case, program: Program, solver: Solver) -> str:
     except SolverError:
         pass
     return f"{where} has no feasible schedule, and the limit at fault could not be found in time."
+
+
+def shortfalls(case: Case, program: Program, least: Least) -> str:
+    """The limits, or else the demand, that cannot be met. Blank if neither is at fault."""
+    if reasons := _missed_limits(case, program, least):
+        return reasons
+    program = _with_limits_lifted(program)
+    if (relaxed := least(_elastic(case, program.relaxed()))) is None:
+        return ""
+    found = least(_elastic(case, program)) if program.is_integer.any() else relaxed
+    is_integer = bool(program.is_integer.any()) and relaxed.objective < _NOTICEABLE
+    return _describe(case, found, is_integer) if found else ""
 
 
 def _with_limits_lifted(program: Program) -> Program:
@@ -73,7 +83,7 @@ def _with_limits_lifted(program: Program) -> Program:
     return replace(program, row_lower=lower, row_upper=upper)
 
 
-def _missed_limits(case: Case, program: Program, solver: Solver) -> str:
+def _missed_limits(case: Case, program: Program, least: Least) -> str:
     """Blank unless the demand could be met but for some limits."""
     if not case.size("limit"):
         return ""
@@ -86,7 +96,7 @@ def _missed_limits(case: Case, program: Program, solver: Solver) -> str:
     )
     cost = np.zeros(rows.shape)
     cost[of_limits(case)] = np.outer(size.max() / size, case.timeline.weight)
-    found = _least(with_slack(_flat(program), rows, cost, np.inf), solver)
+    found = least(with_slack(_flat(program), rows, cost, np.inf))
     if found is None:
         return ""
     used = spans.totals(limit_use(case, read_schedule(case, found)))
@@ -110,21 +120,19 @@ def nearest_attainable(case: Case, solver: Solver) -> tuple[Floats, Floats] | No
     """The demand and the reserve nearest to the case's that can be met, with the first step's
     unchanged. None if even that cannot be."""
     program = compile_model(build_model(case, Conduct()))
-    if (found := _least_slack(case, program, solver, from_step=1)) is None:
+    if (found := _least(_elastic(case, program, from_step=1), solver)) is None:
         return None
     missing, no_reserve = _unmet(case, found)
     return case["demand_mw"] - missing, case["reserve_mw"] - no_reserve
 
 
-def _least_slack(
-    case: Case, program: Program, solver: Solver, from_step: int = 0
-) -> Solution | None:
+def _elastic(case: Case, program: Program, from_step: int = 0) -> Program:
     # Reserve gives way first, as it would in practice.
     cost = np.append(np.ones(case.size("bus") + case.size("limit")), 0.5)[:, None]
     most = np.where(np.arange(case.size("step")) >= from_step, np.inf, 0)
     # On a tree, a shortfall then falls on the paths at fault and not on those that share a past.
     cost = cost * case.timeline.probability
-    return _least(with_slack(_flat(program), price_rows(program, case), cost, most), solver)
+    return with_slack(_flat(program), price_rows(program, case), cost, most)
 
 
 def _flat(program: Program) -> Program:
@@ -144,7 +152,7 @@ def _least(elastic: Program, solver: Solver) -> Solution | None:
 
 def _is_stuck(case: Case, unit: int, solver: Solver) -> bool:
     alone = without_limits(case.only(np.array([unit])))
-    return _least_slack(alone, compile_model(build_model(alone, Conduct())), solver) is None
+    return _least(_elastic(alone, compile_model(build_model(alone, Conduct()))), solver) is None
 
 
 def _unmet(case: Case, found: Solution) -> tuple[Floats, Floats]:

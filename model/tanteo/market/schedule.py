@@ -38,29 +38,38 @@ def read_prices(case: Case, solution: Solution) -> Arrays:
 
 
 def read_schedule(case: Case, solution: Solution) -> Arrays:
-    time, (units, steps) = case.timeline, case.max_mw.shape
+    time, units = case.timeline, case.size("unit")
     on, start, stop = (
         solution.values(name, units, time.stages) for name in ("on", "start", "stop")
     )
-    on[case.has_store] = 1
-    output, pump = (solution.values(name, units, steps) for name in ("output", "pump"))
-    solution, level = _with_settled_levels(case, solution, output, pump)
     warm = solution.values("warm_start", units, time.stages, case.size("tier"))
     switching_cost = (
         case.cold_start_cost[:, None] * start
         - np.einsum("isk,ik->is", warm, warm_savings(case))
         + shutdown_cost(case) * stop
     )[:, time.stage] * time.transitions_by_step
-    running_cost = hourly_cost(case, on[:, time.stage], output) * time.hours
-    return {
-        "on": on[:, time.stage],
+    switching_cost *= cost_factor(case)
+    running = read_dispatch(case, solution, on[:, time.stage])
+    return running | {
         "start": start[:, time.stage],
+        "unit_cost": running["unit_cost"] + switching_cost,
+        "switching_cost": switching_cost,
+    }
+
+
+def read_dispatch(case: Case, solution: Solution, on: Floats) -> Arrays:
+    """A schedule but for its transitions. `on` is by unit and step."""
+    time, (units, steps) = case.timeline, case.max_mw.shape
+    on = np.where(case.has_store[:, None], 1.0, on)
+    output, pump = (solution.values(name, units, steps) for name in ("output", "pump"))
+    solution, level = _with_settled_levels(case, solution, output, pump)
+    return {
+        "on": on,
         "output_mw": output - pump,
         "pump_mw": pump,
         "reserve_mw": _shared_reserve(case, solution),
         "level_mwh": level[:, time.level_span],
-        "unit_cost": (running_cost + switching_cost) * cost_factor(case),
-        "switching_cost": switching_cost * cost_factor(case),
+        "unit_cost": hourly_cost(case, on, output) * time.hours * cost_factor(case),
         "demand_mw": case["demand_mw"] - solution.values("forgone", case.size("bus"), steps),
         "reserve_bought_mw": case["reserve_block_mw"]
         - solution.values("unmet_reserve", case.size("reserve_block"), steps),
@@ -106,6 +115,8 @@ def with_totals(case: Case, schedule: Arrays) -> Arrays:
 def _shared_reserve(case: Case, solution: Solution) -> Floats:
     """Units share the reserve in proportion to what each could hold."""
     program, family = solution.program, solution.program.columns["reserve"]
+    if not family.places.size:
+        return np.zeros(case.max_mw.shape)
     slack = program.row_upper - program.matrix @ solution.x
     slack[program.rows["reserve_balance"].places] = np.inf
     entries = program.matrix[:, family.places].tocoo()

@@ -1,6 +1,7 @@
 """The rules that choose among optima, so that no result depends on the solver.
 
 dispatch      the least Σ weight·(p − target)² / capacity
+pro rata      the least charging, and then the least Σ weight·p² / available capacity
 links         the least Σ weight·flow², with the dispatch held
 prices        the least Σ weight·(price − preferred)², over limits, and then over buses and reserve
 water values  the least Σ value², with the prices held
@@ -22,6 +23,9 @@ from tanteo.solvers.program import NoSolutionError, Program, Solution
 from tanteo.solvers.solver import Solver
 from tanteo.system.case import Case
 
+# A pump's target is so many times its size below zero, so that charging counts first.
+_AGAINST_CHARGING = 10
+
 
 def with_nearest_dispatch(
     case: Case,
@@ -40,25 +44,41 @@ def with_nearest_dispatch(
         if near is not None:
             wanted = np.asarray(near["pump_mw"] + near["output_mw"] * (name == "output"))
             target[family.places] = family.pick(wanted[:, steps])
-    try:
-        return _with_least_link_flows(
-            case, nearest_optimum(solution, target, weight, solver), solver
-        )
-    except (NoSolutionError, SolverError) as error:
-        _note_unbroken("schedules", error, solver)
-        return solution
+    return with_dispatch_nearest_to(case, solution, solver, target, weight)
 
 
-def _with_least_link_flows(case: Case, solution: Solution, solver: Solver) -> Solution:
-    """Power could otherwise circle round a loop of links."""
-    is_link, program = np.isnan(case["reactance"]), solution.program
-    if not is_link.any():
-        return solution
+def pro_rata(case: Case, program: Program) -> tuple[Floats, Floats]:
+    """The target and the weight by column, with which equal offers are curtailed alike."""
+    target, weight = np.zeros((2, program.cost.size))
+    output, pump = program.columns["output"], program.columns["pump"]
+    for family, available in ((output, case.max_mw), (pump, case["pump_mw"][:, None])):
+        weights = case.timeline.weight / np.where(available > 0, available, np.inf)
+        weight[family.places] = family.pick(weights)
+    target[pump.places] = -_AGAINST_CHARGING * program.upper[pump.places]
+    return target, weight
+
+
+def least_link_flows(case: Case, program: Program) -> tuple[Floats, Floats, Ints]:
+    """The target, the weight and the columns to hold. Power could otherwise circle round a loop."""
     held = np.concatenate([program.columns[name].places for name in ("output", "pump")])
-    flow, weight = program.columns["flow"], np.zeros(solution.x.size)
-    weight[flow.places] = flow.pick(np.outer(is_link, case.timeline.weight))
-    dispatched = replace(solution, program=program.fixed(held, solution.x[held]))
-    return replace(solution, x=nearest_optimum(dispatched, weight * 0, weight, solver).x)
+    flow, weight = program.columns["flow"], np.zeros(program.cost.size)
+    weight[flow.places] = flow.pick(np.outer(np.isnan(case["reactance"]), case.timeline.weight))
+    return weight * 0, weight, held
+
+
+def with_dispatch_nearest_to(
+    case: Case, solution: Solution, solver: Solver, target: Floats, weight: Floats
+) -> Solution:
+    try:
+        nearest = nearest_optimum(solution, target, weight, solver)
+        if not np.isnan(case["reactance"]).any():
+            return nearest
+        target, weight, held = least_link_flows(case, nearest.program)
+        dispatched = replace(nearest, program=nearest.program.fixed(held, nearest.x[held]))
+        return replace(nearest, x=nearest_optimum(dispatched, target, weight, solver).x)
+    except (NoSolutionError, SolverError) as error:
+        note_unbroken("schedules", error, solver)
+        return solution
 
 
 def optimal_prices(case: Case, solution: Solution, solver: Solver) -> PriceSet:
@@ -92,7 +112,7 @@ def choose_prices(prices: PriceSet, preferred: Floats | float = 0.0) -> Floats:
         duals = nearest(~prices.is_of_a_limit, held)
         prices.solution = replace(prices.solution, row_duals=duals)
     except SolverError as error:
-        _note_unbroken("prices", error, prices.solver)
+        note_unbroken("prices", error, prices.solver)
     return prices.current
 
 
@@ -122,10 +142,10 @@ def with_least_water_values(case: Case, solution: Solution, solver: Solver) -> S
     try:
         return least_duals(solution, water, rows[rows != NO_ROW], solver)
     except SolverError as error:
-        _note_unbroken("water values", error, solver)
+        note_unbroken("water values", error, solver)
         return solution
 
 
-def _note_unbroken(among: str, error: Exception, solver: Solver) -> None:
+def note_unbroken(among: str, error: Exception, solver: Solver) -> None:
     when = " within the time limit" if isinstance(error, OutOfTimeError) else ""
     solver.note(f"A tie between optimal {among} could not be broken by the rule{when}.")

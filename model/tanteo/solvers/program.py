@@ -214,6 +214,29 @@ class Solution:
     def duals(self, name: str, *shape: int) -> Floats:
         return self.program.rows[name].spread(self.row_duals, shape)
 
+    def on_rows(self, rows: Ints) -> "Solution":
+        """Of the problem of these rows and their columns, in which the other rows are priced."""
+        program, duals = self.program, self.row_duals[rows]
+        matrix = program.matrix[rows]
+        columns = np.unique(matrix.indices)
+        matrix = matrix[:, columns]
+        place = np.full(self.row_duals.size, -1)
+        place[rows] = np.arange(rows.size)
+        families = Families()
+        for name, (places, keys, axes) in program.rows.items():
+            is_kept = place[places] >= 0
+            families[name] = Family(
+                place[places][is_kept], tuple(key[is_kept] for key in keys), axes
+            )
+        part = Program.linear(
+            self.reduced_costs[columns] + matrix.T @ duals,
+            (program.lower[columns], program.upper[columns]),
+            matrix,
+            (program.row_lower[rows], program.row_upper[rows]),
+        )
+        x = self.x[columns]
+        return Solution(replace(part, rows=families), x, duals, part.objective(x))
+
 
 def relative_gap(objective: float, bound: float) -> float:
     """Relative to the objective, or to 1 where that is smaller."""

@@ -54,10 +54,10 @@ class Couplings:
     def total_hours(self) -> Floats:
         return np.asarray(self.hours.sum(axis=1))
 
-    def steps(self, row: int) -> list[tuple[int, float]]:
-        """Each step of a row, with its hours."""
+    def steps(self, row: int) -> tuple[Ints, Floats]:
+        """Those of a row, and their hours."""
         at = slice(*self.hours.indptr[row : row + 2])
-        return list(zip(self.hours.indices[at].tolist(), self.hours.data[at].tolist(), strict=True))
+        return self.hours.indices[at], self.hours.data[at]
 
     def totals(self, by_step: Floats) -> Floats:
         """From amounts by subject and step."""

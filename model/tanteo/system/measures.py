@@ -57,8 +57,8 @@ def starts_an_hour(case: "Case") -> Floats:
 
 def hourly_quantities(case: "Case", schedule: Mapping[Any, Any]) -> list[Floats]:
     """Each of QUANTITIES, by unit and step."""
-    names = ("output_mw", "pump_mw", "on", "start")
-    net, pump, on, start = (np.asarray(schedule[name]) for name in names)
+    net, pump, on = (np.asarray(schedule[name]) for name in ("output_mw", "pump_mw", "on"))
+    start = np.asarray(schedule.get("start", on * 0))  # a dispatch has none
     return [net + pump, on, start * starts_an_hour(case)]
 
 

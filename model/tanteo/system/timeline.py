@@ -154,6 +154,8 @@ class Timeline:
 
     def by_stage(self, by_step: Array) -> Floats:
         """Sums over the last axis."""
+        if self.stages == self.steps:
+            return by_step + 0.0
         total = np.zeros((*by_step.shape[:-1], self.stages))
         np.add.at(total.T, self.stage, by_step.T)
         return total

@@ -10,7 +10,7 @@ from tanteo.formulation.firms import Conduct
 from tanteo.inputs.firm_values import FirmValues, conjectures
 from tanteo.market.clearing import build_blocks, clear_convex
 from tanteo.market.results import recorded, schedule_result
-from tanteo.market.schedule import over_all_blocks, read_prices
+from tanteo.market.schedule import Arrays, over_all_blocks, read_prices
 from tanteo.results.variables import as_variables
 from tanteo.solvers.settings import SolverSettings
 from tanteo.solvers.solver import Solver
@@ -32,9 +32,17 @@ def clear_relaxed(case: Case, per_gw: Floats, settings: SolverSettings, **given:
         solutions = solver.in_parallel(lambda block: clear_convex(block, solver), blocks)
     result = schedule_result(case, solutions, solver)
     prices = over_all_blocks(read_prices, case, solutions)
-    prices["water_value"] = case.timeline.mean_by_period(prices["step_water_value"])
-    markup = per_gw / MW_IN_A_GW * (result["firm_mw"].values - case["forward_mw"])
-    marginal_cost = demand_weighted(prices["price"], result["demand_mw"].values) - markup
-    conduct = {"theta": per_gw, "markup": markup, "marginal_cost": marginal_cost}
-    result = result.assign(as_variables(prices | conduct))
+    cleared = prices | {name: result[name].values for name in ("firm_mw", "demand_mw")}
+    result = result.assign(as_variables(prices | markups(case, per_gw, cleared)))
     return audit_relaxed(case, recorded(result, "relaxed", solver, **given), per_gw)
+
+
+def markups(case: Case, per_gw: Floats, cleared: Arrays) -> Arrays:
+    """What the firms' conduct adds to a schedule and its prices."""
+    markup = per_gw / MW_IN_A_GW * (cleared["firm_mw"] - case["forward_mw"])
+    return {
+        "water_value": case.timeline.mean_by_period(cleared["step_water_value"]),
+        "theta": per_gw,
+        "markup": markup,
+        "marginal_cost": demand_weighted(cleared["price"], cleared["demand_mw"]) - markup,
+    }

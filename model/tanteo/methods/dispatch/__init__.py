@@ -1,0 +1,1 @@
+"""An exact chronology with no starts, ramps or minimum times."""

@@ -1,0 +1,1 @@
+"""An interior-point method for problems of many short columns, such as a year of hours."""

@@ -1,0 +1,120 @@
+"""The fast path against the general solvers, and its matrices against Pyomo's."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import tanteo
+from tanteo.formulation.firms import Conduct
+from tanteo.formulation.model import build_dispatch, build_model
+from tanteo.market import dispatch as dispatching
+from tanteo.methods.equilibrium.relaxed import solve_relaxed
+from tanteo.solvers.compile import compile_model
+from tanteo.solvers.solver import Solver
+from tanteo.system.dispatching import without_transitions
+from tests.support.cases import make_case, random_case, random_system, random_theta
+from tests.support.hourly import hourly_tables
+from tests.support.limited import OPEN, with_limit
+from tests.support.seeds import seeds
+
+
+def sunny(seed):
+    """Three days with surpluses, offers below zero, twin plants and stores that run empty."""
+    rng, time = np.random.default_rng([seed, 5]), pd.date_range("2027-05-01", periods=72, freq="h")
+    sun = np.sin((time.hour.values - 6) / 12 * np.pi).clip(0).round(3)
+    units = f"""
+        unit,firm,technology,bus,capacity_mw,variable_cost,must_run,min_mw,co2_t_per_mwh
+        Sun,A,solar,south,400,0,,,
+        Roof,C,solar,south,100,0,,,
+        Wind,B,wind,north,200,{rng.choice([-15, 0])},,,
+        Atom,A,nuclear,north,60,8,1,40,
+        Coal,B,coal,north,150,45,,30,0.9
+        Gas,A,gas,south,200,60,,50,0.4
+        Twin,B,gas,south,200,60,,,0.4"""
+    demand = pd.DataFrame({"time": time, "demand_mw": rng.integers(60, 200, 72), "bus": "south"})
+    tables = {
+        "units": units,
+        "demand": pd.concat(
+            [demand, demand.assign(bus="north", demand_mw=rng.integers(30, 150, 72))]
+        ),
+        "availability": pd.DataFrame({"time": time, "solar": sun, "wind": rng.random(72).round(2)}),
+        "storage": "unit,firm,bus,capacity_mw,storage_mwh,efficiency,initial_mwh,cyclic\n"
+        f"Cell,C,south,50,100,0.9,0,0\nSlow,B,north,10,900,{rng.choice([0.7, 1])},,1",
+        "hydro": "unit,firm,bus,capacity_mw,storage_mwh,initial_mwh\nLake,A,north,40,300,0",
+        "inflows": pd.DataFrame(
+            {"time": time, "unit": "Lake", "energy_mwh": rng.choice([0, 0, 70], 72)}
+        ),
+        "links": "link,from_bus,to_bus,limit_mw\nPass,north,south,90\nSpur,north,south,20",
+    }
+    limit = {"measure": "co2_t", "units": ["Coal", "Gas"], "min": -np.inf, "max": 1500}
+    limit["penalty"] = rng.choice([None, 20])
+    return with_limit(tables, limit) if seed % 2 else make_case(**tables)
+
+
+CASES = {
+    "network": lambda seed: random_case(seed, chronological=True, network=True, reserve=seed % 2),
+    "dynamics": lambda seed: random_case(seed, dynamics=True, reserve=seed % 2),
+    "system": lambda seed: make_case(**random_system(seed, chronological=True, reserve=seed % 2)),
+    "every table": lambda seed: make_case(**hourly_tables(seed)),
+    "sunny": lambda seed: sunny(seed),
+}
+
+
+@pytest.mark.parametrize("seed", seeds(20))
+@pytest.mark.parametrize("kind", CASES)
+def test_the_fast_path_agrees_with_the_general_solvers(kind, seed, monkeypatch):
+    case, theta = CASES[kind](seed), random_theta(seed) if seed % 3 else 0
+    monkeypatch.setattr(dispatching, "FAST_FROM", np.inf)
+    general = tanteo.dispatch(case, theta, solver=OPEN)
+    monkeypatch.setattr(dispatching, "FAST_FROM", 0)
+    fast = tanteo.dispatch(case, theta, solver=OPEN)
+    assert "tanteo" in fast.attrs["solvers"] and "tanteo" not in general.attrs["solvers"]
+    assert "tie" not in fast.attrs["warnings"]
+    assert float(fast["objective"]) == pytest.approx(float(general["objective"]), rel=1e-8)
+    for name, near in {"price": 1e-3, "reserve_price": 1e-3, "output_mw": 0.02}.items():
+        np.testing.assert_allclose(fast[name], general[name], atol=near, err_msg=name)
+
+
+@pytest.mark.parametrize("seed", seeds(10))
+@pytest.mark.parametrize("kind", CASES)
+def test_the_dispatch_is_the_relaxed_model_without_transitions(kind, seed):
+    """Which Pyomo builds, an expression at a time, with every unit's state."""
+    case = CASES[kind](seed)
+    relaxed = solve_relaxed(without_transitions(case), random_theta(seed), OPEN)
+    result = tanteo.dispatch(case, random_theta(seed), solver=OPEN)
+    assert float(result["objective"]) == pytest.approx(float(relaxed["objective"]), rel=1e-8)
+    np.testing.assert_allclose(result["price"], relaxed["price"], atol=1e-3)
+
+
+@pytest.mark.parametrize("seed", seeds(10))
+@pytest.mark.parametrize("kind", CASES)
+def test_arrays_give_the_rows_that_pyomo_gives(kind, seed):
+    case = without_transitions(CASES[kind](seed))
+    conduct = Conduct(np.full((case.size("firm"), case.size("step")), 0.01))
+    arrays, pyomo = build_dispatch(case, conduct), compile_model(build_model(case, conduct))
+
+    def matched(ours, theirs):
+        pairs = []
+        for name, family in ours.items():
+            place = dict(
+                zip(zip(*theirs[name].keys, strict=True), theirs[name].places, strict=True)
+            )
+            members = zip(zip(*family.keys, strict=True), family.places, strict=True)
+            pairs += [(at, place[key]) for key, at in members if key in place]
+        return np.array(pairs).T
+
+    (row, their_row), (column, their_column) = (
+        matched(getattr(arrays, part), getattr(pyomo, part)) for part in ("rows", "columns")
+    )
+    assert row.size == arrays.row_lower.size
+    for part in ("cost", "curvature"):
+        np.testing.assert_allclose(
+            getattr(arrays, part)[column], getattr(pyomo, part)[their_column]
+        )
+    np.testing.assert_allclose(
+        abs(arrays.matrix[row][:, column].toarray()),
+        abs(pyomo.matrix[their_row][:, their_column].toarray()),
+    )
+    with Solver(OPEN) as solver:
+        optima = [solver.convex(program.relaxed()).objective for program in (arrays, pyomo)]
+    assert optima[0] == pytest.approx(optima[1], rel=1e-8)
