@@ -59,5 +59,7 @@ def reduce(
 
 
 def _available(case: "Case") -> dict[str, float]:
-    by_unit = case.max_mw @ case.timeline.hours
-    return {name: float(by_unit[case["technology"] == name].sum()) for name in case.technologies}
+    from tanteo.results.technologies import sum_by_technology
+
+    mwh = sum_by_technology(case, case.max_mw @ case.timeline.hours)
+    return dict(zip(case.technologies, mwh.tolist(), strict=True))

@@ -8,18 +8,16 @@ from tanteo.common.terminal import print_table
 if TYPE_CHECKING:
     import pandas as pd
 
-_TABLES = {
-    "Prices": {
-        "base_price": "base\nmoney/MWh",
-        "peak_price": "peak\nmoney/MWh",
-        "daily_spread": "daily spread\nmoney/MWh",
-        "zero_hours": "at or below 0\nh",
-    },
-    "Wind, sun and the like": {
-        "capture_price": "capture price\nmoney/MWh",
-        "capture_rate": "capture rate\nof base",
-        "curtailed_mwh": "curtailed\nMWh",
-    },
+_OF_A_BUS = {
+    "base_price": "base\nmoney/MWh",
+    "peak_price": "peak\nmoney/MWh",
+    "daily_spread": "daily spread\nmoney/MWh",
+    "zero_hours": "at or below 0\nh",
+}
+_OF_A_TECHNOLOGY = {
+    "curtailed_mwh": "curtailed\nMWh",
+    "capture_price": "capture price\nmoney/MWh",
+    "capture_rate": "capture rate\nshare of base",
 }
 
 
@@ -40,16 +38,19 @@ def statistics_as_json(table: "pd.DataFrame") -> dict[str, Any]:
 def print_statistics(table: "pd.DataFrame") -> None:
     """By month, and over all: each bus's prices, and what wind and sun earn and lose."""
     months = [span for span in table.index if re.fullmatch(r"\d{4}-\d\d", span)]
-    spans = ["all", *months] if len(months) != 1 else months
-    subjects = (("bus", "base_price/"), ("technology", "curtailed_mwh/"))
-    for (title, headings), (subject, prefix) in zip(_TABLES.items(), subjects, strict=True):
-        names = [column.removeprefix(prefix) for column in table if column.startswith(prefix)]
-        if not names:
-            continue
+    table = table.loc[months if len(months) == 1 else ["all", *months]]
+    _print("Day-ahead prices", table, "bus", _OF_A_BUS)
+    _print("Variable sources", table, "technology", _OF_A_TECHNOLOGY)
+
+
+def _print(title: str, table: "pd.DataFrame", subject: str, headings: dict[str, str]) -> None:
+    """A row for each span, and each bus or technology that has the first of these statistics."""
+    first = f"{next(iter(headings))}/"
+    if names := [column.removeprefix(first) for column in table if column.startswith(first)]:
         shown = {key: text for key, text in headings.items() if f"{key}/{names[0]}" in table}
         rows = [
             [span, name, *(table.at[span, f"{key}/{name}"] for key in shown)]
-            for span in spans
             for name in names
+            for span in table.index
         ]
-        print_table(title, ["month", subject, *shown.values()], rows, labels=2)
+        print_table(title, ["span", subject, *shown.values()], rows, labels=2)

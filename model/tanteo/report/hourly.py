@@ -8,6 +8,7 @@ import xarray as xr
 
 from tanteo.common.arrays import Floats
 from tanteo.results.study import Scenario
+from tanteo.results.technologies import sum_by_technology
 
 PRICES = {
     "day-ahead": "price",
@@ -37,10 +38,9 @@ def by_month(result: xr.Dataset) -> pd.DataFrame:
 
 
 def by_technology(result: xr.Dataset) -> pd.DataFrame:
-    members = result["fleet"].values[:, None] == result["technology"].values
     names = [name for name in ("energy_mwh", "observed_energy_mwh") if name in result]
     table = {"technology": result["fleet"].values, **{name: result[name].values for name in names}}
-    owed = members @ result["unit_additional_revenue"].values.sum(axis=1)
+    owed = sum_by_technology(result, result["unit_additional_revenue"].values.sum(axis=1))
     return pd.DataFrame(
         table | {"starts": result["technology_starts"].values, "additional_revenue": owed}
     )

@@ -17,6 +17,7 @@ from tanteo.results.tables import (
     comparison_table,
     pricing_table,
 )
+from tanteo.results.technologies import sum_by_technology
 from tanteo.system.network import demand_weighted
 
 Sheet = Callable[[Scenario], pd.DataFrame]
@@ -84,10 +85,8 @@ def prices(scenario: Scenario) -> pd.DataFrame:
 def dispatch(scenario: Scenario) -> pd.DataFrame:
     """Net MW of each technology, in the discrete model."""
     case, output = scenario.case, scenario["discrete"]["output_mw"].values
-    by_technology = [output[case["technology"] == name].sum(axis=0) for name in case.technologies]
-    table = pd.DataFrame(
-        np.transpose(by_technology), columns=[f"{name} (MW)" for name in case.technologies]
-    )
+    headings = [f"{name} (MW)" for name in case.technologies]
+    table = pd.DataFrame(sum_by_technology(case, output).T, columns=headings)
     table.insert(0, "step", case["step"])
     return table
 

@@ -7,6 +7,7 @@ from tanteo.common.arrays import Array, Floats
 from tanteo.inputs.clock.timestamps import starts_of
 from tanteo.results.risk import is_by_node, step_probability
 from tanteo.results.study import Scenario
+from tanteo.results.technologies import sum_by_technology
 from tanteo.system.case import Case
 from tanteo.system.costs import emissions_t
 from tanteo.system.network import flow_limits
@@ -25,8 +26,8 @@ def months(case: Case) -> Array:
 
 
 def _by_month_and_technology(case: Case, by_unit_and_step: Floats) -> pd.Series:
-    by_technology = pd.DataFrame(by_unit_and_step).groupby(case["technology"]).sum()
-    table = by_technology.loc[case.technologies].T.groupby(months(case), sort=False).sum()
+    by_step = pd.DataFrame(sum_by_technology(case, by_unit_and_step).T, columns=case.technologies)
+    table = by_step.groupby(months(case), sort=False).sum()
     return table.rename_axis(index="period", columns="technology").stack()
 
 

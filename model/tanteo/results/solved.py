@@ -35,6 +35,9 @@ class Solved:
                 f"The result has no {'schedule' if has_prices else 'prices'}, so it has no "
                 "statistics. Give one from dispatch, simulate, solve_equilibrium or stochastic."
             )
+        if result["output_mw"].ndim > 2:
+            stacked = result["output_mw"].dims[0]
+            raise InputError(f"The result holds several. Choose one, with .sel({stacked}=...).")
         if LOST_LOAD in result["technology"].values and not case.is_shedding.any():
             case = case.with_voll(1.0)  # any value will do: costs are read from the result
         steps = _places(case, result)
@@ -81,6 +84,11 @@ class Solved:
         energy = self["demand_mw"].sum(axis=0) * self.hours
         owed = self["firm_additional_revenue"].sum(axis=0)
         return np.asarray(self["total_price"] - owed / np.where(energy > 1e-9, energy, np.inf))
+
+    @cached_property
+    def unit_price(self) -> Floats:
+        """By unit, or one row for them all."""
+        return self.price if len(self.price) == 1 else self.price[self.case.bus_of_unit]
 
 
 def _places(case: Case, result: xr.Dataset) -> Ints:

@@ -64,7 +64,7 @@ def _of_output(solved: Solved, weight: Any, base: Floats) -> Columns:
     case, gross, names = solved.case, solved.gross_mw, solved.case.technologies
     net, made, earned = (
         sum_by_technology(case, by_unit) @ weight
-        for by_unit in (solved["output_mw"], gross, gross * solved.price[case.bus_of_unit])
+        for by_unit in (solved["output_mw"], gross, gross * solved.unit_price)
     )
     # What a solver leaves in an idle unit is no output to take a price from.
     noise = sum_by_technology(case, case["capacity_mw"])[:, None] * 1e-8 * weight.sum(axis=0)
@@ -88,11 +88,11 @@ def _of_capacity(solved: Solved, weight: Any, base: Floats) -> Columns:
     idle_mw = solved.on_steps(case.max_mw)[is_variable] - solved.gross_mw[is_variable]
     unused[is_variable] = idle_mw.clip(0) @ weight
     curtailed, has_variable = (sum_by_technology(case, x) for x in (unused, is_variable))
-    is_marginal = sum_by_technology(case, _is_between_limits(solved)) > 0
+    is_marginal = sum_by_technology(case, _is_between_limits(solved))
     shared = is_marginal / is_marginal.sum(axis=0).clip(1)
     return {
         **_named("clean_spread", names, spread, np.array(names) != LOST_LOAD),
-        **_named("curtailed_mwh", names, curtailed, has_variable > 0),
+        **_named("curtailed_mwh", names, curtailed, has_variable),
         **_named("marginal_hours", names, shared @ weight),
     }
 
@@ -100,11 +100,13 @@ def _of_capacity(solved: Solved, weight: Any, base: Floats) -> Columns:
 def _is_between_limits(solved: Solved) -> Flags:
     """By unit and step, giving or charging."""
     case, gross = solved.case, solved.gross_mw
-    least, most = solved.on_steps(case.min_mw), solved.on_steps(case.max_mw)
+    most = solved.on_steps(case.max_mw)
     near = _AT_A_LIMIT * np.maximum(case["capacity_mw"], case["pump_mw"])[:, None]
+    is_between = (gross > near) & (gross < most - near)
+    held = (case["min_mw"] > 0) | case.has_store | case["must_take_mw"].any(axis=1)
+    least = solved.on_steps(case.min_mw[held])
     # A relaxed unit that runs only at full load still follows demand, by being partly on.
-    floor = solved["on"] * least * (least < most)
-    is_between = (gross > floor + near) & (gross < most - near)
+    is_between[held] &= gross[held] > solved["on"][held] * least * (least < most[held]) + near[held]
     pumps = case["pump_mw"] > 0
     pump, most_pump = solved["pump_mw"][pumps], solved.on_steps(case.max_pump_mw[pumps])
     is_between[pumps] |= (pump > near[pumps]) & (pump < most_pump - near[pumps])
@@ -116,7 +118,7 @@ def _of_units(solved: Solved, weight: Any) -> Columns:
     if "unit_revenue" in solved.result:  # a settled schedule, with its additional revenue
         hourly = (solved["unit_revenue"] - solved["unit_cost"]) / solved.hours
     else:
-        hourly = solved.price[case.bus_of_unit] * solved["output_mw"]
+        hourly = solved.unit_price * solved["output_mw"]
         hourly -= solved["unit_cost"] / solved.hours
         if case.has_reserve:
             hourly += solved["reserve_price"] * solved["reserve_mw"]

@@ -18,6 +18,7 @@ from tanteo.methods.backtest.observations import observations, observed_output, 
 from tanteo.methods.backtest.scores import best_by_level, period_means, scores
 from tanteo.methods.equilibrium.relaxed import solve_relaxed
 from tanteo.results.limits import stored_limits
+from tanteo.results.technologies import sum_by_technology
 from tanteo.results.variables import BACKTEST, as_variables
 from tanteo.solvers.settings import SolverSettings
 from tanteo.system.case import Case
@@ -72,8 +73,8 @@ def compared(case: Case, relaxed: xr.Dataset, baseline: xr.Dataset) -> xr.Datase
     hours = np.where(is_observed[:, None], np.isfinite(observed_mw), 1) * case.timeline.hours
 
     def energy(result: xr.Dataset) -> Floats:
-        members = np.array(fleet)[:, None] == result["technology"].values
-        return np.asarray((members @ result["output_mw"].values * hours).sum(axis=1))
+        mw = sum_by_technology(result, result["output_mw"].values, fleet)
+        return np.asarray((mw * hours).sum(axis=1))
 
     arrays = {
         **scores(price, seen),

@@ -19,6 +19,7 @@ from tanteo.market.schedule import over_all_blocks, read_prices
 from tanteo.methods.backtest.observations import Observations, observed_output
 from tanteo.methods.backtest.robust import Layout
 from tanteo.methods.equilibrium.relaxed import MW_IN_A_GW
+from tanteo.results.technologies import sum_by_technology
 from tanteo.solvers.program import Program, Solution
 from tanteo.solvers.settings import SolverSettings
 from tanteo.solvers.solver import Solver
@@ -108,7 +109,7 @@ def _errors(built: _Observed, solutions: Sequence[Solution]) -> Floats:
 
     case = built.case
     found, (technologies, observed) = over_all_blocks(read, case, solutions), observed_output(case)
-    output = (technologies[:, None] == case["technology"]) @ found["mw"]
+    output = sum_by_technology(case, found["mw"], technologies)
     demand = np.average(case["demand_mw"].sum(axis=0), weights=case.timeline.hours)
     output_errors = (output - observed)[np.isfinite(observed)] / (_SHARE_OF_DEMAND * max(demand, 1))
     return np.append((found["price"] - built.price)[built.hours > 0], output_errors)

@@ -10,6 +10,7 @@ from tanteo.report import plots, sheets, system
 from tanteo.report.context import Context
 from tanteo.report.parts import Figure, Part, energy_scale, money, money_scale, significant, table
 from tanteo.results.study import Scenario
+from tanteo.results.technologies import sum_by_technology
 from tanteo.system.case import Case
 from tanteo.system.costs import marginal_cost
 
@@ -111,14 +112,11 @@ def firms(context: Context, scenario: Scenario) -> Iterator[Part]:
         "" if len(by_firm) <= MOST_BARS else f" The {MOST_BARS} largest firms.",
     )
     made = scenario["discrete"]["output_mw"].values @ case.timeline.hours / per_energy
+    technologies = in_merit_order(case)
+    owned = sum_by_technology(case, (case.shares[largest].toarray() * made).T, technologies)
     traces = [
-        plots.bars(
-            name,
-            names,
-            (case.shares @ (made * (case["technology"] == name)))[largest],
-            context.markers[name],
-        )
-        for name in in_merit_order(case)
+        plots.bars(name, names, mwh, context.markers[name])
+        for name, mwh in zip(technologies, owned, strict=True)
     ]
     yield Figure(
         "firm-output",

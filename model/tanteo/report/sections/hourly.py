@@ -15,6 +15,7 @@ from tanteo.report.context import Context
 from tanteo.report.parts import Figure, Part, energy_scale, money, number, table
 from tanteo.report.sections.fleet import MOST_BARS, in_merit_order
 from tanteo.results.study import Scenario
+from tanteo.results.technologies import sum_by_technology
 from tanteo.system.timeline import HOURS_IN_A_WEEK, MOMENT
 
 _MOST_STEPS = 9000  # in all the weeks that are offered
@@ -100,7 +101,7 @@ def _heat_map(result: xr.Dataset, price: Floats, title: str) -> dict[str, Any]:
 def _week(
     context: Context, scenario: Scenario, result: xr.Dataset, prices: dict[str, Floats], title: str
 ) -> Iterator[Figure]:
-    length, technology = result["hours"].values, result["technology"].values
+    length = result["hours"].values
     begins = length.cumsum() - length
     week = ((begins + MOMENT) // HOURS_IN_A_WEEK).astype(int)
     every = -(-length.size // _MOST_STEPS)
@@ -110,8 +111,9 @@ def _week(
         for steps in [np.flatnonzero(week == number)]
     }
     stack: list[tuple[plots.Trace, Floats]] = []
-    for name in in_merit_order(scenario.case):
-        mw = result["output_mw"].values[technology == name].sum(axis=0).round(1)
+    names = in_merit_order(scenario.case)
+    output = sum_by_technology(result, result["output_mw"].values, names).round(1)
+    for name, mw in zip(names, output, strict=True):
         area = {
             "type": "scatter",
             "mode": "none",
