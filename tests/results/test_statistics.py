@@ -77,11 +77,12 @@ def new_year():
 @pytest.mark.parametrize(
     "solve",
     [
+        tanteo.dispatch,
         tanteo.solve_equilibrium,
         lambda case: tanteo.solve_equilibrium(case).discrete,
         lambda case: tanteo.simulate(case, window_hours=24, lookahead_hours=0, voll=3000),
     ],
-    ids=["relaxed", "discrete", "simulate"],
+    ids=["dispatch", "relaxed", "discrete", "simulate"],
 )
 def test_two_days_in_two_years(new_year, solve):
     table = tanteo.statistics(new_year, solve(new_year))
@@ -190,7 +191,7 @@ def test_days_and_months_follow_the_clock(sunday, hours, minutes):
     start = pd.Timestamp(sunday, tz="Europe/Madrid")
     time = pd.date_range(start, periods=(hours + 24) * 60 // minutes, freq=f"{minutes}min")
     # Sunday is free. On Monday the price is the hour's number, from 1.
-    table = at_prices(time, (time.dayofweek == 0) * (1 + time.hour))
+    table = at_prices(time, (time.day_of_week == 0) * (1 + time.hour))
     expected = {"peak_price/system": 14.5, "daily_spread/system": 20 / 2}
     expected |= {"zero_hours/system": hours, "base_price/system": 300 / (hours + 24)}
     check(table.loc["all"], expected)

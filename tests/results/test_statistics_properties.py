@@ -53,14 +53,16 @@ def test_prices_agree_with_pandas(seed, zone, minutes):
     result = random_result(case, np.random.default_rng(seed))
     table, count = tanteo.statistics(case, result), 240 // minutes
     price, mw = (
-        pd.Series(result[n].values[0], time.tz_localize(None)) for n in ("price", "output_mw")
+        pd.Series(result[name].values[0], time.tz_localize(None)).sort_index(kind="stable")
+        for name in ("price", "output_mw")
     )
-    peak = price[(time.dayofweek < 5) & (time.hour >= 8) & (time.hour < 20)]
+    peak = price[price.index.day_of_week < 5].between_time("08:00", "19:59")
     spread = price.resample("D").apply(
         lambda day: day.nlargest(count).mean() - day.nsmallest(count).mean()
     )
     for span in table.index[1:]:
-        within = span.replace("-Q", "Q")
+        period = pd.Period(span.replace("-Q", "Q"))
+        within = slice(period.start_time, period.end_time)
         expected = {
             "base_price/system": price[within].mean(),
             "peak_price/system": peak[within].mean(),
