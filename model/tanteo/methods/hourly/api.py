@@ -15,14 +15,15 @@ from tanteo.inputs.firm_values import FirmValues, conjectures
 from tanteo.inputs.reduce import DEFAULT_LEVELS, check_level_count
 from tanteo.inputs.span import steps_between
 from tanteo.market.arguments import prepared
+from tanteo.market.stretch import cut_to
 from tanteo.methods.equilibrium.auxiliary import check_penalty
+from tanteo.methods.equilibrium.relaxed import MW_IN_A_GW
 from tanteo.methods.hourly import store
 from tanteo.methods.hourly.run import Rolling, Run
 from tanteo.results.netcdf import write_dataset
 from tanteo.solvers.settings import SolverSettings
 from tanteo.system.case import Case
 from tanteo.system.effort import HOURLY_GAP, LOOKAHEAD_HOURS, WINDOW_HOURS
-from tanteo.system.window import stretch
 
 
 @holding_its_output
@@ -86,10 +87,9 @@ def run_of(
 ) -> Run:
     check_penalty(rolling.penalty)
     steps = steps_between(case, start, until)
-    per_gw = conjectures(case, theta)[:, steps]
-    if per_gw.shape[1] < case.size("step"):
-        case = stretch(case, steps)
-    return Run(case, per_gw, rolling, settings, theta=theta, start=start, until=until)
+    per_gw = conjectures(case, theta)
+    case = cut_to(case, steps, per_gw / MW_IN_A_GW, settings)
+    return Run(case, per_gw[:, steps], rolling, settings, theta=theta, start=start, until=until)
 
 
 def _output_path(output: object) -> Path:

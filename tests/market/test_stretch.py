@@ -1,0 +1,40 @@
+import numpy as np
+import pandas as pd
+import pytest
+from pytest import approx
+
+from tanteo import InfeasibleError, SolverSettings
+from tanteo.market.stretch import cut_to
+from tests.support.cases import make_case
+
+GAS = "unit,capacity_mw,variable_cost,quadratic_cost\nGas,200,20,0.05"
+LAKE = "unit,capacity_mw,storage_mwh,initial_mwh,final_mwh\nLake,100,1000,500,100"
+STORAGE = "unit,capacity_mw,storage_mwh,initial_mwh,final_mwh\nStore,100,1000,500,{}"
+
+
+def final_mwh(steps, demand_mw=(100,) * 8, **tables):
+    time = pd.date_range("2030-05-01", periods=8, freq="h").strftime("%Y-%m-%d %H:%M")
+    demand = pd.DataFrame({"time": time, "demand_mw": demand_mw})
+    case = make_case(units=GAS, demand=demand, **tables)
+    part = cut_to(case, steps, np.zeros((case.size("firm"), 8)), SolverSettings("open"))
+    return part["final_mwh"][part.has_store].item()
+
+
+@pytest.mark.parametrize(
+    ("steps", "level"), [(slice(0, 2), 400), (slice(3, 5), 340), (slice(3, 8), 100)]
+)
+def test_a_lake_gives_its_400_mwh_evenly_from_the_start_to_the_cases_end(steps, level):
+    assert final_mwh(steps, hydro=LAKE) == approx(level)
+
+
+def test_storage_follows_the_plan_only_if_it_is_to_end_at_another_level():
+    assert final_mwh(slice(0, 2), storage=STORAGE.format(100)) == approx(400)
+    assert final_mwh(slice(0, 2), (150, 150, *[50] * 6), storage=STORAGE.format(500)) == 500
+
+
+def test_only_an_hour_within_the_stretch_must_be_served():
+    # The last hour takes the 100 MWh that the lake can give, and the other seven share 300.
+    demand = (*[100] * 7, 900)
+    assert final_mwh(slice(0, 2), demand, hydro=LAKE) == approx(500 - 600 / 7)
+    with pytest.raises(InfeasibleError, match="00:00.*voll"):
+        final_mwh(slice(0, 2), demand[::-1], hydro=LAKE)
