@@ -29,7 +29,8 @@ def statistics(case: Case, result: Any) -> pd.DataFrame:
     statistic, such as `base_price/system` or `capture_price/solar`.
 
     On load levels the spans are `all` and the periods. A mean over nothing is NaN. What
-    `solve_equilibrium` or `stochastic` returns stands for its relaxed model.
+    `solve_equilibrium` or `stochastic` returns stands for its relaxed model. In a loop over
+    results that were solved with `voll`, it is quicker to give `case.with_voll(voll)`.
     """
     solved = Solved.of(case, result)
     spans, in_span = spans_of(solved.case, solved.steps)
