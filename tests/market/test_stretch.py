@@ -9,7 +9,7 @@ from tests.support.cases import make_case
 
 GAS = "unit,capacity_mw,variable_cost,quadratic_cost\nGas,200,20,0.05"
 LAKE = "unit,capacity_mw,storage_mwh,initial_mwh,final_mwh\nLake,100,1000,500,100"
-STORAGE = "unit,capacity_mw,storage_mwh,initial_mwh,final_mwh\nStore,100,1000,500,{}"
+STORAGE = "unit,capacity_mw,storage_mwh,efficiency,initial_mwh,final_mwh\nCell,100,1000,1,500,{}"
 
 
 def final_mwh(steps, demand_mw=(100,) * 8, **tables):
