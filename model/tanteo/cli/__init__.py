@@ -15,7 +15,12 @@ from tanteo.version import __version__
 
 _QUESTIONS = {
     "How do I start, and is my data right?": ("init", "check", "convert", "levels", "reduce"),
-    "What will prices, output and revenues be?": ("equilibrium", "stochastic", "simulate"),
+    "What will prices, output and revenues be?": (
+        "equilibrium",
+        "stochastic",
+        "dispatch",
+        "simulate",
+    ),
     "How much market power is there?": ("power",),
     "How close is the model to what happened?": ("backtest", "calibrate"),
     "What would other market rules pay?": ("price", "roll", "exchange"),

@@ -23,6 +23,10 @@ CasePath = Annotated[Path, Argument(metavar="CASE", help=CASE_FORMS)]
 TimeZone = Annotated[
     str | None, Option(help="The zone of the case's times, if they state none: UTC, Europe/Madrid.")
 ]
+Start = Annotated[str | None, Option("--from", help="The first day, month or time.")]
+Until = Annotated[
+    str | None, Option(help="The last day or month, or the time at which the run ends.")
+]
 Json = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
 _SOLVING = {
     "solver": (DEFAULTS.name, "open, gurobi, or auto: Gurobi only under a full licence."),

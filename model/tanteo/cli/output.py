@@ -40,6 +40,15 @@ def limits_of(case: "Case", result: "xr.Dataset") -> dict[str, Any]:
     return content
 
 
+def scores_of(result: "xr.Dataset") -> dict[str, Any]:
+    """The back-test's keys, if the hours that were solved have observed prices."""
+    if "mae" not in result:
+        return {}
+    names = ("mae", "mae_by_period", "bias", "correlation", "mean_price", "observed_mean_price")
+    content = {name: plain(result[name]) for name in (*names, "best_level_mae")}
+    return content | {"observed_energy_mwh": plain(result["observed_energy_mwh"].dropna("fleet"))}
+
+
 def solvers_of(results: Iterable["xr.Dataset"]) -> list[str]:
     return sorted({name for result in results for name in result.attrs["solvers"].split()})
 

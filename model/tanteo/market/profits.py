@@ -36,6 +36,12 @@ def firm_penalties(case: Case, schedule: Schedule) -> Floats:
     return np.asarray((case["firm"][:, None] == case["limit_firm"].astype(str)) @ paid)
 
 
+def firm_profit(case: Case, result: Schedule) -> Floats:
+    """By firm: its shares of Σ h·(λ·p + μ·reserve) − C, less its penalties."""
+    earned = revenue(case, all_prices(result), result) - np.asarray(result["unit_cost"])
+    return np.asarray(case.shares @ earned.sum(axis=1) - firm_penalties(case, result))
+
+
 def offered_cost(case: Case, markup: Floats, schedule: Schedule) -> Floats:
     """C + h·m·p, by unit and step."""
     return np.asarray(schedule["unit_cost"] + markup * schedule["output_mw"] * case.timeline.hours)

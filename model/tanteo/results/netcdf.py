@@ -1,17 +1,28 @@
 """Cases and results as NetCDF files, with the version of their format."""
 
+from os import PathLike
 from pathlib import Path
 
 import xarray as xr
 
 from tanteo.common.errors import InputError
-from tanteo.common.files import whole_file
+from tanteo.common.files import require_writable, whole_file
 from tanteo.results.migration import migrated
 from tanteo.system.case import Case
 from tanteo.version import __version__
 
 FORMAT_VERSION = 3
 _WORTH_PACKING = 200_000  # values
+
+
+def output_path(output: object) -> Path:
+    if not isinstance(output, str | PathLike):
+        raise InputError(f"output is {output!r:.60}; expected a path.")
+    path = Path(output)
+    if path.is_dir() or path.suffix.lower() not in (".nc", ".nc4", ".netcdf"):
+        raise InputError(f"The output is '{path}'; expected a NetCDF file, such as year.nc.")
+    require_writable(path.parent)
+    return path
 
 
 def write_dataset(data: xr.Dataset, path: Path) -> None:

@@ -295,6 +295,14 @@ STOCHASTIC = {
     "hindsight_level_mwh": _LEVEL._replace(meaning="`level_mwh` of the path solved alone"),
     "value_of_information": _money("`objective` less the expected `hindsight_objective`"),
 }
+_BESIDE_THE_OBSERVED = {
+    **_SCORES,
+    **{
+        name: BACKTEST[name]
+        for name in ("best_level_mae", "observed_mean_price", "observed_energy_mwh")
+    },
+    "observed_price": _price("The observed price; NaN in a gap", *_BUS),
+}
 HOURLY = {
     "price": _price("The day-ahead price: the hull's, with the conjectures", *_BUS),
     "restricted_price": _price("The dual of the dispatch, with the commitment fixed", *_BUS),
@@ -308,12 +316,13 @@ HOURLY = {
     "window_gap": Variable(("window",), "", "The commitment's proven gap, with its look-ahead"),
     "window_day_ahead_gap": Variable(("window",), "", "The same for the day-ahead market"),
     "gap": Variable((), "", "The widest `window_gap`"),
-    **_SCORES,
-    **{
-        name: BACKTEST[name]
-        for name in ("best_level_mae", "observed_mean_price", "observed_energy_mwh")
-    },
-    "observed_price": _price("The observed price; NaN in a gap", *_BUS),
+    **_BESIDE_THE_OBSERVED,
+}
+DISPATCH = {
+    "energy_mwh": HOURLY["energy_mwh"],
+    "unserved_mwh": POWER["lost_load_mwh"],
+    "profit": POWER["profit"],
+    **_BESIDE_THE_OBSERVED,
 }
 LIMIT_TABLE = {
     f"span_{name}": Variable(("limit_row",), units, meaning)
@@ -348,7 +357,7 @@ GROUPS = {
 RESULT_VARIABLES = {name: item for group in GROUPS.values() for name, item in group.items()}
 # These give a name such as `profit` a meaning of their own, so `as_variables` is told the group.
 GROUPS |= {"Market power": POWER, "The back-test": BACKTEST, "Calibration": CALIBRATION}
-GROUPS |= {"A tree of scenarios": STOCHASTIC, "Hour by hour": HOURLY}
+GROUPS |= {"A tree of scenarios": STOCHASTIC, "Hour by hour": HOURLY, "The dispatch": DISPATCH}
 GROUPS |= {"Limits in a back-test, a tree or a study's hours": LIMIT_TABLE}
 
 

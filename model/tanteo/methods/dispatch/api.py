@@ -1,5 +1,6 @@
 """The dispatch from Python."""
 
+from os import PathLike
 from typing import Any
 
 import xarray as xr
@@ -7,28 +8,53 @@ import xarray as xr
 from tanteo.audit.dispatch import audit_dispatch
 from tanteo.common.arrays import Floats
 from tanteo.common.errors import InputError
+from tanteo.common.locks import holding_its_output
 from tanteo.common.names import listing
 from tanteo.inputs.firm_values import FirmValues, conjectures
+from tanteo.inputs.span import steps_between
 from tanteo.market.arguments import prepared
 from tanteo.market.dispatch import solve_dispatch
 from tanteo.market.results import labelled, note_unphysical, recorded
+from tanteo.market.stretch import cut_to
+from tanteo.methods.dispatch.summary import with_summary
 from tanteo.methods.equilibrium.relaxed import MW_IN_A_GW, markups
+from tanteo.results.netcdf import output_path, write_dataset
 from tanteo.solvers.settings import SolverSettings
 from tanteo.solvers.solver import Solver
 from tanteo.system.case import Case
 from tanteo.system.measures import weighs
 
 
+@holding_its_output
 def dispatch(
     case: Case,
     theta: FirmValues = 0.0,
     *,
+    start: str | None = None,
+    until: str | None = None,
+    output: str | PathLike[str] | None = None,
     voll: float | None = None,
     solver: SolverSettings | None = None,
 ) -> xr.Dataset:
-    """The equilibrium of a whole chronology, exactly, with no starts, ramps or minimum times."""
+    """The equilibrium of a whole chronology, exactly, with no starts, ramps or minimum times.
+
+    `start` and `until` read as an outage's ends do. With an `output`, the result is also written
+    there as NetCDF.
+    """
     case, settings = prepared(case, voll, solver)
-    return clear_dispatch(case, conjectures(case, theta), settings, theta=theta)
+    path = None if output is None else output_path(output)
+    check_dispatchable(case)
+    per_gw, steps = conjectures(case, theta), slice(0, case.size("step"))
+    if start is not None or until is not None:
+        steps = steps_between(case, start, until)
+    case = cut_to(case, steps, per_gw / MW_IN_A_GW, settings)
+    cleared = clear_dispatch(
+        case, per_gw[:, steps], settings, theta=theta, start=start, until=until
+    )
+    result = with_summary(case, cleared)
+    if path:
+        write_dataset(result, path)
+    return result
 
 
 def check_dispatchable(case: Case) -> None:
