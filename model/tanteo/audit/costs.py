@@ -73,8 +73,14 @@ def production_cost(audit: Audit) -> tuple[Floats, Floats]:
 def check_costs(audit: Audit) -> None:
     case, (cost, switching) = audit.case, production_cost(audit)
     size = abs(cost).max(axis=1, keepdims=True) + case["tier_cost"].max(axis=1, keepdims=True)
-    audit.equal("cost", audit["unit_cost"], cost, BY_UNIT, size)
     audit.equal("switching cost", audit["switching_cost"], switching, BY_UNIT, size)
+    check_totals(audit, cost, size)
+
+
+def check_totals(audit: Audit, cost: Floats, size: Floats) -> None:
+    """`cost` is the audit's, by unit and step, and `size` is each unit's largest."""
+    case = audit.case
+    audit.equal("cost", audit["unit_cost"], cost, BY_UNIT, size)
     total, total_size = (audit.expected(by_unit.sum(axis=0)) for by_unit in (cost, abs(cost)))
     audit.equal("total cost", audit["cost"], total, size=total_size)
     audit.equal(

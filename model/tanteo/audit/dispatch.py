@@ -1,16 +1,51 @@
-"""The audit of a dispatch."""
+"""The audit of a dispatch. It is run on hundreds of years in a row, so it works on whole arrays."""
 
+import numpy as np
 import xarray as xr
 
-from tanteo.audit.equilibrium import audit_relaxed
+from tanteo.audit.costs import check_totals, hourly_cost
+from tanteo.audit.equilibrium import check_market_terms
+from tanteo.audit.findings import BY_UNIT, Audit
+from tanteo.audit.limits import check_limits
+from tanteo.audit.network import best_rent, check_lines, rent
+from tanteo.audit.optimality import check_stores_optimal, check_units_optimal, unit_prices
+from tanteo.audit.parties import check_purchases
+from tanteo.audit.physics import check_balances, check_output
+from tanteo.audit.water import WaterBalances, check_water
 from tanteo.common.arrays import Floats
 from tanteo.system.case import Case
-from tanteo.system.dispatching import without_transitions
-from tanteo.system.dynamics import starts_of
+
+_OF_STORES = ("output_mw", "pump_mw", "reserve_mw", "level_mwh", "step_water_value")
 
 
 def audit_dispatch(case: Case, result: xr.Dataset, per_gw: Floats) -> xr.Dataset:
-    convex = without_transitions(case)
-    starts = starts_of(convex, result["on"].values) * ~case.has_store[:, None]
-    free = {"start": (("unit", "step"), starts), "switching_cost": result["on"] * 0}
-    return result.assign_attrs(audit_relaxed(convex, result.assign(free), per_gw).attrs)
+    """`per_gw` is the conjecture that was asked for, by firm and step."""
+    audit = Audit(case, result, "dispatch")
+    most_on = (case["availability"] > 0) | (case["kind"] != "thermal")[:, None]
+    least_on = most_on & (case["must_run"] | case.has_store)[:, None]
+    audit.at_most("must be on", least_on, audit["on"], BY_UNIT)
+    audit.at_most("must be off", audit["on"], most_on, BY_UNIT)
+    check_output(audit)
+    audit.at_most("reserve limit", audit["reserve_mw"], case["max_reserve_mw"][:, None], BY_UNIT)
+    check_balances(audit)
+    check_limits(audit)
+    cost = case.timeline.hours * hourly_cost(
+        case, audit["on"], audit["output_mw"] + audit["pump_mw"]
+    )
+    check_totals(audit, cost, abs(cost).max(axis=1, keepdims=True))
+    check_market_terms(audit, per_gw)
+    check_purchases(audit, audit)
+    prices = unit_prices(audit)
+    check_units_optimal(audit, prices, least_on, most_on)
+    if case.has_store.any():
+        stores = audit.of_units(case.has_store, *_OF_STORES)
+        balances = WaterBalances(stores.case)
+        check_water(stores, balances)
+        check_stores_optimal(stores, prices.only(case.has_store), balances)
+        audit.absorb(stores)
+    if case.size("line"):
+        check_lines(audit)
+        most = best_rent(case, audit["price"], audit["flow_mw"])
+        size = np.sum(abs(audit["price"] * case["demand_mw"]) @ case.timeline.hours)
+        audit.at_most("equilibrium: flows", most, rent(case, audit["price"], audit), size=size)
+    return audit.passed(result)

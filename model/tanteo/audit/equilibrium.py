@@ -29,9 +29,19 @@ BY_FIRM = "firm step"
 def audit_relaxed(case: Case, result: xr.Dataset, theta: Floats) -> xr.Dataset:
     """`theta` is the conjecture that was asked for, by firm and step."""
     audit = Audit(case, result, "relaxed")
-    audit.equal("conjectures as given", audit["theta"], theta, BY_FIRM)
     check_schedule(audit, is_binary=False)
     check_costs(audit)
+    check_market_terms(audit, theta)
+    for part in certain_parts(audit, result):
+        _check_equilibrium(part)
+    check_water_values(audit)
+    return audit.passed(result)
+
+
+def check_market_terms(audit: Audit, theta: Floats) -> None:
+    """Conjectures, markups, the objective, the prices of limits and mean water values."""
+    case = audit.case
+    audit.equal("conjectures as given", audit["theta"], theta, BY_FIRM)
     unsold = audit["firm_mw"] - case["forward_mw"]
     markup = audit["theta"] / 1000 * unsold
     check_objective(audit, markup * unsold / 2)
@@ -39,15 +49,11 @@ def audit_relaxed(case: Case, result: xr.Dataset, theta: Floats) -> xr.Dataset:
     check_marginal_cost(audit)
     check_limit_prices(audit)
     check_slackness(audit, audit)
-    for part in certain_parts(audit, result):
-        _check_equilibrium(part)
-    check_water_values(audit)
     time = case.timeline
     worth = [audit["step_water_value"][:, at] @ time.hours[at] for at in time.period_steps]
     mean = np.transpose(worth) / np.bincount(time.period, time.hours)
     audit.equal("water value", audit["water_value"], mean, "unit period")
     audit.equal("price takers", audit["theta"][case["price_taker"]], 0)
-    return audit.passed(result)
 
 
 def check_marginal_cost(audit: Audit) -> None:

@@ -9,6 +9,7 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from tanteo.audit.unit_bounds import in_force
+from tanteo.common.arrays import Flags
 from tanteo.common.errors import AuditError
 from tanteo.system.case import Case
 
@@ -41,17 +42,23 @@ class Audit:
         self, check: str, value: ArrayLike, limit: ArrayLike, along: str = "", size: ArrayLike = 0
     ) -> None:
         """`along` names the axes, as in "unit step", so that a failure can say where it is."""
-        value, limit = np.broadcast_arrays(np.asarray(value, float), np.asarray(limit, float))
-        sizes = 1 + np.maximum(np.abs(value), np.abs(size))
         with np.errstate(invalid="ignore"):
-            residuals = np.nan_to_num((value - limit) / sizes, nan=np.inf, neginf=0.0)
-        worst = float(residuals.max(initial=0))
-        self.largest = max(self.largest, worst)
-        if worst > TOLERANCE:
-            at = np.unravel_index(residuals.argmax(), residuals.shape)
-            places = zip(along.split(), at, strict=False)
+            excess = np.subtract(value, limit, dtype=float)
+            # A residual is at most its excess, so few entries need their sizes worked out.
+            if excess.max(initial=0) <= (harmless := min(self.largest, TOLERANCE)):
+                return
+            excess, value, limit, size = np.broadcast_arrays(
+                np.atleast_1d(excess), value, limit, size
+            )
+            at = np.unravel_index(np.flatnonzero(~(excess <= harmless)), excess.shape)
+            sizes = 1 + np.maximum(abs(value[at]), abs(size[at]))
+            residuals = np.nan_to_num(excess[at] / sizes, nan=np.inf)
+        self.largest = max(self.largest, float(residuals.max()))
+        if residuals.max() > TOLERANCE:
+            worst = tuple(index[residuals.argmax()] for index in at)
+            places = zip(along.split(), worst, strict=False)
             where = "".join(f", {axis} {self.case[axis][index]}" for axis, index in places)
-            self.failures.append(f"{check}{where}: {value[at]:.10g} against {limit[at]:.10g}")
+            self.failures.append(f"{check}{where}: {value[worst]:.10g} against {limit[worst]:.10g}")
 
     def equal(
         self, check: str, value: ArrayLike, other: ArrayLike, along: str = "", size: ArrayLike = 0
@@ -72,6 +79,10 @@ class Audit:
             self.equal(check, marked[0], marked[1], size=size)
         else:
             self.failures.append(f"{check}: {value!s:.60} against {other!s:.60}")
+
+    def of_units(self, units: Flags, *names: str) -> "Audit":
+        """An audit of these units alone, with the variables named. `absorb` takes its findings."""
+        return Audit(self.case.only(units), {name: self[name][units] for name in names}, self.what)
 
     def absorb(self, other: "Audit", prefix: str = "") -> None:
         self.largest = max(self.largest, other.largest)

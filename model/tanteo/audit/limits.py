@@ -64,11 +64,15 @@ def _counts(case: Case) -> tuple[Floats, Floats, Floats]:
 
 
 def _quantities(schedule: Audit) -> tuple[Floats, Floats, Floats]:
-    return schedule["output_mw"] + schedule["pump_mw"], schedule["on"], schedule["start"]
+    on = schedule["on"]
+    start = np.zeros(on.shape) if schedule.what == "dispatch" else schedule["start"]
+    return schedule["output_mw"] + schedule["pump_mw"], on, start
 
 
 def limit_use(case: Case, schedule: Audit) -> Floats:
     """By limit and step."""
+    if not case.size("limit"):
+        return np.zeros(case["limit_cover"].shape)
     parts = zip(_weights(case), _quantities(schedule), _counts(case), strict=True)
     used = sum(weight @ quantity * count for weight, quantity, count in parts)
     return np.asarray(used * case["limit_cover"])

@@ -99,10 +99,17 @@ def check_bill(audit: Audit, price: Floats, schedule: Audit, payment: str, mean:
 def check_prices_clear(audit: Audit, schedule: Audit, best: Floats, markup: Floats) -> None:
     """No party would choose otherwise at these prices, so they are duals of the schedule's
     problem. `best` is what each unit could make in that problem."""
-    case, size = audit.case, turnover(audit, markup)
+    size = turnover(audit, markup)
     earned = net_earnings(audit, schedule, markup)
     audit.at_most("equilibrium: best profit alone", best, earned, "unit", size)
-    wanted = best_purchases(audit)
+    check_purchases(audit, schedule)
+    collected = rent(audit.case, audit["price"], schedule)
+    most_rent = best_rent(audit.case, audit["price"], schedule["flow_mw"])
+    audit.at_most("equilibrium: flows", most_rent, collected, size=size.sum())
+
+
+def check_purchases(audit: Audit, schedule: Audit) -> None:
+    case, wanted = audit.case, best_purchases(audit)
     audit.equal(
         "equilibrium: demand", schedule["demand_mw"], wanted[0], "bus step", case["demand_mw"]
     )
@@ -112,9 +119,6 @@ def check_prices_clear(audit: Audit, schedule: Audit, best: Floats, markup: Floa
     )
     worth = (case["reserve_block_value"] * case["reserve_block_mw"]).sum(axis=0)
     audit.at_most("equilibrium: reserve bought", most, got, "step", worth)
-    collected = rent(case, audit["price"], schedule)
-    most_rent = best_rent(case, audit["price"], schedule["flow_mw"])
-    audit.at_most("equilibrium: flows", most_rent, collected, size=size.sum())
 
 
 def check_restricted_prices(audit: Audit, schedule: Audit) -> None:

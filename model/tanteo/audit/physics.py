@@ -22,7 +22,7 @@ from tanteo.audit.water import check_water
 
 def check_schedule(audit: Audit, is_binary: bool) -> None:
     check_units(audit, is_binary)
-    _check_balances(audit)
+    check_balances(audit)
     check_limits(audit)
     if audit.case.size("line"):
         check_lines(audit)
@@ -30,7 +30,8 @@ def check_schedule(audit: Audit, is_binary: bool) -> None:
 
 def check_units(audit: Audit, is_binary: bool) -> None:
     _check_states(audit, is_binary)
-    _check_output(audit)
+    check_output(audit)
+    check_water(audit)
     _check_minimum_times(audit)
     _check_ramps(audit)
 
@@ -50,7 +51,7 @@ def _check_states(audit: Audit, is_binary: bool) -> None:
     audit.at_most("stop", np.maximum(-stop, stop + on - 1), 0, BY_UNIT)
 
 
-def _check_output(audit: Audit) -> None:
+def check_output(audit: Audit) -> None:
     case, on, pump, reserve = audit.case, audit["on"], audit["pump_mw"], audit["reserve_mw"]
     output = audit["output_mw"] + pump
     least = np.maximum(case["availability"] * case["min_mw"][:, None] * on, must_flow(case))
@@ -58,10 +59,9 @@ def _check_output(audit: Audit) -> None:
     audit.at_most("capacity", output + reserve, ceiling(case) * on, BY_UNIT)
     audit.at_most("pumping", pump, most_pumped(case), BY_UNIT)
     audit.at_most("sign", 0, np.minimum(pump, reserve), BY_UNIT)
-    check_water(audit)
 
 
-def _check_balances(audit: Audit) -> None:
+def check_balances(audit: Audit) -> None:
     case, demand, bought = audit.case, audit["demand_mw"], audit["reserve_bought_mw"]
     supply = case.by_bus(audit["output_mw"])
     supply += delivered_by_lines(case, audit["flow_mw"], audit["loss_mw"])

@@ -27,7 +27,8 @@ class WaterBalances:
             [time.stage, time.level_span],
             time.period + case["budget"],
         )
-        self._at = np.arange(len(self.span))[:, None], self.span
+        self._shape = len(self.span), self.span.max() + 1
+        self._at = np.arange(len(self.span))[:, None] * self._shape[1] + self.span
         self.last = int(time.level_span.max()) if self.has_level.any() else 0
         self.hours = self.total(np.ones(self.span.shape))
         self.inflow = self.total(arriving_mw(case))
@@ -49,15 +50,14 @@ class WaterBalances:
         self.reserve_is_stored = self.needs_water & self.has_level & (not time.wraps)
 
     def total(self, mw: Floats) -> Floats:
-        energy = np.zeros((len(self.span), self.span.max() + 1))
-        np.add.at(energy, self._at, mw * self.case.timeline.hours)
-        return energy
+        mwh = (mw * self.case.timeline.hours).ravel()
+        return np.bincount(self._at.ravel(), mwh, np.prod(self._shape)).reshape(self._shape)
 
     def mean(self, by_step: Floats) -> Floats:
         return np.asarray(self.total(by_step) / np.where(self.hours > 0, self.hours, 1))
 
     def by_step(self, by_span: Array) -> Array:
-        return np.asarray(by_span[self._at])
+        return np.asarray(by_span.take(self._at))
 
     def before(self, level: Floats) -> Floats:
         case = self.case
@@ -111,8 +111,8 @@ def on_plan(case: Case, result: Mapping[Any, Any]) -> Case:
     )
 
 
-def check_water(audit: Audit) -> None:
-    case, balances = audit.case, WaterBalances(audit.case)
+def check_water(audit: Audit, balances: WaterBalances | None = None) -> None:
+    case, balances = audit.case, balances or WaterBalances(audit.case)
     given, size = audit["output_mw"] + audit["pump_mw"], case["capacity_mw"][:, None]
     used = balances.total(given - case["efficiency"][:, None] * audit["pump_mw"])
     left = (balances.inflow - used) * case.has_store[:, None]
