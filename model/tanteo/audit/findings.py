@@ -43,7 +43,7 @@ class Audit:
     ) -> None:
         """`along` names the axes, as in "unit step", so that a failure can say where it is."""
         with np.errstate(invalid="ignore"):
-            excess = np.subtract(value, limit, dtype=float)
+            excess = np.asarray(value, float) - np.asarray(limit, float)
             # A residual is at most its excess, so few entries need their sizes worked out.
             if excess.max(initial=0) <= (harmless := min(self.largest, TOLERANCE)):
                 return
