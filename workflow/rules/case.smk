@@ -31,3 +31,14 @@ rule case:
         job=job_params,
     script:
         "../scripts/case.py"
+
+
+# The chronology itself, for the dispatch, where case.nc is on load levels.
+use rule case as chronology with:
+    input:
+        demand=[],
+        check=check_of("chronology"),
+    output:
+        f"{RESULTS}/{CHRONOLOGY}",
+    log:
+        f"{LOGS}/chronology.log",

@@ -3,6 +3,7 @@ from pathlib import Path
 
 from tanteo.results.records import Records
 from tanteo.results.rule_names import REAL_TIME_MODELS, RULES
+from tanteo.results.study import CHRONOLOGY
 from tanteo.study.outdated import is_outdated
 from tanteo.study.manifest import CHECK
 from tanteo.study.terminal import on_error, on_start, on_success, open_manifest

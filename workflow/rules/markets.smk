@@ -1,28 +1,28 @@
-rule dispatch:
+rule real_time_dispatch:
     input:
         case=rules.case.output[0],
         commitment=rules.commitment.output[0],
-        check=check_of("dispatch"),
+        check=check_of("real_time_dispatch"),
     output:
-        f"{RESULTS}/{{scenario}}/dispatch.nc",
+        f"{RESULTS}/{{scenario}}/real_time_dispatch.nc",
     log:
-        f"{LOGS}/{{scenario}}/dispatch.log",
+        f"{LOGS}/{{scenario}}/real_time_dispatch.log",
     benchmark:
-        f"{LOGS}/{{scenario}}/dispatch.tsv"
+        f"{LOGS}/{{scenario}}/real_time_dispatch.tsv"
     conda:
         "../envs/tanteo.yaml"
     threads: 1
     params:
         job=job_params,
     script:
-        "../scripts/dispatch.py"
+        "../scripts/real_time_dispatch.py"
 
 
 rule roll:
     input:
         case=rules.case.output[0],
         commitment=rules.commitment.output[0],
-        dispatch=rules.dispatch.output[0],
+        real_time_dispatch=rules.real_time_dispatch.output[0],
         check=check_of("roll"),
     output:
         f"{RESULTS}/{{scenario}}/roll-{{model}}.nc",

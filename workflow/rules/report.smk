@@ -1,6 +1,7 @@
 rule comparison:
     input:
         rules.case.output,
+        MANIFEST.chronology_files(),
         MANIFEST.result_files(),
         MANIFEST.bid_files(),
         MANIFEST.fit_files(),
@@ -26,6 +27,7 @@ rule report:
     input:
         rules.comparison.output,
         rules.case.output,
+        MANIFEST.chronology_files(),
         MANIFEST.result_files(),
         MANIFEST.bid_files(),
         MANIFEST.fit_files(),

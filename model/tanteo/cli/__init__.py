@@ -75,6 +75,8 @@ def _tanteo(
 
 def main() -> None:
     gc.set_threshold(200_000)  # imports and model building make many objects, and little garbage
+    # xarray would take half a second to import dask wherever it is installed, and we never use it.
+    sys.modules.setdefault("dask", None)  # type: ignore[arg-type]
     atexit.register(gc.freeze)
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")  # a terminal may lack a name's letters

@@ -1,6 +1,5 @@
 """The table of `tanteo.statistics` on a terminal: by month, or as JSON."""
 
-import re
 from typing import TYPE_CHECKING, Any
 
 from tanteo.common.terminal import print_table
@@ -37,8 +36,9 @@ def statistics_as_json(table: "pd.DataFrame") -> dict[str, Any]:
 
 def print_statistics(table: "pd.DataFrame") -> None:
     """By month, and over all: each bus's prices, and what wind and sun earn and lose."""
-    months = [span for span in table.index if re.fullmatch(r"\d{4}-\d\d", span)]
-    table = table.loc[months if len(months) == 1 else ["all", *months]]
+    from tanteo.results.statistics import monthly
+
+    table = monthly(table)
     _print("Day-ahead prices", table, "bus", _OF_A_BUS)
     _print("Variable sources", table, "technology", _OF_A_TECHNOLOGY)
 

@@ -9,6 +9,7 @@ from tanteo.report.sections import (
     backtest,
     comparison,
     decentral,
+    dispatch,
     fleet,
     hourly,
     levels,
@@ -25,7 +26,7 @@ from tanteo.report.sections import (
     tree,
     water,
 )
-from tanteo.results.study import Scenario
+from tanteo.results.study import Scenario, Study
 
 
 class Section(NamedTuple):
@@ -49,6 +50,7 @@ SECTIONS = (
     ),
     Section("sweeps", "Across the sweep", sweeps.sweeps),
     Section("prices", "Prices", each=prices.prices),
+    Section("every-hour", "The dispatch of every hour", each=dispatch.every_hour),
     Section("tree", "An uncertain year", each=tree.tree),
     Section("hours", "Hour by hour", each=hourly.hours),
     Section("power", "Market power", power.whole_power, power.scenario_power),
@@ -73,3 +75,15 @@ SECTIONS = (
         "record", "Assumptions, solvers and audit", record.whole_record, record.scenario_record
     ),
 )
+# The model that a section is about, where a study may leave it out.
+MODEL_OF = dict.fromkeys(("network", "water"), "relaxed") | dict.fromkeys(
+    ("comparison", "prices", "trade-off", "dispatch", "emissions", "firms", "units", "method"),
+    "discrete",
+)
+
+
+def sections_of(study: Study) -> list[Section]:
+    """Without the relaxed model, the dispatch is the whole story, so it is unfolded."""
+    kept = [s for s in SECTIONS if s.key not in MODEL_OF or study.has(MODEL_OF[s.key])]
+    unfolded = None if study.has("relaxed") else "every-hour"
+    return [s._replace(is_unfolded=s.is_unfolded or s.key == unfolded) for s in kept]

@@ -16,10 +16,11 @@ FEW_SCENARIOS = 3  # that can share a sentence, or a table in the paper's layout
 
 
 def _headline(scenario: Scenario) -> pd.DataFrame:
-    relaxed, record = scenario["relaxed"], sheets.record(scenario)
-    return sheets.comparison(scenario).assign(
+    market, record = scenario[scenario.market], sheets.record(scenario)
+    alone = pd.DataFrame({"model": [scenario.market]})
+    return (sheets.comparison(scenario) if scenario.settled else alone).assign(
         **sheets.totals(scenario).iloc[0][["mean_price", "lost_load_mwh"]],
-        has_market_power=bool(relaxed["theta"].any()),
+        has_market_power=bool(market["theta"].any()),
         is_scaled=any(factor not in (1, {}) for factor in scenario.settings["scale"].values())
         or bool(scenario.settings.get("add_cost") or scenario.changes),
         worst_gap=record.query("result != 'simulate'")["gap"].max(),  # it has a gap of its own
@@ -45,7 +46,8 @@ class Context:
 
     @cached_property
     def comparison(self) -> pd.DataFrame:
-        """The comparison table, with a few facts of each row's scenario."""
+        """The comparison table, with a few facts of each row's scenario. Without the discrete
+        model it has only those facts."""
         return next(sheets.over_scenarios(self.study, _headline))
 
     @cached_property

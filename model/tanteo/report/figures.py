@@ -12,7 +12,7 @@ import xarray as xr
 from tanteo.common.errors import InputError
 from tanteo.common.names import suggestion
 from tanteo.report import plots
-from tanteo.report.contents import SECTIONS
+from tanteo.report.contents import MODEL_OF, SECTIONS
 from tanteo.report.context import Context
 from tanteo.report.parts import Figure
 from tanteo.results.study import Scenario, read_study
@@ -33,6 +33,11 @@ FIGURES = {
         "prices": "The day-ahead and the total price",
         "surcharge": "The difference between them",
         "price-duration": "Their duration curves",
+    },
+    "every-hour": {
+        "dispatch-months": "The dispatch's mean price in each month",
+        "dispatch-heat-map": "Its price by day and hour",
+        "dispatch-output": "Its output by technology and month",
     },
     "tree": {
         "tree-prices": "A fan of prices. `pick` is a path",
@@ -94,6 +99,7 @@ _NEEDS = {
     "scenarios": "two scenarios or more",
     "sweeps": "a list of values in a scenario",
     "tree": "a scenario's `tree`",
+    "every-hour": "`dispatch` among its `models`",
     "hours": "`simulate` in the configuration",
     "power": "`power: true` in the configuration",
     "backtest": "`backtest: true` in the configuration",
@@ -136,6 +142,8 @@ def plot(
             raise InputError(f"There is no scenario '{label}'. {suggestion(str(label), names)}")
     if (section := _SECTION_OF[name]) == "scenarios" and len(asked) > 1:
         stored = replace(stored, scenarios={label: stored.scenarios[label] for label in asked})
+    if section in MODEL_OF and not stored.has(MODEL_OF[section]):
+        raise InputError(f"The figure '{name}' needs `{MODEL_OF[section]}` among the `models`.")
     context = Context(stored)
     found = _figures(context, name, asked)
     if (first := next(found, None)) is None:

@@ -1,13 +1,11 @@
 """A run hour by hour as plain tables."""
 
-from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
 from tanteo.common.arrays import Floats
-from tanteo.results.study import Scenario
 from tanteo.results.technologies import sum_by_technology
 
 PRICES = {
@@ -62,7 +60,3 @@ def scores_in_words(result: xr.Dataset, unit: str = "money/MWh") -> str:
         f"The day-ahead price misses the observed one by {mae:,.2f} {unit} on average, with a bias "
         f"of {bias:z,.2f}. No one price for each load level could get below {best:,.2f}."
     )
-
-
-def sheet(table: Callable[[xr.Dataset], pd.DataFrame]) -> Callable[[Scenario], pd.DataFrame]:
-    return lambda scenario: pd.DataFrame() if scenario.hourly is None else table(scenario.hourly)

@@ -10,7 +10,9 @@ def by_model(scenario: Scenario) -> dict[str, pd.DataFrame]:
     """A rule prices the commitment, so has its use."""
     if not scenario.case.size("limit"):
         return {}
-    results = {"relaxed": scenario.stored("relaxed"), "discrete": scenario.stored("discrete")}
+    results = {
+        name: scenario.stored(name) for name in ("relaxed", "discrete") if scenario.has(name)
+    }
     for k in scenario.settings["penalties"]:
         results[f"k = {k:g}"] = scenario.stored(f"auxiliary-k{k:g}")
     for rule in scenario.rules:
@@ -18,7 +20,10 @@ def by_model(scenario: Scenario) -> dict[str, pd.DataFrame]:
         results[rule] = scenario.stored(f"pricing-{rule}").assign(limit_used=used)
     if scenario.hourly is not None:
         results["hour by hour"] = scenario.hourly
-    return {model: limit_table(scenario.case, result) for model, result in results.items()}
+    tables = {model: limit_table(scenario.case, result) for model, result in results.items()}
+    if scenario.dispatch is not None:
+        tables["dispatch"] = limit_table(scenario.chronology, scenario.dispatch)
+    return tables
 
 
 def sheet(scenario: Scenario) -> pd.DataFrame:

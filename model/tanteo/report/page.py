@@ -12,7 +12,7 @@ from plotly.offline import get_plotlyjs
 
 from tanteo.common.files import whole_file
 from tanteo.report import plots
-from tanteo.report.contents import SECTIONS
+from tanteo.report.contents import sections_of
 from tanteo.report.context import Context
 from tanteo.report.parts import Figure, Part, number
 from tanteo.report.sections import answer
@@ -24,7 +24,7 @@ _COMPACT: dict[str, Any] = {"separators": (",", ":"), "ensure_ascii": False, "al
 
 
 def write_report(study: Study, path: Path) -> None:
-    context = Context(study)
+    context, sections = Context(study), sections_of(study)
     environment = Environment(
         loader=PackageLoader("tanteo.report"),
         autoescape=True,
@@ -40,11 +40,11 @@ def write_report(study: Study, path: Path) -> None:
         figures = [part.plot for part in listed if isinstance(part, Figure)]
         return {"html": macros.parts(listed), "plots": figures} if listed else {}
 
-    whole = {section.key: rendered(section.whole(context)) for section in SECTIONS}
+    whole = {section.key: rendered(section.whole(context)) for section in sections}
     views: list[dict[str, Any]] = []
     room = _ROOM_FOR_SCENARIOS
     for scenario in study:
-        parts = {section.key: rendered(section.each(context, scenario)) for section in SECTIONS}
+        parts = {section.key: rendered(section.each(context, scenario)) for section in sections}
         # In the page each angle bracket takes six bytes, so that no name can close the script.
         size = json.dumps(parts, **_COMPACT)
         room -= len(size.encode()) + 5 * size.count("<")
@@ -63,11 +63,11 @@ def write_report(study: Study, path: Path) -> None:
     page = environment.get_template("report.html.j2").render(
         name=study.config["study"],
         answer=rendered(answer.answer(context))["html"],
-        sections=[section for section in SECTIONS if section.key in shown],
+        sections=[section for section in sections if section.key in shown],
         whole=whole,
         scenarios=[view["name"] for view in views],
         chooser_at=next(
-            section.key for section in SECTIONS if any(section.key in v["parts"] for v in views)
+            section.key for section in sections if any(section.key in v["parts"] for v in views)
         ),
         bases=list(study.scenarios),
         left_out=len(study.scenarios) - len(views),

@@ -7,7 +7,9 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from tanteo.market.profits import firm_profit
 from tanteo.report import backtest, hourly, limits, paths, power, system
+from tanteo.report import dispatch as dispatched
 from tanteo.results.limits import limit_table, over_paths
 from tanteo.results.risk import step_probability
 from tanteo.results.study import Scenario, Study
@@ -45,26 +47,25 @@ def pricing(scenario: Scenario) -> pd.DataFrame:
     return pd.concat([pricing_table(scenario.rules.values()), paper], ignore_index=True)
 
 
-def mean_price(scenario: Scenario) -> float:
+def mean_price(market: xr.Dataset) -> float:
     """The day-ahead price, weighted by demand."""
-    relaxed = scenario.stored("relaxed")
-    energy = relaxed["demand_mw"] * relaxed["hours"] * step_probability(relaxed)
-    return float((relaxed["price"] * energy).sum()) / (float(energy.sum()) or np.nan)
+    energy = market["demand_mw"] * market["hours"] * step_probability(market)
+    return float((market["price"] * energy).sum()) / (float(energy.sum()) or np.nan)
 
 
 def totals(scenario: Scenario) -> pd.DataFrame:
-    relaxed, discrete = scenario.stored("relaxed"), scenario.stored("discrete")
-    paid = additional_revenue_row(scenario.case, relaxed, discrete)["energy_payment"].item()
-    row = {"mean_price": mean_price(scenario), "consumer_payment": paid}
-    expected, is_shed = scenario["discrete"], scenario.case.is_shedding
+    market, schedule = scenario.stored(scenario.market), scenario.stored(scenario.schedule)
+    paid = additional_revenue_row(scenario.case, market, schedule)["energy_payment"].item()
+    row = {"mean_price": mean_price(market), "consumer_payment": paid}
+    expected, is_shed = scenario[scenario.schedule], scenario.case.is_shedding
     row["cost"] = float(expected["unit_cost"].values[~is_shed].sum())
-    row |= {name: float(discrete[name]) for name in ("additional_revenue", "emissions_t")}
+    row |= {n: float(schedule[n]) for n in ("additional_revenue", "emissions_t") if n in schedule}
     shed = expected["output_mw"].values[is_shed] @ scenario.case.timeline.hours
     return pd.DataFrame([row | {"lost_load_mwh": round(float(shed.sum()), 3)}])
 
 
 def system_price(scenario: Scenario, price: xr.DataArray) -> np.ndarray:
-    return demand_weighted(price.values, scenario["relaxed"]["demand_mw"].values)
+    return demand_weighted(price.values, scenario[scenario.market]["demand_mw"].values)
 
 
 def prices(scenario: Scenario) -> pd.DataFrame:
@@ -121,6 +122,16 @@ def firms(scenario: Scenario) -> pd.DataFrame:
     return pd.concat(tables, ignore_index=True)
 
 
+def profits(scenario: Scenario) -> pd.DataFrame:
+    """By firm, in the scenario's headline schedule. Lost load is no firm here."""
+    case = scenario.case
+    if scenario.has("discrete"):
+        profit = firms(scenario).query("model == 'discrete'")["profit"].to_numpy()
+    else:
+        profit = firm_profit(case, scenario[scenario.market])
+    return pd.DataFrame({"firm": case["firm"], "profit": profit})[case.is_strategic]
+
+
 def units(scenario: Scenario) -> pd.DataFrame:
     case, owners = scenario.case, defaultdict(list)
     for unit, firm in zip(case["holding_unit"], case["holding_firm"], strict=True):
@@ -140,7 +151,7 @@ def units(scenario: Scenario) -> pd.DataFrame:
 
 
 def water(scenario: Scenario) -> pd.DataFrame:
-    values = scenario["relaxed"]["water_value"][scenario.case.has_store]
+    values = scenario[scenario.market]["water_value"][scenario.case.has_store]
     return values.to_series().reset_index()
 
 
@@ -249,15 +260,23 @@ def record(scenario: Scenario) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["result", *names])
 
 
+def _needing(result: str, sheet: Sheet) -> Sheet:
+    return lambda scenario: sheet(scenario) if scenario.has(result) else pd.DataFrame()
+
+
+def _of(result: str, table: Callable[[xr.Dataset], pd.DataFrame]) -> Sheet:
+    return _needing(result, lambda scenario: table(scenario[result]))
+
+
 SHEETS: dict[str, Sheet] = {
     "comparison": comparison,
     "scenarios": totals,
     "pricing": pricing,
-    "prices": prices,
-    "dispatch": dispatch,
-    "generation": system.generation,
-    "firms": firms,
-    "units": units,
+    "prices": _needing("relaxed", prices),
+    "dispatch": _needing("discrete", dispatch),
+    "generation": _needing("discrete", system.generation),
+    "firms": _needing("discrete", firms),
+    "units": _needing("discrete", units),
     "water values": water,
     "stores": system.stores,
     "limits": limits.sheet,
@@ -280,9 +299,13 @@ SHEETS: dict[str, Sheet] = {
     "paths by period": paths.periods,
     "profit by path": paths.profits,
     "forward curve": paths.forward_curve,
-    "hours by month": hourly.sheet(hourly.by_month),
-    "hours by technology": hourly.sheet(hourly.by_technology),
-    "hours by firm": hourly.sheet(hourly.by_firm),
+    "statistics": _needing("dispatch", dispatched.statistics_sheet),
+    "dispatch by step": _of("dispatch", dispatched.by_step),
+    "dispatch by technology": _of("dispatch", dispatched.by_technology),
+    "dispatch by firm": _of("dispatch", dispatched.by_firm),
+    "hours by month": _of("simulate", hourly.by_month),
+    "hours by technology": _of("simulate", hourly.by_technology),
+    "hours by firm": _of("simulate", hourly.by_firm),
     "assumptions": assumptions,
     "solvers and audit": record,
 }

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+import xarray as xr
 
 from tanteo.common.arrays import Array, Floats
 from tanteo.inputs.clock.timestamps import starts_of
@@ -32,8 +33,11 @@ def _by_month_and_technology(case: Case, by_unit_and_step: Floats) -> pd.Series:
 
 
 def generation(scenario: Scenario) -> pd.DataFrame:
-    """Of the discrete model. Energy is net of what is pumped or stored."""
-    case, result = scenario.case, scenario["discrete"]
+    return generation_of(scenario.case, scenario["discrete"])
+
+
+def generation_of(case: Case, result: xr.Dataset) -> pd.DataFrame:
+    """Energy is net of what is pumped or stored."""
     output = result["output_mw"].values
     columns = {"energy_mwh": output * case.timeline.hours}
     if case["co2_t_per_mwh"].any():
@@ -43,41 +47,41 @@ def generation(scenario: Scenario) -> pd.DataFrame:
 
 
 def stores(scenario: Scenario) -> pd.DataFrame:
-    """The relaxed model's level and water value at the end of each period, or of each step."""
-    case, relaxed = scenario.case, scenario["relaxed"]
+    """The market's level and water value at the end of each period, or of each step."""
+    case, market = scenario.case, scenario[scenario.market]
     units, first = has_level(case), np.unique(case.timeline.level_span, return_index=True)[1]
     key, labels = ("period", case["period"]) if case.timeline.wraps else ("step", case["step"])
     index = pd.MultiIndex.from_product([case["unit"][units], labels], names=["unit", key])
     names = {"level_mwh": "level_mwh", "water_value": "step_water_value"}
-    columns = {to: relaxed[name].values[units][:, first].ravel() for to, name in names.items()}
+    columns = {to: market[name].values[units][:, first].ravel() for to, name in names.items()}
     return pd.DataFrame(columns, index).reset_index()
 
 
 def flows(scenario: Scenario) -> pd.DataFrame:
-    """By line or link, in the relaxed model."""
-    case, relaxed = scenario.case, scenario.stored("relaxed")
-    hours, flow = (relaxed["hours"] * step_probability(relaxed)).values, relaxed["flow_mw"].values
-    steps = relaxed["case_step"].values if is_by_node(relaxed) else slice(None)
+    """By line or link, in the model that sets prices."""
+    case, market = scenario.case, scenario.stored(scenario.market)
+    hours, flow = (market["hours"] * step_probability(market)).values, market["flow_mw"].values
+    steps = market["case_step"].values if is_by_node(market) else slice(None)
     least, most = (limit[:, steps] for limit in flow_limits(case))
-    start, end = (relaxed["price"].values[bus] for bus in case.line_ends)
+    start, end = (market["price"].values[bus] for bus in case.line_ends)
     is_full = (flow >= most - 1e-6 * (1 + most)) | (flow <= least + 1e-6 * (1 - least))
     columns = {
         **{name: case[name] for name in ("line", "from_bus", "to_bus")},
         "forward_mwh": flow.clip(0) @ hours,
         "reverse_mwh": (-flow).clip(0) @ hours,
         "congested_hours": (is_full & (abs(end - start) > 1e-4)) @ hours,
-        "rent": ((end - start) * flow - (end + start) * relaxed["loss_mw"].values / 2) @ hours,
+        "rent": ((end - start) * flow - (end + start) * market["loss_mw"].values / 2) @ hours,
     }
     return pd.DataFrame(columns)
 
 
 def zones(scenario: Scenario) -> pd.DataFrame:
-    case, relaxed, hours = scenario.case, scenario["relaxed"], scenario.case.timeline.hours
-    demand = relaxed["demand_mw"].values @ hours
+    case, market, hours = scenario.case, scenario[scenario.market], scenario.case.timeline.hours
+    demand = market["demand_mw"].values @ hours
     columns = {
         "bus": case["bus"],
-        "mean_price": relaxed["price"].values @ hours / hours.sum(),
+        "mean_price": market["price"].values @ hours / hours.sum(),
         "demand_mwh": demand,
-        "net_export_mwh": case.by_bus(relaxed["output_mw"].values) @ hours - demand,
+        "net_export_mwh": case.by_bus(market["output_mw"].values) @ hours - demand,
     }
     return pd.DataFrame(columns if case.size("line") else {})

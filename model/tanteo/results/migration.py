@@ -15,6 +15,7 @@ from tanteo.system.timeline import Timeline
 
 # The keys that version 1 did not have.
 _CONFIG_DEFAULTS = {
+    "models": ["relaxed", "discrete"],
     "levels": None,
     "power": False,
     "backtest": False,

@@ -4,6 +4,7 @@ Each is a sum over steps, or the ratio of two. With `weight[step, span]` the hou
 counts for in a span, `x @ weight` gives every span at once, and on a tree its expected value.
 """
 
+import re
 from typing import Any
 
 import numpy as np
@@ -48,6 +49,12 @@ def statistics(case: Case, result: Any) -> pd.DataFrame:
     columns |= _of_units(solved, weight)
     table = np.transpose(list(columns.values())) + 0.0
     return pd.DataFrame(table, pd.Index(spans, name="span"), list(columns))
+
+
+def monthly(table: pd.DataFrame) -> pd.DataFrame:
+    """The rows for months, after the one for `all` unless that would repeat the only month."""
+    months = [span for span in table.index if re.fullmatch(r"\d{4}-\d\d", span)]
+    return table.loc[months if len(months) == 1 else ["all", *months]]
 
 
 def _named(statistic: str, names: Any, rows: Floats, wanted: Flags | bool = True) -> Columns:

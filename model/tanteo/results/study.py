@@ -27,6 +27,7 @@ from tanteo.system.scaling import scenario_case
 
 CONTENTS = "study.json"
 CALIBRATION = "calibration.nc"
+CHRONOLOGY = "chronology.nc"  # only where case.nc is on load levels and the dispatch needs hours
 # Written in its place when some scenarios failed, so that Snakemake still sees work to do.
 PARTIAL_CONTENTS = "study-partial.json"
 
@@ -59,6 +60,25 @@ class Scenario:
         return scenario_case(self._study.case, self.settings)
 
     @cached_property
+    def chronology(self) -> Case:
+        """The case that the dispatch was solved from."""
+        hours = self._study.chronology
+        return self.case if hours is None else scenario_case(hours, self.settings)
+
+    def has(self, result: str) -> bool:
+        return result in self.settings["results"]
+
+    @property
+    def market(self) -> str:
+        """The model that gives the scenario's headline prices."""
+        return "relaxed" if self.has("relaxed") else "dispatch"
+
+    @property
+    def schedule(self) -> str:
+        """The one that gives its headline costs and output."""
+        return "discrete" if self.has("discrete") else self.market
+
+    @cached_property
     def changes(self) -> Changes:
         return changes_in(self._study.case, self.settings)
 
@@ -70,7 +90,7 @@ class Scenario:
     def settled(self) -> dict[str, xr.Dataset]:
         """The discrete model, and then each auxiliary problem under its penalty."""
         auxiliary = {f"k = {k:g}": self[f"auxiliary-k{k:g}"] for k in self.settings["penalties"]}
-        return {"discrete": self["discrete"], **auxiliary}
+        return {"discrete": self["discrete"], **auxiliary} if self.has("discrete") else {}
 
     @property
     def rules(self) -> dict[str, xr.Dataset]:
@@ -83,19 +103,23 @@ class Scenario:
 
     @property
     def exchange(self) -> xr.Dataset | None:
-        return self["exchange"] if "exchange" in self.settings["results"] else None
+        return self["exchange"] if self.has("exchange") else None
 
     @property
     def outlook(self) -> xr.Dataset | None:
-        return self["stochastic"] if "stochastic" in self.settings["results"] else None
+        return self["stochastic"] if self.has("stochastic") else None
+
+    @property
+    def dispatch(self) -> xr.Dataset | None:
+        return self["dispatch"] if self.has("dispatch") else None
 
     @property
     def hourly(self) -> xr.Dataset | None:
-        return self["simulate"] if "simulate" in self.settings["results"] else None
+        return self["simulate"] if self.has("simulate") else None
 
     @property
     def power(self) -> xr.Dataset | None:
-        return self["power"] if "power" in self.settings["results"] else None
+        return self["power"] if self.has("power") else None
 
 
 @dataclass(frozen=True)
@@ -136,6 +160,13 @@ class Study:
     @cached_property
     def case(self) -> Case:
         return Case(self.read("case.nc"))
+
+    @cached_property
+    def chronology(self) -> Case | None:
+        return Case(self.read(CHRONOLOGY)) if CHRONOLOGY in (self.stamps or {}) else None
+
+    def has(self, result: str) -> bool:
+        return any(scenario.has(result) for scenario in self)
 
     @cached_property
     def bids(self) -> xr.Dataset | None:

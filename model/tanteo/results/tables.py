@@ -80,7 +80,7 @@ def additional_revenue_row(case: Case, day_ahead: xr.Dataset, settled: xr.Datase
     served_mwh = (day_ahead["demand_mw"] - shed) * weight
     energy = float((day_ahead["price"] * served_mwh).sum())
     reserve = float((day_ahead["reserve_price"] * day_ahead["reserve_mw"] * weight).sum())
-    side = float(settled["additional_revenue"])
+    side = float(settled.get("additional_revenue", 0.0))
     row = {
         "rule": ADDITIONAL_REVENUE,
         "mean_price": energy / (float(served_mwh.sum()) or np.nan),

@@ -34,6 +34,8 @@ def open_study(folder: str | PathLike[str]) -> xr.DataTree:
             part.assign_coords(scenario=name) for name, part in zip(by_scenario, parts, strict=True)
         ]
         groups[kind] = _with_swept(_stacked(named, "scenario"), study)
+    if study.chronology is not None:
+        groups["chronology"] = study.chronology.data
     if study.bids is not None:
         groups["bid"] = study.bids
     if study.calibration is not None:

@@ -124,7 +124,7 @@ def pricing(job: Job) -> None:
 
 
 @as_job
-def dispatch(job: Job) -> None:
+def real_time_dispatch(job: Job) -> None:
     from tanteo.methods.realtime.rolling import solve_dispatch
 
     job.write(solve_dispatch(job.case, job.read("commitment"), job.actual_paths, job.solver))
@@ -135,7 +135,7 @@ def roll(job: Job) -> None:
     from tanteo.methods.realtime.models import Options
     from tanteo.methods.realtime.rolling import solve_roll
 
-    solved = job.read("commitment"), job.read("dispatch")
+    solved = job.read("commitment"), job.read("real_time_dispatch")
     model, options = job.settings["model"], Options(**job.settings["options"])
     job.write(solve_roll(job.case, *solved, model, job.actual_paths, options, job.solver))
 
@@ -164,6 +164,13 @@ def backtest(job: Job) -> None:
     plain = job.stored_case.with_voll(job.settings["voll"])
     relaxed = in_expectation(job.read("relaxed"), job.case)
     job.write(compared(plain, relaxed, solve_relaxed(plain, 0.0, job.solver)))
+
+
+@as_job
+def dispatch(job: Job) -> None:
+    from tanteo.methods.dispatch.api import dispatch as solve
+
+    job.write(solve(job.case, job.settings["theta"], solver=job.solver))
 
 
 @as_job

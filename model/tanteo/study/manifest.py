@@ -27,7 +27,7 @@ from tanteo.market.arguments import refuse_limits
 from tanteo.methods.backtest.observations import fit_to, known_technologies, observations
 from tanteo.methods.hourly.windows import windows_of
 from tanteo.results.records import text_digest
-from tanteo.results.study import CALIBRATION
+from tanteo.results.study import CALIBRATION, CHRONOLOGY
 from tanteo.study.config.load import load_config
 from tanteo.study.config.schema import CALIBRATED, Levels, Roll, Simulate
 from tanteo.study.config.sweeps import expand
@@ -80,8 +80,10 @@ class Manifest:
         self.opened_at = time.time() - 1
 
     def _is_too_long_without_levels(self) -> bool:
-        """Whoever asks for windows does not want the other models to take every hour at once."""
-        if not self.config.simulate or self.config.levels or self.config.roll:
+        """Beside windows or the dispatch, nobody wants the others to take every hour at once."""
+        config = self.config
+        has_both = "relaxed" in config.models and (config.simulate or "dispatch" in config.models)
+        if not has_both or config.levels or config.roll:
             return False
         with quietly():
             case = self._given_case
@@ -93,8 +95,10 @@ class Manifest:
         priced = [f"pricing-{rule}" for rule in self.config.pricing.rules]
         priced += [f"roll-{model}" for model in self.config.roll.models] if self.config.roll else []
         priced += ["exchange"] * (self.config.exchange and not has_tree)
-        solved = ["relaxed", "discrete", *auxiliary, *["commitment"] * bool(priced), *priced]
+        solved = [model for model in ("relaxed", "discrete") if model in self.config.models]
+        solved += [*auxiliary, *["commitment"] * bool(priced), *priced]
         solved += ["stochastic"] if has_tree else ["power"] * self.config.power
+        solved += ["dispatch"] * ("dispatch" in self.config.models and not has_tree)
         solved += ["simulate"] * bool(self.config.simulate and not has_tree)
         return solved + ["backtest"] * self.config.backtest
 
@@ -124,6 +128,9 @@ class Manifest:
     def case_files(self) -> list[str]:
         return [f"{self.folder}/demand.csv"] * bool(self.config.demand) + [f"{self.folder}/case.nc"]
 
+    def chronology_files(self) -> list[str]:
+        return [f"{self.folder}/{CHRONOLOGY}"] * bool(self.config.levels and self.has("dispatch"))
+
     def bid_files(self) -> list[str]:
         return [f"{self.folder}/bids.nc"] * bool(self.config.bid)
 
@@ -139,7 +146,7 @@ class Manifest:
         """For each integer model. Cores that no job would use go to work on its periods."""
         models = [name for scenario in self.scenarios.values() for name in scenario["results"]]
         is_integer = [name.startswith(("discrete", "auxiliary", "commitment")) for name in models]
-        return max(cores // sum(is_integer), 1)
+        return max(cores // max(sum(is_integer), 1), 1)
 
     def locate(self, path: str) -> Path:
         """A path is from the working folder, the configuration's, or the study folder above it."""
@@ -183,6 +190,11 @@ class Manifest:
                     known_technologies(given["costs"], list(cases.values()))
                     if any(map(self.fit_files, self.scenarios)):
                         known_technologies(given["costs"], [case])
+            if self.has("dispatch"):
+                from tanteo.methods.dispatch.api import check_dispatchable
+
+                with faults.collecting("models: "):
+                    check_dispatchable(self._given_case)
             if asked := self.config.simulate:
                 with faults.collecting("simulate: "):
                     steps = steps_between(self._given_case, asked.start, asked.until)
@@ -203,13 +215,19 @@ class Manifest:
         for doubt in dict.fromkeys(doubts):
             log.warning(doubt)
         if self._implies_levels:
-            log.info("The case is long, so all models but simulate take its load levels.")
-        warn_if_long(case)
+            hourly = listing([model for model in ("dispatch", "simulate") if self.has(model)])
+            log.info(
+                f"The case is long, so all models but {hourly or 'simulate'} take its load levels."
+            )
+        if self.has("relaxed"):
+            warn_if_long(case)
         if self._takes_loose_gap:
             say_gap_is_loose(case, "solver.gap")
 
     @cached_property
     def _takes_loose_gap(self) -> bool:
+        if "discrete" not in self.config.models:
+            return False
         # The last two make load levels, which spares each job on a cluster the reading of them.
         if self.config.solver.is_gap_given or self.config.levels or self.config.demand:
             return False
@@ -237,6 +255,7 @@ class Manifest:
             with faults.collecting(f"scenario {group}: "):
                 read_tree(self.locate(path), case)
         keys = [key for key in ("exchange", "power", "simulate") if getattr(self.config, key, None)]
+        keys += ["dispatch"] * ("dispatch" in self.config.models)
         if trees and keys:
             log.warning(
                 f"{listing(keys)} cannot be had on a tree, so there is none for "
@@ -296,6 +315,7 @@ class Manifest:
             return {
                 "demand.csv": self._levels,
                 "case.nc": self._case,
+                CHRONOLOGY: lambda: self._case() | {"levels": None},
                 "bids.nc": self._bids,
                 CALIBRATION: self._calibration,
                 "comparison.csv": self._contents,
@@ -303,12 +323,14 @@ class Manifest:
             }.get(name)
         kind, _, variant = name.removesuffix(".nc").partition("-")
         return {
-            **dict.fromkeys(("relaxed", "power"), lambda: self._solving(scenario, "theta")),
+            **dict.fromkeys(
+                ("relaxed", "dispatch", "power"), lambda: self._solving(scenario, "theta")
+            ),
             "auxiliary": lambda: self._auxiliary(scenario, variant.removeprefix("k")),
             "pricing": lambda: self._pricing(scenario, variant),
             "stochastic": lambda: self._solving(scenario, "information"),
             "simulate": lambda: self._simulate(scenario),
-            "dispatch": lambda: self._dispatch(scenario),
+            "real_time_dispatch": lambda: self._real_time_dispatch(scenario),
             "roll": lambda: self._roll(scenario, variant),
             **dict.fromkeys(
                 ("discrete", "commitment", "exchange", "backtest"),
@@ -363,14 +385,14 @@ class Manifest:
         solver = self.config.solver.model_dump()  # a hull does not take the commitments' loose gap
         return self._solving(name) | {"solver": solver, "rule": rule, "options": options}
 
-    def _dispatch(self, name: str) -> dict[str, Any]:
+    def _real_time_dispatch(self, name: str) -> dict[str, Any]:
         roll, solving = self.config.roll or Roll(), self._solving(name)
         actual = [str(self.locate(path)) for path in roll.actual]
         return solving | {"actual": actual, "paths": [*solving["paths"], *actual]}
 
     def _roll(self, name: str, model: str) -> dict[str, Any]:
         options = (self.config.roll or Roll()).model_dump(exclude={"models", "actual"})
-        return self._dispatch(name) | {"model": model, "options": options}
+        return self._real_time_dispatch(name) | {"model": model, "options": options}
 
     def _simulate(self, name: str) -> dict[str, Any]:
         asked, case = self.config.simulate or Simulate.model_validate({}), self._case()

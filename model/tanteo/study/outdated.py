@@ -53,9 +53,8 @@ def finished_part(manifest: Manifest) -> Study | None:
     failed = tuple(name for name in manifest.scenarios if name not in finished)
     if not (finished and failed):
         return None
-    others = [
-        file for file in (*manifest.bid_files(), *manifest.fit_files()) if are_current([file])
-    ]
+    optional = (*manifest.chronology_files(), *manifest.bid_files(), *manifest.fit_files())
+    others = [file for file in optional if are_current([file])]
     files = [manifest.case_files()[-1], *others, *manifest.result_files(*finished)]
     stamps = records.stamps(list(map(manifest.name_of, files)))
     config = manifest.stated_config

@@ -4,6 +4,7 @@ from tanteo.common.files import write_csv
 from tanteo.inputs.fit import write_fit
 from tanteo.report import sheets
 from tanteo.results.study import Study
+from tanteo.results.tables import comparison_table
 
 
 def write_tables(study: Study) -> None:
@@ -11,7 +12,9 @@ def write_tables(study: Study) -> None:
     tables = sheets.over_scenarios(study, *(sheets.SHEETS[name] for name in names))
     for name, table in zip(names, tables, strict=True):
         path = study.folder / f"{name}.csv"
-        if table.empty:
+        if table.empty and name == "comparison":  # the workflow always waits for this one
+            write_csv(comparison_table([]).rename_axis("scenario").reset_index(), path)
+        elif table.empty:
             path.unlink(missing_ok=True)  # an earlier run's
         else:
             write_csv(table, path)

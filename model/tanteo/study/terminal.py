@@ -142,7 +142,8 @@ def _show_warnings(logs: list[Path]) -> None:
 
 def _show_results(folder: Path) -> None:
     for name, show in (("scenarios", print_scenarios), ("comparison", print_comparison)):
-        if (table := folder / f"{name}.csv").exists():
-            show(pd.read_csv(table, converters={"scenario": str}))
+        file = folder / f"{name}.csv"
+        if file.exists() and len(table := pd.read_csv(file, converters={"scenario": str})):
+            show(table)
     if (report := folder / "report.html").exists():
         print(f"The report is {report}", flush=True)

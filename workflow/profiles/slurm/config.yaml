@@ -14,6 +14,7 @@ default-resources:
 set-resources:
   levels: {mem_mb: 2000, runtime: 5}
   case: {mem_mb: 1000, runtime: 5}
+  chronology: {mem_mb: 1000, runtime: 5}
   relaxed: {mem_mb: 3000, runtime: 15}  # enough for a tree of a thousand nodes
   nodes: {mem_mb: 2000, runtime: 60}
   stochastic: {mem_mb: 3000, runtime: 60}  # it solves each path alone
@@ -21,12 +22,13 @@ set-resources:
   auxiliary: {mem_mb: 2000, runtime: 20}
   commitment: {mem_mb: 2000, runtime: 20}
   pricing: {mem_mb: 2000, runtime: 20}
-  dispatch: {mem_mb: 2000, runtime: 120}  # it solves a commitment again after each surprise
+  real_time_dispatch: {mem_mb: 2000, runtime: 120}  # it solves a commitment again after each surprise
   roll: {mem_mb: 2000, runtime: 120}  # it prices each step
   exchange: {mem_mb: 2000, runtime: 20}
   power: {mem_mb: 1000, runtime: 40}  # up to three more relaxed models
   backtest: {mem_mb: 1000, runtime: 15}
   calibrate: {mem_mb: 2000, runtime: 60}
+  dispatch: {mem_mb: 2000, runtime: 15}
   simulate: {mem_mb: 2000, runtime: 120}  # a job that is cut off goes on from its last window
   bid: {mem_mb: 1000, runtime: 10}
   comparison: {mem_mb: 1000, runtime: 10}

@@ -87,7 +87,7 @@ def solve_dispatch(
                     entries.append(entry_of(day, moment))
                     advance()
             diaries.append(diary_of(entries, operator.schedule))
-    result = recorded(xr.concat(diaries, "path"), "dispatch", solver)
+    result = recorded(xr.concat(diaries, "path"), "real_time_dispatch", solver)
     return result.assign_attrs(gap=float(result["step_gap"].max()))
 
 

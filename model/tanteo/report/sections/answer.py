@@ -18,7 +18,8 @@ def answer(context: Context) -> Iterator[Part]:
     if shed.any():
         where = [f"{significant(mwh)} MWh in “{name}”" for name, mwh in shed[shed > 0].items()]
         yield f"Some demand goes unserved, and the price counts it: {listing(where)}."
-    yield _additional_revenue(context)
+    if context.study.has("discrete"):
+        yield _additional_revenue(context)
     yield from _who_earns(context)
     yield from _market_power(context)
     yield from _uncertainty(context)
@@ -107,7 +108,7 @@ def _uncertainty(context: Context) -> Iterator[str]:
 def _who_earns(context: Context) -> Iterator[str]:
     scenario = next(iter(context.study))
     where = f"In “{scenario.name}”, " if len(context.study.scenarios) > 1 else ""
-    firms = sheets.firms(scenario).query("model == 'discrete'")
+    firms = sheets.profits(scenario)
     sentences = []
     if len(firms) > 1 and firms["profit"].max() > 0.005:
         top = firms.loc[firms["profit"].idxmax()]

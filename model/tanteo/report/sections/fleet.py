@@ -49,13 +49,13 @@ def dispatch(context: Context, scenario: Scenario) -> Iterator[Part]:
     generation = system.generation(scenario)
     if len(case.technologies) > 1 and 1 < generation["period"].nunique() < case.size("step"):
         size, unit = energy_scale(generation["energy_mwh"])
-        plot = _by_period(
+        plot = by_period(
             context, case, generation, generation["energy_mwh"] / size, f"Net output ({unit})"
         )
         yield Figure("generation", "The same as energy, period by period.", plot)
 
 
-def _by_period(
+def by_period(
     context: Context, case: Case, generation: pd.DataFrame, values: pd.Series, title: str
 ) -> dict[str, Any]:
     traces = [
@@ -78,7 +78,7 @@ def emissions(context: Context, scenario: Scenario) -> Iterator[Part]:
         f"{significant(1000 * total / (demand or np.nan))} kg for each MWh of demand. "
         f"{100 * by_technology.max() / total:.0f}% of it comes from {by_technology.idxmax()}."
     )
-    plot = _by_period(context, case, generation, generation["emissions_t"] / size, f"CO₂ ({unit})")
+    plot = by_period(context, case, generation, generation["emissions_t"] / size, f"CO₂ ({unit})")
     yield Figure("emissions", "Emissions in the discrete model.", plot)
 
 

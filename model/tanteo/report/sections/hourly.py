@@ -45,7 +45,7 @@ def hours(context: Context, scenario: Scenario) -> Iterator[Part]:
     yield Figure(
         "hourly-heat-map",
         "The day-ahead price in each hour.",
-        _heat_map(result, prices["day-ahead"], title),
+        heat_map(result, prices["day-ahead"], title),
     )
     yield from _week(context, scenario, result, prices, title)
     curves = [plots.duration_curve(n, price, length, _LOOKS[n]) for n, price in prices.items()]
@@ -65,15 +65,23 @@ def hours(context: Context, scenario: Scenario) -> Iterator[Part]:
             plots.bar_plot([bars], "Starts", "Technology"),
             True,
         )
-    if len(months := hourly.by_month(result)) > 1:
-        x = {"x": list(map(plots.text, months["month"])), "mode": "lines+markers"}
-        traces = [plots.line(name, [], months[name], _LOOKS[name]) | x for name in prices]
-        plot = plots.plot(traces, plots.name_axis("Month"), plots.axis(title))
-        yield Figure("hourly-months", "The mean price in each month.", plot)
+    yield from monthly_prices("hourly-months", result, title)
     yield from _tables(context, fleet, hourly.by_firm(result))
 
 
-def _heat_map(result: xr.Dataset, price: Floats, title: str) -> dict[str, Any]:
+def monthly_prices(figure_name: str, result: xr.Dataset, title: str) -> Iterator[Figure]:
+    if len(months := hourly.by_month(result)) > 1:
+        x = {"x": list(map(plots.text, months["month"])), "mode": "lines+markers"}
+        traces = [
+            plots.line(name, [], months[name], _LOOKS[name]) | x
+            for name in _LOOKS
+            if name in months
+        ]
+        plot = plots.plot(traces, plots.name_axis("Month"), plots.axis(title))
+        yield Figure(figure_name, "The mean price in each month.", plot)
+
+
+def heat_map(result: xr.Dataset, price: Floats, title: str) -> dict[str, Any]:
     length = result["hours"].values
     dated = Calendar.of(result["step"].values.tolist(), length)
     if dated and dated.starts.is_valid.all():

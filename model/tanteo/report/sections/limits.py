@@ -18,9 +18,9 @@ _MOST_ROWS = 400  # for each model
 
 def limits(context: Context, scenario: Scenario) -> Iterator[Part]:
     tables = {model: over_paths(rows) for model, rows in by_model(scenario).items()}
-    if not tables or tables["relaxed"].empty:
+    if not tables or tables[scenario.market].empty:
         return
-    yield _in_words(tables["relaxed"], context.currency)
+    yield _in_words(tables[scenario.market], scenario.market, context.currency)
     shown = {model: rows.head(_MOST_ROWS) for model, rows in tables.items()}
     rows = pd.concat(shown, names=["model"]).reset_index(0).sort_values("limit", kind="stable")
     rows = rows.replace([-np.inf, np.inf], np.nan)
@@ -41,13 +41,13 @@ def limits(context: Context, scenario: Scenario) -> Iterator[Part]:
     yield table(caption, {words: rows[name] for words, name in columns.items()}, 5, search)
 
 
-def _in_words(relaxed: pd.DataFrame, currency: str) -> str:
-    priced = relaxed["limit"][abs(relaxed["price"]) > 1e-6].unique().tolist()
-    total = counted(relaxed["limit"].nunique(), "limit")
+def _in_words(spans: pd.DataFrame, model: str, currency: str) -> str:
+    priced = spans["limit"][abs(spans["price"]) > 1e-6].unique().tolist()
+    total = counted(spans["limit"].nunique(), "limit")
     which = listing([f"“{name}”" for name in priced]) if priced else "none"
-    paid = relaxed["penalty"].sum()
+    paid = spans["penalty"].sum()
     return (
-        f"The case has {total}, and in the relaxed model {which} "
+        f"The case has {total}, and in the {model} model {which} "
         f"{'bind' if len(priced) > 1 else 'binds'}."
         + f" It pays {money(paid, currency)} in penalties for what it misses."
         * bool(paid)

@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tanteo.report import plots, sheets
+from tanteo.report import plots, sheets, system
 from tanteo.report.context import Context
 from tanteo.report.parts import Figure, Part, SideBySide, money_scale
 from tanteo.results.study import Scenario
+from tanteo.system.effort import LONG_STEPS
 from tanteo.system.restructuring import absent_firms
 
 _MOST_FIRMS, _MOST_LINES = 7, 10
@@ -23,17 +24,16 @@ def scenarios(context: Context) -> Iterator[Part]:
         f"Mean price ({context.per_mwh})": totals["mean_price"],
         f"Consumers pay ({unit})": totals["consumer_payment"] / size,
         f"Production cost ({unit})": totals["cost"] / size,
-        f"Additional revenue ({context.currency})": totals["additional_revenue"],
     }
+    caption = "Prices and payments are the day-ahead market's, for the energy served."
+    if context.study.has("discrete"):
+        columns[f"Additional revenue ({context.currency})"] = totals["additional_revenue"]
+        caption += " The rest is from the discrete model."
     if (emitted := totals["emissions_t"]).any():
         size, unit = (1e3, "kt") if emitted.max() >= 1e6 else (1, "t")
         columns[f"Emissions ({unit}\xa0of\xa0CO₂)"] = emitted / size
     if totals["lost_load_mwh"].any():
         columns["Lost load (MWh)"] = totals["lost_load_mwh"]
-    caption = (
-        "Prices and payments are the day-ahead market's, for the energy served. The rest is from "
-        "the discrete model."
-    )
     yield _side_by_side(caption, pd.DataFrame(columns))
     yield _by_firm(context, firms)
     if len(totals) > 1:
@@ -53,11 +53,10 @@ def _side_by_side(caption: str, table: pd.DataFrame, has_one_unit: bool = False)
 
 def _profits(scenario: Scenario) -> pd.DataFrame:
     """A firm that merged has a `successor` in place of a profit, and one that closed has none."""
-    by_firm = sheets.firms(scenario).query("model == 'discrete'")[scenario.case.is_strategic]
     gone = {name: firm.successor for name, firm in absent_firms(scenario.case).items()}
     merged = pd.DataFrame({"firm": list(gone), "successor": list(gone.values())}, dtype=object)
     merged["profit"] = np.where(merged["successor"] == "", 0.0, np.nan)
-    return pd.concat([by_firm[["firm", "profit"]].astype({"firm": object}), merged])
+    return pd.concat([sheets.profits(scenario).astype({"firm": object}), merged])
 
 
 def _by_firm(context: Context, firms: pd.DataFrame) -> SideBySide:
@@ -92,13 +91,21 @@ def _prices(context: Context) -> Iterator[Figure]:
     shown = [name for name in names if name in turn.index[:_MOST_LINES]]
     some = f" These are {len(shown)} of the {len(names)} scenarios." * (len(shown) < len(names))
     scenarios = (Scenario(context.study, name) for name in shown)
-    prices = {each.name: sheets.system_price(each, each["relaxed"]["price"]) for each in scenarios}
+    prices = {
+        each.name: sheets.system_price(each, each[each.market]["price"]) for each in scenarios
+    }
     looks = [(name, price, plots.look(at)) for at, (name, price) in enumerate(prices.items())]
     plot: dict[str, Any]
-    if 1 < case.size("period") < case.size("step"):
-        x = {"x": list(map(plots.text, case["period"])), "mode": "lines+markers"}
-        means = case.timeline.mean_by_period
-        traces = [plots.line(name, [], means(price), look) | x for name, price, look in looks]
+    is_long = case.size("step") >= LONG_STEPS  # every hour of a year would be a blur
+    periods = system.months(case) if is_long else case["period"][case.timeline.period]
+    period, labels = pd.factorize(periods)
+    if 1 < labels.size < case.size("step"):
+        x = {"x": list(map(plots.text, labels)), "mode": "lines+markers"}
+        weight = case.timeline.hours / np.bincount(period, case.timeline.hours)[period]
+        traces = [
+            plots.line(name, [], np.bincount(period, weight * price), look) | x
+            for name, price, look in looks
+        ]
         plot = plots.plot(
             traces, plots.name_axis("Period"), plots.axis(title), hovermode="x unified"
         )

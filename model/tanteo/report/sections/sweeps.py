@@ -14,31 +14,32 @@ _FIGURES = ("sweep-price", "sweep-revenue", "sweep-cost", "sweep-deviation")
 
 def sweeps(context: Context) -> Iterator[Part]:
     scenarios = context.study.scenarios
-    discrete = context.comparison.query("model == 'discrete'").set_index("scenario")
+    first = context.comparison.drop_duplicates("scenario").set_index("scenario")
     for group in dict.fromkeys(scenario["group"] for scenario in scenarios.values()):
         keys = {name: s["swept"] for name, s in scenarios.items() if s["group"] == group}
         swept = pd.DataFrame(keys.values(), list(keys))
         for key in swept:
             if swept[key].nunique() > 1:
-                prices = discrete.loc[swept.index, "mean_price"]
+                prices = first.loc[swept.index, "mean_price"]
                 yield (
                     f"As {key} varies in “{group}”, the mean price runs from "
                     f"{number(prices.min(), 2)} to {number(prices.max(), 2)} {context.per_mwh}. "
-                    "Each point is the discrete model of one scenario."
+                    f"Each point is the {first['model'].iloc[0]} model of one scenario."
                 )
-                yield from _against(context, group, key, swept, discrete.loc[swept.index])
+                yield from _against(context, group, key, swept, first.loc[swept.index])
 
 
 def _against(
     context: Context, group: str, key: str, swept: pd.DataFrame, results: pd.DataFrame
 ) -> Iterator[Figure]:
-    size, unit = money_scale(results["additional_revenue"], context.currency)
-    measures = {
-        f"Day-ahead price ({context.per_mwh})": results["mean_price"],
-        f"Additional revenue ({unit})": results["additional_revenue"] / size,
-        "Cost increase (%)": results["cost_increase_pct"],
-        "Deviation, standard (MWh)": results["deviation_std_mwh"],
-    }
+    measures = {f"Day-ahead price ({context.per_mwh})": results["mean_price"]}
+    if context.study.has("discrete"):
+        size, unit = money_scale(results["additional_revenue"], context.currency)
+        measures |= {
+            f"Additional revenue ({unit})": results["additional_revenue"] / size,
+            "Cost increase (%)": results["cost_increase_pct"],
+            "Deviation, standard (MWh)": results["deviation_std_mwh"],
+        }
     is_number = pd.api.types.is_numeric_dtype(swept[key])
     title = (
         f"θ ({context.per_mwh} per GW)" if key == "theta" else f"{key.capitalize()} (× the case's)"
@@ -51,7 +52,7 @@ def _against(
         for _, row in others.iterrows()
     ]
     lines = ordered.groupby(pd.Series(labels, ordered.index))
-    for name, (measure, values) in zip(_FIGURES, measures.items(), strict=True):
+    for name, (measure, values) in zip(_FIGURES, measures.items(), strict=False):
         traces = []
         for at, (label, rows) in enumerate(lines):
             style = (

@@ -17,6 +17,7 @@ from pydantic import (
     model_validator,
 )
 
+from tanteo.common.names import listing
 from tanteo.inputs.metered.settings import DAYS, Metering
 from tanteo.results.rule_names import SPARE_MW, RealTimeModel, RuleName
 from tanteo.solvers.settings import SolverName
@@ -157,7 +158,7 @@ class Scenario(Section):
     """Units to remove."""
     tree: PathText | None = None
     """The path of a [tree of scenarios](stochastic.md). The scenario's results are then expected
-    values, and `exchange`, `power` and `simulate` leave it out."""
+    values, and `dispatch`, `exchange`, `power` and `simulate` leave it out."""
     information: bool = True
     """With a `tree`, whether to solve each path alone too, for the value of information. That
     takes about three times as long as the tree."""
@@ -360,6 +361,14 @@ class Config(Section):
     """A folder of tables, a workbook, a pglib-uc file, or a PyPSA network."""
     scenarios: Annotated[dict[Name, Scenario], Field(min_length=1)]
     """The scenarios, by name."""
+    models: Annotated[
+        tuple[Literal["relaxed", "discrete", "dispatch"], ...],
+        BeforeValidator(_listed),
+        AfterValidator(_once),
+        Field(min_length=1),
+    ] = ("relaxed", "discrete")
+    """What to solve for each scenario, of `relaxed`, `discrete` and [`dispatch`](dispatch.md).
+    The dispatch needs a chronology, and the other two then take its load levels if it is long."""
     demand: MeteredDemand | None = None
     """Metered demand to make load levels from, in place of the case's demand table: a path, or
     the keys below."""
@@ -403,6 +412,31 @@ class Config(Section):
         return self
 
     @model_validator(mode="after")
+    def _has_the_models_that_it_needs(self) -> Self:
+        scenarios = self.scenarios.values()
+        needs: dict[str, dict[str, object]] = {
+            "discrete": {
+                "penalties": any(scenario.penalties for scenario in scenarios),
+                "tree": any(scenario.tree for scenario in scenarios),
+                "pricing.rules": self.pricing.rules,
+                "roll": self.roll,
+                "exchange": self.exchange,
+            },
+            "relaxed": {
+                "discrete": "discrete" in self.models,
+                "levels": self.levels,
+                "power": self.power,
+                "backtest": self.backtest,
+            },
+        }
+        for model, options in needs.items():
+            if model not in self.models and (asked := [key for key in options if options[key]]):
+                raise ValueError(f"{model} among the models, as it is needed for {listing(asked)}")
+        if self.demand and "dispatch" in self.models:
+            raise ValueError("demand or dispatch, but not both, since the dispatch needs the hours")
+        return self
+
+    @model_validator(mode="after")
     def _levels_stand_alone(self) -> Self:
         if self.levels and self.demand:
             raise ValueError("levels or demand, but not both, since each makes the load levels")
@@ -428,6 +462,7 @@ def json_schema() -> dict[str, Any]:
     keys["merge"]["items"] = {"anyOf": [name, {"type": "array", "items": name}]}
     keys["close"]["items"] = keys["transfer"]["additionalProperties"] = name
     for section, key in (
+        ("Config", "models"),
         ("Scenario", "penalties"),
         ("Scenario", "merge"),
         ("Scenario", "close"),
@@ -437,7 +472,7 @@ def json_schema() -> dict[str, Any]:
         ("Roll", "models"),
         ("Roll", "actual"),
     ):
-        listed = sections[section]["properties"][key]
+        listed = sections.get(section, whole)["properties"][key]
         items = listed.pop("items")
         listed["anyOf"] = [{"type": listed.pop("type"), "items": items}, items]
     sections["MeteredDemand"]["properties"]["series"]["anyOf"].append({"type": "number"})

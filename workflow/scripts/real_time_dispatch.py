@@ -1,0 +1,3 @@
+from tanteo.study import jobs
+
+jobs.real_time_dispatch(snakemake)
