@@ -12,7 +12,7 @@ from tests.support.four_hours import FOUR_HOURS
 def test_the_keys_by_hand_and_the_stored_result(tmp_path):
     tables = FOUR_HOURS | {
         "observed_prices": "time,price\n2027-04,25\n2027-05,59",
-        "limits": "limit,measure,technology,max\nCap,energy,coal,280",
+        "limits": "limit,measure,technology,max\nCap,energy_mwh,coal,280",
     }
     folder, stored = write_case(tmp_path / "case", **tables), tmp_path / "out/year.nc"
     found = tanteo_json("dispatch", folder, "--output", stored)

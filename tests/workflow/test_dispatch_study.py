@@ -11,7 +11,7 @@ from tests.support.four_hours import FOUR_HOURS
 from tests.support.studies import lay_out, run_study
 
 STUDY = "study: s\ncase: case\nscenarios: {base: {scale: {cost: {gas: %s}}}}\nmodels: %s\n"
-CAPPED = FOUR_HOURS | {"limits": "limit,measure,technology,max\nCap,energy,coal,400"}
+CAPPED = FOUR_HOURS | {"limits": "limit,measure,technology,max\nCap,energy_mwh,coal,400"}
 
 
 def test_the_dispatch_alone_gives_totals_a_workbook_and_a_report(tmp_path):
