@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Option
 
 from tanteo.cli import options
-from tanteo.cli.output import limits_of, plain, print_json, solvers_of
+from tanteo.cli.output import limits_of, plain, print_json, scores_of, solvers_of
 from tanteo.cli.statistics import print_statistics, statistics_as_json
 from tanteo.common.errors import log
 from tanteo.common.names import counted, rounded
@@ -18,7 +18,6 @@ if TYPE_CHECKING:
     import xarray as xr
 
 _KEYS = ("cost", "gap", "price", "restricted_price", "energy_mwh", "starts", "additional_revenue")
-_SCORES = ("mae", "mae_by_period", "bias", "correlation", "mean_price", "observed_mean_price")
 _WORTH_KEEPING_HOURS = 2000
 
 
@@ -27,10 +26,8 @@ def simulate(
     path: options.CasePath,
     window: Annotated[float, Option(help="The hours that each window keeps.")] = 168,
     lookahead: Annotated[float, Option(help="The further hours that it solves, and drops.")] = 24,
-    start: Annotated[str | None, Option("--from", help="The first day, month or time.")] = None,
-    until: Annotated[
-        str | None, Option(help="The last day or month, or the time at which the run ends.")
-    ] = None,
+    start: options.Start = None,
+    until: options.Until = None,
     output: Annotated[
         Path | None,
         Option(help="A NetCDF file for the whole result. A run that was stopped then goes on."),
@@ -76,10 +73,7 @@ def simulate(
 def _as_json(result: "xr.Dataset") -> dict[str, Any]:
     names = [*_KEYS, "total_price", "emissions_t", "technology_starts"]
     content = {name: plain(result[name]) for name in names} | {"windows": result.sizes["window"]}
-    if "mae" in result:
-        content |= {name: plain(result[name]) for name in (*_SCORES, "best_level_mae")}
-        content["observed_energy_mwh"] = plain(result["observed_energy_mwh"].dropna("fleet"))
-    return content | {"solvers": solvers_of([result])}
+    return content | scores_of(result) | {"solvers": solvers_of([result])}
 
 
 def _print(result: "xr.Dataset") -> None:

@@ -1,6 +1,5 @@
 """A run hour by hour as plain tables."""
 
-
 import numpy as np
 import pandas as pd
 import xarray as xr

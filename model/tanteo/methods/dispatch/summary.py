@@ -2,6 +2,8 @@
 
 import xarray as xr
 
+from tanteo.audit.backtest import check_beside_observations
+from tanteo.audit.findings import Audit
 from tanteo.market.profits import firm_profit
 from tanteo.methods.backtest.beside import beside, observations_if_any
 from tanteo.methods.backtest.observations import months
@@ -21,4 +23,9 @@ def with_summary(case: Case, result: xr.Dataset) -> xr.Dataset:
     if seen := observations_if_any(case):
         summary |= beside(seen, case, result["price"].values)
     labels = {"fleet": case.technologies, "step_month": ("step", months(case["step"], hours))}
-    return result.assign_coords(labels).assign(as_variables(summary, DISPATCH))
+    result = result.assign_coords(labels).assign(as_variables(summary, DISPATCH))
+    if seen:
+        audit = Audit(case, result, "dispatch")
+        check_beside_observations(audit, case, seen.level)
+        audit.passed(result)
+    return result

@@ -7,8 +7,7 @@ from pathlib import Path
 
 import xarray as xr
 
-from tanteo.common.errors import InfeasibleError, InputError, SolverError
-from tanteo.common.files import require_writable
+from tanteo.common.errors import InfeasibleError, SolverError
 from tanteo.common.locks import holding_its_output
 from tanteo.common.names import counted
 from tanteo.inputs.firm_values import FirmValues, conjectures
@@ -20,7 +19,7 @@ from tanteo.methods.equilibrium.auxiliary import check_penalty
 from tanteo.methods.equilibrium.relaxed import MW_IN_A_GW
 from tanteo.methods.hourly import store
 from tanteo.methods.hourly.run import Rolling, Run
-from tanteo.results.netcdf import write_dataset
+from tanteo.results.netcdf import output_path, write_dataset
 from tanteo.solvers.settings import SolverSettings
 from tanteo.system.case import Case
 from tanteo.system.effort import HOURLY_GAP, LOOKAHEAD_HOURS, WINDOW_HOURS
@@ -54,7 +53,7 @@ def simulate(
         run = run_of(case, theta, rolling, settings, start, until)
         run.solve(None)
         return run.result()
-    path = _output_path(output)
+    path = output_path(output)
     run = run_of(case, theta, rolling, settings, start, until)
     return solve_into(run, path, lambda result: write_dataset(result, path))
 
@@ -90,13 +89,3 @@ def run_of(
     per_gw = conjectures(case, theta)
     case = cut_to(case, steps, per_gw / MW_IN_A_GW, settings)
     return Run(case, per_gw[:, steps], rolling, settings, theta=theta, start=start, until=until)
-
-
-def _output_path(output: object) -> Path:
-    if not isinstance(output, str | PathLike):
-        raise InputError(f"output is {output!r:.60}; expected a path.")
-    path = Path(output)
-    if path.is_dir() or path.suffix.lower() not in (".nc", ".nc4", ".netcdf"):
-        raise InputError(f"The output is '{path}'; expected a NetCDF file, such as year.nc.")
-    require_writable(path.parent)
-    return path

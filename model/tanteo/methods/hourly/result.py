@@ -8,11 +8,10 @@ import xarray as xr
 
 from tanteo.audit.hourly import Seal, audit_hourly
 from tanteo.common.arrays import Floats
-from tanteo.common.errors import InputError, log
 from tanteo.market.results import labelled
 from tanteo.market.schedule import Arrays, with_totals
-from tanteo.methods.backtest.observations import Observations, months, observations, observed_output
-from tanteo.methods.backtest.scores import best_by_level, scores
+from tanteo.methods.backtest.beside import beside, observations_if_any
+from tanteo.methods.backtest.observations import months
 from tanteo.methods.equilibrium.settlement import settle
 from tanteo.methods.hourly.solving import Solved
 from tanteo.methods.hourly.windows import Window
@@ -98,32 +97,8 @@ class Ledger:
             window=case["step"][[window.first for window in self.windows]],
             step_month=("step", months(case["step"], case.timeline.hours)),
         )
-        if seen := _observations(case):
-            hourly |= _beside(seen, case, hourly["price"])
+        if seen := observations_if_any(case):
+            hourly |= beside(seen, case, hourly["price"])
         result = result.assign(as_variables(hourly, HOURLY))
         result.attrs = {**record, "gap": gap.max()}
         return audit_hourly(case, theta, seen.level if seen else None, seals, day_ahead, result)
-
-
-def _observations(case: Case) -> Observations | None:
-    if np.isnan(case["observed_price"]).all():
-        return None
-    try:
-        return observations(case, "The span")
-    except InputError as error:
-        log.warning(f"There is no back-test. {error}")
-        return None
-
-
-def _beside(seen: Observations, case: Case, price: Floats) -> dict[str, Any]:
-    energy = dict(zip(*observed_output(case), strict=True))
-    unknown = np.full(case.size("step"), np.nan)
-    return {
-        **scores(price, seen),
-        "best_level_mae": scores(best_by_level(seen), seen)["mae"],
-        "observed_price": seen.price,
-        "observed_mean_price": scores(seen.price, seen)["mean_price"],
-        "observed_energy_mwh": [
-            energy.get(technology, unknown) @ seen.hours for technology in case.technologies
-        ],
-    }
