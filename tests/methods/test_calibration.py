@@ -28,7 +28,7 @@ def test_a_model_with_changed_coefficients_is_the_model_built_afresh():
     }
     prices = solved(tables, 7, gas=-2, pumping=3)["price"].values[0]
     case = make_case(**tables, observed_prices=levels_table("price", prices))
-    trials = Trials([case], [observations(case)], ["gas", "pumping"], SolverSettings())
+    trials = Trials("relaxed", [case], [observations(case)], ["gas", "pumping"], SolverSettings())
     right, wrong = trials.errors([np.array([7, -2, 3]), np.array([0, 0, 0])])
     assert abs(right).max() < 1e-6 < 1 < abs(wrong).max()
 

@@ -13,7 +13,7 @@ from tanteo.system.case import Case
 
 
 def audit_backtest(
-    case: Case, result: xr.Dataset, relaxed: xr.Dataset, baseline: xr.Dataset
+    case: Case, result: xr.Dataset, cleared: xr.Dataset, baseline: xr.Dataset
 ) -> xr.Dataset:
     audit = Audit(case, result, "back-test")
     is_reduced = "hour_step" in case.data
@@ -30,7 +30,8 @@ def audit_backtest(
     _check_period_means(audit, "observed_", rows.assign(model=rows["observed"]))
     mean = np.average(rows["observed"], weights=rows["hours"])
     audit.equal("observed mean price", audit["observed_mean_price"], mean)
-    for prefix, series, source in (("", "model", relaxed), ("baseline_", "baseline", baseline)):
+    for prefix, series, source in (("", "model", cleared), ("baseline_", "baseline", baseline)):
+        audit.same("model as named", source.attrs["content"], result.attrs["model"])
         price = source["price"].values[:, step]
         audit.equal("prices compared", audit[f"{series}_price"], price)
         _check_period_means(audit, prefix, rows.assign(model=price[bus, time]))
@@ -38,7 +39,7 @@ def audit_backtest(
         _check_energy(audit, case, prefix, source)
     audit.equal("baseline without market power", baseline["theta"], 0)
     _check_best_by_level(audit, rows)
-    check_limit_table(audit, Audit(case, relaxed, "relaxed"), case["step"])
+    check_limit_table(audit, Audit(case, cleared, result.attrs["model"]), case["step"])
     return audit.passed(result)
 
 

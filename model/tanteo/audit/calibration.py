@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 
 from tanteo.audit.backtest import audit_backtest
+from tanteo.audit.dispatch import audit_dispatch
 from tanteo.audit.equilibrium import audit_relaxed
 from tanteo.audit.findings import Audit
 from tanteo.results.variables import FIT_SCORES
@@ -14,10 +15,10 @@ from tanteo.system.case import Case
 
 
 class Scored(NamedTuple):
-    """A case as given, its relaxed model with the fit and without, and their back-test."""
+    """A case as given, its market with the fit and without, and their back-test."""
 
     case: Case
-    relaxed: xr.Dataset
+    cleared: xr.Dataset
     baseline: xr.Dataset
     backtest: xr.Dataset
 
@@ -27,12 +28,14 @@ def audit_calibration(scored: Sequence[Scored], result: xr.Dataset) -> xr.Datase
     theta, estimate = audit["fitted_theta"], audit["estimate"]
     audit.same("estimate", estimate, np.append(theta, audit["add_cost"]))
     audit.at_most("interval", 0, [estimate - audit["low"], audit["high"] - estimate])
-    for case, relaxed, baseline, backtest in scored:
+    audit_model = audit_dispatch if result.attrs["model"] == "dispatch" else audit_relaxed
+    for case, cleared, baseline, backtest in scored:
         # The model that was scored must be the equilibrium of the case under the reported fit.
         added = (case["technology"][:, None] == audit["costed"]) @ audit["add_cost"]
         fitted = case.replace(variable_cost=case["variable_cost"] + added)
-        audit_relaxed(fitted, relaxed, theta * ~case["price_taker"][:, None])
-        audit_backtest(case, backtest, relaxed, baseline)
+        audit.same("model as named", backtest.attrs["model"], result.attrs["model"])
+        audit_model(fitted, cleared, theta * ~case["price_taker"][:, None])
+        audit_backtest(case, backtest, cleared, baseline)
     hours = [one.backtest["observed_hours"].item() for one in scored]
     for name in FIT_SCORES:
         scores = [one.backtest[name].item() for one in scored]

@@ -1,4 +1,4 @@
-"""The audit of the measures of market power, from two relaxed results that passed their own."""
+"""The audit of the measures of market power, from two cleared markets that passed their own."""
 
 from typing import NamedTuple
 
@@ -14,21 +14,23 @@ from tanteo.common.arrays import Floats
 from tanteo.results.power import before_of
 from tanteo.system.case import Case
 from tanteo.system.changes import Changes
+from tanteo.system.dispatching import without_transitions
 
 
 class Outcomes(NamedTuple):
-    """A case's relaxed results, with its conjectures and with none."""
+    """A case's markets, with its conjectures and with none."""
 
     case: Case
-    relaxed: xr.Dataset
+    cleared: xr.Dataset
     competitive: xr.Dataset
 
 
 def audit_power(
     after: Outcomes, before: Outcomes, changes: Changes, result: xr.Dataset
 ) -> xr.Dataset:
-    audit = _checked_measures(*after, result)
-    audit.absorb(_checked_measures(*before, before_of(result)), "before the changes: ")
+    model = result.attrs["model"]
+    audit = _checked_measures(*after, result, model)
+    audit.absorb(_checked_measures(*before, before_of(result), model), "before the changes: ")
     heirs = {member: firm for firm, members in changes.mergers.items() for member in members}
     firms = before.case["firm"][before.case.is_strategic]
     audit.same("successors", audit["successor"], [heirs.get(firm, firm) for firm in firms])
@@ -36,10 +38,15 @@ def audit_power(
 
 
 def _checked_measures(
-    case: Case, relaxed: xr.Dataset, competitive: xr.Dataset, result: xr.Dataset
+    case: Case, cleared: xr.Dataset, competitive: xr.Dataset, result: xr.Dataset, model: str
 ) -> Audit:
     audit = Audit(case, result, "market power")
-    market, ideal = Audit(case, relaxed, "relaxed"), Audit(case, competitive, "competitive")
+    for outcome in (cleared, competitive):
+        audit.same("model as named", outcome.attrs["content"], model)
+    if model == "dispatch":  # whose costs have no starts or stops
+        case = without_transitions(case)
+        cleared, competitive = (one.assign(start=one["on"] * 0) for one in (cleared, competitive))
+    market, ideal = Audit(case, cleared, model), Audit(case, competitive, "competitive")
     audit.equal("the benchmark is competitive", ideal["theta"], 0)
     audit.equal("conjectures as solved", audit["theta"], market["theta"][case.is_strategic])
     for name in ("limit_used", "limit_price"):

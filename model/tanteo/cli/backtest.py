@@ -35,6 +35,7 @@ def backtest(
     theta: options.Theta = None,
     fit: options.Fit = None,
     levels: reducing.Levels = None,
+    hourly: reducing.Hourly = None,
     voll: options.Voll = None,
     solver: SolverSettings = options.DEFAULTS,
     json: options.Json = False,
@@ -51,6 +52,7 @@ def backtest(
         observed=observed,
         series=series,
         levels=levels,
+        hourly=hourly,
         voll=voll,
         solver=solver,
     )
@@ -68,6 +70,7 @@ def backtest(
                 name: plain(result[f"baseline_{name}"]) for name in (*_SCORES, "energy_mwh")
             },
             **limits_of(case, result),
+            "model": result.attrs["model"],
             "solvers": solvers_of([result]),
         }
     )

@@ -23,6 +23,9 @@ def calibrate(
         list[str] | None, Option(help="A technology whose cost to fit. Repeat it for several.")
     ] = None,
     levels: reducing.Levels = None,
+    hourly: Annotated[
+        bool, Option("--hourly", help="Fit the dispatch, hour by hour, and not the relaxed model.")
+    ] = False,
     voll: options.Voll = None,
     solver: SolverSettings = options.DEFAULTS,
     json: options.Json = False,
@@ -33,7 +36,7 @@ def calibrate(
 
     cases = {str(path): tanteo.read_case(path) for path in paths}
     result = tanteo.calibrate(
-        cases, cost or (), levels=levels, output=output, voll=voll, solver=solver
+        cases, cost or (), levels=levels, hourly=hourly, output=output, voll=voll, solver=solver
     )
     if not json:
         _print_tables(result)
@@ -44,7 +47,7 @@ def calibrate(
         {"theta": plain(result["fitted_theta"])}
         | {name: plain(result[name]) for name in names}
         | {"cases": {name: plain(result[f"case_{name}"]) for name in FIT_SCORES}}
-        | {"solvers": solvers_of([result])}
+        | {"model": result.attrs["model"], "solvers": solvers_of([result])}
     )
 
 

@@ -40,6 +40,7 @@ def power(
     ] = None,
     close: Annotated[_Texts, Option(metavar="UNIT", help="Removes a unit.")] = None,
     levels: reducing.Levels = None,
+    hourly: reducing.Hourly = None,
     voll: options.Voll = None,
     solver: SolverSettings = options.DEFAULTS,
     json: options.Json = False,
@@ -49,10 +50,12 @@ def power(
     from tanteo.results.power import before_of
     from tanteo.system.changes import members_of
 
-    case, conjecture = options.with_conjecture(reducing.case_at(path, levels), theta, fit)
+    case = reducing.case_at(path, levels)
     found = tanteo.power(
         case,
-        conjecture,
+        options.conjecture(theta, fit),
+        fit=fit,
+        hourly=hourly,
         merge=[members_of(text, case.names("firm")) for text in merge or ()],
         transfer=_buyers(transfer or [], case.names("unit")),
         close=close or (),
@@ -62,7 +65,8 @@ def power(
     before = before_of(found) if found.attrs["changes"] else None
     if json:
         earlier = {} if before is None else {"before": _as_json(case, before)}
-        print_json(_as_json(case, found) | earlier | {"solvers": solvers_of([found])})
+        record = {"model": found.attrs["model"], "solvers": solvers_of([found])}
+        print_json(_as_json(case, found) | earlier | record)
     else:
         _print(found, before)
         print_limits(case, {"": found} if before is None else {"before": before, "after": found})

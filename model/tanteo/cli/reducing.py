@@ -15,6 +15,13 @@ Levels = Annotated[
     int | None,
     Option(help="First reduce an hourly case to so many load levels for each month and day type."),
 ]
+Hourly = Annotated[
+    bool | None,
+    Option(
+        "--hourly/--no-hourly",
+        help="Work on the dispatch, and not on the relaxed model. [default: as the fit was made]",
+    ),
+]
 Holidays = Annotated[str | None, Option(help="A country, a region (ES-MD), or none. [default: ES]")]
 Period = Annotated[
     _Texts, Option(help="month, week, quarter or year; or repeat NAME=12,1,2. [default: month]")

@@ -20,19 +20,41 @@ from tanteo.system.fit import Fit
 
 # The path of a file that `tanteo calibrate` wrote, or what `tanteo.calibrate` returns.
 GivenFit = str | PathLike[str] | xr.Dataset
-_KEYS = ("theta", "add_cost", "record")
+_KEYS = ("theta", "add_cost", "model", "record")
+_MODELS = {"relaxed": "the relaxed model", "dispatch": "the dispatch, by the hour"}
 _HEADING = """\
 # theta is in money/MWh per GW, and add_cost in money/MWh. `record` changes no result.
 # A fitted conjecture also takes up every cost that the case lacks. It is no proof of market power.
 """
 
 
-def apply_fit(case: Case, fit: GivenFit) -> tuple[Case, FirmValues]:
-    """The case with the fit's added costs, and the fit's conjecture, to pass on as `theta`."""
+def apply_fit(case: Case, fit: GivenFit, *, hourly: bool = False) -> tuple[Case, FirmValues]:
+    """The case with the fit's added costs, and the fit's conjecture, to pass on as `theta`.
+
+    `hourly` says that it is for the dispatch. A fit made on another model gets a note.
+    """
     if not isinstance(case, Case):
         raise InputError(f"The case is {case!r:.60}; expected what tanteo.read_case returns.")
-    found = as_fit(fit)
-    return found.costs_on(case), found.theta
+    return fitted_for("dispatch" if hourly else "relaxed", case, as_fit(fit))
+
+
+def fitted_for(model: str, case: Case, fit: Fit) -> tuple[Case, FirmValues]:
+    note_other_model(fit, model)
+    return fit.costs_on(case), fit.theta
+
+
+def note_other_model(fit: Fit, model: str) -> None:
+    if fit.model is not None and fit.model != model:
+        log.warning(
+            f"{fit.source} was made on {_MODELS[fit.model]}, and is applied here to another model, "
+            "which it may suit less well."
+        )
+
+
+def fit_in_place_of(theta: FirmValues | None, fit: GivenFit | None) -> Fit | None:
+    if theta is not None and fit is not None:
+        raise InputError("Give theta or fit, and not both: a fit has its own conjecture.")
+    return None if fit is None else as_fit(fit)
 
 
 def as_fit(fit: GivenFit) -> Fit:
@@ -40,7 +62,8 @@ def as_fit(fit: GivenFit) -> Fit:
         return read_fit(Path(fit))
     if not (isinstance(fit, xr.Dataset) and "fitted_theta" in fit):
         raise InputError(f"fit is {fit!r:.60}; expected a path, or what tanteo.calibrate returns.")
-    return Fit(fit["fitted_theta"].item(), _by_technology(fit["add_cost"]))
+    added, model = _by_technology(fit["add_cost"]), fit.attrs.get("model", "relaxed")
+    return Fit(fit["fitted_theta"].item(), added, model=model)
 
 
 def read_fit(path: Path) -> Fit:
@@ -59,11 +82,16 @@ def read_fit(path: Path) -> Fit:
         raise InputError(f"{path.name}: add_cost is '{added}'; expected TECHNOLOGY: NUMBER.")
     if isinstance(record := content.get("record"), dict) and record.get("not_pinned_down"):
         log.warning(f"{path.name}: the data did not pin down {record['not_pinned_down']}.")
+    # Before fits named their model, calibration knew only the relaxed one.
+    model = content.get("model", "relaxed" if record else None)
+    if model not in (None, *_MODELS):
+        raise InputError(f"{path.name}: model is '{model}'; expected relaxed or dispatch.")
     where = f"{path.name}: theta"
     return Fit(
         _numbers(theta, where) if isinstance(theta, dict) else _number(theta, where),
         _numbers(added, f"{path.name}: add_cost"),
         path.name,
+        model,
     )
 
 
@@ -97,7 +125,7 @@ def write_fit(result: xr.Dataset, path: Path) -> None:
     }
     if not pinned.all():
         record["not_pinned_down"] = listing(pinned["parameter"].values[~pinned.values].tolist(), 99)
-    used = {"theta": fit.theta, "add_cost": dict(fit.add_cost)}
+    used = {"theta": fit.theta, "add_cost": dict(fit.add_cost), "model": fit.model}
     texts = [
         yaml.safe_dump(part, sort_keys=False, allow_unicode=True, default_flow_style=None)
         for part in (used, {"record": record})

@@ -15,6 +15,7 @@ from tanteo.inputs.metered.levels import calendar_stages
 from tanteo.inputs.metered.settings import Metering
 from tanteo.system.case import Case
 from tanteo.system.measures import weighs
+from tanteo.system.reduced_case import ReducedCase
 from tanteo.system.reducing import Stages, loses_dynamics, reduced, spans_of_levels
 from tanteo.system.timeline import MOMENT, WHOLE_HORIZON
 from tanteo.system.water import has_level
@@ -73,7 +74,7 @@ def reduce(
             f"so they are left out for {listing(case['unit'][lost].tolist())}. A start costs the "
             "coldest tier."
         )
-    return result
+    return ReducedCase(result.data, case)
 
 
 def check_level_count(levels: object) -> None:

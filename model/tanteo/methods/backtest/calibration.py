@@ -1,4 +1,4 @@
-"""The conjecture and added costs that bring the relaxed model closest to what happened."""
+"""The conjecture and added costs that bring a model closest to what happened."""
 
 from collections.abc import Mapping, Sequence
 from os import PathLike
@@ -21,12 +21,14 @@ from tanteo.methods.backtest import robust
 from tanteo.methods.backtest.comparison import compared
 from tanteo.methods.backtest.observations import (
     Observations,
+    as_solved,
     fit_to,
     known_technologies,
-    on_levels,
 )
 from tanteo.methods.backtest.trials import Trials
-from tanteo.methods.equilibrium.relaxed import MW_IN_A_GW, solve_relaxed
+from tanteo.methods.dispatch.choice import chosen_model, solve_model
+from tanteo.methods.equilibrium.hours_check import checked_against_hours
+from tanteo.methods.equilibrium.relaxed import MW_IN_A_GW
 from tanteo.results.variables import CALIBRATION, FIT_SCORES, as_variables
 from tanteo.solvers.settings import SolverSettings
 from tanteo.system.case import Case
@@ -35,6 +37,8 @@ from tanteo.system.fit import Fit
 # A change in a parameter is large if it moves a cost or a markup by this share of the mean price.
 _LARGE = 0.2
 _DIGITS = 4
+# Of the mean price. Hours scatter far more than levels, whose scale is 1 money/MWh.
+_HOURLY_LOSS_SCALE = 0.1
 
 
 @holding_its_output
@@ -43,6 +47,7 @@ def calibrate(
     costs: str | Sequence[str] = (),
     *,
     levels: int | None = None,
+    hourly: bool = False,
     output: str | PathLike[str] | None = None,
     voll: float | None = None,
     solver: SolverSettings | None = None,
@@ -51,22 +56,23 @@ def calibrate(
 
     The cases need observed prices, and their observed output counts too. The result has a 95%
     interval for each parameter. It can be a `fit`, and so can the YAML file written to `output`.
+    With `hourly` it is the dispatch that is fitted, and not the relaxed model.
     """
     named, settings = _named(cases), solver or SolverSettings()
-    named = {
-        name: on_levels(prepared(case, None, solver)[0], levels).with_voll(voll)
-        for name, case in named.items()
-    }
+    for name, case in named.items():
+        model = chosen_model(prepared(case, None, solver)[0], hourly, levels)
+        named[name] = as_solved(case, model, levels).with_voll(voll)
     if output is not None:
         _require_room(Path(output))
     costs = known_technologies(costs, list(named.values()))
     seen = fit_to(named)
     names = ["theta", *(f"add_cost {technology}" for technology in costs)]
     scale = _large_changes(list(named.values()), seen, len(costs))
-    trials = Trials(list(named.values()), seen, costs, settings)
+    trials = Trials(model, list(named.values()), seen, costs, settings)
+    loss_scale = _HOURLY_LOSS_SCALE * _typical_price(seen) if model == "dispatch" else 1.0
 
     def errors_at(points: Sequence[Floats]) -> list[Floats]:
-        return trials.errors([point * scale for point in points])
+        return [errors / loss_scale for errors in trials.errors([at * scale for at in points])]
 
     def tell(count: int, point: Floats, loss: float) -> None:
         values = ", ".join(f"{n} {v:z.3g}" for n, v in zip(names, point * scale, strict=True))
@@ -84,7 +90,9 @@ def calibrate(
     found = best.point.round(6) * scale
     estimate = np.array([float(f"{value:.{_DIGITS}g}") + 0.0 for value in found])
     added = dict(zip(costs, estimate[1:].tolist(), strict=True))
-    scored = [_scored(case, estimate[0], added, settings) for case in named.values()]
+    scored = [
+        _scored(model, name, case, estimate[0], added, settings) for name, case in named.items()
+    ]
     tests = [one.backtest for one in scored]
     hours = [test["observed_hours"].item() for test in tests]
     by_case = {name: [test[name].item() for test in tests] for name in FIT_SCORES}
@@ -99,7 +107,7 @@ def calibrate(
         **{f"case_{name}": values for name, values in by_case.items()},
     }
     coords = {"parameter": names, "costed": np.array(costs, str), "case": list(named)}
-    record = record_of("calibration", *tests, costs=costs)
+    record = record_of("calibration", *tests, costs=costs) | {"model": model}
     result = xr.Dataset(as_variables(arrays, CALIBRATION), coords, record)
     result = audit_calibration(scored, _with_doubts(result, best.is_settled))
     if output is not None:
@@ -128,31 +136,37 @@ def _require_room(path: Path) -> None:
         raise InputError(f"{path} exists and is not a fit. Name another file to write.") from None
 
 
+def _typical_price(seen: Sequence[Observations]) -> float:
+    means = [np.nansum(abs(one.price) * one.hours) / one.weight.sum() for one in seen]
+    return max(float(np.mean(means)), 1)
+
+
 def _large_changes(cases: Sequence[Case], seen: Sequence[Observations], costs: int) -> Floats:
     """The markup is that of the largest firm, with the share of demand that it has of capacity."""
-    price = np.mean(
-        [
-            np.nansum(abs(observed.price) * observed.hours) / observed.weight.sum()
-            for observed in seen
-        ]
-    )
     outputs = []
     for case in cases:
         owned = case.shares @ (case.max_mw.mean(axis=1) * ~case.is_shedding)
         share = owned[~case["price_taker"]].max(initial=0) / max(owned.sum(), 1)
         outputs.append(share * case["demand_mw"].sum(axis=0).mean() / MW_IN_A_GW)
-    large = _LARGE * max(float(price), 1)
+    large = _LARGE * _typical_price(seen)
     return np.array([large / (max(outputs) or 1), *[large] * costs])
 
 
 def _scored(
-    case: Case, theta: float, added: Mapping[str, float], settings: SolverSettings
+    model: str,
+    name: str,
+    case: Case,
+    theta: float,
+    added: Mapping[str, float],
+    settings: SolverSettings,
 ) -> Scored:
     """By a model built afresh and audited, which owes nothing to the search."""
-    present = {name: value for name, value in added.items() if name in case.technologies}
-    relaxed = solve_relaxed(Fit(theta, present).costs_on(case), float(theta), settings)
-    baseline = solve_relaxed(case, 0.0, settings)
-    return Scored(case, relaxed, baseline, compared(case, relaxed, baseline))
+    present = {kind: value for kind, value in added.items() if kind in case.technologies}
+    fitted = Fit(theta, present).costs_on(case)
+    cleared = solve_model(model, fitted, float(theta), settings)
+    cleared = checked_against_hours(fitted, cleared, settings, f"Case '{name}': ")
+    baseline = solve_model(model, case, 0.0, settings)
+    return Scored(case, cleared, baseline, compared(case, cleared, baseline))
 
 
 def _with_doubts(result: xr.Dataset, is_settled: bool) -> xr.Dataset:

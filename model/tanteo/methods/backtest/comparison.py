@@ -1,5 +1,6 @@
-"""The relaxed model's prices and output beside what happened, with two baselines."""
+"""A model's prices and output beside what happened, with two baselines."""
 
+from dataclasses import replace
 from os import PathLike
 
 import numpy as np
@@ -10,13 +11,14 @@ from tanteo.audit.backtest import audit_backtest
 from tanteo.common.arrays import Floats
 from tanteo.common.errors import InputError
 from tanteo.inputs.firm_values import FirmValues
-from tanteo.inputs.fit import GivenFit, apply_fit
+from tanteo.inputs.fit import GivenFit, fit_in_place_of, fitted_for
 from tanteo.inputs.observed import with_observed
 from tanteo.market.arguments import prepared
 from tanteo.market.results import record_of
-from tanteo.methods.backtest.observations import observations, observed_output, on_levels
+from tanteo.methods.backtest.observations import as_solved, observations, observed_output
 from tanteo.methods.backtest.scores import best_by_level, period_means, scores
-from tanteo.methods.equilibrium.relaxed import solve_relaxed
+from tanteo.methods.dispatch.choice import chosen_model, solve_model
+from tanteo.methods.equilibrium.hours_check import checked_against_hours
 from tanteo.results.limits import stored_limits
 from tanteo.results.technologies import sum_by_technology
 from tanteo.results.variables import BACKTEST, as_variables
@@ -32,40 +34,44 @@ def backtest(
     observed: str | PathLike[str] | None = None,
     series: str | None = None,
     levels: int | None = None,
+    hourly: bool | None = None,
     voll: float | None = None,
     solver: SolverSettings | None = None,
 ) -> xr.Dataset:
-    """The relaxed model against the case's observed prices and output.
+    """The relaxed model, or with `hourly` the dispatch, against observed prices and output.
 
     Give `theta` or a `fit`. `observed` is a download, a folder or a zip that takes the place of
     the case's prices, and `series` picks its zone. A chronology is solved on so many `levels`, or
-    on 6 if it is long, and is compared on its own steps all the same.
+    on 6 if it is long, and is compared on its own steps all the same. By default
+    the model is the one that the fit was made on.
     """
     case, settings = prepared(case, None, solver)
-    if theta is not None and fit is not None:
-        raise InputError("Give theta or fit, and not both: a fit has its own conjecture.")
+    found = fit_in_place_of(theta, fit)
+    model = chosen_model(case, hourly, levels, found)
     if not isinstance(observed, str | PathLike | None):
         raise InputError(f"observed is a {type(observed).__name__}; expected a path.")
     if observed is not None:
-        case = with_observed(case, observed, series)
+        case = replace(case, data=with_observed(case, observed, series).data)  # keeps any hours
     elif series is not None:
         raise InputError("--series picks a zone in a download, so it needs --observed.")
-    plain = on_levels(case, levels).with_voll(voll)
+    plain = as_solved(case, model, levels).with_voll(voll)
     observations(plain)  # refuse before solving
-    case, theta = (plain, 0.0 if theta is None else theta) if fit is None else apply_fit(plain, fit)
-    relaxed = solve_relaxed(case, theta, settings)
-    is_the_baseline = fit is None and not relaxed["theta"].any()
+    case, theta = (
+        fitted_for(model, plain, found) if found else (plain, 0.0 if theta is None else theta)
+    )
+    cleared = checked_against_hours(case, solve_model(model, case, theta, settings), settings)
+    is_the_baseline = fit is None and not cleared["theta"].any()
     return compared(
-        plain, relaxed, relaxed if is_the_baseline else solve_relaxed(plain, 0, settings)
+        plain, cleared, cleared if is_the_baseline else solve_model(model, plain, 0, settings)
     )
 
 
-def compared(case: Case, relaxed: xr.Dataset, baseline: xr.Dataset) -> xr.Dataset:
-    """`baseline` is the relaxed model of `case` with no market power."""
+def compared(case: Case, cleared: xr.Dataset, baseline: xr.Dataset) -> xr.Dataset:
+    """`baseline` is the same model of `case` with no market power."""
     seen = observations(case)
-    price, plain = (model["price"].values[:, seen.step] for model in (relaxed, baseline))
+    price, plain = (model["price"].values[:, seen.step] for model in (cleared, baseline))
     best, weight = best_by_level(seen), seen.weight
-    fleet = list(dict.fromkeys([*case.technologies, *relaxed["technology"].values.tolist()]))
+    fleet = list(dict.fromkeys([*case.technologies, *cleared["technology"].values.tolist()]))
     observed_mw = np.full((len(fleet), case.size("step")), np.nan)
     for technology, mw in zip(*observed_output(case), strict=True):
         observed_mw[fleet.index(technology)] = mw
@@ -89,7 +95,7 @@ def compared(case: Case, relaxed: xr.Dataset, baseline: xr.Dataset) -> xr.Datase
         "period_price": period_means(price, seen),
         "baseline_period_price": period_means(plain, seen),
         "observed_period_price": period_means(seen.price, seen),
-        "energy_mwh": energy(relaxed),
+        "energy_mwh": energy(cleared),
         "baseline_energy_mwh": energy(baseline),
         "observed_energy_mwh": np.where(is_observed, np.nansum(observed_mw * hours, 1), np.nan),
     }
@@ -103,7 +109,7 @@ def compared(case: Case, relaxed: xr.Dataset, baseline: xr.Dataset) -> xr.Datase
         "period": np.array(pd.unique(seen.period).tolist()),
         "fleet": fleet,
     }
-    limits = stored_limits(case, relaxed)
-    record = record_of("backtest", relaxed, baseline)
+    limits = stored_limits(case, cleared)
+    record = record_of("backtest", cleared, baseline) | {"model": cleared.attrs["content"]}
     result = xr.Dataset(as_variables(arrays, BACKTEST) | limits, coords, record)
-    return audit_backtest(case, result, relaxed, baseline)
+    return audit_backtest(case, result, cleared, baseline)

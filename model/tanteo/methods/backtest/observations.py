@@ -50,12 +50,12 @@ class Observations:
         return money / np.where(hours > 0, hours, np.nan), hours
 
 
-def on_levels(case: Case, levels: int | None) -> Case:
-    """A long chronology is solved on load levels even if nobody asks."""
+def as_solved(case: Case, model: str, levels: int | None) -> Case:
+    """The relaxed model takes a long chronology on load levels even if nobody asks."""
     if levels is not None:
         return reduce(case, levels)
     is_long = case.timeline.is_chronological and case.size("step") >= LONG_STEPS
-    return reduce(case) if is_long else case
+    return reduce(case) if is_long and model == "relaxed" else case
 
 
 def observations(case: Case, name: str = "The case") -> Observations:

@@ -13,6 +13,7 @@ from tanteo.inputs.firm_values import FirmValues, penalty_scales
 from tanteo.market.arguments import prepared
 from tanteo.methods.equilibrium.auxiliary import check_penalty, solve_auxiliary
 from tanteo.methods.equilibrium.discrete import solve_discrete
+from tanteo.methods.equilibrium.hours_check import checked_against_hours
 from tanteo.methods.equilibrium.relaxed import solve_relaxed
 from tanteo.results.tables import COMPARISON_ROWS, comparison_table
 from tanteo.solvers.settings import SolverSettings
@@ -72,7 +73,7 @@ def solve_equilibrium(
     for penalty in penalties:
         check_penalty(penalty)
     warn_if_long(case)
-    relaxed = solve_relaxed(case, theta, settings)
+    relaxed = checked_against_hours(case, solve_relaxed(case, theta, settings), settings)
     return Equilibrium(
         relaxed,
         solve_discrete(case, relaxed, settings),

@@ -2,28 +2,33 @@
 
 import json
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 
 import xarray as xr
 
 from tanteo.audit.power import Outcomes, audit_power
 from tanteo.common.errors import InfeasibleError, log
 from tanteo.inputs.firm_values import DEFAULT_KEY, FirmValues
+from tanteo.inputs.fit import GivenFit, fit_in_place_of, fitted_for
 from tanteo.market.arguments import prepared
-from tanteo.methods.equilibrium.relaxed import solve_relaxed
+from tanteo.methods.dispatch.choice import chosen_model, solve_model
+from tanteo.methods.equilibrium.hours_check import checked_against_hours
 from tanteo.methods.power.measures import measures
 from tanteo.results.power import with_before
 from tanteo.results.variables import POWER, as_variables
 from tanteo.solvers.settings import SolverSettings
 from tanteo.system.case import Case
 from tanteo.system.changes import Changes, Mergers, changes_in
+from tanteo.system.reduced_case import with_its_hours
 from tanteo.system.restructuring import anticipating, doubts_about, restructured
 
 
 def power(
     case: Case,
-    theta: FirmValues = 0.0,
+    theta: FirmValues | None = None,
     *,
+    fit: GivenFit | None = None,
+    hourly: bool | None = None,
     merge: Mergers = (),
     transfer: Mapping[str, str] | None = None,
     close: str | Sequence[str] = (),
@@ -33,13 +38,24 @@ def power(
     """Concentration, residual supply, the Lerner index, profits, what consumers pay and the
     deadweight loss, once these firms have merged and these units are sold or closed.
 
-    Each variable has a twin, `before_...`, for the case without those changes.
+    Each variable has a twin, `before_...`, for the case without those changes. Give `theta` or
+    a `fit`. `hourly` takes the dispatch in place of the relaxed model, as does a fit made on it.
     """
     case, settings = prepared(case, voll, solver)
+    found = fit_in_place_of(theta, fit)
+    model = chosen_model(case, hourly, fit=found)
+    case, theta = (
+        fitted_for(model, case, found) if found else (case, 0.0 if theta is None else theta)
+    )
     changes = changes_in(case, {"merge": merge, "transfer": transfer, "close": close})
     for doubt in doubts_about(case, changes):
         log.warning(doubt)
-    return solve_power(case, changes, theta, settings)
+    changed = with_its_hours(case, lambda part: restructured(part, changes))
+    with _saying_once(changes):
+        cleared = solve_model(model, changed, theta, settings)
+    return solve_power(
+        case, changes, theta, settings, checked_against_hours(changed, cleared, settings)
+    )
 
 
 def solve_power(
@@ -47,33 +63,32 @@ def solve_power(
     changes: Changes,
     theta: FirmValues,
     settings: SolverSettings,
-    relaxed: xr.Dataset | None = None,
+    cleared: xr.Dataset,
 ) -> xr.Dataset:
-    """`case` is without the changes. `relaxed` is with them, if it has been solved already."""
-    changed = restructured(case, changes)
-    with _saying(f"Once {changes.in_words()}:" * bool(changes)):
-        if relaxed is None:
-            relaxed = solve_relaxed(changed, theta, settings)
-        competitive = _competitive(changed, relaxed, settings)
-    after = before = Outcomes(changed, relaxed, competitive)
+    """`case` is without the changes. `cleared` is with them, and sets the model for the rest."""
+    changed, model = restructured(case, changes), cleared.attrs["content"]
+    with _saying_once(changes):
+        competitive = _competitive(changed, cleared, settings)
+    after = before = Outcomes(changed, cleared, competitive)
     measured = measured_before = _measured(*after)
     if changes:
         with _saying("Before the changes:"):
-            earlier = solve_relaxed(anticipating(case, changes), theta, settings)
+            earlier = solve_model(model, anticipating(case, changes), theta, settings)
             # Who owns a unit moves the competitive outcome only through a firm's limit.
             if changes.close or (changes.transfer and case.size("limit")):
                 competitive = _competitive(case, earlier, settings)
         before = Outcomes(case, earlier, competitive)
         measured_before = _measured(*before)
-    records = [part.attrs for side in (after, before) for part in (side.relaxed, side.competitive)]
+    records = [part.attrs for side in (after, before) for part in (side.cleared, side.competitive)]
     warnings = [line for record in records for line in record.get("warnings", "").splitlines()]
     for firm in _new_without_conjecture(case, changes, theta, measured):
         warnings.append(f"The new firm {firm} has no conjecture. Name it in theta to give it one.")
         log.warning(warnings[-1])
     result = with_before(measured, measured_before, changes).assign_attrs(
         content="power",
+        model=model,
         changes=changes.in_words(),
-        settings=json.dumps(json.loads(relaxed.attrs["settings"]) | changes.as_settings()),
+        settings=json.dumps(json.loads(cleared.attrs["settings"]) | changes.as_settings()),
         solvers=" ".join(
             sorted({n for record in records for n in record.get("solvers", "").split()})
         ),
@@ -96,15 +111,23 @@ def _new_without_conjecture(
     return [firm for firm in buyers if not after["theta"].sel(firm=firm).any()]
 
 
-def _competitive(case: Case, relaxed: xr.Dataset, settings: SolverSettings) -> xr.Dataset:
-    return solve_relaxed(case, 0.0, settings) if relaxed["theta"].any() else relaxed
+def _competitive(case: Case, cleared: xr.Dataset, settings: SolverSettings) -> xr.Dataset:
+    return (
+        solve_model(cleared.attrs["content"], case, 0.0, settings)
+        if cleared["theta"].any()
+        else cleared
+    )
 
 
-def _measured(case: Case, relaxed: xr.Dataset, competitive: xr.Dataset) -> xr.Dataset:
+def _measured(case: Case, cleared: xr.Dataset, competitive: xr.Dataset) -> xr.Dataset:
     labels = case.data.isel(firm=case.is_strategic)[
         ["forward_mw", "demand_mw", "limit_cover"]
     ].coords
-    return xr.Dataset(as_variables(measures(case, relaxed, competitive), POWER), labels)
+    return xr.Dataset(as_variables(measures(case, cleared, competitive), POWER), labels)
+
+
+def _saying_once(changes: Changes) -> AbstractContextManager[None]:
+    return _saying(f"Once {changes.in_words()}:" * bool(changes))
 
 
 @contextmanager

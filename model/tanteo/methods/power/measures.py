@@ -1,4 +1,4 @@
-"""The measures of market power, from the relaxed model beside the same case at θ = 0."""
+"""The measures of market power, from a cleared market beside the same case at θ = 0."""
 
 from typing import Any
 
@@ -14,22 +14,22 @@ from tanteo.system.couplings import limit_penalties
 _PIVOTAL_BELOW = 1 - 1e-7
 
 
-def measures(case: Case, relaxed: xr.Dataset, competitive: xr.Dataset) -> dict[str, Any]:
+def measures(case: Case, cleared: xr.Dataset, competitive: xr.Dataset) -> dict[str, Any]:
     """Lost load is no firm here. `competitive` may have other owners, as they do not move it."""
     firms, hours = case.is_strategic, case.timeline.hours
     shares, is_taker = case.shares[firms], case["price_taker"][firms]
-    payment, mean_price = _bill(case, relaxed)
+    payment, mean_price = _bill(case, cleared)
     competitive_payment, competitive_price = _bill(case, competitive)
-    energy_mwh = shares @ relaxed["output_mw"].values @ hours
+    energy_mwh = shares @ cleared["output_mw"].values @ hours
     output_share, capacity_share = _shares(energy_mwh), _shares(shares @ case["capacity_mw"])
-    rsi = _residual_supply(shares @ case.max_mw, relaxed["demand_mw"].values.sum(axis=0))
+    rsi = _residual_supply(shares @ case.max_mw, cleared["demand_mw"].values.sum(axis=0))
     is_pivotal = (rsi < _PIVOTAL_BELOW) & ~is_taker[:, None]
-    social_cost = _social_cost(case, relaxed)
+    social_cost = _social_cost(case, cleared)
     return {
-        "theta": relaxed["theta"].values[firms],
-        "price": relaxed["price"].values,
-        "limit_used": relaxed["limit_used"].values,
-        "limit_price": relaxed["limit_price"].values,
+        "theta": cleared["theta"].values[firms],
+        "price": cleared["price"].values,
+        "limit_used": cleared["limit_used"].values,
+        "limit_price": cleared["limit_price"].values,
         "competitive_step_price": competitive["price"].values,
         "mean_price": mean_price,
         "competitive_price": competitive_price,
@@ -42,11 +42,11 @@ def measures(case: Case, relaxed: xr.Dataset, competitive: xr.Dataset) -> dict[s
         "rsi": rsi,
         "is_pivotal": is_pivotal,
         "pivotal_hours": is_pivotal @ hours,
-        "profit": _profit(case, relaxed)[firms],
+        "profit": _profit(case, cleared)[firms],
         "competitive_profit": _profit(case, competitive)[firms],
         "consumer_payment": payment,
         "competitive_payment": competitive_payment,
-        "lost_load_mwh": relaxed["output_mw"].values[case.is_shedding].sum(axis=0) @ hours,
+        "lost_load_mwh": cleared["output_mw"].values[case.is_shedding].sum(axis=0) @ hours,
         "social_cost": social_cost,
         "deadweight_loss": social_cost - _social_cost(case, competitive),
     }

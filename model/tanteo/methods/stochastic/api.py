@@ -11,6 +11,7 @@ from tanteo.inputs.firm_values import FirmValues, penalty_scales
 from tanteo.inputs.tree import read_tree
 from tanteo.market.arguments import prepared
 from tanteo.methods.equilibrium.auxiliary import check_penalty
+from tanteo.methods.equilibrium.hours_check import warn_if_hours_disagree
 from tanteo.methods.pricing.api import check_rule
 from tanteo.methods.stochastic.nodes import gathered, node_model, solve_part
 from tanteo.methods.stochastic.outlook import solve_outlook
@@ -48,6 +49,7 @@ def stochastic(
     table = read_tree(tree, case)
     grown = on_tree(case, table)
     penalty_scales(case, penalty_scale)  # refuse a bad one before any solve
+    warn_if_hours_disagree(case, theta, settings)
     results = {"relaxed": solve_plan(case, grown, theta, settings)}
     outlook = solve_outlook(
         case, grown, results["relaxed"], settings, information=information, tree=table
