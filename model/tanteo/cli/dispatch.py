@@ -35,7 +35,7 @@ def dispatch(
     """Solve every hour of a chronology at once, with no start-ups or ramps."""
     import tanteo
 
-    case, conjecture = options.with_conjecture(tanteo.read_case(path), theta, fit)
+    case, conjecture = options.with_conjecture(tanteo.read_case(path), theta, fit, hourly=True)
     result = tanteo.dispatch(
         case, conjecture, start=start, until=until, output=output, voll=voll, solver=solver
     )

@@ -100,12 +100,14 @@ def conjecture(theta: str | None, fit: Path | None) -> float | dict[str, float] 
     return None if theta is None else firm_values(theta, "--theta")
 
 
-def with_conjecture(case: "Case", theta: str | None, fit: Path | None) -> tuple["Case", Any]:
+def with_conjecture(
+    case: "Case", theta: str | None, fit: Path | None, hourly: bool = False
+) -> tuple["Case", Any]:
     """The case with any fit's added costs, and the conjecture to solve it with."""
     from tanteo.inputs.fit import apply_fit
 
     given = conjecture(theta, fit)
-    return (case, given or 0.0) if fit is None else apply_fit(case, fit)
+    return (case, given or 0.0) if fit is None else apply_fit(case, fit, hourly=hourly)
 
 
 def firm_values(text: str, option: str) -> float | dict[str, float] | Path:
