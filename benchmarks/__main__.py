@@ -4,7 +4,19 @@ import argparse
 import tempfile
 from pathlib import Path
 
-from benchmarks import fit, growth, hourly, hull, integer, markets, network, reading, tree, year
+from benchmarks import (
+    fit,
+    growth,
+    hourly,
+    hull,
+    integer,
+    levels,
+    markets,
+    network,
+    reading,
+    tree,
+    year,
+)
 
 PARTS = (
     "reading",
@@ -17,6 +29,8 @@ PARTS = (
     "fit",
     "months",
     "hours",
+    "levels",
+    "levels-fit",
     "tree",
     "network",
     *growth.SIZES,
@@ -33,7 +47,7 @@ parser.add_argument("--network", type=Path, help="A PyPSA network, for that part
 parser.add_argument("--no-studies", action="store_true", help="Leave them out of the year's part.")
 given = parser.parse_args()
 optional = {"year": given.year, "months": given.year, "fit": given.years, "hours": given.years}
-optional["network"] = given.network
+optional |= {"network": given.network, "levels": given.years, "levels-fit": given.years}
 parts = given.parts or [part for part in PARTS if optional.get(part, True)]
 if unknown := set(parts) - set(PARTS):
     parser.error(f"there is no benchmark {min(unknown)}")
@@ -50,7 +64,7 @@ if {"year", "months"} & set(parts) and not (given.year and given.year.is_dir()):
     parser.error("the year needs --year with the folder of an hourly case")
 if "network" in parts and not (given.network and given.network.exists()):
     parser.error("the network needs --network with a PyPSA network: make benchmark NETWORK=...")
-if {"fit", "hours"} & set(parts) and len(given.years or ()) < 2:
+if {"fit", "hours", "levels", "levels-fit"} & set(parts) and len(given.years or ()) < 2:
     parser.error("the fit needs --years with two hourly cases or more, with coal and gas")
 
 with tempfile.TemporaryDirectory() as scratch:
@@ -74,6 +88,11 @@ with tempfile.TemporaryDirectory() as scratch:
         hourly.beside_pypsa(given.year.resolve(), Path(scratch))
     if "hours" in parts:
         hourly.beside_levels([path.resolve() for path in given.years], Path(scratch))
+    if "levels" in parts:
+        levels.without_a_fit([path.resolve() for path in given.years])
+        levels.with_more_sun(given.years[0].resolve())
+    if "levels-fit" in parts:
+        levels.with_a_fit([path.resolve() for path in given.years])
     if "tree" in parts:
         tree.run(Path(scratch))
     if "network" in parts:

@@ -126,8 +126,10 @@ def test_nodes_joined_in_the_wrong_order(monkeypatch):
 def test_a_calibration_that_scores_another_fit(monkeypatch, theta_times, cost_times, check):
     score = calibration._scored
 
-    def another(case, theta, added, settings):
-        return score(case, theta * theta_times, {"gas": added["gas"] * cost_times}, settings)
+    def another(model, name, case, theta, added, settings):
+        return score(
+            model, name, case, theta * theta_times, {"gas": added["gas"] * cost_times}, settings
+        )
 
     monkeypatch.setattr(calibration, "_scored", another)
     with pytest.raises(AuditError, match=check):
