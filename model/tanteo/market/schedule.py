@@ -14,7 +14,7 @@ from tanteo.system.case import Case
 from tanteo.system.costs import cost_factor, emissions_t, hourly_cost, shutdown_cost
 from tanteo.system.dynamics import warm_savings
 from tanteo.system.measures import limit_use
-from tanteo.system.water import RESERVE_HOURS, level_limits, stored_levels
+from tanteo.system.water import RESERVE_HOURS, level_limits, stored_levels, stores_of
 
 Arrays = dict[str, Floats]
 
@@ -68,7 +68,7 @@ def read_dispatch(case: Case, solution: Solution, on: Floats) -> Arrays:
         "output_mw": output - pump,
         "pump_mw": pump,
         "reserve_mw": _shared_reserve(case, solution),
-        "level_mwh": level[:, time.level_span],
+        "level_mwh": level.take(time.level_span, axis=1),
         "unit_cost": hourly_cost(case, on, output) * time.hours * cost_factor(case),
         "demand_mw": case["demand_mw"] - solution.values("forgone", case.size("bus"), steps),
         "reserve_bought_mw": case["reserve_block_mw"]
@@ -82,18 +82,20 @@ def _with_settled_levels(
     case: Case, solution: Solution, output: Floats, pump: Floats
 ) -> tuple[Solution, Floats]:
     """Of the levels that suit a dispatch, those that spill last. A cycle runs as low as it can."""
-    family, least = solution.program.columns["level"], level_limits(case)[0]
+    family, time = solution.program.columns["level"], case.timeline
+    shape = case.size("unit"), time.level_span.max() + 1
     if not family.places.size:
-        return solution, least * np.nan
-    solved, initial = solution.values("level", *least.shape), case["initial_mwh"]
-    if case["cyclic"].any():
-        reserve = (
-            solution.values("reserve", *least.shape) if case.timeline.has_level_by_step else 0.0
-        )
-        needed = np.maximum(least, RESERVE_HOURS * reserve)
-        initial = np.where(case["cyclic"], solved[:, -1] - (solved - needed).min(axis=1), initial)
-    level = stored_levels(case, output - case["efficiency"][:, None] * pump, initial)
-    x = solution.x.copy()
+        return solution, np.full(shape, np.nan)
+    stores, has_store = stores_of(case), case.has_store
+    initial = stores["initial_mwh"]
+    if stores["cyclic"].any():
+        solved = solution.values("level", *shape)[has_store]
+        reserve = solution.values("reserve", *shape)[has_store] if time.has_level_by_step else 0.0
+        needed = np.maximum(level_limits(stores)[0], RESERVE_HOURS * reserve)
+        initial = np.where(stores["cyclic"], solved[:, -1] - (solved - needed).min(axis=1), initial)
+    used = output[has_store] - stores["efficiency"][:, None] * pump[has_store]
+    level, x = np.full(shape, np.nan), solution.x.copy()
+    level[has_store] = stored_levels(stores, used, initial)
     x[family.places] = family.pick(level)
     return replace(solution, x=x), level
 

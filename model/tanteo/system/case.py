@@ -107,7 +107,7 @@ class Case:
         """By unit and step, when on."""
         scaled = self["min_mw"][:, None] * self["availability"]
         river = np.minimum(self["run_of_river"][:, None] * inflow_mw(self), self.max_mw)
-        return np.asarray(np.max([scaled, river, self["must_take_mw"]], axis=0))
+        return np.asarray(np.maximum(np.maximum(scaled, river), self["must_take_mw"]))
 
     @cached_property
     def max_pump_mw(self) -> Floats:
@@ -174,9 +174,8 @@ class Case:
         return sparse.csr_array((self["share"], at), shape=(self.size("firm"), self.size("unit")))
 
     def by_bus(self, by_unit: Floats) -> Floats:
-        total = np.zeros((self.size("bus"), *by_unit.shape[1:]))
-        np.add.at(total, self.bus_of_unit, by_unit)
-        return total
+        is_at = np.arange(self.size("bus"))[:, None] == self.bus_of_unit
+        return np.asarray(sparse.csr_array(is_at, dtype=float) @ by_unit)
 
     @cached_property
     def technologies(self) -> list[str]:

@@ -18,14 +18,16 @@ _OF_TRANSITIONS = (
 
 def without_transitions(case: Case) -> Case:
     """With no start-up or shut-down cost, minimum time, ramp, initial state or limit on starts."""
-    blank = {name: float(VARIABLES[name].default) for name in _OF_TRANSITIONS}
-    case = case.setting(np.ones(case.size("unit"), bool), **blank)
-    case = case.replace(
-        tier_hours=np.where(np.arange(case.size("tier")), np.inf, case["tier_hours"])
-    )
+    blank = {
+        name: np.full(case[name].shape, VARIABLES[name].default, float) for name in _OF_TRANSITIONS
+    }
     counts_starts = weighs(case, "start")
-    case = case.replace(limit_weight=case["limit_weight"] * ~counts_starts)
-    return without_limits(case, counts_starts)
+    case = case.replace(
+        **blank,
+        tier_hours=np.where(np.arange(case.size("tier")), np.inf, case["tier_hours"]),
+        limit_weight=case["limit_weight"] * ~counts_starts,
+    )
+    return without_limits(case, counts_starts) if counts_starts.any() else case
 
 
 def without_states(case: Case) -> tuple[Case, Floats]:

@@ -29,7 +29,7 @@ def warm_savings(case: Case) -> Floats:
 def outages(case: Case) -> Flags:
     """By unit and step: the stages in which a thermal unit has no availability at all."""
     is_out = case.timeline.by_stage(case["availability"]) == 0
-    return np.asarray(is_out[:, case.timeline.stage] & (case["kind"] == "thermal")[:, None])
+    return np.asarray(is_out.take(case.timeline.stage, 1) & (case["kind"] == "thermal")[:, None])
 
 
 def ramp_limits(case: Case) -> tuple[Floats, Floats]:
@@ -80,5 +80,6 @@ def held_by_initial_state(case: Case) -> tuple[Flags, Flags]:
     held_on = (initial > 0) & (elapsed < up[:, None])
     reserve, headroom = case["initial_reserve_mw"], case["shutdown_headroom_mw"]
     held_on[:, 0] |= (reserve > 0) & (case["initial_mw"] + reserve > headroom + SLACK_MW)
-    held_on &= outages(case).cumsum(axis=1) == 0
+    if held_on.any():
+        held_on &= outages(case).cumsum(axis=1) == 0
     return held_on, (initial < 0) & (elapsed < down[:, None])

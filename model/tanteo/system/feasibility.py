@@ -14,6 +14,7 @@ from tanteo.system.water import (
     span_inflow,
     spans,
     stored_levels,
+    stores_of,
 )
 
 SHOWN = 10
@@ -41,8 +42,11 @@ def shortages(case: Case) -> list[str]:
 def contradictions(case: Case) -> list[str]:
     """What no setting can mend."""
     _ = case.max_flow_mw  # refuses a network whose flows are not determined
-    checks = (_too_little_water, _levels_out_of_reach, _stores_too_full, _too_much_forced_output)
-    return [reason for check in checks for reason in _cut_short(check(case))]
+    stores = stores_of(case)
+    found = [check(stores) for check in (_too_little_water, _levels_out_of_reach, _stores_too_full)]
+    return [
+        reason for part in (*found, _too_much_forced_output(case)) for reason in _cut_short(part)
+    ]
 
 
 def _forced_mw(case: Case) -> Floats:

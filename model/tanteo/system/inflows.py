@@ -14,4 +14,4 @@ def inflow_mw(case: "Case") -> Floats:
     """By unit and step. A period's inflow arrives evenly over its hours."""
     time = case.timeline
     even = case["inflow_mwh"] / np.bincount(time.period, time.hours)
-    return np.asarray(even[:, time.period] + case["inflow_mw"])
+    return np.asarray(even.take(time.period, axis=1) + case["inflow_mw"])

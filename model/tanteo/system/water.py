@@ -20,6 +20,11 @@ BURNS = "Storage charges and discharges at once, or spills what it takes"
 _ROUNDING = 1e-7  # of a solver's answer, as a share of the unit's capacity
 
 
+def stores_of(case: Case) -> Case:
+    """The case with only its hydro and storage units, which are few."""
+    return case.only(np.flatnonzero(case.has_store))
+
+
 def is_storage(case: Case) -> Flags:
     return np.asarray(case["kind"] == "storage")
 
@@ -48,9 +53,10 @@ def spans(case: Case) -> Ints:
 
 def by_span(span: Ints, by_step: Floats) -> Floats:
     """Sums, by unit and span."""
-    total = np.zeros((len(span), span.max(initial=0) + 1))
-    np.add.at(total, (np.arange(len(span))[:, None], span), by_step)
-    return total
+    units, count = len(span), span.max(initial=0) + 1
+    place = span + count * np.arange(units)[:, None]
+    terms = np.broadcast_to(by_step, place.shape).ravel()
+    return np.bincount(place.ravel(), terms, units * count).reshape(units, count).astype(float)
 
 
 def by_step(span: Ints, values: Array) -> Array:
@@ -66,8 +72,8 @@ def level_limits(case: Case) -> tuple[Floats, Floats]:
     """By unit and level span, with the final level in each that is last."""
     first = np.unique(case.timeline.level_span, return_index=True)[1]
     final = np.outer(case["final_mwh"] * ~case["cyclic"], case.timeline.is_last_span)
-    least = np.maximum(case["min_level_mwh"][:, first], final)
-    return least, np.fmin(case["max_level_mwh"][:, first], case["storage_mwh"][:, None])
+    least, most = (case[name].take(first, axis=1) for name in ("min_level_mwh", "max_level_mwh"))
+    return np.maximum(least, final), np.fmin(most, case["storage_mwh"][:, None])
 
 
 def stored_levels(case: Case, used_mw: Floats, initial_mwh: Floats | None = None) -> Floats:
@@ -171,6 +177,10 @@ def burnt_energy(case: Case, schedule: Mapping[str, Floats]) -> str | None:
     """A warning, if a unit takes energy only to lose it."""
     if not case["pump_mw"].any():
         return None
+    schedule = {
+        name: schedule[name][case.has_store] for name in ("output_mw", "pump_mw", "level_mwh")
+    }
+    case = stores_of(case)
     lost_mw = _burnt_mw(case, schedule)
     burns = lost_mw > 1e-5 * (1 + case["pump_mw"][:, None])
     if not burns.any():
@@ -190,7 +200,7 @@ def burnt_energy(case: Case, schedule: Mapping[str, Floats]) -> str | None:
 
 def borrowed_water(case: Case, schedule: Mapping[str, Floats]) -> str | None:
     """A warning, if a unit of a chronology generates with water that it pumps only later."""
-    if not case.timeline.links_steps:
+    if not case.timeline.links_steps or not case["pump_mw"][~has_level(case)].any():
         return None
     span, water, early = spans(case), span_inflow(case), []
     used = water_used_mw(case, schedule) * case.timeline.hours

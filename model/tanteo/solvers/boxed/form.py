@@ -6,7 +6,7 @@ Each inequality gets a column for its slack. A bound that is missing is put furt
 rows let the column go, and fixed columns are left out.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -44,7 +44,8 @@ class Boxed:
     def reduced_costs(self, x: Floats, duals: Floats) -> Floats:
         pull = np.empty(x.size)
         kernels.gather(*self.arrays, duals, pull)
-        return self.cost + self.curvature * x - pull
+        pull -= self.curvature * x
+        return np.asarray(np.subtract(self.cost, pull, out=pull))
 
     def only(self, columns: Ints, x: Floats) -> "Boxed":
         """With the other columns held at `x`."""
@@ -69,22 +70,21 @@ class Boxing:
         slack_rows = np.flatnonzero(program.row_lower < program.row_upper)
         slacks = sparse.eye_array(program.row_lower.size, format="csc")[:, slack_rows]
         matrix = sparse.hstack([program.matrix.tocsc(), -slacks], format="csc")
-        bounds = np.hstack(
-            [
-                (program.lower, program.upper),
-                (program.row_lower[slack_rows], program.row_upper[slack_rows]),
-            ]
-        )
-        is_far = np.isinf(bounds)
+        lower = np.append(program.lower, program.row_lower[slack_rows])
+        upper = np.append(program.upper, program.row_upper[slack_rows])
+        is_far = np.array([np.isinf(lower), np.isinf(upper)])
         wanted = np.where(program.row_lower < program.row_upper, 0.0, program.row_lower)
-        lower, upper = _finite(matrix, wanted, bounds) if is_far.any() else bounds
+        if is_far.any():
+            rows = np.unique(matrix[:, is_far.any(axis=0)].indices)
+            _close(matrix[rows].tocoo(), wanted[rows], lower, upper)
+        columns = np.flatnonzero(upper > lower).astype(np.int32)
+        wanted -= matrix @ lower
         cost, curvature = (
-            np.append(part, np.zeros(slack_rows.size)) for part in (program.cost, program.curvature)
+            np.append(part, np.zeros(slack_rows.size))[columns]
+            for part in (program.gradient(lower[: program.cost.size]), program.curvature)
         )
-        whole = Boxed(matrix, wanted, cost + curvature * lower, curvature, upper - lower)
-        columns = np.flatnonzero(whole.width > 0)
-        boxed = replace(whole, wanted=whole.breach(lower)).only(columns, np.zeros(lower.size))
-        return cls(boxed, lower, columns, slack_rows, is_far[:, columns])
+        boxed = Boxed(matrix[:, columns], wanted, cost, curvature, (upper - lower)[columns])
+        return cls(boxed, lower, columns, slack_rows, is_far.take(columns, axis=1))
 
     def whole(self, x: Floats) -> Floats:
         """The program's columns, and then its slacks."""
@@ -97,30 +97,28 @@ class Boxing:
         return np.append(by_column, np.zeros(self.slack_rows.size))[self.columns]
 
 
-def _finite(matrix: Any, wanted: Floats, bounds: Floats) -> Floats:
-    """A row in which a column is the only one without bounds holds it, and its bounds go a little
-    beyond. Where there is no such row they are a guess, which is checked at the end."""
-    bounds, waiting = bounds.copy(), np.flatnonzero(np.isinf(bounds).any(axis=0))
-    magnitudes = sparse.csc_array((abs(matrix.data), matrix.indices, matrix.indptr), matrix.shape)
-    while waiting.size:
-        known = bounds.copy()
-        known[:, waiting] = 0
-        left, reach = wanted - matrix @ known.mean(axis=0), magnitudes @ (known[1] - known[0]) / 2
-        entries = matrix[:, waiting].tocoo()
-        row, column = entries.coords
-        middle, half = left[row] / entries.data, reach[row] / abs(entries.data)
-        is_alone = np.bincount(row, minlength=wanted.size)[row] == 1
-        low, high = np.full((2, waiting.size), [[-np.inf], [np.inf]])
-        if is_alone.any():
-            np.maximum.at(low, column[is_alone], (middle - half)[is_alone])
-            np.minimum.at(high, column[is_alone], (middle + half)[is_alone])
-        else:
-            high = 2 * (np.bincount(column, abs(middle) + half, waiting.size) + 1)
-            high += np.nan_to_num(abs(bounds[:, waiting]), posinf=0).sum(axis=0)
-            low = -high
-        given = bounds[:, waiting]
-        spare = 1 + 0.01 * abs(high - low)
-        far = np.minimum(low, given[1]) - spare, np.maximum(high, given[0]) + spare
-        bounds[:, waiting] = np.where(np.isinf(given), far, given)
-        waiting = waiting[np.isinf(high)]
-    return bounds
+def _close(entries: Any, wanted: Floats, lower: Floats, upper: Floats) -> None:
+    """Sets each missing bound a little beyond the one that the rows imply. Where they imply none it
+    is a guess, which is checked at the end."""
+    (row, column), factor = entries.coords, entries.data
+    while (waiting := np.flatnonzero(np.isinf(lower) | np.isinf(upper))).size:
+        terms = np.sort([factor * lower[column], factor * upper[column]], axis=0)
+        ends = []
+        for term, endless in zip(terms, (-np.inf, np.inf), strict=True):
+            is_endless = np.isinf(term)
+            finite = np.where(is_endless, 0, term)
+            others = np.bincount(row, finite)[row] - finite
+            is_bounded = np.bincount(row, is_endless)[row] == is_endless
+            ends.append((wanted[row] - np.where(is_bounded, others, endless)) / factor)
+        low, high = np.full((2, lower.size), [[-np.inf], [np.inf]])
+        np.maximum.at(low, column, np.minimum(*ends))
+        np.minimum.at(high, column, np.maximum(*ends))
+        given = np.array([lower[waiting], upper[waiting]])
+        found = np.where(np.isinf(given), [low[waiting], high[waiting]], given)
+        if (np.isinf(found) == np.isinf(given)).all():
+            sizes = abs(wanted) + np.bincount(row, np.nan_to_num(abs(terms), posinf=0).max(axis=0))
+            guess = 4 * np.bincount(column, sizes[row] / abs(factor), lower.size)[waiting]
+            found = np.where(np.isinf(found), [-guess, guess], found)
+        spare = 1 + 0.01 * np.nan_to_num(abs(found), posinf=0).max(axis=0)
+        far = found.min(axis=0) - spare, found.max(axis=0) + spare
+        lower[waiting], upper[waiting] = np.where(np.isinf(given), far, given)

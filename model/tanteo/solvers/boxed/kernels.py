@@ -71,14 +71,37 @@ def add_products(
 
 
 @vectorised
-def prepare(point: Floats, curvature: Floats, work: Floats) -> tuple[float, float]:
+def centre(x: Floats, width: Floats, reduced: Floats, product: float, point: Floats) -> None:
+    """Sets a point whose duals balance the reduced costs, with at least this product."""
+    for j in range(x.size):
+        point[0, j], point[1, j], point[4, j] = x[j], width[j] - x[j], reduced[j]
+        point[2, j] = product / x[j] + max(reduced[j], 0.0)
+        point[3, j] = product / (width[j] - x[j]) - min(reduced[j], 0.0)
+
+
+@vectorised
+def keep_undecided(
+    point: Floats, pull: Floats, near: float, width: float, margin: float, swings: int, stays: Flags
+) -> None:
+    """Marks the columns that are not near a bound, or not pressed firmly against it."""
+    above, below, reduced = point[0], point[1], point[4]
+    for j in range(above.size):
+        room = above[j] if reduced[j] > 0 else below[j]
+        stays[j] |= room > near * min(above[j] + below[j], width)
+        stays[j] |= abs(reduced[j]) < margin + swings * abs(pull[j])
+
+
+@vectorised
+def prepare(point: Floats, curvature: Floats, damping: float, work: Floats) -> tuple[float, float]:
     """Sets `give`, and where each column would go unaided. Returns the sum of the products of room
     and dual, and the largest reduced cost that the bounds' duals leave unbalanced."""
     above, below, lift, press, reduced = point[0], point[1], point[2], point[3], point[4]
     give, aim, products, unbalanced = work[0], work[1], 0.0, 0.0
     for j in range(above.size):
         room = above[j] * below[j]
-        give[j] = room / (curvature[j] * room + lift[j] * below[j] + press[j] * above[j])
+        give[j] = room / (
+            (curvature[j] + damping) * room + lift[j] * below[j] + press[j] * above[j]
+        )
         aim[j] = above[j] - give[j] * reduced[j]
         products += above[j] * lift[j] + below[j] * press[j]
         unbalanced = max(unbalanced, abs(reduced[j] - lift[j] + press[j]))

@@ -8,6 +8,7 @@ on or off in most hours, so once prices are near, those columns are `set aside` 
 Each is brought back if prices move its way, and all are checked at the end.
 """
 
+import hashlib
 import time
 from typing import Any, NamedTuple
 
@@ -37,6 +38,8 @@ _DAMPING = 1e-7
 _STIFFNESS = 1e-4  # the same, in the polish
 _HAIR = 1e-8  # of a typical width: a column so near a bound is on it
 
+_last_ordered: dict[bytes, Any] = {}
+
 
 class NotConvergedError(Exception):
     """The problem may have no solution. Other solvers can tell."""
@@ -54,7 +57,13 @@ class NormalEquations:
         self._upper = sparse.csc_matrix(sparse.triu(pattern @ pattern.T + diagonal), dtype=float)
         self._upper.sort_indices()
         self._diagonal = self._upper.indptr[1:] - 1
-        self._factors: Any = None
+        self._pattern = hashlib.sha256(np.append(self._upper.indptr, self._upper.indices)).digest()
+        self._factors: Any = _last_ordered.pop(self._pattern, None)
+
+    def release(self) -> None:
+        """The next problem of this pattern then changes only the numbers."""
+        _last_ordered.clear()
+        _last_ordered[self._pattern] = self._factors
 
     def places(self, problem: Boxed) -> Ints:
         starts, rows = (part.astype(np.int64) for part in (self._upper.indptr, self._upper.indices))
@@ -90,7 +99,7 @@ class Path:
     """A point on the way to the optimum. `point` has the rows of `kernels`, by `active` column."""
 
     def __init__(self, problem: Boxed) -> None:
-        self.whole, self._system = problem, NormalEquations(problem)
+        self.whole, self.system = problem, NormalEquations(problem)
         width, middle = problem.width, problem.width / 2
         sample = slice(None, None, 1 + width.size // 5000)
         self.typical_width = float(np.median(width[sample]))
@@ -104,11 +113,11 @@ class Path:
         self._enter(np.arange(width.size))
         # The start is the nearest point to the middle that meets the rows, drawn back inside.
         give = width / (1 + problem.curvature * width / self.typical_cost)
-        self._system.factorise(problem, self._places, give, 1e-10)
-        self.x = middle + give * (problem.matrix.T @ self._system.solve(breach))
+        self.system.factorise(problem, self._places, give, 1e-10)
+        self.x = middle + give * (problem.matrix.T @ self.system.solve(breach))
         self.x = self.x.clip(0.1 * width, 0.9 * width)
         gradient = problem.cost + problem.curvature * self.x
-        self.duals = self._system.solve(problem.matrix @ (give * gradient))
+        self.duals = self.system.solve(problem.matrix @ (give * gradient))
         reduced = problem.reduced_costs(self.x, self.duals)
         self.point = self._centred(slice(None), reduced, self._scale / 10)
 
@@ -117,25 +126,30 @@ class Path:
         return self.typical_cost * self.typical_width
 
     def _centred(self, columns: Ints | slice, reduced: Floats, product: float) -> Floats:
-        above = self.x[columns]
-        below = self.whole.width[columns] - above
-        lift, press = product / above + reduced.clip(0), product / below - reduced.clip(max=0)
-        return np.array([above, below, lift, press, reduced])
+        point = np.empty((5, reduced.size))
+        kernels.centre(self.x[columns], self.whole.width[columns], reduced, product, point)
+        return point
 
     def _enter(self, active: Ints) -> None:
         is_all = active.size == self.whole.width.size
         self.active = active
         self.problem = self.whole if is_all else self.whole.only(active, self.x)
-        self._damped = self.problem.curvature + _DAMPING * self.typical_cost / self.typical_width
-        self._places, self._work = self._system.places(self.problem), np.zeros((6, active.size))
+        self._places, self._work = self.system.places(self.problem), np.zeros((6, active.size))
 
     def follow(self, deadline: float) -> Optimum:
         best, least_error, waited = None, np.inf, 0
+        damping = _DAMPING * self.typical_cost / self.typical_width
         for iteration in range(1, _ITERATIONS):
-            products, unbalanced = kernels.prepare(self.point, self._damped, self._work)
+            products, unbalanced = kernels.prepare(
+                self.point, self.problem.curvature, damping, self._work
+            )
             product = products / (2 * self.active.size)
-            breach = abs(self.problem.breach(self.point[0]) / self._row_sizes).max(initial=0)
-            errors = breach, unbalanced / self.typical_cost, product / self._scale
+            breach = self.problem.breach(self.point[0])
+            errors = (
+                abs(breach / self._row_sizes).max(initial=0),
+                unbalanced / self.typical_cost,
+                product / self._scale,
+            )
             error = float((errors / _EXACT).max())
             is_close = error <= _ACCEPTABLE
             if (is_close or iteration % _LOOKS_EVERY == 0) and self._reconsider(product, is_close):
@@ -145,25 +159,27 @@ class Path:
                 best, least_error = self._optimum(), error
             if error <= 1 or waited > _PATIENCE or np.isnan(error) or time.monotonic() > deadline:
                 break
-            self._step(products)
+            self._step(products, breach * (errors[0] < _EXACT[0]))
         if best is None:
             raise NotConvergedError
         return self._polished(*best)
 
-    def _step(self, products: float) -> None:
+    def _step(self, products: float, slight_breach: Floats) -> None:
         point, work, problem = self.point, self._work, self.problem
 
-        def dual_move() -> Floats:
-            move = self._system.solve(problem.breach(work[1]))
+        def dual_move(left: Floats | float = 0.0) -> Floats:
+            move = self.system.solve(problem.breach(work[1]) - left)
             kernels.gather(*problem.arrays, move, work[2])
             return move
 
-        self._system.factorise(problem, self._places, work[0])
+        self.system.factorise(problem, self._places, work[0])
         dual_move()
         share = min(max(kernels.predict(point, work, products) / products, 0.03), 1) ** 3
         target = max(share * products / (2 * self.active.size), _EXACT[2] * self._scale / 2)
         kernels.correct(point, work, target)
-        move = dual_move()
+        # Where the rows force a column onto a bound, its dual would grow without end if their breach
+        # fell faster than the products.
+        move = dual_move(slight_breach * min(target * 2 * self.active.size / products, 1))
         towards = max(_TOWARDS_THE_BOUND, 1 - share)
         primal, dual = (min(1, towards / inverse) for inverse in kernels.direct(point, work))
         kernels.advance(point, problem.curvature, work, primal, dual)
@@ -172,24 +188,23 @@ class Path:
     def _reconsider(self, product: float, is_last: bool) -> bool:
         """Sets columns aside if that saves enough, and brings back those that should not be.
         Returns whether any changed."""
-        whole, (above, below, _, _, reduced) = self.whole, self.point
-        near = _NEAR * np.minimum(self.problem.width, self.typical_width)
-        margin = _MARGIN * self.typical_cost
-        stays = (np.where(reduced > 0, above, below) > near) | self._is_needed[self.active]
-        stays |= abs(reduced) < margin + _SWINGS * abs(self._work[2])
+        whole, (above, _, _, _, reduced) = self.whole, self.point
+        margin, stays = _MARGIN * self.typical_cost, self._is_needed[self.active]
+        limits = _NEAR, self.typical_width, margin, _SWINGS
+        kernels.keep_undecided(self.point, self._work[2], *limits, stays)
         if is_last or stays.mean() > _WORTH_IT:
             stays[:] = True
         back = np.zeros(0, int)
         if self.active.size < self.x.size:
             everywhere = whole.reduced_costs(self.x, self.duals)
-            pressed = np.where(self.x > 0, -everywhere, everywhere)
+            pressed = everywhere * np.where(self.x > 0, np.int8(-1), np.int8(1))
             pressed[self.active] = np.inf
             if pressed.min() < 0:
                 back = np.flatnonzero(pressed < margin / 2)
         if stays.all() and not back.size:
             return False
         self.x[self.active] = np.where(stays, above, np.where(reduced > 0, 0, self.problem.width))
-        point = self.point[:, stays]
+        point = self.point.compress(stays, axis=1)
         if back.size:
             room = np.minimum(
                 product / (abs(everywhere[back]) + product / self.typical_width),
@@ -197,7 +212,7 @@ class Path:
             )
             self.x[back] += np.where(self.x[back] > 0, -room, room)
             point = np.hstack([point, self._centred(back, everywhere[back], product)])
-        self.point = np.ascontiguousarray(point)
+        self.point = point
         self._enter(np.append(self.active[stays], back))
         return True
 
@@ -215,11 +230,11 @@ class Path:
         problem, moved = self.whole.only(inside, x), x[inside]
         room = np.minimum(moved, problem.width - moved).clip(max=self.typical_width)
         give = 1 / (problem.curvature + _STIFFNESS * self.typical_cost / room)
-        self._system.factorise(problem, self._system.places(problem), give, 1e-12)
+        self.system.factorise(problem, self.system.places(problem), give, 1e-12)
         for is_last in (False, False, True):
             unbalanced = problem.reduced_costs(moved, duals) * (problem.curvature > 0)
             moved = moved - (0 if is_last else give * unbalanced)
-            move = self._system.solve(problem.breach(moved))
+            move = self.system.solve(problem.breach(moved))
             moved = (moved + give * (problem.matrix.T @ move)).clip(0, problem.width)
             duals = duals + move * (np.bincount(problem.matrix.indices, minlength=move.size) > 0)
         if (abs(problem.breach(moved)) > _ACCEPTABLE * _EXACT[0] * self._row_sizes).any():

@@ -22,7 +22,9 @@ class BoxedSolution:
         self._problem = problem = self._boxing.boxed
         if not problem.width.size:
             raise NotConvergedError
-        self._x, self._duals, self._is_inside = Path(problem).follow(self._deadline)
+        path = Path(problem)
+        self._x, self._duals, self._is_inside = path.follow(self._deadline)
+        path.system.release()
         if (np.array([self._x == 0, self._x == problem.width]) & self._boxing.is_far).any():
             raise NotConvergedError
 
