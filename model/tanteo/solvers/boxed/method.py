@@ -35,7 +35,7 @@ _LOOKS_EVERY = 3  # iterations
 # A column is taken to have at least this relative curvature, on each step alone. Without that, the
 # normal equations lose their digits near the optimum.
 _DAMPING = 1e-7
-_STIFFNESS = 1e-4  # the same, in the polish
+
 _HAIR = 1e-8  # of a typical width: a column so near a bound is on it
 
 _last_ordered: dict[bytes, Any] = {}
@@ -154,7 +154,7 @@ class Path:
             is_close = error <= _ACCEPTABLE
             if (is_close or iteration % _LOOKS_EVERY == 0) and self._reconsider(product, is_close):
                 continue
-            waited = waited + 1 if best and error > least_error / 2 else 0
+            waited = waited + 1 if best and error > 0.9 * least_error else 0
             if is_close and error < least_error:
                 best, least_error = self._optimum(), error
             if error <= 1 or waited > _PATIENCE or np.isnan(error) or time.monotonic() > deadline:
@@ -229,7 +229,7 @@ class Path:
         inside = np.flatnonzero(is_inside)
         problem, moved = self.whole.only(inside, x), x[inside]
         room = np.minimum(moved, problem.width - moved).clip(max=self.typical_width)
-        give = 1 / (problem.curvature + _STIFFNESS * self.typical_cost / room)
+        give = 1 / (problem.curvature + _DAMPING * self.typical_cost / room)
         self.system.factorise(problem, self.system.places(problem), give, 1e-12)
         for is_last in (False, False, True):
             unbalanced = problem.reduced_costs(moved, duals) * (problem.curvature > 0)
