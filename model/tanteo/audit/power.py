@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from tanteo.audit.costs import lost_value, production_cost
+from tanteo.audit.costs import hourly_cost, lost_value, production_cost
 from tanteo.audit.findings import Audit
 from tanteo.audit.limits import firm_penalties, penalties
 from tanteo.audit.parties import check_bill
@@ -14,7 +14,6 @@ from tanteo.common.arrays import Floats
 from tanteo.results.power import before_of
 from tanteo.system.case import Case
 from tanteo.system.changes import Changes
-from tanteo.system.dispatching import without_transitions
 
 
 class Outcomes(NamedTuple):
@@ -43,10 +42,7 @@ def _checked_measures(
     audit = Audit(case, result, "market power")
     for outcome in (cleared, competitive):
         audit.same("model as named", outcome.attrs["content"], model)
-    if model == "dispatch":  # whose costs have no starts or stops
-        case = without_transitions(case)
-        cleared, competitive = (one.assign(start=one["on"] * 0) for one in (cleared, competitive))
-    market, ideal = Audit(case, cleared, model), Audit(case, competitive, "competitive")
+    market, ideal = Audit(case, cleared, model), Audit(case, competitive, model)
     audit.equal("the benchmark is competitive", ideal["theta"], 0)
     audit.equal("conjectures as solved", audit["theta"], market["theta"][case.is_strategic])
     for name in ("limit_used", "limit_price"):
@@ -72,6 +68,14 @@ def _checked_measures(
     return audit
 
 
+def _cost(market: Audit) -> Floats:
+    """By unit and step. The dispatch pays for no start or stop."""
+    if market.what != "dispatch":
+        return production_cost(market)[0]
+    made = market["output_mw"] + market["pump_mw"]
+    return np.asarray(market.case.timeline.hours * hourly_cost(market.case, market["on"], made))
+
+
 def _owned(case: Case, by_unit: Floats) -> Floats:
     """By firm, without lost load."""
     total = np.zeros((case.size("firm"), *by_unit.shape[1:]))
@@ -81,7 +85,7 @@ def _owned(case: Case, by_unit: Floats) -> Floats:
 
 
 def _check_profit(audit: Audit, market: Audit, profit: Floats) -> None:
-    case, cost = audit.case, production_cost(market)[0].sum(axis=1)
+    case, cost = audit.case, _cost(market).sum(axis=1)
     energy = market["price"][case.bus_of_unit] * market["output_mw"]
     earned = (energy + market["reserve_price"] * market["reserve_mw"]) @ case.timeline.hours
     size = _owned(case, abs(earned) + abs(cost))
@@ -118,7 +122,7 @@ def _check_residual_supply(audit: Audit, market: Audit) -> None:
 
 
 def _check_welfare(audit: Audit, market: Audit, ideal: Audit) -> None:
-    costs = [production_cost(outcome)[0] for outcome in (market, ideal)]
+    costs = [_cost(outcome) for outcome in (market, ideal)]
     total, least = (
         cost.sum()
         + penalties(audit.case, outcome).sum()
