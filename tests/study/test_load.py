@@ -51,7 +51,7 @@ def test_as_windows_editors_save_it(tmp_path, encoding):
         ("1e-2", "0.10", "each penalty once"),
         ("1.5", "high", "theta.1 is 'high'"),
         ("solver:", "models: dispatch\nsolver:", "discrete among the models.* for penalties"),
-        ("solver:", "models: [discrete]\npower: 1\nsolver:", "relaxed among.*discrete and power"),
+        ("solver:", "models: [discrete]\npower: 1\nsolver:", "relaxed among.*discrete"),
         ("solver:", "models: [dispach]\nsolver:", "Did you mean 'dispatch'"),
         ("case: here", "", "'case' is required"),
         ("case: here", "study: t", "line 3.*'study' appears twice"),

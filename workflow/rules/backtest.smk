@@ -19,7 +19,7 @@ rule calibrate:
 rule backtest:
     input:
         case=rules.case.output[0],
-        relaxed=rules.relaxed.output[0],
+        market=f"{RESULTS}/{{scenario}}/{MANIFEST.market_model}.nc",
         check=check_of("backtest"),
     output:
         f"{RESULTS}/{{scenario}}/backtest.nc",

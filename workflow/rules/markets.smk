@@ -62,7 +62,7 @@ rule exchange:
 rule power:
     input:
         case=rules.case.output[0],
-        relaxed=rules.relaxed.output[0],
+        market=f"{RESULTS}/{{scenario}}/{MANIFEST.market_model}.nc",
         check=check_of("power"),
     output:
         f"{RESULTS}/{{scenario}}/power.nc",

@@ -25,6 +25,8 @@ from tanteo.study.fits import all_with_calibration, with_calibration
 from tanteo.study.logs import job_messages
 from tanteo.study.runs import is_orphan
 from tanteo.system.case import Case
+from tanteo.system.reduced_case import ReducedCase
+from tanteo.system.reducing import is_reduced
 from tanteo.system.scaling import scenario_case
 from tanteo.system.tree import Tree, on_tree
 
@@ -56,6 +58,17 @@ class Job:
     @cached_property
     def case(self) -> Case:
         return scenario_case(self.stored_case, self.settings)
+
+    @property
+    def case_with_hours(self) -> Case:
+        """The scenario's case, with any chronology that its load levels were made from."""
+        if not is_reduced(self.stored_case):
+            return self.case
+        from tanteo.inputs.read import read_case
+
+        with quietly():  # the job that stores the case gives its warnings
+            hours = read_case(json.loads(self.stored_case.data.attrs["settings"])["case"])
+        return ReducedCase(self.case.data, scenario_case(hours, self.settings))
 
     @cached_property
     def tree(self) -> Tree:

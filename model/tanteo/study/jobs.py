@@ -40,13 +40,20 @@ def case(job: Job) -> None:
 
 @as_job
 def relaxed(job: Job) -> None:
+    from tanteo.methods.equilibrium.hours_check import (
+        checked_against_hours,
+        warn_if_hours_disagree,
+        with_warning,
+    )
     from tanteo.methods.equilibrium.relaxed import solve_relaxed
     from tanteo.methods.stochastic.plan import solve_plan
 
+    case, theta = job.case_with_hours, job.settings["theta"]
     if job.settings["tree"]:
-        job.write(solve_plan(job.case, job.grown_case, job.settings["theta"], job.solver))
+        plan = solve_plan(job.case, job.grown_case, theta, job.solver)
+        job.write(with_warning(plan, warn_if_hours_disagree(case, theta, job.solver)))
     else:
-        job.write(solve_relaxed(job.case, job.settings["theta"], job.solver))
+        job.write(checked_against_hours(case, solve_relaxed(case, theta, job.solver), job.solver))
 
 
 @as_job
@@ -153,17 +160,17 @@ def power(job: Job) -> None:
 
     before, theta = scaled_case(job.stored_case, job.settings), job.settings["theta"]
     changes = changes_in(before, job.settings)
-    job.write(solve_power(before, changes, theta, job.solver, job.read("relaxed")))
+    job.write(solve_power(before, changes, theta, job.solver, job.read("market")))
 
 
 @as_job
 def backtest(job: Job) -> None:
     from tanteo.methods.backtest.comparison import compared
-    from tanteo.methods.equilibrium.relaxed import solve_relaxed
+    from tanteo.methods.dispatch.choice import solve_model
 
     plain = job.stored_case.with_voll(job.settings["voll"])
-    relaxed = in_expectation(job.read("relaxed"), job.case)
-    job.write(compared(plain, relaxed, solve_relaxed(plain, 0.0, job.solver)))
+    market = in_expectation(job.read("market"), job.case)
+    job.write(compared(plain, market, solve_model(market.attrs["content"], plain, 0.0, job.solver)))
 
 
 @as_job
@@ -197,7 +204,9 @@ def calibrate(job: Job) -> None:
 
     given = job.settings
     cases = cases_to_fit(given["cases"], given["levels"])
-    job.write(fit(cases, given["costs"], voll=given["voll"], solver=job.solver))
+    job.write(
+        fit(cases, given["costs"], hourly=given["hourly"], voll=given["voll"], solver=job.solver)
+    )
 
 
 @as_job

@@ -16,7 +16,7 @@ from tanteo.common.messages import quietly
 from tanteo.common.names import listing
 from tanteo.inputs.actual import read_paths
 from tanteo.inputs.firm_values import conjectures, penalty_scales
-from tanteo.inputs.fit import read_fit
+from tanteo.inputs.fit import note_other_model, read_fit
 from tanteo.inputs.metered.advice import advising
 from tanteo.inputs.price_paths import read_price_paths
 from tanteo.inputs.read import read_case
@@ -45,6 +45,7 @@ from tanteo.system.effort import (
     say_gap_is_loose,
     warn_if_long,
 )
+from tanteo.system.fit import Fit
 from tanteo.system.restructuring import doubts_about, restructured
 from tanteo.system.scaling import scaled_case
 from tanteo.system.window import stretch
@@ -104,6 +105,11 @@ class Manifest:
 
     def has(self, result: str) -> bool:
         return any(result in scenario["results"] for scenario in self.scenarios.values())
+
+    @property
+    def market_model(self) -> str:
+        """The one that `power` and `backtest` work on."""
+        return "relaxed" if "relaxed" in self.config.models else "dispatch"
 
     def part_files(self, output: str) -> list[str]:
         """The parts of a result on a tree, each with some of its nodes. Without a tree, none."""
@@ -187,6 +193,11 @@ class Manifest:
                     given = self._calibration()
                     cases = cases_to_fit(given["cases"], given["levels"])
                     fit_to(cases)
+                    if given["hourly"]:
+                        from tanteo.methods.dispatch.choice import chosen_model
+
+                        for one in cases.values():
+                            chosen_model(one, hourly=True)
                     known_technologies(given["costs"], list(cases.values()))
                     if any(map(self.fit_files, self.scenarios)):
                         known_technologies(given["costs"], [case])
@@ -214,6 +225,7 @@ class Manifest:
         faults.raise_if_any()
         for doubt in dict.fromkeys(doubts):
             log.warning(doubt)
+        self._note_fits()
         if self._implies_levels:
             hourly = listing([model for model in ("dispatch", "simulate") if self.has(model)])
             log.info(
@@ -223,6 +235,15 @@ class Manifest:
             warn_if_long(case)
         if self._takes_loose_gap:
             say_gap_is_loose(case, "solver.gap")
+
+    def _note_fits(self) -> None:
+        for given in dict.fromkeys(scenario["fit"] for scenario in self.scenarios.values()):
+            if given == CALIBRATED:
+                fit = Fit(model="dispatch" if self._calibration()["hourly"] else "relaxed")
+            else:
+                with quietly():
+                    fit = read_fit(self.locate(given)) if given else Fit()
+            note_other_model(fit, self.market_model)
 
     @cached_property
     def _takes_loose_gap(self) -> bool:
@@ -369,7 +390,8 @@ class Manifest:
         return {
             "cases": {name: str(path) for name, path in cases.items()},
             "costs": asked.costs,
-            "levels": config.levels.arguments() if config.levels else None,
+            "levels": config.levels.arguments() if config.levels and not asked.hourly else None,
+            "hourly": asked.hourly,
             "voll": config.voll,
             "solver": config.solver.model_dump(),
             "paths": [file for path in cases.values() for file in case_files(path)],

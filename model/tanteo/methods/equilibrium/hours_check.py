@@ -27,23 +27,30 @@ def checked_against_hours(
     case: Case, relaxed: xr.Dataset, settings: SolverSettings, label: str = ""
 ) -> xr.Dataset:
     """The relaxed result of `case`, with any warning in its record. `label` opens the warning."""
-    if not isinstance(case, ReducedCase) or not (doubt := _doubt(case, relaxed, settings)):
-        return relaxed
-    log.warning(label + doubt)
-    warnings = [*relaxed.attrs["warnings"].splitlines(), label + doubt]
-    return relaxed.assign_attrs(warnings="\n".join(warnings))
+    return with_warning(relaxed, _warned(case, relaxed, settings, label))
 
 
-def warn_if_hours_disagree(case: Case, theta: FirmValues, settings: SolverSettings) -> None:
-    """For a method that has no relaxed result of the case at hand."""
+def warn_if_hours_disagree(case: Case, theta: FirmValues, settings: SolverSettings) -> str:
+    """For a method that has no relaxed result of the case at hand. Returns any warning."""
     if not isinstance(case, ReducedCase):
-        return
+        return ""
     try:
         with quietly():
             relaxed = solve_relaxed(case, theta, settings)
     except TanteoError:
-        return  # the method itself will say what is wrong with its levels
-    checked_against_hours(case, relaxed, settings)
+        return ""  # the method itself will say what is wrong with its levels
+    return _warned(case, relaxed, settings)
+
+
+def with_warning(result: xr.Dataset, warning: str) -> xr.Dataset:
+    return result.assign_attrs(warnings=f"{result.attrs['warnings']}\n{warning}".strip())
+
+
+def _warned(case: Case, relaxed: xr.Dataset, settings: SolverSettings, label: str = "") -> str:
+    if not isinstance(case, ReducedCase) or not (doubt := _doubt(case, relaxed, settings)):
+        return ""
+    log.warning(label + doubt)
+    return label + doubt
 
 
 def _doubt(case: ReducedCase, relaxed: xr.Dataset, settings: SolverSettings) -> str:

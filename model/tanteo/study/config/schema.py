@@ -352,6 +352,8 @@ class Calibrate(Section):
     """Cases with observed prices. By default, the study's own. `levels` applies to hourly ones."""
     costs: Annotated[tuple[str, ...], BeforeValidator(_listed), AfterValidator(_once)] = ()
     """The technologies whose cost to fit, besides the conjecture."""
+    hourly: bool = False
+    """Whether to fit the dispatch, hour by hour. `levels` then does not apply to these cases."""
 
 
 class Config(Section):
@@ -425,8 +427,6 @@ class Config(Section):
             "relaxed": {
                 "discrete": "discrete" in self.models,
                 "levels": self.levels,
-                "power": self.power,
-                "backtest": self.backtest,
             },
         }
         for model, options in needs.items():
