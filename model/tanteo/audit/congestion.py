@@ -8,6 +8,9 @@ where prices are measured from one bus of their island. Least squares finds the 
 the flows. The bound is the schedule's own rent if no other flows would collect more.
 """
 
+from collections import defaultdict
+from contextlib import suppress
+
 import numpy as np
 from scipy import sparse
 from scipy.optimize import nnls
@@ -18,10 +21,10 @@ from tanteo.common.arrays import Floats
 from tanteo.system.case import Case
 
 
-def rent_bound(case: Case, worth: Floats, flow: Floats) -> float:
-    """`worth` is the price times the hours. Links are left out."""
+def rent_bound(case: Case, worth: Floats, flow: Floats) -> Floats:
+    """By step. `worth` is the price times the hours. Links are left out."""
     if not (is_line := ~np.isnan(case["reactance"])).any():
-        return 0.0
+        return np.zeros(flow.shape[1])
     limit, flow = case.max_flow_mw[is_line], flow[is_line]
     start, end = (sparse.eye_array(len(worth), format="csr")[at[is_line]] for at in case.line_ends)
     island = connected_components(start.T @ end, directed=False)[1]
@@ -30,15 +33,24 @@ def rent_bound(case: Case, worth: Floats, flow: Floats) -> float:
     worth, delivers = (worth - worth[first[island]])[is_other], (end - start)[:, is_other]
     by_angle = sparse.csr_array(sparse.diags_array(1 / case["reactance"][is_line]) @ delivers)
     angles = splu(sparse.csc_array(delivers.T @ by_angle))
-    most_delivered, bound = limit @ abs(delivers), 0.0
-    for unexplained, step_flow in zip(worth.T, flow.T, strict=True):
-        if (full := np.flatnonzero(abs(step_flow) >= limit * (1 - 1e-9))).size:
-            shifts = angles.solve(by_angle[full].toarray().T) * np.sign(step_flow[full])
-            try:
-                value = nnls(shifts, unexplained)[0]
-            except RuntimeError:  # it did not converge
-                return np.inf
-            bound += value @ limit[full]
-            unexplained = unexplained - shifts @ value
-        bound += abs(unexplained) @ most_delivered
-    return float(bound)
+    most_delivered, bound = limit @ abs(delivers), np.zeros(flow.shape[1])
+    direction = (np.sign(flow) * (abs(flow) >= limit[:, None] * (1 - 1e-7))).astype(np.int8)
+    alike = defaultdict(list)  # few sets of lines are ever full together
+    for step, signs in enumerate(direction.T):
+        alike[signs.tobytes()].append(step)
+    for steps in alike.values():
+        if (full := np.flatnonzero(direction[:, steps[0]])).size:
+            shifts = angles.solve(by_angle[full].toarray().T) * direction[full, steps[0]]
+            value = _line_values(shifts, worth[:, steps])
+            bound[steps] = limit[full] @ abs(value)
+            worth[:, steps] -= shifts @ value
+    return np.asarray(bound + most_delivered @ abs(worth))
+
+
+def _line_values(shifts: Floats, worth: Floats) -> Floats:
+    """μ, by full line and step."""
+    value = np.linalg.lstsq(shifts, worth)[0]
+    for step in np.flatnonzero((value < 0).any(axis=0)):
+        with suppress(RuntimeError):  # if it does not converge, the bound is only looser
+            value[:, step] = nnls(shifts, worth[:, step])[0]
+    return np.asarray(value)

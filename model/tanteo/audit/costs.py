@@ -16,24 +16,29 @@ def energy_cost(case: Case) -> Floats:
     for fuel, price in zip(case["fuel"], case["fuel_price"], strict=True):
         burns = case["unit_fuel"] == fuel
         burnt[burns] += price / case["fuel_efficiency"][burns, None]
-    return np.asarray(case["variable_cost"][:, None] + case["fuel_cost_scale"][:, None] * burnt)
+    burnt *= case["fuel_cost_scale"][:, None]
+    burnt += case["variable_cost"][:, None]
+    return burnt
 
 
 def no_load_cost(case: Case) -> Floats:
     """By unit and step: the no-load cost of an hour on, less a load level's hours of outage."""
-    out = np.where(case["availability"] == 0, 1.0, case["outage_share"]) * case.timeline.wraps
+    if not case.timeline.wraps:
+        return np.broadcast_to(case["no_load_cost"][:, None], case["availability"].shape)
+    out = np.where(case["availability"] == 0, 1.0, case["outage_share"])
     return np.asarray(case["no_load_cost"][:, None] * (1 - out))
 
 
 def hourly_cost(case: Case, on: Floats, output: Floats) -> Floats:
     """no_load·u + variable·p + quadratic·p², plus the blocks filled from the cheapest."""
     cost = no_load_cost(case) * on + energy_cost(case) * output
-    cost += case["quadratic_cost"][:, None] * output**2
-    left = output.copy()
+    if case["quadratic_cost"].any():
+        cost += case["quadratic_cost"][:, None] * output**2
+    left = output
     for size, price in zip(case["block_mw"].T, case["block_cost"].T, strict=True):
         filled = np.minimum(left, size[:, None] * on)
         cost += price[:, None] * filled
-        left -= filled
+        left = left - filled
     return np.asarray(cost)
 
 

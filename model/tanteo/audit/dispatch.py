@@ -7,7 +7,7 @@ from tanteo.audit.costs import check_totals, hourly_cost
 from tanteo.audit.equilibrium import check_market_terms
 from tanteo.audit.findings import BY_UNIT, Audit
 from tanteo.audit.limits import check_limits
-from tanteo.audit.network import best_rent, check_lines, rent
+from tanteo.audit.network import check_flows_optimal, check_lines
 from tanteo.audit.optimality import check_stores_optimal, check_units_optimal, unit_prices
 from tanteo.audit.parties import check_purchases
 from tanteo.audit.physics import check_balances, check_output
@@ -28,7 +28,8 @@ def audit_dispatch(case: Case, result: xr.Dataset, per_gw: Floats) -> xr.Dataset
     check_output(audit)
     audit.at_most("reserve limit", audit["reserve_mw"], case["max_reserve_mw"][:, None], BY_UNIT)
     check_balances(audit)
-    check_limits(audit)
+    if case.size("limit"):
+        check_limits(audit)
     cost = case.timeline.hours * hourly_cost(
         case, audit["on"], audit["output_mw"] + audit["pump_mw"]
     )
@@ -45,7 +46,5 @@ def audit_dispatch(case: Case, result: xr.Dataset, per_gw: Floats) -> xr.Dataset
         audit.absorb(stores)
     if case.size("line"):
         check_lines(audit)
-        most = best_rent(case, audit["price"], audit["flow_mw"])
-        size = np.sum(abs(audit["price"] * case["demand_mw"]) @ case.timeline.hours)
-        audit.at_most("equilibrium: flows", most, rent(case, audit["price"], audit), size=size)
+        check_flows_optimal(audit, prices.typical)
     return audit.passed(result)

@@ -47,11 +47,12 @@ def check_market_terms(audit: Audit, theta: Floats) -> None:
     check_objective(audit, markup * unsold / 2)
     audit.equal("markup", audit["markup"], markup, BY_FIRM)
     check_marginal_cost(audit)
-    check_limit_prices(audit)
-    check_slackness(audit, audit)
+    if case.size("limit"):
+        check_limit_prices(audit)
+        check_slackness(audit, audit)
     time = case.timeline
-    worth = [audit["step_water_value"][:, at] @ time.hours[at] for at in time.period_steps]
-    mean = np.transpose(worth) / np.bincount(time.period, time.hours)
+    hours = time.hours[:, None] * (time.period[:, None] == np.arange(case.size("period")))
+    mean = audit["step_water_value"] @ hours / hours.sum(axis=0)
     audit.equal("water value", audit["water_value"], mean, "unit period")
     audit.equal("price takers", audit["theta"][case["price_taker"]], 0)
 

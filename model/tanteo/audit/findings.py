@@ -36,7 +36,8 @@ class Audit:
 
     def __getitem__(self, name: str) -> np.ndarray:
         # A dataset's variables are far quicker to reach without their labels.
-        return np.asarray(getattr(self.result, "variables", self.result)[name])
+        found = getattr(self.result, "variables", self.result)[name]
+        return np.asarray(getattr(found, "values", found))
 
     def at_most(
         self, check: str, value: ArrayLike, limit: ArrayLike, along: str = "", size: ArrayLike = 0

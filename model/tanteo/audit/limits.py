@@ -71,8 +71,6 @@ def _quantities(schedule: Audit) -> tuple[Floats, Floats, Floats]:
 
 def limit_use(case: Case, schedule: Audit) -> Floats:
     """By limit and step."""
-    if not case.size("limit"):
-        return np.zeros(case["limit_cover"].shape)
     parts = zip(_weights(case), _quantities(schedule), _counts(case), strict=True)
     used = sum(weight @ quantity * count for weight, quantity, count in parts)
     return np.asarray(used * case["limit_cover"])
@@ -174,6 +172,8 @@ def _steps_by_path(case: Case) -> tuple[Ints, Ints]:
 
 def penalties(case: Case, schedule: Audit) -> Floats:
     """By step: what is paid for the spans that end in it."""
+    if not case.size("limit"):
+        return np.zeros(case.size("step"))
     return np.asarray(LimitSpans(case).penalties(schedule).sum(axis=0))
 
 

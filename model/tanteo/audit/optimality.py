@@ -18,8 +18,7 @@ from tanteo.audit.parties import seen_prices
 from tanteo.audit.unit_bounds import ceiling, floor, most_pumped
 from tanteo.audit.water import WaterBalances
 from tanteo.common.arrays import Flags, Floats
-
-_CHECK = "equilibrium: best profit alone"
+from tanteo.system.case import Case
 
 
 class UnitPrices(NamedTuple):
@@ -51,98 +50,110 @@ def unit_prices(audit: Audit) -> UnitPrices:
 
 
 def check_units_optimal(audit: Audit, prices: UnitPrices, least_on: Flags, most_on: Flags) -> None:
-    """A unit at a time, whose arrays stay in the processor's cache."""
+    """All but the stores. It takes one at a time, so that its arrays stay in the cache."""
     case, forgone = audit.case, np.zeros(most_on.shape)
-    schedule = [audit[name] for name in ("on", "output_mw", "reserve_mw")]
-    for unit in np.flatnonzero(~case.has_store):
-        forgone[unit] = _forgone(
-            audit,
-            unit,
-            prices,
-            (least_on[unit] * 1.0, most_on[unit] * 1.0),
-            *(x[unit] for x in schedule),
-        )
-    audit.at_most(_CHECK, forgone, 0, BY_UNIT, prices.typical * case["capacity_mw"][:, None])
+    on, output, reserve = (audit[name] for name in ("on", "output_mw", "reserve_mw"))
+    for unit in np.flatnonzero(~case.has_store).tolist():
+        hours = UnitHours(case, unit, prices)
+        earned = hours.profit(on[unit], output[unit], reserve[unit])
+        forgone[unit] = hours.best_profit(least_on[unit] * 1.0, most_on[unit] * 1.0) - earned
+    size = prices.typical * case["capacity_mw"][:, None]
+    audit.at_most("equilibrium: best profit alone", forgone, 0, BY_UNIT, size)
 
 
-def _forgone(
-    audit: Audit, unit: int, prices: UnitPrices, states: tuple[Floats, Floats], *schedule: Floats
-) -> Floats:
-    """By step: how much more an hour could earn."""
-    case = audit.case
-    low, high = (
-        case[name][unit] * case["availability"][unit] for name in ("min_mw", "capacity_mw")
-    )
-    must_take, most_reserve = case["must_take_mw"][unit], case["max_reserve_mw"][unit]
-    has_block = case["block_mw"][unit] > 0
-    sizes, costs = case["block_mw"][unit, has_block], case["block_cost"][unit, has_block]
-    is_paid_reserve = most_reserve > 0 and prices.reserve.any()
-    paid_for_reserve = prices.reserve > 0
+class UnitHours:
+    """What one unit with no store can earn for an hour, by step."""
 
-    def profit(on: Floats, output: Floats, reserve: Floats | float) -> Floats:
-        earned = prices.output[unit] * output + prices.on[unit] * on + prices.reserve * reserve
-        for size, cost, below in zip(sizes, costs, sizes.cumsum() - sizes, strict=True):
+    def __init__(self, case: Case, unit: int, prices: UnitPrices) -> None:
+        self.margin, self.on_price = prices.output[unit], prices.on[unit]
+        self.low = case["min_mw"][unit] * case["availability"][unit]
+        self.high = case["capacity_mw"][unit] * case["availability"][unit]
+        self.must_take, self.most_reserve = case["must_take_mw"][unit], case["max_reserve_mw"][unit]
+        self.reserve_price = prices.reserve
+        self.sells_reserve = self.most_reserve > 0 and prices.reserve.any()
+        self.is_capped = self.sells_reserve and self.most_reserve < case["capacity_mw"][unit]
+        sizes, costs = case["block_mw"][unit], case["block_cost"][unit]
+        self.blocks = [(sum(sizes[:k]), size, costs[k]) for k, size in enumerate(sizes) if size]
+
+    def profit(self, on: Floats, output: Floats, reserve: Floats | None = None) -> Floats:
+        """Unless the `reserve` is given, it holds as much as pays."""
+        earned = self.margin * output + self.on_price * on
+        for below, size, cost in self.blocks:
             earned -= cost * (output - below * on).clip(0, size * on)
+        if self.sells_reserve:
+            if reserve is None:
+                headroom = np.minimum(self.high * on - output, self.most_reserve)
+                reserve = headroom * (self.reserve_price > 0)
+            earned += self.reserve_price * reserve
         return np.asarray(earned)
 
-    # Profit bends where output is `slope * on + offset`, and the corners are where those cross.
-    slopes = [low, high, *sizes.cumsum()[:-1]]
-    crossings = []
-    if is_capped := is_paid_reserve and most_reserve < case["capacity_mw"][unit]:
-        crossings += [(most_reserve, high - slope) for slope in slopes]
-        crossings += [(must_take + most_reserve, high)]
-    if must_take.any():
-        crossings += [(must_take, slope) for slope in slopes]
-        states = np.maximum(states[0], must_take / np.where(high > 0, high, np.inf)), states[1]
-    corners = [np.clip(mw / np.where(slope > 0, slope, np.inf), *states) for mw, slope in crossings]
-    best = np.full(high.shape, -np.inf)
-    for on in (*states, *corners):
-        least, most = np.maximum(low * on, must_take), high * on
-        bends = [slope * on for slope in slopes[2:]] + [most - most_reserve] * bool(is_capped)
-        for output in (least, most, *(bend.clip(least, most) for bend in bends)):
-            reserve = (
-                np.minimum(most - output, most_reserve) * paid_for_reserve
-                if is_paid_reserve
-                else 0.0
-            )
-            np.maximum(best, profit(on, output, reserve), out=best)
-    return best - profit(*schedule)
+    def best_profit(self, least_on: Floats, most_on: Floats) -> Floats:
+        edges, best = [below for below, _, _ in self.blocks[1:]], np.full(self.high.shape, -np.inf)
+        for on in self._corner_states([self.low, self.high, *edges], least_on, most_on):
+            least, most = np.maximum(self.low * on, self.must_take), self.high * on
+            bends = [edge * on for edge in edges]
+            if self.is_capped:
+                bends.append(most - self.most_reserve)
+            for output in (least, most, *(bend.clip(least, most) for bend in bends)):
+                np.maximum(best, self.profit(on, output), out=best)
+        return best
+
+    def _corner_states(self, slopes: list[Floats], least: Floats, most: Floats) -> list[Floats]:
+        """Profit bends along lines, output = slope·on, which meet only when off. Output that must
+        be taken and a cap on reserve do not scale with the state, so they cross those lines."""
+        crossings = []
+        if self.is_capped:
+            crossings += [(self.most_reserve, self.high - slope) for slope in slopes]
+            crossings += [(self.must_take + self.most_reserve, self.high)]
+        if self.must_take.any():
+            crossings += [(self.must_take, slope) for slope in slopes]
+            least = np.maximum(least, _state_giving(self.must_take, self.high))
+        return [least, most, *(_state_giving(*each).clip(least, most) for each in crossings)]
+
+
+def _state_giving(mw: Floats, mw_when_on: Floats) -> Floats:
+    return np.asarray(mw / np.where(mw_when_on > 0, mw_when_on, np.inf))
 
 
 def check_stores_optimal(audit: Audit, prices: UnitPrices, balances: WaterBalances) -> None:
-    """Every unit audited is a store."""
+    """Every unit audited is a store. It may buy and sell water at its value in each step."""
     case, hours, value = audit.case, audit.case.timeline.hours, audit["step_water_value"]
     pump, reserve, efficiency = audit["pump_mw"], audit["reserve_mw"], case["efficiency"][:, None]
     output, size = audit["output_mw"] + pump, prices.typical * case["capacity_mw"][:, None]
     has_level = balances.has_level[:, None]
     level = np.where(has_level, audit["level_mwh"], 0)
-
-    by_span = balances.mean(value)
-    audit.equal("one water value a span", value, balances.by_step(by_span), BY_UNIT)
-    spilling = np.where(balances.is_battery[:, None], 0, value)
-    audit.at_most("water value's sign", 0, spilling, BY_UNIT, prices.typical)
-    levels = balances.mean(level)
-    left = balances.inflow - balances.total(output - efficiency * pump)
-    left += (balances.before(levels) - levels) * balances.is_level
-    audit.at_most("water of value is spilt", spilling * balances.by_step(left), 0, BY_UNIT, size)
+    _check_no_waste(audit, balances, output - efficiency * pump, level, prices.typical)
 
     selling, pumping = prices.output - value, prices.pump + efficiency * value
+    low, high = floor(case), ceiling(case)
+    forgone = _forgone(selling, output, low, high) + _forgone(pumping, pump, 0, most_pumped(case))
     after = np.column_stack([value[:, 1:], value[:, 0] * case["cyclic"]])
     keeping = (after - value) * has_level / hours
-    low, high = floor(case), ceiling(case)
-    emptiest, fullest = (
-        balances.by_step(bound) * has_level for bound in (balances.least, balances.most)
-    )
-    earned = selling * output + pumping * pump + prices.reserve * reserve + keeping * level
-    best = np.maximum(selling * low, selling * high) + pumping.clip(0) * most_pumped(case)
-    best += np.maximum(keeping * emptiest, keeping * fullest)
+    emptiest, fullest = (balances.by_step(x) * has_level for x in (balances.least, balances.most))
+    forgone += _forgone(keeping, level, emptiest, fullest)
     if prices.reserve.any():
         # Reserve takes the place of output, and beyond the least level it holds water back too.
         in_store = balances.reserve_is_stored[:, None]
         most = np.minimum(balances.most_reserve(), high - low)
         most = np.where(in_store, np.minimum(most, fullest), most)
-        gain, free = prices.reserve - selling.clip(0), np.minimum(most, emptiest)
-        best += gain.clip(0) * free + (gain + keeping.clip(max=0) * in_store).clip(0) * (
-            most - free
-        )
-    audit.at_most(_CHECK, best - earned, 0, BY_UNIT, size)
+        gain, backed = prices.reserve - selling.clip(0), np.minimum(most, emptiest)
+        forgone += gain.clip(0) * backed - prices.reserve * reserve
+        forgone += (gain + keeping.clip(max=0) * in_store).clip(0) * (most - backed)
+    audit.at_most("equilibrium: best use of a store", forgone, 0, BY_UNIT, size)
+
+
+def _forgone(gain: Floats, chosen: Floats, least: Floats | float, most: Floats) -> Floats:
+    return np.asarray(np.maximum(gain * (least - chosen), gain * (most - chosen)))
+
+
+def _check_no_waste(
+    audit: Audit, balances: WaterBalances, drawn_mw: Floats, level: Floats, typical_price: float
+) -> None:
+    value, level = audit["step_water_value"], balances.mean(level)
+    audit.equal("one water value a span", value, balances.by_step(balances.mean(value)), BY_UNIT)
+    value = value * ~balances.is_battery[:, None]  # which cannot spill, so its value may be below 0
+    audit.at_most("water value's sign", 0, value, BY_UNIT, typical_price)
+    left = balances.inflow - balances.total(drawn_mw)
+    left += (balances.before(level) - level) * balances.is_level
+    size = typical_price * audit.case["capacity_mw"][:, None] * balances.by_step(balances.hours)
+    audit.at_most("water of value is unused", value * balances.by_step(left), 0, BY_UNIT, size)

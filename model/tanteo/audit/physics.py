@@ -4,7 +4,7 @@ import numpy as np
 
 from tanteo.audit.findings import BY_UNIT, Audit
 from tanteo.audit.limits import check_limits
-from tanteo.audit.network import check_lines, delivered_by_lines
+from tanteo.audit.network import at_buses, check_lines, delivered_by_lines
 from tanteo.audit.unit_bounds import (
     ceiling,
     earliest_binding_start,
@@ -63,7 +63,7 @@ def check_output(audit: Audit) -> None:
 
 def check_balances(audit: Audit) -> None:
     case, demand, bought = audit.case, audit["demand_mw"], audit["reserve_bought_mw"]
-    supply = case.by_bus(audit["output_mw"])
+    supply = at_buses(case, case.bus_of_unit, audit["output_mw"])
     supply += delivered_by_lines(case, audit["flow_mw"], audit["loss_mw"])
     audit.equal("balance", supply, demand, "bus step")
     is_fixed = case["slope_mw"] == 0

@@ -33,15 +33,17 @@ def floor(case: Case) -> Floats:
 
 def must_flow(case: Case) -> Floats:
     """Whatever the state: output that must be taken, and the run of the river."""
-    river = np.minimum(case["run_of_river"][:, None] * arriving_mw(case), ceiling(case))
-    return np.asarray(np.maximum(river, case["must_take_mw"]))
+    least, rivers = case["must_take_mw"].astype(float), case["run_of_river"] > 0
+    river = case["run_of_river"][rivers, None] * arriving_mw(case, rivers)
+    most = case["availability"][rivers] * case["capacity_mw"][rivers, None]
+    least[rivers] = np.maximum(least[rivers], np.minimum(river, most))
+    return least
 
 
-def arriving_mw(case: Case) -> Floats:
+def arriving_mw(case: Case, units: Flags | slice = slice(None)) -> Floats:
     period, hours = case.timeline.period, case.timeline.hours
-    return np.asarray(
-        case["inflow_mw"] + case["inflow_mwh"][:, period] / np.bincount(period, hours)[period]
-    )
+    by_period = case["inflow_mwh"][units] / np.bincount(period, hours)
+    return np.asarray(case["inflow_mw"][units] + by_period[:, period])
 
 
 def most_pumped(case: Case) -> Floats:

@@ -50,8 +50,8 @@ def test_the_bound_on_rent_is_met_by_the_best_flows_and_holds_for_any():
     case = mesh(10, 12)
     flow, prices = commit(case).flow_mw.values, price(case, "restricted").price.values
     solved = best_rent(case, prices)
-    assert solved > 1000 and rent_bound(case, prices, flow) == approx(solved)
-    assert rent_bound(case, prices, -flow) > solved * 1.01
+    assert solved > 1000 and rent_bound(case, prices, flow).sum() == approx(solved)
+    assert rent_bound(case, prices, -flow).sum() > solved * 1.01
     assert best_rent(case, prices, -flow) == approx(solved)
 
 

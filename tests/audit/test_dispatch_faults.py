@@ -1,0 +1,191 @@
+"""A dispatch that is feasible and adds up, but is not the best at its prices, is caught."""
+
+from functools import cache
+
+import numpy as np
+import pytest
+
+import tanteo
+from tanteo import AuditError
+from tanteo.audit.dispatch import audit_dispatch
+from tanteo.audit.findings import Audit
+from tanteo.audit.optimality import UnitHours, unit_prices
+from tanteo.audit.parties import free
+from tanteo.audit.responses import best_profits
+from tanteo.market.schedule import with_totals
+from tanteo.system.costs import hourly_cost
+from tanteo.system.dispatching import without_transitions
+from tests.support.cases import make_case, random_case
+from tests.support.seeds import seeds
+from tests.support.trees import OPEN
+
+# Gas sets the price at 30 and peak at 80. The cell charges in the first step for the second, and
+# the lake keeps its water for the second too. Coal is held by its limit, and sun by its link.
+TABLES = {
+    "units": """
+        unit,firm,bus,capacity_mw,variable_cost,max_reserve_mw
+        coal,A,town,50,10,0\ngas,B,town,100,30,0\npeak,C,town,200,80,20\nsun,C,farm,90,0,0""",
+    "storage": """
+        unit,firm,bus,capacity_mw,storage_mwh,efficiency,initial_mwh,cyclic,max_reserve_mw
+        cell,C,town,30,10,1,0,0,0""",
+    "hydro": """
+        unit,firm,bus,capacity_mw,storage_mwh,initial_mwh,final_mwh,max_reserve_mw
+        lake,A,town,40,50,20,0,0\nweir,A,town,40,,,,0""",
+    "inflows": "unit,energy_mwh\nweir,5",
+    "demand": "time,bus,demand_mw,reserve_mw\n1,town,100,5\n2,town,300,5\n3,town,100,5",
+    "reserve_curve": "size_mw,value\n10,3",
+    "limits": "limit,measure,unit,max\ncap,energy_mwh,coal,100",
+}
+NETWORKS = {
+    "link": {"links": "link,from_bus,to_bus,limit_mw\nroad,farm,town,20"},
+    "line": {"lines": "line,from_bus,to_bus,reactance,limit_mw\nroad,farm,town,1,20"},
+}
+
+
+@cache
+def solved(network):
+    case = make_case(**TABLES, **NETWORKS[network])
+    return case, tanteo.dispatch(case, solver=OPEN)
+
+
+def changed(name, by, steps=slice(None), **row):
+    """Adds to one variable, in some steps of the row that is named."""
+
+    def fault(case, result):
+        at = [case.names(axis).index(label) for axis, label in row.items()]
+        result[name].values[(*at, steps) if result[name].ndim else ()] += by
+
+    return fault
+
+
+def output(unit, by, steps):
+    return changed("output_mw", by, steps, unit=unit)
+
+
+def rescheduled(*faults):
+    """Costs and totals follow, so that only the prices can tell."""
+
+    def fault(case, result):
+        for each in faults:
+            each(case, result)
+        arrays = {name: values.values for name, values in result.items()}
+        arrays["on"][:] = 1
+        gross = arrays["output_mw"] + arrays["pump_mw"]
+        arrays["unit_cost"] = hourly_cost(case, arrays["on"], gross) * case.timeline.hours
+        arrays = with_totals(case, arrays)
+        arrays["objective"] = arrays["bound"] = arrays["cost"]
+        for name, values in arrays.items():
+            result[name].values = values
+
+    return fault
+
+
+UNIT, STORE = "equilibrium: best profit alone, unit", "equilibrium: best use of a store, unit"
+LESS_SUN = rescheduled(
+    output("sun", -5, 0), output("gas", 5, 0), changed("flow_mw", -5, 0, line="road")
+)
+NOT_THE_BEST = [
+    ("link", rescheduled(output("gas", -1, 0), output("peak", 1, 0)), f"{UNIT} peak, step 1"),
+    (
+        "link",
+        rescheduled(
+            output("lake", [5, -5, 0], slice(None)),
+            changed("level_mwh", -5, 0, unit="lake"),
+            output("gas", -5, 0),
+            output("peak", 5, 1),
+        ),
+        f"{STORE} lake, step 1",
+    ),
+    (
+        "link",
+        rescheduled(
+            output("cell", [0, -5, 5], slice(None)),
+            changed("level_mwh", 5, 1, unit="cell"),
+            output("peak", 5, 1),
+            output("gas", -5, 2),
+        ),
+        f"{STORE} cell, step 2",
+    ),
+    ("link", rescheduled(output("weir", -1, 1), output("peak", 1, 1)), "water of value is unused"),
+    ("link", rescheduled(output("coal", -1, 0), output("gas", 1, 0)), "limit's slack"),
+    ("link", LESS_SUN, "equilibrium: flows, step 1"),
+    ("line", LESS_SUN, "equilibrium: flows"),
+]
+FAULTS = [
+    *NOT_THE_BEST,
+    ("link", changed("price", 0.01, 2, bus="town"), f"{UNIT} gas, step 3"),
+    ("link", changed("price", -0.01, 1, bus="farm"), f"{UNIT} sun, step 2"),
+    ("link", changed("reserve_price", 1, 0), f"{UNIT} peak, step 1"),
+    ("link", changed("reserve_price", 4, 0), "equilibrium: reserve bought"),
+    ("link", changed("limit_price", 1, limit="cap"), f"{UNIT} coal"),
+    ("link", changed("limit_price", 1, 0, limit="cap"), "one limit price a span"),
+    ("link", changed("step_water_value", -1, unit="lake"), f"{STORE} lake, step 2"),
+    ("link", changed("step_water_value", 1, 0, unit="lake"), f"{STORE} lake, step 1"),
+    ("link", changed("step_water_value", -99, 2, unit="lake"), "water value's sign"),
+    ("link", changed("step_water_value", 1, 0, unit="weir"), "one water value a span"),
+    ("link", changed("markup", 1, 0, firm="A"), "markup"),
+    ("link", changed("flow_mw", 1, 0, line="road"), "line limit"),
+    ("link", changed("level_mwh", 1, 0, unit="lake"), "level balance"),
+    ("link", changed("level_mwh", -1, 0, unit="lake"), "spill"),
+    ("link", changed("reserve_mw", 9, 0, unit="peak"), "reserve limit"),
+    ("link", changed("on", -1, 0, unit="lake"), "must be on"),
+    ("link", changed("on", 2, 0, unit="gas"), "must be off"),
+    ("link", output("gas", 1, 0), "balance"),
+    ("link", output("coal", 99, 0), "limit's max"),
+    ("link", changed("unit_cost", 1, 0, unit="gas"), "cost, unit gas"),
+    ("link", changed("cost", 1), "total cost"),
+    ("link", changed("objective", 1), "objective"),
+]
+
+
+def failures(network, fault):
+    case, result = solved(network)
+    fault(case, result := result.copy(deep=True))
+    with pytest.raises(AuditError) as error:
+        audit_dispatch(case, result, result["theta"].values)
+    return str(error.value)
+
+
+@pytest.mark.parametrize(("network", "fault", "check"), FAULTS, ids=[c for *_, c in FAULTS])
+def test_the_fault_is_caught(network, fault, check):
+    assert f"\n  {check}" in failures(network, fault)
+
+
+@pytest.mark.parametrize(("network", "fault", "check"), NOT_THE_BEST)
+def test_a_worse_schedule_is_feasible_and_adds_up(network, fault, check):
+    for failure in failures(network, fault).split("\n  ")[1:]:
+        assert failure.startswith(("equilibrium", check))
+
+
+@pytest.mark.parametrize("network", NETWORKS)
+def test_a_true_dispatch_needs_no_solver(network, monkeypatch):
+    case, result = solved(network)
+    monkeypatch.delattr("tanteo.audit.maximisation._maximum")
+    audit_dispatch(case, result, result["theta"].values)
+
+
+@pytest.mark.parametrize("seed", seeds(40))
+def test_the_best_corner_earns_what_a_solver_finds(seed):
+    """At random prices, with blocks, capped reserve and output that must be taken."""
+    case = without_transitions(random_case(seed, chronological=True, reserve=True))
+    rng, (units, steps) = np.random.default_rng(seed), case.max_mw.shape
+    capacity, is_thermal = case["capacity_mw"], ~case.has_store
+    case = tanteo.Case(
+        case.data.drop_dims("block").assign(
+            block_mw=(("unit", "block"), np.outer(capacity * is_thermal, [0.3, 0.3, 0.4])),
+            block_cost=(("unit", "block"), np.sort(rng.uniform(0, 30, (units, 3)))),
+        )
+    ).replace(
+        quadratic_cost=np.zeros(units),
+        no_load_cost=capacity * rng.uniform(0, 20, units),
+        max_reserve_mw=capacity * rng.uniform(0, 0.7, units),
+        must_take_mw=case.max_mw * rng.uniform(-1, 0.8, (units, steps)).clip(0),
+    )
+    price, reserve_price = rng.uniform(0, 90, (1, steps)), rng.uniform(-5, 50, steps)
+    given = {"price": price, "reserve_price": reserve_price, "output_mw": case.max_mw}
+    prices = unit_prices(Audit(case, given | {"markup": case["forward_mw"] * 0}, "dispatch"))
+    freedom = free(case, is_binary=False)
+    best = best_profits(case, price[case.bus_of_unit], reserve_price, freedom)
+    for unit in np.flatnonzero(is_thermal):
+        hourly = UnitHours(case, unit, prices).best_profit(freedom.least[unit], freedom.most[unit])
+        assert hourly @ case.timeline.hours == pytest.approx(best[unit], rel=1e-7, abs=1e-6)
