@@ -12,6 +12,8 @@ import pytest
 import xarray as xr
 
 import tanteo
+from tanteo.inputs.firm_values import conjectures
+from tanteo.methods.dispatch.api import clear_dispatch
 from tests.support.cases import make_case, write_case
 from tests.support.observed import observed_market
 from tests.support.trees import OPEN
@@ -116,6 +118,12 @@ def on_tree(child="/", **options):
     return grown[child].to_dataset()
 
 
+def dispatched():
+    """Before its summary, which has an audit and a test of its own."""
+    day = case("limited day")
+    return clear_dispatch(day, conjectures(day, THETA), OPEN)
+
+
 def simulated():
     return tanteo.simulate(
         case("limited day"), THETA, window_hours=2, lookahead_hours=1, solver=OPEN
@@ -164,10 +172,7 @@ KINDS = {
         lambda: tanteo.backtest(case("limited observed"), 3, solver=OPEN),
     ),
     "calibration": ("backtest.calibration.audit_calibration", calibrated),
-    "dispatch": (
-        "dispatch.api.audit_dispatch",
-        lambda: tanteo.dispatch(case("limited day"), THETA, solver=OPEN),
-    ),
+    "dispatch": ("dispatch.api.audit_dispatch", dispatched),
     "simulate": ("hourly.result.audit_hourly", simulated),
     "stochastic": ("stochastic.outlook.audit_outlook", partial(on_tree, information=True)),
     "relaxed on a tree": ("equilibrium.relaxed.audit_relaxed", partial(on_tree, "relaxed")),

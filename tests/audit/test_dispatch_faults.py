@@ -7,14 +7,19 @@ import pytest
 
 import tanteo
 from tanteo import AuditError
-from tanteo.audit.dispatch import audit_dispatch
+from tanteo.audit.costs import energy_cost
+from tanteo.audit.dispatch import audit_dispatch, audit_summary
 from tanteo.audit.findings import Audit
 from tanteo.audit.optimality import UnitHours, unit_prices
 from tanteo.audit.parties import free
 from tanteo.audit.responses import best_profits
 from tanteo.market.schedule import with_totals
+from tanteo.methods.backtest.beside import observations_if_any
+from tanteo.results.variables import DISPATCH
 from tanteo.system.costs import hourly_cost
 from tanteo.system.dispatching import without_transitions
+from tests.audit.finished import LIMITED, THETA
+from tests.audit.test_every_variable import changes
 from tests.support.cases import make_case, random_case
 from tests.support.seeds import seeds
 from tests.support.trees import OPEN
@@ -113,21 +118,22 @@ NOT_THE_BEST = [
 ]
 FAULTS = [
     *NOT_THE_BEST,
-    ("link", changed("price", 0.01, 2, bus="town"), f"{UNIT} gas, step 3"),
+    ("link", changed("price", 0.01, 2, bus="town"), f"{UNIT} coal, step 3"),
     ("link", changed("price", -0.01, 1, bus="farm"), f"{UNIT} sun, step 2"),
     ("link", changed("reserve_price", 1, 0), f"{UNIT} peak, step 1"),
     ("link", changed("reserve_price", 4, 0), "equilibrium: reserve bought"),
     ("link", changed("limit_price", 1, limit="cap"), f"{UNIT} coal"),
     ("link", changed("limit_price", 1, 0, limit="cap"), "one limit price a span"),
-    ("link", changed("step_water_value", -1, unit="lake"), f"{STORE} lake, step 2"),
+    ("link", changed("step_water_value", -1, unit="lake"), f"{STORE} lake"),
     ("link", changed("step_water_value", 1, 0, unit="lake"), f"{STORE} lake, step 1"),
     ("link", changed("step_water_value", -99, 2, unit="lake"), "water value's sign"),
     ("link", changed("step_water_value", 1, 0, unit="weir"), "one water value a span"),
     ("link", changed("markup", 1, 0, firm="A"), "markup"),
-    ("link", changed("flow_mw", 1, 0, line="road"), "line limit"),
+    ("link", changed("flow_mw", 1, 0, line="road"), "link limit"),
+    ("line", changed("flow_mw", 1, 0, line="road"), "line limit"),
     ("link", changed("level_mwh", 1, 0, unit="lake"), "level balance"),
     ("link", changed("level_mwh", -1, 0, unit="lake"), "spill"),
-    ("link", changed("reserve_mw", 9, 0, unit="peak"), "reserve limit"),
+    ("link", changed("reserve_mw", 30, 0, unit="peak"), "reserve limit"),
     ("link", changed("on", -1, 0, unit="lake"), "must be on"),
     ("link", changed("on", 2, 0, unit="gas"), "must be off"),
     ("link", output("gas", 1, 0), "balance"),
@@ -135,6 +141,9 @@ FAULTS = [
     ("link", changed("unit_cost", 1, 0, unit="gas"), "cost, unit gas"),
     ("link", changed("cost", 1), "total cost"),
     ("link", changed("objective", 1), "objective"),
+    ("link", changed("energy_mwh", 1), "energy"),
+    ("link", changed("unserved_mwh", 1), "unserved energy"),
+    ("link", changed("profit", 1, 0), "profit by firm, firm A"),
 ]
 
 
@@ -142,7 +151,7 @@ def failures(network, fault):
     case, result = solved(network)
     fault(case, result := result.copy(deep=True))
     with pytest.raises(AuditError) as error:
-        audit_dispatch(case, result, result["theta"].values)
+        audit_summary(case, audit_dispatch(case, result, result["theta"].values), None)
     return str(error.value)
 
 
@@ -164,6 +173,22 @@ def test_a_true_dispatch_needs_no_solver(network, monkeypatch):
     audit_dispatch(case, result, result["theta"].values)
 
 
+@pytest.mark.parametrize("name", DISPATCH)
+def test_each_figure_of_the_summary_is_checked(name):
+    case, result = limited_day()
+    level = observations_if_any(case).level
+    audit_summary(case, result, level)
+    for values in changes(result[name].values):
+        with pytest.raises(AuditError):
+            audit_summary(case, result.assign({name: result[name].copy(data=values)}), level)
+
+
+@cache
+def limited_day():
+    case = make_case(**LIMITED["limited day"])
+    return case, tanteo.dispatch(case, THETA, solver=OPEN)
+
+
 @pytest.mark.parametrize("seed", seeds(40))
 def test_the_best_corner_earns_what_a_solver_finds(seed):
     """At random prices, with blocks, capped reserve and output that must be taken."""
@@ -183,7 +208,8 @@ def test_the_best_corner_earns_what_a_solver_finds(seed):
     )
     price, reserve_price = rng.uniform(0, 90, (1, steps)), rng.uniform(-5, 50, steps)
     given = {"price": price, "reserve_price": reserve_price, "output_mw": case.max_mw}
-    prices = unit_prices(Audit(case, given | {"markup": case["forward_mw"] * 0}, "dispatch"))
+    audit = Audit(case, given | {"markup": case["forward_mw"] * 0}, "dispatch")
+    prices = unit_prices(audit, energy_cost(case))
     freedom = free(case, is_binary=False)
     best = best_profits(case, price[case.bus_of_unit], reserve_price, freedom)
     for unit in np.flatnonzero(is_thermal):

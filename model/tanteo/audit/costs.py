@@ -29,9 +29,10 @@ def no_load_cost(case: Case) -> Floats:
     return np.asarray(case["no_load_cost"][:, None] * (1 - out))
 
 
-def hourly_cost(case: Case, on: Floats, output: Floats) -> Floats:
-    """no_load·u + variable·p + quadratic·p², plus the blocks filled from the cheapest."""
-    cost = no_load_cost(case) * on + energy_cost(case) * output
+def hourly_cost(case: Case, on: Floats, output: Floats, per_mwh: Floats | None = None) -> Floats:
+    """no_load·u + variable·p + quadratic·p², plus the blocks filled from the cheapest. `per_mwh`
+    saves working out `energy_cost` again."""
+    cost = no_load_cost(case) * on + (energy_cost(case) if per_mwh is None else per_mwh) * output
     if case["quadratic_cost"].any():
         cost += case["quadratic_cost"][:, None] * output**2
     left = output
@@ -86,7 +87,7 @@ def check_totals(audit: Audit, cost: Floats, size: Floats) -> None:
     """`cost` is the audit's, by unit and step, and `size` is each unit's largest."""
     case = audit.case
     audit.equal("cost", audit["unit_cost"], cost, BY_UNIT, size)
-    total, total_size = (audit.expected(by_unit.sum(axis=0)) for by_unit in (cost, abs(cost)))
+    total, total_size = (audit.expected(by_unit).sum() for by_unit in (cost, abs(cost)))
     audit.equal("total cost", audit["cost"], total, size=total_size)
     audit.equal(
         "firm cost", audit["firm_cost"], case.shares @ cost, "firm step", case.shares @ size

@@ -1,18 +1,19 @@
-"""The audit of a dispatch. It is run on hundreds of years in a row, so it works on whole arrays."""
+"""The audit of a dispatch. A fit runs it on hundreds of years, so it solves no unit's problem."""
 
 import numpy as np
 import xarray as xr
 
-from tanteo.audit.costs import check_totals, hourly_cost
+from tanteo.audit.backtest import check_beside_observations
+from tanteo.audit.costs import check_totals, energy_cost, hourly_cost
 from tanteo.audit.equilibrium import check_market_terms
 from tanteo.audit.findings import BY_UNIT, Audit
-from tanteo.audit.limits import check_limits
+from tanteo.audit.limits import check_limits, firm_penalties
 from tanteo.audit.network import check_flows_optimal, check_lines
 from tanteo.audit.optimality import check_stores_optimal, check_units_optimal, unit_prices
-from tanteo.audit.parties import check_purchases
+from tanteo.audit.parties import check_purchases, earnings
 from tanteo.audit.physics import check_balances, check_output
 from tanteo.audit.water import WaterBalances, check_water
-from tanteo.common.arrays import Floats
+from tanteo.common.arrays import Floats, Ints
 from tanteo.system.case import Case
 
 _OF_STORES = ("output_mw", "pump_mw", "reserve_mw", "level_mwh", "step_water_value")
@@ -20,7 +21,7 @@ _OF_STORES = ("output_mw", "pump_mw", "reserve_mw", "level_mwh", "step_water_val
 
 def audit_dispatch(case: Case, result: xr.Dataset, per_gw: Floats) -> xr.Dataset:
     """`per_gw` is the conjecture that was asked for, by firm and step."""
-    audit = Audit(case, result, "dispatch")
+    audit, per_mwh = Audit(case, result, "dispatch"), energy_cost(case)
     most_on = (case["availability"] > 0) | (case["kind"] != "thermal")[:, None]
     least_on = most_on & (case["must_run"] | case.has_store)[:, None]
     audit.at_most("must be on", least_on, audit["on"], BY_UNIT)
@@ -30,13 +31,13 @@ def audit_dispatch(case: Case, result: xr.Dataset, per_gw: Floats) -> xr.Dataset
     check_balances(audit)
     if case.size("limit"):
         check_limits(audit)
-    cost = case.timeline.hours * hourly_cost(
-        case, audit["on"], audit["output_mw"] + audit["pump_mw"]
-    )
+    cost = hourly_cost(case, audit["on"], audit["output_mw"] + audit["pump_mw"], per_mwh)
+    cost *= case.timeline.hours
     check_totals(audit, cost, abs(cost).max(axis=1, keepdims=True))
     check_market_terms(audit, per_gw)
+
     check_purchases(audit, audit)
-    prices = unit_prices(audit)
+    prices = unit_prices(audit, per_mwh)
     check_units_optimal(audit, prices, least_on, most_on)
     if case.has_store.any():
         stores = audit.of_units(case.has_store, *_OF_STORES)
@@ -47,4 +48,20 @@ def audit_dispatch(case: Case, result: xr.Dataset, per_gw: Floats) -> xr.Dataset
     if case.size("line"):
         check_lines(audit)
         check_flows_optimal(audit, prices.typical)
+    return audit.passed(result)
+
+
+def audit_summary(case: Case, result: xr.Dataset, level: Ints | None) -> xr.Dataset:
+    """What was added to an audited dispatch. Where prices were observed, `level` is each step's
+    load level."""
+    audit = Audit(case, result, "dispatch")
+    energy = audit["output_mw"] @ case.timeline.hours
+    members = audit["fleet"][:, None] == case["technology"]
+    audit.equal("energy", audit["energy_mwh"], members @ energy)
+    audit.equal("unserved energy", audit["unserved_mwh"], energy[case.is_shedding].sum())
+    earned = earnings(audit, audit, np.zeros(1)).sum(axis=1)
+    profit = case.shares @ earned - firm_penalties(case, audit).sum(axis=1)
+    audit.equal("profit by firm", audit["profit"], profit, "firm", case.shares @ abs(earned))
+    if level is not None:
+        check_beside_observations(audit, case, level)
     return audit.passed(result)

@@ -83,7 +83,11 @@ class Audit:
 
     def of_units(self, units: Flags, *names: str) -> "Audit":
         """An audit of these units alone, with the variables named. `absorb` takes its findings."""
-        return Audit(self.case.only(units), {name: self[name][units] for name in names}, self.what)
+        return Audit(
+            self.case.only(np.flatnonzero(units)),
+            {name: self[name][units] for name in names},
+            self.what,
+        )
 
     def absorb(self, other: "Audit", prefix: str = "") -> None:
         self.largest = max(self.largest, other.largest)

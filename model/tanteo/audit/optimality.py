@@ -11,7 +11,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tanteo.audit.costs import energy_cost
 from tanteo.audit.findings import BY_UNIT, Audit
 from tanteo.audit.limits import Charges, stored
 from tanteo.audit.parties import seen_prices
@@ -25,19 +24,19 @@ class UnitPrices(NamedTuple):
     """What an hour earns, by unit and step."""
 
     output: Floats  # for a MW, net of markup, cost and limits
-    pump: Floats
+    seen: Floats  # the price less the markup, which is what pumping pays
     on: Floats
     reserve: Floats  # by step
     typical: float  # the size of a price, by which rounding is judged
 
     def only(self, units: Flags) -> "UnitPrices":
-        return self._replace(output=self.output[units], pump=self.pump[units], on=self.on[units])
+        return self._replace(output=self.output[units], seen=self.seen[units], on=self.on[units])
 
 
-def unit_prices(audit: Audit) -> UnitPrices:
+def unit_prices(audit: Audit, energy_cost: Floats) -> UnitPrices:
     case = audit.case
     seen = seen_prices(audit, case.shares.T @ audit["markup"])
-    output = seen - energy_cost(case)
+    output = seen - energy_cost
     curved = np.flatnonzero(case["quadratic_cost"])
     output[curved] -= 2 * case["quadratic_cost"][curved, None] * audit["output_mw"][curved]
     on = np.broadcast_to(-case["no_load_cost"][:, None], seen.shape)
@@ -46,7 +45,7 @@ def unit_prices(audit: Audit) -> UnitPrices:
         output -= charges.output / case.timeline.hours
         on = on - charges.on / case.timeline.hours
     typical = 1 + abs(audit["price"]).mean() + abs(audit["reserve_price"]).mean()
-    return UnitPrices(output, -seen, on, audit["reserve_price"], typical)
+    return UnitPrices(output, seen, on, audit["reserve_price"], typical)
 
 
 def check_units_optimal(audit: Audit, prices: UnitPrices, least_on: Flags, most_on: Flags) -> None:
@@ -124,7 +123,7 @@ def check_stores_optimal(audit: Audit, prices: UnitPrices, balances: WaterBalanc
     level = np.where(has_level, audit["level_mwh"], 0)
     _check_no_waste(audit, balances, output - efficiency * pump, level, prices.typical)
 
-    selling, pumping = prices.output - value, prices.pump + efficiency * value
+    selling, pumping = prices.output - value, efficiency * value - prices.seen
     low, high = floor(case), ceiling(case)
     forgone = _forgone(selling, output, low, high) + _forgone(pumping, pump, 0, most_pumped(case))
     after = np.column_stack([value[:, 1:], value[:, 0] * case["cyclic"]])

@@ -54,9 +54,10 @@ def _check_states(audit: Audit, is_binary: bool) -> None:
 def check_output(audit: Audit) -> None:
     case, on, pump, reserve = audit.case, audit["on"], audit["pump_mw"], audit["reserve_mw"]
     output = audit["output_mw"] + pump
-    least = np.maximum(case["availability"] * case["min_mw"][:, None] * on, must_flow(case))
+    available = case["availability"] * on
+    least = np.maximum(available * case["min_mw"][:, None], must_flow(case))
     audit.at_most("minimum load", least, output, BY_UNIT)
-    audit.at_most("capacity", output + reserve, ceiling(case) * on, BY_UNIT)
+    audit.at_most("capacity", output + reserve, available * case["capacity_mw"][:, None], BY_UNIT)
     audit.at_most("pumping", pump, most_pumped(case), BY_UNIT)
     audit.at_most("sign", 0, np.minimum(pump, reserve), BY_UNIT)
 
