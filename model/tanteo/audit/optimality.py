@@ -88,7 +88,8 @@ class UnitHours:
 
     def best_profit(self, least_on: Floats, most_on: Floats) -> Floats:
         edges, best = [below for below, _, _ in self.blocks[1:]], np.full(self.high.shape, -np.inf)
-        for on in self._corner_states([self.low, self.high, *edges], least_on, most_on):
+        slopes: list[Floats | float] = [self.low, self.high, *edges]
+        for on in self._corner_states(slopes, least_on, most_on):
             least, most = np.maximum(self.low * on, self.must_take), self.high * on
             bends = [edge * on for edge in edges]
             if self.is_capped:
@@ -97,10 +98,12 @@ class UnitHours:
                 np.maximum(best, self.profit(on, output), out=best)
         return best
 
-    def _corner_states(self, slopes: list[Floats], least: Floats, most: Floats) -> list[Floats]:
+    def _corner_states(
+        self, slopes: list[Floats | float], least: Floats, most: Floats
+    ) -> list[Floats]:
         """Profit bends along lines, output = slope·on, which meet only when off. Output that must
         be taken and a cap on reserve do not scale with the state, so they cross those lines."""
-        crossings = []
+        crossings: list[tuple[Floats, Floats | float]] = []
         if self.is_capped:
             crossings += [(self.most_reserve, self.high - slope) for slope in slopes]
             crossings += [(self.must_take + self.most_reserve, self.high)]
@@ -110,7 +113,7 @@ class UnitHours:
         return [least, most, *(_state_giving(*each).clip(least, most) for each in crossings)]
 
 
-def _state_giving(mw: Floats, mw_when_on: Floats) -> Floats:
+def _state_giving(mw: Floats, mw_when_on: Floats | float) -> Floats:
     return np.asarray(mw / np.where(mw_when_on > 0, mw_when_on, np.inf))
 
 
