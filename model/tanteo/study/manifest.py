@@ -96,7 +96,9 @@ class Manifest:
         priced = [f"pricing-{rule}" for rule in self.config.pricing.rules]
         priced += [f"roll-{model}" for model in self.config.roll.models] if self.config.roll else []
         priced += ["exchange"] * (self.config.exchange and not has_tree)
-        solved = [model for model in ("relaxed", "discrete") if model in self.config.models]
+        solved: list[str] = [
+            model for model in ("relaxed", "discrete") if model in self.config.models
+        ]
         solved += [*auxiliary, *["commitment"] * bool(priced), *priced]
         solved += ["stochastic"] if has_tree else ["power"] * self.config.power
         solved += ["dispatch"] * ("dispatch" in self.config.models and not has_tree)

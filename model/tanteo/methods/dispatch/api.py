@@ -3,6 +3,7 @@
 from os import PathLike
 from typing import Any
 
+import numpy as np
 import xarray as xr
 
 from tanteo.audit.dispatch import audit_dispatch
@@ -79,6 +80,6 @@ def clear_dispatch(
     with Solver(settings) as solver:
         arrays = solve_dispatch(case, per_gw / MW_IN_A_GW, solver)
     note_unphysical(case, arrays, solver)
-    arrays |= markups(case, per_gw, arrays) | {"bound": arrays["objective"], "gap": 0.0}
+    arrays |= markups(case, per_gw, arrays) | {"bound": arrays["objective"], "gap": np.zeros(())}
     result = recorded(labelled(case, arrays), "dispatch", solver, **given).assign_attrs(gap=0.0)
     return audit_dispatch(case, result, per_gw)

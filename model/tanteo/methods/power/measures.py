@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from tanteo.common.arrays import Floats
-from tanteo.market.profits import all_prices, firm_penalties, revenue
+from tanteo.market.profits import firm_profit
 from tanteo.system.case import Case
 from tanteo.system.couplings import limit_penalties
 
@@ -42,8 +42,8 @@ def measures(case: Case, cleared: xr.Dataset, competitive: xr.Dataset) -> dict[s
         "rsi": rsi,
         "is_pivotal": is_pivotal,
         "pivotal_hours": is_pivotal @ hours,
-        "profit": _profit(case, cleared)[firms],
-        "competitive_profit": _profit(case, competitive)[firms],
+        "profit": firm_profit(case, cleared)[firms],
+        "competitive_profit": firm_profit(case, competitive)[firms],
         "consumer_payment": payment,
         "competitive_payment": competitive_payment,
         "lost_load_mwh": cleared["output_mw"].values[case.is_shedding].sum(axis=0) @ hours,
@@ -75,12 +75,6 @@ def _residual_supply(available_mw: Floats, demand_mw: Floats) -> Floats:
     """The capacity available to everyone else, over demand."""
     others_mw = available_mw.sum(axis=0) - available_mw
     return np.asarray(others_mw / np.where(demand_mw > 1e-6, demand_mw, np.nan))
-
-
-def _profit(case: Case, result: xr.Dataset) -> Floats:
-    """By firm: its shares of Σ h·(λ·p + μ·reserve) − C, less its penalties."""
-    earned = revenue(case, all_prices(result), result) - result["unit_cost"].values
-    return np.asarray(case.shares @ earned.sum(axis=1) - firm_penalties(case, result))
 
 
 def _social_cost(case: Case, result: xr.Dataset) -> float:
