@@ -2,8 +2,7 @@
 
 import xarray as xr
 
-from tanteo.audit.backtest import check_beside_observations
-from tanteo.audit.findings import Audit
+from tanteo.audit.dispatch import audit_summary
 from tanteo.market.profits import firm_profit
 from tanteo.methods.backtest.beside import beside, observations_if_any
 from tanteo.methods.backtest.observations import months
@@ -24,8 +23,4 @@ def with_summary(case: Case, result: xr.Dataset) -> xr.Dataset:
         summary |= beside(seen, case, result["price"].values)
     labels = {"fleet": case.technologies, "step_month": ("step", months(case["step"], hours))}
     result = result.assign_coords(labels).assign(as_variables(summary, DISPATCH))
-    if seen:
-        audit = Audit(case, result, "dispatch")
-        check_beside_observations(audit, case, seen.level)
-        audit.passed(result)
-    return result
+    return audit_summary(case, result, seen.level if seen else None)
