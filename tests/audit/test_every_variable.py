@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 from tanteo import AuditError
-from tanteo.results.variables import GROUPS
+from tanteo.results.variables import DISPATCH, GROUPS
 from tests.audit.finished import KINDS, finished
 from tests.support.cases import REPOSITORY
 
@@ -78,4 +78,5 @@ def test_every_declared_variable_is_tried():
     tried = {
         name for kind in KINDS for name, values in finished(kind).result.items() if values.size
     }
-    assert sorted({name for group in GROUPS.values() for name in group} - tried) == []
+    groups = [group for group in GROUPS.values() if group is not DISPATCH]  # it has its own test
+    assert sorted({name for group in groups for name in group} - tried) == []
