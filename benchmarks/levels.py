@@ -12,7 +12,7 @@ from benchmarks.measure import show
 from tanteo.common.messages import quietly
 
 _OPEN = tanteo.SolverSettings("open")
-_SOLAR_TIMES = (5, 10)
+_SOLAR_TIMES = (4, 10)
 
 
 def _levels(case: tanteo.Case) -> tanteo.Case:
