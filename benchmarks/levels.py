@@ -4,7 +4,7 @@ import time
 from collections.abc import Sequence
 from pathlib import Path
 
-import numpy as np
+import pandas as pd
 import xarray as xr
 
 import tanteo
@@ -12,7 +12,8 @@ from benchmarks.measure import show
 from tanteo.common.messages import quietly
 
 _OPEN = tanteo.SolverSettings("open")
-_SOLAR_TIMES = (4, 10)
+_SOLAR_TIMES = 10
+_BATTERY = {"unit": "Battery", "capacity_mw": 10_000, "storage_mwh": 40_000, "efficiency": 0.9}
 
 
 def _levels(case: tanteo.Case) -> tanteo.Case:
@@ -55,14 +56,15 @@ def without_a_fit(years: Sequence[Path]) -> None:
 
 @quietly()
 def with_more_sun(path: Path) -> None:
-    year, rows = tanteo.read_case(path), []
-    is_solar = year["technology"] == "solar"
-    for times in _SOLAR_TIMES:
-        case = year.replace(capacity_mw=year["capacity_mw"] * np.where(is_solar, times, 1))
-        tests = _both(case)
-        solar_gw = f"{case['capacity_mw'][is_solar].sum() / 1000:.0f}"
-        rows.append([solar_gw, *_pairs(tests, "mean_price"), _furthest_month(tests)])
-    show(f"{_name(path)}: levels, dispatch", ["Solar, GW", "Mean", "Furthest month"], rows)
+    tables, rows = tanteo.read_case(path).to_tables(), []
+    units = tables["units"]
+    units.loc[units["technology"] == "solar", "capacity_mw"] *= _SOLAR_TIMES
+    storage = pd.concat([tables.get("storage"), pd.DataFrame([_BATTERY])])
+    for name, added in (("No battery", {}), ("With the battery", {"storage": storage})):
+        tests = _both(tanteo.Case.from_tables(**tables | added))
+        rows.append([name, *_pairs(tests, "mean_price"), _furthest_month(tests)])
+    title = f"{_name(path)} with {_SOLAR_TIMES} times the sun: levels, dispatch"
+    show(title, ["Fleet", "Mean", "Furthest month"], rows)
 
 
 @quietly()
