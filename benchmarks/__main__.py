@@ -87,7 +87,7 @@ with tempfile.TemporaryDirectory() as scratch:
     if "months" in parts:
         hourly.beside_pypsa(given.year.resolve(), Path(scratch))
     if "hours" in parts:
-        hourly.beside_levels([path.resolve() for path in given.years], Path(scratch))
+        hourly.whole_years([path.resolve() for path in given.years], Path(scratch))
     if "levels" in parts:
         levels.without_a_fit([path.resolve() for path in given.years])
         levels.with_more_sun(given.years[0].resolve())

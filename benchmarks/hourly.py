@@ -1,4 +1,4 @@
-"""Hour by hour: two months beside PyPSA, and then whole years beside their load levels."""
+"""Hour by hour: two months beside PyPSA, and then whole years."""
 
 import sys
 from collections.abc import Sequence
@@ -77,20 +77,15 @@ def _cost_of(case: Case, schedule: dict[str, Any]) -> float:
     return float(production_cost(Audit(case, found, "PyPSA"))[0].sum())
 
 
-def beside_levels(years: Sequence[Path], scratch: Path) -> None:
-    """Each year with the fit of the others, hour by hour and on load levels."""
+def whole_years(years: Sequence[Path], scratch: Path) -> None:
+    """Each year with the fit of the others."""
     rows, fit = [], scratch / "fit.yaml"
     for year in years:
         others = [own for own in years if own != year]
         costs = "--cost", "coal", "--cost", "gas"
         measure(BIN / "tanteo", "calibrate", *others, *costs, "--output", fit)
-        levels = measure(BIN / "tanteo", "backtest", year, "--fit", fit, "--json").json
         run = _simulate(year, "--fit", fit, "--output", scratch / f"{year.name}.nc")
-        scores = (
-            f"{own[name]:.2f}" for name in ("mae", "correlation") for own in (run.json, levels)
-        )
         effort = f"{run.cpu_seconds:.0f}", f"{run.megabytes:,.0f}", f"{run.json['gap']:.1e}"
-        rows.append([year.name, *effort, *scores])
+        rows.append([year.name, *effort])
         fit.unlink()
-    headings = ["Year", "CPU seconds", "MB", "Widest gap", "Error, hours", "Error, levels"]
-    show("Whole years", [*headings, "Correlation, hours", "Correlation, levels"], rows)
+    show("Whole years", ["Year", "CPU seconds", "MB", "Widest gap"], rows)

@@ -40,8 +40,8 @@ def _checked_measures(
     case: Case, cleared: xr.Dataset, competitive: xr.Dataset, result: xr.Dataset, model: str
 ) -> Audit:
     audit = Audit(case, result, "market power")
-    for outcome in (cleared, competitive):
-        audit.same("model as named", outcome.attrs["content"], model)
+    for source in (cleared, competitive):
+        audit.same("model as named", source.attrs["content"], model)
     market, ideal = Audit(case, cleared, model), Audit(case, competitive, model)
     audit.equal("the benchmark is competitive", ideal["theta"], 0)
     audit.equal("conjectures as solved", audit["theta"], market["theta"][case.is_strategic])
