@@ -5,6 +5,7 @@ import tempfile
 from pathlib import Path
 
 from benchmarks import (
+    dispatch,
     fit,
     growth,
     hourly,
@@ -27,6 +28,8 @@ PARTS = (
     "five-minutes",
     "year",
     "fit",
+    "dispatch",
+    "decade",
     "months",
     "hours",
     "levels",
@@ -48,6 +51,7 @@ parser.add_argument("--no-studies", action="store_true", help="Leave them out of
 given = parser.parse_args()
 optional = {"year": given.year, "months": given.year, "fit": given.years, "hours": given.years}
 optional |= {"network": given.network, "levels": given.years, "levels-fit": given.years}
+optional |= {"dispatch": given.years, "decade": given.year}
 parts = given.parts or [part for part in PARTS if optional.get(part, True)]
 if unknown := set(parts) - set(PARTS):
     parser.error(f"there is no benchmark {min(unknown)}")
@@ -60,7 +64,9 @@ if "hull" in parts and not (days and given.peer):
     parser.error("the hull needs --peer, and --data with pglib-uc files: make benchmark DATA=...")
 if {"markets", "no-gap", "five-minutes"} & set(parts) and not days:
     parser.error("the markets need --data with a pglib-uc file: make benchmark DATA=...")
-if {"year", "months"} & set(parts) and not (given.year and given.year.is_dir()):
+if "dispatch" in parts and not given.years:
+    parser.error("the dispatch needs --years with the folders of hourly cases")
+if {"year", "months", "decade"} & set(parts) and not (given.year and given.year.is_dir()):
     parser.error("the year needs --year with the folder of an hourly case")
 if "network" in parts and not (given.network and given.network.exists()):
     parser.error("the network needs --network with a PyPSA network: make benchmark NETWORK=...")
@@ -84,6 +90,10 @@ with tempfile.TemporaryDirectory() as scratch:
         year.run(given.year.resolve(), Path(scratch), not given.no_studies)
     if "fit" in parts:
         fit.run([path.resolve() for path in given.years], Path(scratch))
+    if "dispatch" in parts:
+        dispatch.beside_pypsa([path.resolve() for path in given.years], Path(scratch))
+    if "decade" in parts:
+        dispatch.ten_years(given.year.resolve(), Path(scratch))
     if "months" in parts:
         hourly.beside_pypsa(given.year.resolve(), Path(scratch))
     if "hours" in parts:

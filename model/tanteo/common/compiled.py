@@ -23,11 +23,12 @@ def cached(function: Callable[..., Any], **options: Any) -> Callable[..., Any]:
     sources = sorted(Path(function.__code__.co_filename).parent.glob("*.py"))
     digest = hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()
     function.__qualname__ += f"_{digest[:12]}"
+    compiler: Callable[..., Callable[[Any], Callable[..., Any]]] = njit
     try:
-        return njit(cache=True, nogil=True, **options)(function)
+        return compiler(cache=True, nogil=True, **options)(function)
     except RuntimeError:  # neither the package's folder nor the user's cache can be written
         log.warning(
             "Compiled code cannot be kept, so each run spends some seconds on it. Set "
             "NUMBA_CACHE_DIR to a folder that you can write to."
         )
-        return njit(nogil=True, **options)(function)
+        return compiler(nogil=True, **options)(function)

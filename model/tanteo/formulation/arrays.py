@@ -6,6 +6,7 @@ the same rule is called once for each unit, with an array for its step, so `outp
 """
 
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -44,10 +45,10 @@ class Linear:
         return Linear(squares=((columns, factor**2),))
 
     def __sub__(self, other: Any) -> "Linear":
-        return self + other * -1
+        return self.__add__(other * -1)
 
     def __rsub__(self, other: Any) -> "Linear":
-        return self * -1 + other
+        return (self * -1).__add__(other)
 
     __radd__, __rmul__ = __add__, __mul__
 
@@ -75,14 +76,14 @@ class Columns:
         return bool((self._places[key] != MISSING).any())
 
     def or_else(self, key: tuple[Any, ...], otherwise: Floats) -> Linear:
-        return self[key] + otherwise[key] * (self._places[key] == MISSING)
+        return Linear(self[key].terms, otherwise[key] * (self._places[key] == MISSING))
 
 
 def keys_by_step(exists: Flags) -> Iterator[tuple[Any, ...]]:
     """With an array for the step, which is the second index, or else the only one."""
     axis = min(exists.ndim - 1, 1)
     for key in np.argwhere(exists.any(axis=axis)).tolist():
-        yield *key[:axis], np.flatnonzero(exists[*key[:axis], :, *key[axis:]]), *key[axis:]
+        yield *key[:axis], np.flatnonzero(np.moveaxis(exists, axis, -1)[tuple(key)]), *key[axis:]
 
 
 class ArrayModel:
@@ -90,7 +91,7 @@ class ArrayModel:
         self.columns, self.rows = Families(), Families()
         self._bounds: list[Floats] = []
         self._limits: list[Floats] = []
-        self._entries: list[tuple[Array, Array, Array]] = []
+        self._entries: list[tuple[Array, ...]] = []
         self._parabolas: list[tuple[Array, Array, Array]] = []
         self._size = self._height = 0
 
@@ -151,9 +152,14 @@ class ArrayModel:
         matrix.eliminate_zeros()
         (lower, upper), (row_lower, row_upper) = np.hstack(self._bounds), np.hstack(self._limits)
         parabolas = Parabolas(*map(np.concatenate, zip(*self._parabolas, strict=True)))
-        return Program(
-            *(cost[:-1], curvature[:-1], lower, upper, np.zeros(self._size, bool)),
-            *(matrix, row_lower, row_upper, offset, parabolas, self.columns, self.rows),
+        linear = Program.linear(cost[:-1], (lower, upper), matrix, (row_lower, row_upper))
+        return replace(
+            linear,
+            curvature=curvature[:-1],
+            offset=offset,
+            parabolas=parabolas,
+            columns=self.columns,
+            rows=self.rows,
         )
 
 

@@ -72,7 +72,7 @@ def _add_cost_blocks(
         model,
         "blocks_make_output",
         "unit step",
-        exists.any(axis=2),
+        np.asarray(exists.any(axis=2)),
         lambda i, t: model.output[i, t] == sum(block[i, t, k] for k in blocks_of[i]),
     )
     constraint(

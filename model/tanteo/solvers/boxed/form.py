@@ -92,7 +92,7 @@ class Boxing:
         values[self.columns] += x
         return values
 
-    def part(self, by_column: Floats) -> Floats:
+    def part(self, by_column: Array) -> Floats:
         """From values by column of the program."""
         return np.append(by_column, np.zeros(self.slack_rows.size))[self.columns]
 

@@ -8,7 +8,6 @@ on or off in most hours, so once prices are near, those columns are `set aside` 
 Each is brought back if prices move its way, and all are checked at the end.
 """
 
-import hashlib
 import time
 from typing import Any, NamedTuple
 
@@ -57,7 +56,7 @@ class NormalEquations:
         self._upper = sparse.csc_matrix(sparse.triu(pattern @ pattern.T + diagonal), dtype=float)
         self._upper.sort_indices()
         self._diagonal = self._upper.indptr[1:] - 1
-        self._pattern = hashlib.sha256(np.append(self._upper.indptr, self._upper.indices)).digest()
+        self._pattern = self._upper.indptr.tobytes() + self._upper.indices.tobytes()
         self._factors: Any = _last_ordered.pop(self._pattern, None)
 
     def release(self) -> None:
@@ -134,7 +133,8 @@ class Path:
         is_all = active.size == self.whole.width.size
         self.active = active
         self.problem = self.whole if is_all else self.whole.only(active, self.x)
-        self._places, self._work = self.system.places(self.problem), np.zeros((6, active.size))
+        self._places: Ints = self.system.places(self.problem)
+        self._work = np.zeros((6, active.size))
 
     def follow(self, deadline: float) -> Optimum:
         best, least_error, waited = None, np.inf, 0
