@@ -4,6 +4,7 @@ import difflib
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 
 
 def in_name_order(names: Iterable[str]) -> list[str]:
@@ -16,6 +17,7 @@ def in_name_order(names: Iterable[str]) -> list[str]:
     return sorted(set(names), key=key)
 
 
+@lru_cache(4096)
 def fold(text: str) -> str:
     """Only the letters and digits, without case or accents: `Start-up Cost` is `startupcost`."""
     return "".join(c for c in unicodedata.normalize("NFKD", text).casefold() if c.isalnum())

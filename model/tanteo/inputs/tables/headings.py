@@ -48,6 +48,7 @@ def _by_stem(spec: TableSpec) -> dict[str, Column]:
     return {fold(column.stem): column for column in spec.columns}
 
 
+@lru_cache(4096)
 def _match(heading: str, spec: TableSpec, below: str = "") -> tuple[Column | None, str]:
     """The column that a heading names, and the unit that it states."""
     name, measure = split_heading(heading)

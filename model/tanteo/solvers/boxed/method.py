@@ -177,8 +177,8 @@ class Path:
         share = min(max(kernels.predict(point, work, products) / products, 0.03), 1) ** 3
         target = max(share * products / (2 * self.active.size), _EXACT[2] * self._scale / 2)
         kernels.correct(point, work, target)
-        # Where the rows force a column onto a bound, its dual would grow without end if their breach
-        # fell faster than the products.
+        # Where the rows force a column onto a bound, its dual would grow without end if their
+        # breach fell faster than the products.
         move = dual_move(slight_breach * min(target * 2 * self.active.size / products, 1))
         towards = max(_TOWARDS_THE_BOUND, 1 - share)
         primal, dual = (min(1, towards / inverse) for inverse in kernels.direct(point, work))
