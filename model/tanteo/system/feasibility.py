@@ -43,7 +43,8 @@ def contradictions(case: Case) -> list[str]:
     """What no setting can mend."""
     _ = case.max_flow_mw  # refuses a network whose flows are not determined
     stores = stores_of(case)
-    found = [check(stores) for check in (_too_little_water, _levels_out_of_reach, _stores_too_full)]
+    checks = (_too_little_water, _levels_out_of_reach, _stores_too_full)
+    found = [check(stores) for check in checks if case.has_store.any()]
     return [
         reason for part in (*found, _too_much_forced_output(case)) for reason in _cut_short(part)
     ]

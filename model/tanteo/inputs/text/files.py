@@ -9,7 +9,7 @@ from pathlib import Path
 from tanteo.common.errors import InputError
 from tanteo.common.names import fold, listing
 from tanteo.inputs import size_limits
-from tanteo.inputs.counting import require_size
+from tanteo.inputs.counting import COUNTED, require_size
 from tanteo.inputs.text.decoding import decode, read_bytes
 from tanteo.inputs.text.delimited import SEPARATORS, split_text
 from tanteo.inputs.text.sheet import HeadingScore, Sheet, best_heading
@@ -55,7 +55,9 @@ def sheet_in(
 
 def _require_text_size(text: str, name: str, table: str) -> None:
     """A wrong separator shows no headings, and so counts nothing."""
-    size_limits.require(text.count("\n"), size_limits.ROWS, "rows", name)
+    size_limits.require(rows := text.count("\n"), size_limits.ROWS, "rows", name)
+    if table not in COUNTED or rows < COUNTED[table].limit:
+        return
     for separator in SEPARATORS:
         lines = (line[0] for line in re.finditer(".+\n?", text))
         with suppress(csv.Error):  # splitting says what is wrong

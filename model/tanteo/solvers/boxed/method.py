@@ -25,6 +25,7 @@ _TOWARDS_THE_BOUND = 0.97
 _EXACT = np.array([1e-9, 1e-8, 1e-13])
 _ACCEPTABLE = 1e3  # times those, once there is no more progress
 _PATIENCE = 6
+_POLISHES = 10
 _NEAR = 0.02  # of a typical width: a column so near its bound may be set aside
 _MARGIN = 0.02  # of a typical cost: and its reduced cost must be further than this from zero
 _SWINGS = 5  # and than so many times its last change
@@ -92,6 +93,7 @@ class Optimum(NamedTuple):
     x: Floats
     duals: Floats
     is_inside: Flags  # the other columns are exactly on a bound
+    is_tied: Flags  # those of them that move at no cost
 
 
 class Path:
@@ -156,7 +158,7 @@ class Path:
                 continue
             waited = waited + 1 if best and error > 0.9 * least_error else 0
             if is_close and error < least_error:
-                best, least_error = self._optimum(), error
+                best, least_error = self._on_bounds(), error
             if error <= 1 or waited > _PATIENCE or np.isnan(error) or time.monotonic() > deadline:
                 break
             self._step(products, breach * (errors[0] < _EXACT[0]))
@@ -216,28 +218,40 @@ class Path:
         self._enter(np.append(self.active[stays], back))
         return True
 
-    def _optimum(self) -> Optimum:
+    def _on_bounds(self) -> tuple[Floats, Floats, Flags]:
         (above, below, _, _, reduced), x = self.point, self.x.copy()
         room, is_inside = np.minimum(above, below) / self.typical_width, np.zeros(x.size, bool)
         is_inside[self.active] = inside = room > np.maximum(abs(reduced) / self.typical_cost, _HAIR)
         x[self.active] = np.where(inside, above, np.where(above < below, 0, self.problem.width))
-        return Optimum(x, self.duals.copy(), is_inside)
+        return x, self.duals.copy(), is_inside
 
     def _polished(self, x: Floats, duals: Floats, is_inside: Flags) -> Optimum:
         """Newton's method on the columns inside their bounds takes up what is left of the errors.
         A column with no curvature moves only to meet the rows."""
         inside = np.flatnonzero(is_inside)
         problem, moved = self.whole.only(inside, x), x[inside]
-        room = np.minimum(moved, problem.width - moved).clip(max=self.typical_width)
-        give = 1 / (problem.curvature + _DAMPING * self.typical_cost / room)
-        self.system.factorise(problem, self.system.places(problem), give, 1e-12)
-        for is_last in (False, False, True):
-            unbalanced = problem.reduced_costs(moved, duals) * (problem.curvature > 0)
-            moved = moved - (0 if is_last else give * unbalanced)
-            move = self.system.solve(problem.breach(moved))
-            moved = (moved + give * (problem.matrix.T @ move)).clip(0, problem.width)
-            duals = duals + move * (np.bincount(problem.matrix.indices, minlength=move.size) > 0)
+        places, is_cut = self.system.places(problem), True
+        for _ in range(_POLISHES):
+            room = np.minimum(moved, problem.width - moved).clip(max=self.typical_width)
+            give = room / (problem.curvature * room + _DAMPING * self.typical_cost)
+            self.system.factorise(problem, places, give, 1e-12)
+            has_columns = abs(problem.matrix) @ give > 0
+            unbalanced = problem.reduced_costs(moved, duals)
+            dual_move = self.system.solve(problem.matrix @ (give * unbalanced))
+            aim = moved + give * (problem.matrix.T @ dual_move - unbalanced) * (
+                problem.curvature > 0
+            )
+            dual_move += (second := self.system.solve(problem.breach(aim)))
+            aim += give * (problem.matrix.T @ second)
+            moved, duals = aim.clip(0, problem.width), duals + dual_move * has_columns
+            # A column that reaches a bound stays there, and the others must try again.
+            was_cut, is_cut = is_cut, bool((moved != aim).any())
+            if not (was_cut or is_cut):
+                break
+        is_inside[inside] = (moved > 0) & (moved < problem.width)
         if (abs(problem.breach(moved)) > _ACCEPTABLE * _EXACT[0] * self._row_sizes).any():
             raise NotConvergedError
-        x[inside] = moved
-        return Optimum(x, duals, is_inside)
+        x[inside], is_tied = moved, np.zeros(x.size, bool)
+        is_level = abs(problem.reduced_costs(moved, duals)) < _EXACT[1] * self.typical_cost
+        is_tied[inside] = is_inside[inside] & is_level & (problem.curvature == 0)
+        return Optimum(x, duals, is_inside, is_tied)

@@ -23,7 +23,7 @@ class BoxedSolution:
         if not problem.width.size:
             raise NotConvergedError
         path = Path(problem)
-        self._x, self._duals, self._is_inside = path.follow(self._deadline)
+        self._x, self._duals, self._is_inside, self._is_tied = path.follow(self._deadline)
         path.system.release()
         if (np.array([self._x == 0, self._x == problem.width]) & self._boxing.is_far).any():
             raise NotConvergedError
@@ -31,7 +31,7 @@ class BoxedSolution:
     def choose(self, target: Floats, weight: Floats, held: Ints | None = None) -> None:
         """Moves to the optimum with the least Σ weight·(x − target)², but for `held` columns."""
         problem, target, weight = self._problem, *map(self._boxing.part, (target, weight))
-        may_move = self._is_inside & (problem.curvature == 0)
+        may_move = self._is_tied.copy()
         if held is not None:
             may_move &= self._boxing.part(np.isin(np.arange(self._program.cost.size), held)) == 0
         columns = np.flatnonzero(may_move)
