@@ -66,7 +66,7 @@ def _by_fast_path(case: Case, program: Program, solver: Solver) -> Solution | No
             "The dispatch's fast path takes no line losses, so the general solvers took it."
         )
         return None
-    from tanteo.solvers.boxed.method import NotConvergedError  # Numba is slow to import
+    from tanteo.solvers.boxed.normal import NotConvergedError  # Numba is slow to import
     from tanteo.solvers.boxed.solving import BoxedSolution
 
     try:
@@ -91,7 +91,7 @@ def _by_fast_path(case: Case, program: Program, solver: Solver) -> Solution | No
 
 def _refuse_if_unserved(case: Case, program: Program, solver: Solver) -> None:
     """The general solvers would take minutes to find that a year has no schedule."""
-    from tanteo.solvers.boxed.method import NotConvergedError
+    from tanteo.solvers.boxed.normal import NotConvergedError
     from tanteo.solvers.boxed.solving import BoxedSolution
 
     def least(elastic: Program) -> Solution | None:

@@ -9,7 +9,8 @@ import numpy as np
 from tanteo.common.arrays import Flags, Floats, Ints
 from tanteo.solvers.boxed import kernels
 from tanteo.solvers.boxed.form import Boxed, Boxing
-from tanteo.solvers.boxed.method import NotConvergedError, Path
+from tanteo.solvers.boxed.method import Path
+from tanteo.solvers.boxed.normal import NotConvergedError
 from tanteo.solvers.program import Program, Solution
 
 
