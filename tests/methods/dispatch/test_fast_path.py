@@ -118,3 +118,30 @@ def test_arrays_give_the_rows_that_pyomo_gives(kind, seed):
     with Solver(OPEN) as solver:
         optima = [solver.convex(program.relaxed()).objective for program in (arrays, pyomo)]
     assert optima[0] == pytest.approx(optima[1], rel=1e-8)
+
+
+def test_an_hour_that_the_water_cannot_serve_is_named_by_the_fast_path(monkeypatch):
+    """The capacity is there in every hour, so only a solve can tell."""
+    monkeypatch.setattr(dispatching, "FAST_FROM", 0)
+    case = make_case(
+        units="unit,firm,capacity_mw,variable_cost\nGas,A,100,50",
+        storage="unit,firm,capacity_mw,storage_mwh,efficiency,initial_mwh\nCell,B,50,30,1,0",
+        demand="time,demand_mw\n2027-01-01 00:00,50\n2027-01-01 01:00,140\n2027-01-01 02:00,50",
+    )
+    with pytest.raises(tanteo.InfeasibleError, match=r"(?s)01:00.* 10 MW short.*Cell"):
+        tanteo.dispatch(case, solver=OPEN)
+
+
+def test_losses_go_to_the_general_solvers_and_it_is_said(monkeypatch):
+    monkeypatch.setattr(dispatching, "FAST_FROM", 0)
+    case = random_case(1, chronological=True, network=True)
+    result = tanteo.dispatch(case.replace(resistance=np.full(3, 0.02)), solver=OPEN)
+    assert "general solvers" in result.attrs["warnings"]
+    assert "tanteo" not in result.attrs["solvers"]
+
+
+def test_an_earlier_solve_changes_nothing_in_the_next(monkeypatch):
+    """The two share the order of elimination."""
+    monkeypatch.setattr(dispatching, "FAST_FROM", 0)
+    first, _, again = (tanteo.dispatch(sunny(0), theta, solver=OPEN) for theta in (20, 90, 20))
+    assert first.identical(again)

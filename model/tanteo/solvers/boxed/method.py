@@ -16,13 +16,14 @@ from tanteo.common.arrays import Floats, Ints
 from tanteo.solvers.boxed import kernels
 from tanteo.solvers.boxed.form import Boxed
 from tanteo.solvers.boxed.normal import NormalEquations, NotConvergedError
-from tanteo.solvers.boxed.polish import DAMPING, Optimum, Scales, polished
+from tanteo.solvers.boxed.polish import Optimum, Scales, polished
 
 _ITERATIONS = 250
 _TOWARDS_THE_BOUND = 0.97
 # Relative errors: of the rows, of the reduced costs, and the mean product of room and dual.
 _EXACT = np.array([1e-9, 1e-8, 1e-13])
 _ACCEPTABLE = 1e3  # times those, once there is no more progress
+_DIVERGED = 1e9
 _PATIENCE = 6
 _NEAR = 0.02  # of a typical width: a column so near its bound may be set aside
 _MARGIN = 0.02  # of a typical cost: and its reduced cost must be further than this from zero
@@ -30,6 +31,9 @@ _SWINGS = 5  # and than so many times its last change
 _LONG_ROW = 5  # entries. The columns of a shorter row stay, or it would soon have none.
 _WORTH_IT = 0.65  # the share of columns that may stay, for a smaller problem to pay for its making
 _LOOKS_EVERY = 3  # iterations
+# In each step a column is taken to have at least this relative curvature. Without that, the normal
+# equations lose their digits near the optimum. With more, near ties take many steps to settle.
+_DAMPING = 1e-9
 _OVERSHOOT = 0.05  # of a typical cost
 
 
@@ -77,7 +81,7 @@ class Path:
 
     def follow(self, deadline: float) -> Optimum:
         best, least_error, waited, was_held = None, np.inf, 0, False
-        damping = DAMPING * self.typical_cost / self.typical_width
+        damping = _DAMPING * self.typical_cost / self.typical_width
         for iteration in range(1, _ITERATIONS):
             products, unbalanced = kernels.prepare(
                 self.point, self.problem.curvature, damping, self._work
@@ -89,6 +93,8 @@ class Path:
                 unbalanced / self.typical_cost,
                 product / self._scale,
             )
+            if not np.max(errors) < _DIVERGED:
+                break
             error = float((errors / _EXACT).max())
             is_close = error <= _ACCEPTABLE
             only_back = is_close or was_held
@@ -100,7 +106,7 @@ class Path:
             waited = waited + 1 if best and error > 0.9 * least_error else 0
             if is_close and error < least_error:
                 best, least_error = self._whole_point(), error
-            if error <= 1 or waited > _PATIENCE or np.isnan(error) or time.monotonic() > deadline:
+            if error <= 1 or waited > _PATIENCE or time.monotonic() > deadline:
                 break
             was_held = self._step(products, breach * (errors[0] < _EXACT[0]))
         if best is None:

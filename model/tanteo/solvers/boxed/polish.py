@@ -8,14 +8,12 @@ from tanteo.common.arrays import Flags, Floats, Ints
 from tanteo.solvers.boxed.form import Boxed
 from tanteo.solvers.boxed.normal import NormalEquations, NotConvergedError
 
-# In each of Newton's steps a column is taken to have at least this relative curvature. Without
-# that, the normal equations lose their digits near the optimum.
-DAMPING = 1e-7
 _ROUNDS = 10
 # Relative sizes
-_HAIR = 1e-10  # of a column's room, and of a row's breach
+_HAIR = 1e-11  # of room
+_STIFFNESS = 1e-7  # the least curvature that a column is taken to have
 _NO_COST = 1e-8
-_LARGEST_BREACH = 1e-7
+_NO_BREACH = 1e-8
 
 
 class Scales(NamedTuple):
@@ -36,47 +34,44 @@ def polished(
 ) -> Optimum:
     room = np.minimum(near, problem.width - near) / scales.width
     is_inside = room > np.maximum(abs(problem.reduced_costs(near, duals)) / scales.cost, _HAIR)
-    may_move, bound = is_inside.copy(), problem.width * (2 * near > problem.width)
-    for _ in range(_ROUNDS):
+    bound = problem.width * (2 * near > problem.width)
+    # If the rows cannot be met at first, some columns were rightly off their bounds by a little.
+    for may_move in (is_inside, room > _HAIR):
         x, free = np.where(may_move, near, bound), np.flatnonzero(may_move)
         part = problem.only(free, x)
-        x[free], exact_duals = _by_newton(part, system, scales, x[free], duals)
-        breach = abs(part.breach(x[free])) / scales.rows
-        if breach.max(initial=0) < _HAIR:
+        x[free], exact_duals, unlevel = _by_newton(part, system, scales, x[free], duals)
+        if (breach := abs(part.breach(x[free]))).sum() < _NO_BREACH * scales.width:
             break
-        # Some columns were off their bounds by little, but rightly.
-        needed = (abs(problem.matrix).T @ (breach >= _HAIR) > 0) & (room > _HAIR) & ~may_move
-        if not needed.any():
-            break
-        may_move |= needed
-    if breach.max(initial=0) > _LARGEST_BREACH:
+    if (breach > _NO_BREACH * scales.rows).any():
         raise NotConvergedError
     is_inside &= (x > 0) & (x < problem.width)
-    is_level = abs(problem.reduced_costs(x, exact_duals)) < _NO_COST * scales.cost
-    return Optimum(x, exact_duals, is_inside, is_inside & is_level & (problem.curvature == 0))
+    is_tied = is_inside & (problem.curvature == 0)
+    is_tied[free] &= abs(unlevel) < _NO_COST * scales.cost
+    return Optimum(x, exact_duals, is_inside, is_tied)
 
 
 def _by_newton(
     problem: Boxed, system: NormalEquations, scales: Scales, x: Floats, duals: Floats
-) -> tuple[Floats, Floats]:
-    """Meets the rows and levels the costs. A column with no curvature moves only for the rows."""
+) -> tuple[Floats, Floats, Floats]:
+    """Meets the rows, and levels the costs of the columns with curvature. The others keep their
+    reduced costs, since to clear those of a near tie would push a neighbour's the wrong way.
+
+    Returns the columns, the duals, and the part of the reduced costs that no duals could clear.
+    """
     places: Ints = system.places(problem)
-    matrix, is_cut = problem.matrix, True
+    matrix, is_curved, is_cut = problem.matrix, problem.curvature > 0, True
+    kept = problem.reduced_costs(x, duals) * ~is_curved
     for _ in range(_ROUNDS):
         room = np.minimum(x, problem.width - x).clip(max=scales.width)
-        give = room / (problem.curvature * room + DAMPING * scales.cost)
+        give = room / (problem.curvature * room + _STIFFNESS * scales.cost)
         system.factorise(problem, places, give, 1e-12)
-        unbalanced = problem.reduced_costs(x, duals)
-        for_costs = system.solve(matrix @ (give * unbalanced))
-        aim = x + give * (matrix.T @ for_costs - unbalanced) * (problem.curvature > 0)
-        for_rows = system.solve(problem.breach(aim))
-        aim += give * (matrix.T @ for_rows)
-        x, duals = (
-            aim.clip(0, problem.width),
-            duals + (for_costs + for_rows) * (abs(matrix) @ give > 0),
-        )
+        unbalanced = problem.reduced_costs(x, duals) - kept
+        dual_move = system.solve(matrix @ (give * unbalanced))
+        aim = x + give * (matrix.T @ dual_move - unbalanced) * is_curved
+        aim += give * (matrix.T @ system.solve(problem.breach(aim)))
+        x, duals = aim.clip(0, problem.width), duals + dual_move * (abs(matrix) @ give > 0)
         # A column that reaches a bound stays there, and the others must try again.
         was_cut, is_cut = is_cut, bool((x != aim).any())
         if not (was_cut or is_cut):
             break
-    return x, duals
+    return x, duals, kept - matrix.T @ system.solve(matrix @ (give * kept))
