@@ -3,6 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from tests.support.cases import random_tables
+
 
 def hourly_tables(seed):
     """Some days across the end of a month, and in March a change of the clocks."""
@@ -52,4 +54,27 @@ def hourly_tables(seed):
             [by(own, 1, 40, "size_mw", "value") for own in (days[1:], days[3:])]
         ),
         "rights": "holder,from_bus,to_bus,size_mw\nA,N,S,10",
+    }
+
+
+def long_tables(seed, steps=10):
+    """Random units with every kind of dynamics, an outage, and a sink for what they cannot shed."""
+    tables, rng = (
+        random_tables(seed, dynamics=True, reserve=seed % 3 == 0),
+        np.random.default_rng(seed),
+    )
+    demand = pd.DataFrame(
+        {"time": range(1, steps + 1), "demand_mw": rng.integers(6, 30, steps) * 10}
+    )
+    demand["hours"], demand["reserve_mw"] = rng.choice([1, 1, 0.5], steps), 20 * (seed % 3 == 0)
+    tables.pop("contracts", None)
+    if "inflows" in tables:
+        tables["inflows"]["energy_mwh"] = 8 * steps
+    storage = {"unit": ["Cell", "Sink"], "capacity_mw": [20, 0.1], "charge_mw": [20, 400]}
+    storage |= {"storage_mwh": [45, 1e5], "efficiency": 0.9, "initial_mwh": [10, 0]}
+    first = rng.integers(2, steps - 2)
+    return tables | {
+        "demand": demand,
+        "storage": pd.DataFrame(storage),
+        "outages": f"unit,from,until,availability\nG2,{first},{first + 2},{rng.choice([0, 0.5])}",
     }

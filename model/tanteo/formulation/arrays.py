@@ -57,7 +57,7 @@ class Linear:
         return -np.inf, self - other, 0.0
 
     def __ge__(self, other: Any) -> Any:
-        return 0.0, self - other, np.inf
+        return other <= self if isinstance(other, Linear) else (0.0, self - other, np.inf)
 
     def __eq__(self, other: object) -> Any:
         return 0.0, self - other, 0.0
@@ -90,6 +90,7 @@ class ArrayModel:
     def __init__(self) -> None:
         self.columns, self.rows = Families(), Families()
         self._bounds: list[Floats] = []
+        self._is_integer: list[Flags] = []
         self._limits: list[Floats] = []
         self._entries: list[tuple[Array, ...]] = []
         self._parabolas: list[tuple[Array, Array, Array]] = []
@@ -98,12 +99,15 @@ class ArrayModel:
     def component(self, name: str) -> Any:
         return getattr(self, name)
 
-    def add_variable(self, name: str, axes: str, exists: Flags, lower: Any, upper: Any) -> Columns:
+    def add_variable(
+        self, name: str, axes: str, exists: Flags, lower: Any, upper: Any, is_integer: bool
+    ) -> Columns:
         family, places = _family(exists, self._size, axes)
         self.columns[name], self._size = family, self._size + family.places.size
         self._bounds.append(
             np.array([np.broadcast_to(b, exists.shape)[exists] for b in (lower, upper)])
         )
+        self._is_integer.append(np.full(family.places.size, is_integer))
         setattr(self, name, Columns(places))
         return Columns(places)
 
@@ -156,6 +160,7 @@ class ArrayModel:
         return replace(
             linear,
             curvature=curvature[:-1],
+            is_integer=np.concatenate(self._is_integer) & (lower != upper),
             offset=offset,
             parabolas=parabolas,
             columns=self.columns,

@@ -77,13 +77,12 @@ def _add_deviations(model: Model, case: Case, weight: Floats, position: Floats) 
         variable(model, "above", "firm step", weight > 0),
         variable(model, "below", "firm step", weight > 0),
     )
+    held, price = numbers(model, position), numbers(model, weight)
     constraint(
         model,
         "firm_deviation",
         "firm step",
-        list(above),
-        lambda f, t: (
-            firm_output(model, case, f, t) - above[f, t] + below[f, t] == position.item(f, t)
-        ),
+        weight > 0,
+        lambda f, t: firm_output(model, case, f, t) - above[f, t] + below[f, t] == held(f, t),
     )
-    return [weight.item(f, t) * (above[f, t] + below[f, t]) for f, t in above]
+    return [price(f, t) * (above[f, t] + below[f, t]) for f, t in each(model, weight > 0)]

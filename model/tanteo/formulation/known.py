@@ -13,7 +13,7 @@ from scipy import sparse
 
 from tanteo.common.arrays import Flags, Floats
 from tanteo.formulation.arrays import ArrayModel
-from tanteo.formulation.parts import Expression, Key, Model
+from tanteo.formulation.parts import Expression, Model
 from tanteo.solvers.program import Families, Family, Program
 from tanteo.system.case import Case
 from tanteo.system.costs import shutdown_cost
@@ -47,24 +47,13 @@ class Known:
         return cls(np.zeros(case.size("unit"), bool), *np.zeros((3, *case.max_mw.shape)))
 
 
-class States(dict[Key, Expression]):
-    """A family of states by unit and stage: the variable, or the number where it is known."""
-
-    def __init__(self, variables: Any, known: Floats) -> None:
-        super().__init__(variables.items())
-        self._known = known
-
-    def __missing__(self, key: Key) -> float:
-        return float(self._known[key])
-
-
 def states(model: Model, name: str, known: Known) -> Callable[[int, Any], Expression]:
     """By unit and stage: the variable of this name, or the number where it is known."""
     variables, values = model.component(name), getattr(known, name)
     if isinstance(model, ArrayModel):
         return lambda *key: variables.or_else(key, values)
-    by_key = States(variables, values)
-    return lambda *key: by_key[key]
+    by_key = dict(variables.items())
+    return lambda *key: by_key[key] if key in by_key else float(values[key])
 
 
 def with_known_states(program: Program, case: Case, known: Known) -> Program:

@@ -1,6 +1,7 @@
 """The whole model. Every problem solved is this one, with some of it fixed or relaxed."""
 
 from dataclasses import replace
+from typing import Any, cast
 
 import numpy as np
 from pyomo.common.gc_manager import PauseGC
@@ -19,31 +20,58 @@ from tanteo.formulation.reserve import add_reserve_balance, add_reserve_variable
 from tanteo.formulation.thermal import add_thermal
 from tanteo.formulation.tightening import add_tightening
 from tanteo.formulation.timeline import add_states, add_transitions
+from tanteo.solvers.compile import compile_model
 from tanteo.solvers.program import Program
 from tanteo.system.case import Case
 from tanteo.system.costs import no_load_cost
 
+# Steps of a chronology. With fewer, NumPy takes longer over a rule than Pyomo does.
+ARRAYS_FROM = 24
 
-def build_model(
+
+def build_program(case: Case, conduct: Conduct, **options: Any) -> Program:
+    """What `build_model` compiles to, by the quicker way."""
+    if not _is_long(case):
+        return compile_model(build_model(case, conduct, **options))
+    model = ArrayModel()
+    return _checked(model.program(_add_all(model, case, conduct, **options)))
+
+
+def build_model(case: Case, conduct: Conduct, **options: Any) -> Model:
+    """With the options of `_add_all`."""
+    with PauseGC():
+        model = ConcreteModel()
+        model.objective = Objective(expr=quicksum(_add_all(model, case, conduct, **options)))
+        refuse_unknown_families(families_of(model))
+        return model
+
+
+def _add_all(
+    model: Model,
     case: Case,
     conduct: Conduct,
     *,
     blocks_at_full_size: bool = False,
     tight: bool = False,
     known: Known | None = None,
-) -> Model:
+) -> list[Expression]:
     """`tight` is for a model whose states will be binary. It leaves out the `known` states."""
     known = known or Known.nothing(case)
-    with PauseGC():
-        model = ConcreteModel()
-        terms = _add_units(model, case, known, blocks_at_full_size)
-        terms += add_couplings(model, case, known, with_limits=True)
-        if tight and (case.has_ramps & ~known.units).any():
-            add_tightening(model, case, known)
-        terms += _add_market(model, case, conduct)
-        model.objective = Objective(expr=quicksum(terms))
-        refuse_unknown_families(families_of(model))
-        return model
+    terms = _add_units(model, case, known, blocks_at_full_size)
+    terms += add_couplings(model, case, known, with_limits=True)
+    if tight and (case.has_ramps & ~known.units).any():
+        add_tightening(model, case, known)
+    return terms + _add_market(model, case, conduct)
+
+
+def _is_long(case: Case) -> bool:
+    return case.timeline.links_steps and case.size("step") >= ARRAYS_FROM
+
+
+def _checked(program: Program) -> Program:
+    for families, is_of_rows in ((program.columns, False), (program.rows, True)):
+        refuse_unknown_families((name, is_of_rows, each.axes) for name, each in families.items())
+    return program
 
 
 def build_dispatch(case: Case, conduct: Conduct) -> Program:
@@ -51,8 +79,7 @@ def build_dispatch(case: Case, conduct: Conduct) -> Program:
     model, known = ArrayModel(), Known.of(case)
     terms = _add_units(model, case, known, blocks_at_full_size=False, with_transitions=False)
     terms += add_couplings(model, case, known, with_limits=True)
-    program = model.program(terms + _add_market(model, case, conduct))
-    refuse_unknown_families((name, True, family.axes) for name, family in program.rows.items())
+    program = _checked(model.program(terms + _add_market(model, case, conduct))).relaxed()
     paid = (no_load_cost(case) * known.on)[known.units] @ case.timeline.hours
     return replace(program, offset=program.offset + float(paid.sum()))
 
@@ -62,14 +89,16 @@ def _add_market(model: Model, case: Case, conduct: Conduct) -> list[Expression]:
     return terms + add_conduct(model, case, conduct)
 
 
-def build_units_alone(case: Case) -> Model:
+def build_units_alone(case: Case) -> Program:
     """The units' own limits and costs, with no market around them."""
-    model = ConcreteModel()
+    model: Model = ArrayModel() if _is_long(case) else ConcreteModel()
     known = Known.nothing(case)
     terms = _add_units(model, case, known, blocks_at_full_size=False)
     terms += add_couplings(model, case, known, with_limits=False)
+    if _is_long(case):
+        return cast(Program, model.program(terms))
     model.objective = Objective(expr=quicksum(terms))
-    return model
+    return compile_model(model)
 
 
 def build_lines_alone(case: Case) -> Model:

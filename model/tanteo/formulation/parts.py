@@ -13,6 +13,7 @@ from pyomo.core import Constraint, Reals, Var
 
 from tanteo.common.arrays import Array, Flags
 from tanteo.formulation.arrays import ArrayModel, Linear, keys_by_step
+from tanteo.system.timeline import INITIAL
 
 Model = Any  # Pyomo has no type annotations
 Expression = Any
@@ -40,6 +41,23 @@ def together(model: Model, *arrays: Array) -> Iterable[Key]:
     return zip(*(array.tolist() for array in arrays), strict=True)
 
 
+def sum_between(variables: Any, i: int, first: Any, end: Any) -> Expression:
+    """Of a unit's variables, from the stage `first` up to but not including `end`."""
+    if not isinstance(end, np.ndarray):
+        return sum(variables[i, stage] for stage in range(first, end))
+    stages = (first + ahead for ahead in range((end - first).max()))
+    return sum(variables[i, np.minimum(stage, end - 1)] * (stage < end) for stage in stages)
+
+
+def before_or(
+    initial: float, value: Callable[[int, Any], Expression], i: int, at: Any
+) -> Expression:
+    """A unit's value in an earlier stage, or its `initial` one where that is before the first."""
+    if not isinstance(at, np.ndarray):
+        return initial if at == INITIAL else value(i, at)
+    return value(i, at) * (at != INITIAL) + np.where(at == INITIAL, initial, 0.0)
+
+
 def if_any(variables: Any, *key: Any) -> Expression:
     return variables[key] if key in variables else 0  # noqa: SIM401 (Pyomo has no get)
 
@@ -55,7 +73,7 @@ def variable(
 ) -> Any:
     """A variable at each index where `exists` holds. `axes` names the indices: "unit step"."""
     if isinstance(model, ArrayModel):
-        return model.add_variable(name, axes, exists, lower, upper)
+        return model.add_variable(name, axes, exists, lower, upper, domain is not Reals)
     index = where(exists)
     low, high = (np.broadcast_to(bound, exists.shape)[exists].tolist() for bound in (lower, upper))
     bounds = dict(zip(index, zip(low, high, strict=True), strict=True))

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from tanteo.common.arrays import Flags, Floats
-from tanteo.formulation.known import Known, States
-from tanteo.formulation.parts import Expression, Model, constraint, where
+from tanteo.formulation.known import Known, states
+from tanteo.formulation.parts import Expression, Model, before_or, constraint, numbers
 from tanteo.formulation.reserve import held_reserve
 from tanteo.formulation.timeline import state_before
 from tanteo.system.case import Case
@@ -38,28 +38,30 @@ class Ramp:
 
 
 def add_ramps(model: Model, case: Case, known: Known) -> None:
-    on, start, stop = (
-        States(model.component(n), getattr(known, n)) for n in ("on", "start", "stop")
-    )
+    on, start, stop = (states(model, name, known) for name in ("on", "start", "stop"))
     output, (up, down), is_free = model.output, Ramp.up_and_down(case), ~known.units[:, None]
     # Of a known unit's rows, only those in which it could go too far are kept.
     ran = (known.on - known.start + known.stop) > 0
     may_rise = is_free | np.where(known.start, up.switching < case.max_mw, known.on > 0)
     may_fall = is_free | (ran & ((known.on > 0) | (down.switching < case["capacity_mw"][:, None])))
 
+    rise, at_start, fall, at_stop = (
+        numbers(model, mw) for mw in (up.running, up.switching, down.running, down.switching)
+    )
+    was_on = state_before(model, case, known)
+
     def output_before(i: int, t: int) -> Expression:
-        return output[i, t - 1] if t else float(case["initial_mw"][i])
+        return before_or(case["initial_mw"].item(i), lambda *key: output[key], i, t - 1)
 
     # p + reserve − p_before ≤ h·ramp_up·(u − start) + startup_ramp·start
     constraint(
         model,
         "ramp_up",
         "unit step",
-        where(up.binds & may_rise),
+        up.binds & may_rise,
         lambda i, t: (
             output[i, t] + held_reserve(model, i, t) - output_before(i, t)
-            <= up.running.item(i, t) * (on[i, t] - start[i, t])
-            + up.switching.item(i, t) * start[i, t]
+            <= rise(i, t) * (on(i, t) - start(i, t)) + at_start(i, t) * start(i, t)
         ),
     )
     # p_before − p ≤ h·ramp_down·(u_before − stop) + shutdown_ramp·stop
@@ -67,23 +69,23 @@ def add_ramps(model: Model, case: Case, known: Known) -> None:
         model,
         "ramp_down",
         "unit step",
-        where(down.binds & may_fall),
+        down.binds & may_fall,
         lambda i, t: (
             output_before(i, t) - output[i, t]
-            <= down.running.item(i, t) * (state_before(on, case, i, t) - stop[i, t])
-            + down.switching.item(i, t) * stop[i, t]
+            <= fall(i, t) * (was_on(i, t) - stop(i, t)) + at_stop(i, t) * stop(i, t)
         ),
     )
     # p + reserve ≤ a·capacity·u − (a·capacity − shutdown_ramp)·stop_after
-    lost = case.max_mw - case["shutdown_headroom_mw"][:, None]
+    lost_mw = case.max_mw - case["shutdown_headroom_mw"][:, None]
+    most, lost = numbers(model, case.max_mw), numbers(model, lost_mw)
     holds_reserve = case.has_reserve & case.has_ramps & (case["max_reserve_mw"] > 0)
     constraint(
         model,
         "headroom_before_stop",
         "unit step",
-        where(holds_reserve[:, None] & (lost[:, :-1] > 0) & ~outages(case)[:, 1:]),
+        holds_reserve[:, None] & (lost_mw[:, :-1] > 0) & ~outages(case)[:, 1:],
         lambda i, t: (
             output[i, t] + held_reserve(model, i, t)
-            <= case.max_mw.item(i, t) * on[i, t] - lost.item(i, t) * stop[i, t + 1]
+            <= most(i, t) * on(i, t) - lost(i, t) * stop(i, t + 1)
         ),
     )

@@ -17,11 +17,14 @@ Küçükyavuz, Rajan and Atamtürk (2016). They speed up integer problems. A rel
 them, since they change its prices.
 """
 
+from typing import Any
+
 import numpy as np
 
-from tanteo.common.arrays import Floats
+from tanteo.common.arrays import Flags, Floats
+from tanteo.formulation.arrays import ArrayModel
 from tanteo.formulation.known import Known
-from tanteo.formulation.parts import Expression, Model, constraint, where
+from tanteo.formulation.parts import Expression, Model, constraint, numbers
 from tanteo.formulation.ramps import Ramp
 from tanteo.formulation.reserve import held_reserve
 from tanteo.system.case import Case
@@ -35,11 +38,14 @@ def add_tightening(model: Model, case: Case, known: Known) -> None:
     must_stay = case["min_up_hours"][:, None] > case.timeline.hours + MOMENT
     must_stay[:, -1] = False
     must_stay[:, :-1] &= ~outages(case)[:, 1:]
+    stays, most = numbers(model, must_stay * 1.0), numbers(model, case.max_mw)
+    least_of: Any = np.minimum if isinstance(model, ArrayModel) else min
 
-    def usable_mw(size: float, at_start: float, at_stop: float, i: int, t: int) -> Expression:
+    def usable_mw(size: Any, at_start: float, at_stop: float, i: int, t: int) -> Expression:
         """What is open of a stretch of output, given how much of it a start and a stop allow."""
-        lost_at_stop = max(size - at_stop, 0) * stop[i, t + 1] if must_stay[i, t] else 0
-        return size * on[i, t] - max(size - at_start, 0) * start[i, t] - lost_at_stop
+        lost_at_start, lost_at_stop = (size - least_of(size, mw) for mw in (at_start, at_stop))
+        stops_next = stays(i, t) * stop[i, (t + 1) % must_stay.shape[1]]
+        return size * on[i, t] - lost_at_start * start[i, t] - lost_at_stop * stops_next
 
     startup, shutdown = case["startup_ramp_mw"], case["shutdown_ramp_mw"]
     before_stop = case["shutdown_headroom_mw"] if case.has_reserve else shutdown
@@ -49,10 +55,10 @@ def add_tightening(model: Model, case: Case, known: Known) -> None:
         model,
         "tight_capacity",
         "unit step",
-        where(is_limited),
+        is_limited,
         lambda i, t: (
             output[i, t] + held_reserve(model, i, t)
-            <= usable_mw(case.max_mw.item(i, t), startup.item(i), before_stop.item(i), i, t)
+            <= usable_mw(most(i, t), startup.item(i), before_stop.item(i), i, t)
         ),
     )
     # Blocks fill from the cheapest, so one above the start-up ramp is empty at a start.
@@ -62,7 +68,7 @@ def add_tightening(model: Model, case: Case, known: Known) -> None:
         model,
         "tight_block",
         "unit step block",
-        [(i, t, k) for i, t, k in model.block if is_limited[i, t]],
+        is_limited[:, :, None] & (case["block_mw"][:, None, :] > 0),
         lambda i, t, k: (
             model.block[i, t, k]
             <= usable_mw(case["block_mw"].item(i, k), at_start.item(i, k), at_stop.item(i, k), i, t)
@@ -75,13 +81,23 @@ def _add_ramps_above_minimum(model: Model, case: Case, known: Known, least: Floa
     on, start, stop = model.on, model.start, model.stop
     up, down = Ramp.up_and_down(case)
     rise_of_least = np.diff(least, axis=1, prepend=0)
+    lowest, rise, at_start, fall, at_stop = (
+        numbers(model, mw)
+        for mw in (
+            least,
+            up.running - rise_of_least,
+            up.switching,
+            down.running + rise_of_least,
+            down.switching,
+        )
+    )
 
     def rise_above_least(i: int, t: int) -> Expression:
-        now, before = (model.output[i, s] - least.item(i, s) * on[i, s] for s in (t, t - 1))
+        now, before = (model.output[i, s] - lowest(i, s) * on[i, s] for s in (t, t - 1))
         return now - before
 
-    def can_bind(ramp: Ramp) -> list[tuple[int, ...]]:
-        return where(
+    def can_bind(ramp: Ramp) -> Flags:
+        return np.asarray(
             ramp.binds
             & ~known.units[:, None]
             & (ramp.running < case.max_mw - least)
@@ -95,8 +111,7 @@ def _add_ramps_above_minimum(model: Model, case: Case, known: Known, least: Floa
         can_bind(up),
         lambda i, t: (
             rise_above_least(i, t) + held_reserve(model, i, t)
-            <= (up.running.item(i, t) - rise_of_least.item(i, t)) * (on[i, t] - start[i, t])
-            + (up.switching.item(i, t) - least.item(i, t)) * start[i, t]
+            <= rise(i, t) * (on[i, t] - start[i, t]) + (at_start(i, t) - lowest(i, t)) * start[i, t]
         ),
     )
     constraint(
@@ -105,8 +120,8 @@ def _add_ramps_above_minimum(model: Model, case: Case, known: Known, least: Floa
         "unit step",
         can_bind(down),
         lambda i, t: (
-            -rise_above_least(i, t)
-            <= (down.running.item(i, t) + rise_of_least.item(i, t)) * (on[i, t - 1] - stop[i, t])
-            + (down.switching.item(i, t) - least.item(i, t - 1)) * stop[i, t]
+            -1 * rise_above_least(i, t)
+            <= fall(i, t) * (on[i, t - 1] - stop[i, t])
+            + (at_stop(i, t) - lowest(i, t - 1)) * stop[i, t]
         ),
     )

@@ -11,7 +11,7 @@ from tanteo.common.arrays import Floats, Ints
 from tanteo.common.errors import InfeasibleError
 from tanteo.formulation.firms import Conduct
 from tanteo.formulation.known import Known, with_known_states
-from tanteo.formulation.model import build_model
+from tanteo.formulation.model import build_program
 from tanteo.market.diagnosis import diagnose
 from tanteo.market.nodes import tree_program
 from tanteo.market.plan import needs_plan
@@ -21,7 +21,6 @@ from tanteo.market.ties import (
     with_nearest_dispatch,
 )
 from tanteo.solvers.clock import OutOfTimeError
-from tanteo.solvers.compile import compile_model
 from tanteo.solvers.integer import ROUNDING_GAP, Guide, Search
 from tanteo.solvers.program import NoSolutionError, Program, Solution, relative_gap
 from tanteo.solvers.solver import Solver
@@ -48,7 +47,7 @@ def build_block(
 ) -> Block:
     """By default, the states that the case forces are `known`."""
     known = known or Known.of(case)
-    program = compile_model(build_model(case, conduct, known=known, **options))
+    program = build_program(case, conduct, known=known, **options)
     return Block(case, steps, with_known_states(program, case, known))
 
 

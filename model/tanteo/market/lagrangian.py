@@ -11,7 +11,7 @@ from scipy import sparse
 from tanteo.common.arrays import Floats, Ints
 from tanteo.formulation.firms import Conduct, unsold_limits
 from tanteo.formulation.known import Known, with_known_states
-from tanteo.formulation.model import build_lines_alone, build_model
+from tanteo.formulation.model import build_lines_alone, build_program
 from tanteo.formulation.network import BASE_MVA
 from tanteo.market.balances import NO_ROW, of_limits, price_rows
 from tanteo.market.response.responder import Responder
@@ -158,7 +158,7 @@ class Lagrangian:
 
 def _convex_program(case: Case, conduct: Conduct) -> Program:
     known = Known.of(case)
-    program = compile_model(build_model(case, conduct, known=known))
+    program = build_program(case, conduct, known=known)
     return with_known_states(program, case, known).relaxed()
 
 

@@ -1,5 +1,4 @@
 import numpy as np
-import pandas as pd
 import pytest
 from pytest import approx
 
@@ -10,33 +9,10 @@ from tanteo.methods.hourly.day_ahead import clear_day_ahead
 from tanteo.solvers.solver import Solver
 from tests.support import listing
 from tests.support.cases import make_case, random_case, random_tables, random_theta
-from tests.support.hourly import hourly_tables
+from tests.support.hourly import hourly_tables, long_tables
 from tests.support.seeds import seeds
 
 EXACT = SolverSettings("open", gap=1e-9)
-
-
-def long_tables(seed, steps=10):
-    """Random units with every kind of dynamics, an outage, and a sink for what they cannot shed."""
-    tables, rng = (
-        random_tables(seed, dynamics=True, reserve=seed % 3 == 0),
-        np.random.default_rng(seed),
-    )
-    demand = pd.DataFrame(
-        {"time": range(1, steps + 1), "demand_mw": rng.integers(6, 30, steps) * 10}
-    )
-    demand["hours"], demand["reserve_mw"] = rng.choice([1, 1, 0.5], steps), 20 * (seed % 3 == 0)
-    tables.pop("contracts", None)
-    if "inflows" in tables:
-        tables["inflows"]["energy_mwh"] = 8 * steps
-    storage = {"unit": ["Cell", "Sink"], "capacity_mw": [20, 0.1], "charge_mw": [20, 400]}
-    storage |= {"storage_mwh": [45, 1e5], "efficiency": 0.9, "initial_mwh": [10, 0]}
-    first = rng.integers(2, steps - 2)
-    return tables | {
-        "demand": demand,
-        "storage": pd.DataFrame(storage),
-        "outages": f"unit,from,until,availability\nG2,{first},{first + 2},{rng.choice([0, 0.5])}",
-    }
 
 
 @pytest.mark.parametrize("seed", seeds(1, 9))

@@ -7,7 +7,6 @@ from scipy import sparse
 
 from tanteo.formulation.model import build_units_alone
 from tanteo.market.response.responses import Earnings, Leeway, Responses
-from tanteo.solvers.compile import compile_model
 from tanteo.solvers.integer import Search
 from tanteo.solvers.program import NoSolutionError, Program
 from tanteo.solvers.solver import Solver
@@ -23,7 +22,7 @@ def best_response_by_mip(
 ) -> Responses:
     """`case` holds one unit."""
     time, shape = case.timeline, earns.output.shape
-    program = compile_model(build_units_alone(case))
+    program = build_units_alone(case)
     columns, cost = program.columns, program.cost.copy()
     for name, each in {
         "output": earns.output * time.hours,

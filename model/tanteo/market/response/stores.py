@@ -7,7 +7,6 @@ import numpy as np
 
 from tanteo.formulation.model import build_units_alone
 from tanteo.market.response.responses import Earnings, Responses
-from tanteo.solvers.compile import compile_model
 from tanteo.solvers.growing import Growing
 from tanteo.solvers.solver import Solver
 from tanteo.system.case import Case
@@ -16,7 +15,7 @@ from tanteo.system.costs import variable_cost
 
 class StoreSearch:
     def __init__(self, case: Case, solver: Solver) -> None:
-        self._case, program = case, compile_model(build_units_alone(case))
+        self._case, program = case, build_units_alone(case)
         self._costs, self._problem = program.cost, Growing(program, solver)
 
     def best_responses(self, seen: Earnings) -> Responses:
