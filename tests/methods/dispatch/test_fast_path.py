@@ -1,7 +1,6 @@
 """The fast path against the general solvers, and its matrices against Pyomo's."""
 
 import numpy as np
-import pandas as pd
 import pytest
 
 import tanteo
@@ -13,43 +12,9 @@ from tanteo.solvers.compile import compile_model
 from tanteo.solvers.solver import Solver
 from tanteo.system.dispatching import without_transitions
 from tests.support.cases import make_case, random_case, random_system, random_theta
-from tests.support.hourly import hourly_tables
-from tests.support.limited import OPEN, with_limit
+from tests.support.hourly import hourly_tables, sunny
+from tests.support.limited import OPEN
 from tests.support.seeds import seeds
-
-
-def sunny(seed):
-    """Three days with surpluses, offers below zero, twin plants and stores that run empty."""
-    rng, time = np.random.default_rng([seed, 5]), pd.date_range("2027-05-01", periods=72, freq="h")
-    sun = np.sin((time.hour.values - 6) / 12 * np.pi).clip(0).round(3)
-    units = f"""
-        unit,firm,technology,bus,capacity_mw,variable_cost,must_run,min_mw,co2_t_per_mwh
-        Sun,A,solar,south,400,0,,,
-        Roof,C,solar,south,100,0,,,
-        Wind,B,wind,north,200,{rng.choice([-15, 0])},,,
-        Atom,A,nuclear,north,60,8,1,40,
-        Coal,B,coal,north,150,45,,30,0.9
-        Gas,A,gas,south,200,60,,50,0.4
-        Twin,B,gas,south,200,60,,,0.4"""
-    demand = pd.DataFrame({"time": time, "demand_mw": rng.integers(60, 200, 72), "bus": "south"})
-    tables = {
-        "units": units,
-        "demand": pd.concat(
-            [demand, demand.assign(bus="north", demand_mw=rng.integers(30, 150, 72))]
-        ),
-        "availability": pd.DataFrame({"time": time, "solar": sun, "wind": rng.random(72).round(2)}),
-        "storage": "unit,firm,bus,capacity_mw,storage_mwh,efficiency,initial_mwh,cyclic\n"
-        f"Cell,C,south,50,100,0.9,0,0\nSlow,B,north,10,900,{rng.choice([0.7, 1])},,1",
-        "hydro": "unit,firm,bus,capacity_mw,storage_mwh,initial_mwh\nLake,A,north,40,300,0",
-        "inflows": pd.DataFrame(
-            {"time": time, "unit": "Lake", "energy_mwh": rng.choice([0, 0, 70], 72)}
-        ),
-        "links": "link,from_bus,to_bus,limit_mw\nPass,north,south,90\nSpur,north,south,20",
-    }
-    limit = {"measure": "co2_t", "units": ["Coal", "Gas"], "min": -np.inf, "max": 1500}
-    limit["penalty"] = rng.choice([None, 20])
-    return with_limit(tables, limit) if seed % 2 else make_case(**tables)
-
 
 CASES = {
     "network": lambda seed: random_case(seed, chronological=True, network=True, reserve=seed % 2),

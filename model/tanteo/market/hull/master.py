@@ -34,6 +34,7 @@ from tanteo.market.hull.pieces import NEGLIGIBLE, Piece, joined, states_at, step
 from tanteo.market.lagrangian import Lagrangian
 from tanteo.market.response.responses import Responses
 from tanteo.solvers.chords import Chords
+from tanteo.solvers.faces import nearest_optimum
 from tanteo.solvers.growing import Growing
 from tanteo.solvers.presolve import presolve
 from tanteo.solvers.program import Program, Solution
@@ -263,6 +264,16 @@ class Master:
             weights[base] = weights.get(base, 0.0) + left.item(at, k)
         for at, weight, schedule in joined(weights, self._firsts.size):
             yield self.units.item(at), weight, schedule
+
+    def nearest_optimum(self, solution: Solution, target: Floats, weight: Floats) -> Solution:
+        """With the same mixture. The `target` and `weight` are by column of the `convex_part`."""
+        size, is_free = solution.x.size, self._reduction.is_free
+        target, weight = (np.pad(a[is_free], (0, size - is_free.sum())) for a in (target, weight))
+        held = np.arange(self._first_change, size)
+        mixed = replace(solution, program=solution.program.fixed(held, solution.x[held]))
+        return replace(
+            solution, x=nearest_optimum(mixed, target, weight, self._lagrangian.solver).x
+        )
 
     def convex_values(self, solution: Solution, name: str) -> Floats:
         """A family of variables by unit and step. It is zero for units that enter as columns."""

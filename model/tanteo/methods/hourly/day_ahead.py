@@ -12,6 +12,7 @@ from tanteo.market.hull.pieces import step_costs
 from tanteo.market.hull.search import EXACT, SMALL, HullSearch
 from tanteo.market.lagrangian import Conjectural
 from tanteo.market.schedule import Arrays, read_schedule, with_totals
+from tanteo.market.ties import note_unbroken, pro_rata
 from tanteo.methods.equilibrium.relaxed import MW_IN_A_GW
 from tanteo.methods.pricing.rules.convex_hull import nearest_optimal
 from tanteo.results.variables import RESULT_VARIABLES
@@ -46,7 +47,7 @@ def clear_day_ahead(case: Case, per_gw: Floats, guess: Floats | None, solver: So
     is_tiny = (~case.is_always_on).sum() * case.size("step") <= _QUICK_WITH_SQUARES
     is_exact = case.max_mw.size <= SMALL and (is_tiny or not per_gw.any())
     search, prices, solution = _cleared(market, start, bool(is_exact))
-    arrays, nearest = _positions(search, solution)
+    arrays, nearest = _positions(search, _pro_rata(search, solution))
     markup = np.zeros(per_gw.shape)
     markup[market.firms] = market.markups(prices)
     arrays |= named_prices(case, market.sound(prices)[0]) | {
@@ -86,6 +87,20 @@ def _first_guess(market: Conjectural) -> Floats:
     markup = (market.theta * unsold)[market.firms]
     typical = (markup * share[market.firms]).sum(axis=0)
     return np.vstack([prices[: case.size("bus")] + typical, -markup, prices[-1]])
+
+
+def _pro_rata(search: HullSearch, solution: Solution) -> Solution:
+    """With equal offers curtailed alike, whatever their names."""
+    master, solver = search.master, search.lagrangian.solver
+    convex = search.lagrangian.case.only(master.convex_units)
+    try:
+        with solver.clock.finishing():
+            return master.nearest_optimum(
+                solution, *pro_rata(convex, master.convex_part(solution).program)
+            )
+    except SolverError as error:
+        note_unbroken("schedules", error, solver)
+        return solution
 
 
 def _positions(search: HullSearch, solution: Solution) -> tuple[Arrays, Floats]:

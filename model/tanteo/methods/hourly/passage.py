@@ -33,7 +33,8 @@ _NEAR_ENOUGH = 1e-4
 
 
 class Passage:
-    def __init__(self, case: Case, plan: Plan) -> None:
+    def __init__(self, case: Case, plan: Plan, may_fall_short: Flags) -> None:
+        """`may_fall_short` is by unit: its final level is only the plan's, and not the user's."""
         self.case, self._state = water.with_water_limits_kept(case), State.of(case)
         self._limit_used = np.zeros(case["limit_cover"].shape)
         hours, planned_mw = case.timeline.hours, water.water_used_mw(case, plan)
@@ -41,7 +42,8 @@ class Passage:
         counts_starts = weighs(case, "start")[:, None]
         due = np.nan_to_num(case["limit_min_per_hour"], neginf=0.0) * hours
         planned = [np.where(counts_starts, each, plan["limit_used"]) for each in (due, 0.0)]
-        self._planned = _Later(case, planned_mw, planned_mw, planned)
+        self._planned = _Later(_backing_reserve(case, plan), planned_mw, planned_mw, planned)
+        case = case.setting(may_fall_short, final_mwh=0)
         self._possible = _Later(case, least_water_mw(case), case.max_mw, [None, due * 0])
 
     def cases_for(self, window: Window) -> tuple[Case, Case]:
@@ -58,6 +60,14 @@ class Passage:
         kept = {name: schedule[name][:, : window.kept] for name in State.READS}
         self._state = self._state.after(self.case, slice(window.first, window.last), kept)
         self._limit_used[:, window.first : window.last] = schedule["limit_used"][:, : window.kept]
+
+
+def _backing_reserve(case: Case, plan: Plan) -> Case:
+    """With levels no lower than the plan's reserve needs."""
+    held_mw = plan.get("reserve_mw", 0.0) * water.needs_water_for_reserve(case)[:, None]
+    return case.replace(
+        min_level_mwh=np.maximum(case["min_level_mwh"], water.RESERVE_HOURS * held_mw)
+    )
 
 
 class _Later:
@@ -121,12 +131,13 @@ def as_near_as_it_can(
     wanted: Case, possible: Case, most_shed_mw: Floats | None, solver: Solver
 ) -> Case | None:
     """The `wanted` window, with its ends moved as little as a schedule needs. None if even the
-    `possible` one has none, or none that sheds so little, by unit and step."""
+    `possible` one has none, or none that sheds so little, by shedding unit and step."""
     goal, hard = (build_block(case, slice(None), Conduct()).program for case in (wanted, possible))
     if most_shed_mw is not None:
         output, upper = hard.columns["output"], hard.upper.copy()
-        cap = output.pick(np.where(possible.is_shedding[:, None], most_shed_mw, np.inf))
-        upper[output.places] = np.minimum(upper[output.places], cap)
+        most_mw = np.full(possible.max_mw.shape, np.inf)
+        most_mw[possible.is_shedding] = most_shed_mw
+        upper[output.places] = np.minimum(upper[output.places], output.pick(most_mw))
         goal, hard = (
             replace(program, upper=np.minimum(program.upper, upper)) for program in (goal, hard)
         )

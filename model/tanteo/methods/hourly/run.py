@@ -8,8 +8,9 @@ import numpy as np
 import xarray as xr
 
 from tanteo.audit.hourly import Seal, audit_window
-from tanteo.common.arrays import Floats
+from tanteo.common.arrays import Flags, Floats
 from tanteo.common.errors import InfeasibleError, SolverError
+from tanteo.common.names import figure
 from tanteo.common.progress import progress
 from tanteo.market.clearing import refuse_if_plainly_infeasible
 from tanteo.market.dispatch import hourly_plan, is_planned
@@ -44,7 +45,13 @@ class Rolling:
 
 class Run:
     def __init__(
-        self, case: Case, per_gw: Floats, rolling: Rolling, settings: SolverSettings, **given: Any
+        self,
+        case: Case,
+        per_gw: Floats,
+        ends_as_planned: Flags,
+        rolling: Rolling,
+        settings: SolverSettings,
+        **given: Any,
     ) -> None:
         """What was `given` goes in the result's record."""
         self._case, self._per_gw, self._rolling, self._given = case, per_gw, rolling, given
@@ -52,9 +59,12 @@ class Run:
         refuse_if_plainly_infeasible(case)
         self._solver, self._ledger = Solver(settings), Ledger(case.size("step"))
         with Solver(settings) as planner:
-            self._plan = hourly_plan(case, per_gw / MW_IN_A_GW, planner)
+            plan = hourly_plan(case, per_gw / MW_IN_A_GW, planner)
         self._solver.used |= planner.used
-        self._passage = Passage(with_cyclic_levels_fixed(case, self._plan), self._plan)
+        self._ends_as_planned = ends_as_planned
+        self._planned_shed_mw = plan["output_mw"][case.is_shedding]
+        self._planned_water_mwh = water_used_mw(case, plan)[case.has_store] * case.timeline.hours
+        self._passage = Passage(with_cyclic_levels_fixed(case, plan), plan, ends_as_planned)
         self._seals: list[Seal] = []
 
     @property
@@ -99,8 +109,8 @@ class Run:
             except InfeasibleError:
                 return solved(as_near_as_it_can(wanted, possible, None, solver) or possible)
             # Keeping to the plan is no reason to lose load.
-            planned_mw = self._plan["output_mw"][:, window.steps]
-            more_mw = (found[1].schedule["output_mw"] - planned_mw)[wanted.is_shedding].sum()
+            planned_mw = self._planned_shed_mw[:, window.steps]
+            more_mw = (found[1].schedule["output_mw"][wanted.is_shedding] - planned_mw).sum()
             if more_mw > _NOTICEABLE_MW and is_planned(wanted):
                 nearer = as_near_as_it_can(
                     wanted, possible, planned_mw + _NOTICEABLE_MW / 1e3, solver
@@ -112,6 +122,16 @@ class Run:
             raise InfeasibleError(unserved(wanted, str(error), ahead)) from None
         except SolverError as error:
             raise SolverError(f"In the window from {wanted['step'][0]}: {error}") from None
+
+    def _ending_as_reached(self, case: Case, level_mwh: Floats) -> Case:
+        """On/off states can put the plan's last level out of reach."""
+        short_mwh = np.where(self._ends_as_planned, case["final_mwh"] - level_mwh, 0).clip(0)
+        for unit in np.flatnonzero(short_mwh > _NOTICEABLE_MW * case.timeline.hours.sum()):
+            self._solver.note(
+                f"{case['unit'][unit]} ends {figure(short_mwh[unit])} MWh below the plan's level, "
+                "which has no starts, ramps or minimum times."
+            )
+        return case.replace(final_mwh=case["final_mwh"] - short_mwh)
 
     def result(self) -> xr.Dataset:
         """Of the windows solved so far."""
@@ -129,9 +149,11 @@ class Run:
             ).setting(case.has_store, final_mwh=0)
         schedule = self._ledger.schedule_until(last)
         level_mwh = stored_levels(case, water_used_mw(case, schedule), began_mwh)
+        case = self._ending_as_reached(case, level_mwh[:, -1])
         note_unphysical(case, schedule | {"level_mwh": level_mwh}, self._solver)
         given = vars(self._rolling) | self._given
         record = recorded(xr.Dataset(), "simulate", self._solver, **given).attrs
-        planned = water_used_mw(self._case, self._plan)[:, :last] @ case.timeline.hours
+        planned = np.zeros(case.size("unit"))
+        planned[case.has_store] = self._planned_water_mwh[:, :last].sum(axis=1)
         theta = self._per_gw[:, :last]
         return self._ledger.result(case, theta, self._seals, began_mwh, planned, record)

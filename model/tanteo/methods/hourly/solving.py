@@ -11,10 +11,10 @@ from tanteo.market.clearing import build_block, refuse_if_plainly_infeasible
 from tanteo.market.diagnosis import diagnose
 from tanteo.market.profits import all_prices, unit_markups
 from tanteo.market.schedule import Arrays, read_prices, read_schedule, with_totals
-from tanteo.market.ties import with_chosen_prices, with_nearest_dispatch
+from tanteo.market.ties import pro_rata, with_chosen_prices, with_dispatch_nearest_to
 from tanteo.methods.hourly.commitment import commit_window
 from tanteo.methods.hourly.day_ahead import clear_day_ahead
-from tanteo.solvers.program import NoSolutionError, relative_gap
+from tanteo.solvers.program import NoSolutionError, Solution, relative_gap
 from tanteo.solvers.solver import Solver
 from tanteo.system.case import Case
 from tanteo.system.network import demand_weighted
@@ -47,7 +47,7 @@ def solve_window(
     if not ((case["kind"] == "hydro").any() or case.size("limit")):
         preferred = np.zeros_like(preferred)
     found = with_chosen_prices(case, found, solver, preferred)
-    found = with_nearest_dispatch(case, found, solver, ahead)
+    found = _nearest_to_positions(case, found, ahead, solver)
     schedule = with_totals(case, read_schedule(case, found)) | read_prices(case, found)
     schedule |= {
         "deviation_penalty": factor,
@@ -56,6 +56,15 @@ def solve_window(
         "gap": np.asarray(relative_gap(found.objective, found.bound)),
     }
     return Solved(ahead, schedule)
+
+
+def _nearest_to_positions(case: Case, found: Solution, ahead: Arrays, solver: Solver) -> Solution:
+    """The positions are pro rata, and with the same weights so is any move away from them."""
+    target, weight = pro_rata(case, found.program)
+    for name, mw in (("output", ahead["output_mw"] + ahead["pump_mw"]), ("pump", ahead["pump_mw"])):
+        family = found.program.columns[name]
+        target[family.places] = family.pick(mw)
+    return with_dispatch_nearest_to(case, found, solver, target, weight)
 
 
 def next_guess(before: Case, day_ahead: Arrays, kept: int, case: Case) -> Floats:
