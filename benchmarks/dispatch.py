@@ -36,6 +36,7 @@ def _for_the_peer(year: Path, file: Path) -> Path:
     given = ("unit", "kind", "capacity_mw", "pump_mw", "storage_mwh", "efficiency")
     np.savez(
         file,
+        allow_pickle=False,
         **{name: np.array(case[name].tolist()) for name in (*given, "initial_mwh", "final_mwh")},
         demand_mw=case["demand_mw"][0],
         min_mw=case.min_mw * on,

@@ -5,6 +5,7 @@ It reads the arrays that `benchmarks.dispatch` wrote, and prints the optimum.
 
 import json
 import sys
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -19,7 +20,7 @@ network.add("Load", "demand", bus="system", p_set=data["demand_mw"])
 stores = data["kind"] == "storage"
 
 
-def series(name, units, per=1.0):
+def series(name: str, units: Any, per: Any = 1.0) -> pd.DataFrame:
     return pd.DataFrame((data[name].T / per)[:, units], network.snapshots, names[units])
 
 
@@ -47,7 +48,7 @@ network.add(
 )
 
 
-def add_water(network, _):
+def add_water(network: Any, _: Any) -> None:
     output = network.model["Generator-p"]
     for unit in np.flatnonzero(data["kind"] == "hydro"):
         for span in np.unique(data["span"][unit]):
