@@ -133,7 +133,7 @@ def _add_startup_tiers(model: Model, case: Case) -> list[Expression]:
         model,
         "one_tier",
         "unit stage",
-        exists.any(axis=2),
+        np.asarray(exists.any(axis=2)),
         lambda i, s: sum(warm[i, s, k] for (k,) in where(is_warm[i])) <= model.start[i, s],
     )
     saved = numbers(model, saving[:, None, :] * time.probability[: time.stages, None])
