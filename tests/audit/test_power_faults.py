@@ -33,6 +33,7 @@ def swapped(market, ideal, result):
 
 
 FAULTS = [
+    (lambda *given: (*given[:2], given[2].assign_attrs(model="dispatch")), "model as named"),
     (lambda market, _, result: (market, market, result), "the benchmark is competitive"),
     (more("theta"), "conjectures as solved"),
     (more("price"), "prices as solved"),

@@ -18,7 +18,11 @@ def printed(folder, *arguments, **tables):
 def test_only_a_change_has_a_before(tmp_path):
     plain = json.loads(printed(tmp_path, "--json"))
     merged = json.loads(printed(tmp_path, "--merge", "A+B", "--json"))
-    assert plain["rsi"]["A"] == approx([0.8]) and plain.pop("solvers")
+    assert (
+        plain["rsi"]["A"] == approx([0.8])
+        and plain.pop("solvers")
+        and plain.pop("model") == "relaxed"
+    )
     assert merged["before"] == plain
     assert merged["profit"] == approx({"A+B": 152_000, "fringe": 60_000})
 

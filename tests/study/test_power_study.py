@@ -61,7 +61,7 @@ def results(tmp_path_factory):
                 getattr(jobs, kind),
                 file,
                 case=case,
-                **{"relaxed": relaxed} if kind != "relaxed" else {},
+                **{"relaxed": relaxed, "market": relaxed} if kind != "relaxed" else {},
             )
         run(manifest, jobs.comparison, "results/s/comparison.csv", case, *manifest.result_files())
         run(manifest, jobs.report, "results/s/report.html", case, *manifest.result_files())

@@ -23,6 +23,7 @@ from tanteo.system.dynamics import forced_states
 
 # Columns. With fewer, the general solvers are done before the fast path has loaded.
 FAST_FROM = 5000
+FAST_PATH = "tanteo"  # its name among a result's solvers
 
 
 def is_planned(case: Case) -> bool:
@@ -38,13 +39,14 @@ def hourly_plan(case: Case, theta: Floats, solver: Solver) -> Arrays:
     return idle | {"limit_used": case["limit_cover"]}
 
 
-def solve_dispatch(case: Case, theta: Floats, solver: Solver) -> Arrays:
+def solve_dispatch(case: Case, theta: Floats, solver: Solver, *, fast: bool = True) -> Arrays:
     """The schedule, its prices and its objective. `theta` is for each MW, by firm and step."""
     convex = without_transitions(case)
     stateless, per_mwh = without_states(convex)
     refuse_if_plainly_infeasible(stateless)
     program = build_dispatch(stateless, Conduct(theta, per_mwh))
-    solution = _by_fast_path(stateless, program, solver) or _by_any(stateless, program, solver)
+    found = _by_fast_path(stateless, program, solver) if fast else None
+    solution = found or _by_any(stateless, program, solver)
     output = solution.values("output", *case.max_mw.shape)
     on = np.where(forced_states(stateless)[0], 1.0, solution.values("on", *output.shape))
     lost_its_state = np.flatnonzero(
@@ -75,7 +77,7 @@ def _by_fast_path(case: Case, program: Program, solver: Solver) -> Solution | No
         _refuse_if_unserved(case, program, solver)
         solver.note("The dispatch's fast path did not converge, so the general solvers took it.")
         return None
-    solver.used.add("tanteo")
+    solver.used.add(FAST_PATH)
     rows, undecided = found.undecided()
     try:
         found.choose(*ties.pro_rata(case, program))
@@ -85,7 +87,10 @@ def _by_fast_path(case: Case, program: Program, solver: Solver) -> Solution | No
         ties.note_unbroken("schedules", error, solver)
     solution = found.solution()
     if (price_rows(undecided.program, case) != NO_ROW).any():
-        solution.row_duals[rows] = ties.with_chosen_prices(case, undecided, solver).row_duals
+        undecided = ties.with_chosen_prices(case, undecided, solver)
+    # Storage stands idle for thousands of hours, and to choose its values would double the time.
+    undecided = ties.with_least_water_values(case, undecided, solver, case["kind"] == "hydro")
+    solution.row_duals[rows] = undecided.row_duals
     return solution
 
 

@@ -133,9 +133,11 @@ def with_chosen_prices(
     return with_least_prices(case, solution, solver, preferred)
 
 
-def with_least_water_values(case: Case, solution: Solution, solver: Solver) -> Solution:
+def with_least_water_values(
+    case: Case, solution: Solution, solver: Solver, units: Flags | slice = slice(None)
+) -> Solution:
     """For a solution whose prices have been chosen."""
-    rows, water = price_rows(solution.program, case), water_rows(solution.program, case)
+    rows, water = price_rows(solution.program, case), water_rows(solution.program, case)[units]
     water = np.unique(water[water != NO_ROW])
     if not solution.row_duals[water].any():
         return solution

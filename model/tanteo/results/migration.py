@@ -56,7 +56,10 @@ def migrated_scenario(settings: Mapping[str, Any]) -> dict[str, Any]:
 
 def migrated_config(config: Mapping[str, Any]) -> dict[str, Any]:
     scenarios = {name: migrated_scenario(given) for name, given in config["scenarios"].items()}
-    return _with_defaults(config, _CONFIG_DEFAULTS) | {"scenarios": scenarios}
+    whole = _with_defaults(config, _CONFIG_DEFAULTS) | {"scenarios": scenarios}
+    if whole["calibrate"]:
+        whole["calibrate"] = {"hourly": False} | whole["calibrate"]
+    return whole
 
 
 def _with_defaults(given: Mapping[str, Any], defaults: Mapping[str, Any]) -> dict[str, Any]:

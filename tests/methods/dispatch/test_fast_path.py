@@ -38,6 +38,8 @@ def test_the_fast_path_agrees_with_the_general_solvers(kind, seed, monkeypatch):
     assert float(fast["objective"]) == pytest.approx(float(general["objective"]), rel=1e-8)
     for name, near in {"price": 1e-3, "reserve_price": 1e-3, "output_mw": 0.02}.items():
         np.testing.assert_allclose(fast[name], general[name], atol=near, err_msg=name)
+    values = (result["step_water_value"][case["kind"] == "hydro"] for result in (fast, general))
+    np.testing.assert_allclose(*values, atol=0.01)
 
 
 @pytest.mark.parametrize("seed", seeds(10))
@@ -110,3 +112,17 @@ def test_an_earlier_solve_changes_nothing_in_the_next(monkeypatch):
     monkeypatch.setattr(dispatching, "FAST_FROM", 0)
     first, _, again = (tanteo.dispatch(sunny(0), theta, solver=OPEN) for theta in (20, 90, 20))
     assert first.identical(again)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_curved_column_that_is_set_aside_and_comes_back_keeps_its_cost(seed, monkeypatch):
+    """Setting aside is made rash, so that many come back."""
+    case = sunny(2 * seed)
+    case = case.replace(quadratic_cost=np.where(case.has_store, 0, 0.05))
+    general = tanteo.dispatch(case, solver=OPEN)
+    monkeypatch.setattr(dispatching, "FAST_FROM", 0)
+    for name, value in {"_WORTH_IT": 0.99, "_NEAR": 0.1, "_SWINGS": 0}.items():
+        monkeypatch.setattr(f"tanteo.solvers.boxed.method.{name}", value)
+    fast = tanteo.dispatch(case, solver=OPEN)
+    assert "tanteo" in fast.attrs["solvers"]
+    np.testing.assert_allclose(fast["price"], general["price"], atol=1e-3)

@@ -2,7 +2,7 @@
 
 import datetime as dt
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 import pandas as pd
@@ -34,6 +34,12 @@ class Calendar:
     @classmethod
     def of(cls, labels: list[str], hours: Floats) -> "Calendar | None":
         """None unless the steps have dates. Short whole numbers only count them."""
+        return cls._of(tuple(labels), np.asarray(hours, float).tobytes())
+
+    @classmethod
+    @lru_cache(maxsize=2)  # a year's dates take long to read, and each solve asks again
+    def _of(cls, texts: tuple[str, ...], lengths: bytes) -> "Calendar | None":
+        labels, hours = list(texts), np.frombuffer(lengths)
         if all(label.isdigit() and len(label) <= 5 for label in labels):
             return None
         times = parse_spans(labels)

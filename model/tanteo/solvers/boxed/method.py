@@ -45,9 +45,10 @@ class Path:
         width, middle = problem.width, problem.width / 2
         sample = slice(None, None, 1 + width.size // 5000)
         self.typical_width = float(np.median(width[sample]))
-        self.typical_cost = (
-            float(abs(problem.cost + problem.curvature * middle)[sample].mean()) or 1.0
-        )
+        costs = abs(problem.cost + problem.curvature * middle)[sample]
+        mean = float(costs.mean()) or 1.0  # which the value of lost load can swamp
+        usual = np.median(np.append(costs[costs > mean / 100], mean))
+        self.typical_cost = float(np.clip(2 * usual, mean / 4, mean))
         breach = problem.breach(middle)
         self._row_sizes = self.typical_width + abs(problem.wanted) + abs(breach)
         is_short = np.bincount(problem.matrix.indices, minlength=breach.size) < _LONG_ROW
@@ -162,7 +163,9 @@ class Path:
                 product / (abs(returning) + product / self.typical_width),
                 whole.width[back] / 4,
             )
-            self.x[back] += np.where(self.x[back] > 0, -room, room)
+            shift = np.where(self.x[back] > 0, -room, room)
+            self.x[back] += shift
+            returning += whole.curvature[back] * shift
             point = np.hstack([point, self._centred(back, returning, product)])
         self.point = point
         self._enter(np.append(self.active[stays], back))

@@ -12,6 +12,7 @@ _ROUNDS = 10
 # Relative sizes
 _HAIR = 1e-11  # of room
 _STIFFNESS = 1e-7  # the least curvature that a column is taken to have
+_SLIGHT = 1e-6  # of what a column would gain by moving
 _NO_COST = 1e-8
 _NO_BREACH = 1e-8
 
@@ -42,7 +43,11 @@ def polished(
         x[free], exact_duals, unlevel = _by_newton(part, system, scales, x[free], duals)
         if (breach := abs(part.breach(x[free]))).sum() < _NO_BREACH * scales.width:
             break
-    if (breach > _NO_BREACH * scales.rows).any():
+    reduced = problem.reduced_costs(x, exact_duals)
+    forgone = abs(reduced) * np.where(reduced > 0, x, problem.width - x).clip(max=scales.width)
+    if (
+        breach > _NO_BREACH * scales.rows
+    ).any() or forgone.max() > _SLIGHT * scales.width * scales.cost:
         raise NotConvergedError
     is_inside &= (x > 0) & (x < problem.width)
     is_tied = is_inside & (problem.curvature == 0)
