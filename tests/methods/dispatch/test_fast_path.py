@@ -115,7 +115,7 @@ def test_an_earlier_solve_changes_nothing_in_the_next(monkeypatch):
 
 
 @pytest.mark.parametrize("seed", range(5))
-def test_a_curved_column_that_is_set_aside_and_comes_back_keeps_its_cost(seed, monkeypatch):
+def test_columns_that_are_wrongly_set_aside_come_back(seed, monkeypatch):
     """Setting aside is made rash, so that many come back."""
     case = sunny(2 * seed)
     case = case.replace(quadratic_cost=np.where(case.has_store, 0, 0.05))

@@ -37,10 +37,26 @@ _DAMPING = 1e-9
 _OVERSHOOT = 0.05  # of a typical cost
 
 
+def optimum(problem: Boxed, deadline: float, *, keeps_order: bool = False) -> Optimum:
+    """A column that comes back very late can spoil the path. The second try then keeps them all."""
+    path = Path(problem, sets_aside=True)
+    try:
+        found = path.follow(deadline)
+    except NotConvergedError:
+        if not path.has_set_aside or time.monotonic() > deadline:
+            raise
+        path = Path(problem, sets_aside=False)
+        found = path.follow(deadline)
+    if keeps_order:
+        path.system.release()
+    return found
+
+
 class Path:
     """A point on the way to the optimum. `point` has the rows of `kernels`, by `active` column."""
 
-    def __init__(self, problem: Boxed) -> None:
+    def __init__(self, problem: Boxed, sets_aside: bool) -> None:
+        self.has_set_aside: bool = False
         self.whole, self.system = problem, NormalEquations(problem)
         width, middle = problem.width, problem.width / 2
         sample = slice(None, None, 1 + width.size // 5000)
@@ -52,7 +68,7 @@ class Path:
         breach = problem.breach(middle)
         self._row_sizes = self.typical_width + abs(problem.wanted) + abs(breach)
         is_short = np.bincount(problem.matrix.indices, minlength=breach.size) < _LONG_ROW
-        self._is_needed = problem.matrix.T @ is_short != 0
+        self._is_needed = (problem.matrix.T @ is_short != 0) | (not sets_aside)
         self._enter(np.arange(width.size))
         # The start is the nearest point to the middle that meets the rows, drawn back inside.
         give = width / (1 + problem.curvature * width / self.typical_cost)
@@ -75,7 +91,7 @@ class Path:
 
     def _enter(self, active: Ints) -> None:
         is_all = active.size == self.whole.width.size
-        self.active = active
+        self.active, self.has_set_aside = active, self.has_set_aside or not is_all
         self.problem = self.whole if is_all else self.whole.only(active, self.x)
         self._places: Ints = self.system.places(self.problem)
         self._work = np.zeros((6, active.size))

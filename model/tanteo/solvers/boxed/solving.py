@@ -9,7 +9,7 @@ import numpy as np
 from tanteo.common.arrays import Flags, Floats, Ints
 from tanteo.solvers.boxed import kernels
 from tanteo.solvers.boxed.form import Boxed, Boxing
-from tanteo.solvers.boxed.method import Path
+from tanteo.solvers.boxed.method import optimum
 from tanteo.solvers.boxed.normal import NotConvergedError
 from tanteo.solvers.program import Program, Solution
 
@@ -23,9 +23,8 @@ class BoxedSolution:
         self._problem = problem = self._boxing.boxed
         if not problem.width.size:
             raise NotConvergedError
-        path = Path(problem)
-        self._x, self._duals, self._is_inside, self._is_tied = path.follow(self._deadline)
-        path.system.release()
+        found = optimum(problem, self._deadline, keeps_order=True)
+        self._x, self._duals, self._is_inside, self._is_tied = found
         if (np.array([self._x == 0, self._x == problem.width]) & self._boxing.is_far).any():
             raise NotConvergedError
 
@@ -47,7 +46,7 @@ class BoxedSolution:
         face = Boxed(
             matrix, matrix @ self._x[columns], cost, weight[columns], problem.width[columns]
         )
-        self._x[columns] = Path(face).follow(self._deadline).x
+        self._x[columns] = optimum(face, self._deadline).x
 
     def solution(self) -> Solution:
         program = self._program
