@@ -38,7 +38,7 @@ def beside_pypsa(path: Path, scratch: Path) -> None:
     """For a case of hours on one bus, whose hydro has a budget for each month."""
     year, rows = read_case(path), []
     first_day = str(year["step"][0])[:10]
-    _simulate(path, "--until", first_day)  # so that Numba has compiled
+    _simulate(path, "--until", first_day[:8] + "08")  # so that Numba has compiled
     for month in (f"{first_day[:4]}-{own}" for own in _MONTHS):
         case = stretch(year, steps_between(year, month, month))
         np.savez(scratch / "case.npz", **_for_the_peer(case))

@@ -231,6 +231,6 @@ def test_a_sale_that_frees_a_unit_from_its_firms_limit_is_no_market_power():
 def test_a_part_of_a_span_or_of_a_load_level_is_warned_of(caplog):
     limits = "limit,measure,max,until,per\nban,co2_t,150,2027-03-01 02:00,year"
     case = make_case(units=FLEET, demand=hours(*[100] * 4), limits=limits)
-    assert "only 2 hours of one year" in caplog.text
+    assert "only 2 h of one year" in caplog.text
     tanteo.reduce(case, 1)
     assert "Only some hours of a load level are within the limit ban" in caplog.text

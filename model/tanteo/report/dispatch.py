@@ -11,6 +11,7 @@ from tanteo.system.schema import LOST_LOAD
 
 def by_technology(result: xr.Dataset) -> pd.DataFrame:
     names = [name for name in ("energy_mwh", "observed_energy_mwh") if name in result]
+    names = [name for name in names if result[name].notnull().any()]
     table = {"technology": result["fleet"].values, **{name: result[name].values for name in names}}
     return pd.DataFrame(table)
 

@@ -57,5 +57,5 @@ def scores_in_words(result: xr.Dataset, unit: str = "money/MWh") -> str:
     mae, bias, best = (result[name].item() for name in ("mae", "bias", "best_level_mae"))
     return (
         f"The day-ahead price misses the observed one by {mae:,.2f} {unit} on average, with a bias "
-        f"of {bias:z,.2f}. No one price for each load level could get below {best:,.2f}."
+        f"of {bias:z,.2f}. No model on load levels could get below {best:,.2f}."
     )

@@ -49,7 +49,7 @@ def _warn_of_stubs(heads: Table, at: int, per: str, bounds: Bounds, hours: Float
     covered = pd.Series(bounds.cover * hours).groupby(bounds.span).sum()
     if (stubs := covered[(covered > 0) & (covered < _SHORTEST_HOURS[per])]).size:
         log.warning(
-            f"{heads.where(at)}: the limit has only {figure(stubs.iloc[0])} hours of one {per} in "
+            f"{heads.where(at)}: the limit has only {figure(stubs.iloc[0])} h of one {per} in "
             f"this case, and those get the bounds of a whole {per}."
         )
 

@@ -9,6 +9,7 @@ Each is brought back if prices move its way, and all are checked at the end.
 """
 
 import time
+from contextlib import suppress
 
 import numpy as np
 
@@ -23,6 +24,8 @@ _TOWARDS_THE_BOUND = 0.97
 # Relative errors: of the rows, of the reduced costs, and the mean product of room and dual.
 _EXACT = np.array([1e-9, 1e-8, 1e-13])
 _ACCEPTABLE = 1e3  # times those, once there is no more progress
+_LAG = 5  # how many times the mean product the largest may be at the end
+_SLIGHT = 1e-6
 _DIVERGED = 1e9
 _PATIENCE = 6
 _NEAR = 0.02  # of a typical width: a column so near its bound may be set aside
@@ -37,19 +40,20 @@ _DAMPING = 1e-9
 _OVERSHOOT = 0.05  # of a typical cost
 
 
-def optimum(problem: Boxed, deadline: float, *, keeps_order: bool = False) -> Optimum:
+def optimum(problem: Boxed, deadline: float, *, needs_duals: bool) -> Optimum:
     """A column that comes back very late can spoil the path. The second try then keeps them all."""
-    path = Path(problem, sets_aside=True)
-    try:
-        found = path.follow(deadline)
-    except NotConvergedError:
+    for sets_aside in (True, False):
+        path = Path(problem, sets_aside)
+        with suppress(NotConvergedError):
+            found = path.follow(deadline)
+            if not needs_duals:
+                return found
+            if found.forgone < _SLIGHT:
+                path.system.release()
+                return found
         if not path.has_set_aside or time.monotonic() > deadline:
-            raise
-        path = Path(problem, sets_aside=False)
-        found = path.follow(deadline)
-    if keeps_order:
-        path.system.release()
-    return found
+            break
+    raise NotConvergedError
 
 
 class Path:
@@ -113,6 +117,9 @@ class Path:
             if not np.max(errors) < _DIVERGED:
                 break
             error = float((errors / _EXACT).max())
+            if error <= _ACCEPTABLE:  # the mean can hide a column that lags far behind
+                largest = (self.point[:2] * self.point[2:4]).max() / self._scale
+                error = max(error, min(largest / (_LAG * _EXACT[2]), _ACCEPTABLE))
             is_close = error <= _ACCEPTABLE
             only_back = is_close or was_held
             if (only_back or iteration % _LOOKS_EVERY == 0) and self._reconsider(

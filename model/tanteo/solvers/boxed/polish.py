@@ -12,7 +12,6 @@ _ROUNDS = 10
 # Relative sizes
 _HAIR = 1e-11  # of room
 _STIFFNESS = 1e-7  # the least curvature that a column is taken to have
-_SLIGHT = 1e-6  # of what a column would gain by moving
 _NO_COST = 1e-8
 _NO_BREACH = 1e-8
 
@@ -28,6 +27,7 @@ class Optimum(NamedTuple):
     duals: Floats
     is_inside: Flags  # the other columns are on a bound, or all but
     is_tied: Flags  # those of them that move at no cost
+    forgone: float  # the most that a column would gain by moving, in relative terms
 
 
 def polished(
@@ -36,23 +36,22 @@ def polished(
     room = np.minimum(near, problem.width - near) / scales.width
     is_inside = room > np.maximum(abs(problem.reduced_costs(near, duals)) / scales.cost, _HAIR)
     bound = problem.width * (2 * near > problem.width)
-    # If the rows cannot be met at first, some columns were rightly off their bounds by a little.
+    # If the first is not exact, some columns were rightly off their bounds by a little.
     for may_move in (is_inside, room > _HAIR):
         x, free = np.where(may_move, near, bound), np.flatnonzero(may_move)
         part = problem.only(free, x)
         x[free], exact_duals, unlevel = _by_newton(part, system, scales, x[free], duals)
-        if (breach := abs(part.breach(x[free]))).sum() < _NO_BREACH * scales.width:
+        breach, reduced = abs(part.breach(x[free])), problem.reduced_costs(x, exact_duals)
+        way = np.where(reduced > 0, x, problem.width - x).clip(max=scales.width)
+        forgone = float((abs(reduced) * way).max()) / (scales.width * scales.cost)
+        if breach.sum() < _NO_BREACH * scales.width and forgone < _NO_COST:
             break
-    reduced = problem.reduced_costs(x, exact_duals)
-    forgone = abs(reduced) * np.where(reduced > 0, x, problem.width - x).clip(max=scales.width)
-    if (
-        breach > _NO_BREACH * scales.rows
-    ).any() or forgone.max() > _SLIGHT * scales.width * scales.cost:
+    if (breach > _NO_BREACH * scales.rows).any():
         raise NotConvergedError
     is_inside &= (x > 0) & (x < problem.width)
     is_tied = is_inside & (problem.curvature == 0)
     is_tied[free] &= abs(unlevel) < _NO_COST * scales.cost
-    return Optimum(x, exact_duals, is_inside, is_tied)
+    return Optimum(x, exact_duals, is_inside, is_tied, forgone)
 
 
 def _by_newton(

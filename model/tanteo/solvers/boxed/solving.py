@@ -23,8 +23,8 @@ class BoxedSolution:
         self._problem = problem = self._boxing.boxed
         if not problem.width.size:
             raise NotConvergedError
-        found = optimum(problem, self._deadline, keeps_order=True)
-        self._x, self._duals, self._is_inside, self._is_tied = found
+        found = optimum(problem, self._deadline, needs_duals=True)
+        self._x, self._duals, self._is_inside, self._is_tied, _ = found
         if (np.array([self._x == 0, self._x == problem.width]) & self._boxing.is_far).any():
             raise NotConvergedError
 
@@ -46,7 +46,7 @@ class BoxedSolution:
         face = Boxed(
             matrix, matrix @ self._x[columns], cost, weight[columns], problem.width[columns]
         )
-        self._x[columns] = optimum(face, self._deadline).x
+        self._x[columns] = optimum(face, self._deadline, needs_duals=False).x
 
     def solution(self) -> Solution:
         program = self._program
