@@ -91,8 +91,9 @@ class ArrayModel:
         self.columns, self.rows = Families(), Families()
         self._bounds: list[Floats] = []
         self._is_integer: list[Flags] = []
-        self._limits: list[Floats] = []
-        self._entries: list[tuple[Array, ...]] = []
+        self._limits: list[Floats] = [np.empty((2, 0))]
+        # A model can have no entries, as one with no units has.
+        self._entries: list[tuple[Array, ...]] = [(*np.empty((2, 0), np.int32), np.empty(0))]
         self._parabolas: list[tuple[Array, Array, Array]] = []
         self._size = self._height = 0
 
