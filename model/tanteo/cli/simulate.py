@@ -6,12 +6,11 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Option
 
 from tanteo.cli import options
-from tanteo.cli.output import limits_of, plain, print_json, scores_of, solvers_of
-from tanteo.cli.statistics import print_statistics, statistics_as_json
+from tanteo.cli.output import plain, scores_of, solvers_of
+from tanteo.cli.statistics import print_with_statistics
 from tanteo.common.errors import log
 from tanteo.common.names import counted, rounded
 from tanteo.common.terminal import print_table
-from tanteo.report.terminal import print_limits
 from tanteo.solvers.settings import SolverSettings
 
 if TYPE_CHECKING:
@@ -61,13 +60,7 @@ def simulate(
         voll=voll,
         solver=options.with_default_gap(solver, HOURLY_GAP),
     )
-    statistics = tanteo.statistics(case, result)
-    if json:
-        print_json(_as_json(result) | limits_of(case, result) | statistics_as_json(statistics))
-    else:
-        _print(result)
-        print_statistics(statistics)
-        print_limits(case, {"": result})
+    print_with_statistics(case, result, json, _as_json, _print)
 
 
 def _as_json(result: "xr.Dataset") -> dict[str, Any]:

@@ -1,11 +1,18 @@
 """The table of `tanteo.statistics` on a terminal: by month, or as JSON."""
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
+import tanteo
+from tanteo.cli.output import limits_of, print_json
 from tanteo.common.terminal import print_table
+from tanteo.report.terminal import print_limits
 
 if TYPE_CHECKING:
     import pandas as pd
+    import xarray as xr
+
+    from tanteo.system.case import Case
 
 _OF_A_BUS = {
     "base_price": "base\nmoney/MWh",
@@ -32,6 +39,23 @@ def statistics_as_json(table: "pd.DataFrame") -> dict[str, Any]:
             else:
                 of_span[statistic] = value
     return {"statistics": content}
+
+
+def print_with_statistics(
+    case: "Case",
+    result: "xr.Dataset",
+    json: bool,
+    as_json: "Callable[[xr.Dataset], dict[str, Any]]",
+    as_text: "Callable[[xr.Dataset], None]",
+) -> None:
+    """What a command says of an hourly result, with its statistics and its limits."""
+    table = tanteo.statistics(case, result)
+    if json:
+        print_json(as_json(result) | limits_of(case, result) | statistics_as_json(table))
+    else:
+        as_text(result)
+        print_statistics(table)
+        print_limits(case, {"": result})
 
 
 def print_statistics(table: "pd.DataFrame") -> None:
