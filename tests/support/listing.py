@@ -142,8 +142,7 @@ def add_unit(problem, case, unit, on, switching_cost, weight):
             at_most([(levels[t + 1], 1)], own("storage_mwh"))
             if own("kind") == "storage":
                 at_most([(x, -factor) for x, factor in change], 0)
-            if own("kind") == "storage" or not own("pump_mw"):
-                at_most([(r, 1), (levels[t + 1], -1)], 0)
+            at_most([(r, 1), (levels[t + 1], -1)], 0)
         elif case.is_hydro[unit] and not own("pump_mw"):
             at_most([(r, 1)], own("inflow_mwh")[0])
         if own("block_mw").any():

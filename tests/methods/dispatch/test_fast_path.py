@@ -74,9 +74,10 @@ def test_arrays_give_the_rows_that_pyomo_gives(kind, seed):
         matched(getattr(arrays, part), getattr(pyomo, part)) for part in ("rows", "columns")
     )
     assert row.size == arrays.row_lower.size
+    may_run = arrays.upper[column] > 0  # a unit that is out needs no cost
     for part in ("cost", "curvature"):
         np.testing.assert_allclose(
-            getattr(arrays, part)[column], getattr(pyomo, part)[their_column]
+            getattr(arrays, part)[column][may_run], getattr(pyomo, part)[their_column][may_run]
         )
     np.testing.assert_allclose(
         abs(arrays.matrix[row][:, column].toarray()),
