@@ -98,8 +98,10 @@ def _check_energy(audit: Audit, case: Case, prefix: str, source: xr.Dataset) -> 
 def _check_best_by_level(audit: Audit, rows: pd.DataFrame) -> None:
     """The error is linear between observed prices, so one of those is the best."""
     least = 0.0
-    for _, level in rows.sort_values("observed").groupby(["bus", "level"]):
-        price, hours = level["observed"].to_numpy(), level["hours"].to_numpy()
+    rising = rows.sort_values("observed")
+    prices, lengths = rising["observed"].to_numpy(), rising["hours"].to_numpy()
+    for level in rising.groupby(["bus", "level"]).indices.values():
+        price, hours = prices[level], lengths[level]
         below, paid = hours.cumsum(), (hours * price).cumsum()
         least += (price * (2 * below - below[-1]) + paid[-1] - 2 * paid).min()
     audit.equal("best price by level", audit["best_level_mae"], least / rows["hours"].sum())

@@ -6,14 +6,13 @@ the same rule is called once for each unit, with an array for its step, so `outp
 """
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
 from tanteo.common.arrays import Array, Flags, Floats, Ints
-from tanteo.solvers.program import Families, Family, Parabolas, Program
+from tanteo.solvers.program import Families, Family, Parabolas, Program, WholeFamily
 
 MISSING = -1  # the column of a variable that does not exist, which counts as 0
 Terms = tuple[tuple[Ints, Any], ...]  # columns, each with its factor
@@ -82,14 +81,15 @@ class Columns:
 def keys_by_step(exists: Flags) -> Iterator[tuple[Any, ...]]:
     """With an array for the step, which is the second index, or else the only one."""
     axis = min(exists.ndim - 1, 1)
-    for key in np.argwhere(exists.any(axis=axis)).tolist():
-        yield *key[:axis], np.flatnonzero(np.moveaxis(exists, axis, -1)[tuple(key)]), *key[axis:]
+    by_step = np.moveaxis(exists, axis, -1)
+    for key in np.argwhere(by_step.any(axis=-1)).tolist():
+        yield *key[:axis], by_step[tuple(key)].nonzero()[0], *key[axis:]
 
 
 class ArrayModel:
     def __init__(self) -> None:
         self.columns, self.rows = Families(), Families()
-        self._bounds: list[Floats] = []
+        self._bounds: list[list[Floats]] = []
         self._is_integer: list[Flags] = []
         self._limits: list[Floats] = [np.empty((2, 0))]
         # A model can have no entries, as one with no units has.
@@ -105,9 +105,9 @@ class ArrayModel:
     ) -> Columns:
         family, places = _family(exists, self._size, axes)
         self.columns[name], self._size = family, self._size + family.places.size
-        self._bounds.append(
-            np.array([np.broadcast_to(b, exists.shape)[exists] for b in (lower, upper)])
-        )
+        members = slice(None) if isinstance(family, WholeFamily) else exists
+        bounds = (np.broadcast_to(bound, exists.shape)[members] for bound in (lower, upper))
+        self._bounds.append([bound.ravel() for bound in bounds])
         self._is_integer.append(np.full(family.places.size, is_integer))
         setattr(self, name, Columns(places))
         return Columns(places)
@@ -120,7 +120,9 @@ class ArrayModel:
             rows = ((key, places[key]) for key in keys_by_step(index))
         else:
             keys = np.array(list(index), int).reshape(len(index), len(axes.split()))
-            family = Family(np.arange(len(keys)), tuple(keys.T), tuple(axes.split()))
+            family = Family(
+                np.arange(len(keys), dtype=np.int32), tuple(keys.T), tuple(axes.split())
+            )
             rows = zip(map(tuple, keys.tolist()), family.places, strict=True)
         limits = np.empty((2, family.places.size))
         for key, at in rows:
@@ -132,45 +134,63 @@ class ArrayModel:
                 continue
             constant = body.constant if np.ndim(at) else np.sum(body.constant)
             limits[0, at], limits[1, at] = least - constant, most - constant
+            row = at + np.int32(self._height)
             for columns, factor in body.terms:
-                self._entries.append(
-                    np.broadcast_arrays(self._height + at, np.atleast_1d(columns), factor)
-                )
+                self._entries.append(np.broadcast_arrays(row, np.atleast_1d(columns), factor))
         if limits.size:
             self.rows[name] = family._replace(places=family.places + self._height)
             self._limits.append(limits)
             self._height += family.places.size
 
-    def program(self, objective: Iterable[Any]) -> Program:
+    def program(self, objective: Iterable[Any], layout: Any = sparse.csr_array) -> Program:
         # The last place takes what falls on missing variables.
         (cost, curvature), offset = np.zeros((2, self._size + 1)), 0.0
         for term in (Linear() + term for term in objective):
             for columns, factor in term.terms:
-                cost[columns] += factor
+                np.add.at(cost, columns, factor)
             for columns, factor in term.squares:
-                curvature[columns] += 2 * factor
+                np.add.at(curvature, columns, 2 * factor)
             offset += float(np.sum(term.constant))
-        row, column, factor = (np.concatenate(part) for part in zip(*self._entries, strict=True))
-        if not (is_there := (column != MISSING) & (factor != 0)).all():
-            row, column, factor = row[is_there], column[is_there], factor[is_there]
-        matrix = sparse.csr_array((factor, (row, column)), (self._height, self._size))
-        matrix.eliminate_zeros()
-        (lower, upper), (row_lower, row_upper) = np.hstack(self._bounds), np.hstack(self._limits)
-        parabolas = Parabolas(*map(np.concatenate, zip(*self._parabolas, strict=True)))
-        linear = Program.linear(cost[:-1], (lower, upper), matrix, (row_lower, row_upper))
-        return replace(
-            linear,
+        lower, upper = (
+            np.concatenate(part, dtype=float) for part in zip(*self._bounds, strict=True)
+        )
+        row_lower, row_upper = np.hstack(self._limits)
+        return Program(
+            cost=cost[:-1],
             curvature=curvature[:-1],
+            lower=lower,
+            upper=upper,
             is_integer=np.concatenate(self._is_integer) & (lower != upper),
+            matrix=self._matrix(layout),
+            row_lower=row_lower,
+            row_upper=row_upper,
             offset=offset,
-            parabolas=parabolas,
+            parabolas=Parabolas(*map(np.concatenate, zip(*self._parabolas, strict=True))),
             columns=self.columns,
             rows=self.rows,
         )
 
+    def _matrix(self, layout: Any) -> Any:
+        """With sorted indices of 32 bits, and no zeros."""
+        row, column, factor = (np.concatenate(part) for part in zip(*self._entries, strict=True))
+        if not (is_there := (column != MISSING) & (factor != 0)).all():
+            row, column, factor = row[is_there], column[is_there], factor[is_there]
+        matrix = layout((factor, (row, column)), (self._height, self._size))
+        matrix.eliminate_zeros()
+        return matrix
+
 
 def _family(exists: Flags, first: int, axes: str) -> tuple[Family, Ints]:
     """With each member's place, by its index."""
-    places, members = np.full(exists.shape, MISSING, np.int32), np.nonzero(exists)
-    places[exists] = at = np.arange(first, first + members[0].size, dtype=np.int32)
-    return Family(at, members, tuple(axes.split())), places
+    at = np.arange(first, first + np.count_nonzero(exists), dtype=np.int32)
+    names = tuple(axes.split())
+    if not at.size:
+        return Family(at, (at,) * exists.ndim, names), np.broadcast_to(
+            np.int32(MISSING), exists.shape
+        )
+    if at.size == exists.size:
+        keys = tuple(np.indices(exists.shape, np.int32).reshape(exists.ndim, -1))
+        return WholeFamily(at, keys, names), at.reshape(exists.shape)
+    places = np.full(exists.shape, MISSING, np.int32)
+    places[exists] = at
+    return Family(at, np.unravel_index(np.flatnonzero(exists), exists.shape), names), places

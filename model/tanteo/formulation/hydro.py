@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tanteo.common.arrays import Flags, Floats
+from tanteo.common.arrays import for_all_units
 from tanteo.formulation.parts import Expression, Model, constraint, each, if_any, numbers, variable
 from tanteo.formulation.reserve import held_reserve, may_hold_reserve
 from tanteo.system import water
@@ -17,31 +17,28 @@ def net_output(model: Model, i: int, t: int) -> Expression:
 
 def add_hydro(model: Model, case: Case) -> list[Expression]:
     variable(model, "pump", "unit step", case.max_pump_mw > 0, 0.0, case.max_pump_mw)
-    variable(model, "level", "unit level_span", *_levels(case))
-    _add_water_balances(model, case)
+    _add_levels(model, case)
     _add_reserve_limits(model, case)
-    costs = variable_cost(case) * cost_weight(case) * case.has_store[:, None]
+    stores = case.has_store
+    costs = for_all_units(stores, variable_cost(case, stores) * cost_weight(case)[stores])
     cost = numbers(model, costs)
     return [cost(i, t) * model.output[i, t] for i, t in each(model, costs != 0)]
 
 
-def _levels(case: Case) -> tuple[Flags, Floats, Floats]:
-    least, most = water.level_limits(case)
-    return np.broadcast_to(water.has_level(case)[:, None], least.shape), least, most
-
-
-def _add_water_balances(model: Model, case: Case) -> None:
-    """For units with a level. The budgets of the others are couplings."""
+def _add_levels(model: Model, case: Case) -> None:
+    """With their balances. The budgets of units with no level are couplings."""
     time, efficiency = case.timeline, case["efficiency"].tolist()
-    has_level, is_storage = _levels(case)[0], water.is_storage(case)
-    if not has_level.any():
+    units, is_storage = water.has_level(case), water.is_storage(case)
+    least, most = (for_all_units(units, limit) for limit in water.level_limits(case, units))
+    has_level = np.repeat(units[:, None], least.shape[1], axis=1)
+    variable(model, "level", "unit level_span", has_level, least, most)
+    if not units.any():
         return
     # A cycle's first level follows its last.
     follows = (time.span_before != INITIAL) | case["cyclic"][:, None]
-    arrives = (
-        water.span_inflow(case)[:, : has_level.shape[1]] + case["initial_mwh"][:, None] * ~follows
-    )
-    inflow, is_carried = numbers(model, arrives), numbers(model, follows * 1.0)
+    arrives = water.span_inflow(case, units) + case["initial_mwh"][units, None] * ~follows[units]
+    inflow = numbers(model, for_all_units(units, arrives))
+    is_carried = numbers(model, follows.astype(np.int8))
     hours, before = (
         numbers(model, time.hours),
         numbers(model, time.span_before % has_level.shape[1]),

@@ -6,6 +6,7 @@ Their other limits become bounds. `with_known_states` then gives a solution the 
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -26,25 +27,32 @@ class Known:
 
     units: Flags
     on: Floats
-    start: Floats
-    stop: Floats
+    was_on: Flags  # by unit, before the first step
 
     @classmethod
     def of(cls, case: Case, on: Floats | None = None) -> "Known":
         """Where `on` is NaN, or without it, only what the case forces is known."""
         is_on, is_off = forced_states(case)
-        states = np.where(is_on, 1.0, np.where(is_off, 0.0, np.nan))
-        states = states if on is None else np.where(np.isnan(on), states, on)
+        states, is_known = is_on.astype(float), is_on | is_off
+        if on is not None:
+            states, is_known = np.where(np.isnan(on), states, on), is_known | ~np.isnan(on)
         # A warm start's saving needs the rows among the states.
-        units = ~np.isnan(states).any(axis=1) & ~warm_savings(case).any(axis=1)
+        units = is_known.all(axis=1) & ~warm_savings(case).any(axis=1)
         units &= ~case.has_store & case.timeline.links_steps
-        states = np.nan_to_num(states)
-        change = np.diff(states, prepend=(case["initial_hours"] > 0)[:, None])
-        return cls(units, states, change.clip(0), (-change).clip(0))
+        return cls(units, states, case["initial_hours"] > 0)
 
     @classmethod
     def nothing(cls, case: Case) -> "Known":
-        return cls(np.zeros(case.size("unit"), bool), *np.zeros((3, *case.max_mw.shape)))
+        none = np.zeros(case.size("unit"), bool)
+        return cls(none, np.zeros(case.max_mw.shape), none)
+
+    @cached_property
+    def start(self) -> Floats:
+        return np.asarray(np.diff(self.on, prepend=self.was_on[:, None]).clip(0))
+
+    @cached_property
+    def stop(self) -> Floats:
+        return np.asarray((-np.diff(self.on, prepend=self.was_on[:, None])).clip(0))
 
 
 def states(model: Model, name: str, known: Known) -> Callable[[int, Any], Expression]:

@@ -6,6 +6,7 @@ from typing import Any, cast
 import numpy as np
 from pyomo.common.gc_manager import PauseGC
 from pyomo.core import ConcreteModel, Objective, quicksum
+from scipy import sparse
 
 from tanteo.formulation.arrays import ArrayModel
 from tanteo.formulation.couplings import add_couplings
@@ -23,7 +24,6 @@ from tanteo.formulation.timeline import add_states, add_transitions
 from tanteo.solvers.compile import compile_model
 from tanteo.solvers.program import Program
 from tanteo.system.case import Case
-from tanteo.system.costs import no_load_cost
 
 # Steps of a chronology. With fewer, NumPy takes longer over a rule than Pyomo does.
 ARRAYS_FROM = 24
@@ -75,12 +75,14 @@ def _checked(program: Program) -> Program:
 
 
 def build_dispatch(case: Case, conduct: Conduct) -> Program:
-    """The relaxed model of a chronology that has no transitions, as matrices."""
+    """The relaxed model of a chronology that has no transitions, with its matrix by column."""
     model, known = ArrayModel(), Known.of(case)
     terms = _add_units(model, case, known, blocks_at_full_size=False, with_transitions=False)
     terms += add_couplings(model, case, known, with_limits=True)
-    program = _checked(model.program(terms + _add_market(model, case, conduct))).relaxed()
-    paid = (no_load_cost(case) * known.on)[known.units] @ case.timeline.hours
+    terms += _add_market(model, case, conduct)
+    program = _checked(model.program(terms, sparse.csc_array)).relaxed()
+    pays = known.units & (case["no_load_cost"] != 0)
+    paid = (case["no_load_cost"][pays, None] * known.on[pays]) @ case.timeline.hours
     return replace(program, offset=program.offset + float(paid.sum()))
 
 
@@ -112,11 +114,10 @@ def build_lines_alone(case: Case) -> Model:
 def _add_units(
     model: Model, case: Case, known: Known, blocks_at_full_size: bool, with_transitions: bool = True
 ) -> list[Expression]:
-    has_no_state = (case.has_store | known.units)[:, None]
-    on = np.where(known.units[:, None], known.on, 1)
+    on = np.where(known.units[:, None], known.on, case.has_store[:, None])
     # A thermal unit's capacity is a constraint on u and not a bound, so that u gets its dual.
-    lower = np.maximum(case.min_mw * on * has_no_state, case["must_take_mw"])
-    upper = np.where(has_no_state, case.max_mw * on, np.inf)
+    lower, upper = np.maximum(case.min_mw * on, case["must_take_mw"]), case.max_mw * on
+    upper[~(case.has_store | known.units)] = np.inf
     variable(model, "output", "unit step", np.ones(lower.shape, bool), lower, upper)
     add_reserve_variables(model, case)
     terms = add_states(model, case, known)

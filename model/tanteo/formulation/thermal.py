@@ -22,7 +22,7 @@ def add_thermal(
     model: Model, case: Case, known: Known, blocks_at_full_size: bool
 ) -> list[Expression]:
     on, output, is_free = states(model, "on", known), model.output, ~known.units[:, None]
-    stage, weight = numbers(model, case.timeline.stage), cost_weight(case)
+    stage, weight = numbers(model, case.timeline.stage), numbers(model, cost_weight(case))
     exists = np.repeat(~case.has_store[:, None], case.size("step"), axis=1)
     lowest = case["min_mw"][:, None] * case["availability"]
     least, most = numbers(model, lowest), numbers(model, case.max_mw)
@@ -44,15 +44,13 @@ def add_thermal(
     )
 
     # h·(variable·p + quadratic·p²)
-    quadratic_cost, runs = case["quadratic_cost"][:, None], exists & (is_free | (known.on > 0))
-    linear, quadratic = (
-        numbers(model, weight * cost) for cost in (variable_cost(case), quadratic_cost)
-    )
+    is_curved, runs = case["quadratic_cost"][:, None] != 0, exists & (is_free | (known.on > 0))
+    linear, quadratic = numbers(model, variable_cost(case)), case["quadratic_cost"].tolist()
     return [
-        *(linear(i, t) * output[i, t] for i, t in each(model, runs)),
+        *(weight(i, t) * linear(i, t) * output[i, t] for i, t in each(model, runs)),
         *(
-            quadratic(i, t) * output[i, t] ** 2
-            for i, t in each(model, runs & (quadratic_cost != 0))
+            weight(i, t) * quadratic[i] * output[i, t] ** 2
+            for i, t in each(model, runs & is_curved)
         ),
         *_add_cost_blocks(model, case, on, blocks_at_full_size),
     ]

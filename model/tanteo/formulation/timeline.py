@@ -50,12 +50,13 @@ def _first_within(time: Timeline, hours: Floats) -> Ints:
 def add_states(model: Model, case: Case, known: Known) -> list[Expression]:
     time = case.timeline
     exists = np.repeat(~(case.has_store | known.units)[:, None], time.stages, axis=1)
+    if not exists.any():
+        variable(model, "on", "unit stage", exists, domain=Integers)
+        return []
     is_on, is_off = (forced[:, time.first_step] for forced in forced_states(case))
     on = variable(model, "on", "unit stage", exists, is_on * 1.0, ~is_off * 1.0, Integers)
     # h·no_load·u
-    no_load = numbers(
-        model, time.by_stage(cost_weight(case) * no_load_cost(case)) if exists.any() else exists
-    )
+    no_load = numbers(model, time.by_stage(cost_weight(case) * no_load_cost(case)))
     return [no_load(i, s) * on[i, s] for i, s in each(model, exists)]
 
 

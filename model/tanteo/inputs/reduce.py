@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tanteo.common.arrays import Flags
+from tanteo.common.arrays import Flags, Ints
 from tanteo.common.errors import InputError, log
 from tanteo.common.names import figure, listing
 from tanteo.inputs.clock.calendar import Calendar
@@ -16,7 +16,7 @@ from tanteo.inputs.metered.settings import Metering
 from tanteo.system.case import Case
 from tanteo.system.measures import weighs
 from tanteo.system.reduced_case import ReducedCase
-from tanteo.system.reducing import Stages, loses_dynamics, reduced, spans_of_levels
+from tanteo.system.reducing import Stages, levels_of_hours, loses_dynamics, reduced, spans_of_levels
 from tanteo.system.timeline import MOMENT, WHOLE_HORIZON
 from tanteo.system.water import has_level
 
@@ -77,6 +77,11 @@ def reduce(
     return ReducedCase(result.data, case)
 
 
+def default_levels(case: Case) -> Ints:
+    """The `hour_step` that `reduce` gives when left to itself."""
+    return levels_of_hours(case, _stages(case, Metering()), DEFAULT_LEVELS)[1]
+
+
 def check_level_count(levels: object) -> None:
     if isinstance(levels, bool) or not isinstance(levels, Integral) or int(levels) < 1:
         raise InputError(f"levels is {levels!r:.60}; expected a whole number of 1 or more.")
@@ -84,7 +89,7 @@ def check_level_count(levels: object) -> None:
 
 def _stages(case: Case, calendar: Metering) -> Stages:
     """A step belongs to the day on which it starts."""
-    labels, hours = case.names("step"), case.timeline.hours
+    labels, hours = case["step"].tolist(), case.timeline.hours
     dated = Calendar.of(labels, hours)
     if dated is None:
         log.warning(

@@ -44,14 +44,16 @@ def named_prices(case: Case, prices: Floats) -> dict[str, Floats]:
 
 def water_rows(program: Program, case: Case) -> Ints:
     """By unit and step, the row whose dual is the water value there."""
-    span, found = spans(case), np.full(case.max_mw.shape, NO_ROW)
+    stores, found = case.has_store, np.full(case.max_mw.shape, NO_ROW, np.int32)
+    span, store = spans(case, stores), stores.cumsum() - 1
     if (levels := program.rows["water"]).places.size:
         found[levels.keys] = levels.places
     if (couplings := program.rows["coupling"]).places.size:
         unit, kind = np.divmod(couplings.keys[0], len(KINDS))
         unit, step = unit[kind == WATER], couplings.keys[1][kind == WATER]
-        found[unit, span[unit, step]] = couplings.places[kind == WATER]
-    return by_step(span, found)
+        found[unit, span[store[unit], step]] = couplings.places[kind == WATER]
+    found[stores] = by_step(span, found[stores])
+    return found
 
 
 def prices_of(duals: Floats, rows: Ints, weight: Floats) -> Floats:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from tanteo.common.arrays import Floats
+from tanteo.common.arrays import Floats, for_all_units
 from tanteo.common.names import figure
 from tanteo.formulation.network import BASE_MVA
 from tanteo.market.balances import NO_ROW, named_prices, price_rows, prices_of, water_rows
@@ -32,9 +32,9 @@ def over_all_blocks(
 def read_prices(case: Case, solution: Solution) -> Arrays:
     rows = price_rows(solution.program, case)
     prices = prices_of(solution.row_duals, rows, case.timeline.weight)
-    water = water_rows(solution.program, case)
-    value = np.where(water == NO_ROW, 0.0, -solution.row_duals[water])
-    return named_prices(case, prices) | {"step_water_value": value / case.timeline.probability}
+    water = water_rows(solution.program, case)[case.has_store]
+    value = np.where(water == NO_ROW, 0.0, -solution.row_duals[water]) / case.timeline.probability
+    return named_prices(case, prices) | {"step_water_value": for_all_units(case.has_store, value)}
 
 
 def read_schedule(case: Case, solution: Solution) -> Arrays:
@@ -63,13 +63,16 @@ def read_dispatch(case: Case, solution: Solution, on: Floats) -> Arrays:
     on = np.where(case.has_store[:, None], 1.0, on)
     output, pump = (solution.values(name, units, steps) for name in ("output", "pump"))
     solution, level = _with_settled_levels(case, solution, output, pump)
+    cost = hourly_cost(case, on, output)
+    cost *= time.hours
+    cost *= cost_factor(case)
     return {
         "on": on,
         "output_mw": output - pump,
         "pump_mw": pump,
         "reserve_mw": _shared_reserve(case, solution),
-        "level_mwh": level.take(time.level_span, axis=1),
-        "unit_cost": hourly_cost(case, on, output) * time.hours * cost_factor(case),
+        "level_mwh": level if time.has_level_by_step else level.take(time.level_span, axis=1),
+        "unit_cost": cost,
         "demand_mw": case["demand_mw"] - solution.values("forgone", case.size("bus"), steps),
         "reserve_bought_mw": case["reserve_block_mw"]
         - solution.values("unmet_reserve", case.size("reserve_block"), steps),

@@ -37,6 +37,21 @@ class Family(NamedTuple):
         return np.asarray(dense[self.keys]) if self.places.size else np.zeros(0, dense.dtype)
 
 
+class WholeFamily(Family):
+    """With a member at every index, in order and side by side, so that it needs no looking up."""
+
+    def _fills(self, shape: tuple[int, ...]) -> bool:
+        return shape == tuple(key[-1] + 1 for key in self.keys)
+
+    def spread(self, values: Floats, shape: tuple[int, ...]) -> Floats:
+        if not self._fills(shape):
+            return super().spread(values, shape)
+        return values[self.places[0] : self.places[-1] + 1].reshape(shape).astype(float)
+
+    def pick(self, dense: Array) -> Array:
+        return dense.flatten() if self._fills(dense.shape) else super().pick(dense)
+
+
 NO_MEMBERS = Family(np.zeros(0, int), ())
 
 
@@ -62,7 +77,7 @@ class Program:
     lower: Floats
     upper: Floats
     is_integer: Flags
-    matrix: Any  # scipy CSR
+    matrix: Any  # scipy CSR. A dispatch's is CSC, as the fast path takes it: see `by_rows`
     row_lower: Floats
     row_upper: Floats
     offset: float = 0.0
@@ -101,6 +116,10 @@ class Program:
 
     def gradient(self, x: Floats) -> Floats:
         return self.cost + self.curvature * x
+
+    def by_rows(self) -> "Program":
+        """As the general solvers take it."""
+        return self if self.matrix.format == "csr" else replace(self, matrix=self.matrix.tocsr())
 
     def relaxed(self) -> "Program":
         return replace(self, is_integer=np.zeros_like(self.is_integer))
@@ -217,7 +236,7 @@ class Solution:
     def on_rows(self, rows: Ints) -> "Solution":
         """Of the problem of these rows and their columns, in which the other rows are priced."""
         program, duals = self.program, self.row_duals[rows]
-        matrix = program.matrix[rows]
+        matrix = program.matrix[rows].tocsr()
         columns = np.unique(matrix.indices)
         matrix = matrix[:, columns]
         place = np.full(self.row_duals.size, -1)

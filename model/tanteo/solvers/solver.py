@@ -110,6 +110,7 @@ class Solver:
 
     def convex(self, program: Program) -> Solution:
         """The exact optimum of a problem without integers, with its duals."""
+        program = program.by_rows()
         nearly: Solution | None = None
         for _ in range(_REFINEMENTS):
             answer = self._checked(program, Request())

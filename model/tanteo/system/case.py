@@ -105,9 +105,11 @@ class Case:
     @cached_property
     def min_mw(self) -> Floats:
         """By unit and step, when on."""
-        scaled = self["min_mw"][:, None] * self["availability"]
-        river = np.minimum(self["run_of_river"][:, None] * inflow_mw(self), self.max_mw)
-        return np.asarray(np.maximum(np.maximum(scaled, river), self["must_take_mw"]))
+        least = np.maximum(self["min_mw"][:, None] * self["availability"], self["must_take_mw"])
+        rivers = self["run_of_river"] > 0
+        river = self["run_of_river"][rivers, None] * inflow_mw(self, rivers)
+        least[rivers] = np.maximum(least[rivers], np.minimum(river, self.max_mw[rivers]))
+        return np.asarray(least)
 
     @cached_property
     def max_pump_mw(self) -> Floats:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from tanteo.common.arrays import Floats
+from tanteo.common.arrays import ALL, Floats, Units
 from tanteo.system.case import Case
 from tanteo.system.dynamics import SLACK_MW, outages
 
@@ -20,24 +20,26 @@ COSTS = (
 )
 
 
-def variable_cost(case: Case) -> Floats:
+def variable_cost(case: Case, units: Units = ALL) -> Floats:
     """variable + fuel price / efficiency + carbon price × emissions, by unit and step.
 
     Every model, best response and rule takes it from here.
     """
-    burns = case["unit_fuel"][:, None] == case["fuel"].astype(str)
-    fuel = burns / case["fuel_efficiency"][:, None] @ case["fuel_price"]
-    carbon = case["co2_t_per_mwh"][:, None] * case["carbon_price"]
-    burnt = case["fuel_cost_scale"][:, None] * (fuel + carbon)
-    return np.asarray(case["variable_cost"][:, None] + burnt)
+    burns = case["unit_fuel"][units, None] == case["fuel"].astype(str)
+    cost: Floats = burns / case["fuel_efficiency"][units, None] @ case["fuel_price"]
+    cost += case["co2_t_per_mwh"][units, None] * case["carbon_price"]
+    cost *= case["fuel_cost_scale"][units, None]
+    cost += case["variable_cost"][units, None]
+    return cost
 
 
 def no_load_cost(case: Case) -> Floats:
     """By unit and step, for each hour on. On load levels a unit can be on in a stage of which it
     is out for some hours, and it does not pay for those."""
+    if not case.timeline.gathers_hours:
+        return np.broadcast_to(case["no_load_cost"][:, None], case.max_mw.shape)
     is_there = (case["availability"] > 0) * (1 - case["outage_share"])
-    share = np.where(case.timeline.gathers_hours, is_there, 1.0)
-    return np.asarray(case["no_load_cost"][:, None] * share)
+    return np.asarray(case["no_load_cost"][:, None] * is_there)
 
 
 def cost_factor(case: Case) -> Floats:
@@ -49,6 +51,8 @@ def cost_factor(case: Case) -> Floats:
 
 def cost_weight(case: Case) -> Floats:
     """By unit and step: how often an hour's cost counts in the objective."""
+    if "cost_factor" not in case.data:
+        return np.broadcast_to(case.timeline.weight, case.max_mw.shape)
     return cost_factor(case) * case.timeline.weight
 
 
@@ -74,11 +78,13 @@ def cost_blocks(case: Case) -> Iterator[tuple[Floats, Floats, Floats]]:
 
 def hourly_cost(case: Case, on: Floats | float, output: Floats) -> Floats:
     """no_load·u + variable·p + quadratic·p², and the blocks from the cheapest, each ≤ size·u."""
-    per_mwh = variable_cost(case) + case["quadratic_cost"][:, None] * output
-    blocks = (
-        cost * (output - first * on).clip(0, size * on) for first, size, cost in cost_blocks(case)
-    )
-    return np.asarray(no_load_cost(case) * on + per_mwh * output + sum(blocks))
+    per_mwh = variable_cost(case)
+    if case["quadratic_cost"].any():
+        per_mwh = per_mwh + case["quadratic_cost"][:, None] * output
+    total: Floats = per_mwh * output + no_load_cost(case) * on
+    for first, size, cost in cost_blocks(case):
+        total += cost * (output - first * on).clip(0, size * on)
+    return total
 
 
 def marginal_cost(case: Case, output: Floats) -> Floats:

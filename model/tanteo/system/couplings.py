@@ -120,27 +120,26 @@ def _without_noise(sums: Floats) -> Floats:
 
 def water_budgets(case: Case) -> Couplings:
     """Σ h·(out − efficiency·pump) ≤ inflow, with no level. The dual is the water value."""
-    span = water.spans(case)
-    rows = _by_span(case.timeline, _only(case.has_store & ~water.has_level(case), span))
-    unit = rows.subject
+    units = np.flatnonzero(case.has_store & ~water.has_level(case))
+    span = water.spans(case, units)
+    rows = _by_span(case.timeline, span)
+    unit = units[rows.subject]
     return replace(
         rows,
-        most=water.span_inflow(case)[unit, span[unit, rows.first_step]],
+        subject=unit,
+        most=water.span_inflow(case, units)[rows.subject, span[rows.subject, rows.first_step]],
         weights={"output": np.ones(len(rows)), "pump": -case["efficiency"][unit]},
     )
 
 
 def daily_cycles(case: Case) -> Couplings:
     """Σ h·give ≤ storage_mwh × the stage's hours / 24, for storage with no level."""
-    cycles = water.is_storage(case) & ~water.has_level(case)
-    rows = _by_span(case.timeline, _only(cycles, water.spans(case)))
+    units = np.flatnonzero(water.is_storage(case) & ~water.has_level(case))
+    rows = _by_span(case.timeline, water.spans(case, units))
+    rows = replace(rows, subject=units[rows.subject])
     days = rows.total_hours / water.HOURS_IN_A_DAY
     most = case["storage_mwh"][rows.subject] * days
     return replace(rows, most=most, weights={"output": np.ones(len(rows))})
-
-
-def _only(subjects: Flags, span: Ints) -> Ints:
-    return np.where(subjects[:, None], span, OUTSIDE)
 
 
 def limit_penalties(case: Case, used: Floats) -> Floats:

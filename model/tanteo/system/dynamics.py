@@ -28,8 +28,10 @@ def warm_savings(case: Case) -> Floats:
 
 def outages(case: Case) -> Flags:
     """By unit and step: the stages in which a thermal unit has no availability at all."""
-    is_out = case.timeline.by_stage(case["availability"]) == 0
-    return np.asarray(is_out.take(case.timeline.stage, 1) & (case["kind"] == "thermal")[:, None])
+    is_out, time = case["availability"] == 0, case.timeline
+    if time.stages < time.steps:
+        is_out = (time.by_stage(case["availability"]) == 0).take(time.stage, 1)
+    return np.asarray(is_out & (case["kind"] == "thermal")[:, None])
 
 
 def ramp_limits(case: Case) -> tuple[Floats, Floats]:
@@ -76,10 +78,15 @@ def forced_states(case: Case) -> tuple[Flags, Flags]:
 def held_by_initial_state(case: Case) -> tuple[Flags, Flags]:
     """By unit and step: held on, and held off, by a minimum time or by reserve held before."""
     initial, (up, down) = case["initial_hours"][:, None], minimum_hours(case)
-    elapsed = np.abs(initial) + case.timeline.begins + MOMENT
-    held_on = (initial > 0) & (elapsed < up[:, None])
+    least, is_held = (
+        np.where(initial > 0, up[:, None], down[:, None]),
+        np.zeros(case.max_mw.shape, bool),
+    )
+    early = np.searchsorted(case.timeline.begins, least.max(initial=0))
+    is_held[:, :early] = np.abs(initial) + case.timeline.begins[:early] + MOMENT < least
+    held_on = (initial > 0) & is_held
     reserve, headroom = case["initial_reserve_mw"], case["shutdown_headroom_mw"]
     held_on[:, 0] |= (reserve > 0) & (case["initial_mw"] + reserve > headroom + SLACK_MW)
     if held_on.any():
         held_on &= outages(case).cumsum(axis=1) == 0
-    return held_on, (initial < 0) & (elapsed < down[:, None])
+    return held_on, (initial < 0) & is_held

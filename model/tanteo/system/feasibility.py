@@ -26,7 +26,7 @@ def step_name(case: Case, step: Index) -> str:
 
 def shortages(case: Case) -> list[str]:
     """Too little capacity. A value of lost load mends these."""
-    available = (case.max_mw * ~forced_states(case)[1]).sum(axis=0)
+    available = case.max_mw.sum(axis=0, where=~forced_states(case)[1])
     firm_demand = (case["demand_mw"] * (case["slope_mw"] == 0)).sum(axis=0)
     found = []
     for step in np.flatnonzero(firm_demand + case["reserve_mw"] > available + SLACK_MW):

@@ -32,10 +32,16 @@ _OBSERVED = ("observed_price", "observed_output_mw")
 _DIGITS = 12
 
 
-def reduced(case: Case, stages: Stages, levels: int | Mapping[str, float]) -> Case:
-    """`levels` is a count, or each level's share of the hours, highest first."""
-    hours, demand = case.timeline.hours, case["demand_mw"].sum(axis=0)
-    net_demand = demand - case.max_mw[case["kind"] == "thermal"].sum(axis=0)
+def _net_demand(case: Case) -> Floats:
+    thermal_mw = case.max_mw[case["kind"] == "thermal"].sum(axis=0)
+    return np.asarray(case["demand_mw"].sum(axis=0) - thermal_mw)
+
+
+def levels_of_hours(
+    case: Case, stages: Stages, levels: int | Mapping[str, float]
+) -> tuple[list[tuple[str, str, str]], Ints]:
+    """Each level's period, day type and name, and each hour's level."""
+    hours, net_demand = case.timeline.hours, _net_demand(case)
     keys: list[tuple[str, str, str]] = []
     step = np.empty(hours.size, int)
     for stage, places in stages.items():
@@ -43,6 +49,13 @@ def reduced(case: Case, stages: Stages, levels: int | Mapping[str, float]) -> Ca
         for name, members in _cut(ranked, hours[ranked], levels).items():
             step[members] = len(keys)
             keys.append((*stage, name))
+    return keys, step
+
+
+def reduced(case: Case, stages: Stages, levels: int | Mapping[str, float]) -> Case:
+    """`levels` is a count, or each level's share of the hours, highest first."""
+    hours, demand = case.timeline.hours, case["demand_mw"].sum(axis=0)
+    keys, step = levels_of_hours(case, stages, levels)
     steps = level_steps(keys, rounded_off(np.bincount(step, hours)))
     labels = {name: case.names(name) for name in ("unit", "firm", "bus", "line", "fuel", "limit")}
     data = make_dataset(steps, labels, _arrays(case, steps, step))
@@ -52,7 +65,7 @@ def reduced(case: Case, stages: Stages, levels: int | Mapping[str, float]) -> Ca
             hour_length=("hour", hours, {"units": "h"}),
             hour_step=("hour", step),
             hour_demand_mw=("hour", demand, {"units": "MW"}),
-            hour_net_demand_mw=("hour", net_demand, {"units": "MW"}),
+            hour_net_demand_mw=("hour", _net_demand(case), {"units": "MW"}),
             hour_observed_price=(("bus", "hour"), case["observed_price"], {"units": "money/MWh"}),
         )
     )

@@ -9,7 +9,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from tanteo.common.arrays import Array, Flags, Floats, Ints
+from tanteo.common.arrays import ALL, Array, Flags, Floats, Ints, Units
 from tanteo.common.names import figure, listing
 from tanteo.system.case import Case
 from tanteo.system.inflows import inflow_mw
@@ -44,11 +44,13 @@ def links_periods(case: Case) -> bool:
     return not case.timeline.has_level_by_step and bool(has_level(case).any())
 
 
-def spans(case: Case) -> Ints:
+def spans(case: Case, units: Units = ALL) -> Ints:
     """By unit and step."""
     time = case.timeline
-    water_span = np.where(has_level(case)[:, None], time.level_span, time.period + case["budget"])
-    return np.where(is_storage(case)[:, None], time.stage, water_span)
+    span: Ints = time.period + case["budget"][units]
+    span[has_level(case)[units]] = time.level_span
+    span[is_storage(case)[units]] = time.stage
+    return span
 
 
 def by_span(span: Ints, by_step: Floats) -> Floats:
@@ -63,17 +65,19 @@ def by_step(span: Ints, values: Array) -> Array:
     return np.take_along_axis(values, span, axis=1)
 
 
-def span_inflow(case: Case) -> Floats:
+def span_inflow(case: Case, units: Units = ALL) -> Floats:
     """By unit and span, in MWh."""
-    return by_span(spans(case), inflow_mw(case) * case.timeline.hours)
+    return by_span(spans(case, units), inflow_mw(case, units) * case.timeline.hours)
 
 
-def level_limits(case: Case) -> tuple[Floats, Floats]:
+def level_limits(case: Case, units: Units = ALL) -> tuple[Floats, Floats]:
     """By unit and level span, with the final level in each that is last."""
     first = np.unique(case.timeline.level_span, return_index=True)[1]
-    final = np.outer(case["final_mwh"] * ~case["cyclic"], case.timeline.is_last_span)
-    least, most = (case[name].take(first, axis=1) for name in ("min_level_mwh", "max_level_mwh"))
-    return np.maximum(least, final), np.fmin(most, case["storage_mwh"][:, None])
+    final = np.outer((case["final_mwh"] * ~case["cyclic"])[units], case.timeline.is_last_span)
+    least, most = (
+        case[name][units].take(first, axis=1) for name in ("min_level_mwh", "max_level_mwh")
+    )
+    return np.maximum(least, final), np.fmin(most, case["storage_mwh"][units, None])
 
 
 def stored_levels(case: Case, used_mw: Floats, initial_mwh: Floats | None = None) -> Floats:

@@ -11,7 +11,7 @@ from tanteo.common.errors import InputError, log
 from tanteo.common.messages import quietly
 from tanteo.common.names import figure, in_name_order, suggestion
 from tanteo.inputs.clock.calendar import Calendar
-from tanteo.inputs.reduce import reduce
+from tanteo.inputs.reduce import default_levels, reduce
 from tanteo.system.case import Case
 from tanteo.system.effort import LONG_STEPS
 from tanteo.system.reducing import is_reduced
@@ -117,7 +117,7 @@ def fit_to(cases: Mapping[str, Case]) -> list[Observations]:
 def _would_be_levels(case: Case) -> Ints:
     try:
         with quietly():
-            return reduce(case)["hour_step"]
+            return default_levels(case)
     except InputError:  # only some of its times are dates
         return np.arange(case.size("step"))
 
@@ -126,7 +126,8 @@ def months(labels: Array, hours: Floats) -> Array:
     dated = Calendar.of(labels.tolist(), hours)
     if dated is None or np.isnat(dated.starts.clock).any():
         return np.full(hours.size, WHOLE_HORIZON)
-    return np.asarray(np.datetime_as_string(dated.starts.clock, "M").tolist())
+    distinct, month = np.unique(dated.starts.clock.astype("datetime64[M]"), return_inverse=True)
+    return np.array(distinct.astype(str).tolist())[month]
 
 
 def known_technologies(costs: str | Sequence[str], cases: Sequence[Case]) -> list[str]:
