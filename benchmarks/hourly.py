@@ -12,7 +12,7 @@ from tanteo import SolverSettings, read_case
 from tanteo.audit.costs import production_cost
 from tanteo.audit.findings import Audit
 from tanteo.inputs.span import steps_between
-from tanteo.market.dispatch import hourly_plan
+from tanteo.methods.dispatch.plans import hourly_plan
 from tanteo.methods.hourly.windows import windows_of
 from tanteo.solvers.solver import Solver
 from tanteo.system.case import Case

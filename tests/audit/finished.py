@@ -172,7 +172,7 @@ KINDS = {
         lambda: tanteo.backtest(case("limited observed"), 3, solver=OPEN),
     ),
     "calibration": ("backtest.calibration.audit_calibration", calibrated),
-    "dispatch": ("dispatch.api.audit_dispatch", dispatched),
+    "dispatch": ("dispatch.audited.audit_dispatch", dispatched),
     "simulate": ("hourly.result.audit_hourly", simulated),
     "stochastic": ("stochastic.outlook.audit_outlook", partial(on_tree, information=True)),
     "relaxed on a tree": ("equilibrium.relaxed.audit_relaxed", partial(on_tree, "relaxed")),

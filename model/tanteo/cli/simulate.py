@@ -84,4 +84,4 @@ def _print(result: "xr.Dataset") -> None:
     ):
         print_table(title, list(table.columns), table.itertuples(index=False))
     if "mae" in result:
-        print(scores_in_words(result))
+        print(scores_in_words(result), end="\n\n")

@@ -26,19 +26,6 @@ FAST_FROM = 5000
 FAST_PATH = "tanteo"  # its name among a result's solvers
 
 
-def is_planned(case: Case) -> bool:
-    """Whether anything but the units' states links its steps."""
-    return bool(case.has_store.any() or case.size("limit"))
-
-
-def hourly_plan(case: Case, theta: Floats, solver: Solver) -> Arrays:
-    """What the dispatch does with the stores and the limits."""
-    if is_planned(case):
-        return solve_dispatch(case, theta, solver)
-    idle = dict.fromkeys(("output_mw", "pump_mw", "level_mwh"), np.zeros(case.max_mw.shape))
-    return idle | {"limit_used": case["limit_cover"]}
-
-
 def solve_dispatch(case: Case, theta: Floats, solver: Solver, *, fast: bool = True) -> Arrays:
     """The schedule, its prices and its objective. `theta` is for each MW, by firm and step."""
     convex = without_transitions(case)

@@ -31,6 +31,10 @@ def labelled(case: Case, arrays: Mapping[str, Any]) -> xr.Dataset:
     return xr.Dataset(as_variables(arrays), coords)
 
 
+def arrays_of(result: xr.Dataset) -> Arrays:
+    return {str(name): result.variables[name].values for name in result}
+
+
 def recorded(result: xr.Dataset, content: str, solver: Solver, **settings: Any) -> xr.Dataset:
     """NetCDF attributes are flat, so the settings go in as JSON."""
     solver_settings = asdict(solver.settings)

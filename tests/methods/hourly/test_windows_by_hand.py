@@ -237,4 +237,5 @@ def test_observed_prices_are_scored(tmp_path):
     case = write_case(tmp_path, units=PEAKER, demand=demand, observed_prices=observed)
     found = tanteo_json("simulate", case, "--window", "2")
     assert (found["mae"], found["bias"], found["windows"]) == approx((2.5, 0.5, 2))
-    assert "misses the observed one by 2.50" in tanteo("simulate", case).stdout
+    said = tanteo("simulate", case).stdout
+    assert "misses the observed one by 2.50" in said and "\n\nDay-ahead prices" in said

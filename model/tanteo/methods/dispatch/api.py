@@ -3,22 +3,19 @@
 from os import PathLike
 from typing import Any
 
-import numpy as np
 import xarray as xr
 
-from tanteo.audit.dispatch import audit_dispatch
 from tanteo.common.arrays import Floats
-from tanteo.common.errors import AuditError, InputError
+from tanteo.common.errors import InputError
 from tanteo.common.locks import holding_its_output
 from tanteo.common.names import listing
 from tanteo.inputs.firm_values import FirmValues, conjectures
 from tanteo.inputs.span import steps_between
 from tanteo.market.arguments import prepared
-from tanteo.market.dispatch import FAST_PATH, solve_dispatch
-from tanteo.market.results import labelled, note_unphysical, recorded
-from tanteo.market.stretch import cut_to
+from tanteo.market.results import arrays_of, note_unphysical, recorded
+from tanteo.methods.dispatch.audited import audited_dispatch
+from tanteo.methods.dispatch.plans import cut_to
 from tanteo.methods.dispatch.summary import with_summary
-from tanteo.methods.equilibrium.relaxed import MW_IN_A_GW, markups
 from tanteo.results.netcdf import output_path, write_dataset
 from tanteo.solvers.settings import SolverSettings
 from tanteo.solvers.solver import Solver
@@ -48,7 +45,7 @@ def dispatch(
     per_gw, steps = conjectures(case, theta), slice(0, case.size("step"))
     if start is not None or until is not None:
         steps = steps_between(case, start, until)
-    case = cut_to(case, steps, per_gw / MW_IN_A_GW, settings)
+    case = cut_to(case, steps, per_gw, settings)
     cleared = clear_dispatch(
         case, per_gw[:, steps], settings, theta=theta, start=start, until=until
     )
@@ -77,25 +74,7 @@ def clear_dispatch(
 ) -> xr.Dataset:
     """With the conjecture by firm and step. What was `given` goes in the result's record."""
     check_dispatchable(case)
-
-    def audited(solver: Solver, fast: bool) -> xr.Dataset:
-        arrays = solve_dispatch(case, per_gw / MW_IN_A_GW, solver, fast=fast)
-        note_unphysical(case, arrays, solver)
-        arrays |= markups(case, per_gw, arrays) | {
-            "bound": arrays["objective"],
-            "gap": np.zeros(()),
-        }
-        result = recorded(labelled(case, arrays), "dispatch", solver, **given).assign_attrs(gap=0.0)
-        return audit_dispatch(case, result, per_gw)
-
     with Solver(settings) as solver:
-        try:
-            return audited(solver, fast=True)
-        except AuditError:
-            if FAST_PATH not in solver.used:
-                raise
-    with Solver(settings) as solver:
-        solver.note(
-            "The dispatch's fast path was not exact enough, so the general solvers took it."
-        )
-        return audited(solver, fast=False)
+        result = audited_dispatch(case, per_gw, solver)
+    note_unphysical(case, arrays_of(result), solver)
+    return recorded(result, "dispatch", solver, **given).assign_attrs(gap=0.0)

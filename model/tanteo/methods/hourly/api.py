@@ -14,9 +14,8 @@ from tanteo.inputs.firm_values import FirmValues, conjectures
 from tanteo.inputs.reduce import DEFAULT_LEVELS, check_level_count
 from tanteo.inputs.span import steps_between
 from tanteo.market.arguments import prepared
-from tanteo.market.stretch import cut_to, ends_as_planned
+from tanteo.methods.dispatch.plans import cut_to, ends_as_planned
 from tanteo.methods.equilibrium.auxiliary import check_penalty
-from tanteo.methods.equilibrium.relaxed import MW_IN_A_GW
 from tanteo.methods.hourly import store
 from tanteo.methods.hourly.run import Rolling, Run
 from tanteo.results.netcdf import output_path, write_dataset
@@ -87,7 +86,7 @@ def run_of(
     check_penalty(rolling.penalty)
     steps = steps_between(case, start, until)
     per_gw = conjectures(case, theta)
-    part, is_cut = cut_to(case, steps, per_gw / MW_IN_A_GW, settings), ends_as_planned(case, steps)
+    part, is_cut = cut_to(case, steps, per_gw, settings), ends_as_planned(case, steps)
     return Run(
         part, per_gw[:, steps], is_cut, rolling, settings, theta=theta, start=start, until=until
     )

@@ -13,10 +13,9 @@ from tanteo.common.errors import InfeasibleError, SolverError
 from tanteo.common.names import figure
 from tanteo.common.progress import progress
 from tanteo.market.clearing import refuse_if_plainly_infeasible
-from tanteo.market.dispatch import hourly_plan, is_planned
 from tanteo.market.results import note_unphysical, recorded
 from tanteo.market.schedule import Arrays
-from tanteo.methods.equilibrium.relaxed import MW_IN_A_GW
+from tanteo.methods.dispatch.plans import hourly_plan, is_planned
 from tanteo.methods.hourly.passage import Passage, as_near_as_it_can
 from tanteo.methods.hourly.result import Ledger
 from tanteo.methods.hourly.solving import Solved, next_guess, solve_window
@@ -59,7 +58,7 @@ class Run:
         refuse_if_plainly_infeasible(case)
         self._solver, self._ledger = Solver(settings), Ledger(case.size("step"))
         with Solver(settings) as planner:
-            plan = hourly_plan(case, per_gw / MW_IN_A_GW, planner)
+            plan = hourly_plan(case, per_gw, planner)
         self._solver.used |= planner.used
         self._ends_as_planned = ends_as_planned
         self._planned_shed_mw = plan["output_mw"][case.is_shedding]

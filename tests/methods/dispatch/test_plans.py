@@ -3,8 +3,9 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from tanteo import InfeasibleError, SolverSettings
-from tanteo.market.stretch import cut_to
+from tanteo import AuditError, InfeasibleError, SolverSettings, simulate
+from tanteo.methods.dispatch import audited
+from tanteo.methods.dispatch.plans import cut_to
 from tests.support.cases import make_case
 
 GAS = "unit,capacity_mw,variable_cost,quadratic_cost\nGas,200,20,0.05"
@@ -12,10 +13,14 @@ LAKE = "unit,capacity_mw,storage_mwh,initial_mwh,final_mwh\nLake,100,1000,500,10
 STORAGE = "unit,capacity_mw,storage_mwh,efficiency,initial_mwh,final_mwh\nCell,100,1000,1,500,{}"
 
 
-def final_mwh(steps, demand_mw=(100,) * 8, **tables):
+def eight_hours(demand_mw=(100,) * 8, **tables):
     time = pd.date_range("2030-05-01", periods=8, freq="h").strftime("%Y-%m-%d %H:%M")
     demand = pd.DataFrame({"time": time, "demand_mw": demand_mw})
-    case = make_case(units=GAS, demand=demand, **tables)
+    return make_case(units=GAS, demand=demand, **tables)
+
+
+def final_mwh(steps, *demand_mw, **tables):
+    case = eight_hours(*demand_mw, **tables)
     part = cut_to(case, steps, np.zeros((case.size("firm"), 8)), SolverSettings("open"))
     return part["final_mwh"][part.has_store].item()
 
@@ -38,3 +43,17 @@ def test_only_an_hour_within_the_stretch_must_be_served():
     assert final_mwh(slice(0, 2), demand, hydro=LAKE) == approx(500 - 600 / 7)
     with pytest.raises(InfeasibleError, match="00:00.*voll"):
         final_mwh(slice(0, 2), demand[::-1], hydro=LAKE)
+
+
+@pytest.mark.parametrize("until", [None, "2030-05-01 02:00"])
+def test_a_plan_whose_levels_do_not_follow_from_its_output_fails_its_audit(until, monkeypatch):
+    solve = audited.solve_dispatch
+
+    def leaking(case, *rest, **options):
+        plan = solve(case, *rest, **options)
+        # Only the plan to the case's end is at fault.
+        return plan | {"level_mwh": plan["level_mwh"] + 10 * (case.size("step") == 8)}
+
+    monkeypatch.setattr(audited, "solve_dispatch", leaking)
+    with pytest.raises(AuditError, match="dispatch result failed(.|\n)*Lake"):
+        simulate(eight_hours(hydro=LAKE), until=until)
