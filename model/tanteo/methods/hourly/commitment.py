@@ -2,10 +2,12 @@
 
 The hull's mixture leaves all but a few units with one schedule, and a model with only those few
 free is small. Their states are rounded, then each stretch that was a fraction is tried the other
-way, and then a solver searches those stretches. Only if none of that comes within the gap is the
-whole problem searched.
+way, and then a solver searches those stretches. Next, the units near the margin are freed too.
+Only if none of that comes within the gap is the whole problem searched, which takes a large fleet
+some thirty times as long, and a gigabyte.
 """
 
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 
@@ -23,6 +25,8 @@ from tanteo.market.clearing import (
     commit,
     total_gap,
 )
+from tanteo.market.lagrangian import Lagrangian
+from tanteo.market.profits import all_prices
 from tanteo.methods.hourly.day_ahead import DayAhead
 from tanteo.solvers.integer import LARGE, Guide, Search
 from tanteo.solvers.program import NoSolutionError, Solution
@@ -31,6 +35,7 @@ from tanteo.system.case import Case
 
 _WHOLE = 1e-6  # a state this near to 0 or 1 is no fraction
 _MOST_FLIPS = 12
+_PRICE_CHANGES = (0.005, 0.02)  # as shares of the mean price
 
 
 def commit_window(case: Case, day_ahead: DayAhead, conduct: Conduct, solver: Solver) -> Solution:
@@ -42,15 +47,14 @@ def commit_window(case: Case, day_ahead: DayAhead, conduct: Conduct, solver: Sol
         return as_cleared(built, day_ahead.arrays)
 
     if (~case.is_always_on).sum() * case.size("step") > LARGE:
-        is_undecided = _is_a_fraction(on).any(axis=1, keepdims=True)
-        few = block(Known.of(case, np.where(is_undecided, np.nan, guess)))
-        with suppress(NoSolutionError):
-            search = _near_the_hull(few, day_ahead, solver)
-            if best := search.best:
-                best = replace(best, bound=min(day_ahead.commitment_bound, best.objective))
-                if total_gap([best]) <= solver.settings.gap:
-                    return best
-                guess = best.values("on", *on.shape)
+        for is_open in _open_states(case, day_ahead, conduct, solver):
+            few = block(Known.of(case, np.where(is_open.any(1, keepdims=True), np.nan, guess)))
+            with suppress(NoSolutionError):
+                if best := _near_the_hull(few, day_ahead, guess, is_open, solver).best:
+                    best = replace(best, bound=min(day_ahead.commitment_bound, best.objective))
+                    if total_gap([best]) <= solver.settings.gap:
+                        return best
+                    guess = best.values("on", *on.shape)
     hints = Hints(guess, on, day_ahead.commitment_bound)
     return commit([block(Known.of(case))], solver, lambda _: hints)[0]
 
@@ -59,12 +63,31 @@ def _is_a_fraction(states: Floats) -> Flags:
     return np.asarray(abs(states - states.round()) > _WHOLE)
 
 
-def _near_the_hull(block: Block, day_ahead: DayAhead, solver: Solver) -> Search:
+def _open_states(
+    case: Case, day_ahead: DayAhead, conduct: Conduct, solver: Solver
+) -> Iterator[Flags]:
+    """By unit and step: the hull's fractions, and then also the states that units would change at
+    slightly other prices. Half of a large unit may be best made up by the whole of a small one."""
+    on, prices = day_ahead.arrays["on"], all_prices(day_ahead.arrays)
+    yield (is_open := _is_a_fraction(on))
+    assert conduct.markup is not None
+    market, shift = Lagrangian(case, conduct.markup, solver), np.zeros(prices.shape)
+    shift[: case.size("bus")] = abs(day_ahead.arrays["price"]).mean()
+    for share in _PRICE_CHANGES:
+        low, high = (market.best_responses(prices + by * shift).on for by in (-share, share))
+        is_near = (abs(low - on) + abs(high - on) > _WHOLE) & ~case.is_always_on[:, None]
+        if (is_near & ~is_open).any():
+            yield (is_open := is_open | is_near)
+
+
+def _near_the_hull(
+    block: Block, day_ahead: DayAhead, guess: Floats, is_open: Flags, solver: Solver
+) -> Search:
     """The block has only some of the window's schedules, so only the hull's bound holds."""
     on, bound, gap = day_ahead.arrays["on"], day_ahead.commitment_bound, solver.settings.gap
     relaxed = as_variables_of(block, on)
     search = Search(block.program, solver, Guide(relaxed, bound))
-    search.offer(as_variables_of(block, day_ahead.nearest_states))
+    search.offer(as_variables_of(block, guess))
 
     def wanted_gap() -> float:
         """Rounding may shed a little load within the gap, at prices that would mislead."""
@@ -79,7 +102,7 @@ def _near_the_hull(block: Block, day_ahead: DayAhead, solver: Solver) -> Search:
         states[unit, steps] = 1 - states[unit, steps].round()
         search.offer(as_variables_of(block, states))
     seconds = solver.clock.seconds_to_search / 3
-    search.search_part(relaxed, _is_a_fraction(relaxed), wanted_gap(), seconds)
+    search.search_part(relaxed, as_variables_of(block, is_open * 1.0) > 0, wanted_gap(), seconds)
     return search
 
 

@@ -98,6 +98,9 @@ class _Later:
         budget, most = self._case["budget"], case["max_level_mwh"].copy()
         left = budget_mwh - water.by_span(budget, self._water_mwh * is_later)
         budget = budget[:, window.steps]
+        # Rounding in the plan can leave a hair less than must flow, and solvers then disagree.
+        must_flow = water.by_span(budget, least_water_mw(case) * hours)
+        left = np.maximum(left[:, : must_flow.shape[1]], must_flow)
         even_mw = water.by_step(budget, left) / water.by_step(budget, water.by_span(budget, hours))
         most[:, -1] = np.minimum(most[:, -1], self._ceiling[:, end - 1])
         return case.replace(
