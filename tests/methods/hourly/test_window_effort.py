@@ -41,6 +41,7 @@ def test_only_the_window_before_is_still_alive(theta, monkeypatch):
     for kind in (Case, Master, Program, Solved):
         watch(kind)
     monkeypatch.setattr(run, "solve_window", counting)
+    monkeypatch.setattr("tanteo.formulation.model.ARRAYS_FROM", 0)  # as windows of a day or more
     case = make_case(**long_tables(1, steps=18))
     gc.disable()  # the command seldom collects, so a cycle would count
     try:
