@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from benchmarks.measure import BIN, ONE_THREAD, REPOSITORY, Measured, measure, show
+from benchmarks.measure import BIN, ONE_THREAD, Measured, measure, show
 from tanteo import SolverSettings, read_case
 from tanteo.audit.costs import production_cost
 from tanteo.audit.findings import Audit
@@ -43,8 +43,8 @@ def beside_pypsa(path: Path, scratch: Path) -> None:
         case = stretch(year, steps_between(year, month, month))
         np.savez(scratch / "case.npz", **_for_the_peer(case))
         ours = _simulate(path, "--from", month, "--until", month, "--gap", HOURLY_GAP)
-        script = REPOSITORY / "benchmarks/pypsa_windows.py"
-        theirs = measure(*ONE_THREAD, sys.executable, script, scratch, HOURLY_GAP)
+        peer = sys.executable, "-m", "benchmarks.pypsa_windows"
+        theirs = measure(*ONE_THREAD, *peer, scratch, HOURLY_GAP)
         cost = _cost_of(case, dict(np.load(scratch / "schedule.npz")))
         sides = (f"{own.seconds:.1f} s, {own.megabytes:,.0f} MB" for own in (ours, theirs))
         ratio, above = theirs.seconds / ours.seconds, ours.json["cost"] / cost - 1

@@ -10,18 +10,12 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import pypsa
+
+from benchmarks.pypsa_system import add_generators, add_storage, with_demand
 
 
 def _network(data: dict[str, Any]) -> Any:
-    network, names, capacity = pypsa.Network(), data["unit"], data["capacity_mw"]
-    network.set_snapshots(range(data["demand_mw"].size))
-    network.add("Bus", "system")
-    network.add("Load", "demand", bus="system", p_set=data["demand_mw"])
-
-    def series(name: str, units: Any, per: Any = 1.0) -> pd.DataFrame:
-        return pd.DataFrame((data[name].T / per)[:, units], network.snapshots, names[units])
-
+    network, capacity = with_demand(data), data["capacity_mw"]
     is_storage, switches = data["kind"] == "storage", data["switches"]
     for units in (switches, ~switches & ~is_storage):
         ramps = {
@@ -29,27 +23,9 @@ def _network(data: dict[str, Any]) -> Any:
             for way in ("up", "down")
             for mw in [data[f"ramp_{way}_mw"]]
         }
-        network.add(
-            "Generator",
-            names[units],
-            bus="system",
-            p_nom=capacity[units],
-            p_min_pu=series("min_mw", units, capacity),
-            p_max_pu=series("max_mw", units, capacity),
-            marginal_cost=series("cost", units),
-            **ramps,
-            **(_commitment(data) if units is switches else {}),
-        )
-    network.add(
-        "StorageUnit",
-        names[is_storage],
-        bus="system",
-        p_nom=capacity[is_storage],
-        p_min_pu=-(data["pump_mw"] / capacity)[is_storage],
-        max_hours=(data["storage_mwh"] / capacity)[is_storage],
-        efficiency_store=data["efficiency"][is_storage],
-        state_of_charge_initial=data["initial_mwh"][is_storage],
-    )
+        states = _commitment(data) if units is switches else {}
+        add_generators(network, data, units, **ramps, **states)
+    add_storage(network, data)
     return network
 
 
@@ -86,7 +62,6 @@ def _add_water(data: dict[str, Any], first: int, last: int, network: Any, steps:
 
 
 def solve(folder: Path, gap: float) -> None:
-    pypsa.options.general.allow_network_requests = False
     data = dict(np.load(folder / "case.npz"))
     network, options = _network(data), {"mip_rel_gap": gap, "threads": 1, "output_flag": False}
     for first, last, end in data["windows"]:

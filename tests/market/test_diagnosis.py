@@ -80,3 +80,13 @@ def test_the_cause_is_named(name, solver):
     with pytest.raises(InfeasibleError) as refusal:
         solve_equilibrium(make_case(**tables), solver=solver)
     assert [word for word in words if word not in str(refusal.value)] == []
+
+
+def test_the_cause_of_a_surplus_comes_before_its_hours(solver):
+    # It falls by 10 MW an hour from 100, so it gives 90 and then 80 against a demand of 50.
+    units = "unit,capacity_mw,ramp_down_mw,initial_mw,must_run\nslow,100,10,100,yes"
+    with pytest.raises(InfeasibleError) as refusal:
+        solve_equilibrium(make_case(units=units, demand=HOURS.format(50, 50)), solver=solver)
+    cause, first, second = str(refusal.value).splitlines()
+    assert "downward ramp of slow" in cause
+    assert "40 MW over" in first and "30 MW over" in second

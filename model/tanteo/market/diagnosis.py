@@ -168,17 +168,16 @@ def _describe(case: Case, found: Solution, is_integer: bool) -> str:
     steps = np.flatnonzero((abs(missing) > _NOTICEABLE).any(axis=0) | (no_reserve > _NOTICEABLE))
     if not steps.size:
         return ""
-    lines = [
+    causes = _binding_limits(case, found) + _state_limits(case, found, steps, is_integer)
+    at_fault = "; ".join(dict.fromkeys(causes)) or "the capacity available"
+    lines = [f"No schedule meets the demand. The limits at fault: {at_fault}."]
+    lines += [
         f"{step_name(case, t)}: "
         + ("no set of units can meet" if is_integer else "the fleet cannot meet")
         + f" a demand of {figure(demand[t])} MW. The nearest schedule is "
         + f"{_imbalance(case, missing[:, t], no_reserve[t])}."
         for t in steps[:SHOWN]
     ]
-    causes = _binding_limits(case, found) + _state_limits(case, found, steps, is_integer)
-    lines.append(
-        f"The limits at fault: {'; '.join(dict.fromkeys(causes)) or 'the capacity available'}."
-    )
     if case.data.attrs.get("follows_plan"):
         lines.append(
             f"Period {case['period'][0]} has only the water that the relaxed model planned for it. "
@@ -187,7 +186,7 @@ def _describe(case: Case, found: Solution, is_integer: bool) -> str:
     if case["slope_mw"][:, steps].any():
         lines.append("Demand that responds to price stays at what the relaxed model cleared.")
     if (missing > _NOTICEABLE).any() and not case.is_shedding.any():
-        lines.append("Loosen them, or set voll to allow lost load.")
+        lines.append("Loosen those limits, or set voll to allow lost load.")
     return "\n".join(lines)
 
 

@@ -5,8 +5,8 @@ import pandas as pd
 import xarray as xr
 
 from tanteo.common.arrays import Array, Floats
-from tanteo.inputs.clock.timestamps import starts_of
 from tanteo.results.risk import is_by_node, step_probability
+from tanteo.results.spans import calendar_of, months
 from tanteo.results.study import Scenario
 from tanteo.results.technologies import sum_by_technology
 from tanteo.system.case import Case
@@ -15,20 +15,18 @@ from tanteo.system.network import flow_limits
 from tanteo.system.water import has_level
 
 
-def months(case: Case) -> Array:
+def shown_periods(case: Case) -> Array:
     """By step: its period, or on a chronology its month, or its day if there is only one month."""
-    periods = case["period"][case.timeline.period].astype(str)
-    starts = None if case.timeline.wraps else starts_of(case.names("step"))
-    if not (starts and starts.is_dated):
-        return periods
-    clock = starts.clock.astype("datetime64[s]")
-    by_month = clock.astype("datetime64[M]")
-    return (by_month if by_month[0] != by_month[-1] else clock.astype("datetime64[D]")).astype(str)
+    if case.timeline.wraps or (calendar := calendar_of(case)) is None:
+        return case["period"][case.timeline.period].astype(str)
+    if (month := months(case))[0] != month[-1]:
+        return month
+    return calendar.starts.clock.astype("datetime64[D]").astype(str)
 
 
 def _by_month_and_technology(case: Case, by_unit_and_step: Floats) -> pd.Series:
     by_step = pd.DataFrame(sum_by_technology(case, by_unit_and_step).T, columns=case.technologies)
-    table = by_step.groupby(months(case), sort=False).sum()
+    table = by_step.groupby(shown_periods(case), sort=False).sum()
     return table.rename_axis(index="period", columns="technology").stack()
 
 

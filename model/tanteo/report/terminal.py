@@ -12,6 +12,8 @@ if TYPE_CHECKING:
 
     from tanteo.system.case import Case
 
+_SPANS_LISTED = 12  # of one limit: the months of a year, but not its weeks or its days
+
 
 def print_comparison(table: "pd.DataFrame") -> None:
     labels = [name for name in ("scenario", "model") if name in table]
@@ -59,14 +61,29 @@ def print_limits(case: "Case", results: Mapping[str, "xr.Dataset"]) -> None:
     if first.empty:
         return
     title = "Limits" + ", in expectation" * ("path" in first) + " (a price is money for each unit)"
-    tables, spans = {model: over_paths(table) for model, table in tables.items()}, over_paths(first)
+    tables = {model: _summed_up(over_paths(table)) for model, table in tables.items()}
+    spans = next(iter(tables.values()))
+    if (spans["spans"] > 1).any():
+        title += ". A row of several spans has their totals and their mean price"
     columns = {"limit": spans["limit"], "from": spans["first"], "unit": spans["units"]}
+    if (spans["spans"] > 1).any():
+        columns["spans"] = spans["spans"]
     columns |= {end: spans[end].where(abs(spans[end]) < math.inf) for end in ("min", "max")}
     for figure in ("used", "penalty", "price"):
         for model, table in tables.items():
             if table[figure].any() if figure == "penalty" else table[figure].notna().any():
                 columns[f"{model}\n{figure}".strip()] = table[figure]
     print_table(title, list(columns), zip(*columns.values(), strict=True), 3)
+
+
+def _summed_up(table: "pd.DataFrame") -> "pd.DataFrame":
+    """With one row for each limit that has too many spans to list."""
+    of_a_limit = table.groupby("limit")["limit"]
+    span = of_a_limit.cumcount() * (of_a_limit.transform("size") <= _SPANS_LISTED)
+    rows = table.groupby([of_a_limit.ngroup(), span], sort=False)
+    totals = rows[["min", "max", "used", "penalty"]].sum(min_count=1)
+    labels = rows[["limit", "first", "units"]].first()
+    return labels.join(totals).assign(price=rows["price"].mean(), spans=rows.size())
 
 
 def print_scenarios(table: "pd.DataFrame") -> None:

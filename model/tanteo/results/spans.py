@@ -1,6 +1,5 @@
 """The spans that statistics are given for, and where a result's steps lie in them."""
 
-from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -34,21 +33,32 @@ class Clock(NamedTuple):
         return np.asarray((so_far[1] - so_far[0]) / self.length)
 
 
-def clock_of(case: Case) -> Clock | None:
+def calendar_of(case: Case) -> Calendar | None:
     """None unless every step has a date, or the load levels keep the dates of their hours."""
     if not (case.timeline.is_chronological or is_reduced(case)):
         return None
     names = ("hour_label", "hour_length") if is_reduced(case) else ("step", "hours")
-    return _clock(tuple(case[names[0]].tolist()), case[names[1]].astype(float).tobytes())
+    calendar = Calendar.of(case[names[0]].tolist(), case[names[1]])
+    return calendar if calendar and calendar.starts.is_valid.all() else None
 
 
-@lru_cache(maxsize=4)  # reading the dates takes longer than all the sums, and draws share them
-def _clock(labels: tuple[str, ...], hours: bytes) -> Clock | None:
-    calendar = Calendar.of(list(labels), np.frombuffer(hours))
-    if calendar is None or not calendar.starts.is_valid.all():
+def months(case: Case) -> Array:
+    """By time: the month in which it starts, as in 2018-01. With no dates, all are in one."""
+    if (calendar := calendar_of(case)) is None:
+        return np.full(case.size("hour" if is_reduced(case) else "step"), WHOLE_HORIZON)
+    distinct, month = _months(calendar)
+    return np.asarray(np.array(distinct.astype(str).tolist())[month])
+
+
+def _months(calendar: Calendar) -> tuple[Array, Ints]:
+    """Those that it touches, and each time's place among them."""
+    return np.unique(calendar.starts.clock.astype("datetime64[M]"), return_inverse=True)
+
+
+def clock_of(case: Case) -> Clock | None:
+    if (calendar := calendar_of(case)) is None:
         return None
-    starts = calendar.starts.clock
-    months, month = np.unique(starts.astype("datetime64[M]"), return_inverse=True)
+    starts, (months, month) = calendar.starts.clock, _months(calendar)
     years = months.astype("datetime64[Y]").astype(str)
     quarters = np.char.add(np.char.add(years, "-Q"), (months.astype(int) % 12 // 3 + 1).astype(str))
     spans, in_span = _within(years, quarters, months.astype(str))

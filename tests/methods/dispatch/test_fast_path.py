@@ -127,3 +127,13 @@ def test_columns_that_are_wrongly_set_aside_come_back(seed, monkeypatch):
     fast = tanteo.dispatch(case, solver=OPEN)
     assert "tanteo" in fast.attrs["solvers"]
     np.testing.assert_allclose(fast["price"], general["price"], atol=1e-3)
+
+
+@pytest.mark.parametrize("kind", CASES)
+def test_a_dispatchs_matrix_is_as_the_fast_path_takes_it(kind):
+    program = build_dispatch(without_transitions(CASES[kind](1)), Conduct())
+    matrix = program.matrix
+    assert matrix.format == "csc" and matrix.has_canonical_format and matrix.data.all()
+    assert matrix.indices.dtype == matrix.indptr.dtype == np.int32
+    by_rows = program.by_rows().matrix
+    assert by_rows.format == "csr" and not (by_rows != matrix).nnz

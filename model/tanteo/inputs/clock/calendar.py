@@ -37,7 +37,7 @@ class Calendar:
         return cls._of(tuple(labels), np.asarray(hours, float).tobytes())
 
     @classmethod
-    @lru_cache(maxsize=2)  # a year's dates take long to read, and each solve asks again
+    @lru_cache(maxsize=4)  # a year's dates take long to read, and each solve asks again
     def _of(cls, texts: tuple[str, ...], lengths: bytes) -> "Calendar | None":
         labels, hours = list(texts), np.frombuffer(lengths)
         if all(label.isdigit() and len(label) <= 5 for label in labels):

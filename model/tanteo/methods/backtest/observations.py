@@ -10,12 +10,11 @@ from tanteo.common.arrays import Array, Floats, Ints
 from tanteo.common.errors import InputError, log
 from tanteo.common.messages import quietly
 from tanteo.common.names import figure, in_name_order, suggestion
-from tanteo.inputs.clock.calendar import Calendar
 from tanteo.inputs.reduce import default_levels, reduce
+from tanteo.results.spans import months
 from tanteo.system.case import Case
 from tanteo.system.effort import LONG_STEPS
 from tanteo.system.reducing import is_reduced
-from tanteo.system.timeline import WHOLE_HORIZON
 
 _LEAST_OVERLAP = 0.1
 _SHORTEST_DAY_HOURS = 23
@@ -62,15 +61,13 @@ def observations(case: Case, name: str = "The case") -> Observations:
     steps: Ints = np.arange(case.size("step"))
     if is_reduced(case):
         labels, hours, step = case["hour_label"], case["hour_length"], case["hour_step"]
-        found = Observations(
-            labels, hours, step, step, months(labels, hours), case["hour_observed_price"]
-        )
+        found = Observations(labels, hours, step, step, months(case), case["hour_observed_price"])
     else:
         labels, hours = case["step"], case.timeline.hours
         if "step_period" in case.data.coords:
             level, period = steps, case["step_period"]
         else:
-            level, period = _would_be_levels(case), months(labels, hours)
+            level, period = _would_be_levels(case), months(case)
         found = Observations(labels, hours, steps, level, period, case["observed_price"])
     if not found.weight.any():
         raise InputError(
@@ -120,14 +117,6 @@ def _would_be_levels(case: Case) -> Ints:
             return default_levels(case)
     except InputError:  # only some of its times are dates
         return np.arange(case.size("step"))
-
-
-def months(labels: Array, hours: Floats) -> Array:
-    dated = Calendar.of(labels.tolist(), hours)
-    if dated is None or np.isnat(dated.starts.clock).any():
-        return np.full(hours.size, WHOLE_HORIZON)
-    distinct, month = np.unique(dated.starts.clock.astype("datetime64[M]"), return_inverse=True)
-    return np.array(distinct.astype(str).tolist())[month]
 
 
 def known_technologies(costs: str | Sequence[str], cases: Sequence[Case]) -> list[str]:

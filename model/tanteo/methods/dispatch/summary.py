@@ -5,7 +5,7 @@ import xarray as xr
 from tanteo.audit.dispatch import audit_summary
 from tanteo.market.profits import firm_profit
 from tanteo.methods.backtest.beside import beside, observations_if_any
-from tanteo.methods.backtest.observations import months
+from tanteo.results.spans import months
 from tanteo.results.technologies import sum_by_technology
 from tanteo.results.variables import DISPATCH, as_variables
 from tanteo.system.case import Case
@@ -21,6 +21,6 @@ def with_summary(case: Case, result: xr.Dataset) -> xr.Dataset:
     }
     if seen := observations_if_any(case):
         summary |= beside(seen, case, result["price"].values)
-    labels = {"fleet": case.technologies, "step_month": ("step", months(case["step"], hours))}
+    labels = {"fleet": case.technologies, "step_month": ("step", months(case))}
     result = result.assign_coords(labels).assign(as_variables(summary, DISPATCH))
     return audit_summary(case, result, seen.level if seen else None)

@@ -11,10 +11,10 @@ from tanteo.common.arrays import Floats
 from tanteo.market.results import labelled
 from tanteo.market.schedule import Arrays, with_totals
 from tanteo.methods.backtest.beside import beside, observations_if_any
-from tanteo.methods.backtest.observations import months
 from tanteo.methods.equilibrium.settlement import settle
 from tanteo.methods.hourly.solving import Solved
 from tanteo.methods.hourly.windows import Window
+from tanteo.results.spans import months
 from tanteo.results.variables import HOURLY, as_variables
 from tanteo.system.case import Case
 from tanteo.system.water import stored_levels, water_used_mw
@@ -95,7 +95,7 @@ class Ledger:
         result = settle(case, day_ahead, labelled(case, schedule)).assign_coords(
             fleet=case.technologies,
             window=case["step"][[window.first for window in self.windows]],
-            step_month=("step", months(case["step"], case.timeline.hours)),
+            step_month=("step", months(case)),
         )
         if seen := observations_if_any(case):
             hourly |= beside(seen, case, hourly["price"])

@@ -97,7 +97,7 @@ def _prices(context: Context) -> Iterator[Figure]:
     looks = [(name, price, plots.look(at)) for at, (name, price) in enumerate(prices.items())]
     plot: dict[str, Any]
     is_long = case.size("step") >= LONG_STEPS  # every hour of a year would be a blur
-    periods = system.months(case) if is_long else case["period"][case.timeline.period]
+    periods = system.shown_periods(case) if is_long else case["period"][case.timeline.period]
     period, labels = pd.factorize(periods)
     if 1 < labels.size < case.size("step"):
         x = {"x": list(map(plots.text, labels)), "mode": "lines+markers"}
