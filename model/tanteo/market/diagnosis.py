@@ -168,16 +168,21 @@ def _describe(case: Case, found: Solution, is_integer: bool) -> str:
     steps = np.flatnonzero((abs(missing) > _NOTICEABLE).any(axis=0) | (no_reserve > _NOTICEABLE))
     if not steps.size:
         return ""
-    causes = _binding_limits(case, found) + _state_limits(case, found, steps, is_integer)
-    at_fault = "; ".join(dict.fromkeys(causes)) or "the capacity available"
-    lines = [f"No schedule meets the demand. The limits at fault: {at_fault}."]
-    lines += [
+    lines = [
         f"{step_name(case, t)}: "
         + ("no set of units can meet" if is_integer else "the fleet cannot meet")
         + f" a demand of {figure(demand[t])} MW. The nearest schedule is "
         + f"{_imbalance(case, missing[:, t], no_reserve[t])}."
         for t in steps[:SHOWN]
     ]
+    causes = _binding_limits(case, found) + _state_limits(case, found, steps, is_integer)
+    at_fault = (
+        f"The limits at fault: {'; '.join(dict.fromkeys(causes)) or 'the capacity available'}."
+    )
+    if (missing < -_NOTICEABLE).any():  # one cause can give a surplus in a great many hours
+        lines.insert(0, f"The fleet cannot turn down as far as the demand. {at_fault}")
+    else:
+        lines.append(at_fault)
     if case.data.attrs.get("follows_plan"):
         lines.append(
             f"Period {case['period'][0]} has only the water that the relaxed model planned for it. "
