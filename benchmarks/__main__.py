@@ -31,6 +31,7 @@ PARTS = (
     "dispatch",
     "decade",
     "months",
+    "memory",
     "hours",
     "levels",
     "levels-fit",
@@ -51,7 +52,7 @@ parser.add_argument("--no-studies", action="store_true", help="Leave them out of
 given = parser.parse_args()
 optional = {"year": given.year, "months": given.year, "fit": given.years, "hours": given.years}
 optional |= {"network": given.network, "levels": given.years, "levels-fit": given.years}
-optional |= {"dispatch": given.years, "decade": given.year}
+optional |= {"dispatch": given.years, "decade": given.year, "memory": given.year}
 parts = given.parts or [part for part in PARTS if optional.get(part, True)]
 if unknown := set(parts) - set(PARTS):
     parser.error(f"there is no benchmark {min(unknown)}")
@@ -66,7 +67,7 @@ if {"markets", "no-gap", "five-minutes"} & set(parts) and not days:
     parser.error("the markets need --data with a pglib-uc file: make benchmark DATA=...")
 if "dispatch" in parts and not given.years:
     parser.error("the dispatch needs --years with the folders of hourly cases")
-if {"year", "months", "decade"} & set(parts) and not (given.year and given.year.is_dir()):
+if {"year", "months", "memory", "decade"} & set(parts) and not (given.year and given.year.is_dir()):
     parser.error("the year needs --year with the folder of an hourly case")
 if "network" in parts and not (given.network and given.network.exists()):
     parser.error("the network needs --network with a PyPSA network: make benchmark NETWORK=...")
@@ -96,6 +97,8 @@ with tempfile.TemporaryDirectory() as scratch:
         dispatch.ten_years(given.year.resolve(), Path(scratch))
     if "months" in parts:
         hourly.beside_pypsa(given.year.resolve(), Path(scratch))
+    if "memory" in parts:
+        hourly.year_beside_month(given.year.resolve())
     if "hours" in parts:
         hourly.whole_years([path.resolve() for path in given.years], Path(scratch))
     if "levels" in parts:

@@ -1,4 +1,4 @@
-"""Hour by hour: two months beside PyPSA, and then whole years."""
+"""Hour by hour: two months beside PyPSA, a year beside a month, and whole years with a fit."""
 
 import sys
 from collections.abc import Sequence
@@ -75,6 +75,19 @@ def _cost_of(case: Case, schedule: dict[str, Any]) -> float:
     start = np.diff(on, prepend=((case["initial_hours"] > 0) | case.has_store)[:, None]).clip(0)
     found = {"on": on, "start": start, "output_mw": output, "pump_mw": (-output).clip(0)}
     return float(production_cost(Audit(case, found, "PyPSA"))[0].sum())
+
+
+def year_beside_month(path: Path) -> None:
+    """With the year's dispatch, which is its plan."""
+    month = str(read_case(path)["step"][0])[:7]
+    _simulate(path, "--until", f"{month}-08")  # so that Numba has compiled
+    runs = {
+        f"simulate, {month}": _simulate(path, "--until", month),
+        "simulate, the year": _simulate(path),
+        "dispatch, the year": measure(*ONE_THREAD, BIN / "tanteo", "dispatch", path, "--json"),
+    }
+    rows = [[name, f"{run.cpu_seconds:.0f}", f"{run.megabytes:,.0f}"] for name, run in runs.items()]
+    show("A year beside a month", ["Run", "CPU seconds", "MB"], rows)
 
 
 def whole_years(years: Sequence[Path], scratch: Path) -> None:

@@ -4,7 +4,7 @@ An interior-point method needs this once a commitment is fixed, since `0 â‰¤ p â
 """
 
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -44,7 +44,7 @@ class Reduction:
         x = self.whole_x(answer.x)
         if answer.duals is None:
             return replace(answer, x=x)
-        duals = np.zeros(self.is_kept.size)
+        duals, by_row = np.zeros(self.is_kept.size), self.whole.matrix.tocsr()
         duals[self.is_kept] = answer.duals
         reduced = self.whole.gradient(x) - self.whole.matrix.T @ duals
         for found in reversed(self.passes):
@@ -54,9 +54,8 @@ class Reduction:
             ]
             rows, pushed = np.concatenate([bounds.rows for bounds in found]), np.concatenate(pushes)
             np.add.at(duals, rows, pushed)
-            entries = self.whole.matrix[rows]
-            terms = entries.data * np.repeat(pushed, np.diff(entries.indptr))
-            np.subtract.at(reduced, entries.indices, terms)
+            at, columns, factors = _entries(by_row, rows)
+            np.subtract.at(reduced, columns, factors * pushed[at])
         return replace(answer, x=x, duals=duals)
 
 
@@ -65,20 +64,22 @@ def presolve(whole: Program) -> Reduction:
     is_free, is_kept = np.ones(lower.size, bool), np.ones(whole.row_lower.size, bool)
     values, by_column = np.zeros(lower.size), whole.matrix.tocsc()
     by_column.eliminate_zeros()
+    by_row = whole.matrix.tocsr()
     counts = np.bincount(by_column.indices, minlength=is_kept.size)
     used, used_size = np.zeros((2, is_kept.size))
     is_kept &= np.isfinite(whole.row_lower) | np.isfinite(whole.row_upper)
     passes: list[list[_Bounds]] = []
     # Each pass looks only at the columns and rows that the last one touched.
-    columns, rows = np.arange(lower.size), np.arange(is_kept.size)
+    columns: Ints = np.arange(lower.size)
+    rows = np.arange(is_kept.size)
     while True:
         closed = columns[~_settle(whole, lower, upper, columns)]
         is_free[closed], values[closed] = False, lower[closed]
-        entries = by_column[:, closed]
-        terms = entries.data * np.repeat(values[closed], np.diff(entries.indptr))
+        at, touched, factors = _entries(by_column, closed)
+        terms = factors * values[closed][at]
         for total, added in ((used, terms), (used_size, abs(terms)), (counts, -1)):
-            np.add.at(total, entries.indices, added)
-        rows = np.unique(entries.indices) if passes else rows
+            np.add.at(total, touched, added)
+        rows = np.unique(touched) if passes else rows
         rows = rows[is_kept[rows] & (counts[rows] <= 1)]
         is_kept[rows] = False
         empty, single = rows[counts[rows] == 0], rows[counts[rows] == 1]
@@ -89,9 +90,9 @@ def presolve(whole: Program) -> Reduction:
             raise NoSolutionError
         if not single.size:
             break
-        entries = whole.matrix[single].tocoo()
-        live = is_free[entries.col] & (entries.data != 0)
-        rows, columns, factors = single[entries.row[live]], entries.col[live], entries.data[live]
+        at, columns, factors = _entries(by_row, single)
+        live = is_free[columns] & (factors != 0)
+        rows, columns, factors = single[at[live]], columns[live], factors[live]
         ends = (np.array([whole.row_lower[rows], whole.row_upper[rows]]) - used[rows]) / factors
         passes.append(
             [
@@ -115,6 +116,16 @@ def presolve(whole: Program) -> Reduction:
         weight=None if whole.weight is None else whole.weight[is_free],
     )
     return Reduction(whole, program, is_free, is_kept, values, passes)
+
+
+def _entries(matrix: Any, lines: Ints) -> tuple[Ints, Ints, Floats]:
+    """In some compressed rows or columns: each entry's place among them, other index and value.
+    A commitment takes a pass for each step, and SciPy's own indexing would be most of its time."""
+    first = matrix.indptr[lines]
+    sizes = matrix.indptr[lines + 1] - first
+    at = np.repeat(np.arange(lines.size), sizes)
+    places = np.arange(at.size) + (first + sizes - sizes.cumsum())[at]
+    return at, matrix.indices[places], matrix.data[places]
 
 
 def _free_parabolas(parabolas: Parabolas, is_free: Flags) -> Parabolas:

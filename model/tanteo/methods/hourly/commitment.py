@@ -3,8 +3,8 @@
 The hull's mixture leaves all but a few units with one schedule, and a model with only those few
 free is small. Their states are rounded, then each stretch that was a fraction is tried the other
 way, and then a solver searches those stretches. Next, the units near the margin are freed too.
-Only if none of that comes within the gap is the whole problem searched, which takes a large fleet
-some thirty times as long, and a gigabyte.
+Only if none of that comes within the gap is the whole problem searched, which for a large fleet
+takes far more time and memory than all the rest.
 """
 
 from collections.abc import Iterator
