@@ -15,6 +15,12 @@ def vectorised(function: Callable[..., Any]) -> Callable[..., Any]:
     return cached(function, fastmath=True, error_model="numpy")
 
 
+def inlined(function: Callable[..., Any]) -> Callable[..., Any]:
+    """For a few lines that such loops share."""
+    compiler: Callable[..., Callable[[Any], Callable[..., Any]]] = njit
+    return compiler(inline="always", fastmath=True, error_model="numpy")(function)
+
+
 def cached(function: Callable[..., Any], **options: Any) -> Callable[..., Any]:
     """For an entry point, whose callees must be in its own folder and not cached themselves.
 

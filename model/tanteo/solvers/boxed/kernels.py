@@ -1,13 +1,31 @@
 """The method's passes over the columns, compiled. Each is a loop with no branch, over flat arrays.
 
 A column lies `above` its lower bound and `below` its upper one, and those bounds have the duals
-`lift` and `press`. `give` is the inverse of its curvature with the barrier's, and `pull` is Aᵀ·Δy.
+`lift` and `press`. With its `reduced` cost, these are the rows of `point`. Those of `work` are
+`give`, the inverse of its curvature with the barrier's; `aim`, where it would go if the rows' duals
+stood still; `pull`, which is Aᵀ·Δy; and `guess`, the predictor's move. Reading them takes longer than
+the arithmetic, so whatever else is needed is worked out again.
 """
 
 import numpy as np
 
 from tanteo.common.arrays import Array, Flags, Floats
-from tanteo.common.compiled import vectorised
+from tanteo.common.compiled import inlined, vectorised
+
+# The corrector's estimate of a product's second-order change, as a multiple of the product. A
+# predictor that was cut short would make it thousands.
+_MOST_CORRECTION = 10.0
+
+
+@inlined
+def _bits(value: float) -> int:
+    """Positive numbers order as their bits do, and only a maximum of integers is vectorised."""
+    return np.float64(value).view(np.int64)  # type: ignore[return-value]
+
+
+@inlined
+def _number(bits: int) -> float:
+    return np.int64(bits).view(np.float64)
 
 
 @vectorised
@@ -92,81 +110,96 @@ def keep_undecided(
 
 
 @vectorised
-def prepare(point: Floats, curvature: Floats, damping: float, work: Floats) -> tuple[float, float]:
-    """Sets `give`, and where each column would go unaided. Returns the sum of the products of room
-    and dual, and the largest reduced cost that the bounds' duals leave unbalanced."""
+def prepare(
+    point: Floats, curvature: Floats, damping: float, work: Floats
+) -> tuple[float, float, float]:
+    """Sets `give` and `aim`. Returns the sum and the largest of the products of room and dual, and
+    the largest reduced cost that the bounds' duals leave unbalanced."""
     above, below, lift, press, reduced = point[0], point[1], point[2], point[3], point[4]
-    give, aim, products, unbalanced = work[0], work[1], 0.0, 0.0
+    give, aim, products, largest, unbalanced = work[0], work[1], 0.0, 0, 0
     for j in range(above.size):
-        room = above[j] * below[j]
+        room, low, high = above[j] * below[j], above[j] * lift[j], below[j] * press[j]
         give[j] = room / (
             (curvature[j] + damping) * room + lift[j] * below[j] + press[j] * above[j]
         )
         aim[j] = above[j] - give[j] * reduced[j]
-        products += above[j] * lift[j] + below[j] * press[j]
-        unbalanced = max(unbalanced, abs(reduced[j] - lift[j] + press[j]))
-    return products, unbalanced
+        products += low + high
+        largest = max(largest, _bits(max(low, high)))
+        unbalanced = max(unbalanced, _bits(abs(reduced[j] - lift[j] + press[j])))
+    return products, _number(largest), _number(unbalanced)
 
 
 @vectorised
 def predict(point: Floats, work: Floats, products: float) -> float:
-    """Sets the move that aims at zero for every product. Returns their sum at its longest."""
+    """Sets the `guess` that aims at zero for every product. Returns their sum at its longest."""
     above, below, lift, press, reduced = point[0], point[1], point[2], point[3], point[4]
-    give, pull, move = work[0], work[2], work[3]
-    primal, dual, first_order, second_order = 1.0, 1.0, 0.0, 0.0  # the first two are 1 / step
+    give, pull, guess = work[0], work[2], work[3]
+    fall, rise, first_order, second_order = _bits(1.0), 0, 0.0, 0.0
     for j in range(above.size):
-        move[j] = give[j] * (pull[j] - reduced[j])
-        rate = move[j] / (above[j] * below[j])
+        guess[j] = give[j] * (pull[j] - reduced[j])
+        rate = guess[j] / (above[j] * below[j])
         up, down = rate * below[j], -rate * above[j]
-        primal, dual = max(primal, max(-up, -down)), max(dual, 1 + max(up, down))
+        fall, rise = max(fall, _bits(max(-up, -down))), max(rise, _bits(max(up, down)))
         low, high = above[j] * lift[j] * up, below[j] * press[j] * down
         first_order += low + high
         second_order += low * up + high * down
-    both = (first_order + second_order) / (primal * dual)
-    return products + first_order / primal - (products + first_order) / dual - both
+    primal, dual = 1 / _number(fall), 1 / (1 + _number(rise))
+    both = (first_order + second_order) * primal * dual
+    return products + first_order * primal - (products + first_order) * dual - both
+
+
+@inlined
+def _moves(
+    column: tuple[float, float, float, float], give: float, guess: float, push: float, target: float
+) -> tuple[float, float, float]:
+    """Of a column, its `lift` and its `press`, that would bring both products to the target."""
+    above, below, lift, press = column
+    inverse = 1 / (above * below)
+    low, high = inverse * below, inverse * above
+    to_lift = target * low + lift * min(guess * low * (guess * low + 1), _MOST_CORRECTION)
+    to_press = target * high + press * min(guess * high * (guess * high - 1), _MOST_CORRECTION)
+    move = give * (to_lift - to_press + push)
+    return move, to_lift - lift * (1 + move * low), to_press - press * (1 - move * high)
 
 
 @vectorised
 def correct(point: Floats, work: Floats, target: float) -> None:
-    """Sets the duals that would bring each product to the target, and the column's aim."""
+    """Sets the `aim` for this target."""
     above, below, lift, press, reduced = point[0], point[1], point[2], point[3], point[4]
-    give, aim, move, to_lift, to_press = work[0], work[1], work[3], work[4], work[5]
+    give, aim, guess = work[0], work[1], work[3]
     for j in range(above.size):
-        inverse = 1 / (above[j] * below[j])
-        up, down = move[j] * inverse * below[j], -move[j] * inverse * above[j]
-        to_lift[j] = target * inverse * below[j] + lift[j] * up * (1 + up)
-        to_press[j] = target * inverse * above[j] + press[j] * down * (1 + down)
-        aim[j] = above[j] + give[j] * (to_lift[j] - to_press[j] - reduced[j])
+        column = above[j], below[j], lift[j], press[j]
+        aim[j] = above[j] + _moves(column, give[j], guess[j], -reduced[j], target)[0]
 
 
 @vectorised
-def direct(point: Floats, work: Floats) -> tuple[float, float]:
-    """Sets the moves of the columns and of their duals. Returns 1 / the longest step of each."""
+def steepest_falls(point: Floats, work: Floats, target: float) -> tuple[float, float]:
+    """Of a column's room and of a bound's dual, as shares of what they are."""
     above, below, lift, press, reduced = point[0], point[1], point[2], point[3], point[4]
-    give, pull, move, to_lift, to_press = work[0], work[2], work[3], work[4], work[5]
-    primal, dual = 1e-30, 1e-30
+    give, pull, guess, primal, dual = work[0], work[2], work[3], _bits(1e-30), _bits(1e-30)
     for j in range(above.size):
-        move[j] = give[j] * (to_lift[j] - to_press[j] - reduced[j] + pull[j])
-        rate = move[j] / (above[j] * below[j])
-        up, down = rate * below[j], -rate * above[j]
-        to_lift[j] -= lift[j] * (1 + up)
-        to_press[j] -= press[j] * (1 + down)
-        primal = max(primal, max(-up, -down))
-        dual = max(dual, max(-to_lift[j] * press[j], -to_press[j] * lift[j]) / (lift[j] * press[j]))
-    return primal, dual
+        column = above[j], below[j], lift[j], press[j]
+        move, lifted, pressed = _moves(column, give[j], guess[j], pull[j] - reduced[j], target)
+        primal = max(primal, _bits(max(-move * below[j], move * above[j]) / (above[j] * below[j])))
+        fall = max(-lifted * press[j], -pressed * lift[j]) / (lift[j] * press[j])
+        dual = max(dual, _bits(fall))
+    return _number(primal), _number(dual)
 
 
 @vectorised
-def advance(point: Floats, curvature: Floats, work: Floats, primal: float, dual: float) -> None:
+def advance(
+    point: Floats, curvature: Floats, work: Floats, target: float, primal: float, dual: float
+) -> None:
     above, below, lift, press, reduced = point[0], point[1], point[2], point[3], point[4]
-    pull, move, to_lift, to_press = work[2], work[3], work[4], work[5]
+    give, pull, guess = work[0], work[2], work[3]
     for j in range(above.size):
-        above[j] += primal * move[j]
-        below[j] -= primal * move[j]
-        reduced[j] += primal * curvature[j] * move[j] - dual * pull[j]
-    for j in range(above.size):
-        lift[j] += dual * to_lift[j]
-        press[j] += dual * to_press[j]
+        column = above[j], below[j], lift[j], press[j]
+        move, lifted, pressed = _moves(column, give[j], guess[j], pull[j] - reduced[j], target)
+        above[j] += primal * move
+        below[j] -= primal * move
+        lift[j] += dual * lifted
+        press[j] += dual * pressed
+        reduced[j] += primal * curvature[j] * move - dual * pull[j]
 
 
 @vectorised

@@ -37,6 +37,9 @@ _LOOKS_EVERY = 3  # iterations
 # In each step a column is taken to have at least this relative curvature. Without that, the normal
 # equations lose their digits near the optimum. With more, near ties take many steps to settle.
 _DAMPING = 1e-9
+# And a row is taken to give this much. The dual of one whose columns are all on their bounds would
+# otherwise fly off to mend a breach that is only rounding.
+_SLACK = 1e-9
 _OVERSHOOT = 0.05  # of a typical cost
 
 
@@ -98,13 +101,13 @@ class Path:
         self.active, self.has_set_aside = active, self.has_set_aside or not is_all
         self.problem = self.whole if is_all else self.whole.only(active, self.x)
         self._places: Ints = self.system.places(self.problem)
-        self._work = np.zeros((6, active.size))
+        self._work = np.zeros((4, active.size))
 
     def follow(self, deadline: float) -> Optimum:
         best, least_error, waited, was_held = None, np.inf, 0, False
         damping = _DAMPING * self.typical_cost / self.typical_width
         for iteration in range(1, _ITERATIONS):
-            products, unbalanced = kernels.prepare(
+            products, largest, unbalanced = kernels.prepare(
                 self.point, self.problem.curvature, damping, self._work
             )
             product = products / (2 * self.active.size)
@@ -118,8 +121,7 @@ class Path:
                 break
             error = float((errors / _EXACT).max())
             if error <= _ACCEPTABLE:  # the mean can hide a column that lags far behind
-                largest = (self.point[:2] * self.point[2:4]).max() / self._scale
-                error = max(error, min(largest / (_LAG * _EXACT[2]), _ACCEPTABLE))
+                error = max(error, min(largest / self._scale / (_LAG * _EXACT[2]), _ACCEPTABLE))
             is_close = error <= _ACCEPTABLE
             only_back = is_close or was_held
             if (only_back or iteration % _LOOKS_EVERY == 0) and self._reconsider(
@@ -132,33 +134,32 @@ class Path:
                 best, least_error = self._whole_point(), error
             if error <= 1 or waited > _PATIENCE or time.monotonic() > deadline:
                 break
-            was_held = self._step(products, breach * (errors[0] < _EXACT[0]))
+            was_held = self._step(products)
         if best is None:
             raise NotConvergedError
         scales = Scales(self.typical_width, self.typical_cost, self._row_sizes)
         return polished(self.whole, self.system, scales, *best)
 
-    def _step(self, products: float, slight_breach: Floats) -> bool:
+    def _step(self, products: float) -> bool:
         """Returns whether a column that is set aside held it back."""
         point, work, problem = self.point, self._work, self.problem
 
-        def dual_move(left: Floats | float = 0.0) -> Floats:
-            move = self.system.solve(problem.breach(work[1]) - left)
+        def dual_move() -> Floats:
+            move = self.system.solve(problem.breach(work[1]))
             kernels.gather(*problem.arrays, move, work[2])
             return move
 
-        self.system.factorise(problem, self._places, work[0])
+        slack = _SLACK * self.typical_width / self.typical_cost
+        self.system.factorise(problem, self._places, work[0], slack=slack)
         dual_move()
         share = min(max(kernels.predict(point, work, products) / products, 0.03), 1) ** 3
         target = max(share * products / (2 * self.active.size), _EXACT[2] * self._scale / 2)
         kernels.correct(point, work, target)
-        # Where the rows force a column onto a bound, its dual would grow without end if their
-        # breach fell faster than the products.
-        move = dual_move(slight_breach * min(target * 2 * self.active.size / products, 1))
-        towards = max(_TOWARDS_THE_BOUND, 1 - share)
-        primal, dual = (min(1, towards / inverse) for inverse in kernels.direct(point, work))
+        move, towards = dual_move(), max(_TOWARDS_THE_BOUND, 1 - share)
+        falls = kernels.steepest_falls(point, work, target)
+        primal, dual = (min(1, towards / fall) for fall in falls)
         safe = self._safe_share(dual * move)
-        kernels.advance(point, problem.curvature, work, primal, dual * safe)
+        kernels.advance(point, problem.curvature, work, target, primal, dual * safe)
         self.duals += dual * safe * move
         return safe < 1
 

@@ -41,14 +41,16 @@ class NormalEquations:
         starts, rows = (part.astype(np.int64) for part in (self._upper.indptr, self._upper.indices))
         return np.asarray(kernels.pair_places(*problem.arrays[:2], starts, rows))
 
-    def factorise(self, problem: Boxed, places: Ints, give: Floats, little: float = 1e-14) -> None:
-        """`little` is added to the diagonal, in proportion, for rows that repeat others."""
+    def factorise(
+        self, problem: Boxed, places: Ints, give: Floats, little: float = 1e-14, slack: float = 0.0
+    ) -> None:
+        """The diagonal gains `little` in proportion, for rows that repeat others, and `slack`."""
         normal, (starts, _, entries) = self._upper.data, problem.arrays
         normal[:] = 0
         kernels.add_products(starts, entries, places, give, normal)
         diagonal = normal[self._diagonal]
         # A row with no column left moves its dual by its breach, until some come back.
-        normal[self._diagonal] = np.where(diagonal > 0, diagonal * (1 + little), 1.0)
+        normal[self._diagonal] = np.where(diagonal > 0, diagonal * (1 + little) + slack, 1.0)
         try:
             if self._factors is None:
                 self._factors = qdldl.Solver(self._upper, upper=True)
