@@ -14,7 +14,7 @@ import numpy as np
 from scipy import sparse
 
 from tanteo.common.arrays import Array, Flags, Floats, Ints
-from tanteo.solvers.boxed import kernels
+from tanteo.solvers.boxed import runs
 from tanteo.solvers.program import Program
 
 
@@ -27,23 +27,29 @@ class Boxed:
     width: Floats
 
     @cached_property
-    def arrays(self) -> tuple[Array, Array, Floats]:
-        """Unsigned, which spares the compiled loops a test of each index."""
+    def arrays(self) -> tuple[Array, Array, Floats, Array]:
+        """The matrix as `runs` takes it."""
         starts, rows = (
             part.astype(np.int32, copy=False).view(np.uint32)
             for part in (self.matrix.indptr, self.matrix.indices)
         )
-        return starts, rows, self.matrix.data
+        return starts, rows, self.matrix.data, runs.first_columns(starts, rows, self.matrix.data)
+
+    @cached_property
+    def squares(self) -> tuple[Array, Array, Floats, Array]:
+        """The same, with minus the square of each entry."""
+        starts, rows, entries, firsts = self.arrays
+        return starts, rows, -entries * entries, firsts
 
     def breach(self, x: Floats) -> Floats:
         """b − A·x"""
         left = self.wanted.copy()
-        kernels.take_off(*self.arrays, x, left)
+        runs.take_off(*self.arrays, x, left)
         return left
 
     def reduced_costs(self, x: Floats, duals: Floats) -> Floats:
         pull = np.empty(x.size)
-        kernels.gather(*self.arrays, duals, pull)
+        runs.gather(*self.arrays, duals, pull)
         pull -= self.curvature * x
         return np.asarray(np.subtract(self.cost, pull, out=pull))
 

@@ -29,66 +29,6 @@ def _number(bits: int) -> float:
 
 
 @vectorised
-def gather(starts: Array, rows: Array, entries: Floats, by_row: Floats, by_column: Floats) -> None:
-    """by_column = Aᵀ·by_row"""
-    for j in range(by_column.size):
-        total = 0.0
-        for at in range(starts[j], starts[j + 1]):
-            total += entries[at] * by_row[rows[at]]
-        by_column[j] = total
-
-
-@vectorised
-def take_off(
-    starts: Array, rows: Array, entries: Floats, by_column: Floats, by_row: Floats
-) -> None:
-    """by_row −= A·by_column"""
-    for j in range(by_column.size):
-        value = by_column[j]
-        for at in range(starts[j], starts[j + 1]):
-            by_row[rows[at]] -= entries[at] * value
-
-
-@vectorised
-def pair_places(starts: Array, rows: Array, normal_starts: Array, normal_rows: Array) -> Array:
-    """Where each pair of a column's entries falls in the upper triangle of A·Aᵀ."""
-    pairs = 0
-    for j in range(starts.size - 1):
-        pairs += (starts[j + 1] - starts[j]) * (starts[j + 1] - starts[j] + 1) // 2
-    places, pair = np.empty(int(pairs), np.uint32), 0
-    for j in range(starts.size - 1):
-        for second in range(starts[j], starts[j + 1]):
-            end = normal_starts[rows[second] + 1]
-            for first in range(starts[j], second):
-                low, high = normal_starts[rows[second]], end - 1
-                while low < high:
-                    middle = (low + high) // 2
-                    if normal_rows[middle] < rows[first]:
-                        low = middle + 1
-                    else:
-                        high = middle
-                places[pair] = low
-                pair += 1
-            places[pair] = end - 1
-            pair += 1
-    return places
-
-
-@vectorised
-def add_products(
-    starts: Array, entries: Floats, places: Array, give: Floats, normal: Floats
-) -> None:
-    """normal += A·diag(give)·Aᵀ"""
-    pair = np.uint64(0)
-    for j in range(give.size):
-        for second in range(starts[j], starts[j + 1]):
-            weighted = give[j] * entries[second]
-            for first in range(starts[j], second + 1):
-                normal[places[pair]] += weighted * entries[first]
-                pair += np.uint64(1)
-
-
-@vectorised
 def centre(x: Floats, width: Floats, reduced: Floats, product: float, point: Floats) -> None:
     """Sets a point whose duals balance the reduced costs, with at least this product."""
     for j in range(x.size):

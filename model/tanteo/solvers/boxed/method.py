@@ -14,7 +14,7 @@ from contextlib import suppress
 import numpy as np
 
 from tanteo.common.arrays import Floats, Ints
-from tanteo.solvers.boxed import kernels
+from tanteo.solvers.boxed import kernels, runs
 from tanteo.solvers.boxed.form import Boxed
 from tanteo.solvers.boxed.normal import NormalEquations, NotConvergedError
 from tanteo.solvers.boxed.polish import Optimum, Scales, polished
@@ -146,7 +146,7 @@ class Path:
 
         def dual_move() -> Floats:
             move = self.system.solve(problem.breach(work[1]))
-            kernels.gather(*problem.arrays, move, work[2])
+            runs.gather(*problem.arrays, move, work[2])
             return move
 
         slack = _SLACK * self.typical_width / self.typical_cost

@@ -7,7 +7,7 @@ import qdldl
 from scipy import sparse
 
 from tanteo.common.arrays import Floats, Ints
-from tanteo.solvers.boxed import kernels
+from tanteo.solvers.boxed import runs
 from tanteo.solvers.boxed.form import Boxed
 
 _last_ordered: dict[bytes, Any] = {}
@@ -39,16 +39,17 @@ class NormalEquations:
 
     def places(self, problem: Boxed) -> Ints:
         starts, rows = (part.astype(np.int64) for part in (self._upper.indptr, self._upper.indices))
-        return np.asarray(kernels.pair_places(*problem.arrays[:2], starts, rows))
+        return np.asarray(runs.pair_places(*problem.arrays[:2], problem.arrays[3], starts, rows))
 
     def factorise(
         self, problem: Boxed, places: Ints, give: Floats, little: float = 1e-14, slack: float = 0.0
     ) -> None:
         """The diagonal gains `little` in proportion, for rows that repeat others, and `slack`."""
-        normal, (starts, _, entries) = self._upper.data, problem.arrays
+        starts, _, entries, firsts = problem.arrays
+        normal, diagonal = self._upper.data, np.zeros(problem.wanted.size)
         normal[:] = 0
-        kernels.add_products(starts, entries, places, give, normal)
-        diagonal = normal[self._diagonal]
+        runs.add_pairs(starts, entries, firsts, places, give, normal)
+        runs.take_off(*problem.squares, give, diagonal)
         # A row with no column left moves its dual by its breach, until some come back.
         normal[self._diagonal] = np.where(diagonal > 0, diagonal * (1 + little) + slack, 1.0)
         try:
