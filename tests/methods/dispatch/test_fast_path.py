@@ -122,7 +122,7 @@ def test_columns_that_are_wrongly_set_aside_come_back(seed, monkeypatch):
     case = case.replace(quadratic_cost=np.where(case.has_store, 0, 0.05))
     general = tanteo.dispatch(case, solver=OPEN)
     monkeypatch.setattr(dispatching, "FAST_FROM", 0)
-    for name, value in {"_WORTH_IT": 0.99, "_NEAR": 0.1, "_SWINGS": 0}.items():
+    for name, value in {"_WORTH_IT": 0.99, "_NEAR": 0.3, "_SWINGS": 0}.items():
         monkeypatch.setattr(f"tanteo.solvers.boxed.method.{name}", value)
     fast = tanteo.dispatch(case, solver=OPEN)
     assert "tanteo" in fast.attrs["solvers"]

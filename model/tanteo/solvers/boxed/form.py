@@ -14,7 +14,7 @@ import numpy as np
 from scipy import sparse
 
 from tanteo.common.arrays import Array, Flags, Floats, Ints
-from tanteo.solvers.boxed import runs
+from tanteo.solvers.boxed import kernels, runs
 from tanteo.solvers.program import Program
 
 
@@ -50,8 +50,8 @@ class Boxed:
     def reduced_costs(self, x: Floats, duals: Floats) -> Floats:
         pull = np.empty(x.size)
         runs.gather(*self.arrays, duals, pull)
-        pull -= self.curvature * x
-        return np.asarray(np.subtract(self.cost, pull, out=pull))
+        kernels.reduce_costs(self.cost, self.curvature, x, pull)
+        return pull
 
     def only(self, columns: Ints, x: Floats) -> "Boxed":
         """With the other columns held at `x`."""

@@ -15,6 +15,7 @@ from tanteo.common.compiled import inlined, vectorised
 # The corrector's estimate of a product's second-order change, as a multiple of the product. A
 # predictor that was cut short would make it thousands.
 _MOST_CORRECTION = 10.0
+_VAST = 1e300  # stands for infinity, which these loops may not meet
 
 
 @inlined
@@ -35,6 +36,20 @@ def centre(x: Floats, width: Floats, reduced: Floats, product: float, point: Flo
         point[0, j], point[1, j], point[4, j] = x[j], width[j] - x[j], reduced[j]
         point[2, j] = product / x[j] + max(reduced[j], 0.0)
         point[3, j] = product / (width[j] - x[j]) - min(reduced[j], 0.0)
+
+
+@vectorised
+def reduce_costs(cost: Floats, curvature: Floats, x: Floats, pull: Floats) -> None:
+    """Turns Aᵀ·y into the reduced costs."""
+    for j in range(x.size):
+        pull[j] = cost[j] + curvature[j] * x[j] - pull[j]
+
+
+@vectorised
+def towards_bounds(x: Floats, is_active: Flags, reduced: Floats) -> None:
+    """Turns reduced costs into how hard each column that is set aside is pressed to its bound."""
+    for j in range(x.size):
+        reduced[j] = _VAST if is_active[j] else -reduced[j] if x[j] > 0 else reduced[j]
 
 
 @vectorised

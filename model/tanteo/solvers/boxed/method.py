@@ -14,23 +14,17 @@ from contextlib import suppress
 import numpy as np
 
 from tanteo.common.arrays import Floats, Ints
-from tanteo.solvers.boxed import kernels, runs
+from tanteo.solvers.boxed import kernels, runs, stopping
 from tanteo.solvers.boxed.form import Boxed
 from tanteo.solvers.boxed.normal import NormalEquations, NotConvergedError
 from tanteo.solvers.boxed.polish import Optimum, Scales, polished
 
-_ITERATIONS = 250
 _TOWARDS_THE_BOUND = 0.97
-# Relative errors: of the rows, of the reduced costs, and the mean product of room and dual.
-_EXACT = np.array([1e-9, 1e-8, 1e-13])
-_ACCEPTABLE = 1e3  # times those, once there is no more progress
-_LAG = 5  # how many times the mean product the largest may be at the end
-_SLIGHT = 1e-6
-_DIVERGED = 1e9
-_PATIENCE = 6
-_NEAR = 0.02  # of a typical width: a column so near its bound may be set aside
+_SLIGHT = 1e-6  # of a typical cost times width: the most that a column may forgo at an optimum
+_NEAR = 0.1  # of a typical width: a column so near its bound may be set aside
 _MARGIN = 0.02  # of a typical cost: and its reduced cost must be further than this from zero
 _SWINGS = 5  # and than so many times its last change
+_OFF_CENTRE = 3  # times the mean product: the most that a column brings back with it
 _LONG_ROW = 5  # entries. The columns of a shorter row stay, or it would soon have none.
 _WORTH_IT = 0.65  # the share of columns that may stay, for a smaller problem to pay for its making
 _LOOKS_EVERY = 3  # iterations
@@ -101,44 +95,42 @@ class Path:
         self.active, self.has_set_aside = active, self.has_set_aside or not is_all
         self.problem = self.whole if is_all else self.whole.only(active, self.x)
         self._places: Ints = self.system.places(self.problem)
+        self._is_active = np.zeros(self.whole.width.size, bool)
+        self._is_active[active] = True
         self._work = np.zeros((4, active.size))
 
     def follow(self, deadline: float) -> Optimum:
-        best, least_error, waited, was_held = None, np.inf, 0, False
-        damping = _DAMPING * self.typical_cost / self.typical_width
-        for iteration in range(1, _ITERATIONS):
-            products, largest, unbalanced = kernels.prepare(
-                self.point, self.problem.curvature, damping, self._work
-            )
-            product = products / (2 * self.active.size)
-            breach = self.problem.breach(self.point[0])
-            errors = (
-                abs(breach / self._row_sizes).max(initial=0),
-                unbalanced / self.typical_cost,
-                product / self._scale,
-            )
-            if not np.max(errors) < _DIVERGED:
+        best, progress, was_held = None, stopping.Progress(), False
+        for iteration in range(1, stopping.ITERATIONS):
+            errors = self._prepare()
+            if errors.has_diverged:
                 break
-            error = float((errors / _EXACT).max())
-            if error <= _ACCEPTABLE:  # the mean can hide a column that lags far behind
-                error = max(error, min(largest / self._scale / (_LAG * _EXACT[2]), _ACCEPTABLE))
-            is_close = error <= _ACCEPTABLE
-            only_back = is_close or was_held
-            if (only_back or iteration % _LOOKS_EVERY == 0) and self._reconsider(
-                product, only_back
-            ):
+            product, only_back = errors.mean_product * self._scale, errors.is_acceptable or was_held
+            is_due = only_back or iteration % _LOOKS_EVERY == 0
+            if is_due and self._reconsider(product, only_back):
                 was_held = False
                 continue
-            waited = waited + 1 if best and error > 0.9 * least_error else 0
-            if is_close and error < least_error:
-                best, least_error = self._whole_point(), error
-            if error <= 1 or waited > _PATIENCE or time.monotonic() > deadline:
+            if progress.is_best(errors):
+                best = self._whole_point()
+            if progress.is_over or time.monotonic() > deadline:
                 break
-            was_held = self._step(products)
+            was_held = self._step(product * 2 * self.active.size)
         if best is None:
             raise NotConvergedError
         scales = Scales(self.typical_width, self.typical_cost, self._row_sizes)
         return polished(self.whole, self.system, scales, *best)
+
+    def _prepare(self) -> stopping.Errors:
+        damping = _DAMPING * self.typical_cost / self.typical_width
+        products, largest, unbalanced = kernels.prepare(
+            self.point, self.problem.curvature, damping, self._work
+        )
+        return stopping.Errors(
+            abs(self.problem.breach(self.point[0]) / self._row_sizes).max(initial=0),
+            unbalanced / self.typical_cost,
+            products / (2 * self.active.size * self._scale),
+            largest / self._scale,
+        )
 
     def _step(self, products: float) -> bool:
         """Returns whether a column that is set aside held it back."""
@@ -153,7 +145,8 @@ class Path:
         self.system.factorise(problem, self._places, work[0], slack=slack)
         dual_move()
         share = min(max(kernels.predict(point, work, products) / products, 0.03), 1) ** 3
-        target = max(share * products / (2 * self.active.size), _EXACT[2] * self._scale / 2)
+        least = stopping.EXACT.mean_product * self._scale / 2
+        target = max(share * products / (2 * self.active.size), least)
         kernels.correct(point, work, target)
         move, towards = dual_move(), max(_TOWARDS_THE_BOUND, 1 - share)
         falls = kernels.steepest_falls(point, work, target)
@@ -190,7 +183,9 @@ class Path:
             shift = np.where(self.x[back] > 0, -room, room)
             self.x[back] += shift
             returning += whole.curvature[back] * shift
-            point = np.hstack([point, self._centred(back, returning, product)])
+            returned = self._centred(back, returning, product)
+            returned[2:4] = np.minimum(returned[2:4], _OFF_CENTRE * product / returned[:2])
+            point = np.hstack([point, returned])
         self.point = point
         self._enter(np.append(self.active[stays], back))
         return True
@@ -198,8 +193,7 @@ class Path:
     def _pressed(self, duals: Floats) -> Floats:
         """By column: how hard these duals hold it to the bound where it was set aside."""
         pressed = self.whole.reduced_costs(self.x, duals)
-        np.negative(pressed, out=pressed, where=self.x > 0)
-        pressed[self.active] = np.inf
+        kernels.towards_bounds(self.x, self._is_active, pressed)
         return pressed
 
     def _safe_share(self, move: Floats) -> float:
