@@ -112,3 +112,31 @@ def sunny(seed):
     limit = {"measure": "co2_t", "units": ["Coal", "Gas"], "min": -np.inf, "max": 1500}
     limit["penalty"] = rng.choice([None, 20])
     return with_limit(tables, limit) if seed % 2 else make_case(**tables)
+
+
+def degenerate(seed):
+    """A week in which plants tie, and a battery fills in exactly one hour. It is long enough for
+    the fast path to set columns aside."""
+    rng, time = np.random.default_rng([seed, 6]), pd.date_range("2027-05-03", periods=168, freq="h")
+    plants = pd.DataFrame(
+        {
+            "unit": [*(f"G{i}" for i in range(9)), "Sun", "Wind"],
+            "technology": [*["gas"] * 9, "solar", "wind"],
+            "firm": list("ABCABCABCAB"),
+            "capacity_mw": [*rng.integers(100, 400, 9), 1200, 700],
+            "variable_cost": [*rng.choice([20, 35, 35, 50, 70, 90], 9), 0, 0],
+        }
+    )
+    day = np.sin((time.hour.values - 6) / 12 * np.pi)
+    demand = (700 + 250 * day + rng.normal(0, 40, 168)).round()
+    return make_case(
+        units=plants,
+        demand=pd.DataFrame({"time": time, "demand_mw": demand, "slope_mw": 2 * (seed % 2)}),
+        availability=pd.DataFrame(
+            {"time": time, "solar": day.clip(0).round(2), "wind": rng.random(168).round(2)}
+        ),
+        storage="unit,firm,capacity_mw,storage_mwh,efficiency\n"
+        f"Cell,B,100,400,0.85\nQuick,B,40,40,{rng.choice([0.9, 1])}",
+        hydro="unit,firm,capacity_mw,storage_mwh,pump_mw,efficiency\nLake,C,80,1000,30,0.7",
+        inflows=pd.DataFrame({"time": time, "Lake": np.where(np.arange(168) < 56, 150, 5)}),
+    )

@@ -12,7 +12,7 @@ from tanteo.solvers.compile import compile_model
 from tanteo.solvers.solver import Solver
 from tanteo.system.dispatching import without_transitions
 from tests.support.cases import make_case, random_case, random_system, random_theta
-from tests.support.hourly import hourly_tables, sunny
+from tests.support.hourly import degenerate, hourly_tables, sunny
 from tests.support.limited import OPEN
 from tests.support.seeds import seeds
 
@@ -26,9 +26,9 @@ CASES = {
 
 
 @pytest.mark.parametrize("seed", seeds(20))
-@pytest.mark.parametrize("kind", CASES)
+@pytest.mark.parametrize("kind", [*CASES, "degenerate"])
 def test_the_fast_path_agrees_with_the_general_solvers(kind, seed, monkeypatch):
-    case, theta = CASES[kind](seed), random_theta(seed) if seed % 3 else 0
+    case, theta = CASES.get(kind, degenerate)(seed), random_theta(seed) if seed % 3 else 0
     monkeypatch.setattr(dispatching, "FAST_FROM", np.inf)
     general = tanteo.dispatch(case, theta, solver=OPEN)
     monkeypatch.setattr(dispatching, "FAST_FROM", 0)

@@ -1,10 +1,14 @@
 """The method's passes over the columns, compiled. Each is a loop with no branch, over flat arrays.
 
 A column lies `above` its lower bound and `below` its upper one, and those bounds have the duals
-`lift` and `press`. With its `reduced` cost, these are the rows of `point`. Those of `work` are
-`give`, the inverse of its curvature with the barrier's; `aim`, where it would go if the rows' duals
-stood still; `pull`, which is Aᵀ·Δy; and `guess`, the predictor's move. Reading them takes longer than
-the arithmetic, so whatever else is needed is worked out again.
+`lift` and `press`. With its `reduced` cost, these are the rows of `point`. Those of `work` are:
+
+give    the inverse of its curvature with the barrier's
+aim     where it would go if the rows' duals stood still
+pull    Aᵀ·Δy
+guess   the predictor's move
+
+Reading them takes longer than the arithmetic, so whatever else is needed is worked out again.
 """
 
 import numpy as np
@@ -100,7 +104,7 @@ def predict(point: Floats, work: Floats, products: float) -> float:
         second_order += low * up + high * down
     primal, dual = 1 / _number(fall), 1 / (1 + _number(rise))
     both = (first_order + second_order) * primal * dual
-    return products + first_order * primal - (products + first_order) * dual - both
+    return float(products + first_order * primal - (products + first_order) * dual - both)
 
 
 @inlined

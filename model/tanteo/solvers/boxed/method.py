@@ -168,7 +168,7 @@ class Path:
         back = np.zeros(0, int)
         if self.active.size < self.x.size:
             pressed = self._pressed(self.duals)
-            if pressed.min() < 0:
+            if pressed.min() < margin / 100:  # one that only ties has its share in the optima
                 back = np.flatnonzero(pressed < margin / 2)
         if stays.all() and not back.size:
             return False

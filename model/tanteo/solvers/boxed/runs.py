@@ -80,7 +80,7 @@ def pair_places(
     """Where each pair of a column's entries falls above the diagonal of A·Aᵀ, stripe by stripe."""
     pairs = 0
     for j in range(starts.size - 1):
-        size = np.int64(starts[j + 1] - starts[j])
+        size = np.int64(starts[j + 1] - starts[j]).item()
         pairs += size * (size - 1) // 2
     places, pair = np.empty(pairs, np.uint32), 0
     for run in range(firsts.size - 1):
