@@ -15,6 +15,7 @@ from tanteo.formulation.parts import Model
 _OF_TIME = {"step", "stage", "level_span", "span"}
 # A cut by unit keeps what is by unit, and puts a price on these rows.
 _PRICED = {"balance", "reserve_balance", "firm_position", "firm_deviation", "limit_balance"}
+_PRICED |= {"offer_position"}  # the methods that solve units alone leave offers out
 _WITHOUT_UNITS = {"coupling", "line", "loop"}
 
 

@@ -1,4 +1,4 @@
-"""What firms add to the objective: market power, or the cost of leaving a day-ahead position."""
+"""What firms add to the objective: market power, offers, or the cost of leaving a position."""
 
 from dataclasses import dataclass
 
@@ -6,6 +6,7 @@ import numpy as np
 
 from tanteo.common.arrays import Floats
 from tanteo.formulation.hydro import net_output
+from tanteo.formulation.offers import add_offers
 from tanteo.formulation.parts import (
     Expression,
     Model,
@@ -15,6 +16,7 @@ from tanteo.formulation.parts import (
     variable,
 )
 from tanteo.system.case import Case
+from tanteo.system.offers import reference_cost
 
 
 @dataclass(frozen=True)
@@ -25,9 +27,19 @@ class Conduct:
     markup: Floats | None = None  # by unit: its owners', by share
     penalty: Floats | None = None  # money for each MWh away from the position
     position_mw: Floats | None = None
+    reference_cost: Floats | None = None  # by step. Without it, the case's offers are left out.
+
+    @classmethod
+    def day_ahead(cls, case: Case, theta: Floats, markup: Floats | None = None) -> "Conduct":
+        """Market power, and the case's offers."""
+        return cls(
+            theta, markup, reference_cost=reference_cost(case) if case.size("offer") else None
+        )
 
     def during(self, steps: np.ndarray) -> "Conduct":
-        return Conduct(*(None if part is None else part[:, steps] for part in vars(self).values()))
+        return Conduct(
+            *(None if part is None else part[..., steps] for part in vars(self).values())
+        )
 
 
 def firm_output(model: Model, case: Case, f: int, t: int) -> Expression:
@@ -46,6 +58,8 @@ def add_conduct(model: Model, case: Case, conduct: Conduct) -> list[Expression]:
         by_unit = conduct.markup * weight
         markup = numbers(model, by_unit)
         terms += [markup(i, t) * net_output(model, i, t) for i, t in each(model, by_unit != 0)]
+    if conduct.reference_cost is not None:
+        terms += add_offers(model, case, conduct.reference_cost)
     if conduct.penalty is not None and conduct.position_mw is not None:
         terms += _add_deviations(model, case, conduct.penalty * weight, conduct.position_mw)
     return terms

@@ -23,6 +23,7 @@ from tanteo.formulation.tightening import add_tightening
 from tanteo.formulation.timeline import add_states, add_transitions
 from tanteo.solvers.compile import compile_model
 from tanteo.solvers.program import Program
+from tanteo.system.borders import is_border
 from tanteo.system.case import Case
 
 # Steps of a chronology. With fewer, NumPy takes longer over a rule than Pyomo does.
@@ -117,6 +118,7 @@ def _add_units(
     on = np.where(known.units[:, None], known.on, case.has_store[:, None])
     # A thermal unit's capacity is a constraint on u and not a bound, so that u gets its dual.
     lower, upper = np.maximum(case.min_mw * on, case["must_take_mw"]), case.max_mw * on
+    lower[is_border(case)] = case.min_mw[is_border(case)]
     upper[~(case.has_store | known.units)] = np.inf
     variable(model, "output", "unit step", np.ones(lower.shape, bool), lower, upper)
     add_reserve_variables(model, case)

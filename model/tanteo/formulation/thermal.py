@@ -15,7 +15,7 @@ from tanteo.formulation.parts import (
 )
 from tanteo.formulation.reserve import held_reserve
 from tanteo.system.case import Case
-from tanteo.system.costs import cost_weight, variable_cost
+from tanteo.system.costs import cost_weight, quadratic_cost, variable_cost
 
 
 def add_thermal(
@@ -44,13 +44,13 @@ def add_thermal(
     )
 
     # h·(variable·p + quadratic·p²)
-    is_curved, runs = case["quadratic_cost"][:, None] != 0, exists & (is_free | (known.on > 0))
-    linear, quadratic = numbers(model, variable_cost(case)), case["quadratic_cost"].tolist()
+    squared, runs = quadratic_cost(case), exists & (is_free | (known.on > 0))
+    linear, quadratic = numbers(model, variable_cost(case)), numbers(model, squared)
     return [
         *(weight(i, t) * linear(i, t) * output[i, t] for i, t in each(model, runs)),
         *(
-            weight(i, t) * quadratic[i] * output[i, t] ** 2
-            for i, t in each(model, runs & is_curved)
+            weight(i, t) * quadratic(i, t) * output[i, t] ** 2
+            for i, t in each(model, runs & (squared != 0))
         ),
         *_add_cost_blocks(model, case, on, blocks_at_full_size),
     ]

@@ -31,7 +31,7 @@ def solve_dispatch(case: Case, theta: Floats, solver: Solver, *, fast: bool = Tr
     convex = without_transitions(case)
     stateless, per_mwh = without_states(convex)
     refuse_if_plainly_infeasible(stateless)
-    program = build_dispatch(stateless, Conduct(theta, per_mwh))
+    program = build_dispatch(stateless, Conduct.day_ahead(case, theta, per_mwh))
     found = _by_fast_path(stateless, program, solver) if fast else None
     solution = found or _by_any(stateless, program, solver)
     output = solution.values("output", *case.max_mw.shape)

@@ -14,6 +14,7 @@ from scipy import sparse
 from tanteo.common.arrays import Array, Flags, Floats, Ints
 from tanteo.common.errors import InputError
 from tanteo.common.names import counted, in_name_order
+from tanteo.system.borders import by_border_unit
 from tanteo.system.inflows import inflow_mw
 from tanteo.system.measures import weighs
 from tanteo.system.network import flow_gain
@@ -94,8 +95,8 @@ class Case:
 
     @cached_property
     def is_strategic(self) -> Flags:
-        """By firm: all but the one that stands for lost load."""
-        return np.asarray(self.shares @ self.is_shedding.astype(float) == 0)
+        """By firm: all but those that stand for borders and for lost load."""
+        return np.asarray(self.shares @ np.isin(self["kind"], ("border", "shedding")) == 0)
 
     @cached_property
     def max_mw(self) -> Floats:
@@ -109,6 +110,7 @@ class Case:
         rivers = self["run_of_river"] > 0
         river = self["run_of_river"][rivers, None] * inflow_mw(self, rivers)
         least[rivers] = np.maximum(least[rivers], np.minimum(river, self.max_mw[rivers]))
+        least[self["kind"] == "border"] = -by_border_unit(self, "export_mw")
         return np.asarray(least)
 
     @cached_property

@@ -5,12 +5,15 @@ from collections.abc import Iterator
 import numpy as np
 
 from tanteo.common.arrays import ALL, Floats, Units
+from tanteo.system.borders import by_border_unit, is_border
 from tanteo.system.case import Case
 from tanteo.system.dynamics import SLACK_MW, outages
 
+MW_IN_A_GW = 1000
 # The variables that multiply all of a unit's costs if they are all multiplied.
 COSTS = (
     "variable_cost",
+    "added_cost",
     "quadratic_cost",
     "no_load_cost",
     "shutdown_cost",
@@ -23,13 +26,25 @@ COSTS = (
 def variable_cost(case: Case, units: Units = ALL) -> Floats:
     """variable + fuel price / efficiency + carbon price × emissions, by unit and step.
 
-    Every model, best response and rule takes it from here.
+    A border's is the outside price. Every model, best response and rule takes it from here.
     """
     burns = case["unit_fuel"][units, None] == case["fuel"].astype(str)
     cost: Floats = burns / case["fuel_efficiency"][units, None] @ case["fuel_price"]
     cost += case["co2_t_per_mwh"][units, None] * case["carbon_price"]
+    cost[is_border(case)[units]] = by_border_unit(case, "border_price", units)
     cost *= case["fuel_cost_scale"][units, None]
     cost += case["variable_cost"][units, None]
+    return cost
+
+
+def quadratic_cost(case: Case) -> Floats:
+    """By unit and step. A border's is half of its slope."""
+    cost = np.broadcast_to(case["quadratic_cost"][:, None], case.max_mw.shape)
+    if not (trades := is_border(case)).any():
+        return cost
+    cost = cost.copy()
+    scale = case["fuel_cost_scale"][trades, None]
+    cost[trades] = by_border_unit(case, "border_slope") * scale / (2 * MW_IN_A_GW)
     return cost
 
 
@@ -79,8 +94,8 @@ def cost_blocks(case: Case) -> Iterator[tuple[Floats, Floats, Floats]]:
 def hourly_cost(case: Case, on: Floats | float, output: Floats) -> Floats:
     """no_load·u + variable·p + quadratic·p², and the blocks from the cheapest, each ≤ size·u."""
     per_mwh = variable_cost(case)
-    if case["quadratic_cost"].any():
-        per_mwh = per_mwh + case["quadratic_cost"][:, None] * output
+    if case["quadratic_cost"].any() or case.size("border"):
+        per_mwh = per_mwh + quadratic_cost(case) * output
     total: Floats = per_mwh * output + no_load_cost(case) * on
     for first, size, cost in cost_blocks(case):
         total += cost * (output - first * on).clip(0, size * on)
@@ -92,9 +107,7 @@ def marginal_cost(case: Case, output: Floats) -> Floats:
     last_block = np.zeros(output.shape)
     for first, size, cost in cost_blocks(case):
         last_block = np.where((size > 0) & (output > first + SLACK_MW), cost, last_block)
-    return np.asarray(
-        variable_cost(case) + last_block + 2 * case["quadratic_cost"][:, None] * output
-    )
+    return np.asarray(variable_cost(case) + last_block + 2 * quadratic_cost(case) * output)
 
 
 def average_cost(case: Case, starts_an_hour: Floats | float = 0.0) -> Floats:

@@ -10,7 +10,7 @@ from tanteo.system.schema import VARIABLES
 
 _LABELS = ("unit", "bus", "line", "step", "hours")
 _OWNERS = ("holding_unit", "holding_firm", "share", "forward_mw", "price_taker")
-_NO_BEARING = ("technology", "fast_start", "right", "observed")
+_NO_BEARING = ("technology", "fast_start", "right", "observed", "added_cost", "offer")
 
 
 def commitment_digest(case: Case, markup: Floats) -> str:

@@ -3,19 +3,23 @@
 import numpy as np
 
 from tanteo.common.arrays import Array, Flags, Floats
+from tanteo.system.borders import is_border
 from tanteo.system.case import Case
 from tanteo.system.costs import variable_cost
 from tanteo.system.measures import limit_weights
 from tanteo.system.schema import RAMPS, VARIABLES
 
 _LABELS = ("kind", "technology", "unit_bus", "unit_fuel", "fast_start")
-_DATA = [n for n, v in VARIABLES.items() if v.dimensions[0] == "unit" and n not in _LABELS]
+_UNREAD = ("in_service", "in_service_from", "in_service_until", "repair_hours")
+_DATA = [
+    n for n, v in VARIABLES.items() if v.dimensions[0] == "unit" and n not in _LABELS + _UNREAD
+]
 
 
 def is_plain(case: Case) -> Flags:
     """By unit: it only offers a range of output at one cost, as wind and sun do."""
     plain = case.is_always_on & ~case.has_store & ~case["block_mw"].any(axis=1)
-    plain &= (case["quadratic_cost"] == 0) & (case["no_load_cost"] == 0)
+    plain &= (case["quadratic_cost"] == 0) & (case["no_load_cost"] == 0) & ~is_border(case)
     plain &= (case["max_reserve_mw"] == 0) | (not case.has_reserve)
     return np.asarray(plain)
 
@@ -34,7 +38,7 @@ class Pooling:
 
     def __init__(self, case: Case, may_join: Flags, *alike_in: Array) -> None:
         self._case = case
-        apart = np.where(may_join, -1, np.arange(may_join.size))
+        apart = np.where(may_join & ~is_border(case), -1, np.arange(may_join.size))
         counted = case["limit_weight"], limit_weights(case).sum(axis=0).T
         keys = np.column_stack([apart, case.bus_of_unit, variable_cost(case), *counted, *alike_in])
         first: dict[bytes, int] = {}

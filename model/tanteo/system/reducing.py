@@ -57,7 +57,10 @@ def reduced(case: Case, stages: Stages, levels: int | Mapping[str, float]) -> Ca
     hours, demand = case.timeline.hours, case["demand_mw"].sum(axis=0)
     keys, step = levels_of_hours(case, stages, levels)
     steps = level_steps(keys, rounded_off(np.bincount(step, hours)))
-    labels = {name: case.names(name) for name in ("unit", "firm", "bus", "line", "fuel", "limit")}
+    labels = {
+        name: case.names(name)
+        for name in ("unit", "firm", "bus", "line", "fuel", "limit", "border")
+    }
     data = make_dataset(steps, labels, _arrays(case, steps, step))
     return Case(
         data.assign(

@@ -48,7 +48,9 @@ def cost_factors(case: Case, scale: Mapping[str, Any]) -> Floats:
 
 def with_added_cost(case: Case, sums: Mapping[str, float], key: str = "add_cost") -> Case:
     added = _by_name(sums, 0.0, key, "technology", case["technology"])
-    return case.replace(variable_cost=case["variable_cost"] + added)
+    return case.replace(
+        variable_cost=case["variable_cost"] + added, added_cost=case["added_cost"] + added
+    )
 
 
 def _by_name(given: Mapping[str, float], rest: float, key: str, what: str, names: Array) -> Floats:

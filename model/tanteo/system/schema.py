@@ -9,6 +9,7 @@ import xarray as xr
 
 SYSTEM_BUS = "system"
 LOST_LOAD = "lost load"
+BORDERS = "borders"  # the firm that they all belong to
 
 
 class CaseVariable(NamedTuple):
@@ -35,7 +36,7 @@ PLAIN_UNIT_COLUMNS = {
 }
 RAMPS = ("ramp_up_mw", "ramp_down_mw", "startup_ramp_mw", "shutdown_ramp_mw")
 VARIABLES = {
-    "kind": CaseVariable(("unit",), "", "thermal"),  # or hydro, storage or shedding
+    "kind": CaseVariable(("unit",), "", "thermal"),  # or hydro, storage, border or shedding
     "technology": CaseVariable(("unit",), "", "thermal"),
     "unit_bus": CaseVariable(("unit",), "", SYSTEM_BUS),
     **PLAIN_UNIT_COLUMNS,
@@ -55,6 +56,7 @@ VARIABLES = {
     "fuel_cost_scale": CaseVariable(
         ("unit",), "", 1.0
     ),  # a scenario's, on fuel and carbon together
+    "added_cost": CaseVariable(("unit",), "money/MWh", 0.0),  # the part of variable_cost added
     "fuel_price": CaseVariable(("fuel", "step"), "money/MWh", 0.0),
     "carbon_price": CaseVariable(("step",), "money/t", 0.0),
     # Storage is held as a hydro unit is: its charge_mw is pump_mw, and it has no inflow.
@@ -71,6 +73,12 @@ VARIABLES = {
     "availability": CaseVariable(("unit", "step"), "share", 1.0),
     # The share of a load level's hours in which the unit is out, which its mean availability hides.
     "outage_share": CaseVariable(("unit", "step"), "share", 0.0),
+    # Availability has been multiplied by this share of the step, and by 1 − the rate.
+    "in_service": CaseVariable(("unit", "step"), "share", 1.0),
+    "forced_outage_rate": CaseVariable(("unit",), "share", 0.0),
+    "repair_hours": CaseVariable(("unit",), "h", 48.0),
+    "in_service_from": CaseVariable(("unit",), "", ""),  # as the table gave them
+    "in_service_until": CaseVariable(("unit",), "", ""),
     "must_take_mw": CaseVariable(("unit", "step"), "MW", 0.0),
     "inflow_mwh": CaseVariable(("unit", "period"), "MWh", 0.0),
     # On a chronology, inflows that name a time arrive at this rate, besides. Steps with the same
@@ -101,6 +109,13 @@ VARIABLES = {
     "link_reverse_mw": CaseVariable(("line", "step"), "MW", inf),
     "limit_mw": CaseVariable(("line",), "MW", inf),
     "resistance": CaseVariable(("line",), "per unit", 0.0),
+    # A border is the unit of the same name, whose capacity times availability is its import limit.
+    "border_price": CaseVariable(("border", "step"), "money/MWh", 0.0),
+    "border_slope": CaseVariable(("border", "step"), "money/MWh per GW", 0.0),
+    "export_mw": CaseVariable(("border", "step"), "MW", 0.0),
+    "offer_technology": CaseVariable(("offer",), "", ""),
+    "offer_share": CaseVariable(("offer",), "share", 0.0),
+    "offer_markup": CaseVariable(("offer",), "", 0.0),  # times the reference cost
     "right_holder": CaseVariable(("right",), "", ""),
     "right_from_bus": CaseVariable(("right",), "", ""),
     "right_to_bus": CaseVariable(("right",), "", ""),
@@ -130,9 +145,9 @@ def make_dataset(
     steps: xr.Dataset, labels: Mapping[str, Sequence[str]], arrays: Mapping[str, Any]
 ) -> xr.Dataset:
     """A case's dataset from its timeline, its names and those variables that are not default."""
-    labels = {"fuel": [], "limit": [], **labels}
+    labels = {"fuel": [], "limit": [], "border": [], **labels}
     data = steps.assign_coords({name: np.array(names, str) for name, names in labels.items()})
-    sizes = {"block": 0, "tier": 1, "reserve_block": 0, "right": 0, "observed": 0}
+    sizes = {"block": 0, "tier": 1, "reserve_block": 0, "right": 0, "observed": 0, "offer": 0}
     sizes |= {str(name): size for name, size in data.sizes.items()}
     for name, values in arrays.items():
         sizes |= dict(zip(VARIABLES[name].dimensions, np.shape(values), strict=True))
@@ -165,7 +180,7 @@ def completed(data: xr.Dataset) -> xr.Dataset:
         if name not in data.variables
     }
     added = {name: (*layout, {"units": u} if u else {}) for name, (*layout, u) in missing.items()}
-    if unnamed := {"fuel", "limit"} - data.coords.keys():
+    if unnamed := {"fuel", "limit", "border"} - data.coords.keys():
         data = data.assign_coords(dict.fromkeys(sorted(unnamed), np.array([], str)))
     return data.assign(added) if added else data
 

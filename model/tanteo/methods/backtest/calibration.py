@@ -28,10 +28,10 @@ from tanteo.methods.backtest.observations import (
 from tanteo.methods.backtest.trials import Trials
 from tanteo.methods.dispatch.choice import chosen_model, solve_model
 from tanteo.methods.equilibrium.hours_check import checked_against_hours
-from tanteo.methods.equilibrium.relaxed import MW_IN_A_GW
 from tanteo.results.variables import CALIBRATION, FIT_SCORES, as_variables
 from tanteo.solvers.settings import SolverSettings
 from tanteo.system.case import Case
+from tanteo.system.costs import MW_IN_A_GW
 from tanteo.system.fit import Fit
 
 # A change in a parameter is large if it moves a cost or a markup by this share of the mean price.

@@ -19,11 +19,11 @@ from tanteo.market.dispatch import solve_dispatch
 from tanteo.market.schedule import Arrays, over_all_blocks, read_prices
 from tanteo.methods.backtest.observations import Observations, observed_output
 from tanteo.methods.backtest.robust import Layout
-from tanteo.methods.equilibrium.relaxed import MW_IN_A_GW
 from tanteo.solvers.program import Solution
 from tanteo.solvers.settings import SolverSettings
 from tanteo.solvers.solver import Solver
 from tanteo.system.case import Case
+from tanteo.system.costs import MW_IN_A_GW
 
 # An error of 1% of mean demand in a technology's mean output counts as one of 1 money/MWh in a
 # price. A case's outputs together have a quarter of the weight of its prices.

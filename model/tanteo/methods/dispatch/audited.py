@@ -8,9 +8,10 @@ from tanteo.common.arrays import Floats
 from tanteo.common.errors import AuditError
 from tanteo.market.dispatch import FAST_PATH, solve_dispatch
 from tanteo.market.results import labelled
-from tanteo.methods.equilibrium.relaxed import MW_IN_A_GW, markups
+from tanteo.methods.equilibrium.relaxed import markups
 from tanteo.solvers.solver import Solver
 from tanteo.system.case import Case
+from tanteo.system.costs import MW_IN_A_GW
 
 
 def audited_dispatch(case: Case, per_gw: Floats, solver: Solver) -> xr.Dataset:

@@ -8,11 +8,11 @@ from tanteo.market.clearing import as_cleared, build_blocks, commit_near
 from tanteo.market.committing import commit_on_plan
 from tanteo.market.plan import plan_of
 from tanteo.market.results import recorded, schedule_result
-from tanteo.methods.equilibrium.relaxed import MW_IN_A_GW
 from tanteo.methods.equilibrium.settlement import settle
 from tanteo.solvers.settings import SolverSettings
 from tanteo.solvers.solver import Solver
 from tanteo.system.case import Case
+from tanteo.system.costs import MW_IN_A_GW
 
 
 def solve_discrete(case: Case, day_ahead: xr.Dataset, settings: SolverSettings) -> xr.Dataset:

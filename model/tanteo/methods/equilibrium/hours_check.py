@@ -10,10 +10,11 @@ from tanteo.common.errors import InputError, TanteoError, log
 from tanteo.common.messages import quietly
 from tanteo.inputs.firm_values import FirmValues
 from tanteo.market.dispatch import solve_dispatch
-from tanteo.methods.equilibrium.relaxed import MW_IN_A_GW, solve_relaxed
+from tanteo.methods.equilibrium.relaxed import solve_relaxed
 from tanteo.solvers.settings import SolverSettings
 from tanteo.solvers.solver import Solver
 from tanteo.system.case import Case
+from tanteo.system.costs import MW_IN_A_GW
 from tanteo.system.measures import weighs
 from tanteo.system.network import demand_weighted
 from tanteo.system.reduced_case import ReducedCase

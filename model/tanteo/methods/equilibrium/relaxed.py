@@ -15,9 +15,8 @@ from tanteo.results.variables import as_variables
 from tanteo.solvers.settings import SolverSettings
 from tanteo.solvers.solver import Solver
 from tanteo.system.case import Case
+from tanteo.system.costs import MW_IN_A_GW
 from tanteo.system.network import demand_weighted
-
-MW_IN_A_GW = 1000
 
 
 def solve_relaxed(case: Case, theta: FirmValues, settings: SolverSettings) -> xr.Dataset:
@@ -27,7 +26,7 @@ def solve_relaxed(case: Case, theta: FirmValues, settings: SolverSettings) -> xr
 
 def clear_relaxed(case: Case, per_gw: Floats, settings: SolverSettings, **given: Any) -> xr.Dataset:
     """With the conjecture by firm and step. What was `given` goes in the result's record."""
-    blocks = build_blocks(case, Conduct(theta=per_gw / MW_IN_A_GW))
+    blocks = build_blocks(case, Conduct.day_ahead(case, per_gw / MW_IN_A_GW))
     with Solver(settings) as solver:
         solutions = solver.in_parallel(lambda block: clear_convex(block, solver), blocks)
     result = schedule_result(case, solutions, solver)

@@ -13,12 +13,12 @@ from tanteo.market.hull.search import EXACT, SMALL, HullSearch
 from tanteo.market.lagrangian import Conjectural
 from tanteo.market.schedule import Arrays, read_schedule, with_totals
 from tanteo.market.ties import note_unbroken, pro_rata
-from tanteo.methods.equilibrium.relaxed import MW_IN_A_GW
 from tanteo.methods.pricing.rules.convex_hull import nearest_optimal
 from tanteo.results.variables import RESULT_VARIABLES
 from tanteo.solvers.program import Solution, relative_gap
 from tanteo.solvers.solver import Solver
 from tanteo.system.case import Case
+from tanteo.system.costs import MW_IN_A_GW
 
 # A price's error goes as the root of the gap, so the market is cleared more finely than asked.
 _FINER, _NEARLY_EXACT = 0.01, 1e-8
