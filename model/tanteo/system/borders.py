@@ -28,3 +28,9 @@ def is_plant(case: "Case") -> Flags:
 def by_border_unit(case: "Case", name: str, units: Units = ALL) -> Floats:
     """A variable by border and step, for those of these units that are borders."""
     return np.asarray(case[name][case.places("unit", "border")[units][is_border(case)[units]]])
+
+
+def as_capacity(import_mw: Floats) -> tuple[Floats, Floats]:
+    """Import limits by border and step, as a capacity and an availability."""
+    most = import_mw.max(axis=1, keepdims=True)
+    return most[:, 0], np.divide(import_mw, most, out=np.ones(import_mw.shape), where=most > 0)

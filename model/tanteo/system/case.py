@@ -18,7 +18,7 @@ from tanteo.system.borders import by_border_unit
 from tanteo.system.inflows import inflow_mw
 from tanteo.system.measures import weighs
 from tanteo.system.network import flow_gain
-from tanteo.system.schema import LOST_LOAD, blank_units, completed
+from tanteo.system.schema import LOST_LOAD, blank_units, completed, with_outsiders
 from tanteo.system.timeline import Timeline
 
 
@@ -254,16 +254,4 @@ class Case:
         added["capacity_mw"][:] = demand.max(axis=1)
         added["availability"][:] = demand / demand.max(axis=1, keepdims=True)
         added["variable_cost"][:] = voll
-        added["must_run"][:] = True
-        added["max_reserve_mw"][:] = 0
-        holdings = {
-            "holding_unit": ("holding", [*self["holding_unit"], *names]),
-            "holding_firm": ("holding", [*self["holding_firm"], *[LOST_LOAD] * len(names)]),
-            "share": ("holding", [*self["share"], *[1.0] * len(names)], self.data["share"].attrs),
-        }
-        by_unit = list(added.data_vars)
-        units = xr.concat([self.data[by_unit], added], "unit", coords="minimal", compat="override")
-        rest = self.data.drop_dims(["unit", "holding"])
-        blank = {"forward_mw": 0.0, "price_taker": True}
-        rest = rest.reindex(firm=[*self.names("firm"), LOST_LOAD], fill_value=blank)
-        return Case(rest.assign(holdings).merge(units, compat="override", join="exact"))
+        return Case(with_outsiders(self.data, added, LOST_LOAD))

@@ -195,3 +195,23 @@ def blank_units(like: xr.Dataset, names: Sequence[str]) -> xr.Dataset:
     }
     variables["tier_hours"][:, 0] = 0.0
     return xr.Dataset(variables, {"unit": np.array(names, str)})
+
+
+def with_outsiders(data: xr.Dataset, added: xr.Dataset, firm: str) -> xr.Dataset:
+    """With these units last. They are always on, hold no reserve, and belong to a new firm that
+    takes the price."""
+    names = added["unit"].values.tolist()
+    added["must_run"][:] = True
+    added["max_reserve_mw"][:] = 0
+    held = {"holding_unit": names, "holding_firm": [firm] * len(names), "share": [1.0] * len(names)}
+    holdings = {
+        name: ("holding", [*data[name].values, *more], data[name].attrs)
+        for name, more in held.items()
+    }
+    units = xr.concat(
+        [data[list(added.data_vars)], added], "unit", coords="minimal", compat="override"
+    )
+    blank = {"forward_mw": 0.0, "price_taker": True}
+    rest = data.drop_dims(["unit", "holding"])
+    rest = rest.reindex(firm=[*data["firm"].values.tolist(), firm], fill_value=blank)
+    return rest.assign(holdings).merge(units, compat="override", join="exact")

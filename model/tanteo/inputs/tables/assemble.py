@@ -10,6 +10,7 @@ from tanteo.inputs import size_limits
 from tanteo.inputs.clock.calendar import first_places
 from tanteo.inputs.tables import grid
 from tanteo.inputs.tables.availability import availability_arrays
+from tanteo.inputs.tables.borders import border_limits, border_names, border_prices, with_borders
 from tanteo.inputs.tables.fleet import (
     KIND_OF_TABLE,
     Fleet,
@@ -22,7 +23,9 @@ from tanteo.inputs.tables.fuels import fuel_arrays
 from tanteo.inputs.tables.keys import Steps
 from tanteo.inputs.tables.limits import with_limits_of
 from tanteo.inputs.tables.observations import observed_output, observed_prices
+from tanteo.inputs.tables.offers import offer_arrays
 from tanteo.inputs.tables.series import long_series, named_series
+from tanteo.inputs.tables.service import service_arrays
 from tanteo.inputs.tables.sources import Tables
 from tanteo.inputs.tables.stores import store_arrays
 from tanteo.inputs.tables.table import Table
@@ -35,6 +38,7 @@ from tanteo.inputs.tables.unit_checks import (
 from tanteo.system.case import Case
 from tanteo.system.network import islands
 from tanteo.system.schema import make_dataset
+from tanteo.system.service import derated
 
 
 def assemble(tables: Tables, timeline: tuple[xr.Dataset, Ints] | None, faults: Faults) -> Case:
@@ -60,7 +64,8 @@ def assemble(tables: Tables, timeline: tuple[xr.Dataset, Ints] | None, faults: F
         faults.raise_if_any()
     assert timeline is not None
     steps, step_of_row = Steps(timeline[0]), timeline[1]
-    widest = max(len(fleet.names), len(firms), len(buses), len(lines))
+    borders = border_names(tables["borders"])
+    widest = max(len(fleet.names) + len(borders), len(firms), len(buses), len(lines))
     size_limits.require(
         widest * steps.size, size_limits.VALUES_BY_STEP, "units × steps", "The case"
     )
@@ -68,6 +73,7 @@ def assemble(tables: Tables, timeline: tuple[xr.Dataset, Ints] | None, faults: F
     arrays = {
         **unit_arrays(fleet, tables, steps.is_chronological),
         **burning,
+        **service_arrays(fleet, steps),
         **store_arrays(fleet, tables, steps),
         **availability_arrays(fleet, tables, steps),
         **grid.link_limits(tables["links"], lines, steps),
@@ -83,13 +89,23 @@ def assemble(tables: Tables, timeline: tuple[xr.Dataset, Ints] | None, faults: F
     merged = {bus for name in grid.PLACED for bus in tables[name].names("bus")} - {""}
     arrays["observed_price"] = observed_prices(tables["observed_prices"], steps, buses, merged)
     technologies = in_name_order(arrays["technology"].tolist())
-    arrays |= observed_output(tables["observed_output"], steps, technologies)
+    arrays |= observed_output(tables["observed_output"], steps, [*technologies, *borders])
+    arrays |= offer_arrays(tables["offers"], technologies)
+    trade = border_limits(tables["borders"], borders, steps)
+    trade["border_price"] = border_prices(tables["border_prices"], borders, steps)
+    trade["unit_bus"] = np.array(
+        [
+            buses[bus_of["borders"][tables["borders"].names("border").index(name)]]
+            for name in borders
+        ]
+    )
     faults.raise_if_any()
     labels = {"unit": fleet.names, "firm": firms, "bus": buses, "line": lines, "fuel": fuels}
-    case = Case(make_dataset(steps.data, labels, arrays))
-    check_islands(case, grid.network_source(tables), faults)
+    case = derated(Case(make_dataset(steps.data, labels, arrays)))
     named_buses = np.array([table.names("bus")[at] or buses[0] for table, at in fleet.rows])
     case = with_limits_of(tables, case, case["unit_bus"] if lines else named_buses)
+    case = with_borders(case, borders, trade)
+    check_islands(case, grid.network_source(tables), faults)
     faults.raise_if_any()
     return case
 

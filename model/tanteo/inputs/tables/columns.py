@@ -42,7 +42,8 @@ def _flag(name: str, meaning: str) -> Column:
 
 LEVEL_KEYS = ("period", "subperiod", "level")
 KEYS = (*LEVEL_KEYS, "time")
-TIME_COLUMNS = ("time", "from", "until")
+SERVICE_ENDS = ("in_service_from", "in_service_until")
+TIME_COLUMNS = ("time", "from", "until", *SERVICE_ENDS)
 WEEK_HEADINGS = ("week", "semana", "woche", "semaine")
 TIME_HEADINGS = (
     *("date", "day", "datetime", "timestamp", "trading_day", "trading_date", "trade_date"),
@@ -77,6 +78,14 @@ _MAX_RESERVE = _held("max_reserve_mw", "The most headroom that counts as reserve
 
 _FINAL = _level("final_mwh", "The least that it holds at the end.", "the initial level")
 _CYCLIC = _flag("cyclic", "Whether it starts at any level, and ends at the same.")
+_SERVICE = _new(
+    _name("in_service_from", "When it opens, read as in `outages`.", "before the case"),
+    _name("in_service_until", "When it closes. A date is its last day.", "after the case"),
+    replace(
+        _held("forced_outage_rate", "The part of the time that it is broken down. Below 1."), high=1
+    ),
+    replace(_held("repair_hours", "How long a breakdown lasts on average."), positive=True),
+)
 
 DEMAND = TableSpec(
     "demand",
@@ -156,6 +165,7 @@ UNITS = TableSpec(
             beside="fuel_prices",
         ),
         *_new(_held("co2_t_per_mwh", "What it emits for each MWh of output.", low=-inf)),
+        *_SERVICE,
     ),
     required=True,
 )
@@ -185,6 +195,7 @@ HYDRO = TableSpec(
             _CYCLIC,
             replace(_held("run_of_river", "The part of its inflow that cannot wait."), high=1),
         ),
+        *_SERVICE,
     ),
 )
 STORAGE = TableSpec(
@@ -211,6 +222,7 @@ STORAGE = TableSpec(
         _held("initial_mwh", "What it holds at the start."),
         _FINAL,
         _CYCLIC,
+        *_SERVICE,
     ),
     is_new=True,
 )
@@ -397,6 +409,47 @@ LINKS = TableSpec(
     ),
     is_new=True,
 )
+BORDERS = TableSpec(
+    "borders",
+    "Trade with markets that are not modelled. A border needs a limit in every step, and a price "
+    "in `border_prices`.",
+    (
+        _name("border", "The border's name, which no unit, technology or firm may have."),
+        _needed("import_mw", "MW", "The most that can be bought."),
+        Column("export_mw", "The most that can be sold.", unit="MW", if_blank="`import_mw`"),
+        _BUS,
+        _amount("slope", "money/MWh per GW", "How far each GW bought raises the outside price."),
+        *_KEYS,
+    ),
+    is_new=True,
+)
+BORDER_PRICES = TableSpec(
+    "border_prices",
+    "The price beyond each border, which needs one in every step.",
+    (
+        _name("border", "As in `borders`."),
+        replace(_needed("price", "money/MWh", "With no trade.", low=-inf), has_gaps=True),
+        *_KEYS,
+    ),
+    wide="price",
+    is_new=True,
+    is_continuous=True,
+)
+OFFERS = TableSpec(
+    "offers",
+    "How far a technology's offers are from its costs. The markup is linear between rows and flat "
+    "beyond them, and may not fall as the share rises.",
+    (
+        _name("technology", "As in the tables of units."),
+        Column(
+            "share", "Its output over its capacity in service.", unit="share", required=True, high=1
+        ),
+        _needed(
+            "markup", "", "Added to each unit's cost, as a multiple of the reference cost.", -inf
+        ),
+    ),
+    is_new=True,
+)
 RIGHTS = TableSpec(
     "rights",
     "Financial transmission rights. Each is paid the price at `to_bus` less that at `from_bus`.",
@@ -521,6 +574,9 @@ CASE_TABLES = (
     STARTUP_COSTS,
     LINES,
     LINKS,
+    BORDERS,
+    BORDER_PRICES,
+    OFFERS,
     RIGHTS,
     RESERVE_CURVE,
     LIMITS,

@@ -42,6 +42,16 @@ class Extents(NamedTuple):
         )
         return np.asarray(reached[np.searchsorted(self.step_start[order], self.end)] > self.start)
 
+    def cover(self, row: int) -> Floats:
+        """By step, the share of it that is between the row's ends."""
+        begins, lengths = self.step_start, self.step_length
+        start, end = self.start[row], self.end[row]
+        if np.isinf([start, end]).all():  # which holds even a step that has no date
+            return np.ones(begins.size)
+        shared = np.minimum(begins + lengths, end) - np.maximum(begins, start)
+        is_whole = (start <= begins) & (begins + lengths <= end)
+        return np.where(is_whole, 1.0, np.nan_to_num(shared / lengths).clip(0, 1))
+
 
 def read_extents(table: Table, steps: Steps, what: str, ends: tuple[str, str] = ENDS) -> Extents:
     """`what` is a row in a message: `the outage`."""

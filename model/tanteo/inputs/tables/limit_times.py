@@ -8,7 +8,7 @@ from tanteo.common.errors import log
 from tanteo.common.names import figure, spelling
 from tanteo.inputs.clock.spans import Grain, floor
 from tanteo.inputs.clock.timestamps import HOUR
-from tanteo.inputs.tables.extents import Extents, read_extents
+from tanteo.inputs.tables.extents import read_extents
 from tanteo.inputs.tables.keys import Steps
 from tanteo.inputs.tables.series import Series
 from tanteo.inputs.tables.table import Table
@@ -33,7 +33,7 @@ def stated_bounds(heads: Table, steps: Steps) -> tuple[list[Bounds], list[str]]:
     bounds = [
         Bounds(
             _spans(heads, at, per, steps),
-            _cover(extents, at),
+            extents.cover(at),
             np.full(steps.size, heads["min"][at]),
             np.full(steps.size, heads["max"][at]),
         )
@@ -78,16 +78,6 @@ def _refuse_crossed(table: Table) -> None:
     for at in np.flatnonzero(table["min"] > table["max"]):
         least, most = figure(table["min"][at]), figure(table["max"][at])
         table.fault(at, "min", f"is {least}, above max {most}.")
-
-
-def _cover(extents: Extents, at: int) -> Floats:
-    """By step, the share of it that is between the limit's ends."""
-    begins, lengths = extents.step_start, extents.step_length
-    start, end = extents.start[at], extents.end[at]
-    if np.isinf([start, end]).all():  # which holds even a step that has no date
-        return np.ones(begins.size)
-    shared = np.minimum(begins + lengths, end) - np.maximum(begins, start)
-    return np.asarray(np.nan_to_num(shared / lengths).clip(0, 1))
 
 
 def _spans(heads: Table, at: int, per: str, steps: Steps) -> Ints:

@@ -14,6 +14,7 @@ _DECLARED = {
     "hydro": _OF_A_UNIT,
     "storage": _OF_A_UNIT,
     "ownership": ("firm",),
+    "borders": ("border",),
 }
 _IF_BLANK = {"units": ("thermal",), "hydro": ("hydro", "pumping"), "storage": ("storage",)}
 # A unit with no firm is a firm of its own.
@@ -22,7 +23,8 @@ _HEADINGS = {
     "inflows": ("unit",),
     "contracts": ("firm", "unit"),
     "fuel_prices": ("fuel",),
-    "observed_output": ("technology",),
+    "border_prices": ("border",),
+    "observed_output": ("technology", "border"),
 }
 
 
