@@ -208,8 +208,8 @@ def test_the_best_corner_earns_what_a_solver_finds(seed):
     )
     price, reserve_price = rng.uniform(0, 90, (1, steps)), rng.uniform(-5, 50, steps)
     given = {"price": price, "reserve_price": reserve_price, "output_mw": case.max_mw}
-    audit = Audit(case, given | {"markup": case["forward_mw"] * 0}, "dispatch")
-    prices = unit_prices(audit, energy_cost(case))
+    audit = Audit(case, given, "dispatch")
+    prices = unit_prices(audit, energy_cost(case), np.zeros(1))
     freedom = free(case, is_binary=False)
     best = best_profits(case, price[case.bus_of_unit], reserve_price, freedom)
     for unit in np.flatnonzero(is_thermal):

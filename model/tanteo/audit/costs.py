@@ -4,7 +4,7 @@ import numpy as np
 
 from tanteo.audit.findings import BY_UNIT, Audit
 from tanteo.audit.limits import penalties
-from tanteo.audit.unit_bounds import is_out, switches
+from tanteo.audit.unit_bounds import borders, is_out, switches
 from tanteo.common.arrays import Floats
 from tanteo.system.case import Case
 from tanteo.system.timeline import MOMENT
@@ -16,9 +16,19 @@ def energy_cost(case: Case) -> Floats:
     for fuel, price in zip(case["fuel"], case["fuel_price"], strict=True):
         burns = case["unit_fuel"] == fuel
         burnt[burns] += price / case["fuel_efficiency"][burns, None]
+    for unit, border in borders(case):
+        burnt[unit] = case["border_price"][border]
     burnt *= case["fuel_cost_scale"][:, None]
     burnt += case["variable_cost"][:, None]
     return burnt
+
+
+def quadratic_costs(case: Case) -> dict[int, Floats]:
+    """For each unit that has one. A border's is by step: ½·slope, which is given for each GW."""
+    costs = {unit: case["quadratic_cost"][unit] for unit in np.flatnonzero(case["quadratic_cost"])}
+    for unit, border in borders(case):
+        costs[unit] = case["border_slope"][border] / 2000 * case["fuel_cost_scale"][unit]
+    return costs
 
 
 def no_load_cost(case: Case) -> Floats:
@@ -33,8 +43,8 @@ def hourly_cost(case: Case, on: Floats, output: Floats, per_mwh: Floats | None =
     """no_load·u + variable·p + quadratic·p², plus the blocks filled from the cheapest. `per_mwh`
     saves working out `energy_cost` again."""
     cost = no_load_cost(case) * on + (energy_cost(case) if per_mwh is None else per_mwh) * output
-    if case["quadratic_cost"].any():
-        cost += case["quadratic_cost"][:, None] * output**2
+    for unit, quadratic in quadratic_costs(case).items():
+        cost[unit] += quadratic * output[unit] ** 2
     left = output
     for size, price in zip(case["block_mw"].T, case["block_cost"].T, strict=True):
         filled = np.minimum(left, size[:, None] * on)

@@ -9,6 +9,7 @@ from tanteo.audit.equilibrium import check_market_terms
 from tanteo.audit.findings import BY_UNIT, Audit
 from tanteo.audit.limits import check_limits, firm_penalties
 from tanteo.audit.network import check_flows_optimal, check_lines
+from tanteo.audit.offers import Offers, unit_markups
 from tanteo.audit.optimality import check_stores_optimal, check_units_optimal, unit_prices
 from tanteo.audit.parties import check_purchases, earnings
 from tanteo.audit.physics import check_balances, check_output
@@ -34,10 +35,11 @@ def audit_dispatch(case: Case, result: xr.Dataset, per_gw: Floats) -> xr.Dataset
     cost = hourly_cost(case, audit["on"], audit["output_mw"] + audit["pump_mw"], per_mwh)
     cost *= case.timeline.hours
     check_totals(audit, cost, abs(cost).max(axis=1, keepdims=True))
-    check_market_terms(audit, per_gw)
+    offers = Offers(audit, per_mwh)
+    check_market_terms(audit, per_gw, offers)
 
     check_purchases(audit, audit)
-    prices = unit_prices(audit, per_mwh)
+    prices = unit_prices(audit, per_mwh, unit_markups(audit, offers))
     check_units_optimal(audit, prices, least_on, most_on)
     if case.has_store.any():
         stores = audit.of_units(case.has_store, *_OF_STORES)

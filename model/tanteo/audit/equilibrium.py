@@ -5,7 +5,7 @@ import json
 import numpy as np
 import xarray as xr
 
-from tanteo.audit.costs import check_costs, check_objective
+from tanteo.audit.costs import check_costs, check_objective, energy_cost
 from tanteo.audit.findings import Audit
 from tanteo.audit.limits import (
     charged,
@@ -16,6 +16,8 @@ from tanteo.audit.limits import (
     stored,
 )
 from tanteo.audit.nodes import certain_parts
+from tanteo.audit.offers import Offers, unit_markups
+from tanteo.audit.optimality import check_outputs_optimal, unit_prices
 from tanteo.audit.parties import check_prices_clear, free, net_earnings, seen_prices
 from tanteo.audit.physics import check_schedule
 from tanteo.audit.responses import best_profits
@@ -31,20 +33,20 @@ def audit_relaxed(case: Case, result: xr.Dataset, theta: Floats) -> xr.Dataset:
     audit = Audit(case, result, "relaxed")
     check_schedule(audit, is_binary=False)
     check_costs(audit)
-    check_market_terms(audit, theta)
+    check_market_terms(audit, theta, Offers(audit))
     for part in certain_parts(audit, result):
         _check_equilibrium(part)
     check_water_values(audit)
     return audit.passed(result)
 
 
-def check_market_terms(audit: Audit, theta: Floats) -> None:
+def check_market_terms(audit: Audit, theta: Floats, offers: Offers) -> None:
     """Conjectures, markups, the objective, the prices of limits and mean water values."""
     case = audit.case
     audit.equal("conjectures as given", audit["theta"], theta, BY_FIRM)
     unsold = audit["firm_mw"] - case["forward_mw"]
     markup = audit["theta"] / 1000 * unsold
-    check_objective(audit, markup * unsold / 2)
+    check_objective(audit, np.vstack([markup * unsold / 2, offers.integral]))
     audit.equal("markup", audit["markup"], markup, BY_FIRM)
     check_marginal_cost(audit)
     if case.size("limit"):
@@ -64,13 +66,15 @@ def check_marginal_cost(audit: Audit) -> None:
 
 
 def _check_equilibrium(audit: Audit) -> None:
-    markup = audit.case.shares.T @ audit["markup"]
+    markup = unit_markups(audit, Offers(audit))
     said = {"output_mw": audit["output_mw"], "profit": net_earnings(audit, audit, markup)}
     seen = audit.case, seen_prices(audit, markup), audit["reserve_price"]
     limit_price = stored(audit, "limit_price")
     best = best_profits(*seen, free(audit.case, False), said, limit_price)
     best += best_hydro_profits(*seen, audit["step_water_value"], limit_price)
     check_prices_clear(audit, audit, best, markup)
+    if audit.failures:  # to say in which step
+        check_outputs_optimal(audit, unit_prices(audit, energy_cost(audit.case), markup))
 
 
 def audit_settled(
@@ -94,12 +98,17 @@ def audit_settled(
     if "deviation_penalty" in result:
         asked = json.loads(result.attrs["settings"])["penalty"]
         audit.equal("penalty as asked", audit["penalty"], asked)
+        borne = audit["deviation_penalty"][~case.is_strategic]
+        audit.equal("borders and lost load bear no penalty", borne, 0)
         away = abs(audit["firm_mw"] - ahead["firm_mw"])
         conduct_terms = ahead["markup"] * audit["firm_mw"] + audit["deviation_penalty"] * away
     else:
         conduct_terms = ahead["theta"] / 2000 * (audit["firm_mw"] - case["forward_mw"]) ** 2
+    offered = Offers(ahead).added_to(np.zeros(audit["output_mw"].shape))
+    conduct_terms = conduct_terms + case.shares @ (offered * audit["output_mw"])
     check_objective(audit, conduct_terms, on_shares(case, result))
-    owed, costs = check_payments(audit, ahead), audit.expected(abs(ahead["unit_cost"])).sum()
+    owed = check_payments(audit, ahead, offered)
+    costs = audit.expected(abs(ahead["unit_cost"])).sum()
     # A schedule can cost less by using more of a limit. At the plan's price, that use is worth no
     # more than the penalties that it adds, so this holds net of penalties too.
     now, planned = (audit.expected(charged(ahead, each)).sum() for each in (audit, ahead))
@@ -107,12 +116,15 @@ def audit_settled(
     return audit.passed(result)
 
 
-def check_payments(audit: Audit, ahead: Audit) -> float:
-    """Returns the additional revenue, as the audit finds it."""
+def check_payments(audit: Audit, ahead: Audit, offered: Floats | float = 0.0) -> float:
+    """Returns the additional revenue, as the audit finds it. `offered` is the markup of the
+    day-ahead offers, by unit and step."""
     case, hours = audit.case, audit.case.timeline.hours
     moved = hours * (audit["output_mw"] - ahead["output_mw"])
-    owed = audit["unit_cost"] - ahead["unit_cost"] + case.shares.T @ ahead["markup"] * moved
+    markup = case.shares.T @ ahead["markup"] + offered
+    owed = audit["unit_cost"] - ahead["unit_cost"] + markup * moved
     by_firm = audit["firm_cost"] - ahead["firm_cost"] + ahead["markup"] * (case.shares @ moved)
+    by_firm += case.shares @ (offered * moved)
     # Differences of large costs carry their rounding, which is far below this.
     noise = 1e-3 * abs(audit["unit_cost"]).sum(axis=0)
     audit.equal("additional revenue", audit["unit_additional_revenue"], owed, "unit step", noise)

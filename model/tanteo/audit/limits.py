@@ -13,6 +13,7 @@ import numpy as np
 from scipy import sparse
 
 from tanteo.audit.findings import Audit
+from tanteo.audit.unit_bounds import is_plant
 from tanteo.common.arrays import Array, Floats, Ints
 from tanteo.system.case import Case
 
@@ -20,7 +21,7 @@ BY_LIMIT = "limit step"
 _SHARES = ("limit_min_per_hour", "limit_max_per_hour")
 # For each measure: the field of `Charges` that it weighs, and each unit's weight.
 _MEASURES: dict[str, tuple[str, Callable[[Case], Array]]] = {
-    "energy_mwh": ("output", lambda case: ~case.is_shedding),
+    "energy_mwh": ("output", is_plant),
     "fuel_mwh": ("output", lambda case: (case["unit_fuel"] != "") / case["fuel_efficiency"]),
     "co2_t": ("output", lambda case: case["co2_t_per_mwh"]),
     "hours_on": ("on", lambda case: case["kind"] == "thermal"),

@@ -14,7 +14,7 @@ from tanteo.system.case import Case
 
 _AT_ONCE = 48
 _COSTS = (
-    *("variable_cost", "quadratic_cost", "no_load_cost", "shutdown_cost"),
+    *("variable_cost", "added_cost", "quadratic_cost", "no_load_cost", "shutdown_cost"),
     *("block_cost", "tier_cost", "fuel_cost_scale"),
 )
 

@@ -11,10 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tanteo.audit.costs import quadratic_costs
 from tanteo.audit.findings import BY_UNIT, Audit
 from tanteo.audit.limits import Charges, stored
 from tanteo.audit.parties import seen_prices
-from tanteo.audit.unit_bounds import ceiling, floor, most_pumped
+from tanteo.audit.unit_bounds import borders, ceiling, floor, is_ramped, most_pumped, reach_mw
 from tanteo.audit.water import WaterBalances
 from tanteo.common.arrays import Flags, Floats
 from tanteo.system.case import Case
@@ -33,12 +34,12 @@ class UnitPrices(NamedTuple):
         return self._replace(output=self.output[units], seen=self.seen[units], on=self.on[units])
 
 
-def unit_prices(audit: Audit, energy_cost: Floats) -> UnitPrices:
+def unit_prices(audit: Audit, energy_cost: Floats, markup: Floats) -> UnitPrices:
     case = audit.case
-    seen = seen_prices(audit, case.shares.T @ audit["markup"])
+    seen = seen_prices(audit, markup)
     output = seen - energy_cost
-    curved = np.flatnonzero(case["quadratic_cost"])
-    output[curved] -= 2 * case["quadratic_cost"][curved, None] * audit["output_mw"][curved]
+    for unit, quadratic in quadratic_costs(case).items():
+        output[unit] -= 2 * quadratic * audit["output_mw"][unit]
     on = np.broadcast_to(-case["no_load_cost"][:, None], seen.shape)
     if case.size("limit"):
         charges = Charges.at(case, stored(audit, "limit_price"))
@@ -52,12 +53,28 @@ def check_units_optimal(audit: Audit, prices: UnitPrices, least_on: Flags, most_
     """All but the stores. It takes one at a time, so that its arrays stay in the cache."""
     case, forgone = audit.case, np.zeros(most_on.shape)
     on, output, reserve = (audit[name] for name in ("on", "output_mw", "reserve_mw"))
+    exports = {unit: case["export_mw"][border] for unit, border in borders(case)}
     for unit in np.flatnonzero(~case.has_store).tolist():
+        if unit in exports:
+            most = case["capacity_mw"][unit] * case["availability"][unit]
+            forgone[unit] = _forgone(prices.output[unit], output[unit], -exports[unit], most)
+            continue
         hours = UnitHours(case, unit, prices)
         earned = hours.profit(on[unit], output[unit], reserve[unit])
         forgone[unit] = hours.best_profit(least_on[unit] * 1.0, most_on[unit] * 1.0) - earned
-    size = prices.typical * case["capacity_mw"][:, None]
+    size = prices.typical * reach_mw(case)
     audit.at_most("equilibrium: best profit alone", forgone, 0, BY_UNIT, size)
+
+
+def check_outputs_optimal(audit: Audit, prices: UnitPrices) -> None:
+    """No unit would move its output in one step, keeping its state and its reserve. Any relaxed
+    model must meet this, but for units with ramps, cost blocks or a daily cycle."""
+    case, on = audit.case, audit["on"]
+    is_alone = ~(is_ramped(case) | case["block_mw"].any(axis=1) | WaterBalances(case).is_daily)
+    gain = (prices.output - audit["step_water_value"]) * is_alone[:, None]
+    output, most = audit["output_mw"] + audit["pump_mw"], ceiling(case) * on - audit["reserve_mw"]
+    forgone, size = _forgone(gain, output, floor(case, on), most), prices.typical * reach_mw(case)
+    audit.at_most("equilibrium: best output in a step", forgone, 0, BY_UNIT, size)
 
 
 class UnitHours:

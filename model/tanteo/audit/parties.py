@@ -5,12 +5,12 @@ from collections.abc import Mapping
 import numpy as np
 
 from tanteo.audit.costs import hourly_cost, lost_value
-from tanteo.audit.findings import Audit
+from tanteo.audit.findings import BY_UNIT, Audit
 from tanteo.audit.limits import LimitSpans, charged, check_slackness, penalties, stored
 from tanteo.audit.linked_units import Freedom
 from tanteo.audit.network import best_rent, rent
-from tanteo.audit.responses import best_profits
-from tanteo.audit.unit_bounds import ceiling, most_pumped, state_bounds
+from tanteo.audit.responses import best_hour, best_profits
+from tanteo.audit.unit_bounds import ceiling, floor, most_pumped, reach_mw, state_bounds
 from tanteo.audit.water import best_hydro_profits
 from tanteo.common.arrays import Floats
 from tanteo.system.case import Case
@@ -38,7 +38,8 @@ def turnover(audit: Audit, markup: Floats) -> Floats:
     case = audit.case
     prices = abs(audit["price"][case.bus_of_unit]) + abs(audit["reserve_price"]) + abs(markup)
     costs = abs(hourly_cost(case, np.ones(prices.shape), ceiling(case)))
-    return np.asarray((prices * (ceiling(case) + most_pumped(case)) + costs) @ case.timeline.hours)
+    traded = ceiling(case) + most_pumped(case) - floor(case).clip(max=0)
+    return np.asarray((prices * traded + costs) @ case.timeline.hours)
 
 
 def free(case: Case, is_binary: bool, blocks_at_full_size: bool = False) -> Freedom:
@@ -102,10 +103,24 @@ def check_prices_clear(audit: Audit, schedule: Audit, best: Floats, markup: Floa
     size = turnover(audit, markup)
     earned = net_earnings(audit, schedule, markup)
     audit.at_most("equilibrium: best profit alone", best, earned, "unit", size)
+    if audit.case.size("border"):
+        _check_borders(audit, schedule, markup)
     check_purchases(audit, schedule)
     collected = rent(audit.case, audit["price"], schedule)
     most_rent = best_rent(audit.case, audit["price"], schedule["flow_mw"])
     audit.at_most("equilibrium: flows", most_rent, collected, size=size.sum())
+
+
+def _check_borders(audit: Audit, schedule: Audit, markup: Floats) -> None:
+    """Nothing links a border's steps, so each is checked alone."""
+    case, trades = audit.case, audit.case["kind"] == "border"
+    seen, flows = seen_prices(audit, markup)[trades], schedule["output_mw"][trades]
+    alone = Audit(case.only(trades), {}, audit.what)
+    earned = seen * flows - hourly_cost(alone.case, np.ones(flows.shape), flows)
+    forgone = best_hour(alone.case, seen, audit["reserve_price"]) - earned
+    size = (1 + abs(seen) + abs(seen).mean()) * reach_mw(alone.case)
+    alone.at_most("equilibrium: best flow over a border", forgone, 0, BY_UNIT, size)
+    audit.absorb(alone)
 
 
 def check_purchases(audit: Audit, schedule: Audit) -> None:

@@ -9,10 +9,10 @@ from tanteo.audit.unit_bounds import (
     ceiling,
     earliest_binding_start,
     earliest_within,
+    floor,
     is_ramped,
     lost_before_a_stop,
     most_pumped,
-    must_flow,
     ramps,
     state_bounds,
     switches,
@@ -54,10 +54,12 @@ def _check_states(audit: Audit, is_binary: bool) -> None:
 def check_output(audit: Audit) -> None:
     case, on, pump, reserve = audit.case, audit["on"], audit["pump_mw"], audit["reserve_mw"]
     output = audit["output_mw"] + pump
-    available = case["availability"] * on
-    least = np.maximum(available * case["min_mw"][:, None], must_flow(case))
-    audit.at_most("minimum load", least, output, BY_UNIT)
-    audit.at_most("capacity", output + reserve, available * case["capacity_mw"][:, None], BY_UNIT)
+    if case["in_service"].min(initial=1) == 0:
+        idle, used = case["in_service"] == 0, np.zeros(output.shape)
+        used[idle] = abs(output[idle]) + pump[idle] + reserve[idle]
+        audit.at_most("out of service", used, 0, BY_UNIT)
+    audit.at_most("minimum load", floor(case, on), output, BY_UNIT)
+    audit.at_most("capacity", output + reserve, ceiling(case) * on, BY_UNIT)
     audit.at_most("pumping", pump, most_pumped(case), BY_UNIT)
     audit.at_most("sign", 0, np.minimum(pump, reserve), BY_UNIT)
 

@@ -214,7 +214,7 @@ def _check_commitment_payments(audit: Audit, schedule: Audit) -> None:
     words = [
         f"{'running' if runs else 'idle'}, {'negative' if below else 'positive'}" * bool(has_state)
         for runs, below, has_state in zip(
-            is_running, is_negative, ~(case.has_store | case.is_shedding), strict=True
+            is_running, is_negative, case["kind"] == "thermal", strict=True
         )
     ]
     audit.same("Sioshansi's cases", audit["sioshansi_case"], words)

@@ -9,7 +9,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from tanteo.audit.costs import energy_cost, hourly_cost
+from tanteo.audit.costs import energy_cost, hourly_cost, quadratic_costs
 from tanteo.audit.findings import TOLERANCE
 from tanteo.audit.limits import Charges
 from tanteo.audit.linked_units import Freedom, UnitProblems
@@ -26,7 +26,7 @@ def best_profits(
     said: Mapping[str, Floats] | None = None,
     limit_price: Floats | float = 0.0,
 ) -> Floats:
-    """Of the thermal units, at `price` by unit and step. Hydro units get 0.
+    """Of thermal units and borders, at `price` by unit and step. Hydro units get 0.
 
     `said` has a schedule's `output_mw` and `profit`. A bound that it meets is then left as it is.
     """
@@ -82,8 +82,10 @@ def best_hour(case: Case, price: Floats, reserve_price: Floats) -> Floats:
     """By unit and step, the most that an hour on can earn. That is at a corner or a flat spot."""
     least, most, reserve = floor(case), ceiling(case), case["max_reserve_mw"][:, None]
     outputs = [least, most, most - reserve, *np.cumsum(case["block_mw"], axis=1).T[:, :, None]]
-    if (quadratic := case["quadratic_cost"][:, None]).any():
-        margin, curve = price - energy_cost(case), np.where(quadratic > 0, 2 * quadratic, np.inf)
+    if curved := quadratic_costs(case):
+        margin, curve = price - energy_cost(case), np.full(price.shape, np.inf)
+        for unit, quadratic in curved.items():
+            curve[unit] = np.where(quadratic > 0, 2 * quadratic, np.inf)
         blocks = (0, *case["block_cost"].T[:, :, None])
         outputs += [
             (margin - cost - given_up) / curve for cost in blocks for given_up in (0, reserve_price)

@@ -10,6 +10,7 @@ from tanteo.audit.findings import Audit
 from tanteo.audit.growth import Table, check_factors, check_probabilities
 from tanteo.audit.limit_table import check_limit_table
 from tanteo.audit.limits import firm_penalties
+from tanteo.audit.offers import Offers
 from tanteo.audit.parties import objective_by_step
 from tanteo.audit.water import WaterBalances
 from tanteo.common.arrays import Array, Floats, Ints
@@ -96,9 +97,9 @@ def _mean_price(relaxed: Audit, nodes: Ints) -> Floats:
 
 def _objectives(relaxed: Audit, paths: Ints) -> Floats:
     squares = relaxed["theta"] / 2000 * (relaxed["firm_mw"] - relaxed.case["forward_mw"]) ** 2
-    return np.asarray(
-        _by_node(relaxed.case, objective_by_step(relaxed.case, relaxed, squares))[paths].sum(axis=1)
-    )
+    conduct_terms = np.vstack([squares, Offers(relaxed).integral])
+    by_step = objective_by_step(relaxed.case, relaxed, conduct_terms)
+    return np.asarray(_by_node(relaxed.case, by_step)[paths].sum(axis=1))
 
 
 def _check_paths_agree(audit: Audit) -> None:

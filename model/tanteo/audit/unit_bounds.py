@@ -22,13 +22,35 @@ def in_force(case: Case) -> Case:
     return tiers.setting(np.ones(case.size("unit"), bool), **free, **unlimited)
 
 
+def is_plant(case: Case) -> Flags:
+    return np.asarray((case["kind"] == "thermal") | case.has_store)
+
+
+def borders(case: Case) -> list[tuple[int, int]]:
+    """Each border's place among the units, and along its own dimension."""
+    units = np.flatnonzero(case["kind"] == "border").tolist()
+    return [(unit, case.names("border").index(case["unit"][unit])) for unit in units]
+
+
+def reach_mw(case: Case) -> Floats:
+    """A column by unit: the size of its output. A border's may be all export."""
+    reach = case["capacity_mw"].astype(float)
+    for unit, border in borders(case):
+        reach[unit] = max(reach[unit], case["export_mw"][border].max())
+    return reach[:, None]
+
+
 def ceiling(case: Case) -> Floats:
     """By unit and step, when on. So are the next two."""
     return np.asarray(case["availability"] * case["capacity_mw"][:, None])
 
 
-def floor(case: Case) -> Floats:
-    return must_flow(case).clip(case["availability"] * case["min_mw"][:, None])
+def floor(case: Case, on: Floats | float = 1.0) -> Floats:
+    least = must_flow(case)
+    np.maximum(least, case["availability"] * (case["min_mw"][:, None] * on), out=least)
+    for unit, border in borders(case):
+        least[unit] = -case["export_mw"][border]
+    return least
 
 
 def must_flow(case: Case) -> Floats:
