@@ -25,7 +25,7 @@ def energy_cost(case: Case) -> Floats:
 
 def quadratic_costs(case: Case) -> dict[int, Floats]:
     """For each unit that has one. A border's is by step: ½·slope, which is given for each GW."""
-    costs = {unit: case["quadratic_cost"][unit] for unit in np.flatnonzero(case["quadratic_cost"])}
+    costs = {unit: cost for unit, cost in enumerate(case["quadratic_cost"].tolist()) if cost}
     for unit, border in borders(case):
         costs[unit] = case["border_slope"][border] / 2000 * case["fuel_cost_scale"][unit]
     return costs

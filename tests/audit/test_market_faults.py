@@ -1,0 +1,170 @@
+"""Faults in borders, offers and dates of service, each caught with its unit and its step."""
+
+from functools import cache
+
+import numpy as np
+import pytest
+
+import tanteo
+from tanteo import AuditError
+from tanteo.audit.dispatch import audit_dispatch
+from tanteo.audit.equilibrium import audit_relaxed, audit_settled
+from tanteo.audit.findings import Audit
+from tanteo.audit.offers import Offers
+from tanteo.market.schedule import with_totals
+from tanteo.system.costs import hourly_cost
+from tanteo.system.offers import with_offers
+from tests.support.cases import make_case
+from tests.support.trees import OPEN
+
+# Gas costs 40, which is the reference cost, and so offers Q MW at 20 + 0.2 Q. North is at its
+# import limit on the first day and at its export limit on the last. On the second, when only gas
+# is in service, it asks 34 + 0.1 x and sells 20 MW at 36.
+DAYS = ["2027-03-01", "2027-03-02", "2027-03-03"]
+DATES = "in_service_from,in_service_until"
+TABLES = {
+    "units": f"""
+        unit,firm,technology,capacity_mw,fuel,efficiency,{DATES}
+        cycle,A,gas,200,gas,0.5,,
+        old plant,B,wind,10,,,,2027-03-01\nnew plant,B,wind,10,,,2027-03-03,""",
+    "hydro": f"""
+        unit,firm,capacity_mw,storage_mwh,initial_mwh,final_mwh,{DATES}
+        old lake,B,10,120,120,0,,2027-03-01\nnew lake,B,10,120,120,0,2027-03-03,""",
+    "storage": f"""
+        unit,firm,capacity_mw,storage_mwh,efficiency,{DATES}
+        old cell,B,10,20,0.8,,2027-03-01\nnew cell,B,10,20,0.8,2027-03-03,""",
+    "fuel_prices": "fuel,price\ngas,20",
+    "offers": "technology,share,markup\ngas,0,-0.5\ngas,1,0.5",
+    "borders": "border,import_mw,export_mw,slope\nNorth,50,30,100",
+    "border_prices": "time,North\n" + "\n".join(map("{},{}".format, DAYS, (10, 34, 90))),
+    "demand": "time,demand_mw\n" + "\n".join(f"{day},100" for day in DAYS),
+}
+MODELS = {
+    "dispatch": (tanteo.dispatch, audit_dispatch),
+    "relaxed": (tanteo.solve_relaxed, audit_relaxed),
+}
+
+
+@cache
+def market():
+    return make_case(**TABLES)
+
+
+@cache
+def solved(model):
+    return MODELS[model][0](market(), solver=OPEN)
+
+
+def moved(step, **by_unit):
+    def fault(result):
+        for unit, mw in by_unit.items():
+            result["output_mw"].values[market().names("unit").index(unit), step] += mw
+
+    return fault
+
+
+def integral(result):
+    gas = result["output_mw"].sel(unit="cycle").values
+    return 24 * (0.1 * gas**2 - 20 * gas).sum()
+
+
+def with_costs(move):
+    """Costs, totals and the objective follow, so that only the price can tell."""
+
+    def fault(result):
+        move(result)
+        arrays = {name: values.values for name, values in result.items()}
+        gross = arrays["output_mw"] + arrays["pump_mw"]
+        arrays["unit_cost"] = 24 * hourly_cost(market(), arrays["on"], gross)
+        arrays = with_totals(market(), arrays)
+        arrays["objective"] = arrays["bound"] = arrays["cost"] + integral(result)
+        for name, values in arrays.items():
+            result[name].values = values
+
+    return fault
+
+
+def priced_at_cost(result):
+    result["price"].values[:, 0] = result["marginal_cost"].values[:, 0] = 40
+
+
+def without_the_integral(result):
+    result["objective"].values = result["bound"].values = result["cost"].values
+
+
+def at(unit, step):
+    return f"unit {unit}, step {DAYS[step]}"
+
+
+IN_BOTH = [
+    (with_costs(moved(0, North=1, cycle=-1)), f"capacity, {at('North', 0)}"),
+    (with_costs(moved(2, North=-1, cycle=1)), f"minimum load, {at('North', 2)}"),
+    (moved(1, North=5, cycle=-5), f"cost, {at('North', 1)}"),
+    (without_the_integral, "objective"),
+]
+BEST, FLOW = "equilibrium: best profit alone", "equilibrium: best flow over a border"
+WRONG_FLOWS = [
+    (model, with_costs(moved(step, North=mw, cycle=-mw)), f"{check}, {at('North', step)}")
+    for model, check in (("dispatch", BEST), ("relaxed", FLOW))
+    for step, mw in ((0, -1), (2, 1))
+]
+FAULTS = [
+    *((model, *fault) for model in MODELS for fault in IN_BOTH),
+    *WRONG_FLOWS,
+    ("relaxed", with_costs(moved(1, North=1, cycle=-1)), f"{FLOW}, {at('North', 1)}"),
+    ("dispatch", with_costs(moved(1, North=1, cycle=-1)), f"{BEST}, {at('North', 1)}"),
+    ("dispatch", priced_at_cost, f"{BEST}, {at('cycle', 0)}"),
+    ("relaxed", priced_at_cost, f"equilibrium: best output in a step, {at('cycle', 0)}"),
+    *(
+        (model, moved(1, cycle=-1, **{unit: 1}), f"out of service, {at(unit, 1)}")
+        for model in MODELS
+        for unit in (
+            f"{age} {kind}" for age in ("old", "new") for kind in ("plant", "lake", "cell")
+        )
+    ),
+]
+
+
+def failures(model, fault, case=None):
+    fault(result := solved(model).copy(deep=True))
+    with pytest.raises(AuditError) as error:
+        MODELS[model][1](case or market(), result, result["theta"].values)
+    return str(error.value)
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_the_true_result_is_the_one_known_by_hand(model):
+    result = solved(model)
+    assert result["price"].values[0] == pytest.approx([27, 36, 43])
+    assert result["output_mw"].sel(unit="North").values == pytest.approx([50, 20, -30])
+    assert float(result["objective"] - result["cost"]) == pytest.approx(integral(result))
+
+
+@pytest.mark.parametrize(("model", "fault", "check"), FAULTS, ids=[c for *_, c in FAULTS])
+def test_the_fault_is_caught(model, fault, check):
+    # With every unit available, only `in_service` says that one is not there.
+    case = market().replace(availability=np.ones(market()["availability"].shape))
+    assert f"\n  {check}" in failures(model, fault, case if "service" in check else None)
+
+
+@pytest.mark.parametrize(("model", "fault", "check"), WRONG_FLOWS)
+def test_a_wrong_flow_is_feasible_and_adds_up(model, fault, check):
+    assert all(line.startswith("equilibrium") for line in failures(model, fault).split("\n  ")[1:])
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_a_model_that_leaves_the_offers_out_is_caught(model):
+    solve, audit = MODELS[model]
+    result = solve(with_offers(market(), {}), solver=OPEN)
+    with pytest.raises(AuditError, match="equilibrium: best .*, unit cycle, step 2027"):
+        audit(market(), result, result["theta"].values)
+
+
+def test_the_area_under_a_curve_with_flat_ends():
+    # The markup is -1 up to a share of 0.2, rises to 1 at 0.6, and stays there. The areas up to
+    # -0.1, 0.4 and 1 are 0.1, -0.3 and 0.2, and R times the capacity is 8000.
+    case = with_offers(market(), {"gas": {0.2: -1, 0.6: 1}})
+    output = np.outer(case["unit"] == "cycle", [-20, 80, 200])
+    offers = Offers(Audit(case, {"output_mw": output}, "relaxed"))
+    assert offers.markup[0] == pytest.approx([-40, 0, 40])
+    assert offers.integral[0] == pytest.approx([800, -2400, 1600])
