@@ -8,10 +8,11 @@ import pytest
 import tanteo
 from tanteo import AuditError
 from tanteo.audit.dispatch import audit_dispatch
-from tanteo.audit.equilibrium import audit_relaxed, audit_settled
+from tanteo.audit.equilibrium import audit_relaxed
 from tanteo.audit.findings import Audit
 from tanteo.audit.offers import Offers
 from tanteo.market.schedule import with_totals
+from tanteo.methods.equilibrium.relaxed import solve_relaxed
 from tanteo.system.costs import hourly_cost
 from tanteo.system.offers import with_offers
 from tests.support.cases import make_case
@@ -39,9 +40,15 @@ TABLES = {
     "border_prices": "time,North\n" + "\n".join(map("{},{}".format, DAYS, (10, 34, 90))),
     "demand": "time,demand_mw\n" + "\n".join(f"{day},100" for day in DAYS),
 }
+
+
+def relaxed(case, solver):
+    return solve_relaxed(case, 0, solver)
+
+
 MODELS = {
     "dispatch": (tanteo.dispatch, audit_dispatch),
-    "relaxed": (tanteo.solve_relaxed, audit_relaxed),
+    "relaxed": (relaxed, audit_relaxed),
 }
 
 

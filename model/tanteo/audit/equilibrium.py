@@ -93,13 +93,12 @@ def audit_settled(
         "reserve as cleared", audit["reserve_bought_mw"].T, ahead["reserve_bought_mw"].T, "step"
     )
     if scales is not None:
-        per_mwh = audit["penalty"] * scales * abs(ahead["marginal_cost"])
+        bears = case.is_strategic[:, None]  # borders and lost load do not
+        per_mwh = audit["penalty"] * scales * bears * abs(ahead["marginal_cost"])
         audit.equal("deviation penalty", audit["deviation_penalty"], per_mwh, BY_FIRM)
     if "deviation_penalty" in result:
         asked = json.loads(result.attrs["settings"])["penalty"]
         audit.equal("penalty as asked", audit["penalty"], asked)
-        borne = audit["deviation_penalty"][~case.is_strategic]
-        audit.equal("borders and lost load bear no penalty", borne, 0)
         away = abs(audit["firm_mw"] - ahead["firm_mw"])
         conduct_terms = ahead["markup"] * audit["firm_mw"] + audit["deviation_penalty"] * away
     else:
