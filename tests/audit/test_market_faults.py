@@ -92,7 +92,7 @@ def with_costs(move):
 
 
 def priced_at_cost(result):
-    result["price"].values[:, 0] = result["marginal_cost"].values[:, 0] = 40
+    result["price"].values[:, 1] = result["marginal_cost"].values[:, 1] = 40
 
 
 def without_the_integral(result):
@@ -109,19 +109,20 @@ IN_BOTH = [
     (moved(1, North=5, cycle=-5), f"cost, {at('North', 1)}"),
     (without_the_integral, "objective"),
 ]
-BEST, FLOW = "equilibrium: best profit alone", "equilibrium: best flow over a border"
 WRONG_FLOWS = [
-    (model, with_costs(moved(step, North=mw, cycle=-mw)), f"{check}, {at('North', step)}")
-    for model, check in (("dispatch", BEST), ("relaxed", FLOW))
-    for step, mw in ((0, -1), (2, 1))
+    (
+        model,
+        with_costs(moved(step, North=mw, cycle=-mw)),
+        f"equilibrium: best flow, border North, step {DAYS[step]}",
+    )
+    for model in MODELS
+    for step, mw in ((0, -1), (1, 1), (1, -1), (2, 1))
 ]
 FAULTS = [
     *((model, *fault) for model in MODELS for fault in IN_BOTH),
     *WRONG_FLOWS,
-    ("relaxed", with_costs(moved(1, North=1, cycle=-1)), f"{FLOW}, {at('North', 1)}"),
-    ("dispatch", with_costs(moved(1, North=1, cycle=-1)), f"{BEST}, {at('North', 1)}"),
-    ("dispatch", priced_at_cost, f"{BEST}, {at('cycle', 0)}"),
-    ("relaxed", priced_at_cost, f"equilibrium: best output in a step, {at('cycle', 0)}"),
+    ("dispatch", priced_at_cost, f"equilibrium: best profit alone, {at('cycle', 1)}"),
+    ("relaxed", priced_at_cost, f"equilibrium: best output in a step, {at('cycle', 1)}"),
     *(
         (model, moved(1, cycle=-1, **{unit: 1}), f"out of service, {at(unit, 1)}")
         for model in MODELS

@@ -10,7 +10,12 @@ from tanteo.audit.findings import BY_UNIT, Audit
 from tanteo.audit.limits import check_limits, firm_penalties
 from tanteo.audit.network import check_flows_optimal, check_lines
 from tanteo.audit.offers import Offers, unit_markups
-from tanteo.audit.optimality import check_stores_optimal, check_units_optimal, unit_prices
+from tanteo.audit.optimality import (
+    check_borders_optimal,
+    check_stores_optimal,
+    check_units_optimal,
+    unit_prices,
+)
 from tanteo.audit.parties import check_purchases, earnings
 from tanteo.audit.physics import check_balances, check_output
 from tanteo.audit.water import WaterBalances, check_water
@@ -41,6 +46,7 @@ def audit_dispatch(case: Case, result: xr.Dataset, per_gw: Floats) -> xr.Dataset
     check_purchases(audit, audit)
     prices = unit_prices(audit, per_mwh, unit_markups(audit, offers))
     check_units_optimal(audit, prices, least_on, most_on)
+    check_borders_optimal(audit, prices)
     if case.has_store.any():
         stores = audit.of_units(case.has_store, *_OF_STORES)
         balances = WaterBalances(stores.case)

@@ -15,7 +15,7 @@ from tanteo.audit.costs import quadratic_costs
 from tanteo.audit.findings import BY_UNIT, Audit
 from tanteo.audit.limits import Charges, stored
 from tanteo.audit.parties import seen_prices
-from tanteo.audit.unit_bounds import borders, ceiling, floor, is_ramped, most_pumped, reach_mw
+from tanteo.audit.unit_bounds import borders, ceiling, floor, is_ramped, most_pumped
 from tanteo.audit.water import WaterBalances
 from tanteo.common.arrays import Flags, Floats
 from tanteo.system.case import Case
@@ -50,20 +50,25 @@ def unit_prices(audit: Audit, energy_cost: Floats, markup: Floats) -> UnitPrices
 
 
 def check_units_optimal(audit: Audit, prices: UnitPrices, least_on: Flags, most_on: Flags) -> None:
-    """All but the stores. It takes one at a time, so that its arrays stay in the cache."""
+    """All but stores and borders. It takes one at a time, so that its arrays stay in the cache."""
     case, forgone = audit.case, np.zeros(most_on.shape)
     on, output, reserve = (audit[name] for name in ("on", "output_mw", "reserve_mw"))
-    exports = {unit: case["export_mw"][border] for unit, border in borders(case)}
-    for unit in np.flatnonzero(~case.has_store).tolist():
-        if unit in exports:
-            most = case["capacity_mw"][unit] * case["availability"][unit]
-            forgone[unit] = _forgone(prices.output[unit], output[unit], -exports[unit], most)
-            continue
+    for unit in np.flatnonzero(~case.has_store & (case["kind"] != "border")).tolist():
         hours = UnitHours(case, unit, prices)
         earned = hours.profit(on[unit], output[unit], reserve[unit])
         forgone[unit] = hours.best_profit(least_on[unit] * 1.0, most_on[unit] * 1.0) - earned
-    size = prices.typical * reach_mw(case)
+    size = prices.typical * case["capacity_mw"][:, None]
     audit.at_most("equilibrium: best profit alone", forgone, 0, BY_UNIT, size)
+
+
+def check_borders_optimal(audit: Audit, prices: UnitPrices) -> None:
+    case, (forgone, size) = audit.case, np.zeros((2, *audit.case["export_mw"].shape))
+    for unit, border in borders(case):
+        least = -case["export_mw"][border]
+        most = case["capacity_mw"][unit] * case["availability"][unit]
+        forgone[border] = _forgone(prices.output[unit], audit["output_mw"][unit], least, most)
+        size[border] = prices.typical * (most - least)
+    audit.at_most("equilibrium: best flow", forgone, 0, "border step", size)
 
 
 def check_outputs_optimal(audit: Audit, prices: UnitPrices) -> None:
@@ -71,9 +76,11 @@ def check_outputs_optimal(audit: Audit, prices: UnitPrices) -> None:
     model must meet this, but for units with ramps, cost blocks or a daily cycle."""
     case, on = audit.case, audit["on"]
     is_alone = ~(is_ramped(case) | case["block_mw"].any(axis=1) | WaterBalances(case).is_daily)
+    is_alone &= case["kind"] != "border"  # which has a check of its own
     gain = (prices.output - audit["step_water_value"]) * is_alone[:, None]
     output, most = audit["output_mw"] + audit["pump_mw"], ceiling(case) * on - audit["reserve_mw"]
-    forgone, size = _forgone(gain, output, floor(case, on), most), prices.typical * reach_mw(case)
+    forgone = _forgone(gain, output, floor(case, on), most)
+    size = prices.typical * case["capacity_mw"][:, None]
     audit.at_most("equilibrium: best output in a step", forgone, 0, BY_UNIT, size)
 
 

@@ -5,12 +5,12 @@ from collections.abc import Mapping
 import numpy as np
 
 from tanteo.audit.costs import hourly_cost, lost_value
-from tanteo.audit.findings import BY_UNIT, Audit
+from tanteo.audit.findings import Audit
 from tanteo.audit.limits import LimitSpans, charged, check_slackness, penalties, stored
 from tanteo.audit.linked_units import Freedom
 from tanteo.audit.network import best_rent, rent
 from tanteo.audit.responses import best_hour, best_profits
-from tanteo.audit.unit_bounds import ceiling, floor, most_pumped, reach_mw, state_bounds
+from tanteo.audit.unit_bounds import ceiling, floor, most_pumped, state_bounds
 from tanteo.audit.water import best_hydro_profits
 from tanteo.common.arrays import Floats
 from tanteo.system.case import Case
@@ -113,14 +113,13 @@ def check_prices_clear(audit: Audit, schedule: Audit, best: Floats, markup: Floa
 
 def _check_borders(audit: Audit, schedule: Audit, markup: Floats) -> None:
     """Nothing links a border's steps, so each is checked alone."""
-    case, trades = audit.case, audit.case["kind"] == "border"
-    seen, flows = seen_prices(audit, markup)[trades], schedule["output_mw"][trades]
-    alone = Audit(case.only(trades), {}, audit.what)
-    earned = seen * flows - hourly_cost(alone.case, np.ones(flows.shape), flows)
-    forgone = best_hour(alone.case, seen, audit["reserve_price"]) - earned
-    size = (1 + abs(seen) + abs(seen).mean()) * reach_mw(alone.case)
-    alone.at_most("equilibrium: best flow over a border", forgone, 0, BY_UNIT, size)
-    audit.absorb(alone)
+    units = audit.case.places("border", "unit")
+    case, seen = audit.case.only(units), seen_prices(audit, markup)[units]
+    flows = schedule["output_mw"][units]
+    earned = seen * flows - hourly_cost(case, np.ones(flows.shape), flows)
+    forgone = best_hour(case, seen, audit["reserve_price"]) - earned
+    size = (1 + abs(seen) + abs(seen).mean()) * (ceiling(case) - floor(case))
+    audit.at_most("equilibrium: best flow", forgone, 0, "border step", size)
 
 
 def check_purchases(audit: Audit, schedule: Audit) -> None:

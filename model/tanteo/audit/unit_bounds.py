@@ -32,14 +32,6 @@ def borders(case: Case) -> list[tuple[int, int]]:
     return [(unit, case.names("border").index(case["unit"][unit])) for unit in units]
 
 
-def reach_mw(case: Case) -> Floats:
-    """A column by unit: the size of its output. A border's may be all export."""
-    reach = case["capacity_mw"].astype(float)
-    for unit, border in borders(case):
-        reach[unit] = max(reach[unit], case["export_mw"][border].max())
-    return reach[:, None]
-
-
 def ceiling(case: Case) -> Floats:
     """By unit and step, when on. So are the next two."""
     return np.asarray(case["availability"] * case["capacity_mw"][:, None])
