@@ -47,6 +47,8 @@ def _checked_measures(
     audit.equal("conjectures as solved", audit["theta"], market["theta"][case.is_strategic])
     for name in ("limit_used", "limit_price"):
         audit.same("limits as solved", audit[name], market[name])
+    flows = market["output_mw"][case.places("border", "unit")]
+    audit.equal("border flows as solved", audit["net_import_mw"], flows, "border step")
     for outcome, price, mean, payment, profit in (
         (market, "price", "mean_price", "consumer_payment", "profit"),
         (
@@ -77,7 +79,7 @@ def _cost(market: Audit) -> Floats:
 
 
 def _owned(case: Case, by_unit: Floats) -> Floats:
-    """By firm, without lost load."""
+    """By firm, without borders and lost load."""
     total = np.zeros((case.size("firm"), *by_unit.shape[1:]))
     held = (by_unit[case.places("holding_unit", "unit")].T * case["share"]).T
     np.add.at(total, case.places("holding_firm", "firm"), held)
@@ -98,7 +100,9 @@ def _check_concentration(audit: Audit, market: Audit) -> None:
     energy, counts = _owned(case, by_unit), ~case["price_taker"][case.is_strategic]
     audit.equal("energy by firm", audit["energy_mwh"], energy, "firm")
     audit.equal("lost load", audit["lost_load_mwh"], by_unit[case.is_shedding].sum())
-    for name, by_firm in (("output", energy), ("capacity", _owned(case, case["capacity_mw"]))):
+    serving = np.average(case["in_service"], axis=1, weights=case.timeline.hours)
+    capacity = _owned(case, case["capacity_mw"] * serving)
+    for name, by_firm in (("output", energy), ("capacity", capacity)):
         if by_firm.sum() > 1e-5:
             audit.equal("market share", audit[f"{name}_share"], by_firm / by_firm.sum(), "firm")
             audit.equal(

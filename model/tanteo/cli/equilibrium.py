@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Option
 
 from tanteo.cli import options, reducing
-from tanteo.cli.output import by_step_and_bus, limits_of, plain, print_json, solvers_of
+from tanteo.cli.output import by_step_and_bus, limits_and_flows, plain, print_json, solvers_of
 from tanteo.common.terminal import print_table
 from tanteo.report.terminal import print_comparison, print_limits
 from tanteo.solvers.settings import SolverSettings
@@ -60,7 +60,7 @@ def _as_json(case: "Case", found: "Equilibrium") -> dict[str, Any]:
     settled_names = (*settled, *COMPARISON_ROWS, "emissions_t")
 
     def figures(result: "xr.Dataset", names: tuple[str, ...]) -> dict[str, Any]:
-        return {name: plain(result[name]) for name in names} | limits_of(case, result)
+        return {name: plain(result[name]) for name in names} | limits_and_flows(case, result)
 
     stores = found.relaxed.isel(unit=case.has_store)
     return {

@@ -1,7 +1,7 @@
 """`tanteo exchange`"""
 
 from tanteo.cli import options, reducing
-from tanteo.cli.output import plain, print_json, solvers_of
+from tanteo.cli.output import flows_of, plain, print_json, solvers_of
 from tanteo.common.names import rounded
 from tanteo.common.terminal import print_table
 from tanteo.solvers.settings import SolverSettings
@@ -32,7 +32,7 @@ def exchange(
     if json:
         content = {name: plain(result[name]) for name in (*_FIGURES, *_BY_PERIOD, *_BY_NAME)}
         content |= {"dispatch": plain(result["output_mw"]), "gap": result.attrs["gap"]}
-        print_json(content | {"solvers": solvers_of([result])})
+        print_json(content | flows_of(case, result) | {"solvers": solvers_of([result])})
         return
     profits = (result[name].values for name in ("unit", "central_profit", "profit"))
     print_table("Profit", ["unit", "pool", "exchange"], zip(*profits, strict=True))

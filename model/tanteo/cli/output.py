@@ -40,6 +40,25 @@ def limits_of(case: "Case", result: "xr.Dataset") -> dict[str, Any]:
     return content
 
 
+def flows_of(case: "Case", result: "xr.Dataset") -> dict[str, Any]:
+    """Each border's net import, if the result has a schedule. On a tree, its expected value."""
+    from tanteo.results.borders import has_flows, net_import_mw
+    from tanteo.results.risk import is_by_node
+    from tanteo.system.tree import expected
+
+    if not has_flows(case, result):
+        return {}
+    flow = net_import_mw(case, result)
+    if is_by_node(result):
+        flow = expected(flow, result["case_step"].values, result["probability"].values)
+    return {"net_import_mw": dict(zip(case.names("border"), flow.tolist(), strict=True))}
+
+
+def limits_and_flows(case: "Case", result: "xr.Dataset") -> dict[str, Any]:
+    """The keys that every model has wherever its case has limits or borders."""
+    return limits_of(case, result) | flows_of(case, result)
+
+
 def scores_of(result: "xr.Dataset") -> dict[str, Any]:
     """The back-test's keys, if the hours that were solved have observed prices."""
     if "mae" not in result:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Option
 
 from tanteo.cli import options, reducing
-from tanteo.cli.output import limits_of, plain, print_json, solvers_of
+from tanteo.cli.output import limits_and_flows, plain, print_json, solvers_of
 from tanteo.common.errors import InputError
 from tanteo.common.terminal import print_table
 from tanteo.report.terminal import print_limits
@@ -93,7 +93,7 @@ def _as_json(case: "Case", measures: "xr.Dataset") -> dict[str, Any]:
     from tanteo.results.power import HEADLINES
 
     names = (*HEADLINES, "competitive_payment", *_BY_FIRM)
-    return {name: plain(measures[name]) for name in names} | limits_of(case, measures)
+    return {name: plain(measures[name]) for name in names} | limits_and_flows(case, measures)
 
 
 def _print(found: "xr.Dataset", before: "xr.Dataset | None") -> None:

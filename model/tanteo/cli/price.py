@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Option
 
 from tanteo.cli import options, reducing
-from tanteo.cli.output import limits_of, plain, print_json, solvers_of
+from tanteo.cli.output import limits_and_flows, plain, print_json, solvers_of
 from tanteo.common.errors import log
 from tanteo.common.names import rounded
 from tanteo.common.terminal import print_table
@@ -88,14 +88,14 @@ def _as_json(
 ) -> dict[str, Any]:
     from tanteo.results.tables import gap_closed_pct
 
-    used = {} if commitment is None else limits_of(case, commitment)
+    used = {} if commitment is None else limits_and_flows(case, commitment)
 
     def figures(result: "xr.Dataset") -> dict[str, Any]:
         content = {str(name): plain(result[name]) for name in result if name not in _NOT_IN_JSON}
         for name in ("price_is_unique", "reserve_price_is_unique"):
             flags = result[name]
             content[name] = plain(flags.astype(bool).astype(object).where(flags.notnull(), None))
-        content |= used | limits_of(case, result)
+        content |= used | limits_and_flows(case, result)
         return content | {"warnings": result.attrs["warnings"].splitlines()}
 
     content: dict[str, Any] = {}

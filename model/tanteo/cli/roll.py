@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Option
 
 from tanteo.cli import options
-from tanteo.cli.output import by_step_and_bus, plain, print_json, solvers_of
+from tanteo.cli.output import by_step_and_bus, flows_of, plain, print_json, solvers_of
 from tanteo.common.terminal import print_table
 from tanteo.results.rule_names import REAL_TIME_MODELS
 from tanteo.solvers.settings import SolverSettings
@@ -57,7 +57,7 @@ def roll(
         content = {name: plain(result[name]) for name in names}
         content["step"] = result["step"].values.tolist()
         content |= {"dispatch": plain(result["output_mw"]), "gap": result.attrs["gap"]}
-        print_json(content | {"solvers": solvers_of([result])})
+        print_json(content | flows_of(case, result) | {"solvers": solvers_of([result])})
         return
     rows = by_step_and_bus(result, *(result[name] for name in _BY_BUS))
     print_table(

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 import tanteo
-from tanteo.cli.output import limits_of, print_json
+from tanteo.cli.output import limits_and_flows, print_json
 from tanteo.common.terminal import print_table
 from tanteo.report.terminal import print_limits
 
@@ -51,7 +51,7 @@ def print_with_statistics(
     """What a command says of an hourly result, with its statistics and its limits."""
     table = tanteo.statistics(case, result)
     if json:
-        print_json(as_json(result) | limits_of(case, result) | statistics_as_json(table))
+        print_json(as_json(result) | limits_and_flows(case, result) | statistics_as_json(table))
     else:
         as_text(result)
         print_statistics(table)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Option
 
 from tanteo.cli import options, reducing
-from tanteo.cli.output import limits_of, print_json, solvers_of
+from tanteo.cli.output import flows_of, limits_and_flows, limits_of, print_json, solvers_of
 from tanteo.common.names import counted, rounded
 from tanteo.common.terminal import print_table
 from tanteo.report.terminal import print_comparison, print_limits, print_pricing
@@ -65,7 +65,7 @@ def stochastic(
     priced = [result for result in results.values() if "rule" in result.attrs]
     if json:
         solvers = solvers_of([outlook, *results.values()])
-        content = _as_json(outlook) | limits_of(case, outlook)
+        content = _as_json(outlook) | limits_of(case, outlook) | flows_of(case, results["relaxed"])
         print_json(content | _models(case, settled, priced) | {"solvers": solvers})
         return
     _print(outlook)
@@ -124,7 +124,9 @@ def _models(
             for name in ("firm_mw", "total_price")
             for labels in [result[result[name].dims[0]].values.tolist()]
         }
-        return {name: result[name].item() for name in names} | means | limits_of(case, result)
+        return (
+            {name: result[name].item() for name in names} | means | limits_and_flows(case, result)
+        )
 
     content: dict[str, Any] = {}
     if settled:

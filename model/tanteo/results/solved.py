@@ -13,6 +13,8 @@ from tanteo.common.errors import InputError
 from tanteo.system.case import Case
 from tanteo.system.schema import LOST_LOAD
 
+AT_A_LIMIT = 1e-5  # of a unit's size: solvers stop this near to a bound
+
 
 @dataclass(frozen=True)
 class Solved:
@@ -40,7 +42,7 @@ class Solved:
             raise InputError(f"The result holds several. Choose one, with .sel({stacked}=...).")
         if LOST_LOAD in result["technology"].values and not case.is_shedding.any():
             case = case.with_voll(1.0)  # any value will do: costs are read from the result
-        steps = _places(case, result)
+        steps = step_places(case, result)
         is_alike = all(np.array_equal(result[name].values, case[name]) for name in ("unit", "bus"))
         if not is_alike or steps.min() < 0:
             raise InputError(
@@ -91,7 +93,7 @@ class Solved:
         return self.price if len(self.price) == 1 else self.price[self.case.bus_of_unit]
 
 
-def _places(case: Case, result: xr.Dataset) -> Ints:
+def step_places(case: Case, result: xr.Dataset) -> Ints:
     """−1 for a step that the case lacks."""
     if "case_step" in result.coords:
         places = result["case_step"].values

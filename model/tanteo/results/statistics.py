@@ -12,7 +12,7 @@ import pandas as pd
 
 from tanteo.common.arrays import Flags, Floats, ratio
 from tanteo.results.daily_shape import daily_shape
-from tanteo.results.solved import Solved
+from tanteo.results.solved import AT_A_LIMIT, Solved
 from tanteo.results.spans import spans_of
 from tanteo.results.technologies import sum_by_technology
 from tanteo.system.case import Case
@@ -20,7 +20,6 @@ from tanteo.system.costs import variable_cost
 from tanteo.system.schema import LOST_LOAD
 
 _HALF_A_CENT = 0.005
-_AT_A_LIMIT = 1e-5  # of a unit's size: solvers stop this near to a bound
 
 Columns = dict[str, Floats]  # each by span
 
@@ -109,7 +108,7 @@ def _is_between_limits(solved: Solved) -> Flags:
     """By unit and step, giving or charging."""
     case, gross = solved.case, solved.gross_mw
     most = solved.on_steps(case.max_mw)
-    near = _AT_A_LIMIT * np.maximum(case["capacity_mw"], case["pump_mw"])[:, None]
+    near = AT_A_LIMIT * np.maximum(case["capacity_mw"], case["pump_mw"])[:, None]
     is_between = (gross > near) & (gross < most - near)
     held = (case["min_mw"] > 0) | case.has_store | case["must_take_mw"].any(axis=1)
     least = solved.on_steps(case.min_mw[held])

@@ -121,7 +121,7 @@ def _competitive(case: Case, cleared: xr.Dataset, settings: SolverSettings) -> x
 
 def _measured(case: Case, cleared: xr.Dataset, competitive: xr.Dataset) -> xr.Dataset:
     labels = case.data.isel(firm=case.is_strategic)[
-        ["forward_mw", "demand_mw", "limit_cover"]
+        ["forward_mw", "demand_mw", "limit_cover", "export_mw"]
     ].coords
     return xr.Dataset(as_variables(measures(case, cleared, competitive), POWER), labels)
 

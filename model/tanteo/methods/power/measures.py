@@ -7,22 +7,25 @@ import xarray as xr
 
 from tanteo.common.arrays import Floats
 from tanteo.market.profits import firm_profit
+from tanteo.results.borders import net_import_mw
 from tanteo.system.case import Case
 from tanteo.system.couplings import limit_penalties
+from tanteo.system.service import mean_capacity_mw
 
 # Cleared demand carries a solver's rounding, which must not make a firm pivotal.
 _PIVOTAL_BELOW = 1 - 1e-7
 
 
 def measures(case: Case, cleared: xr.Dataset, competitive: xr.Dataset) -> dict[str, Any]:
-    """Lost load is no firm here. `competitive` may have other owners, as they do not move it."""
+    """Borders and lost load are no firms here. `competitive` may have other owners, as they do
+    not move it."""
     firms, hours = case.is_strategic, case.timeline.hours
     shares, is_taker = case.shares[firms], case["price_taker"][firms]
     payment, mean_price = _bill(case, cleared)
     competitive_payment, competitive_price = _bill(case, competitive)
     energy_mwh = shares @ cleared["output_mw"].values @ hours
-    output_share, capacity_share = _shares(energy_mwh), _shares(shares @ case["capacity_mw"])
-    rsi = _residual_supply(shares @ case.max_mw, cleared["demand_mw"].values.sum(axis=0))
+    output_share, capacity_share = _shares(energy_mwh), _shares(shares @ mean_capacity_mw(case))
+    rsi = _residual_supply(case, cleared["demand_mw"].values.sum(axis=0))[firms]
     is_pivotal = (rsi < _PIVOTAL_BELOW) & ~is_taker[:, None]
     social_cost = _social_cost(case, cleared)
     return {
@@ -30,6 +33,7 @@ def measures(case: Case, cleared: xr.Dataset, competitive: xr.Dataset) -> dict[s
         "price": cleared["price"].values,
         "limit_used": cleared["limit_used"].values,
         "limit_price": cleared["limit_price"].values,
+        "net_import_mw": net_import_mw(case, cleared),
         "competitive_step_price": competitive["price"].values,
         "mean_price": mean_price,
         "competitive_price": competitive_price,
@@ -71,14 +75,14 @@ def _shares(by_firm: Floats) -> Floats:
     return np.asarray(by_firm / (by_firm.sum() if by_firm.sum() > 1e-6 else np.inf))
 
 
-def _residual_supply(available_mw: Floats, demand_mw: Floats) -> Floats:
-    """The capacity available to everyone else, over demand."""
-    others_mw = available_mw.sum(axis=0) - available_mw
+def _residual_supply(case: Case, demand_mw: Floats) -> Floats:
+    """The capacity available to everyone else, with the import limits, over demand."""
+    others_mw = case.max_mw[~case.is_shedding].sum(axis=0) - case.shares @ case.max_mw
     return np.asarray(others_mw / np.where(demand_mw > 1e-6, demand_mw, np.nan))
 
 
 def _social_cost(case: Case, result: xr.Dataset) -> float:
-    """Cost, lost utility and penalties: the objective without the firms' h·½·θ·(P − F)²."""
+    """Cost, lost utility and penalties: the objective without conjectures and offers."""
     slope = np.where(case["slope_mw"] > 0, case["slope_mw"], np.inf)
     energy = (case["demand_mw"] - result["demand_mw"].values) ** 2 / (2 * slope)
     unbought_mw = case["reserve_block_mw"] - result["reserve_bought_mw"].values
