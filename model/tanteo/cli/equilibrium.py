@@ -7,7 +7,7 @@ from typer import Option
 from tanteo.cli import options, reducing
 from tanteo.cli.output import by_step_and_bus, limits_and_flows, plain, print_json, solvers_of
 from tanteo.common.terminal import print_table
-from tanteo.report.terminal import print_comparison, print_limits
+from tanteo.report.terminal import print_borders, print_comparison, print_limits
 from tanteo.solvers.settings import SolverSettings
 
 if TYPE_CHECKING:
@@ -48,7 +48,9 @@ def equilibrium(
         return
     _print_prices(found)
     auxiliary = {f"k = {k:g}": result for k, result in found.auxiliary.items()}
-    print_limits(case, {"relaxed": found.relaxed, "discrete": found.discrete, **auxiliary})
+    models = {"relaxed": found.relaxed, "discrete": found.discrete, **auxiliary}
+    print_borders(case, models)
+    print_limits(case, models)
     print_comparison(found.comparison)
 
 

@@ -4,6 +4,7 @@ from tanteo.cli import options, reducing
 from tanteo.cli.output import flows_of, plain, print_json, solvers_of
 from tanteo.common.names import rounded
 from tanteo.common.terminal import print_table
+from tanteo.report.terminal import print_borders
 from tanteo.solvers.settings import SolverSettings
 
 _FIGURES = ("stable", "cost", "central_cost", "efficiency_loss", "efficiency_loss_pct")
@@ -36,6 +37,7 @@ def exchange(
         return
     profits = (result[name].values for name in ("unit", "central_profit", "profit"))
     print_table("Profit", ["unit", "pool", "exchange"], zip(*profits, strict=True))
+    print_borders(case, {"": result})
     for period, account in zip(result["period"].values, result["account"].values, strict=True):
         print(f"Period {period}: " * (result.sizes["period"] > 1) + str(account))
     cost, central, loss, share = (rounded(float(result[name])) for name in _FIGURES[1:])

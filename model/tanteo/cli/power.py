@@ -8,7 +8,7 @@ from tanteo.cli import options, reducing
 from tanteo.cli.output import limits_and_flows, plain, print_json, solvers_of
 from tanteo.common.errors import InputError
 from tanteo.common.terminal import print_table
-from tanteo.report.terminal import print_limits
+from tanteo.report.terminal import print_borders, print_limits
 from tanteo.solvers.settings import SolverSettings
 
 if TYPE_CHECKING:
@@ -68,8 +68,10 @@ def power(
         record = {"model": found.attrs["model"], "solvers": solvers_of([found])}
         print_json(_as_json(case, found) | earlier | record)
     else:
-        _print(found, before)
-        print_limits(case, {"": found} if before is None else {"before": before, "after": found})
+        _print(case, found, before)
+        states = {"": found} if before is None else {"before": before, "after": found}
+        print_borders(case, states)
+        print_limits(case, states)
 
 
 def _buyers(pairs: list[str], units: list[str]) -> dict[str, str]:
@@ -96,7 +98,18 @@ def _as_json(case: "Case", measures: "xr.Dataset") -> dict[str, Any]:
     return {name: plain(measures[name]) for name in names} | limits_and_flows(case, measures)
 
 
-def _print(found: "xr.Dataset", before: "xr.Dataset | None") -> None:
+def _print_zones(case: "Case", states: dict[str, "xr.Dataset"]) -> None:
+    hours = case.timeline.hours
+    columns = {
+        words + f"\n{state}" * (len(states) > 1): measures[name].values @ hours / hours.sum()
+        for state, measures in states.items()
+        for name, words in (("price", "price"), ("competitive_step_price", "competitive"))
+    }
+    rows = zip(case["bus"], *columns.values(), strict=True)
+    print_table("Each zone's mean price over time (money/MWh)", ["bus", *columns], rows)
+
+
+def _print(case: "Case", found: "xr.Dataset", before: "xr.Dataset | None") -> None:
     from tanteo.results.power import HEADLINES
 
     states = {"value": found} if before is None else {"before": before, "after": found}
@@ -111,6 +124,8 @@ def _print(found: "xr.Dataset", before: "xr.Dataset | None") -> None:
     ]
     title = "Market power" + f", if {found.attrs['changes']}" * (before is not None)
     print_table(title, ["", "unit", *states], rows, 2)
+    if case.size("bus") > 1:
+        _print_zones(case, states)
     for state, measures in states.items():
         columns = {
             "firm": measures["firm"],

@@ -9,7 +9,7 @@ from tanteo.cli.output import limits_and_flows, plain, print_json, solvers_of
 from tanteo.common.errors import log
 from tanteo.common.names import rounded
 from tanteo.common.terminal import print_table
-from tanteo.report.terminal import print_limits, print_pricing
+from tanteo.report.terminal import print_borders, print_limits, print_pricing
 from tanteo.results.rule_names import DEFAULT_RULES, RULES, SPARE_MW, WITHOUT_COMMITMENT
 from tanteo.solvers.settings import SolverSettings
 
@@ -137,6 +137,7 @@ def _print(case: "Case", commitment: "xr.Dataset | None", results: list["xr.Data
     print_limits(case, committed | dict(zip(names, results, strict=True)))
     if commitment is None:
         return
+    print_borders(case, {rule.rule: commitment.assign(price=rule["price"]) for rule in results})
     headings = [f"{name}\n{what}" for name in names for what in ("net profit", "uplift")]
     columns = [
         result[f"firm_{what}"].values for result in results for what in ("net_profit", "uplift")

@@ -62,4 +62,5 @@ def _available(case: "Case") -> dict[str, float]:
     from tanteo.results.technologies import sum_by_technology
 
     mwh = sum_by_technology(case, case.max_mw @ case.timeline.hours)
-    return dict(zip(case.technologies, mwh.tolist(), strict=True))
+    pairs = zip(case.technologies, mwh.tolist(), strict=True)
+    return {name: total for name, total in pairs if name not in case["border"]}

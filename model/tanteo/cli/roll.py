@@ -8,6 +8,7 @@ from typer import Option
 from tanteo.cli import options
 from tanteo.cli.output import by_step_and_bus, flows_of, plain, print_json, solvers_of
 from tanteo.common.terminal import print_table
+from tanteo.report.terminal import print_borders
 from tanteo.results.rule_names import REAL_TIME_MODELS
 from tanteo.solvers.settings import SolverSettings
 
@@ -65,6 +66,7 @@ def roll(
     )
     by_unit = zip(result["unit"].values, *(result[name].values for name in _BY_UNIT), strict=True)
     print_table("Settlement", ["unit", "day-ahead", "real time", "profit", "uplift"], by_unit)
+    print_borders(case, {"": result})
     if result.sizes["path"] > 1:
         print("Real-time prices and the settlement above are those of the first actual path.")
     verdict = "are consistent with" if result["is_consistent"] else "differ from"

@@ -70,7 +70,7 @@ def _as_json(result: "xr.Dataset") -> dict[str, Any]:
 
 
 def _print(result: "xr.Dataset") -> None:
-    from tanteo.report.hourly import by_month, by_technology, scores_in_words
+    from tanteo.report.hourly import by_month_and_zone, by_technology, scores_in_words
 
     cost, owed = (rounded(result[name].item()) for name in ("cost", "additional_revenue"))
     print(
@@ -79,9 +79,9 @@ def _print(result: "xr.Dataset") -> None:
         f"of {owed}. The widest gap is {result['gap'].item():.2g}.\n"
     )
     for title, table in (
-        ("Mean price, weighted by time (money/MWh)", by_month(result)),
+        ("Mean price, weighted by time (money/MWh)", by_month_and_zone(result)),
         ("By technology", by_technology(result)),
     ):
-        print_table(title, list(table.columns), table.itertuples(index=False))
+        print_table(title, list(table.columns), table.itertuples(index=False), 1 + ("bus" in table))
     if "mae" in result:
         print(scores_in_words(result), end="\n\n")

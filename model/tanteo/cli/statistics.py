@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import tanteo
 from tanteo.cli.output import limits_and_flows, print_json
 from tanteo.common.terminal import print_table
-from tanteo.report.terminal import print_limits
+from tanteo.report.terminal import TRADE_HEADINGS, print_limits
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -59,12 +59,13 @@ def print_with_statistics(
 
 
 def print_statistics(table: "pd.DataFrame") -> None:
-    """By month, and over all: each bus's prices, and what wind and sun earn and lose."""
+    """By month, and over all: each bus's prices, what wind and sun earn and lose, and trade."""
     from tanteo.results.statistics import monthly
 
     table = monthly(table)
     _print("Day-ahead prices", table, "bus", _OF_A_BUS)
     _print("Variable sources", table, "technology", _OF_A_TECHNOLOGY)
+    _print("Borders", table, "border", TRADE_HEADINGS)
 
 
 def _print(title: str, table: "pd.DataFrame", subject: str, headings: dict[str, str]) -> None:

@@ -9,7 +9,7 @@ from tanteo.cli import options, reducing
 from tanteo.cli.output import flows_of, limits_and_flows, limits_of, print_json, solvers_of
 from tanteo.common.names import counted, rounded
 from tanteo.common.terminal import print_table
-from tanteo.report.terminal import print_comparison, print_limits, print_pricing
+from tanteo.report.terminal import print_borders, print_comparison, print_limits, print_pricing
 from tanteo.solvers.settings import SolverSettings
 
 if TYPE_CHECKING:
@@ -45,6 +45,7 @@ def stochastic(
 ) -> None:
     """Solve the equilibrium on a tree of scenarios, such as wet and dry years."""
     from tanteo.methods.stochastic.api import stochastic as solve
+    from tanteo.results.borders import has_flows
     from tanteo.results.tables import comparison_table, pricing_table
 
     case, conjecture = options.with_conjecture(reducing.case_at(path, levels), theta, fit)
@@ -69,6 +70,15 @@ def stochastic(
         print_json(content | _models(case, settled, priced) | {"solvers": solvers})
         return
     _print(outlook)
+    _print_zones(results["relaxed"])
+    print_borders(
+        case,
+        {
+            name: result
+            for name, result in results.items()
+            if has_flows(case, result) and name != "commitment"
+        },
+    )
     print_limits(case, results)
     if settled:
         print_comparison(comparison_table(settled))
@@ -139,6 +149,13 @@ def _models(
             for result in priced
         }
     return content
+
+
+def _print_zones(relaxed: "xr.Dataset") -> None:
+    from tanteo.report.zones import mean_prices
+
+    if len(prices := mean_prices(relaxed)) > 1:
+        print_table("Each zone's expected price (money/MWh)", ["bus", "price"], prices.items())
 
 
 def _print(outlook: "xr.Dataset") -> None:

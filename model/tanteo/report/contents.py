@@ -7,6 +7,7 @@ from tanteo.report.context import Context
 from tanteo.report.parts import Part
 from tanteo.report.sections import (
     backtest,
+    borders,
     comparison,
     decentral,
     dispatch,
@@ -58,6 +59,7 @@ SECTIONS = (
         "backtest", "Against what happened", backtest.whole_backtest, backtest.scenario_backtest
     ),
     Section("network", "Zones and flows", each=network.network),
+    Section("borders", "Trade across borders", each=borders.trade),
     Section("trade-off", "Cost against deviation", each=comparison.trade_off),
     Section("dispatch", "Dispatch by technology", each=fleet.dispatch),
     Section("emissions", "Emissions", each=fleet.emissions),

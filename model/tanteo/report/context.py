@@ -19,7 +19,7 @@ def _headline(scenario: Scenario) -> pd.DataFrame:
     market, record = scenario[scenario.market], sheets.record(scenario)
     alone = pd.DataFrame({"model": [scenario.market]})
     return (sheets.comparison(scenario) if scenario.settled else alone).assign(
-        **sheets.totals(scenario).iloc[0][["mean_price", "lost_load_mwh"]],
+        **sheets.totals(scenario).iloc[0].filter(regex="^(mean_price|lost_load_mwh)"),
         has_market_power=bool(market["theta"].any()),
         is_scaled=any(factor not in (1, {}) for factor in scenario.settings["scale"].values())
         or bool(scenario.settings.get("add_cost") or scenario.changes),

@@ -6,7 +6,7 @@ import xarray as xr
 from tanteo.results.statistics import statistics
 from tanteo.results.study import Scenario
 from tanteo.results.technologies import sum_by_technology
-from tanteo.system.schema import LOST_LOAD
+from tanteo.system.schema import BORDERS, LOST_LOAD
 
 
 def by_technology(result: xr.Dataset) -> pd.DataFrame:
@@ -17,10 +17,11 @@ def by_technology(result: xr.Dataset) -> pd.DataFrame:
 
 
 def by_firm(result: xr.Dataset) -> pd.DataFrame:
-    """Lost load is no firm here."""
+    """Borders and lost load are no firms here."""
+    others = [LOST_LOAD, *[BORDERS] * bool(result.sizes.get("border"))]
     energy = result["firm_mw"].values @ result["hours"].values
     table = pd.DataFrame({"firm": result["firm"].values, "energy_mwh": energy})
-    return table.assign(profit=result["profit"].values)[table["firm"] != LOST_LOAD]
+    return table.assign(profit=result["profit"].values)[~table["firm"].isin(others)]
 
 
 def by_step(result: xr.Dataset) -> pd.DataFrame:

@@ -34,6 +34,14 @@ def by_month(result: xr.Dataset) -> pd.DataFrame:
     return means.rename_axis("month").reset_index()
 
 
+def by_month_and_zone(result: xr.Dataset) -> pd.DataFrame:
+    if result.sizes["bus"] == 1:
+        return by_month(result)
+    prices = result[[name for name in (*PRICES.values(), "demand_mw") if name in result]]
+    tables = {bus: by_month(prices.sel(bus=[bus])) for bus in result["bus"].values}
+    return pd.concat(tables, names=["bus"]).reset_index(0)
+
+
 def by_technology(result: xr.Dataset) -> pd.DataFrame:
     names = [name for name in ("energy_mwh", "observed_energy_mwh") if name in result]
     table = {"technology": result["fleet"].values, **{name: result[name].values for name in names}}

@@ -60,6 +60,11 @@ def winners_of_power(context: Context, result: xr.Dataset) -> str:
     waste = money(loss, context.currency) if is_material(loss, result) else "nil"
     winner = f"Firm {gain.idxmax()} gains the most from it, {money(gain.max(), context.currency)}. "
     has_winner = is_material(max(gain.max(), 0), result)
+    if loss < 0 and is_material(loss, result):
+        return (
+            f"{winner * has_winner}There is no deadweight loss: offers depart from cost in both "
+            f"markets, and the competitive one costs {money(-loss, context.currency)} more."
+        )
     return f"{winner * has_winner}The deadweight loss, which nobody gains, is {waste}."
 
 

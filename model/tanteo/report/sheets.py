@@ -8,7 +8,7 @@ import pandas as pd
 import xarray as xr
 
 from tanteo.market.profits import firm_profit
-from tanteo.report import backtest, hourly, limits, paths, power, system
+from tanteo.report import backtest, borders, hourly, limits, paths, power, system, zones
 from tanteo.report import dispatch as dispatched
 from tanteo.results.limits import limit_table, over_paths
 from tanteo.results.risk import step_probability
@@ -20,7 +20,9 @@ from tanteo.results.tables import (
     pricing_table,
 )
 from tanteo.results.technologies import sum_by_technology
+from tanteo.system.borders import is_border
 from tanteo.system.network import demand_weighted
+from tanteo.system.service import mean_capacity_mw
 
 Sheet = Callable[[Scenario], pd.DataFrame]
 
@@ -61,7 +63,8 @@ def totals(scenario: Scenario) -> pd.DataFrame:
     row["cost"] = float(expected["unit_cost"].values[~is_shed].sum())
     row |= {n: float(schedule[n]) for n in ("additional_revenue", "emissions_t") if n in schedule}
     shed = expected["output_mw"].values[is_shed] @ scenario.case.timeline.hours
-    return pd.DataFrame([row | {"lost_load_mwh": round(float(shed.sum()), 3)}])
+    row["lost_load_mwh"] = round(float(shed.sum()), 3)
+    return pd.DataFrame([row | zones.as_columns(market)])
 
 
 def system_price(scenario: Scenario, price: xr.DataArray) -> np.ndarray:
@@ -123,7 +126,7 @@ def firms(scenario: Scenario) -> pd.DataFrame:
 
 
 def profits(scenario: Scenario) -> pd.DataFrame:
-    """By firm, in the scenario's headline schedule. Lost load is no firm here."""
+    """By firm, in the scenario's headline schedule. Borders and lost load are no firms here."""
     case = scenario.case
     if scenario.has("discrete"):
         profit = firms(scenario).query("model == 'discrete'")["profit"].to_numpy()
@@ -140,7 +143,7 @@ def units(scenario: Scenario) -> pd.DataFrame:
         "unit": case["unit"],
         "firm": [", ".join(owners[unit]) for unit in case["unit"]],
         "technology": case["technology"],
-        "capacity_mw": case["capacity_mw"],
+        "capacity_mw": np.where(is_border(case), np.nan, mean_capacity_mw(case)),
         "output_mwh": scenario["discrete"]["output_mw"].values @ case.timeline.hours,
     }
     for model, result in scenario.settled.items():
@@ -191,7 +194,9 @@ def profit_per_mw(scenario: Scenario) -> pd.DataFrame:
     columns = {
         rule: case.per_mw_by_technology(profit) for rule, profit in net_profits(scenario).items()
     }
-    return pd.DataFrame({"technology": case.technologies, **columns} if columns else {})
+    is_at_home = sum_by_technology(case, ~is_border(case))
+    table = pd.DataFrame({"technology": case.technologies, **columns})
+    return table[is_at_home] if columns else pd.DataFrame()
 
 
 def real_time(scenario: Scenario) -> pd.DataFrame:
@@ -282,6 +287,8 @@ SHEETS: dict[str, Sheet] = {
     "limits": limits.sheet,
     "zones": system.zones,
     "flows": system.flows,
+    "borders": borders.totals,
+    "border flows": borders.by_step,
     "net profit by firm": rules_by_firm,
     "rules by unit": rules_by_unit,
     "profit per MW": profit_per_mw,
@@ -303,7 +310,7 @@ SHEETS: dict[str, Sheet] = {
     "dispatch by step": _of("dispatch", dispatched.by_step),
     "dispatch by technology": _of("dispatch", dispatched.by_technology),
     "dispatch by firm": _of("dispatch", dispatched.by_firm),
-    "hours by month": _of("simulate", hourly.by_month),
+    "hours by month": _of("simulate", hourly.by_month_and_zone),
     "hours by technology": _of("simulate", hourly.by_technology),
     "hours by firm": _of("simulate", hourly.by_firm),
     "assumptions": assumptions,

@@ -9,6 +9,7 @@ from tanteo.results.risk import is_by_node, step_probability
 from tanteo.results.spans import calendar_of, months
 from tanteo.results.study import Scenario
 from tanteo.results.technologies import sum_by_technology
+from tanteo.system.borders import is_border
 from tanteo.system.case import Case
 from tanteo.system.costs import emissions_t
 from tanteo.system.network import flow_limits
@@ -76,10 +77,11 @@ def flows(scenario: Scenario) -> pd.DataFrame:
 def zones(scenario: Scenario) -> pd.DataFrame:
     case, market, hours = scenario.case, scenario[scenario.market], scenario.case.timeline.hours
     demand = market["demand_mw"].values @ hours
+    made = market["output_mw"].values * ~is_border(case)[:, None]
     columns = {
         "bus": case["bus"],
         "mean_price": market["price"].values @ hours / hours.sum(),
         "demand_mwh": demand,
-        "net_export_mwh": case.by_bus(market["output_mw"].values) @ hours - demand,
+        "net_export_mwh": case.by_bus(made) @ hours - demand,
     }
     return pd.DataFrame(columns if case.size("line") else {})

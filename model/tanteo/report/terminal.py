@@ -13,6 +13,12 @@ if TYPE_CHECKING:
     from tanteo.system.case import Case
 
 _SPANS_LISTED = 12  # of one limit: the months of a year, but not its weeks or its days
+TRADE_HEADINGS = {
+    "import_mwh": "imports\nMWh",
+    "export_mwh": "exports\nMWh",
+    "congestion_rent": "congestion rent\nmoney",
+    "hours_at_limit": "at a limit\nh",
+}
 
 
 def print_comparison(table: "pd.DataFrame") -> None:
@@ -76,6 +82,24 @@ def print_limits(case: "Case", results: Mapping[str, "xr.Dataset"]) -> None:
     print_table(title, list(columns), zip(*columns.values(), strict=True), 3)
 
 
+def print_borders(case: "Case", results: Mapping[str, "xr.Dataset"]) -> None:
+    """The results are by the name of their model. Each has flows and prices."""
+    from tanteo.results.borders import trade_table
+    from tanteo.results.risk import is_by_node
+
+    if not case.size("border"):
+        return
+    has_models = any(results)
+    rows = [
+        [border, *[model] * has_models, *figures]
+        for model, result in results.items()
+        for border, *figures in trade_table(case, result).itertuples(index=False)
+    ]
+    title = "Borders" + ", in expectation" * any(map(is_by_node, results.values()))
+    headings = ["border", *["model"] * has_models, *TRADE_HEADINGS.values()]
+    print_table(title, headings, rows, 1 + has_models)
+
+
 def _summed_up(table: "pd.DataFrame") -> "pd.DataFrame":
     """With one row for each limit that has too many spans to list."""
     of_a_limit = table.groupby("limit")["limit"]
@@ -87,8 +111,11 @@ def _summed_up(table: "pd.DataFrame") -> "pd.DataFrame":
 
 
 def print_scenarios(table: "pd.DataFrame") -> None:
-    columns = {"mean_price": "mean\nprice", "consumer_payment": "consumers\npay", "cost": "cost"}
+    from tanteo.report.zones import price_columns
+
+    prices = price_columns(table, "mean\nprice{}")
+    columns = {"consumer_payment": "consumers\npay", "cost": "cost"}
     optional = {"emissions_t": "emissions\nt", "lost_load_mwh": "lost load\nMWh"}
     columns |= {name: words for name, words in optional.items() if table[name].any()}
-    rows = table[["scenario", *columns]].to_numpy().tolist()
-    print_table("Scenarios", ["scenario", *columns.values()], rows)
+    rows = zip(table["scenario"], *prices.values(), *(table[name] for name in columns), strict=True)
+    print_table("Scenarios", ["scenario", *prices, *columns.values()], rows)

@@ -1,4 +1,4 @@
-"""Base, peak and capture prices, curtailment and margins, from a case and any result.
+"""Base, peak and capture prices, curtailment, margins and trade, from a case and any result.
 
 Each is a sum over steps, or the ratio of two. With `weight[step, span]` the hours that a step
 counts for in a span, `x @ weight` gives every span at once, and on a tree its expected value.
@@ -11,13 +11,15 @@ import numpy as np
 import pandas as pd
 
 from tanteo.common.arrays import Flags, Floats, ratio
+from tanteo.results.borders import hourly_trade
 from tanteo.results.daily_shape import daily_shape
 from tanteo.results.solved import AT_A_LIMIT, Solved
 from tanteo.results.spans import spans_of
 from tanteo.results.technologies import sum_by_technology
+from tanteo.system.borders import is_border, is_plant
 from tanteo.system.case import Case
 from tanteo.system.costs import variable_cost
-from tanteo.system.schema import LOST_LOAD
+from tanteo.system.service import in_service_mw
 
 _HALF_A_CENT = 0.005
 
@@ -46,6 +48,9 @@ def statistics(case: Case, result: Any) -> pd.DataFrame:
     if not solved.is_tree:
         columns |= _of_capacity(solved, weight, base)
     columns |= _of_units(solved, weight)
+    if case.size("border"):
+        for name, hourly in hourly_trade(solved).items():
+            columns |= _named(name, case["border"], hourly @ weight)
     table = np.transpose(list(columns.values())) + 0.0
     return pd.DataFrame(table, pd.Index(spans, name="span"), list(columns))
 
@@ -61,9 +66,10 @@ def _named(statistic: str, names: Any, rows: Floats, wanted: Flags | bool = True
     return {f"{statistic}/{names[at]}": rows[at] for at in places}
 
 
-def _by_capacity(case: Case, by_unit: Floats) -> Floats:
-    """By technology and span: the mean over its units."""
-    capacity = case["capacity_mw"][:, None]
+def _by_capacity(solved: Solved, weight: Any, by_unit: Floats) -> Floats:
+    """By technology and span: the mean over its units, by their capacity in service then."""
+    case = solved.case
+    capacity = solved.on_steps(in_service_mw(case)) @ weight
     return ratio(sum_by_technology(case, capacity * by_unit), sum_by_technology(case, capacity))
 
 
@@ -76,9 +82,11 @@ def _of_output(solved: Solved, weight: Any, base: Floats) -> Columns:
     # What a solver leaves in an idle unit is no output to take a price from.
     noise = sum_by_technology(case, case["capacity_mw"])[:, None] * 1e-8 * weight.sum(axis=0)
     capture = ratio(earned, made * (made > noise))
+    rate = ratio(capture, _by_capacity(solved, weight, base[case.bus_of_unit]))
+    is_at_home = sum_by_technology(case, ~is_border(case))
     return {
-        **_named("capture_price", names, capture),
-        **_named("capture_rate", names, ratio(capture, _by_capacity(case, base[case.bus_of_unit]))),
+        **_named("capture_price", names, capture, is_at_home),
+        **_named("capture_rate", names, rate, is_at_home),
         **_named("energy_mwh", names, net),
         "emissions_t": case["co2_t_per_mwh"] @ gross @ weight,
     }
@@ -88,9 +96,9 @@ def _of_capacity(solved: Solved, weight: Any, base: Floats) -> Columns:
     """Those that need what each unit could have made, or at what cost."""
     case, names = solved.case, solved.case.technologies
     cost = solved.on_steps(variable_cost(case)) @ weight / weight.sum(axis=0)
-    spread = _by_capacity(case, base[case.bus_of_unit] - cost)
+    spread = _by_capacity(solved, weight, base[case.bus_of_unit] - cost)
     is_variable = (case["kind"] == "thermal") & (case["unit_fuel"] == "") & (case["min_mw"] == 0)
-    is_variable &= np.ptp(case["availability"], axis=1) > 0
+    is_variable[is_variable] = _varies_in_service(case, is_variable)
     unused = np.zeros(cost.shape)
     idle_mw = solved.on_steps(case.max_mw)[is_variable] - solved.gross_mw[is_variable]
     unused[is_variable] = idle_mw.clip(0) @ weight
@@ -98,10 +106,16 @@ def _of_capacity(solved: Solved, weight: Any, base: Floats) -> Columns:
     is_marginal = sum_by_technology(case, _is_between_limits(solved))
     shared = is_marginal / is_marginal.sum(axis=0).clip(1)
     return {
-        **_named("clean_spread", names, spread, np.array(names) != LOST_LOAD),
+        **_named("clean_spread", names, spread, sum_by_technology(case, is_plant(case))),
         **_named("curtailed_mwh", names, curtailed, has_variable),
         **_named("marginal_hours", names, shared @ weight),
     }
+
+
+def _varies_in_service(case: Case, units: Flags) -> Flags:
+    """For these units: whether availability varies for another cause than their dates."""
+    share = ratio(case["availability"][units], case["in_service"][units])
+    return np.asarray(np.fmax.reduce(share, axis=1) - np.fmin.reduce(share, axis=1) > 1e-12)
 
 
 def _is_between_limits(solved: Solved) -> Flags:
@@ -117,6 +131,8 @@ def _is_between_limits(solved: Solved) -> Flags:
     pumps = case["pump_mw"] > 0
     pump, most_pump = solved["pump_mw"][pumps], solved.on_steps(case.max_pump_mw[pumps])
     is_between[pumps] |= (pump > near[pumps]) & (pump < most_pump - near[pumps])
+    if case.size("border"):
+        is_between[case.places("border", "unit")] = hourly_trade(solved)["hours_at_limit"] == 0
     return np.asarray(is_between)
 
 
@@ -132,6 +148,6 @@ def _of_units(solved: Solved, weight: Any) -> Columns:
     stores = case["storage_mwh"] > 0
     cycles = solved.gross_mw[stores] @ weight / case["storage_mwh"][stores, None]
     return {
-        **_named("margin", case["unit"], hourly @ weight, ~case.is_shedding),
+        **_named("margin", case["unit"], hourly @ weight, is_plant(case)),
         **_named("cycles", case["unit"][stores], cycles),
     }

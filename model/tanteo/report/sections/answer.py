@@ -2,8 +2,10 @@
 
 from collections.abc import Callable, Iterable, Iterator
 
+import pandas as pd
+
 from tanteo.common.names import listing
-from tanteo.report import power_words, sheets
+from tanteo.report import power_words, sheets, zones
 from tanteo.report.context import Context
 from tanteo.report.parts import Part, money, number, significant
 from tanteo.report.sections import tree
@@ -40,21 +42,34 @@ def _span(values: Iterable[float], words: Callable[[float], str]) -> str:
 def _price(context: Context) -> str:
     first = context.comparison.drop_duplicates("scenario").set_index("scenario")
     prices, unit = first["mean_price"].fillna(0), context.per_mwh
-    if len(prices) == 1:
-        cost = f"{number(prices.iloc[0], 2)} {unit}"
-    elif context.is_small:
-        cost = listing([f"{number(price, 2)} {unit} in “{name}”" for name, price in prices.items()])
+    if (by_zone := zones.by_zone(first)).empty:
+        said = (
+            f"Day-ahead electricity costs {_over_scenarios(context, prices)}, weighted by demand."
+        )
+    elif len(by_zone) == 1:
+        cost = zones.in_words(by_zone.iloc[0], unit)
+        said = f"Day-ahead electricity costs {cost}, weighted by each zone's demand."
     else:
-        cost = (
-            f"from {number(prices.min(), 2)} {unit} in “{prices.idxmin()}” to "
-            f"{number(prices.max(), 2)} in “{prices.idxmax()}”, over {len(prices)} scenarios"
+        said = "Each zone has its own day-ahead price, here weighted by its demand." + "".join(
+            f" In {'the ' * (zone not in by_zone)}{zone} it is {_over_scenarios(context, costs)}."
+            for zone, costs in zones.headlines(by_zone).items()
         )
     assumed = (
         " Prices under market power rest on two assumptions: the firms' conjectures and their "
         "forward contracts."
     )
-    return f"Day-ahead electricity costs {cost}, weighted by demand." + assumed * bool(
-        first["has_market_power"].any()
+    return said + assumed * bool(first["has_market_power"].any())
+
+
+def _over_scenarios(context: Context, prices: pd.Series) -> str:
+    unit = context.per_mwh
+    if len(prices) == 1:
+        return f"{number(prices.iloc[0], 2)} {unit}"
+    if context.is_small:
+        return listing([f"{number(price, 2)} {unit} in “{name}”" for name, price in prices.items()])
+    return (
+        f"from {number(prices.min(), 2)} {unit} in “{prices.idxmin()}” to "
+        f"{number(prices.max(), 2)} in “{prices.idxmax()}”, over {len(prices)} scenarios"
     )
 
 

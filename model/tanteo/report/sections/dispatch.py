@@ -6,9 +6,9 @@ import pandas as pd
 import xarray as xr
 
 from tanteo.common.names import figure
-from tanteo.report import dispatch, hourly, sheets, system
+from tanteo.report import dispatch, hourly, system, zones
 from tanteo.report.context import Context
-from tanteo.report.parts import Figure, Part, energy_scale, money_scale, number, table
+from tanteo.report.parts import Figure, Part, energy_scale, money_scale, table
 from tanteo.report.sections import fleet
 from tanteo.report.sections.hourly import heat_map, monthly_prices
 from tanteo.results.statistics import monthly, statistics
@@ -21,8 +21,8 @@ def every_hour(context: Context, scenario: Scenario) -> Iterator[Part]:
     case, title = scenario.chronology, f"Price ({context.per_mwh})"
     yield (
         f"Over {figure(case.timeline.hours.sum())} h the price is "
-        f"{number(sheets.mean_price(result), 2)} {context.per_mwh}, weighted by demand. All hours "
-        "are solved together, with no start-up costs, minimum times or ramps."
+        f"{zones.in_words(zones.mean_prices(result), context.per_mwh)}, weighted by demand. All "
+        "hours are solved together, with no start-up costs, minimum times or ramps."
     )
     if "mae" in result:
         yield hourly.scores_in_words(result, context.per_mwh)
@@ -34,7 +34,11 @@ def every_hour(context: Context, scenario: Scenario) -> Iterator[Part]:
     made = system.generation_of(case, result)
     size, unit = energy_scale(made["energy_mwh"])
     plot = fleet.by_period(context, case, made, made["energy_mwh"] / size, f"Net output ({unit})")
-    yield Figure("dispatch-output", "Output by technology.", plot)
+    yield Figure(
+        "dispatch-output",
+        "Output by technology." + fleet.NET_TRADE * bool(case.size("border")),
+        plot,
+    )
     yield from _earnings(context, result, found.loc["all"])
 
 

@@ -6,53 +6,72 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from tanteo.common.arrays import Floats
+from tanteo.common.names import listing
 from tanteo.report import plots, sheets, system
 from tanteo.report.context import Context
 from tanteo.report.parts import Figure, Part, energy_scale, money, money_scale, significant, table
 from tanteo.results.study import Scenario
 from tanteo.results.technologies import sum_by_technology
+from tanteo.system.borders import is_border
 from tanteo.system.case import Case
 from tanteo.system.costs import marginal_cost
 
 MOST_BARS = 15
 _BARS_UP_TO_STEPS = 200
+NET_TRADE = " A border's bar is its imports less its exports."
 
 
 def in_merit_order(case: Case) -> list[str]:
-    """Steadiest first, so that the stack reads from base load upwards."""
+    """Steadiest first, so that the stack reads from base load upwards. Trade goes on top."""
     cost = marginal_cost(case, case.max_mw).mean(axis=1)
-    rank = np.where(case.has_store, np.inf, cost)
-    return sorted(case.technologies, key=lambda name: rank[case["technology"] == name].mean())
+    rank = np.where(case.has_store | is_border(case), np.inf, cost)
+    return sorted(
+        case.technologies,
+        key=lambda name: (name in case["border"], rank[case["technology"] == name].mean()),
+    )
+
+
+def below_the_line(case: Case) -> str:
+    taken = ["pumping", "charging"] * bool(case["pump_mw"].any())
+    taken += ["exports"] * bool(case.size("border"))
+    return f" {listing(taken).capitalize()} are below the line." if taken else ""
+
+
+def areas(context: Context, name: str, mw: Floats) -> Iterator[tuple[plots.Trace, Floats]]:
+    """What a technology gives and what it takes, in two stacks, so that neither hides the rest."""
+    area = {"type": "scatter", "mode": "none", "line": {"shape": "hv"}, "name": plots.text(name)}
+    area |= {"fillcolor": context.markers[name]["color"], "legendgroup": plots.text(name)}
+    if mw.max() > 0:
+        yield area | {"stackgroup": "given"}, mw.clip(0)
+    if mw.min() < 0:
+        yield area | {"stackgroup": "taken", "showlegend": bool(mw.max() <= 0)}, mw.clip(max=0)
 
 
 def dispatch(context: Context, scenario: Scenario) -> Iterator[Part]:
     case, output, traces = scenario.case, sheets.dispatch(scenario), []
     made = output.drop(columns="step").clip(lower=0).T @ case.timeline.hours
+    made = made.set_axis(case.technologies).drop(case["border"])
     if len(made) > 1 and made.sum() > 0:
-        most = case.technologies[made.argmax()]
+        most = made.idxmax()
         yield f"The largest source is {most}, with {made.max() / made.sum():.0%} of the energy."
     for name in in_merit_order(case):
-        mw, marker = plots.numbers(output[f"{name} (MW)"].round(3)), context.markers[name]
+        mw, marker = output[f"{name} (MW)"].to_numpy().round(3), context.markers[name]
         if case.size("step") <= _BARS_UP_TO_STEPS:
-            shape = {"type": "bar", "marker": marker}
+            parts = [({"type": "bar", "marker": marker, "name": plots.text(name)}, mw)]
         else:
-            shape = {
-                "type": "scatter",
-                "stackgroup": "all",
-                "mode": "none",
-                "fillcolor": marker["color"],
-            }
-        traces.append({"name": plots.text(name), "y": mw, **shape})
-    pumps = " Pumping and charging are below the line." * bool(case["pump_mw"].any())
+            parts = list(areas(context, name, mw))
+        traces += [look | {"y": plots.numbers(values)} for look, values in parts]
     plot = plots.step_plot(case, traces, "Net output (MW)", bargap=0.12, showlegend=True)
-    yield Figure("dispatch", f"Output in the discrete model.{pumps}", plot)
+    yield Figure("dispatch", f"Output in the discrete model.{below_the_line(case)}", plot)
     generation = system.generation(scenario)
     if len(case.technologies) > 1 and 1 < generation["period"].nunique() < case.size("step"):
         size, unit = energy_scale(generation["energy_mwh"])
         plot = by_period(
             context, case, generation, generation["energy_mwh"] / size, f"Net output ({unit})"
         )
-        yield Figure("generation", "The same as energy, period by period.", plot)
+        caption = "The same as energy, period by period." + NET_TRADE * bool(case.size("border"))
+        yield Figure("generation", caption, plot)
 
 
 def by_period(
@@ -101,7 +120,8 @@ def firms(context: Context, scenario: Scenario) -> Iterator[Part]:
         "The discrete model. Profit is over running costs, and before forward contracts are "
         "settled."
     )
-    if len(by_firm) > 1 and (sold := by_firm["output_mwh"].clip(lower=0)).sum() > 0:
+    is_firm = case.shares @ is_border(case) == 0
+    if is_firm.sum() > 1 and (sold := by_firm["output_mwh"][is_firm].clip(lower=0)).sum() > 0:
         largest_firm, share = by_firm["firm"][sold.idxmax()], sold.max() / sold.sum()
         yield f"Firm “{largest_firm}” sells the most, {share:.0%} of the energy."
     yield table(caption, columns, search="Filter by firm" * (len(by_firm) > MOST_BARS))
@@ -149,7 +169,7 @@ def units(context: Context, scenario: Scenario) -> Iterator[Part]:
         "Unit": by_unit["unit"],
         "Firm": by_unit["firm"],
         "Technology": by_unit["technology"],
-        "Capacity (MW)": by_unit["capacity_mw"],
+        "Capacity in service (MW)": by_unit["capacity_mw"],
         f"Output ({energy})": by_unit["output_mwh"] / per_energy,
     }
     for model in scenario.settled:

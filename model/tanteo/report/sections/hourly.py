@@ -10,10 +10,10 @@ import xarray as xr
 from tanteo.common.arrays import Floats
 from tanteo.common.names import counted, figure
 from tanteo.inputs.clock.calendar import Calendar
-from tanteo.report import hourly, plots
+from tanteo.report import hourly, plots, zones
 from tanteo.report.context import Context
-from tanteo.report.parts import Figure, Part, energy_scale, money, number, table
-from tanteo.report.sections.fleet import MOST_BARS, in_merit_order
+from tanteo.report.parts import Figure, Part, energy_scale, money, table
+from tanteo.report.sections.fleet import MOST_BARS, areas, below_the_line, in_merit_order
 from tanteo.results.study import Scenario
 from tanteo.results.technologies import sum_by_technology
 from tanteo.system.timeline import HOURS_IN_A_WEEK, MOMENT
@@ -31,11 +31,9 @@ def hours(context: Context, scenario: Scenario) -> Iterator[Part]:
         return
     length, title = result["hours"].values, f"Price ({context.per_mwh})"
     prices = {name: price for name, price in hourly.system_prices(result).items() if name in _LOOKS}
-    served = result["demand_mw"].values.sum(axis=0) * length + 1e-9
-    mean = float(prices["day-ahead"] @ served / served.sum())
+    mean = zones.in_words(zones.mean_prices(result), context.per_mwh)
     yield (
-        f"Over {figure(length.sum())} h the day-ahead price is "
-        f"{number(mean, 2)} {context.per_mwh}, weighted "
+        f"Over {figure(length.sum())} h the day-ahead price is {mean}, weighted "
         f"by demand. Plants make {counted(result['starts'].item(), 'start')}, and their additional "
         f"revenue is {money(result['additional_revenue'].item(), context.currency)}. The widest "
         f"gap of the {counted(result.sizes['window'], 'window')} is {result['gap'].item():.1e}."
@@ -122,19 +120,7 @@ def _week(
     names = in_merit_order(scenario.case)
     output = sum_by_technology(result, result["output_mw"].values, names).round(1)
     for name, mw in zip(names, output, strict=True):
-        area = {
-            "type": "scatter",
-            "mode": "none",
-            "line": {"shape": "hv"},
-            "name": plots.text(name),
-        }
-        area |= {"fillcolor": context.markers[name]["color"], "legendgroup": plots.text(name)}
-        if mw.max() > 0:
-            stack.append((area | {"stackgroup": "given"}, mw.clip(0)))
-        if mw.min() < 0:
-            stack.append(
-                (area | {"stackgroup": "taken", "showlegend": bool(mw.max() <= 0)}, mw.clip(max=0))
-            )
+        stack += areas(context, name, mw)
     lines = [
         (plots.line(name, [], [], _LOOKS[name] | {"shape": "hv"}), price.round(2))
         for name, price in prices.items()
@@ -143,7 +129,7 @@ def _week(
     for name, caption, series, y_title in (
         (
             "week-dispatch",
-            f"A week's output. Pumping and charging are below the line.{some}",
+            f"A week's output.{below_the_line(scenario.case)}{some}",
             stack,
             "Net output (MW)",
         ),

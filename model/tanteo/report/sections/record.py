@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator
 
-from tanteo.common.names import figure
+from tanteo.common.names import figure, listing
 from tanteo.report import sheets
 from tanteo.report.context import Context
 from tanteo.report.parts import Part, Table
 from tanteo.results.study import Scenario
+from tanteo.system.offers import offer_curves
 from tanteo.system.summary import summarise
 from tanteo.version import __version__
 
@@ -25,6 +26,8 @@ def whole_record(context: Context) -> Iterator[Part]:
         )
         * (not case.timeline.is_chronological)
     )
+    if case.size("border"):
+        yield f"It trades with {listing(case.names('border'), 20)}, which those figures leave out."
     if context.is_the_papers:
         yield (
             "The fleet, the peak and the yearly energy are those of Fernández-Menéndez and "
@@ -61,6 +64,20 @@ def scenario_record(context: Context, scenario: Scenario) -> Iterator[Part]:
         ["Sold forward", f"{100 * sold / demand:.0f}% of demand" if sold and demand else "nothing"]
     )
     yield Table("This scenario's assumptions.", ["Assumption", "Value"], rows, 2)
+    if curves := offer_curves(case):
+        yield Table(
+            "Offers, as a markup on cost. It is a multiple of the mean cost of the plants that burn "
+            "a fuel, at each share of the technology's capacity in service.",
+            ["Technology", "Markup"],
+            [
+                [
+                    name,
+                    ", ".join(f"{markup:z.3g} at {share:.0%}" for share, markup in curve.items()),
+                ]
+                for name, curve in curves.items()
+            ],
+            2,
+        )
     record = sheets.record(scenario)
     rows = [
         [row.result, row.solvers.replace(" ", ", "), f"{row.gap:.1e}", f"{row.audit_residual:.1e}"]

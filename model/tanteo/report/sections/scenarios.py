@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tanteo.report import plots, sheets, system
+from tanteo.report import plots, sheets, system, zones
 from tanteo.report.context import Context
 from tanteo.report.parts import Figure, Part, SideBySide, money_scale
 from tanteo.results.study import Scenario
@@ -21,7 +21,7 @@ def scenarios(context: Context) -> Iterator[Part]:
     totals = totals.set_index("scenario")
     size, unit = money_scale(totals["consumer_payment"], context.currency)
     columns = {
-        f"Mean price ({context.per_mwh})": totals["mean_price"],
+        **zones.price_columns(totals, f"Mean price{{}} ({context.per_mwh})"),
         f"Consumers pay ({unit})": totals["consumer_payment"] / size,
         f"Production cost ({unit})": totals["cost"] / size,
     }
@@ -113,6 +113,7 @@ def _prices(context: Context) -> Iterator[Figure]:
     else:
         traces = [plots.line(name, None, price, look) for name, price, look in looks]
         plot, caption = plots.step_plot(case, traces, title), "The day-ahead price."
+    some += " Zones are weighted by their demand." * (case.size("bus") > 1)
     yield Figure("scenario-prices", caption + some, plot, case.size("step") > 1)
     if case.size("step") > 1:
         traces = [

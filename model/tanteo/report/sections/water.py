@@ -12,6 +12,7 @@ from tanteo.report.parts import Figure, Part, energy_scale, significant
 from tanteo.results.study import Scenario
 from tanteo.system.case import Case
 from tanteo.system.inflows import inflow_mw
+from tanteo.system.service import mean_capacity_mw
 from tanteo.system.water import has_level
 
 _MOST_LINES = 8
@@ -63,7 +64,7 @@ def _levels(scenario: Scenario) -> Iterator[Part]:
 def _values(context: Context, scenario: Scenario) -> Iterator[Part]:
     case, value = scenario.case, scenario["relaxed"]["step_water_value"].values
     has_water = inflow_mw(case).any(axis=1) | has_level(case)
-    weight = case["capacity_mw"] * (has_water if has_water.any() else case.has_store)
+    weight = mean_capacity_mw(case) * (has_water if has_water.any() else case.has_store)
     owned = case.shares @ weight
     if not owned.any():
         return
