@@ -45,7 +45,6 @@ def stochastic(
 ) -> None:
     """Solve the equilibrium on a tree of scenarios, such as wet and dry years."""
     from tanteo.methods.stochastic.api import stochastic as solve
-    from tanteo.results.borders import has_flows
     from tanteo.results.tables import comparison_table, pricing_table
 
     case, conjecture = options.with_conjecture(reducing.case_at(path, levels), theta, fit)
@@ -71,14 +70,8 @@ def stochastic(
         return
     _print(outlook)
     _print_zones(results["relaxed"])
-    print_borders(
-        case,
-        {
-            name: result
-            for name, result in results.items()
-            if has_flows(case, result) and name != "commitment"
-        },
-    )
+    models = [name for name in results if not name.startswith(("commitment", "pricing"))]
+    print_borders(case, {name: results[name] for name in models})
     print_limits(case, results)
     if settled:
         print_comparison(comparison_table(settled))
@@ -154,7 +147,7 @@ def _models(
 def _print_zones(relaxed: "xr.Dataset") -> None:
     from tanteo.report.zones import mean_prices
 
-    if len(prices := mean_prices(relaxed)) > 1:
+    if len(prices := mean_prices(relaxed.rename(node_hours="hours"))) > 1:
         print_table("Each zone's expected price (money/MWh)", ["bus", "price"], prices.items())
 
 

@@ -89,15 +89,16 @@ def print_borders(case: "Case", results: Mapping[str, "xr.Dataset"]) -> None:
 
     if not case.size("border"):
         return
+    tables = {model: trade_table(case, result) for model, result in results.items()}
     has_models = any(results)
     rows = [
         [border, *[model] * has_models, *figures]
-        for model, result in results.items()
-        for border, *figures in trade_table(case, result).itertuples(index=False)
+        for model, table in tables.items()
+        for border, *figures in table.itertuples(index=False)
     ]
     title = "Borders" + ", in expectation" * any(map(is_by_node, results.values()))
-    headings = ["border", *["model"] * has_models, *TRADE_HEADINGS.values()]
-    print_table(title, headings, rows, 1 + has_models)
+    headings = [TRADE_HEADINGS[name] for name in next(iter(tables.values())).columns[1:]]
+    print_table(title, ["border", *["model"] * has_models, *headings], rows, 1 + has_models)
 
 
 def _summed_up(table: "pd.DataFrame") -> "pd.DataFrame":

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from tanteo.common.arrays import Floats
+from tanteo.common.arrays import Floats, ratio
 from tanteo.results.solved import AT_A_LIMIT, Solved, step_places
 from tanteo.system.case import Case
 from tanteo.system.costs import quadratic_cost, variable_cost
@@ -36,12 +36,17 @@ def hourly_trade(solved: Solved) -> dict[str, Floats]:
         ),
     )
     near = AT_A_LIMIT * (most - least)
-    spread = solved.price[case.bus_of_unit[units]] - (outside + 2 * quadratic * flow)
+    at_limit = {"hours_at_limit": 1.0 * ((flow <= least + near) | (flow >= most - near))}
+    abroad = outside + 2 * quadratic * flow
+    if solved.is_tree:  # a node may scale costs and limits, and only costs show by how much
+        unscaled = solved.hours * flow * (outside + quadratic * flow)
+        abroad *= np.nan_to_num(ratio(solved["unit_cost"][units], unscaled), nan=1)
+        at_limit = {}
     return {
         "import_mwh": flow.clip(0),
         "export_mwh": (-flow).clip(0),
-        "congestion_rent": flow * spread,
-        "hours_at_limit": 1.0 * ((flow <= least + near) | (flow >= most - near)),
+        "congestion_rent": flow * (solved.price[case.bus_of_unit[units]] - abroad),
+        **at_limit,
     }
 
 

@@ -35,8 +35,10 @@ def trade(context: Context, scenario: Scenario) -> Iterator[Part]:
         f"Imports ({energy})": rows["import_mwh"] / size,
         f"Exports ({energy})": rows["export_mwh"] / size,
         f"Rent ({unit})": rows["congestion_rent"] / per_money,
-        "At a limit (h)": rows["hours_at_limit"],
+        "At a limit (h)": rows.get("hours_at_limit", ()),
     }
+    if scenario.outlook is not None:
+        del columns["At a limit (h)"]
     caption = "The rent is the net import times the day-ahead price less the outside one."
     yield table(caption, columns, 2, "Filter by border or model" * (len(rows) > _FEW_ROWS))
 
@@ -50,7 +52,7 @@ def _by_period(context: Context, scenario: Scenario, size: float, unit: str) -> 
     for border, mw in zip(case.names("border"), flow, strict=True):
         for way, part in (("imports", mw.clip(0)), ("exports", mw.clip(max=0))):
             mwh = pd.Series(part * case.timeline.hours / size).groupby(periods, sort=False).sum()
-            shown = {"y": plots.numbers(part if is_by_step else mwh)}
+            shown: plots.Trace = {"y": plots.numbers(part if is_by_step else mwh)}
             shown |= {} if is_by_step else {"x": list(map(plots.text, mwh.index))}
             marker = context.markers[border] | {"opacity": 1 if way == "imports" else 0.55}
             name = plots.text(f"{border}, {way}")

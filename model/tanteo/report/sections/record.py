@@ -66,8 +66,8 @@ def scenario_record(context: Context, scenario: Scenario) -> Iterator[Part]:
     yield Table("This scenario's assumptions.", ["Assumption", "Value"], rows, 2)
     if curves := offer_curves(case):
         yield Table(
-            "Offers, as a markup on cost. It is a multiple of the mean cost of the plants that burn "
-            "a fuel, at each share of the technology's capacity in service.",
+            "Offers, as a markup on cost. It is a multiple of the mean cost of the plants that "
+            "burn a fuel, at each share of the technology's capacity in service.",
             ["Technology", "Markup"],
             [
                 [
