@@ -15,7 +15,7 @@ import tanteo
 from tanteo.inputs.firm_values import conjectures
 from tanteo.methods.dispatch.api import clear_dispatch
 from tests.support.cases import make_case, write_case
-from tests.support.observed import observed_market
+from tests.support.observed import BORDER, observed_market
 from tests.support.trees import OPEN
 
 # Something of everything, so that no variable is empty. The line binds in the second step.
@@ -92,6 +92,7 @@ def last_audit(where: str, solve: Callable[[], xr.Dataset]) -> Finished:
 def case(name):
     observed = observed_market(5, 2, gas=3) | {"observed_output": "period,coal\n1,2000"}
     limited = observed | {"limits": "limit,measure,min,max,penalty\nall,energy_mwh,1,1000,1"}
+    limited |= BORDER
     tables = {"day": DAY, "observed": observed, "limited observed": limited, **LIMITED}
     return make_case(**tables[name])
 

@@ -6,7 +6,7 @@ from tanteo import AuditError
 from tanteo.audit.backtest import audit_backtest
 from tanteo.methods.backtest.comparison import compared
 from tests.support.cases import make_case
-from tests.support.observed import observed_market, solved
+from tests.support.observed import BORDER, observed_market, solved
 
 FAULTS = [
     ("observed_price", "observed prices"),
@@ -20,6 +20,9 @@ FAULTS = [
     ("mae", "back-test score"),
     ("mae_by_period", "back-test score"),
     ("baseline_bias", "back-test score"),
+    ("border_mae", "back-test score"),
+    ("border_mae_by_period", "back-test score"),
+    ("border_correlation", "correlation"),
     ("mean_price", "back-test score"),
     ("correlation", "correlation"),
     ("energy_mwh", "energy compared"),
@@ -31,7 +34,7 @@ FAULTS = [
 
 @pytest.fixture(scope="module")
 def honest():
-    tables = observed_market(5, 2)
+    tables = observed_market(5, 2) | BORDER
     case = make_case(**tables, observed_output="period,coal\n1,2000")
     relaxed, baseline = solved(tables, 3), solved(tables, 0)
     return case, compared(case, relaxed, baseline), relaxed, baseline

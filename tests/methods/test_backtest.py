@@ -37,15 +37,37 @@ def test_energy_is_compared_over_the_time_for_which_it_was_observed():
     assert result["observed_energy_mwh"].values == pytest.approx([4 * 70, np.nan], nan_ok=True)
 
 
-def hourly(prices, demand, start="2024-01-31 20:00"):
+def hourly(prices, demand, start="2024-01-31 20:00", **outside):
     times = pd.date_range(start, periods=len(prices), freq="h").strftime("%Y-%m-%d %H:%M")
 
     def table(heading, values):
         return "\n".join([f"time,{heading}", *map("{},{}".format, times, values)])
 
-    return make_case(
-        units=UNITS, demand=table("demand_mw", demand), observed_prices=table("price", prices)
-    )
+    tables = {"demand": table("demand_mw", demand), "observed_prices": table("price", prices)}
+    if outside:
+        rows = (",".join(map(str, row)) for row in zip(*outside.values(), strict=True))
+        tables["border_prices"] = table(",".join(outside), rows)
+        tables["borders"] = "\n".join(
+            ["border,import_mw,export_mw", *map("{},5,5".format, outside)]
+        )
+    return make_case(units=UNITS, **tables)
+
+
+@pytest.mark.parametrize("model", [{"levels": 1}, {"hourly": True}])
+def test_each_borders_price_is_a_baseline_by_the_hour_even_on_load_levels(model):
+    # Four hours of January, of which one is a gap, and two of February.
+    north, south = [13, 17, 99, 30, 40, 56], [0] * 6
+    case = hourly([10, 20, "", 30, 40, 50], [50] * 6, North=north, South=south)
+    result = tanteo.backtest(case, **model)
+    assert result["border"].values.tolist() == ["North", "South"]
+    assert result["border_mae"].values == pytest.approx([(3 + 3 + 6) / 5, 30])
+    assert result["border_mae_by_period"].values == pytest.approx([(0 + 3) / 2, (20 + 45) / 2])
+    assert result["mean_price"] == pytest.approx(10)  # coal's, whatever the borders ask
+
+
+def test_a_border_has_no_cost_to_fit():
+    with pytest.raises(InputError, match="'North' is a border.*technology: coal and gas"):
+        tanteo.calibrate(hourly([10, 20], [50, 50], North=[5, 5]), ["North"])
 
 
 def test_a_reduced_case_is_compared_hour_by_hour_and_month_by_month():

@@ -14,6 +14,11 @@ B1,B,coal,1000,32,0.002
 B2,B,gas,2000,47,0.002
 P,B,oil,500,900,0"""
 
+BORDER = {
+    "borders": "border,import_mw,export_mw\nNorth,100,100",
+    "border_prices": "period,North\n1,35\n2,50",
+}
+
 
 def levels_table(heading, values):
     rows = (f"{at // 3 + 1},all,{at % 3 + 1},{value}" for at, value in enumerate(values))

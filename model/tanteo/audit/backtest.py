@@ -39,6 +39,10 @@ def audit_backtest(
         _check_energy(audit, case, prefix, source)
     audit.equal("baseline without market power", baseline["theta"], 0)
     _check_best_by_level(audit, rows)
+    audit.same("borders compared", audit["border"].tolist(), case.names("border"))
+    for at in range(case.size("border")):
+        outside = case["hour_border_price" if is_reduced else "border_price"][at]
+        _check_errors(audit, "border_", rows.assign(model=outside[time]), (at,))
     check_limit_table(audit, Audit(case, cleared, result.attrs["model"]), case["step"])
     return audit.passed(result)
 
@@ -68,7 +72,7 @@ def _check_period_means(audit: Audit, prefix: str, rows: pd.DataFrame) -> None:
         )
 
 
-def _check_errors(audit: Audit, prefix: str, rows: pd.DataFrame) -> None:
+def _check_errors(audit: Audit, prefix: str, rows: pd.DataFrame, at: tuple[int, ...] = ()) -> None:
     error, hours = rows["model"] - rows["observed"], rows["hours"]
     sums = rows.assign(error=error * hours).groupby(["bus", "period"])[["error", "hours"]].sum()
     expected = {
@@ -78,9 +82,9 @@ def _check_errors(audit: Audit, prefix: str, rows: pd.DataFrame) -> None:
         "mean_price": np.average(rows["model"], weights=hours),
     }
     for name, value in expected.items():
-        audit.equal("back-test score", audit[prefix + name], value)
+        audit.equal("back-test score", audit[prefix + name][at], value)
     (ours, both), (_, theirs) = np.cov(rows["model"], rows["observed"], aweights=hours, ddof=0)
-    correlation = np.nan_to_num(audit[f"{prefix}correlation"])
+    correlation = np.nan_to_num(audit[f"{prefix}correlation"][at])
     audit.equal("correlation", correlation * np.sqrt(ours * theirs), both)
 
 

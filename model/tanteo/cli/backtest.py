@@ -9,7 +9,7 @@ from tanteo.cli import options, reducing
 from tanteo.cli.output import limits_of, plain, print_json, solvers_of
 from tanteo.common.names import figure
 from tanteo.common.terminal import print_table
-from tanteo.report.caveats import BACKTEST_CAVEAT
+from tanteo.report.caveats import backtest_caveat
 from tanteo.report.terminal import print_limits
 from tanteo.solvers.settings import SolverSettings
 
@@ -59,7 +59,7 @@ def backtest(
     if not json:
         _print_tables(result)
         print_limits(case, {"": result})
-        print(BACKTEST_CAVEAT)
+        print(backtest_caveat(case.size("border") > 0))
         return
     totals = ("observed_mean_price", "best_level_mae", "observed_hours", "missing_hours")
     print_json(
@@ -68,6 +68,10 @@ def backtest(
             "observed_energy_mwh": plain(result["observed_energy_mwh"].dropna("fleet")),
             "baseline": {
                 name: plain(result[f"baseline_{name}"]) for name in (*_SCORES, "energy_mwh")
+            },
+            "border_baseline": {
+                border: {name: plain(result[f"border_{name}"][at]) for name in _SCORES}
+                for at, border in enumerate(case.names("border"))
             },
             **limits_of(case, result),
             "model": result.attrs["model"],
@@ -80,14 +84,20 @@ def _print_tables(result: "xr.Dataset") -> None:
     last = {"mae": [result["best_level_mae"].item(), ""]}
     last["mean_price"] = ["", result["observed_mean_price"].item()]
     rows = [
-        [words, result[name].item(), result[f"baseline_{name}"].item(), *last.get(name, ["", ""])]
+        [
+            words,
+            *(result[prefix + name].item() for prefix in ("", "baseline_")),
+            *result[f"border_{name}"].values.tolist(),
+            *last.get(name, ["", ""]),
+        ]
         for name, words in _SCORES.items()
     ]
     plain_model = "no market power, no fit"
+    outside = [f"{border}'s price" for border in result["border"].values]
     print_table(
         f"Prices over {figure(result['observed_hours'].item())} observed hours, with "
         f"{figure(result['missing_hours'].item())} left out (money/MWh)",
-        ["", "model", plain_model, "best by level", "observed"],
+        ["", "model", plain_model, *outside, "best by level", "observed"],
         rows,
     )
     energies = (

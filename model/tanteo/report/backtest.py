@@ -9,6 +9,10 @@ def scores(scenario: Scenario) -> pd.DataFrame:
     return _along(scenario)
 
 
+def borders(scenario: Scenario) -> pd.DataFrame:
+    return _along(scenario, "border")
+
+
 def periods(scenario: Scenario) -> pd.DataFrame:
     return _along(scenario, "bus", "period")
 

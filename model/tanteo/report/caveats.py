@@ -5,3 +5,11 @@ BACKTEST_CAVEAT = (
     "fuel prices. Nor is it proof of market power, or a finding about any firm's conduct: the "
     "conjecture takes up forward contracts, taxes and every cost that the case lacks."
 )
+_BORDER_CAVEAT = (
+    " The model is also given the real price beyond each border, and a neighbour's price carries "
+    "much of the answer: judge the model by how far it beats that price alone."
+)
+
+
+def backtest_caveat(has_border: bool) -> str:
+    return BACKTEST_CAVEAT + _BORDER_CAVEAT * has_border

@@ -300,6 +300,7 @@ SHEETS: dict[str, Sheet] = {
     "power by firm": power.firms,
     "residual supply": power.residual_supply,
     "back-test": backtest.scores,
+    "back-test borders": backtest.borders,
     "back-test by period": backtest.periods,
     "back-test energy": backtest.energy,
     "paths": paths.totals,

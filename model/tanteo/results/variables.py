@@ -247,6 +247,15 @@ BACKTEST = {
     },
     "baseline_price": _price("`model_price` with no market power and no fit", "bus", "time"),
     "best_level_mae": _price("The least `mae` that one price for each load level could have"),
+    **{
+        f"border_{name}": Variable(
+            ("border",),
+            variable.units,
+            f"`{name}` with the border's outside price taken as the answer",
+            Added(3, "baseline_price", nan),
+        )
+        for name, variable in _SCORES.items()
+    },
     "observed_price": _price("The observed price; NaN in a gap", "bus", "time"),
     "observed_mean_price": _price("Its mean"),
     "observed_period_price": _price("Its mean in each period", "bus", "period"),

@@ -70,6 +70,7 @@ def reduced(case: Case, stages: Stages, levels: int | Mapping[str, float]) -> Ca
             hour_demand_mw=("hour", demand, {"units": "MW"}),
             hour_net_demand_mw=("hour", _net_demand(case), {"units": "MW"}),
             hour_observed_price=(("bus", "hour"), case["observed_price"], {"units": "money/MWh"}),
+            hour_border_price=(("border", "hour"), case["border_price"], {"units": "money/MWh"}),
         )
     )
 

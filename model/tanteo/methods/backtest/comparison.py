@@ -1,4 +1,4 @@
-"""A model's prices and output beside what happened, with two baselines."""
+"""A model's prices and output beside what happened, with its baselines."""
 
 from dataclasses import replace
 from os import PathLike
@@ -16,7 +16,7 @@ from tanteo.inputs.observed import with_observed
 from tanteo.market.arguments import prepared
 from tanteo.market.results import record_of
 from tanteo.methods.backtest.observations import as_solved, observations, observed_output
-from tanteo.methods.backtest.scores import best_by_level, period_means, scores
+from tanteo.methods.backtest.scores import best_by_level, border_scores, period_means, scores
 from tanteo.methods.dispatch.choice import chosen_model, solve_model
 from tanteo.methods.equilibrium.hours_check import checked_against_hours
 from tanteo.results.limits import stored_limits
@@ -86,6 +86,7 @@ def compared(case: Case, cleared: xr.Dataset, baseline: xr.Dataset) -> xr.Datase
         **scores(price, seen),
         **{f"baseline_{name}": value for name, value in scores(plain, seen).items()},
         "best_level_mae": scores(best, seen)["mae"],
+        **border_scores(case, seen),
         "observed_mean_price": scores(seen.price, seen)["mean_price"],
         "observed_hours": weight.sum(),
         "missing_hours": weight.any(axis=1).sum() * seen.hours.sum() - weight.sum(),
@@ -108,6 +109,7 @@ def compared(case: Case, cleared: xr.Dataset, baseline: xr.Dataset) -> xr.Datase
         "time_level": ("time", seen.level),
         "period": np.array(pd.unique(seen.period).tolist()),
         "fleet": fleet,
+        "border": case["border"],
     }
     limits = stored_limits(case, cleared)
     record = record_of("backtest", cleared, baseline) | {"model": cleared.attrs["content"]}

@@ -9,9 +9,10 @@ import numpy as np
 from tanteo.common.arrays import Array, Floats, Ints
 from tanteo.common.errors import InputError, log
 from tanteo.common.messages import quietly
-from tanteo.common.names import figure, in_name_order, suggestion
+from tanteo.common.names import figure, in_name_order, listing, suggestion
 from tanteo.inputs.reduce import default_levels, reduce
 from tanteo.results.spans import months
+from tanteo.system.borders import is_plant
 from tanteo.system.case import Case
 from tanteo.system.effort import LONG_STEPS
 from tanteo.system.reducing import is_reduced
@@ -123,9 +124,14 @@ def known_technologies(costs: str | Sequence[str], cases: Sequence[Case]) -> lis
     """Those whose cost is to be fitted, each once."""
     wanted = list(dict.fromkeys([costs] if isinstance(costs, str) else map(str, costs or ())))
     known = in_name_order(
-        name for case in cases for name in case["technology"][~case.is_shedding].tolist()
+        name for case in cases for name in case["technology"][is_plant(case)].tolist()
     )
     for name in wanted:
         if name not in known:
+            if any(name in case.names("border") for case in cases):
+                raise InputError(
+                    f"'{name}' is a border, whose price is given and is not fitted. Name a "
+                    f"technology: {listing(known)}."
+                )
             raise InputError(f"There is no technology '{name}' to fit. {suggestion(name, known)}")
     return wanted

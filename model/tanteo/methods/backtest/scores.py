@@ -5,6 +5,8 @@ import pandas as pd
 
 from tanteo.common.arrays import Floats
 from tanteo.methods.backtest.observations import Observations
+from tanteo.system.case import Case
+from tanteo.system.reducing import is_reduced
 
 _CONSTANT = 1e-9  # a spread that is only rounding, relative to the price
 
@@ -27,6 +29,14 @@ def scores(price: Floats, seen: Observations) -> dict[str, float]:
         "correlation": mean(ours * theirs) / spreads.prod() if varies else np.nan,
         "mean_price": mean(model),
     }
+
+
+def border_scores(case: Case, seen: Observations) -> dict[str, list[float]]:
+    """By border: the scores of its outside price, taken as the answer at every bus."""
+    name = "hour_border_price" if is_reduced(case) else "border_price"
+    outside = case[name] if case.size("border") else []
+    found = [scores(np.broadcast_to(price, seen.price.shape), seen) for price in outside]
+    return {f"border_{name}": [each[name] for each in found] for name in scores(seen.price, seen)}
 
 
 def period_means(price: Floats, seen: Observations) -> Floats:

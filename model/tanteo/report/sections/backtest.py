@@ -8,7 +8,7 @@ import xarray as xr
 
 from tanteo.common.names import figure, listing
 from tanteo.report import plots
-from tanteo.report.caveats import BACKTEST_CAVEAT
+from tanteo.report.caveats import backtest_caveat
 from tanteo.report.context import Context
 from tanteo.report.parts import Figure, Part, Table, energy_scale, number, significant, table
 from tanteo.results.study import Scenario
@@ -29,7 +29,7 @@ def whole_backtest(context: Context) -> Iterator[Part]:
     if fit is not None:
         yield from _fit(context, fit)
     if is_tested or fit is not None:
-        yield BACKTEST_CAVEAT
+        yield backtest_caveat(context.study.case.size("border") > 0)
 
 
 def _verdict(context: Context) -> Iterator[Part]:
@@ -51,14 +51,24 @@ def _verdict(context: Context) -> Iterator[Part]:
     )
     left = first["missing_hours"].item()
     gaps = f", and {figure(left)} h without one are left out" * (left > 1e-6)
+    outside = {
+        f"{border}'s price": [first[f"border_{name}"][at].item() for name in names]
+        for at, border in enumerate(first["border"].values)
+    }
+    alone = "".join(
+        f"{name}, taken as the answer, misses by {number(values[0], 2)}. "
+        for name, values in outside.items()
+    )
     yield (
         f"{who} misses the observed price by {number(rows[closest][0], 2)} {context.per_mwh} on "
         f"average. With no market power and no fit the miss is {number(plain, 2)}, and {floor}. "
-        f"The test covers {figure(first['observed_hours'].item())} h with an observed price{gaps}."
+        f"{alone}The test covers "
+        f"{figure(first['observed_hours'].item())} h with an observed price{gaps}."
     )
     listed = [
         *rows.items(),
         (_PLAIN, [first[f"baseline_{name}"].item() for name in names]),
+        *outside.items(),
         ("Best price by load level", [best, *[np.nan] * 3]),
     ]
     yield Table(
