@@ -1,7 +1,7 @@
 """`tanteo backtest`"""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
@@ -9,12 +9,15 @@ from tanteo.cli import options, reducing
 from tanteo.cli.output import limits_of, plain, print_json, solvers_of
 from tanteo.common.names import figure
 from tanteo.common.terminal import print_table
-from tanteo.report.caveats import backtest_caveat
+from tanteo.report.caveats import CAPTURE_WEIGHTS, backtest_caveat
 from tanteo.report.terminal import print_limits
 from tanteo.solvers.settings import SolverSettings
 
 if TYPE_CHECKING:
+    import pandas as pd
     import xarray as xr
+
+    from tanteo.results.misses import Misses
 
 _SCORES = {
     "mae": "mean absolute error",
@@ -23,6 +26,16 @@ _SCORES = {
     "mean_price": "mean price",
     "correlation": "correlation",
 }
+_PLAIN = "no market power, no fit"
+_MISSES = {
+    "hours": "hours",
+    "model_price": "model",
+    "observed_price": "observed",
+    "mae": "error",
+    "zero_hours": "hours at zero",
+    "observed_zero_hours": "observed at zero",
+}
+_WORST_HOURS = 3
 
 
 @options.solving
@@ -43,21 +56,16 @@ def backtest(
 ) -> None:
     """Compare the model's prices and output with what happened."""
     import tanteo
+    from tanteo.methods.backtest.comparison import tested
 
     case = tanteo.read_case(path, time_zone=time_zone)
-    result = tanteo.backtest(
-        case,
-        options.conjecture(theta, fit),
-        fit=fit,
-        observed=observed,
-        series=series,
-        levels=levels,
-        hourly=hourly,
-        voll=voll,
-        solver=solver,
-    )
+    conjecture = options.conjecture(theta, fit)
+    misses = tested(case, conjecture, fit, observed, series, levels, hourly, voll, solver)
+    result = misses.backtest
     if not json:
-        _print_tables(result)
+        _print_scores(result)
+        _print_misses(misses)
+        _print_technologies(misses)
         print_limits(case, {"": result})
         print(backtest_caveat(case.size("border") > 0))
         return
@@ -73,6 +81,12 @@ def backtest(
                 border: {name: plain(result[f"border_{name}"][at]) for name in _SCORES}
                 for at, border in enumerate(case.names("border"))
             },
+            "by_period": _nested(misses.by_period(), 2),
+            "by_hour": _nested(misses.by_hour(), 2),
+            "extremes": _nested(misses.extremes(), 2),
+            "duration": _nested(misses.durations(), 2),
+            "capture": _nested(misses.capture_prices(), 1),
+            "output_by_period": _nested(misses.output_by_period(), 2),
             **limits_of(case, result),
             "model": result.attrs["model"],
             "solvers": solvers_of([result]),
@@ -80,7 +94,18 @@ def backtest(
     )
 
 
-def _print_tables(result: "xr.Dataset") -> None:
+def _nested(table: "pd.DataFrame", keys: int) -> dict[str, Any]:
+    """The first columns become keys, one within another."""
+    content: dict[str, Any] = {}
+    for row in table.to_dict("records"):
+        inner = content
+        for heading in table.columns[:keys]:
+            inner = inner.setdefault(str(row.pop(heading)), {})
+        inner |= row
+    return content
+
+
+def _print_scores(result: "xr.Dataset") -> None:
     last = {"mae": [result["best_level_mae"].item(), ""]}
     last["mean_price"] = ["", result["observed_mean_price"].item()]
     rows = [
@@ -92,19 +117,49 @@ def _print_tables(result: "xr.Dataset") -> None:
         ]
         for name, words in _SCORES.items()
     ]
-    plain_model = "no market power, no fit"
     outside = [f"{border}'s price" for border in result["border"].values]
     print_table(
         f"Prices over {figure(result['observed_hours'].item())} observed hours, with "
         f"{figure(result['missing_hours'].item())} left out (money/MWh)",
-        ["", "model", plain_model, *outside, "best by level", "observed"],
+        ["", "model", _PLAIN, *outside, "best by level", "observed"],
         rows,
     )
+
+
+def _print_misses(misses: "Misses") -> None:
+    from tanteo.results.misses import GROUPS
+
+    extremes, periods, hours = misses.extremes(), misses.by_period(), misses.by_hour()
+    parts = [(extremes, extremes["group"].map(GROUPS))]
+    if periods["period"].nunique() > 1:
+        parts.append((periods, periods["period"]))
+    if not hours.empty:
+        worst = hours.sort_values("mae", ascending=False).groupby("bus").head(_WORST_HOURS)
+        parts.append((worst, worst["hour"].map("Among the worst: {:02}:00".format)))
+    for bus in (buses := extremes["bus"].unique()):
+        rows = [
+            [label, *(figure(round(row[n], 2)) if "hours" in n else row[n] for n in _MISSES)]
+            for table, labels in parts
+            for label, row in zip(labels, table.to_dict("records"), strict=True)
+            if row["bus"] == bus
+        ]
+        title = f"Where it misses{f' at {bus}' * (len(buses) > 1)} (money/MWh)"
+        print_table(title, ["", *_MISSES.values()], rows)
+
+
+def _print_technologies(misses: "Misses") -> None:
+    result, capture = misses.backtest, misses.capture_prices()
     energies = (
         result[f"{prefix}energy_mwh"].values / 1000 for prefix in ("", "baseline_", "observed_")
     )
     print_table(
         "Energy (GWh)",
-        ["technology", "model", plain_model, "observed"],
+        ["technology", "model", _PLAIN, "observed"],
         zip(result["fleet"].values, *energies, strict=True),
     )
+    print_table(
+        "Capture prices (money/MWh)",
+        ["technology", "model", "observed", "weighted by"],
+        capture.itertuples(index=False),
+    )
+    print(CAPTURE_WEIGHTS, end="\n\n")

@@ -19,6 +19,13 @@ def ratio(part: Array, whole: Array) -> Floats:
     return np.asarray(part / np.where(abs(whole) > 1e-9, whole, np.nan))
 
 
+def at_or_above(values: Floats, hours: Floats, shares: Floats | float) -> Floats:
+    """Points of a duration curve: the value that is reached for each share of the time."""
+    ranked = np.argsort(-values, kind="stable")
+    so_far = hours[ranked].cumsum()
+    return np.asarray(values[ranked][np.searchsorted(so_far, shares * so_far[-1])])
+
+
 def for_all_units(units: Flags, values: Floats) -> Floats:
     """From the rows of these units, with zeros for the rest."""
     whole = np.zeros((units.size, *values.shape[1:]))

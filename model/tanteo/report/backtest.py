@@ -1,7 +1,10 @@
 """A scenario's back-test as tables."""
 
+from collections.abc import Callable
+
 import pandas as pd
 
+from tanteo.results.misses import Misses
 from tanteo.results.study import Scenario
 
 
@@ -14,11 +17,23 @@ def borders(scenario: Scenario) -> pd.DataFrame:
 
 
 def periods(scenario: Scenario) -> pd.DataFrame:
-    return _along(scenario, "bus", "period")
+    means = _along(scenario, "bus", "period")
+    if means.empty:
+        return means
+    errors = misses(scenario).by_period()
+    return means.merge(errors.loc[:, ~errors.columns.str.endswith("_price")], how="left")
 
 
 def energy(scenario: Scenario) -> pd.DataFrame:
     return _along(scenario, "fleet").rename(columns={"fleet": "technology"})
+
+
+def misses(scenario: Scenario) -> Misses:
+    return Misses(scenario.case, scenario[scenario.market], scenario["backtest"])
+
+
+def of_misses(table: Callable[[Misses], pd.DataFrame]) -> Callable[[Scenario], pd.DataFrame]:
+    return lambda scenario: table(misses(scenario)) if scenario.has("backtest") else pd.DataFrame()
 
 
 def _along(scenario: Scenario, *dimensions: str) -> pd.DataFrame:

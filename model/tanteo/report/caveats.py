@@ -5,6 +5,11 @@ BACKTEST_CAVEAT = (
     "fuel prices. Nor is it proof of market power, or a finding about any firm's conduct: the "
     "conjecture takes up forward contracts, taxes and every cost that the case lacks."
 )
+CAPTURE_WEIGHTS = (
+    "An observed capture price weights the observed prices by observed output, if the case has "
+    "that for each step. Otherwise it weights them by the model's own output, and so tests the "
+    "model's prices but not when the technology ran."
+)
 _BORDER_CAVEAT = (
     " The model is also given the real price beyond each border, and a neighbour's price carries "
     "much of the answer: judge the model by how far it beats that price alone."

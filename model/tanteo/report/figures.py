@@ -60,9 +60,13 @@ FIGURES = {
     },
     "backtest": {
         "backtest-periods": "Modelled and observed prices by period",
+        "backtest-hours": "The same by hour of the day",
         "backtest-duration": "Their duration curves",
         "backtest-scatter": "One against the other",
         "backtest-energy": "Modelled and observed energy",
+        "backtest-output": "The same by period, for the technologies observed",
+        "backtest-capture": "Modelled and observed capture prices",
+        "offer-curves": "Each technology's offers, with a fit's intervals",
     },
     "network": {"bus-prices": "Prices across the network", "flows": "Flows in lines and links"},
     "borders": {"border-trade": "Imports and exports by border and period"},

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tanteo.common.arrays import Floats
+from tanteo.common.arrays import Floats, at_or_above
 from tanteo.common.names import fold
 from tanteo.system.case import Case
 
@@ -170,9 +170,5 @@ def with_choices(
 
 def duration_curve(name: str, values: Floats, hours: Floats, style: dict[str, Any]) -> Trace:
     """Against the share of the time, in per cent, that is at or above each value."""
-    known = np.flatnonzero(np.isfinite(values))
-    ranked, shares = known[np.argsort(-values[known], kind="stable")], np.linspace(0, 1, 300)
-    so_far = hours[ranked].cumsum()
-    return line(
-        name, 100 * shares, values[ranked][np.searchsorted(so_far, shares * so_far[-1])], style
-    )
+    known, shares = np.isfinite(values), np.linspace(0, 1, 300)
+    return line(name, 100 * shares, at_or_above(values[known], hours[known], shares), style)

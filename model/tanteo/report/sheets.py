@@ -8,9 +8,10 @@ import pandas as pd
 import xarray as xr
 
 from tanteo.market.profits import firm_profit
-from tanteo.report import backtest, borders, hourly, limits, paths, power, system, zones
+from tanteo.report import backtest, borders, hourly, limits, offers, paths, power, system, zones
 from tanteo.report import dispatch as dispatched
 from tanteo.results.limits import limit_table, over_paths
+from tanteo.results.misses import Misses
 from tanteo.results.risk import step_probability
 from tanteo.results.study import Scenario, Study
 from tanteo.results.tables import (
@@ -302,7 +303,13 @@ SHEETS: dict[str, Sheet] = {
     "back-test": backtest.scores,
     "back-test borders": backtest.borders,
     "back-test by period": backtest.periods,
+    "back-test by hour": backtest.of_misses(Misses.by_hour),
+    "back-test extremes": backtest.of_misses(Misses.extremes),
+    "back-test duration": backtest.of_misses(Misses.durations),
+    "back-test capture": backtest.of_misses(Misses.capture_prices),
     "back-test energy": backtest.energy,
+    "back-test output": backtest.of_misses(Misses.output_by_period),
+    "offer curves": offers.curves,
     "paths": paths.totals,
     "paths by period": paths.periods,
     "profit by path": paths.profits,

@@ -38,8 +38,8 @@ def statistics(case: Case, result: Any) -> pd.DataFrame:
     spans, in_span = spans_of(solved.case, solved.steps)
     weight = in_span.multiply((solved.hours * solved.probability)[:, None]).tocsr()
     base = solved.price @ weight / weight.sum(axis=0)
-    is_free = solved.price < _HALF_A_CENT
-    by_bus = {"base_price": base, "zero_hours": is_free @ weight, **daily_shape(solved, in_span)}
+    zero_hours = is_free(solved.price) @ weight
+    by_bus = {"base_price": base, "zero_hours": zero_hours, **daily_shape(solved, in_span)}
     columns: Columns = {}
     for name, values in by_bus.items():
         columns |= _named(name, case["bus"], values)
@@ -61,6 +61,19 @@ def monthly(table: pd.DataFrame) -> pd.DataFrame:
     return table.loc[months if len(months) == 1 else ["all", *months]]
 
 
+def is_free(price: Floats) -> Flags:
+    """Zero or less, to the cent."""
+    return price < _HALF_A_CENT
+
+
+def capture_prices(case: Case, gross_mw: Floats, unit_price: Floats, weight: Any) -> Floats:
+    """By technology and span."""
+    made, earned = (sum_by_technology(case, x) @ weight for x in (gross_mw, gross_mw * unit_price))
+    # What a solver leaves in an idle unit is no output to take a price from.
+    noise = sum_by_technology(case, case["capacity_mw"])[:, None] * 1e-8 * weight.sum(axis=0)
+    return ratio(earned, made * (made > noise))
+
+
 def _named(statistic: str, names: Any, rows: Floats, wanted: Flags | bool = True) -> Columns:
     places = np.flatnonzero(np.broadcast_to(wanted, len(rows)))
     return {f"{statistic}/{names[at]}": rows[at] for at in places}
@@ -75,13 +88,8 @@ def _by_capacity(solved: Solved, weight: Any, by_unit: Floats) -> Floats:
 
 def _of_output(solved: Solved, weight: Any, base: Floats) -> Columns:
     case, gross, names = solved.case, solved.gross_mw, solved.case.technologies
-    net, made, earned = (
-        sum_by_technology(case, by_unit) @ weight
-        for by_unit in (solved["output_mw"], gross, gross * solved.unit_price)
-    )
-    # What a solver leaves in an idle unit is no output to take a price from.
-    noise = sum_by_technology(case, case["capacity_mw"])[:, None] * 1e-8 * weight.sum(axis=0)
-    capture = ratio(earned, made * (made > noise))
+    net = sum_by_technology(case, solved["output_mw"]) @ weight
+    capture = capture_prices(case, gross, solved.unit_price, weight)
     rate = ratio(capture, _by_capacity(solved, weight, base[case.bus_of_unit]))
     is_at_home = sum_by_technology(case, ~is_border(case))
     return {

@@ -65,6 +65,11 @@ class Scenario:
         hours = self._study.chronology
         return self.case if hours is None else scenario_case(hours, self.settings)
 
+    @property
+    def calibration(self) -> xr.Dataset | None:
+        """The study's, if this scenario takes its fit."""
+        return self._study.calibration if self.settings.get("fit") == "calibrated" else None
+
     def has(self, result: str) -> bool:
         return result in self.settings["results"]
 

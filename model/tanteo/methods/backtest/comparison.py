@@ -20,6 +20,7 @@ from tanteo.methods.backtest.scores import best_by_level, border_scores, period_
 from tanteo.methods.dispatch.choice import chosen_model, solve_model
 from tanteo.methods.equilibrium.hours_check import checked_against_hours
 from tanteo.results.limits import stored_limits
+from tanteo.results.misses import Misses
 from tanteo.results.technologies import sum_by_technology
 from tanteo.results.variables import BACKTEST, as_variables
 from tanteo.solvers.settings import SolverSettings
@@ -45,6 +46,21 @@ def backtest(
     on 6 if it is long, and is compared on its own steps all the same. By default
     the model is the one that the fit was made on.
     """
+    return tested(case, theta, fit, observed, series, levels, hourly, voll, solver).backtest
+
+
+def tested(
+    case: Case,
+    theta: FirmValues | None = None,
+    fit: GivenFit | None = None,
+    observed: str | PathLike[str] | None = None,
+    series: str | None = None,
+    levels: int | None = None,
+    hourly: bool | None = None,
+    voll: float | None = None,
+    solver: SolverSettings | None = None,
+) -> Misses:
+    """The back-test, with the market that was tested."""
     case, settings = prepared(case, None, solver)
     found = fit_in_place_of(theta, fit)
     model = chosen_model(case, hourly, levels, found)
@@ -61,9 +77,8 @@ def backtest(
     )
     cleared = checked_against_hours(case, solve_model(model, case, theta, settings), settings)
     is_the_baseline = fit is None and not cleared["theta"].any()
-    return compared(
-        plain, cleared, cleared if is_the_baseline else solve_model(model, plain, 0, settings)
-    )
+    baseline = cleared if is_the_baseline else solve_model(model, plain, 0, settings)
+    return Misses(case, cleared, compared(plain, cleared, baseline))
 
 
 def compared(case: Case, cleared: xr.Dataset, baseline: xr.Dataset) -> xr.Dataset:

@@ -11,6 +11,7 @@ from tanteo.common.errors import InputError, log
 from tanteo.common.messages import quietly
 from tanteo.common.names import figure, in_name_order, listing, suggestion
 from tanteo.inputs.reduce import default_levels, reduce
+from tanteo.results.misses import is_coarse
 from tanteo.results.spans import months
 from tanteo.system.borders import is_plant
 from tanteo.system.case import Case
@@ -18,7 +19,6 @@ from tanteo.system.effort import LONG_STEPS
 from tanteo.system.reducing import is_reduced
 
 _LEAST_OVERLAP = 0.1
-_SHORTEST_DAY_HOURS = 23
 
 
 @dataclass(frozen=True)
@@ -87,8 +87,7 @@ def observations(case: Case, name: str = "The case") -> Observations:
 
 def _warn_if_coarse(found: Observations, name: str) -> None:
     counts = found.weight > 0
-    runs = 1 + np.count_nonzero(np.diff(found.price[counts]))
-    if counts.sum() >= 2 * runs and found.weight.sum() >= _SHORTEST_DAY_HOURS * runs:
+    if is_coarse(found.price[counts], found.weight[counts]):
         log.warning(
             f"{name} has observed prices that stay the same for a day or more, and each step is "
             "compared with them. If they are means, only mae_by_period and the bias are fair, "

@@ -3,23 +3,16 @@
 from collections.abc import Iterator
 
 import numpy as np
-import pandas as pd
 import xarray as xr
 
 from tanteo.common.names import figure, listing
-from tanteo.report import plots
+from tanteo.report.backtest import misses
 from tanteo.report.caveats import backtest_caveat
 from tanteo.report.context import Context
-from tanteo.report.parts import Figure, Part, Table, energy_scale, number, significant, table
+from tanteo.report.parts import Part, Table, number, significant
+from tanteo.report.sections.misses import PLAIN, where_it_misses
+from tanteo.report.sections.offers import offer_curves
 from tanteo.results.study import Scenario
-
-_PLAIN = "No market power, no fit"
-_LOOKS = {
-    "Observed": {"color": plots.INK, "width": 2.5},
-    "Model": {"color": plots.BLUE, "width": 2},
-    _PLAIN: {"color": plots.ORANGE, "width": 1.5, "dash": "dash"},
-}
-_WORST = 8
 
 
 def whole_backtest(context: Context) -> Iterator[Part]:
@@ -67,7 +60,7 @@ def _verdict(context: Context) -> Iterator[Part]:
     )
     listed = [
         *rows.items(),
-        (_PLAIN, [first[f"baseline_{name}"].item() for name in names]),
+        (PLAIN, [first[f"baseline_{name}"].item() for name in names]),
         *outside.items(),
         ("Best price by load level", [best, *[np.nan] * 3]),
     ]
@@ -102,103 +95,7 @@ def _fit(context: Context, fit: xr.Dataset) -> Iterator[Part]:
 
 
 def scenario_backtest(context: Context, scenario: Scenario) -> Iterator[Part]:
-    if "backtest" not in scenario.settings["results"]:
-        return
-    result, price = scenario["backtest"], f"Price ({context.per_mwh})"
-    bus, time = np.nonzero(np.isfinite(result["observed_price"].values))
-    series = {"Observed": "observed", "Model": "model", _PLAIN: "baseline"}
-    rows = pd.DataFrame(
-        {n: result[f"{prefix}_price"].values[bus, time] for n, prefix in series.items()}
-    )
-    rows["hours"], rows["bus"] = result["hours"].values[time], result["bus"].values[bus]
-    rows["period"], rows["step"] = (
-        result[f"time_{label}"].values[time] for label in ("period", "step")
-    )
-    steps = _means(rows, ["bus", "step"])
-    yield (
-        f"The mean price is {number(result['mean_price'].item(), 2)} {context.per_mwh} in this "
-        f"scenario, and {number(result['observed_mean_price'].item(), 2)} was observed."
-    )
-    if len(periods := _means(rows, ["period"])) > 1:
-        names = {"x": list(map(plots.text, periods.index))}
-        traces = [
-            plots.line(name, [], periods[name], look, mode="lines+markers") | names
-            for name, look in _LOOKS.items()
-        ]
-        axes = plots.name_axis("Period"), plots.axis(price)
-        yield Figure(
-            "backtest-periods", "The mean price in each period.", plots.plot(traces, *axes)
-        )
-    yield _durations(rows, price)
-    yield _scatter(context, steps)
-    yield from _energy(result)
-    yield _worst(context, steps)
-
-
-def _means(rows: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
-    money = rows.assign(**{name: rows[name] * rows["hours"] for name in _LOOKS})
-    sums = money.groupby(keys, sort=False)[[*_LOOKS, "hours"]].sum()
-    return sums.assign(**{name: sums[name] / sums["hours"] for name in _LOOKS})
-
-
-def _durations(rows: pd.DataFrame, title: str) -> Figure:
-    hours = rows["hours"].to_numpy()
-    traces = [
-        plots.duration_curve(n, rows[n].to_numpy(), hours, look) for n, look in _LOOKS.items()
-    ]
-    axes = plots.axis("Time at or above (%)"), plots.axis(title)
-    return Figure("backtest-duration", "Duration curves.", plots.plot(traces, *axes), is_half=True)
-
-
-def _scatter(context: Context, steps: pd.DataFrame) -> Figure:
-    ends = [
-        steps[["Observed", "Model"]].to_numpy().min(),
-        steps[["Observed", "Model"]].to_numpy().max(),
-    ]
-    points = plots.line("Model", steps["Observed"], steps["Model"], {}, mode="markers") | {
-        "marker": {"color": plots.BLUE, "size": 6, "opacity": 0.6},
-        "text": [plots.text(step) for _, step in steps.index],
-    }
-    diagonal = plots.line("Equal", ends, ends, {"color": plots.GREY, "width": 1}, hoverinfo="skip")
-    axes = (plots.axis(f"{name} ({context.per_mwh})") for name in ("Observed", "Model"))
-    caption = "Each point is a step of the model. On the line, it is right."
-    return Figure(
-        "backtest-scatter",
-        caption,
-        plots.plot([diagonal, points], *axes, showlegend=False),
-        is_half=True,
-    )
-
-
-def _energy(result: xr.Dataset) -> Iterator[Figure]:
-    is_observed = result["observed_energy_mwh"].notnull().values
-    if not is_observed.any():
-        return
-    prefixes = dict(zip(_LOOKS, ("observed_", "", "baseline_"), strict=True))
-    energy = {
-        name: result[f"{prefix}energy_mwh"].values[is_observed] for name, prefix in prefixes.items()
-    }
-    size, unit = energy_scale(list(energy.values()))
-    technologies = result["fleet"].values[is_observed]
-    traces = [
-        plots.bars(name, technologies, mwh / size, {"color": _LOOKS[name]["color"]})
-        for name, mwh in energy.items()
-    ]
-    plot = plots.bar_plot(traces, f"Energy ({unit})", "Technology", barmode="group")
-    yield Figure(
-        "backtest-energy", "Energy by technology, over the time for which it was observed.", plot
-    )
-
-
-def _worst(context: Context, steps: pd.DataFrame) -> Table:
-    errors = steps.assign(error=steps["Model"] - steps["Observed"]).reset_index()
-    worst = errors.sort_values("error", key=abs, ascending=False, kind="stable")[:_WORST]
-    labels = {"Step": worst["step"]} | (
-        {"Bus": worst["bus"]} if errors["bus"].nunique() > 1 else {}
-    )
-    values = {"Hours": "hours", "Observed": "Observed", "Model": "Model", "Error": "error"}
-    return table(
-        f"Where the errors are largest, in {context.per_mwh}.",
-        labels | {heading: worst[name] for heading, name in values.items()},
-        len(labels),
-    )
+    if scenario.has("backtest"):
+        yield from where_it_misses(context, misses(scenario))
+    if scenario.has("backtest") or scenario.settings.get("fit"):
+        yield from offer_curves(context, scenario)
