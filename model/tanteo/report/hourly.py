@@ -5,7 +5,9 @@ import pandas as pd
 import xarray as xr
 
 from tanteo.common.arrays import Floats
+from tanteo.report.caveats import backtest_caveat
 from tanteo.results.technologies import sum_by_technology
+from tanteo.system.schema import BORDERS
 
 PRICES = {
     "day-ahead": "price",
@@ -65,5 +67,6 @@ def scores_in_words(result: xr.Dataset, unit: str = "money/MWh") -> str:
     mae, bias, best = (result[name].item() for name in ("mae", "bias", "best_level_mae"))
     return (
         f"The day-ahead price misses the observed one by {mae:,.2f} {unit} on average, with a bias "
-        f"of {bias:z,.2f}. No model on load levels could get below {best:,.2f}."
+        f"of {bias:z,.2f}. No model on load levels could get below {best:,.2f}. "
+        + backtest_caveat(BORDERS in result["firm"].values)
     )

@@ -77,6 +77,6 @@ def _traces(
     line = plots.line(name, 100 * shares, markup, look, mode="lines+markers", **group)
     if np.isnan(low).any():
         return [line]
-    outline = 100 * np.r_[shares, shares[::-1]], np.r_[low, high[::-1]]
+    x, y = 100 * np.r_[shares, shares[::-1]], np.r_[low, high[::-1]]
     fill = {"fill": "toself", "fillcolor": colour, "opacity": 0.2, "hoverinfo": "skip"}
-    return [plots.line(name, *outline, {"width": 0}, showlegend=False, **fill, **group), line]
+    return [plots.line(name, x, y, {"width": 0}, showlegend=False, **fill, **group), line]
