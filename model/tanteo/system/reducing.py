@@ -62,6 +62,8 @@ def reduced(case: Case, stages: Stages, levels: int | Mapping[str, float]) -> Ca
         for name in ("unit", "firm", "bus", "line", "fuel", "limit", "border")
     }
     data = make_dataset(steps, labels, _arrays(case, steps, step))
+    if case.size("border"):
+        data["hour_border_price"] = ("border", "hour"), case["border_price"], {"units": "money/MWh"}
     return Case(
         data.assign(
             hour_label=("hour", np.array(case.names("step"))),
@@ -70,7 +72,6 @@ def reduced(case: Case, stages: Stages, levels: int | Mapping[str, float]) -> Ca
             hour_demand_mw=("hour", demand, {"units": "MW"}),
             hour_net_demand_mw=("hour", _net_demand(case), {"units": "MW"}),
             hour_observed_price=(("bus", "hour"), case["observed_price"], {"units": "money/MWh"}),
-            hour_border_price=(("border", "hour"), case["border_price"], {"units": "money/MWh"}),
         )
     )
 

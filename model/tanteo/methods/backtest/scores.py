@@ -34,7 +34,7 @@ def scores(price: Floats, seen: Observations) -> dict[str, float]:
 def border_scores(case: Case, seen: Observations) -> dict[str, list[float]]:
     """By border: the scores of its outside price, taken as the answer at every bus."""
     name = "hour_border_price" if is_reduced(case) else "border_price"
-    outside = case[name] if case.size("border") else np.empty(0)  # which older files lack
+    outside = case[name] if case.size("border") else np.empty(0)
     found = [scores(np.broadcast_to(price, seen.price.shape), seen) for price in outside]
     return {f"border_{name}": [each[name] for each in found] for name in scores(seen.price, seen)}
 
