@@ -7,7 +7,7 @@ from tanteo.formulation import model
 from tanteo.formulation.firms import Conduct
 from tanteo.formulation.known import Known
 from tanteo.system.case import Case
-from tests.support.cases import make_case, random_case, random_system
+from tests.support.cases import make_case, random_case, random_system, random_trade
 from tests.support.hourly import hourly_tables, long_tables
 from tests.support.limited import with_limit
 from tests.support.seeds import seeds
@@ -30,6 +30,7 @@ CASES = {
     "long dynamics": long_dynamics,
     "starts": lambda seed: with_limit(long_tables(seed), STARTS),
     "system": lambda seed: make_case(**random_system(seed, chronological=True, reserve=seed % 2)),
+    "trade": lambda seed: random_trade(seed, chronological=True),
     "every table": lambda seed: make_case(**hourly_tables(seed)),
 }
 
@@ -54,7 +55,7 @@ def parts_of(program):
 def test_arrays_and_pyomo_give_the_same_program(kind, seed, monkeypatch):
     case, rng = CASES[kind](seed), np.random.default_rng(seed)
     theta, penalty, position = rng.random((3, case.size("firm"), case.size("step")))
-    conduct = Conduct(theta, rng.random(case.max_mw.shape), penalty.round(), position)
+    conduct = Conduct(theta, rng.random(case.max_mw.shape), penalty.round(), position, theta[0])
     on = np.where(rng.random((case.size("unit"), 1)) < 0.3, rng.random(case.max_mw.shape), np.nan)
     options = {"known": Known.of(case, on.round()) if seed % 3 else None, "tight": seed % 4 < 3}
 

@@ -235,6 +235,67 @@ def random_system(seed, *, chronological, periods=3, **features):
     }
 
 
+def _step_keys(demand):
+    keys = [key for key in ("time", "period", "subperiod", "level") if key in demand]
+    return demand[keys].drop_duplicates()
+
+
+def with_borders(tables, seed):
+    """Two borders, whose prices often tie with a unit's cost, and whose limits and slopes vary by
+    step and are often 0."""
+    rng, demand = np.random.default_rng([seed, 4]), tables["demand"]
+    steps, buses = _step_keys(demand), tables["units"].get("bus")
+    borders, prices = [], []
+    for name in ("East", "West"):
+        imports, exports = rng.choice([0, 30, 80], (2, len(steps)))
+        slope = rng.choice([0, 0, 400], len(steps))
+        bus = {} if buses is None else {"bus": rng.choice(sorted(set(buses.dropna())))}
+        borders.append(
+            steps.assign(border=name, import_mw=imports, export_mw=exports, slope=slope, **bus)
+        )
+        price = rng.choice([-5, 10, 20, 30, 55, 90, 120], len(steps))
+        prices.append(steps.assign(border=name, price=price))
+    return tables | {"borders": pd.concat(borders), "border_prices": pd.concat(prices)}
+
+
+def with_offer_curves(tables, seed):
+    """Curves of one to three rows, for G1 and G2 together and for the hydro units."""
+    rng, units = np.random.default_rng([seed, 5]), tables["units"]
+    tables = tables | {"units": units.assign(technology=["steam", "steam", "peak", "oil"])}
+    if "hydro" in tables:
+        tables["hydro"] = tables["hydro"].assign(technology="water")
+    curves = []
+    for name in ["steam", *["water"] * ("hydro" in tables)]:
+        rows = rng.integers(1, 4)
+        shares = np.sort(rng.choice([0, 0.25, 0.5, 1], rows, replace=False))
+        markups = np.sort(rng.choice([-0.8, -0.2, 0, 0.3, 0.6], rows))
+        curves.append(pd.DataFrame({"technology": name, "share": shares, "markup": markups}))
+    return tables | {"offers": pd.concat(curves)}
+
+
+def with_service(tables, seed):
+    """For a chronology. G2 enters late, G3 and any hydro leave early, and G2 has forced outages."""
+    rng, times = np.random.default_rng([seed, 6]), _step_keys(tables["demand"])["time"].tolist()
+    enters, leaves = rng.choice(times[1:]), rng.choice(times[:-1])
+    units = tables["units"].assign(
+        in_service_from=pd.Series([None, enters, None, None], dtype=object),
+        in_service_until=pd.Series([None, None, leaves, None], dtype=object),
+        forced_outage_rate=[0, 0.1, 0, 0],
+    )
+    if "initial_hours" in units:
+        units.loc[1, ["initial_hours", "initial_mw"]] = np.nan
+    stores = {"hydro": tables["hydro"].assign(in_service_until=leaves)} if "hydro" in tables else {}
+    return tables | {"units": units} | stores
+
+
+def random_trade(seed, *, offers=True, **features):
+    """With borders, offers and, in two chronologies of three, dates of service."""
+    tables = (random_system if seed % 2 else random_tables)(seed, **features)
+    if "time" in tables["demand"] and seed % 3:
+        tables = with_service(tables, seed)
+    return make_case(**with_borders(with_offer_curves(tables, seed) if offers else tables, seed))
+
+
 def random_theta(seed):
     rng = np.random.default_rng([seed, 1])
     return 0 if rng.random() < 0.3 else {"default": rng.choice([0, 50]), "B": rng.choice([20, 300])}

@@ -60,7 +60,7 @@ class Problem:
 def sequences(case, unit):
     """Each allowed on/off sequence by step, with what its starts and stops cost."""
     time = case.timeline
-    if case.is_hydro[unit] or case["unit"][unit] == "spare":
+    if case.is_hydro[unit] or case["unit"][unit] == "spare" or case["kind"][unit] == "border":
         yield np.ones(time.steps, int), 0.0
         return
     for states in itertools.product([0, 1], repeat=time.stages):
@@ -132,7 +132,7 @@ def add_unit(problem, case, unit, on, switching_cost, weight):
         pump, r = problem.variable(), problem.variable()
         available = own("availability")[t] * on[t]
         at_most([(p, -1)], -max(available * own("min_mw"), own("must_take_mw")[t]))
-        at_most([(p, -1)], -min(own("run_of_river") * own("inflow_mw")[t], own("capacity_mw")))
+        at_most([(p, -1)], -min(own("run_of_river") * own("inflow_mw")[t], ceilings[t + 1]))
         at_most([(p, 1), (r, 1)], available * own("capacity_mw"))
         at_most([(pump, 1)], available * own("pump_mw"))
         at_most([(r, 1)], own("max_reserve_mw"))
@@ -182,22 +182,64 @@ def add_unit(problem, case, unit, on, switching_cost, weight):
     return outputs, reserves
 
 
-def least_cost(case, options, theta=None, cleared=None, limit=None):
+def add_border(problem, case, unit):
+    """Returns its net import and its reserve, which is none."""
+    data, imports = case.data.sel(border=case["unit"][unit]), []
+    for t, h in enumerate(case.timeline.hours):
+        price, slope, export = (
+            data[name].values[t] for name in ("border_price", "border_slope", "export_mw")
+        )
+        x = problem.variable(h * price, h * slope / 2000, lower=-export)
+        problem.at_most([(x, 1)], case["capacity_mw"][unit] * case["availability"][unit, t])
+        imports.append([(x, 1)])
+    return imports, [[] for _ in imports]
+
+
+def _add_offers(problem, case, made, t, reference_cost):
+    """`made` is each technology's net output. It fills the stretches of its curve in turn."""
+    money = case.timeline.hours[t] * reference_cost
+    for name in set(case["offer_technology"]):
+        rows, units = case["offer_technology"] == name, case["technology"] == name
+        curve = sorted(zip(case["offer_share"][rows], case["offer_markup"][rows], strict=True))
+        capacity = case["capacity_mw"][units] @ case["in_service"][units, t]
+        stretches = [problem.variable(money * curve[end][1], lower=-np.inf) for end in (0, -1)]
+        problem.at_most([(stretches[0], 1)], curve[0][0] * capacity)
+        problem.at_most([(stretches[0], -1)], 1e3)
+        problem.at_most([(stretches[1], -1)], 0)
+        for (share, markup), (next_share, next_markup) in itertools.pairwise(curve):
+            if width := (next_share - share) * capacity:
+                rise = money * (next_markup - markup) / width
+                stretches.append(problem.variable(money * markup, rise / 2))
+                problem.at_most([(stretches[-1], 1)], width)
+        problem.equal([*made[name, t], *((stretch, -1) for stretch in stretches)], 0)
+
+
+def least_cost(
+    case, options, theta=None, cleared=None, limit=None, *, markup=None, reference_cost=None
+):
     """With one sequence for each unit, a dispatch. With all of them, the convex hull. A `limit`
-    has a measure, units, min, max and penalty, and spans a chronology."""
+    has a measure, units, min, max and penalty, and spans a chronology. A `markup` is by unit and
+    step. The case's offers count only with a `reference_cost`, by step."""
     problem, hours = Problem(), case.timeline.hours
     supply, held, owned = defaultdict(list), defaultdict(list), defaultdict(list)
-    used = []
+    used, made = [], defaultdict(list)
     for unit, choices in enumerate(options):
         weights = [problem.variable() for _ in choices]
         problem.equal([(weight, 1) for weight in weights], 1)
         for (on, cost), weight in zip(choices, weights, strict=True):
-            outputs, reserves = add_unit(problem, case, unit, on, cost, weight)
+            outputs, reserves = (
+                add_border(problem, case, unit)
+                if case["kind"][unit] == "border"
+                else add_unit(problem, case, unit, on, cost, weight)
+            )
             if limit and case["unit"][unit] in limit["units"]:
                 used += _use(case, unit, on, weight, outputs, limit["measure"])
             for t in range(hours.size):
                 supply[case.bus_of_unit[unit], t] += outputs[t]
                 held[t] += reserves[t]
+                made[case["technology"][unit], t] += outputs[t]
+                for variable, sign in outputs[t] if markup is not None else ():
+                    problem.cost[variable] += sign * hours[t] * markup[unit, t]
                 for firm, share in enumerate(case.shares.toarray()[:, unit]):
                     owned[firm, t] += [(variable, share * sign) for variable, sign in outputs[t]]
     if limit:
@@ -206,6 +248,8 @@ def least_cost(case, options, theta=None, cleared=None, limit=None):
         problem.at_most([*((variable, -by) for variable, by in used), *missed], -limit["min"])
     for t, h in enumerate(hours):
         _add_lines(problem, case, supply, t)
+        if reference_cost is not None:
+            _add_offers(problem, case, made, t, reference_cost[t])
         for bus, (demand, slope) in enumerate(
             zip(case["demand_mw"][:, t], case["slope_mw"][:, t], strict=True)
         ):
@@ -260,9 +304,9 @@ def all_sequences(case):
     return [list(sequences(case, unit)) for unit in range(case.size("unit"))]
 
 
-def best_commitment(case, theta=None, cleared=None, limit=None):
+def best_commitment(case, theta=None, cleared=None, limit=None, markup=None):
     """The least objective over every commitment of a case with one period."""
     return min(
-        least_cost(case, [[choice] for choice in commitment], theta, cleared, limit)
+        least_cost(case, [[choice] for choice in commitment], theta, cleared, limit, markup=markup)
         for commitment in itertools.product(*all_sequences(case))
     )

@@ -1,9 +1,31 @@
 """The arguments that every public solving function takes."""
 
-from tanteo.common.errors import InputError
+from tanteo.common.errors import InputError, log
 from tanteo.common.names import listing
 from tanteo.solvers.settings import SolverSettings
+from tanteo.solvers.solver import Solver
 from tanteo.system.case import Case
+from tanteo.system.offers import with_offers
+from tanteo.system.reduced_case import with_its_hours
+
+_OFFERS_LEFT_OUT = (
+    "The offers are left out: simulate, price, roll and exchange pay for real starts and stops, "
+    "which offers would count twice. Use equilibrium or dispatch to see their effect."
+)
+
+
+def leaving_offers_out(case: Case) -> Case:
+    """With a warning, so it is called once in a run: where the plan is made."""
+    if not case.size("offer"):
+        return case
+    log.warning(_OFFERS_LEFT_OUT)
+    return with_its_hours(case, lambda each: with_offers(each, {}))
+
+
+def record_offers_left_out(case: Case, solver: Solver) -> None:
+    """Keeps that warning for a result's record, without giving it again."""
+    if case.size("offer"):
+        solver.notes.append(_OFFERS_LEFT_OUT)
 
 
 def refuse_limits(case: Case, method: str) -> None:

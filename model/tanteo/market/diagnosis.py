@@ -22,6 +22,7 @@ from tanteo.solvers.compile import compile_model
 from tanteo.solvers.integer import Search
 from tanteo.solvers.program import NoSolutionError, Program, Solution
 from tanteo.solvers.solver import Solver
+from tanteo.system.borders import is_border
 from tanteo.system.case import Case
 from tanteo.system.couplings import limit_spans, without_limits
 from tanteo.system.dynamics import held_by_initial_state, minimum_hours
@@ -238,13 +239,15 @@ def _binding_limits(case: Case, found: Solution) -> list[str]:
 
 def _state_limits(case: Case, found: Solution, steps: np.ndarray, is_integer: bool) -> list[str]:
     held_on, held_off = (held[:, steps].any(axis=1) for held in held_by_initial_state(case))
-    has_minimum = case.min_mw[:, steps].any(axis=1)
-    surplus = (_unmet(case, found)[0] < -_NOTICEABLE).any()
+    has_minimum = (case.min_mw[:, steps] > 0).any(axis=1)
+    over = (_unmet(case, found)[0] < -_NOTICEABLE).any(axis=1)  # by bus
+    surplus = over.any()
     is_forced = case["must_run"] | case.has_store | case["must_take_mw"][:, steps].any(axis=1)
     is_timed = np.maximum(*minimum_hours(case)) > case.timeline.hours.min()
     suspects = {
         "the initial state": held_off | (held_on & surplus),
         "the must-run output": is_forced & has_minimum & surplus,
+        "the export limit": is_border(case) & over[case.bus_of_unit],
         "the minimum load (min_mw)": has_minimum & ~is_forced & is_integer,
         "the minimum up and down times": is_timed & is_integer,
     }

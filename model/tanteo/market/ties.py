@@ -5,6 +5,8 @@ pro rata      the least charging, and then the least Σ weight·p² / available 
 links         the least Σ weight·flow², with the dispatch held
 prices        the least Σ weight·(price − preferred)², over limits, and then over buses and reserve
 water values  the least Σ value², with the prices held
+
+A border's p is its net import, and its capacity is the larger of its two limits.
 """
 
 from collections.abc import Mapping
@@ -27,6 +29,11 @@ from tanteo.system.case import Case
 _AGAINST_CHARGING = 10
 
 
+def size_mw(case: Case) -> Floats:
+    """By unit: its capacity, or a border's largest export limit if that is more."""
+    return np.asarray(np.maximum(case["capacity_mw"], -case.min_mw.min(axis=1)))
+
+
 def with_nearest_dispatch(
     case: Case,
     solution: Solution,
@@ -37,8 +44,8 @@ def with_nearest_dispatch(
     """The target is these `steps` of the schedule `near`, or else zero."""
     columns = solution.program.columns
     target, weight = np.zeros((2, solution.x.size))
-    for name, size in (("output", "capacity_mw"), ("pump", "pump_mw")):
-        family, capacity = columns[name], case[size][:, None]
+    for name, size in (("output", size_mw(case)), ("pump", case["pump_mw"])):
+        family, capacity = columns[name], size[:, None]
         weights = case.timeline.weight / np.where(capacity > 0, capacity, np.inf)
         weight[family.places] = family.pick(weights)
         if near is not None:
@@ -51,7 +58,8 @@ def pro_rata(case: Case, program: Program) -> tuple[Floats, Floats]:
     """The target and the weight by column, with which equal offers are curtailed alike."""
     target, weight = np.zeros((2, program.cost.size))
     output, pump = program.columns["output"], program.columns["pump"]
-    for family, available in ((output, case.max_mw), (pump, case["pump_mw"][:, None])):
+    either_way = np.maximum(case.max_mw, -case.min_mw)
+    for family, available in ((output, either_way), (pump, case["pump_mw"][:, None])):
         weights = case.timeline.weight / np.where(available > 0, available, np.inf)
         weight[family.places] = family.pick(weights)
     target[pump.places] = -_AGAINST_CHARGING * program.upper[pump.places]

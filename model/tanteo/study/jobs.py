@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from pathlib import Path
 
+import xarray as xr
+
 from tanteo.common.files import write_csv
 from tanteo.common.messages import quietly
 from tanteo.results.netcdf import read_dataset
@@ -75,7 +77,18 @@ def nodes(job: Job) -> None:
 
     given, part = job.settings, parts_of(job.tree, job.stored_case)[job.settings["part"]]
     model = node_model(job.case, job.grown_case, given["model"], given)
-    job.write(solve_part(job.grown_case, job.read("before"), model, part, job.solver))
+    before = _planned(job, "before", given["model"])
+    job.write(solve_part(job.grown_case, before, model, part, job.solver))
+
+
+def _planned(job: Job, before: str, model: str) -> xr.Dataset:
+    """The input named `before`, which a `model` follows. A commitment's plan has no offers."""
+    if model != "commitment":
+        return job.read(before)
+    from tanteo.methods.equilibrium.relaxed import relaxed_without_offers
+
+    planned = job.grown_case if job.settings["tree"] else job.case
+    return relaxed_without_offers(planned, job.read(before), job.solver)
 
 
 def _or_gathered(before: str) -> Callable[[Callable[[Job], None]], Callable[[Job], None]]:
@@ -88,7 +101,7 @@ def _or_gathered(before: str) -> Callable[[Callable[[Job], None]], Callable[[Job
             from tanteo.methods.stochastic.nodes import gathered
 
             parts = [read_dataset(Path(file)) for file in job.input.parts]
-            return job.write(gathered(job.grown_case, job.read(before), parts))
+            return job.write(gathered(job.grown_case, _planned(job, before, work.__name__), parts))
 
         return run
 
@@ -118,7 +131,8 @@ def commitment(job: Job) -> None:
     from tanteo.market.plan import plan_of
     from tanteo.methods.pricing.commitment import solve_commitment
 
-    job.write(solve_commitment(job.case, plan_of(job.case, job.read("relaxed")), job.solver))
+    plan = plan_of(job.case, _planned(job, "relaxed", "commitment"))
+    job.write(solve_commitment(job.case, plan, job.solver))
 
 
 @as_job

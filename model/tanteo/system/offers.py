@@ -63,3 +63,15 @@ def offer_markups(case: Case, output_mw: Floats) -> Floats:
         share = output_mw[units].sum(axis=0) / np.where(capacity > 0, capacity, np.inf)
         found[units] = np.interp(share, shares, markups) * reference_cost(case)
     return found
+
+
+def offer_integral(case: Case, output_mw: Floats) -> Floats:
+    """Σ R·∫₀^Q markup, by step: what offers add to the objective in an hour."""
+    total = np.zeros(case.size("step"))
+    for units, capacity, shares, markups in offered_technologies(case):
+        made_mw, ends = output_mw[units].sum(axis=0), np.outer(shares, capacity)
+        width, beyond = np.diff(ends, axis=0), (made_mw - ends).clip(0) ** 2 / 2
+        slope = np.diff(markups)[:, None] / np.where(width > 0, width, np.inf)
+        rises = (slope * (beyond[:-1] - beyond[1:])).sum(axis=0)
+        total += reference_cost(case) * (markups[0] * made_mw + rises)
+    return total

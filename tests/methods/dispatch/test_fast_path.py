@@ -11,7 +11,7 @@ from tanteo.methods.equilibrium.relaxed import solve_relaxed
 from tanteo.solvers.compile import compile_model
 from tanteo.solvers.solver import Solver
 from tanteo.system.dispatching import without_transitions
-from tests.support.cases import make_case, random_case, random_system, random_theta
+from tests.support.cases import make_case, random_case, random_system, random_theta, random_trade
 from tests.support.hourly import degenerate, hourly_tables, sunny
 from tests.support.limited import OPEN
 from tests.support.seeds import seeds
@@ -21,6 +21,7 @@ CASES = {
     "dynamics": lambda seed: random_case(seed, dynamics=True, reserve=seed % 2),
     "system": lambda seed: make_case(**random_system(seed, chronological=True, reserve=seed % 2)),
     "every table": lambda seed: make_case(**hourly_tables(seed)),
+    "trade": lambda seed: random_trade(seed, chronological=True),
     "sunny": lambda seed: sunny(seed),
 }
 

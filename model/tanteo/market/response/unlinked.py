@@ -5,7 +5,13 @@ import numpy as np
 from tanteo.common.arrays import Flags, Floats
 from tanteo.market.response.responses import Earnings, Responses
 from tanteo.system.case import Case
-from tanteo.system.costs import cost_blocks, hourly_cost, shutdown_cost, variable_cost
+from tanteo.system.costs import (
+    cost_blocks,
+    hourly_cost,
+    quadratic_cost,
+    shutdown_cost,
+    variable_cost,
+)
 from tanteo.system.dynamics import forced_states
 
 
@@ -15,12 +21,13 @@ def best_hours(case: Case, price: Floats, reserve_price: Floats) -> tuple[Floats
     Profit is concave in output, so output rises through each stretch until its slope is zero.
     """
     margin = price - variable_cost(case)
-    quadratic = case["quadratic_cost"][:, None]
+    quadratic = quadratic_cost(case)
     max_reserve = case["max_reserve_mw"][:, None]
     eats_reserve = (case.max_mw - max_reserve).clip(0)
     whole = np.where(case["block_mw"].any(axis=1), 0.0, case["capacity_mw"])
-    output, zero = np.zeros(price.shape), np.zeros((1, 1))
-    for first, size, cost in (*cost_blocks(case), (zero, whole[:, None], zero)):
+    lowest = case.min_mw.clip(max=0)  # a border starts from its greatest export
+    output = lowest + np.zeros(price.shape)
+    for first, size, cost in (*cost_blocks(case), (lowest, whole[:, None] - lowest, 0.0)):
         middle = eats_reserve.clip(first, first + size)
         for low, high, forgone in ((first, middle, 0), (middle, first + size, reserve_price)):
             slope = margin - cost - forgone

@@ -14,7 +14,7 @@ from tanteo.market.offers import Market
 from tanteo.market.profits import all_prices, profit
 from tanteo.market.response.responses import Responses
 from tanteo.market.schedule import read_prices, read_schedule
-from tanteo.market.ties import with_least_prices
+from tanteo.market.ties import size_mw, with_least_prices
 from tanteo.solvers.program import NoSolutionError, Solution
 from tanteo.system.costs import average_cost, marginal_cost
 from tanteo.system.dynamics import SLACK_MW
@@ -41,11 +41,10 @@ class Exchange:
         self.is_free = (
             program.columns["on"].spread(choices, (len(case.max_mw), case.timeline.stages)) > 0
         )
-        size = case["capacity_mw"]
         dearest = abs(average_cost(case, 1 / hours.min()))
         dearest = np.maximum(dearest, abs(marginal_cost(case, case.max_mw))).max(axis=1)
         self._scarcity = _SCARCITY * max((dearest + abs(market.markup).max(axis=1)).max(), 1)
-        self._noise = 1e-8 * (1 + dearest * size * hours.sum())
+        self._noise = 1e-8 * (1 + dearest * size_mw(case) * hours.sum())
 
     def dispatch(self, on: Flags) -> Solution | None:
         """The cheapest way to meet demand with these states, if there is one."""

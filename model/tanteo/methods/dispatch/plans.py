@@ -12,6 +12,7 @@ from tanteo.solvers.settings import SolverSettings
 from tanteo.solvers.solver import Solver
 from tanteo.system import water
 from tanteo.system.case import Case
+from tanteo.system.costs import marginal_cost
 from tanteo.system.dispatching import without_transitions
 from tanteo.system.window import stretch
 
@@ -69,7 +70,7 @@ def _planned_levels(case: Case, until: int, per_gw: Floats, solver: Solver) -> F
     except InfeasibleError:
         if case.is_shedding.any():
             raise
-    highest = case["variable_cost"] + 2 * case["quadratic_cost"] * case["capacity_mw"]
+    highest = marginal_cost(case, case.max_mw)
     lossy = case.with_voll(_ABOVE_ANY_COST * max(float(highest.max()), 100.0))
     is_barred = lossy.is_shedding[:, None] & (np.arange(case.size("step")) < until)
     lossy = lossy.replace(availability=lossy["availability"] * ~is_barred)

@@ -17,6 +17,7 @@ from tanteo.results.variables import as_variables
 from tanteo.solvers.settings import SolverSettings
 from tanteo.solvers.solver import Solver
 from tanteo.system.case import Case
+from tanteo.system.offers import offer_markups
 
 
 def check_penalty(penalty: float) -> None:
@@ -31,7 +32,7 @@ def solve_auxiliary(
     penalty_scale: FirmValues,
     settings: SolverSettings,
 ) -> xr.Dataset:
-    """Minimise Σ cost + Σ h·(m·P + k·|MC|·(Δ⁺ + Δ⁻)), with P = P* + Δ⁺ − Δ⁻ and u binary."""
+    """Minimise Σ cost + Σ h·(m·P + o·p + k·|MC|·(Δ⁺ + Δ⁻)), with P = P* + Δ⁺ − Δ⁻, u binary."""
     check_penalty(penalty)
     scales = penalty_scales(case, penalty_scale)
     return clear_auxiliary(case, day_ahead, penalty, scales, settings, penalty_scale=penalty_scale)
@@ -47,7 +48,8 @@ def clear_auxiliary(
 ) -> xr.Dataset:
     """With the penalty's scale by firm and step. What was `given` goes in the result's record."""
     factor = penalty * scales * abs(day_ahead["marginal_cost"].values)
-    conduct = Conduct(None, unit_markups(case, day_ahead), factor, day_ahead["firm_mw"].values)
+    markup = unit_markups(case, day_ahead) + offer_markups(case, day_ahead["output_mw"].values)
+    conduct = Conduct(None, markup, factor, day_ahead["firm_mw"].values)
     with Solver(settings) as solver:
         result = feasible_schedule(case, day_ahead, conduct, solver)
     result = result.assign(as_variables({"penalty": float(penalty), "deviation_penalty": factor}))

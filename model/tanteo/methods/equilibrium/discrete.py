@@ -13,11 +13,16 @@ from tanteo.solvers.settings import SolverSettings
 from tanteo.solvers.solver import Solver
 from tanteo.system.case import Case
 from tanteo.system.costs import MW_IN_A_GW
+from tanteo.system.offers import offer_markups
 
 
 def solve_discrete(case: Case, day_ahead: xr.Dataset, settings: SolverSettings) -> xr.Dataset:
-    """Minimise Σ cost + Σ h·½·θ·(P − F)², with u binary."""
-    conduct = Conduct(theta=day_ahead["theta"].values / MW_IN_A_GW)
+    """Minimise Σ cost + Σ h·½·θ·(P − F)² + Σ h·o·p, with u binary.
+
+    o is the day-ahead markup of each unit's offer.
+    """
+    offered = offer_markups(case, day_ahead["output_mw"].values)
+    conduct = Conduct(day_ahead["theta"].values / MW_IN_A_GW, offered)
     with Solver(settings) as solver:
         result = feasible_schedule(case, day_ahead, conduct, solver)
     return audit_settled(case, day_ahead, recorded(result, "discrete", solver))

@@ -8,6 +8,7 @@ from tanteo.audit.equilibrium import audit_relaxed
 from tanteo.common.arrays import Floats
 from tanteo.formulation.firms import Conduct
 from tanteo.inputs.firm_values import FirmValues, conjectures
+from tanteo.market.arguments import leaving_offers_out
 from tanteo.market.clearing import build_blocks, clear_convex
 from tanteo.market.results import recorded, schedule_result
 from tanteo.market.schedule import Arrays, over_all_blocks, read_prices
@@ -20,7 +21,7 @@ from tanteo.system.network import demand_weighted
 
 
 def solve_relaxed(case: Case, theta: FirmValues, settings: SolverSettings) -> xr.Dataset:
-    """Minimise Σ cost + Σ h·½·θ·(P − F)², with 0 ≤ u ≤ 1."""
+    """Minimise Σ cost + Σ h·½·θ·(P − F)² + Σ h·R·∫ markup, with 0 ≤ u ≤ 1."""
     return clear_relaxed(case, conjectures(case, theta), settings, theta=theta)
 
 
@@ -34,6 +35,13 @@ def clear_relaxed(case: Case, per_gw: Floats, settings: SolverSettings, **given:
     cleared = prices | {name: result[name].values for name in ("firm_mw", "demand_mw")}
     result = result.assign(as_variables(prices | markups(case, per_gw, cleared)))
     return audit_relaxed(case, recorded(result, "relaxed", solver, **given), per_gw)
+
+
+def relaxed_without_offers(case: Case, relaxed: xr.Dataset, settings: SolverSettings) -> xr.Dataset:
+    """What a commitment is planned on, where the case's own relaxed result is at hand."""
+    if not case.size("offer"):
+        return relaxed
+    return clear_relaxed(leaving_offers_out(case), relaxed["theta"].values, settings)
 
 
 def markups(case: Case, per_gw: Floats, cleared: Arrays) -> Arrays:

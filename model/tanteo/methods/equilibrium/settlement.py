@@ -7,6 +7,7 @@ from tanteo.common.arrays import Floats
 from tanteo.market.profits import all_prices, revenue, unit_markups
 from tanteo.results.variables import as_variables
 from tanteo.system.case import Case
+from tanteo.system.offers import offer_markups
 
 
 def firm_additional_revenue(day_ahead: xr.Dataset, schedule: xr.Dataset) -> xr.DataArray:
@@ -23,6 +24,12 @@ def unit_additional_revenue(case: Case, day_ahead: xr.Dataset, schedule: xr.Data
     return np.asarray(schedule.unit_cost - day_ahead.unit_cost + markup * deviation_mwh)
 
 
+def offer_revenue(case: Case, day_ahead: xr.Dataset, schedule: xr.Dataset) -> Floats:
+    """o (p − p*), by unit: the day-ahead markup of its offer counts as its owners' markup does."""
+    deviation_mwh = (schedule.output_mw - day_ahead.output_mw) * day_ahead.hours
+    return np.asarray(offer_markups(case, day_ahead.output_mw.values) * deviation_mwh)
+
+
 def total_price(day_ahead: xr.Dataset, additional_revenue: xr.DataArray) -> xr.DataArray:
     """λ* + Σ AR / (h·D). Every bus pays the same surcharge; a step with no demand has none."""
     energy_mwh = day_ahead.demand_mw.sum("bus") * day_ahead.hours
@@ -33,8 +40,9 @@ def total_price(day_ahead: xr.Dataset, additional_revenue: xr.DataArray) -> xr.D
 
 def settle(case: Case, day_ahead: xr.Dataset, schedule: xr.Dataset) -> xr.Dataset:
     labelled, day_ahead, schedule = schedule, _bare(day_ahead), _bare(schedule)
-    by_firm = firm_additional_revenue(day_ahead, schedule)
-    by_unit = unit_additional_revenue(case, day_ahead, schedule)
+    on_offers = offer_revenue(case, day_ahead, schedule)
+    by_firm = firm_additional_revenue(day_ahead, schedule) + case.shares @ on_offers
+    by_unit = unit_additional_revenue(case, day_ahead, schedule) + on_offers
     hours, chance = case.timeline.hours, case.timeline.probability
     earned = revenue(case, all_prices(day_ahead), day_ahead) + by_unit
     deviation = hours * (schedule.firm_mw - day_ahead.firm_mw).values

@@ -13,7 +13,7 @@ from tanteo.common.names import counted
 from tanteo.inputs.firm_values import FirmValues, conjectures
 from tanteo.inputs.reduce import DEFAULT_LEVELS, check_level_count
 from tanteo.inputs.span import steps_between
-from tanteo.market.arguments import prepared
+from tanteo.market.arguments import leaving_offers_out, prepared, record_offers_left_out
 from tanteo.methods.dispatch.plans import cut_to, ends_as_planned
 from tanteo.methods.equilibrium.auxiliary import check_penalty
 from tanteo.methods.hourly import store
@@ -86,7 +86,8 @@ def run_of(
     check_penalty(rolling.penalty)
     steps = steps_between(case, start, until)
     per_gw = conjectures(case, theta)
-    part, is_cut = cut_to(case, steps, per_gw, settings), ends_as_planned(case, steps)
-    return Run(
-        part, per_gw[:, steps], is_cut, rolling, settings, theta=theta, start=start, until=until
-    )
+    part = cut_to(leaving_offers_out(case), steps, per_gw, settings)
+    given = {"theta": theta, "start": start, "until": until}
+    run = Run(part, per_gw[:, steps], ends_as_planned(case, steps), rolling, settings, **given)
+    record_offers_left_out(case, run.solver)
+    return run

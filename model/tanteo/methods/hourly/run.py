@@ -56,10 +56,10 @@ class Run:
         self._case, self._per_gw, self._rolling, self._given = case, per_gw, rolling, given
         self._windows = windows_of(case, rolling.window_hours, rolling.lookahead_hours)
         refuse_if_plainly_infeasible(case)
-        self._solver, self._ledger = Solver(settings), Ledger(case.size("step"))
+        self.solver, self._ledger = Solver(settings), Ledger(case.size("step"))
         with Solver(settings) as planner:
             plan = hourly_plan(case, per_gw, planner)
-        self._solver.used |= planner.used
+        self.solver.used |= planner.used
         self._ends_as_planned = ends_as_planned
         self._planned_shed_mw = plan["output_mw"][case.is_shedding]
         self._planned_water_mwh = water_used_mw(case, plan)[case.has_store] * case.timeline.hours
@@ -72,7 +72,7 @@ class Run:
 
     def solve(self, folder: Path | None) -> None:
         """Windows are kept in the `folder`, and taken from it."""
-        settings, solver, before = self._solver.settings, self._solver, None
+        settings, solver, before = self.solver.settings, self.solver, None
         store = Store(
             folder, (self._rolling.penalty, settings.name, settings.gap, settings.time_limit_s)
         )
@@ -91,7 +91,7 @@ class Run:
         self, window: Window, store: Store, before: tuple[Case, Arrays, int] | None
     ) -> tuple[Case, Solved, bool]:
         """Its case, its solution, and whether that was stored."""
-        (wanted, possible), solver = self._passage.cases_for(window), self._solver
+        (wanted, possible), solver = self._passage.cases_for(window), self.solver
         per_gw, guess = self._per_gw[:, window.steps], before and next_guess(*before, wanted)
 
         def solved(case: Case) -> tuple[Case, Solved, bool]:
@@ -126,7 +126,7 @@ class Run:
         """On/off states can put the plan's last level out of reach."""
         short_mwh = np.where(self._ends_as_planned, case["final_mwh"] - level_mwh, 0).clip(0)
         for unit in np.flatnonzero(short_mwh > _NOTICEABLE_MW * case.timeline.hours.sum()):
-            self._solver.note(
+            self.solver.note(
                 f"{case['unit'][unit]} ends {figure(short_mwh[unit])} MWh below the plan's level, "
                 "which has no starts, ramps or minimum times."
             )
@@ -149,9 +149,9 @@ class Run:
         schedule = self._ledger.schedule_until(last)
         level_mwh = stored_levels(case, water_used_mw(case, schedule), began_mwh)
         case = self._ending_as_reached(case, level_mwh[:, -1])
-        note_unphysical(case, schedule | {"level_mwh": level_mwh}, self._solver)
+        note_unphysical(case, schedule | {"level_mwh": level_mwh}, self.solver)
         given = vars(self._rolling) | self._given
-        record = recorded(xr.Dataset(), "simulate", self._solver, **given).attrs
+        record = recorded(xr.Dataset(), "simulate", self.solver, **given).attrs
         planned = np.zeros(case.size("unit"))
         planned[case.has_store] = self._planned_water_mwh[:, :last].sum(axis=1)
         theta = self._per_gw[:, :last]

@@ -5,7 +5,7 @@ import xarray as xr
 from tanteo.common.errors import InputError
 from tanteo.common.names import listing, suggestion
 from tanteo.inputs.firm_values import FirmValues, conjectures
-from tanteo.market.arguments import prepared
+from tanteo.market.arguments import leaving_offers_out, prepared
 from tanteo.market.plan import Plan, needs_plan, plan_of
 from tanteo.methods.equilibrium.hours_check import warn_if_hours_disagree
 from tanteo.methods.equilibrium.relaxed import solve_relaxed
@@ -82,6 +82,7 @@ def check_rule(rule: str, prices_only: bool, spare_mw: float) -> None:
 
 
 def offered_plan(case: Case, theta: FirmValues, settings: SolverSettings) -> Plan:
+    case = leaving_offers_out(case)
     warn_if_hours_disagree(case, theta, settings)
     is_needed = conjectures(case, theta).any() or needs_plan(case)
     return plan_of(case, solve_relaxed(case, theta, settings) if is_needed else None)

@@ -7,6 +7,7 @@ from tanteo.audit.pricing import audit_commitment
 from tanteo.common.arrays import Floats
 from tanteo.common.errors import SolverError
 from tanteo.formulation.firms import Conduct
+from tanteo.market.arguments import record_offers_left_out
 from tanteo.market.clearing import Block, Hints, build_blocks, commit_near
 from tanteo.market.committing import commit_on_plan
 from tanteo.market.hull.search import HullSearch
@@ -69,5 +70,6 @@ def commitment_and_dispatches(
     extras = {**plan, "period_objective": [found.objective for found in solutions]}
     result = schedule_result(case, solutions, solver, plan).assign(as_variables(extras))
     result = result.assign_attrs(case_digest=commitment_digest(case, markup))
+    record_offers_left_out(case, solver)
     dispatches = list(map(FixedStates, solutions))
     return audit_commitment(case, recorded(result, "commitment", solver), plan), dispatches

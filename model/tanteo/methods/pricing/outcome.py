@@ -12,6 +12,7 @@ from tanteo.audit.pricing import audit_pricing
 from tanteo.common.arrays import Array
 from tanteo.common.errors import SolverError
 from tanteo.common.names import figure
+from tanteo.market.arguments import record_offers_left_out
 from tanteo.market.balances import named_prices
 from tanteo.market.clearing import refuse_if_plainly_infeasible
 from tanteo.market.lagrangian import Best
@@ -25,6 +26,7 @@ from tanteo.results.rule_names import SPARE_MW
 from tanteo.solvers.program import is_refuted, relative_gap
 from tanteo.solvers.settings import SolverSettings
 from tanteo.solvers.solver import Solver
+from tanteo.system.borders import is_plant
 from tanteo.system.case import Case
 
 
@@ -82,6 +84,7 @@ def apply_rule(
                 arrays[name] = arrays[name] - firm_penalties(case, commitment)
     result = labelled(case, arrays)
     gap = result.get("gap", commitment["gap"] if commitment is not None else 0.0)
+    record_offers_left_out(case, solver)
     result = recorded(result, "pricing", solver, rule=rule).assign_attrs(rule=rule, gap=float(gap))
     return audit_pricing(case, commitment, result, responses, plan)
 
@@ -146,5 +149,5 @@ def _oneill_payments(
         "commitment_payment": payment,
         "total_commitment_payment": payment.sum(),
         "commitment_price": price,
-        "sioshansi_case": np.where(case.has_store | case.is_shedding, "", cases),
+        "sioshansi_case": np.where(case.has_store | ~is_plant(case), "", cases),
     }

@@ -12,6 +12,7 @@ from tanteo.inputs.tree import read_tree
 from tanteo.market.arguments import prepared
 from tanteo.methods.equilibrium.auxiliary import check_penalty
 from tanteo.methods.equilibrium.hours_check import warn_if_hours_disagree
+from tanteo.methods.equilibrium.relaxed import relaxed_without_offers
 from tanteo.methods.pricing.api import check_rule
 from tanteo.methods.stochastic.nodes import gathered, node_model, solve_part
 from tanteo.methods.stochastic.outlook import solve_outlook
@@ -62,6 +63,8 @@ def stochastic(
     models |= {f"pricing-{rule}": {"rule": rule, "options": {}} for rule in rules}
     for name, given in models.items():
         before = results["commitment" if "rule" in given else "relaxed"]
+        if name == "commitment":
+            before = relaxed_without_offers(grown, before, settings)
         model, nodes = node_model(case, grown, name, given), range(grown.size("period"))
         results[name] = gathered(grown, before, [solve_part(grown, before, model, nodes, settings)])
     # A child may not have other labels than its parent on a dimension of the same name.

@@ -20,6 +20,7 @@ from tanteo.results.variables import STOCHASTIC, as_variables
 from tanteo.solvers.settings import SolverSettings
 from tanteo.system.case import Case
 from tanteo.system.couplings import limit_spans
+from tanteo.system.offers import offer_integral
 from tanteo.system.tree import Tree, path_nodes, with_hindsight
 from tanteo.system.water import has_level
 
@@ -81,10 +82,11 @@ class _Paths:
         return np.asarray(self.along(self.by_node(case.shares @ earned)).sum(axis=2) - paid)
 
     def objective(self) -> Floats:
-        """Σ cost + Σ h·½·θ·(P − F)², what demand and reserve forgo, and the penalties."""
+        """Σ cost + Σ h·½·θ·(P − F)², the offers, what demand and reserve forgo, and penalties."""
         case, solved = self.case, {name: values.values for name, values in self.result.items()}
         slope = np.where(case["slope_mw"] > 0, case["slope_mw"], np.inf)
         hourly = (
+            offer_integral(case, solved["output_mw"]),
             solved["markup"] * (solved["firm_mw"] - case["forward_mw"]) / 2,
             (case["demand_mw"] - solved["demand_mw"]) ** 2 / (2 * slope),
             (case["reserve_block_mw"] - solved["reserve_bought_mw"]) * case["reserve_block_value"],

@@ -10,6 +10,7 @@ from tanteo.formulation.timeline import DECISIONS
 from tanteo.market.offers import Market, Quote
 from tanteo.methods.pricing.rules.duals import is_convex, quote_from_duals, with_commitment
 from tanteo.solvers.program import Solution
+from tanteo.system.borders import is_border
 from tanteo.system.case import Case
 
 
@@ -34,6 +35,7 @@ def with_payments(market: Market, energy: Quote) -> Quote:
         rents = solution.reduced_costs.clip(max=0) * solution.x
         by_step = solution.program.columns["output"].spread(rents, case.max_mw.shape)
         payment += by_step.sum(axis=1) * ~case.has_store
+    payment[is_border(case)] = 0  # like a store, it decides nothing whole, and keeps its rent
     # An idle unit's dual is not unique, so take minus the most it could make if it had to run.
     decision_price, is_running = payment, market.schedule["on"].any(axis=1)
     if not is_running.all():
