@@ -240,7 +240,7 @@ def _binding_limits(case: Case, found: Solution) -> list[str]:
 def _state_limits(case: Case, found: Solution, steps: np.ndarray, is_integer: bool) -> list[str]:
     held_on, held_off = (held[:, steps].any(axis=1) for held in held_by_initial_state(case))
     has_minimum = (case.min_mw[:, steps] > 0).any(axis=1)
-    over = (_unmet(case, found)[0] < -_NOTICEABLE).any(axis=1)  # by bus
+    over = _unmet(case, found)[0].min(axis=1) < -_NOTICEABLE  # by bus
     surplus = over.any()
     is_forced = case["must_run"] | case.has_store | case["must_take_mw"][:, steps].any(axis=1)
     is_timed = np.maximum(*minimum_hours(case)) > case.timeline.hours.min()

@@ -26,8 +26,8 @@ def best_hours(case: Case, price: Floats, reserve_price: Floats) -> tuple[Floats
     eats_reserve = (case.max_mw - max_reserve).clip(0)
     whole = np.where(case["block_mw"].any(axis=1), 0.0, case["capacity_mw"])
     lowest = case.min_mw.clip(max=0)  # a border starts from its greatest export
-    output = lowest + np.zeros(price.shape)
-    for first, size, cost in (*cost_blocks(case), (lowest, whole[:, None] - lowest, 0.0)):
+    output, zero = lowest + np.zeros(price.shape), np.zeros((1, 1))
+    for first, size, cost in (*cost_blocks(case), (lowest, whole[:, None] - lowest, zero)):
         middle = eats_reserve.clip(first, first + size)
         for low, high, forgone in ((first, middle, 0), (middle, first + size, reserve_price)):
             slope = margin - cost - forgone
