@@ -244,7 +244,8 @@ def with_borders(tables, seed):
     """Two borders, whose prices often tie with a unit's cost, and whose limits and slopes vary by
     step and are often 0."""
     rng, demand = np.random.default_rng([seed, 4]), tables["demand"]
-    steps, buses = _step_keys(demand), tables["units"].get("bus")
+    steps, units = _step_keys(demand), tables["units"]
+    buses = (demand if isinstance(units, str) else units).get("bus")
     borders, prices = [], []
     for name in ("East", "West"):
         imports, exports = rng.choice([0, 30, 80], (2, len(steps)))

@@ -117,6 +117,7 @@ def add_unit(problem, case, unit, on, switching_cost, weight):
     hours = case.timeline.hours
     problem.cost[weight] += switching_cost + own("no_load_cost") * (hours @ on)
     outputs, reserves, water = [], [], []
+    budget = own("inflow_mwh")[0] + own("inflow_mw") @ hours
     levels = [problem.variable() for _ in range(hours.size + 1) if own("storage_mwh") >= 0]
     ceilings = [own("initial_mw"), *(own("availability") * own("capacity_mw"))]
     floors = [
@@ -144,7 +145,7 @@ def add_unit(problem, case, unit, on, switching_cost, weight):
                 at_most([(x, -factor) for x, factor in change], 0)
             at_most([(r, 1), (levels[t + 1], -1)], 0)
         elif case.is_hydro[unit] and not own("pump_mw"):
-            at_most([(r, 1)], own("inflow_mwh")[0])
+            at_most([(r, 1)], budget)
         if own("block_mw").any():
             blocks = [problem.variable(h * cost) for cost in own("block_cost")]
             for block, size in zip(blocks, own("block_mw"), strict=True):
@@ -178,7 +179,7 @@ def add_unit(problem, case, unit, on, switching_cost, weight):
         problem.equal([(levels[0], 1), (weight, -own("initial_mwh"))], 0)
         at_most([(levels[-1], -1)], -own("final_mwh"))
     elif case.is_hydro[unit]:
-        at_most(water, own("inflow_mwh")[0])
+        at_most(water, budget)
     return outputs, reserves
 
 
