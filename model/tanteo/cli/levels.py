@@ -83,7 +83,7 @@ def levels(
 
 
 def _check_output(output: Path, file: Path) -> None:
-    from tanteo.inputs.tables.sources import WORKBOOK_SUFFIXES
+    from tanteo.inputs.text.files import WORKBOOK_SUFFIXES
 
     if output.is_dir() or not output.name:
         raise InputError(f"--output is a folder. Give a file, such as {output / 'demand.csv'}.")

@@ -8,12 +8,15 @@ import pandas as pd
 from tanteo.common.arrays import Array, Flags, Floats, Ints
 from tanteo.inputs.limit_tables import limit_tables
 from tanteo.inputs.series_tables import Keying, coarsest, keyings, long_table, shorter, usual
-from tanteo.inputs.tables.columns import CASE_TABLES
+from tanteo.inputs.tables.columns import CASE_TABLES, SERVICE_ENDS
 from tanteo.inputs.tables.declarations import Kind
 from tanteo.inputs.tables.keys import Steps
+from tanteo.inputs.tables.service import dates_say_it_all
+from tanteo.system.borders import is_border, without_borders
 from tanteo.system.case import Case
 from tanteo.system.reducing import rounded_off
 from tanteo.system.schema import PLAIN_UNIT_COLUMNS
+from tanteo.system.service import most_availability, period_shares
 
 _SPECS = {spec.name: spec for spec in CASE_TABLES}
 
@@ -24,6 +27,9 @@ def case_tables(
     """`is_plain` gives long tables only, for names that would be misread as headings. `is_full`
     is for arithmetic: it gives series a row for every span, and writes out the defaults."""
     options = keyings(case)
+    borders = _borders(case, options)
+    is_dated = dates_say_it_all(case := without_borders(case))
+    case = _as_stated(case, is_dated)
     availability = _usual_availability(case)
 
     def series(name: str, value: str, by_step: Floats, unsaid: float) -> pd.DataFrame:
@@ -51,6 +57,9 @@ def case_tables(
         **_costs(case),
         **_grid(case, options),
         "reserve_curve": _reserve_curve(case, options),
+        "borders": borders,
+        "border_prices": series("border", "price", case["border_price"], np.nan),
+        "offers": pd.DataFrame({c.name: case[f"offer_{c.name}"] for c in _SPECS["offers"].columns}),
         **limit_tables(case, options),
         "observed_prices": _observed_prices(case, options),
         "observed_output": _observed_output(case, options, is_plain),
@@ -65,6 +74,42 @@ def case_tables(
             {column.name: column.default for column in plain if column.kind is Kind.NUMBER}
         )
     return {name: table for name, table in tables.items() if len(table) or name == "units"}
+
+
+def _as_stated(case: Case, is_dated: Flags) -> Case:
+    """Undoes `derated`. A unit's service is left to its dates if it `is_dated`, and else to
+    `in_service`."""
+    left, service = most_availability(case), case["in_service"]
+    dates = {end: np.where(is_dated, case[end], "") for end in SERVICE_ENDS}
+    if (left == 1).all():
+        return case.replace(**dates)
+    return case.replace(
+        **dates,
+        in_service=np.where(is_dated[:, None], 1.0, service),
+        availability=_divided(case["availability"], left).clip(max=1),
+        must_take_mw=_divided(case["must_take_mw"], left),
+        inflow_mwh=_divided(case["inflow_mwh"], period_shares(case)),
+        inflow_mw=_divided(case["inflow_mw"], service),
+    )
+
+
+def _divided(values: Floats, shares: Floats) -> Floats:
+    """By unit. Where the share is 0 any value would do, so the nearest is repeated."""
+    whole = values.copy()
+    for unit in np.flatnonzero((shares != 1).any(axis=1) & values.any(axis=1)):
+        known = pd.Series(rounded_off(values[unit] / np.where(shares[unit], shares[unit], np.nan)))
+        whole[unit] = known.ffill().bfill().fillna(0)
+    return whole
+
+
+def _borders(case: Case, options: list[Keying]) -> pd.DataFrame:
+    if not (trades := is_border(case)).any():
+        return pd.DataFrame()
+    names = {"border": case["border"]} | (
+        {"bus": case["unit_bus"][trades]} if case.size("line") else {}
+    )
+    limits = {"import_mw": rounded_off(case.max_mw[trades]), "export_mw": case["export_mw"]}
+    return long_table(options, names, limits | {"slope": case["border_slope"]}, [np.nan])
 
 
 def _table(name: str, columns: dict[str, Array], rows: Flags | slice) -> pd.DataFrame:
@@ -100,7 +145,8 @@ def _fleet(case: Case, availability: Floats) -> dict[str, pd.DataFrame]:
     is_quick = case.timeline.is_chronological & (case["min_up_hours"] <= 1)
     has_level, initial = np.isfinite(case["storage_mwh"]), case["initial_hours"]
     stated = (*PLAIN_UNIT_COLUMNS, "unit", "technology", "co2_t_per_mwh", "run_of_river")
-    columns = {name: case[name] for name in (*stated, "pump_mw", "storage_mwh")} | {
+    service = (*SERVICE_ENDS, "forced_outage_rate", "repair_hours")
+    columns = {name: case[name] for name in (*stated, *service, "pump_mw", "storage_mwh")} | {
         "firm": firm,
         "bus": np.where(case.size("line"), case["unit_bus"], ""),
         "startup_cost": np.where(_has_tiers(case), 0, case["tier_cost"][:, 0]),
@@ -145,9 +191,11 @@ def _availability(
     case: Case, options: list[Keying], stated: Floats, is_plain: bool, is_full: bool
 ) -> pd.DataFrame:
     shares = case["availability"]
-    optional = {"min_mw": case["must_take_mw"], "outage_share": case["outage_share"]}
-    given = {name: values for name, values in optional.items() if values.any()}
-    unsaid = np.pad(stated[:, None], ((0, 0), (0, len(given))))
+    spec = _SPECS["availability"]
+    optional = {name: case[name] for name in ("outage_share", "in_service")}
+    optional = {"min_mw": case["must_take_mw"]} | optional
+    given = {name: by for name, by in optional.items() if (by != spec[name].default).any()}
+    unsaid = np.column_stack([stated, *(np.full(stated.size, spec[n].default) for n in given)])
     long = long_table(options, {"unit": case["unit"]}, {"availability": shares, **given}, unsaid)
     if given or long.empty:
         return long

@@ -1,9 +1,8 @@
 """A case with the prices of a download or a table as its observed prices."""
 
 from collections.abc import Mapping
-from functools import partial
 from os import PathLike
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -11,28 +10,22 @@ import numpy as np
 from tanteo.common.arrays import Floats
 from tanteo.common.errors import InputError, log
 from tanteo.common.faults import Faults
-from tanteo.common.names import figure, fold, in_name_order, listing
-from tanteo.inputs.clock.calendar import Calendar
+from tanteo.common.names import figure, in_name_order, listing
 from tanteo.inputs.clock.spans import parse_spans
 from tanteo.inputs.metered.advice import advising
-from tanteo.inputs.metered.columns import Column, as_download, download_sheet, has_timestamps
+from tanteo.inputs.metered.columns import Column, download_sheet, has_timestamps
 from tanteo.inputs.metered.series import names_a_series
 from tanteo.inputs.metered.series_names import is_called, matching
-from tanteo.inputs.prices.choice import Series, choose, no_such_series, several_series
+from tanteo.inputs.prices.choice import choose, no_such_series, several_series
 from tanteo.inputs.prices.currencies import currencies
-from tanteo.inputs.prices.download import series_in
-from tanteo.inputs.prices.files import contents
-from tanteo.inputs.prices.joining import joined_means
-from tanteo.inputs.prices.omie import is_omie, omie_series
-from tanteo.inputs.prices.omie_report import read_report
+from tanteo.inputs.prices.reading import PriceFiles, means_by_step, say_no_zone
 from tanteo.inputs.prices.record import Record
 from tanteo.inputs.tables.columns import KEYS, LEVEL_KEYS, OBSERVED_PRICES
 from tanteo.inputs.tables.headings import column_of, heading_score
 from tanteo.inputs.tables.keys import Steps
 from tanteo.inputs.tables.observations import observed_prices
-from tanteo.inputs.tables.sources import TABLE_SUFFIXES
 from tanteo.inputs.tables.table import Table, gather
-from tanteo.inputs.text.files import Opener, sheet_in
+from tanteo.inputs.text.files import Opener
 from tanteo.inputs.text.held_warnings import HeldWarnings
 from tanteo.inputs.text.sheet import Row, as_text, best_heading
 from tanteo.system.case import Case
@@ -57,7 +50,7 @@ def with_observed(case: Case, path: str | PathLike[str], series: str | None = No
     steps = Steps(original_steps(case) if is_reduced(case) else case.data)
     warnings = HeldWarnings()  # a refusal says more than a count of rows outside the case
     with warnings.holding(), advising("file"):
-        found = _read(case, steps, _price_files(path), series, path.name or str(path))
+        found = _read(case, steps, PriceFiles(path, OBSERVED_PRICES.name), series)
     _require_overlap(found, steps, path.name or str(path))
     warnings.release()
     if not is_reduced(case):
@@ -67,62 +60,11 @@ def with_observed(case: Case, path: str | PathLike[str], series: str | None = No
     return Case(case.data.assign(hour_observed_price=hourly)).replace(observed_price=means)
 
 
-def _price_files(path: Path) -> dict[str, bytes]:
-    """Among several: observed_prices if a case's folder has it, or else OMIE's and every table."""
-    files = contents(path)
-    stems = {name: fold(PurePosixPath(name).stem) for name in files}
-    tables = {name for name in files if PurePosixPath(name).suffix.lower() in TABLE_SUFFIXES}
-    of_omie = {name for name, raw in files.items() if is_omie(raw)}
-    of_a_case = {name for name in tables if stems[name] == fold(OBSERVED_PRICES.name)}
-    chosen = (
-        (None if of_omie else of_a_case)
-        or of_omie | {name for name in tables if not stems[name].startswith("readme")}
-        or {name for name in files if len(files) == 1}
-    )
-    if not chosen:
-        raise InputError(
-            f"{path} holds no file of prices. Expected OMIE's, CSV files or workbooks."
-        )
-    if others := in_name_order(files.keys() - chosen):
-        log.warning(f"{path.name}: ignoring {listing(others)}.")
-    return {name: raw for name, raw in files.items() if name in chosen}
-
-
-def _read(
-    case: Case, steps: Steps, files: Mapping[str, bytes], series: str | None, source: str
-) -> _Found:
-    daily = {name: raw for name, raw in files.items() if is_omie(raw)}
-    found = {name: read_report(raw, name) for name, raw in files.items() if name not in daily}
-    reports = {name: report for name, report in found.items() if report}
-    of_omie = [name for name in files if name in daily or name in reports]
-    offered: list[list[Series]] = []
-    for name, raw in files.items():
-        open_with = partial(sheet_in, raw, name, title=OBSERVED_PRICES.name)
-        if name in of_omie[-1:]:
-            label = name if len(of_omie) == 1 else source
-            offered.append(omie_series(daily, list(reports.values()), label))
-        elif name in daily or name in reports:
-            continue
-        elif len(files) == 1 and (table := _plain_table(open_with)) is not None:
-            return _from_table(case, steps, table, series)
-        else:
-            try:
-                offered.append(_series_in(open_with))
-            except InputError as refusal:
-                if not of_omie:
-                    raise
-                log.warning(f"{source}: ignoring {name}. {refusal}")
-    records = {part.source: part.read() for part in choose(offered, series, source)}
-    return _from_records(case, steps, records, source)
-
-
-def _series_in(open_with: Opener) -> list[Series]:
-    if not has_timestamps(sheet := download_sheet(open_with)):
-        raise InputError(
-            f"{sheet.source} is no file of prices that tanteo knows. Expected a column of "
-            "times, such as 2024-01-31 13:00, and one headed price, or OMIE's marginalpdbc."
-        )
-    return series_in(as_download(sheet))
+def _read(case: Case, steps: Steps, files: PriceFiles, series: str | None) -> _Found:
+    if files.lone_sheet and (table := _plain_table(files.lone_sheet)) is not None:
+        return _from_table(case, steps, table, series)
+    records = {part.source: part.read() for part in choose(files.offered(), series, files.source)}
+    return _from_records(case, steps, records, files.source)
 
 
 def _plain_table(open_with: Opener) -> Table | None:
@@ -191,16 +133,8 @@ def _from_table(case: Case, steps: Steps, table: Table, series: str | None) -> _
         and not table.zones
         and parse_spans(table.names("time")).lacks_an_offset.any()
     ):
-        _say_no_zone(table.source, table_steps.calendar)
+        say_no_zone(table.source, table_steps.calendar)
     return _Found(prices[:, case["hour_step"]] if is_by_level else prices, _table_extent(table))
-
-
-def _say_no_zone(source: str, calendar: Calendar) -> None:
-    if calendar.states_its_zone:
-        log.warning(
-            f"{source} states no time zone, so its times are matched to the case's by the clock. "
-            "If they are on another, name it in their heading, as in 'time (UTC)'."
-        )
 
 
 def _table_extent(table: Table) -> str:
@@ -214,22 +148,12 @@ def _table_extent(table: Table) -> str:
 
 def _from_records(case: Case, steps: Steps, by_file: Mapping[str, Record], source: str) -> _Found:
     records = list(by_file.values())
-    if not any(record.price.size for record in records):
-        raise InputError(f"{source} has no prices.")
-    if not (calendar := steps.calendar):
-        raise InputError(
-            f"{source} gives prices by time, but the case's steps, such as '{steps.labels[0]}', "
-            "have no dates. Give the hourly case, or an observed_prices table with the case's keys."
-        )
-    stated = [record.offset_s for record in records if record.states_its_zone]
-    calendar.say_if_by_clock(source, np.concatenate([[np.nan], *stated]))
-    if len(stated) < len(records):
-        _say_no_zone(source, calendar)
+    means = means_by_step(by_file, steps, source, "an observed_prices")
     edges = np.concatenate(
         [[record.clock, record.clock + record.length] for record in records], axis=1
     )
     first, last = np.array([edges.min(), edges.max()], np.int64).astype("datetime64[s]")
-    prices = _at_buses(case, joined_means(by_file, calendar), records[0].names)
+    prices = _at_buses(case, means, records[0].names)
     return _Found(prices, _between(first, last))
 
 

@@ -19,7 +19,7 @@ from tanteo.common.new_files import write_new_files
 from tanteo.inputs.case_tables import case_tables
 from tanteo.inputs.pypsa.detection import is_network
 from tanteo.inputs.read import read_case
-from tanteo.inputs.tables.columns import CASE_TABLES, LEVEL_KEYS
+from tanteo.inputs.tables.columns import CASE_TABLES, LEVEL_KEYS, SERVICE_ENDS
 from tanteo.inputs.tables.keys import Steps
 from tanteo.inputs.tables.sources import case_files
 from tanteo.system.case import Case
@@ -27,7 +27,8 @@ from tanteo.system.reducing import is_reduced
 from tanteo.system.schema import VARIABLES
 
 HOUR_MAP = "map/hours.csv"  # reading a case passes over its folders
-_WORDING = ("limit_from", "limit_until", "limit_per")  # limit_steps may say the same
+# A table by step may say the same as these.
+_WORDING = ("limit_from", "limit_until", "limit_per", *SERVICE_ENDS)
 
 
 def write_case(case: Case, folder: str | PathLike[str]) -> None:
@@ -84,10 +85,12 @@ def _tried(case: Case, is_plain: bool, is_full: bool) -> _Tried:
             write_csv(table.map(_cell), Path(scratch, name))
         read = read_case(scratch)
         files = {name: Path(scratch, name).read_bytes() for name in tables}
-    names = ("unit", "firm", "bus", "line", "fuel", "limit", "step", "hours", *VARIABLES)
+    names = ("unit", "firm", "bus", "line", "fuel", "limit", "border", "step", "hours", *VARIABLES)
     lost = [name for name in names if name not in _WORDING and not _is_same(case[name], read[name])]
     if not case.has_reserve:  # it limits nothing else
         lost = [name for name in lost if name != "shutdown_headroom_mw"]
+    if not case.size("offer"):
+        lost = [name for name in lost if name != "added_cost"]
     return _Tried(frames, files, [name + _whose(case, read, name) for name in lost])
 
 
@@ -135,7 +138,11 @@ def _refuse_other_tables(folder: Path, files: dict[str, bytes]) -> None:
             f"Nothing was written, since {folder} holds a PyPSA network. Choose a new folder."
         )
     known = {fold(spec.name) for spec in CASE_TABLES}
-    there = [file.name for file in case_files(folder)] if folder.is_dir() else []
+    there = (
+        sorted({file.relative_to(folder).parts[0] for file in case_files(folder)})
+        if folder.is_dir()
+        else []
+    )
     if others := [n for n in there if n not in files and fold(n.partition(".")[0]) in known]:
         raise InputError(
             f"Nothing was written, since {folder} has {listing(others)}, which would be read as "

@@ -5,11 +5,13 @@ negative. Its name is its technology too. Borders come after the fleet, and all 
 that takes the price.
 """
 
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from tanteo.common.arrays import ALL, Flags, Floats, Units
+from tanteo.system.schema import BORDERS
 
 if TYPE_CHECKING:
     from tanteo.system.case import Case
@@ -34,3 +36,11 @@ def as_capacity(import_mw: Floats) -> tuple[Floats, Floats]:
     """Import limits by border and step, as a capacity and an availability."""
     most = import_mw.max(axis=1, keepdims=True)
     return most[:, 0], np.divide(import_mw, most, out=np.ones(import_mw.shape), where=most > 0)
+
+
+def without_borders(case: "Case") -> "Case":
+    """Without their units and their firm. What is held by border stays."""
+    if not (trades := is_border(case)).any():
+        return case
+    kept = {"holding": case["holding_firm"] != BORDERS, "firm": case["firm"] != BORDERS}
+    return replace(case, data=case.data.isel(kept | {"unit": ~trades}))

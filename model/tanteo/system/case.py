@@ -19,6 +19,7 @@ from tanteo.system.inflows import inflow_mw
 from tanteo.system.measures import weighs
 from tanteo.system.network import flow_gain
 from tanteo.system.schema import LOST_LOAD, blank_units, completed, with_outsiders
+from tanteo.system.service import mean_capacity_mw
 from tanteo.system.timeline import Timeline
 
 
@@ -187,7 +188,7 @@ class Case:
 
     def per_mw_by_technology(self, by_unit: Floats) -> Floats:
         members = np.array(self.technologies)[:, None] == self["technology"]
-        capacity = members @ self["capacity_mw"]
+        capacity = members @ mean_capacity_mw(self)
         return np.asarray(members @ by_unit / np.where(capacity > 0, capacity, np.nan))
 
     def replace(self, **arrays: Array) -> "Case":

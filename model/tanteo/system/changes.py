@@ -8,8 +8,9 @@ from typing import Any
 from tanteo.common.errors import InputError
 from tanteo.common.faults import Faults
 from tanteo.common.names import listing, suggestion
+from tanteo.system.borders import is_plant
 from tanteo.system.case import Case
-from tanteo.system.schema import LOST_LOAD
+from tanteo.system.schema import BORDERS, LOST_LOAD
 
 # Several mergers, each as its firms or as `A+B`. One merger may stand alone in either form.
 Mergers = str | Sequence[str | Sequence[str]]
@@ -45,7 +46,7 @@ class Changes:
 def changes_in(case: Case, settings: Mapping[str, Any]) -> Changes:
     """From the keys `merge`, `transfer` and `close`, any of which may be absent."""
     faults, firms = Faults(), case["firm"][case.is_strategic].tolist()
-    units = case["unit"][~case.is_shedding].tolist()
+    units, borders = case["unit"][is_plant(case)].tolist(), case.names("border")
     mergers = _mergers(settings.get("merge"), firms, faults)
     given = settings.get("transfer") or {}
     if not isinstance(given, Mapping):
@@ -54,12 +55,17 @@ def changes_in(case: Case, settings: Mapping[str, Any]) -> Changes:
     close = tuple(dict.fromkeys(map(_name, _listed(settings.get("close")))))
     for key, named in (("transfer", transfer), ("close", close)):
         for unit in named:
-            if unit not in units:
+            if unit in borders:
+                faults.add(
+                    f"{key}: '{unit}' is a border, not a unit. To shut it, scale its availability "
+                    "by 0 in a scenario."
+                )
+            elif unit not in units:
                 faults.add(f"{key}: there is no unit '{unit}'. {suggestion(unit, units)}")
     for unit, buyer in transfer.items():
         if not buyer:
             faults.add(f"transfer: unit '{unit}' has no buyer. Name a firm, which may be new.")
-        if buyer == LOST_LOAD and buyer not in firms:
+        if buyer in (LOST_LOAD, *borders, *[BORDERS] * bool(borders)) and buyer not in firms:
             faults.add(f"transfer: the name '{buyer}' is reserved. Give '{unit}' another buyer.")
         if unit in close:
             faults.add(f"Unit '{unit}' is both sold and closed. Drop it from transfer or close.")

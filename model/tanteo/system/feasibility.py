@@ -57,14 +57,16 @@ def _forced_mw(case: Case) -> Floats:
 def _too_much_forced_output(case: Case) -> list[str]:
     if case["resistance"].any():
         return []  # losses take some of it, and only a solve can tell how much
-    forced = _forced_mw(case)
+    forced, exports = _forced_mw(case).clip(0), case["export_mw"].sum(axis=0)
     demand, pumping = case["demand_mw"].sum(axis=0), case.max_pump_mw.sum(axis=0)
-    is_over = (forced.sum(axis=0) > demand + pumping + SLACK_MW) & ~case["slope_mw"].any(axis=0)
+    taken = demand + pumping + exports
+    is_over = (forced.sum(axis=0) > taken + SLACK_MW) & ~case["slope_mw"].any(axis=0)
     found = []
     for step in np.flatnonzero(is_over):
         units = [unit for unit in np.argsort(-forced[:, step], kind="stable") if forced[unit, step]]
         who = listing([f"{case['unit'][unit]} ({figure(forced[unit, step])} MW)" for unit in units])
         pumps = f" and pumps take at most {figure(pumping[step])} MW" if pumping[step] else ""
+        pumps += f" and exports at most {figure(exports[step])} MW" if exports[step] else ""
         is_held = held_by_initial_state(case)[0][units, step] & ~case["must_run"][units]
         held = "shorten the minimum up time that holds a unit on"
         advice = held if is_held.any() else "clear must_run"

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from tanteo.common.arrays import Flags, Floats
+from tanteo.system.borders import is_plant
 
 if TYPE_CHECKING:
     from tanteo.system.case import Case
@@ -22,7 +23,7 @@ class Measure(NamedTuple):
 
 
 MEASURES = {
-    "energy_mwh": Measure("output", "MWh", "Gross output", lambda case: ~case.is_shedding),
+    "energy_mwh": Measure("output", "MWh", "Gross output", is_plant),
     "fuel_mwh": Measure(
         "output",
         "MWh of fuel",

@@ -8,6 +8,7 @@ from tanteo.system.case import Case
 from tanteo.system.costs import variable_cost
 from tanteo.system.measures import limit_weights
 from tanteo.system.schema import RAMPS, VARIABLES
+from tanteo.system.service import in_service_mw
 
 _LABELS = ("kind", "technology", "unit_bus", "unit_fuel", "fast_start")
 _UNREAD = ("in_service", "in_service_from", "in_service_until", "repair_hours")
@@ -61,7 +62,9 @@ class Pooling:
         fleet = case.only(self.leaders).setting(is_merged, **free)
         capacity = np.where(is_merged, self.total(case["capacity_mw"]), fleet["capacity_mw"])
         share = self.total(case.max_mw) / np.where(capacity > 0, capacity, 1)[:, None]
+        service = self.total(in_service_mw(case)) / np.where(capacity > 0, capacity, 1)[:, None]
         return fleet.replace(
+            in_service=np.where(by_step, service, fleet["in_service"]),
             capacity_mw=capacity,
             availability=np.where(by_step, share, fleet["availability"]),
             must_take_mw=np.where(by_step, self.total(case["must_take_mw"]), fleet["must_take_mw"]),

@@ -11,6 +11,7 @@ import numpy as np
 import xarray as xr
 
 from tanteo.common.arrays import Array, Flags, Floats, Ints
+from tanteo.system.borders import as_capacity, is_border
 from tanteo.system.case import Case
 from tanteo.system.couplings import OUTSIDE
 from tanteo.system.inflows import inflow_mw
@@ -149,7 +150,11 @@ def _arrays(case: Case, steps: xr.Dataset, step: Ints) -> dict[str, Array]:
         np.flatnonzero(case.has_store), inflow_mw(case)[case.has_store], strict=True
     ):
         inflow[unit] = rounded_off(np.bincount(period[step], mw * hours))
+    trades, capacity = is_border(case), case["capacity_mw"].copy()
+    imports = capacity[trades, None] * arrays["availability"][trades]
+    capacity[trades], arrays["availability"][trades] = as_capacity(rounded_off(imports))
     return arrays | {
+        "capacity_mw": capacity,
         "inflow_mwh": inflow,
         "outage_share": _outage_shares(case, step),
         "tier_cost": case.cold_start_cost[:, None],

@@ -56,7 +56,8 @@ def restructured(case: Case, changes: Changes) -> Case:
         "limit_firm": np.array([firm if firm in owners else "" for firm in payers], str),
     }
     old = case.data
-    kept = old.drop_dims(["firm", "holding"]).isel(unit=is_open)
+    is_offered = np.isin(case["offer_technology"], case["technology"][is_open])
+    kept = old.drop_dims(["firm", "holding"]).isel(unit=is_open, offer=is_offered)
     variables = {name: (old[name].dims, values, old[name].attrs) for name, values in arrays.items()}
     absent = {name: AbsentFirm("", False) for name in changes.mergers}
     for firm, heir, takes in zip(case.names("firm"), heirs, case["price_taker"], strict=True):

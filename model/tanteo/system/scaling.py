@@ -8,10 +8,12 @@ import numpy as np
 from tanteo.common.arrays import Array, Floats
 from tanteo.common.errors import InputError
 from tanteo.common.names import in_name_order, suggestion
+from tanteo.system.borders import is_border
 from tanteo.system.case import Case
 from tanteo.system.changes import changes_in
 from tanteo.system.costs import with_costs_times
 from tanteo.system.restructuring import restructured
+from tanteo.system.service import most_availability
 
 
 def scenario_case(case: Case, scenario: Mapping[str, Any]) -> Case:
@@ -26,7 +28,9 @@ def scaled_case(case: Case, scenario: Mapping[str, Any]) -> Case:
     cost = cost_factors(case, scale)
     available = _by_name(scale["availability"], 1.0, "scale.availability", *technologies)
     fuel = _by_name(scale.get("fuel_price", {}), 1.0, "scale.fuel_price", "fuel", case["fuel"])
-    availability = (case["availability"] * available[:, None]).clip(max=1)
+    ceiling = np.maximum(most_availability(case), case["availability"])
+    availability = np.minimum(case["availability"] * available[:, None], ceiling)
+    exports = case["export_mw"] * available[is_border(case), None]
     change = availability / np.where(case["availability"] > 0, case["availability"], 1)
     scaled = with_costs_times(case, cost).replace(
         demand_mw=case["demand_mw"] * scale["demand"],
@@ -37,6 +41,7 @@ def scaled_case(case: Case, scenario: Mapping[str, Any]) -> Case:
         fuel_price=case["fuel_price"] * fuel[:, None],
         carbon_price=case["carbon_price"] * scale.get("carbon_price", 1.0),
         availability=availability,
+        export_mw=np.minimum(exports, case["export_mw"].max(axis=1, keepdims=True)),
         must_take_mw=case["must_take_mw"] * change,
     )
     return with_added_cost(scaled, scenario.get("add_cost", {})).with_voll(scenario["voll"])

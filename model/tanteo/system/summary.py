@@ -7,14 +7,17 @@ import pandas as pd
 
 from tanteo.common.names import counted, figure, in_name_order
 from tanteo.common.notebook import as_html
+from tanteo.system.borders import without_borders
 from tanteo.system.case import Case
+from tanteo.system.service import mean_capacity_mw
 
 
 def summarise(case: Case) -> dict[str, Any]:
-    demand = case["demand_mw"].sum(axis=0)
+    """Borders are no part of it."""
+    case, demand = without_borders(case), case["demand_mw"].sum(axis=0)
     capacity: dict[str, dict[str, float]] = {firm: {} for firm in case.names("firm")}
     units = case.places("holding_unit", "unit")
-    owned = case["share"] * case["capacity_mw"][units]
+    owned = case["share"] * mean_capacity_mw(case)[units]
     for firm, technology, mw in zip(
         case["holding_firm"], case["technology"][units], owned, strict=True
     ):
@@ -34,7 +37,7 @@ def summarise(case: Case) -> dict[str, Any]:
 
 
 def case_html(case: Case) -> str:
-    facts = summarise(case)
+    facts = summarise(case := without_borders(case))
     kind = "step" if case.timeline.is_chronological else "load level"
     title = (
         f"A case of {counted(facts['units'], 'unit')} and {counted(facts['firms'], 'firm')}, with "

@@ -7,9 +7,11 @@ import numpy as np
 
 from tanteo.common.arrays import Flags
 from tanteo.common.names import figure, fold, listing, spelling
+from tanteo.system.borders import is_border
 from tanteo.system.case import Case
 from tanteo.system.dynamics import outages
 from tanteo.system.inflows import inflow_mw
+from tanteo.system.offers import reference_cost
 from tanteo.system.schema import RAMPS
 from tanteo.system.water import by_span, has_level, is_storage, span_inflow, spans
 
@@ -20,7 +22,7 @@ HOURS_IN_A_YEAR = (8736, 8760, 8784)  # 52 weeks, 365 days and 366 days
 
 def suspicions(case: Case) -> list[str]:
     checks = (_magnitudes, _hours, _water, _stores, _fuels, _lookalikes, _unit_limits, _contracts)
-    return [message for check in checks for message in check(case)]
+    return [message for check in (*checks, _service, _offers) for message in check(case)]
 
 
 def _units(case: Case, which: Flags | np.bool_) -> str:
@@ -28,7 +30,7 @@ def _units(case: Case, which: Flags | np.bool_) -> str:
 
 
 def _magnitudes(case: Case) -> Iterator[str]:
-    capacity, peak = case["capacity_mw"], case["demand_mw"].sum(axis=0).max()
+    capacity, peak = case["capacity_mw"] * ~is_border(case), case["demand_mw"].sum(axis=0).max()
     if peak > 0 and capacity.sum() > 100 * peak:
         yield (
             f"Capacity is {figure(capacity.sum())} MW for a peak demand of {figure(peak)} MW. "
@@ -36,7 +38,7 @@ def _magnitudes(case: Case) -> Iterator[str]:
         )
     elif (huge := capacity > max(LARGEST_PLAUSIBLE_UNIT_MW, 2 * peak)).any():
         yield f"The capacity of {_units(case, huge)} is far above the peak demand. Is it in kW?"
-    elif peak > 100 * capacity.sum():
+    elif peak > 100 * case["capacity_mw"].sum():
         yield (
             f"Peak demand is {figure(peak)} MW for a capacity of {figure(capacity.sum())} MW. "
             "Is demand in kW or MWh, or are the capacities in GW? Both should be in MW."
@@ -76,7 +78,7 @@ def _water(case: Case) -> Iterator[str]:
         )
     has_water = inflow_mw(case).any(axis=1) | (case["pump_mw"] > 0)
     has_water |= has_level(case) & (case["initial_mwh"] > case["final_mwh"])
-    if (dry := case.has_store & ~has_water & (case["capacity_mw"] > 0)).any():
+    if (dry := case["in_service"].any(axis=1) & ~has_water & (case["capacity_mw"] > 0)).any():
         yield f"No inflow and no pump gives any water to {_units(case, dry)}."
 
 
@@ -146,3 +148,16 @@ def _contracts(case: Case) -> Iterator[str]:
     if (oversold := case["forward_mw"].max(axis=1) > owned * (1 + 1e-9)).any():
         firms = listing(case["firm"][oversold].tolist())
         yield f"forward_mw is above all the capacity that the firm owns, for {firms}."
+
+
+def _service(case: Case) -> Iterator[str]:
+    if (absent := ~case["in_service"].any(axis=1)).any():
+        yield f"No step of the case is within the dates of service of {_units(case, absent)}."
+
+
+def _offers(case: Case) -> Iterator[str]:
+    if case["offer_markup"].any() and not reference_cost(case).any():
+        yield (
+            "The offers have no effect: a markup multiplies the reference cost, which is 0 in "
+            "every step. Give the thermal units a fuel with a price, or a variable_cost."
+        )

@@ -29,7 +29,7 @@ _ON_PATH = " on path "
 TREE_COORDINATES = ("parent", "case_period", "outcomes", "probability", "case_step")
 _SCALED = (
     *("demand_mw", "slope_mw", "inflow_mwh", "inflow_mw", "fuel_price", "carbon_price"),
-    *("availability", "must_take_mw"),
+    *("availability", "must_take_mw", "export_mw"),
 )
 
 

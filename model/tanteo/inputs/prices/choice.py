@@ -10,6 +10,7 @@ from tanteo.common.names import listing
 from tanteo.inputs.metered.series_names import JOINER, Names, is_listed_as, matching, menu, telling
 from tanteo.inputs.prices.record import Record
 
+_BY_FLAG = "Choose one by name or id with --series"
 _YEAR = re.compile(r"(19|20)\d\d")
 
 
@@ -30,7 +31,9 @@ class Series:
         return frozenset([*headed, *filter(str.isdigit, self.names)])
 
 
-def choose(files: Sequence[Sequence[Series]], wanted: str | None, source: str) -> list[Series]:
+def choose(
+    files: Sequence[Sequence[Series]], wanted: str | None, source: str, advice: str = _BY_FLAG
+) -> list[Series]:
     """The parts of one series, at most one from each file, in the files' order."""
     offered = [series for file in files for series in file]
     if wanted is None:
@@ -46,7 +49,7 @@ def choose(files: Sequence[Sequence[Series]], wanted: str | None, source: str) -
         or len({series.currency for series in chosen} - {""}) > 1
         or len({series.source for series in chosen}) < len(chosen)
     ):
-        raise several_series([series.names for series in chosen], source)
+        raise several_series([series.names for series in chosen], source, advice)
     if len(chosen) < len(offered):
         log.info(f"{source}: using '{JOINER.join(chosen[0].names)}'.")
     used = {series.source for series in chosen}
@@ -59,8 +62,8 @@ def no_such_series(wanted: str, options: Sequence[Names], source: str) -> InputE
     return InputError(f"{source} has no series '{wanted}'. It has:{menu(options)}")
 
 
-def several_series(options: Sequence[Names], source: str) -> InputError:
+def several_series(options: Sequence[Names], source: str, advice: str = _BY_FLAG) -> InputError:
     return InputError(
         f"{source} holds several series of prices, and tanteo never joins zones, markets, auction "
-        f"sequences or currencies. Choose one by name or id with --series:{menu(options)}"
+        f"sequences or currencies. {advice}:{menu(options)}"
     )

@@ -36,7 +36,7 @@ from tanteo.inputs.text.measures import conversion, measures_in, unread_scale
 from tanteo.inputs.text.sheet import Cell, Row
 
 _PRICE = OBSERVED_PRICES["price"]
-_NAMES_A_PRICE = re.compile(r"price|precio|preco|preis|prix|prezzo|lb?mp|rrp")
+NAMES_A_PRICE = re.compile(r"price|precio|preco|preis|prix|prezzo|lb?mp|rrp")
 _ANOTHER_QUANTITY = re.compile(
     r"demand|load|consum|volum|generat|produc|temperat|wind|solar|loss|congest"
 )
@@ -102,7 +102,7 @@ def _shows_a_price(series: Series) -> bool:
     """By its own words, its unit of money or the name of a zone."""
     has_money = any(currency_in(name) for name in series.names if name != series.currency)
     has_a_zone = any(map(ZONE_CODE.fullmatch, series.market))
-    return has_money or has_a_zone or _says(series, _NAMES_A_PRICE) or _says(series, _DAY_AHEAD)
+    return has_money or has_a_zone or _says(series, NAMES_A_PRICE) or _says(series, _DAY_AHEAD)
 
 
 def _record(whole: Download, rows: list[int], at: int, names: Names) -> Record:
@@ -154,7 +154,7 @@ def _is_another_quantity(names: Names) -> bool:
     name = fold("".join(names))
     unit = as_if_in_euros(names[-1])
     is_power = any(conversion(m, "MW") or conversion(m, "MWh") for m in measures_in(unit))
-    return bool(is_power or _ANOTHER_QUANTITY.search(name)) and not _NAMES_A_PRICE.search(name)
+    return bool(is_power or _ANOTHER_QUANTITY.search(name)) and not NAMES_A_PRICE.search(name)
 
 
 def scale_in(texts: Iterable[str], source: str) -> float | None:

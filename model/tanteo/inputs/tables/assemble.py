@@ -10,7 +10,7 @@ from tanteo.inputs import size_limits
 from tanteo.inputs.clock.calendar import first_places
 from tanteo.inputs.tables import grid
 from tanteo.inputs.tables.availability import availability_arrays
-from tanteo.inputs.tables.borders import border_limits, border_names, border_prices, with_borders
+from tanteo.inputs.tables.borders import border_arrays, check_border_names, with_borders
 from tanteo.inputs.tables.fleet import (
     KIND_OF_TABLE,
     Fleet,
@@ -22,6 +22,7 @@ from tanteo.inputs.tables.fleet import (
 from tanteo.inputs.tables.fuels import fuel_arrays
 from tanteo.inputs.tables.keys import Steps
 from tanteo.inputs.tables.limits import with_limits_of
+from tanteo.inputs.tables.names import distinct_names
 from tanteo.inputs.tables.observations import observed_output, observed_prices
 from tanteo.inputs.tables.offers import offer_arrays
 from tanteo.inputs.tables.series import long_series, named_series
@@ -31,6 +32,7 @@ from tanteo.inputs.tables.stores import store_arrays
 from tanteo.inputs.tables.table import Table
 from tanteo.inputs.tables.unit_checks import (
     check_hydro,
+    check_outage_rates,
     check_reservoirs,
     check_storage,
     check_units,
@@ -47,6 +49,8 @@ def assemble(tables: Tables, timeline: tuple[xr.Dataset, Ints] | None, faults: F
     check_hydro(tables["hydro"])
     check_storage(tables["storage"])
     check_reservoirs(tables["reservoirs"])
+    for name in KIND_OF_TABLE:
+        check_outage_rates(tables[name])
     fleet = Fleet.of(tables)
     fleet_is_known = all(tables[name].is_usable for name in KIND_OF_TABLE)
     if fleet_is_known and not fleet.names and not faults:
@@ -64,18 +68,21 @@ def assemble(tables: Tables, timeline: tuple[xr.Dataset, Ints] | None, faults: F
         faults.raise_if_any()
     assert timeline is not None
     steps, step_of_row = Steps(timeline[0]), timeline[1]
-    borders = border_names(tables["borders"])
-    widest = max(len(fleet.names) + len(borders), len(firms), len(buses), len(lines))
+    borders = distinct_names(tables["borders"].names("border"))
+    count = len(fleet.names) + len(borders)
+    size_limits.require(count, size_limits.UNITS, "units and borders", "The case")
+    widest = max(count, len(firms), len(buses), len(lines))
     size_limits.require(
         widest * steps.size, size_limits.VALUES_BY_STEP, "units × steps", "The case"
     )
     fuels, burning = fuel_arrays(fleet, tables, steps)
+    service = service_arrays(fleet, steps)
     arrays = {
         **unit_arrays(fleet, tables, steps.is_chronological),
         **burning,
-        **service_arrays(fleet, steps),
-        **store_arrays(fleet, tables, steps),
-        **availability_arrays(fleet, tables, steps),
+        **service,
+        **store_arrays(fleet, tables, steps, service["in_service"]),
+        **availability_arrays(fleet, tables, steps, service["in_service"]),
         **grid.link_limits(tables["links"], lines, steps),
         "price_taker": price_takers(tables["firms"], firms),
         **owners,
@@ -91,14 +98,9 @@ def assemble(tables: Tables, timeline: tuple[xr.Dataset, Ints] | None, faults: F
     technologies = in_name_order(arrays["technology"].tolist())
     arrays |= observed_output(tables["observed_output"], steps, [*technologies, *borders])
     arrays |= offer_arrays(tables["offers"], technologies)
-    trade = border_limits(tables["borders"], borders, steps)
-    trade["border_price"] = border_prices(tables["border_prices"], borders, steps)
-    trade["unit_bus"] = np.array(
-        [
-            buses[bus_of["borders"][tables["borders"].names("border").index(name)]]
-            for name in borders
-        ]
-    )
+    taken = {"unit": fleet.names, "technology": technologies, "firm": firms}
+    check_border_names(tables["borders"], borders, taken)
+    trade = border_arrays(tables, borders, buses, steps)
     faults.raise_if_any()
     labels = {"unit": fleet.names, "firm": firms, "bus": buses, "line": lines, "fuel": fuels}
     case = derated(Case(make_dataset(steps.data, labels, arrays)))

@@ -79,7 +79,9 @@ _MAX_RESERVE = _held("max_reserve_mw", "The most headroom that counts as reserve
 _FINAL = _level("final_mwh", "The least that it holds at the end.", "the initial level")
 _CYCLIC = _flag("cyclic", "Whether it starts at any level, and ends at the same.")
 _SERVICE = _new(
-    _name("in_service_from", "When it opens, read as in `outages`.", "before the case"),
+    _name(
+        "in_service_from", "When it [opens](borders.md), read as in `outages`.", "before the case"
+    ),
     _name("in_service_until", "When it closes. A date is its last day.", "after the case"),
     replace(
         _held("forced_outage_rate", "The part of the time that it is broken down. Below 1."), high=1
@@ -354,7 +356,14 @@ AVAILABILITY = TableSpec(
             replace(
                 _held("outage_share", "The part of a load level that is spent out, at no cost."),
                 high=1,
-            )
+            ),
+            replace(
+                _held(
+                    "in_service",
+                    "The part of a load level that is in service. `tanteo reduce` writes it.",
+                ),
+                high=1,
+            ),
         ),
         *_KEYS,
     ),
@@ -411,8 +420,8 @@ LINKS = TableSpec(
 )
 BORDERS = TableSpec(
     "borders",
-    "Trade with markets that are not modelled. A border needs a limit in every step, and a price "
-    "in `border_prices`.",
+    "[Trade](borders.md) with markets that are not modelled. A border needs a limit in every step, "
+    "and a price in `border_prices`.",
     (
         _name("border", "The border's name, which no unit, technology or firm may have."),
         _needed("import_mw", "MW", "The most that can be bought."),
@@ -425,9 +434,10 @@ BORDERS = TableSpec(
 )
 BORDER_PRICES = TableSpec(
     "border_prices",
-    "The price beyond each border, which needs one in every step.",
+    "The price beyond each border, which needs one in every step. Prices on shorter steps than the "
+    "case's are averaged. It may be [a download](borders.md#prices-from-a-download).",
     (
-        _name("border", "As in `borders`."),
+        _name("border", "As in `borders`. With only one, it may be left out."),
         replace(_needed("price", "money/MWh", "With no trade.", low=-inf), has_gaps=True),
         *_KEYS,
     ),

@@ -103,6 +103,10 @@ class TableSpec:
     def without_synonyms(self) -> "TableSpec":
         return replace(self, columns=tuple(replace(c, synonyms=()) for c in self.columns))
 
+    def with_optional(self, name: str) -> "TableSpec":
+        columns = (replace(c, required=False) if c.name == name else c for c in self.columns)
+        return replace(self, columns=tuple(columns))
+
     def without(self, table: str) -> "TableSpec":
         """As it is read in a case that lacks that table."""
         dormant = tuple(column for column in self.columns if column.beside == table)

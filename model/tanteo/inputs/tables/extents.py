@@ -66,6 +66,7 @@ def read_extents(table: Table, steps: Steps, what: str, ends: tuple[str, str] = 
     start = np.where(table.given(ends[0]), start, -np.inf)
     end = np.where(table.given(ends[1]), end, np.inf)
     advice = "" if steps.is_chronological else " One that runs past the last period needs two rows."
+    advice = advice if ends == ENDS else " Swap them, or leave one blank."
     for index in np.flatnonzero(end <= start).tolist():
         first, last = (table.names(column)[index] for column in ends)
         problem = f"is '{last}' and {ends[0]} is '{first}', so {what} ends before it starts."

@@ -12,7 +12,7 @@ from tanteo.inputs.tables.sources import Tables
 from tanteo.inputs.tables.table import Table, places_in
 from tanteo.system.schema import SYSTEM_BUS, VARIABLES
 
-PLACED = ("units", "hydro", "storage", "demand", "borders")
+PLACED = ("units", "hydro", "storage", "demand")
 _ENDS = ("from_bus", "to_bus")
 
 

@@ -41,7 +41,7 @@ def observed_prices(
         )
     rows_by_bus = [np.flatnonzero(place == at) for at in range(len(known))]
     parts = [("price", rows) for rows in (np.flatnonzero(for_all), *rows_by_bus)]
-    values, row = _by_step(table, steps, parts)
+    values, row = rows_by_step(table, steps, parts)
     prices = np.where(row[1:] > row[0], values[1:], values[0]) if known else values
     return prices if len(buses) > 1 else prices.mean(axis=0, keepdims=True)
 
@@ -80,7 +80,7 @@ def observed_output(table: Table, steps: Steps, technologies: Sequence[str]) -> 
         parts = [(headings[name], np.arange(len(table))) for name in names]
     else:
         parts = [("output_mw", np.flatnonzero(np.array(named) == name)) for name in names]
-    output = _by_step(table, steps, parts)[0]
+    output = rows_by_step(table, steps, parts)[0]
     is_seen = ~np.isnan(output).all(axis=1)
     return {
         "observed_technology": np.array(names, str)[is_seen],
@@ -88,7 +88,7 @@ def observed_output(table: Table, steps: Steps, technologies: Sequence[str]) -> 
     }
 
 
-def _by_step(table: Table, steps: Steps, parts: Sequence[Part]) -> tuple[Floats, Ints]:
+def rows_by_step(table: Table, steps: Steps, parts: Sequence[Part]) -> tuple[Floats, Ints]:
     """By part and step: the value, and the last row that it comes from, or -1."""
     series = [np.arange(len(table))] if table.spec.headed else [rows for _, rows in parts]
     is_dated = steps.calendar and not any(table.given(key).any() for key in LEVEL_KEYS)

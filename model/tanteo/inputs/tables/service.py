@@ -2,12 +2,16 @@
 
 import numpy as np
 
-from tanteo.common.arrays import Array, Floats
-from tanteo.inputs.tables.columns import SERVICE_ENDS
+from tanteo.common.arrays import Array, Flags, Floats
+from tanteo.common.faults import Faults
+from tanteo.common.messages import quietly
+from tanteo.inputs.tables.columns import SERVICE_ENDS, UNITS
 from tanteo.inputs.tables.extents import read_extents
 from tanteo.inputs.tables.fleet import Fleet
 from tanteo.inputs.tables.keys import Steps
 from tanteo.inputs.tables.table import Table
+from tanteo.inputs.text.sheet import Cell
+from tanteo.system.case import Case
 
 
 def service_arrays(fleet: Fleet, steps: Steps) -> dict[str, Array]:
@@ -27,3 +31,16 @@ def shares_in_service(table: Table, steps: Steps) -> Floats:
         extents = read_extents(table.only(dated.tolist()), steps, "its service", SERVICE_ENDS)
         shares[dated] = [extents.cover(at) for at in range(dated.size)]
     return shares
+
+
+def dates_say_it_all(case: Case) -> Flags:
+    """By unit: whether its dates, if read again, would give its service."""
+    steps, says = Steps(case.data), np.asarray((case["in_service"] == 1).all(axis=1))
+    for unit in np.flatnonzero(np.any([case[end] != "" for end in SERVICE_ENDS], axis=0)):
+        cells: dict[str, list[Cell]] = {end: [str(case[end][unit])] for end in SERVICE_ENDS}
+        row = Table(UNITS, UNITS.name, Faults(), [1], cells)
+        with quietly():
+            row.convert()
+            shares = shares_in_service(row, steps)[0]
+        says[unit] = not row.faults and np.array_equal(shares, case["in_service"][unit])
+    return says

@@ -12,14 +12,17 @@ from tanteo.common.faults import Faults
 from tanteo.common.names import fold, listing, nearest
 from tanteo.inputs.counting import require_room_for
 from tanteo.inputs.demand import Demand, DemandFile
+from tanteo.inputs.tables.border_downloads import downloaded_prices, is_download
 from tanteo.inputs.tables.columns import (
     AVAILABILITY,
+    BORDER_PRICES,
     CARBON_PRICES,
     CASE_TABLES,
     DEMAND,
     FUEL_PRICES,
     LIMITS,
     OBSERVED_OUTPUT,
+    OFFERS,
     PENALTY_SCALE,
     RESERVOIRS,
     THETA,
@@ -29,21 +32,21 @@ from tanteo.inputs.tables.columns import (
 from tanteo.inputs.tables.declarations import TableSpec
 from tanteo.inputs.tables.generation_by_type import by_technology
 from tanteo.inputs.tables.headings import column_of, has_its_headings, heading_score
+from tanteo.inputs.tables.keys import Steps
 from tanteo.inputs.tables.names import Names
 from tanteo.inputs.tables.ninja import site_profile
 from tanteo.inputs.tables.table import Table, from_layout, gather
 from tanteo.inputs.tables.wide import either_score, wide_heading, wide_layout
 from tanteo.inputs.text.decoding import read_bytes
-from tanteo.inputs.text.files import Opener, open_sheet
+from tanteo.inputs.text.files import TABLE_SUFFIXES, WORKBOOK_SUFFIXES, Opener, open_sheet
 from tanteo.inputs.text.held_warnings import HeldWarnings
-from tanteo.inputs.text.sheet import Sheet, as_text
+from tanteo.inputs.text.sheet import HEADING_SEARCH_ROWS, Sheet, as_text
 from tanteo.inputs.text.workbook import Workbook, is_workbook
 from tanteo.system.measures import MEASURES
 
-WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
-TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", *WORKBOOK_SUFFIXES)
 _SPECS = {fold(spec.name): spec for spec in CASE_TABLES}
 _EXPECTED_NEARBY = ("readme", "license", "licence", "notes", THETA.name, fold(PENALTY_SCALE.name))
+_TECHNOLOGIES = "technologies of the units"
 
 Tables = dict[str, Table]
 Openers = dict[TableSpec, list[Opener]]
@@ -51,6 +54,24 @@ Openers = dict[TableSpec, list[Opener]]
 
 def case_files(path: Path) -> list[Path]:
     """The files that reading this case may open."""
+    files = _table_files(path)
+    for entry in _border_price_entries(path):
+        files += filter(Path.is_file, entry.rglob("*")) if entry.is_dir() else [entry]
+    return sorted(set(files))
+
+
+def _border_price_entries(path: Path) -> list[Path]:
+    """Unlike other tables, these prices may be a folder or an archive."""
+    entries = sorted(path.iterdir()) if path.is_dir() else []
+    return [
+        entry
+        for entry in entries
+        if fold(_stem(entry.name.lower().removesuffix(".zip"))) == fold(BORDER_PRICES.name)
+        and not entry.name.startswith((".", "~$"))
+    ]
+
+
+def _table_files(path: Path) -> list[Path]:
     if not path.is_dir():
         return [path]
     return sorted(
@@ -73,6 +94,7 @@ def read_tables(
     demand_file = DemandFile(openers[DEMAND][-1], time_zone) if DEMAND in openers else None
     tables: Tables = {}
     names = Names()
+    download: Path | Opener | None = None
     fuel_sheet = _fuel_sheet(openers, names, faults)
     for spec in CASE_TABLES:
         is_sound = spec not in openers and not spec.required
@@ -82,11 +104,14 @@ def read_tables(
                 in_force.without_synonyms()
             )  # on load levels a date has always been only a note
         tables[spec.name] = Table(in_force, spec.name, faults, is_usable=is_sound)
+        if spec is BORDER_PRICES:
+            download = _border_download(path, openers, names.borders)
         if spec is DEMAND and demand_file:
             tables[spec.name] = demand_file.table
         elif spec in openers:
             with faults.collecting():
                 need = _need(tables[UNITS.name], spec) if spec is CARBON_PRICES else ""
+                need = "it has borders" if spec is BORDER_PRICES else need
                 is_fuel = spec is FUEL_PRICES
                 sheet = fuel_sheet if is_fuel else _sheet(openers[spec], in_force, names, need)
                 if sheet:
@@ -106,9 +131,35 @@ def read_tables(
     read = Demand(tables.pop(DEMAND.name), None)
     if demand_file:
         read = demand_file.read(faults, marks[read.table.separator])
+    if download:
+        tables[BORDER_PRICES.name].is_usable = False
+    if download and read.timeline:
+        with faults.collecting():
+            steps = Steps(read.timeline[0])
+            tables[BORDER_PRICES.name] = downloaded_prices(download, names.borders, steps, faults)
     for table in tables.values():
         table.convert(marks[table.separator])
     return {DEMAND.name: read.table} | tables, read
+
+
+def _border_download(
+    path: Path | Mapping[str, Sheet], openers: Openers, borders: list[str]
+) -> Path | Opener | None:
+    """Where the borders' prices are, if they are not a table. If so, or if there are no borders,
+    they are taken out of `openers`."""
+    entries = _border_price_entries(path) if isinstance(path, Path) else []
+    sheets = openers.pop(BORDER_PRICES, [])
+    if not (entries or sheets):
+        return None
+    if not borders:
+        log.warning("Ignoring border_prices, since the case has no borders. Add a borders table.")
+        return None
+    if len(entries) > 1:
+        raise InputError(f"{listing([e.name for e in entries])} are each border_prices. Keep one.")
+    if sheets and not is_download(sheets[-1], borders):
+        openers[BORDER_PRICES] = sheets
+        return None
+    return entries[0] if entries else sheets[-1]
 
 
 def _fuel_sheet(openers: Openers, names: Names, faults: Faults) -> Sheet | None:
@@ -128,7 +179,7 @@ def _fuel_sheet(openers: Openers, names: Names, faults: Faults) -> Sheet | None:
 def _refuse_misnamed_prices(path: Path, openers: Openers, faults: Faults) -> None:
     """Ignoring a browser's `fuel_prices (1).csv` would make gas free."""
     missing = {spec.name: spec for spec in CASE_TABLES if spec.is_traded and spec not in openers}
-    for file in case_files(path):
+    for file in _table_files(path):
         if (meant := _nearly(_stem(file.name), missing)) and fold(_stem(file.name)) not in _SPECS:
             with HeldWarnings().holding(), faults.collecting():
                 units = gather(openers[UNITS][-1](heading_score(UNITS)), UNITS, Faults())
@@ -177,6 +228,8 @@ def _why_not(sheet: Sheet, spec: TableSpec, names: Names) -> str:
         return "" if spec.required else "has no rows."
     if spec is LIMITS:
         return "" if _holds_limits(sheet) else "lacks the columns limit and measure."
+    if spec is OFFERS:
+        return "" if _holds_offers(sheet) else "lacks the columns technology, share and markup."
     is_wide = wide_heading(sheet, spec, names.heading(spec)) is not None
     if spec.is_new and not is_wide and not has_its_headings(sheet, spec):
         if spec is RESERVOIRS and any(fold(as_text(r.first)) in WEEK_HEADINGS for r in sheet.rows):
@@ -186,8 +239,8 @@ def _why_not(sheet: Sheet, spec: TableSpec, names: Names) -> str:
                 "max_mwh."
             )
         required = listing([column.name for column in spec.columns if column.required])
-        named = "fuels" if spec is FUEL_PRICES else "technologies"
-        wide = f" A wide one has time or period, and then the {named} of the units."
+        named = {FUEL_PRICES: "fuels of the units", BORDER_PRICES: "borders"}
+        wide = f" A wide one has time or period, and then the {named.get(spec, _TECHNOLOGIES)}."
         return (
             f"has none of the columns that the {spec.name} table needs: {required}."
             f"{wide * bool(spec.wide)}"
@@ -206,10 +259,23 @@ def _holds_limits(sheet: Sheet) -> bool:
     return ("limit" in cells) + ("measure" in cells) + bool(cells & set(map(fold, MEASURES))) > 1
 
 
+def _holds_offers(sheet: Sheet) -> bool:
+    """A list of bids may well have a `technology`. A `markup`, or both the others, allow a slip."""
+    found = {
+        column_of(as_text(cell), OFFERS)
+        for row in sheet.rows[:HEADING_SEARCH_ROWS]
+        for cell in row.cells
+    }
+    return OFFERS["markup"] in found or len(found - {None}) > 1
+
+
 def _gather(sheet: Sheet, spec: TableSpec, names: Names, faults: Faults) -> Table:
     sheet, capacity = site_profile(sheet, names) if spec is AVAILABILITY else (sheet, 1.0)
     if (at := wide_heading(sheet, spec, names.heading(spec))) is None:
-        table = gather(sheet, spec, faults, names.declared)
+        is_implied = spec is BORDER_PRICES and len(names.borders) == 1
+        table = gather(
+            sheet, spec.with_optional("border") if is_implied else spec, faults, names.declared
+        )
     else:
         layout, wide = wide_layout(sheet, at, spec, names.heading(spec), faults)
         table = from_layout(sheet, layout, wide, faults, names.declared)
@@ -236,7 +302,7 @@ def _drop_a_date_of_quotation(table: Table, sheet: Sheet) -> None:
 
 
 def _openers(path: Path, faults: Faults) -> tuple[str, str, Openers]:
-    files = case_files(path)
+    files = _table_files(path)
     if path.is_dir():
         books = [file for file in files if file.suffix.lower() in WORKBOOK_SUFFIXES]
         named = {file: spec for file in files if (spec := _SPECS.get(fold(_stem(file.name))))}

@@ -17,7 +17,9 @@ from tanteo.inputs.tables.table import Table
 _UNEVENNESS = 0.1  # months differ in length, and so do days when the clocks change
 
 
-def store_arrays(fleet: Fleet, tables: Tables, steps: Steps) -> dict[str, Array]:
+def store_arrays(
+    fleet: Fleet, tables: Tables, steps: Steps, in_service: Floats
+) -> dict[str, Array]:
     size, is_storage = fleet.numbers("storage_mwh", np.nan), fleet.kinds == "storage"
     is_cyclic = (fleet.numbers("cyclic", 0) == 1) & ~np.isnan(size)
     initial = _or(fleet.numbers("initial_mwh", np.nan), size / 2 * ~is_cyclic)
@@ -32,7 +34,7 @@ def store_arrays(fleet: Fleet, tables: Tables, steps: Steps) -> dict[str, Array]
         "cyclic": is_cyclic,
         "run_of_river": fleet.numbers("run_of_river", 0),
     }
-    limits = _level_limits(fleet, tables["reservoirs"], steps, arrays)
+    limits = _level_limits(fleet, tables["reservoirs"], steps, arrays, in_service)
     return arrays | limits | _inflows(fleet, tables["inflows"], steps)
 
 
@@ -125,14 +127,13 @@ def _span_hours(series: Series, steps: Steps) -> Floats:
 
 
 def _level_limits(
-    fleet: Fleet, table: Table, steps: Steps, arrays: dict[str, Array]
+    fleet: Fleet, table: Table, steps: Steps, arrays: dict[str, Array], in_service: Floats
 ) -> dict[str, Array]:
     if not len(table):
         return {}
     least = np.zeros((len(fleet.names), steps.size))
     most = np.full(least.shape, np.inf)
     periods = steps.keys.get("period")
-    last = periods.index(steps.data["period"].values[-1]) if periods else steps.size - 1
     for series in named_series(table, steps, fleet.names, "a unit"):
         [unit] = series.places
         size, final = arrays["storage_mwh"][unit], arrays["final_mwh"][unit]
@@ -142,10 +143,15 @@ def _level_limits(
         for index in np.unique(series.row[least[unit] > size]).tolist():
             problem = f"is {figure(table['min_mwh'][index])}, above storage_mwh {figure(size)}."
             table.fault(index, "min_mwh", problem)
+        there = np.flatnonzero(in_service[unit])
+        if not there.size:
+            continue
+        last = periods.index(periods[there[-1]]) if periods else there[-1]
+        span = "the case" if there[-1] == steps.size - 1 else "its service"
         is_free = arrays["cyclic"][unit] or (periods and fleet.kinds[unit] == "storage")
         if most[unit, last] < final and not is_free:
             problem = (
-                f"is {figure(most[unit, last])} at the end of the case, below the unit's final "
+                f"is {figure(most[unit, last])} at the end of {span}, below the unit's final "
                 f"level of {figure(final)} MWh. Raise it, or give a lower final_mwh."
             )
             table.fault(series.row[last], "max_mwh", problem)

@@ -22,7 +22,8 @@ def check_units(units: Table) -> None:
     )
     _refuse(units, (hours < 0) & (output > 0), "initial_mw", ", but initial_hours says it is off")
     is_on = (hours > 0) | (np.isnan(hours) & (output > 0))
-    too_low = is_on & (output < units["min_mw"] * units["availability"] - 1e-9)
+    least = units["min_mw"] * units["availability"] * (1 - units["forced_outage_rate"])
+    too_low = is_on & (output < least - 1e-9)
     _refuse(units, too_low, "initial_mw", ", below min_mw for a unit that is on")
     held_off = (hours < 0) & (-hours < units["min_down_hours"]) & (units["must_run"] == 1)
     _refuse(units, held_off, "initial_hours", ", so min_down_hours keeps off a unit that must run")
@@ -52,6 +53,11 @@ def check_hydro(hydro: Table) -> None:
 
 def check_storage(storage: Table) -> None:
     _check_levels(storage, storage["cyclic"] == 1, _FINDS_ITS_LEVEL)
+
+
+def check_outage_rates(table: Table) -> None:
+    reason = "; expected a share below 1, such as 0.05. For a unit that is out, use outages"
+    _refuse(table, table["forced_outage_rate"] == 1, "forced_outage_rate", reason)
 
 
 def check_reservoirs(reservoirs: Table) -> None:

@@ -42,10 +42,10 @@ def either_score(spec: TableSpec, names: Collection[str]) -> HeadingScore:
 def _score(spec: TableSpec, names: Collection[str], cells: Sequence[str]) -> float:
     long, filled = heading_score(spec)(cells), [cell for cell in cells if cell]
     if long and any(_key(cell, spec) for cell in filled):
-        return long + sum(_is_named(cell, names) for cell in filled) + 0.1 * (len(filled) > 1)
-    if long or any(is_number(cell) and not _is_named(cell, names) for cell in filled):
+        return long + sum(is_named(cell, names) for cell in filled) + 0.1 * (len(filled) > 1)
+    if long or any(is_number(cell) and not is_named(cell, names) for cell in filled):
         return long
-    return (0.4 + 0.1 * (len(filled) > 1)) * any(_is_named(cell, names) for cell in filled)
+    return (0.4 + 0.1 * (len(filled) > 1)) * any(is_named(cell, names) for cell in filled)
 
 
 def _key(heading: str, spec: TableSpec) -> Column | None:
@@ -53,7 +53,7 @@ def _key(heading: str, spec: TableSpec) -> Column | None:
     return column if column and column.name in KEYS else None
 
 
-def _is_named(heading: str, names: Collection[str]) -> bool:
+def is_named(heading: str, names: Collection[str]) -> bool:
     return spelling(_name_and_measure(as_name(heading), names)[0]) in names
 
 
@@ -62,8 +62,8 @@ def _name_and_measure(heading: str, names: Collection[str]) -> tuple[str, str]:
     if spelling(heading) in names:
         return heading, ""
     found = re.fullmatch(r"(.+?) ?[(\[]([^(\[]*)[)\]]", heading)
-    is_named = found and spelling(found[1]) in names
-    return (found[1], found[2].strip()) if found and is_named else split_heading(heading)
+    is_known = found and spelling(found[1]) in names
+    return (found[1], found[2].strip()) if found and is_known else split_heading(heading)
 
 
 def wide_heading(sheet: Sheet, spec: TableSpec, names: Collection[str]) -> int | None:
@@ -73,7 +73,7 @@ def wide_heading(sheet: Sheet, spec: TableSpec, names: Collection[str]) -> int |
         return None
     cells = [as_text(cell) for cell in sheet.rows[at].cells if cell != ""]
     others = [cell for cell in cells if not _key(cell, spec)]
-    unknown = [cell for cell in others if not _is_named(cell, names)]
+    unknown = [cell for cell in others if not is_named(cell, names)]
     required = [column.name for column in spec.columns if column.required]
     is_long = any(column_of(cell, spec) for cell in unknown)
     is_misspelt = unknown == others and any(nearest(cell, required, NEARLY) for cell in unknown)
@@ -106,7 +106,7 @@ def wide_layout(
         name, measure = _name_and_measure(heading, names)
         key = found if found and found.name in KEYS else None
         is_aside = is_complete or _key(heading, spec) or _is_aside(heading, place, layout.body)
-        if not key and not _is_named(heading, names) and is_aside:
+        if not key and not is_named(heading, names) and is_aside:
             ignored += [heading] * bool(heading)
             continue
         column = key or replace(value, name=name)

@@ -15,6 +15,8 @@ from tanteo.inputs.text.delimited import SEPARATORS, split_text
 from tanteo.inputs.text.sheet import HeadingScore, Sheet, best_heading
 from tanteo.inputs.text.workbook import Workbook, is_workbook
 
+WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
+TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", *WORKBOOK_SUFFIXES)
 # Opens one table, given how to know its headings.
 Opener = Callable[[HeadingScore], Sheet]
 
