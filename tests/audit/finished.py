@@ -27,17 +27,23 @@ SYSTEM = {
         peak,C,gas,b,100,0,80,0,0,0.5
         idle,C,oil,b,10,10,900,0,500,0.8""",
     "hydro": "unit,firm,bus,capacity_mw,storage_mwh,initial_mwh,final_mwh\nlake,A,b,30,40,20,10",
+    "storage": "unit,firm,bus,capacity_mw,storage_mwh,efficiency,in_service_from\ncell,C,b,4,4,0.8,{}",
     "inflows": "unit,energy_mwh\nlake,10",
     "lines": "line,from_bus,to_bus,reactance,limit_mw\nnorth,a,b,1,60",
     "rights": "holder,from_bus,to_bus,size_mw\nA,a,b,80",
     "reserve_curve": "size_mw,value\n10,3",
+    "borders": "border,bus,import_mw,export_mw,slope\nabroad,b,8,6,500",
+    "border_prices": "border,price\nabroad,35",
+    "offers": "technology,share,markup\ngas,0,-0.05\ngas,1,0.1\nhydro,0,0\nhydro,1,0.02",
 }
 DAY = SYSTEM | {
+    "storage": SYSTEM["storage"].format(2),
     "demand": "time,bus,demand_mw,reserve_mw\n1,b,50,5\n2,b,210,5\n3,b,100,5",
     "observed_prices": "time,bus,price\n1,b,12\n2,b,70\n3,b,40",
     "observed_output": "time,coal\n1,45\n2,55\n3,60",
 }
 YEAR = SYSTEM | {
+    "storage": SYSTEM["storage"].format("later"),
     "demand": """
         period,subperiod,level,hours,bus,demand_mw,reserve_mw
         now,all,all,1,b,120,5\nlater,all,all,1,b,190,5"""
