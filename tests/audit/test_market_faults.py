@@ -11,10 +11,12 @@ from tanteo.audit.dispatch import audit_dispatch
 from tanteo.audit.equilibrium import audit_relaxed
 from tanteo.audit.findings import Audit
 from tanteo.audit.offers import Offers
+from tanteo.audit.parties import best_alone, free
 from tanteo.market.schedule import with_totals
 from tanteo.methods.equilibrium.relaxed import solve_relaxed
 from tanteo.system.costs import hourly_cost
 from tanteo.system.offers import with_offers
+from tests.audit.finished import equilibrium, finished
 from tests.support.cases import make_case
 from tests.support.trees import OPEN
 
@@ -176,3 +178,51 @@ def test_the_area_under_a_curve_with_flat_ends():
     offers = Offers(Audit(case, {"output_mw": output}, "relaxed"))
     assert offers.markup[0] == pytest.approx([-40, 0, 40])
     assert offers.integral[0] == pytest.approx([800, -2400, 1600])
+
+
+# Faults in the other methods.
+
+
+@pytest.mark.parametrize(
+    ("module", "check"),
+    [
+        ("discrete", "discrete result .*\n  objective"),
+        ("auxiliary", "auxiliary result .*\n  objective"),
+        ("settlement", "additional revenue, unit dear, step"),
+    ],
+)
+def test_a_schedule_that_leaves_the_day_ahead_offers_out(monkeypatch, module, check):
+    where = f"tanteo.methods.equilibrium.{module}.offer_markups"
+    monkeypatch.setattr(where, lambda case, output_mw: 0 * output_mw)
+    with pytest.raises(AuditError, match=check):
+        equilibrium()
+
+
+def test_a_borders_best_response_is_the_one_known_by_hand():
+    # At 36 it imports 50 MW on the first day and 20 on the second, and exports 30 on the last.
+    by_hour = (26 * 50 - 0.05 * 50**2) + (2 * 20 - 0.05 * 20**2) + (54 * 30 - 0.05 * 30**2)
+    prices = {"price": np.full((1, 3), 36.0), "reserve_price": np.zeros(3)}
+    markup = np.zeros(market()["availability"].shape)
+    for is_binary in (True, False):
+        best = best_alone(Audit(market(), prices, "rule"), markup, free(market(), is_binary))
+        assert best[market().names("unit").index("North")] == pytest.approx(24 * by_hour)
+
+
+@pytest.mark.parametrize("kind", ["pricing convex-hull", "roll"])
+def test_a_wrong_uplift_for_a_border(kind):
+    result = finished(kind).result.copy(deep=True)
+    result["uplift"].loc["abroad"] += 1
+    with pytest.raises(AuditError, match="uplift, unit abroad"):
+        finished(kind).audit(result)
+
+
+@pytest.mark.parametrize("kind", ["discrete", "auxiliary", "roll", "exchange", "simulate"])
+@pytest.mark.parametrize(
+    ("unit", "mw", "check"),
+    [("cell", 1, "out of service"), ("abroad", 9, "capacity"), ("abroad", -7, "minimum load")],
+)
+def test_every_schedule_keeps_to_dates_and_to_a_borders_limits(kind, unit, mw, check):
+    result = finished(kind).result.copy(deep=True)
+    result["output_mw"].loc[unit][0] = mw
+    with pytest.raises(AuditError, match=f"{check}, unit {unit}, step 1"):
+        finished(kind).audit(result)
