@@ -219,7 +219,7 @@ def test_a_wrong_uplift_for_a_border(kind):
 @pytest.mark.parametrize("kind", ["discrete", "auxiliary", "roll", "exchange", "simulate"])
 @pytest.mark.parametrize(
     ("unit", "mw", "check"),
-    [("cell", 1, "out of service"), ("abroad", 9, "capacity"), ("abroad", -7, "minimum load")],
+    [("store", 1, "out of service"), ("abroad", 9, "capacity"), ("abroad", -7, "minimum load")],
 )
 def test_every_schedule_keeps_to_dates_and_to_a_borders_limits(kind, unit, mw, check):
     result = finished(kind).result.copy(deep=True)
