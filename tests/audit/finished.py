@@ -46,7 +46,7 @@ YEAR = SYSTEM | {
     "storage": SYSTEM["storage"].format("later"),
     "demand": """
         period,subperiod,level,hours,bus,demand_mw,reserve_mw
-        now,all,all,1,b,120,5\nlater,all,all,1,b,190,5"""
+        now,all,all,1,b,120,5\nlater,all,all,1,b,190,5""",
 }
 # The first binds, and has both bounds so that its shares are finite. The second is missed.
 LIMITS = "limit,measure,unit,firm,min,max,penalty\ncoal,co2_t,cheap,,10,{},\n"

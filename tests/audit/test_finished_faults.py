@@ -41,6 +41,8 @@ FAULTS = [
     ("bid", "hourly_price", "as given"),
     ("bid", "bids_if_independent", "a bid is one of its hour's prices"),
     ("power", "successor", "successors"),
+    ("power", "net_import_mw", "border flows as solved"),
+    ("backtest", "border", "borders compared"),
     ("calibration", "estimate", "estimate"),
     ("calibration", "low", "interval"),
     ("calibration", "case_mae", "score of each case"),
@@ -49,9 +51,11 @@ FAULTS = [
     ("simulate", "day_ahead_cost", "as settled"),
     ("stochastic", "hindsight_level_mwh", "paths alone"),
     ("pricing on a tree", "price", "as its node passed"),
+    ("pricing on a tree", "profit_per_mw", "profit per MW"),
     # These are in the case that the tree grew into.
     ("stochastic", "probability", "the table's probability"),
     ("stochastic", "cost_factor", "the table's factors"),
+    ("stochastic", "export_mw", "the table's factors"),
 ]
 
 

@@ -17,7 +17,7 @@ from tanteo.methods.equilibrium.relaxed import solve_relaxed
 from tanteo.system.costs import hourly_cost
 from tanteo.system.offers import with_offers
 from tests.audit.finished import equilibrium, finished
-from tests.support.cases import make_case
+from tests.support.cases import make_case, write_case
 from tests.support.trees import OPEN
 
 # Gas costs 40, which is the reference cost, and so offers Q MW at 20 + 0.2 Q. North is at its
@@ -226,3 +226,25 @@ def test_every_schedule_keeps_to_dates_and_to_a_borders_limits(kind, unit, mw, c
     result["output_mw"].loc[unit][0] = mw
     with pytest.raises(AuditError, match=f"{check}, unit {unit}, step 1"):
         finished(kind).audit(result)
+
+
+def test_profit_per_mw_on_a_tree_counts_capacity_in_service():
+    # The store's 4 MW are there for one period of two, and a border has no capacity.
+    result = finished("pricing on a tree").result
+    per_mw = result["profit_per_mw"].to_series()
+    assert per_mw["storage"] == pytest.approx(result["net_profit"].sel(unit="store").item() / 2)
+    assert np.isnan(per_mw["abroad"])
+
+
+def test_a_tree_that_scales_availability_passes_with_forced_outages_and_a_border(tmp_path):
+    units = "unit,technology,capacity_mw,variable_cost,availability,forced_outage_rate"
+    case = make_case(
+        units=f"{units}\nmill,wind,100,0,0.8,0.1\ncycle,gas,200,40,1,0",
+        demand="period,subperiod,level,hours,demand_mw\n1,all,all,1,100\n2,all,all,1,100",
+        borders="border,import_mw,export_mw\nNorth,50,30",
+        border_prices="border,price\nNorth,90",
+    )
+    tree = "period,outcome,probability,wind_availability,North_availability\n2,gale,1,2,0.5"
+    grown = tanteo.stochastic(case, write_case(tmp_path, tree=tree) / "tree.csv", solver=OPEN)
+    output = grown["relaxed"]["output_mw"].sel(unit=["mill", "North"])
+    assert output.values == pytest.approx(np.array([[72, 90], [-30, -15]]))

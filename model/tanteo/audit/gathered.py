@@ -8,13 +8,13 @@ import xarray as xr
 from tanteo.audit.equilibrium import audit_settled
 from tanteo.audit.findings import Audit
 from tanteo.audit.parties import check_bill
-from tanteo.audit.pricing import audit_commitment
+from tanteo.audit.pricing import audit_commitment, check_profit_per_mw
 from tanteo.common.arrays import Floats
 from tanteo.system.case import Case
 
 # These are not means over the nodes, and each has a check of its own.
 _NOT_MEANS = {"penalty", "mean_price", "cost_increase_pct", "price_increase_pct"}
-_NOT_MEANS |= {"deviation_std_mwh", "deviation_max_mwh", "deviation_min_mwh"}
+_NOT_MEANS |= {"deviation_std_mwh", "deviation_max_mwh", "deviation_min_mwh", "profit_per_mw"}
 
 
 def _by_node(pieces: Sequence[xr.Dataset], name: str) -> Floats:
@@ -49,6 +49,7 @@ def audit_gathered(
     if content == "pricing":
         schedule = Audit(case, before, "commitment")
         check_bill(audit, audit["price"], schedule, "energy_payment", "mean_price")
+        check_profit_per_mw(audit)
         return audit.passed(result)
     if content == "commitment":
         return audit_commitment(case, audit.passed(result))

@@ -50,7 +50,10 @@ def check_factors(audit: Audit, plain: Case, table: Table) -> None:
         return np.reshape(by_row, (-1, len(given) + 1))[:, row]
 
     available = plain["availability"][:, step] * factor("availability", "technology")[:, node]
-    is_plant = ~plain.is_shedding  # the room to shed follows demand
+    whole = plain["in_service"][:, step] * (1 - plain["forced_outage_rate"][:, None])
+    available = np.minimum(available, np.maximum(whole, plain["availability"][:, step]))
+    exports = plain["export_mw"][:, step] * factor("availability", "border")[:, node]
+    is_scaled = ~plain.is_shedding  # the room to shed follows demand
     for value, expected in (
         (grown["demand_mw"], plain["demand_mw"][:, step] * factor("demand")[node]),
         (grown["slope_mw"], plain["slope_mw"][:, step] * factor("demand")[node]),
@@ -58,7 +61,8 @@ def check_factors(audit: Audit, plain: Case, table: Table) -> None:
         (grown["inflow_mwh"], plain["inflow_mwh"][:, grown["case_period"]] * factor("inflows")),
         (grown["carbon_price"], plain["carbon_price"][step] * factor("carbon_price")[node]),
         (grown["fuel_price"], plain["fuel_price"][:, step] * factor("fuel_price", "fuel")[:, node]),
-        (grown["availability"][is_plant], available[is_plant].clip(max=1)),
+        (grown["availability"][is_scaled], available[is_scaled]),
+        (grown["export_mw"], np.minimum(exports, plain["export_mw"].max(axis=1, keepdims=True))),
         (grown["cost_factor"], factor("cost", "technology")),
     ):
         audit.same("the table's factors", value, expected)

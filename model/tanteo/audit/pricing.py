@@ -162,9 +162,17 @@ def _check_profits(audit: Audit, schedule: Audit, best: Floats) -> None:
     for name, less in (("profit", paid), ("make_whole", 0), ("uplift", 0), ("net_profit", paid)):
         expected = case.shares @ audit[name] - less
         audit.equal("firm totals", audit[f"firm_{name}"], expected, "firm", case.shares @ size)
-    members = audit["fleet"][:, None] == case["technology"]
-    earned = np.nan_to_num(audit["profit_per_mw"]) * (capacity := members @ case["capacity_mw"])
-    audit.equal("profit per MW", earned, members @ audit["net_profit"] * (capacity > 0))
+    check_profit_per_mw(audit)
+
+
+def check_profit_per_mw(audit: Audit) -> None:
+    """Over the mean capacity in service, of which a border has none."""
+    case = audit.case
+    members = (audit["fleet"][:, None] == case["technology"]) & (case["kind"] != "border")
+    serving = np.average(case["in_service"], axis=1, weights=case.timeline.weight)
+    capacity = members @ (case["capacity_mw"] * serving)
+    per_mw = members @ audit["net_profit"] / np.where(capacity > 0, capacity, np.nan)
+    audit.same("profit per MW", audit["profit_per_mw"], per_mw)
 
 
 def _check_totals(audit: Audit, schedule: Audit, best: Floats) -> float:

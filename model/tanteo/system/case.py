@@ -14,7 +14,7 @@ from scipy import sparse
 from tanteo.common.arrays import Array, Flags, Floats, Ints
 from tanteo.common.errors import InputError
 from tanteo.common.names import counted, in_name_order
-from tanteo.system.borders import by_border_unit
+from tanteo.system.borders import by_border_unit, is_border
 from tanteo.system.inflows import inflow_mw
 from tanteo.system.measures import weighs
 from tanteo.system.network import flow_gain
@@ -188,7 +188,7 @@ class Case:
 
     def per_mw_by_technology(self, by_unit: Floats) -> Floats:
         members = np.array(self.technologies)[:, None] == self["technology"]
-        capacity = members @ mean_capacity_mw(self)
+        capacity = members @ (mean_capacity_mw(self) * ~is_border(self))
         return np.asarray(members @ by_unit / np.where(capacity > 0, capacity, np.nan))
 
     def replace(self, **arrays: Array) -> "Case":

@@ -134,6 +134,7 @@ def gathered(grown: Case, before: xr.Dataset, parts: Sequence[xr.Dataset]) -> xr
         lost = before["output_mw"].values[grown.is_shedding].sum(axis=0)
         served = (before["demand_mw"].values.sum(axis=0) - lost) @ time.weight
         arrays["mean_price"] = arrays["energy_payment"] / (served or np.nan)
+        arrays["profit_per_mw"] = grown.per_mw_by_technology(arrays["net_profit"])
     result = labelled(grown, arrays).assign_attrs(attrs)
     if content in ("discrete", "auxiliary"):
         result = settle(grown, before, result)
