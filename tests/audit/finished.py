@@ -27,7 +27,9 @@ SYSTEM = {
         peak,C,gas,b,100,0,80,0,0,0.5
         idle,C,oil,b,10,10,900,0,500,0.8""",
     "hydro": "unit,firm,bus,capacity_mw,storage_mwh,initial_mwh,final_mwh\nlake,A,b,30,40,20,10",
-    "storage": "unit,firm,bus,capacity_mw,storage_mwh,efficiency,in_service_from\nstore,C,b,4,4,0.8,{}",
+    "storage": """
+        unit,firm,bus,capacity_mw,storage_mwh,efficiency,in_service_from
+        store,C,b,4,4,0.8,{}""",
     "inflows": "unit,energy_mwh\nlake,10",
     "lines": "line,from_bus,to_bus,reactance,limit_mw\nnorth,a,b,1,60",
     "rights": "holder,from_bus,to_bus,size_mw\nA,a,b,80",
