@@ -8,6 +8,7 @@ import xarray as xr
 from tanteo.audit.costs import hourly_cost, lost_value, production_cost
 from tanteo.audit.findings import Audit
 from tanteo.audit.limits import firm_penalties, penalties
+from tanteo.audit.offers import Offers
 from tanteo.audit.parties import check_bill
 from tanteo.audit.unit_bounds import ceiling
 from tanteo.common.arrays import Floats
@@ -17,7 +18,7 @@ from tanteo.system.changes import Changes
 
 
 class Outcomes(NamedTuple):
-    """A case's markets, with its conjectures and with none."""
+    """A case's markets, with its conjectures and with none. Both have its offers."""
 
     case: Case
     cleared: xr.Dataset
@@ -136,4 +137,10 @@ def _check_welfare(audit: Audit, market: Audit, ideal: Audit) -> None:
     size = abs(costs[0]).sum() + abs(total)
     audit.equal("cost and lost utility", audit["social_cost"], total, size=size)
     audit.equal("deadweight loss", audit["deadweight_loss"], total - least, size=size)
-    audit.at_most("competition costs least", least, total, size=size)
+    # Both markets have the offers, so competition is least only in the cost that is offered.
+    added, added_to_least = (
+        (Offers(outcome).integral @ audit.case.timeline.hours).sum() for outcome in (market, ideal)
+    )
+    least, size = least + added_to_least, size + abs(added)
+    audit.at_most("competition costs least", least, total + added, size=size)
+    audit.equal("the benchmark keeps the offers", ideal["objective"], least, size=size)
