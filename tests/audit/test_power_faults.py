@@ -7,7 +7,9 @@ from tanteo import AuditError, SolverSettings
 from tanteo.audit.power import Outcomes, audit_power
 from tanteo.methods.equilibrium.relaxed import solve_relaxed
 from tanteo.system.changes import changes_in
+from tanteo.system.offers import with_offers
 from tests.support.cases import make_case
+from tests.support.trading import TWO_ZONES
 
 TABLES = {
     "units": "unit,firm,capacity_mw,variable_cost\nA1,A,600,20\nB1,B,600,24\nS,fringe,200,10",
@@ -82,3 +84,31 @@ def test_the_fault_is_caught(honest, fault, check):
     case, *results = honest
     with pytest.raises(AuditError, match=f"\n  {check}"):
         audited(case, *fault(*results))
+
+
+def solved(tables):
+    case = make_case(**tables)
+    market, ideal = (solve_relaxed(case, theta, SolverSettings()) for theta in (20, 0))
+    return case, market, ideal, tanteo.power(case, 20)
+
+
+@pytest.mark.parametrize(
+    ("fault", "check"),
+    [
+        (more("net_import_mw"), "border flows as solved"),
+        (changing("rsi", lambda rsi: rsi - 80 / 400), "residual supply"),
+        (changing("hhi_capacity", lambda hhi: hhi * 0 + 1e4 * (16 + 25) / 81), "HHI"),
+    ],
+    ids=["a wrong flow", "no import limit", "capacity out of service"],
+)
+def test_a_fault_in_trade_or_service_is_caught(fault, check):
+    case, *results = solved(TWO_ZONES)
+    with pytest.raises(AuditError, match=f"\n  {check}"):
+        audited(case, *fault(*results))
+
+
+def test_a_benchmark_without_the_offers_is_caught():
+    case, market, _, result = solved(TWO_ZONES)
+    at_cost = solve_relaxed(with_offers(case, {}), 0, SolverSettings())
+    with pytest.raises(AuditError, match="the benchmark keeps the offers"):
+        audited(case, market, at_cost, result)

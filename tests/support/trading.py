@@ -32,3 +32,11 @@ New,B,nuclear,east,100,5,,,2027-04-01""",
     "border_prices": "border,price\nIsle,30",
     "offers": "technology,share,markup\ngas,0,0.1",
 }
+
+# The reference cost is 35, so gas offers 26 and displaces coal. At θ = 20 it holds back to 200 MW.
+BELOW_COST = {
+    "units": "unit,firm,technology,capacity_mw,variable_cost\nG,A,gas,1000,40\nC,B,coal,1000,30",
+    "firms": "firm,price_taker\nB,yes",
+    "demand": "time,demand_mw\n1,500",
+    "offers": "technology,share,markup\ngas,0,-0.4",
+}
