@@ -52,7 +52,7 @@ def test_a_tree_gives_expected_flows_and_rents(tmp_path):
         "borders": "border,import_mw,export_mw\nNorth,100,40",
         "border_prices": "border,price\nNorth,20",
     }
-    write_case(tmp_path, tree="period,outcome,probability,cost:North\n2,low,0.75,1\n2,high,0.25,4")
+    write_case(tmp_path, tree="period,outcome,probability,North_cost\n2,low,0.75,1\n2,high,0.25,4")
     flags = ("stochastic", "--tree", tmp_path / "tree.csv", "--penalty", 1)
     found = printed(tmp_path, tables, *flags, "--json")
     for model in (found, found["discrete"]):
