@@ -110,16 +110,18 @@ def _print_zones(case: "Case", states: dict[str, "xr.Dataset"]) -> None:
 
 
 def _print(case: "Case", found: "xr.Dataset", before: "xr.Dataset | None") -> None:
+    from tanteo.report.zones import mean_price_of
     from tanteo.results.power import HEADLINES
 
+    labels = HEADLINES | {"mean_price": mean_price_of(found).capitalize()}
     states = {"value": found} if before is None else {"before": before, "after": found}
     rows = [
-        [label, found[name].attrs.get("units", "")]
+        [labels[name], found[name].attrs.get("units", "")]
         + [
             f"{float(measures[name]):z.4f}" if name == "lerner" else float(measures[name])
             for measures in states.values()
         ]
-        for name, label in HEADLINES.items()
+        for name in HEADLINES
         if name != "lost_load_mwh" or any(measures[name] > 1e-6 for measures in states.values())
     ]
     title = "Market power" + f", if {found.attrs['changes']}" * (before is not None)

@@ -152,6 +152,7 @@ def _print_zones(relaxed: "xr.Dataset") -> None:
 
 
 def _print(outlook: "xr.Dataset") -> None:
+    from tanteo.report.zones import mean_price_of
     from tanteo.results.risk import quantiles
 
     chance, price = outlook["path_probability"].values, outlook["period_price"].values
@@ -168,7 +169,7 @@ def _print(outlook: "xr.Dataset") -> None:
     if outlook.sizes["reservoir"]:
         columns["expected\nlevel, MWh"] = chance @ outlook["level_mwh"].values.sum(axis=1)
     rows = zip(outlook["period"].values, *columns.values(), strict=True)
-    print_table("Mean price (money/MWh)", ["period", *columns], rows)
+    print_table(f"{mean_price_of(outlook).capitalize()} (money/MWh)", ["period", *columns], rows)
     names = ("firm", "mean_profit", "profit_cvar")
     rows = zip(*(outlook[name].values for name in names), strict=True)
     print_table("Profit", ["firm", "mean", "mean of the\nworst 5%"], rows)

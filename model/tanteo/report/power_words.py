@@ -5,6 +5,7 @@ import xarray as xr
 from tanteo.common.names import listing
 from tanteo.report.context import Context
 from tanteo.report.parts import money, number, significant
+from tanteo.report.zones import mean_price_of
 from tanteo.results.power import before_of, profit_changes
 
 
@@ -16,7 +17,8 @@ def is_material(amount: float, result: xr.Dataset) -> bool:
 def effect_of_changes(context: Context, result: xr.Dataset) -> str:
     old, new = (number(float(result[n]), 2) for n in ("before_mean_price", "mean_price"))
     moves = f"stays at {new}" if old == new else f"goes from {old} to {new}"
-    price = f"the mean price {moves} {context.per_mwh}" if old and new else "no energy is served"
+    price = f"the {mean_price_of(result)} {moves} {context.per_mwh}"
+    price = price if old and new else "no energy is served"
     paid = float(result["consumer_payment"] - result["before_consumer_payment"])
     pay = _more_or_less(context, paid) if is_material(paid, result) else "the same"
     return f"If {result.attrs['changes']}, {price}, and consumers pay {pay}."
@@ -48,7 +50,7 @@ def cost_of_power(context: Context, result: xr.Dataset) -> str:
         return "Market power leaves the mean price and what consumers pay as under competition."
     return (
         f"Market power makes consumers pay {_more_or_less(context, paid)} than under competition, "
-        f"at a mean price of {price} {context.per_mwh} against {ideal}."
+        f"at a {mean_price_of(result)} of {price} {context.per_mwh} against {ideal}."
     )
 
 

@@ -51,6 +51,11 @@ def price_columns(totals: pd.DataFrame, heading: str) -> dict[str, pd.Series]:
     return {heading.replace("{}", f", {zone}"): prices[zone] for zone in prices.columns}
 
 
+def mean_price_of(result: xr.Dataset) -> str:
+    """What to call the one figure of a measure that needs one."""
+    return "mean price" + " over all zones" * (result.sizes["bus"] > 1)
+
+
 def in_words(prices: pd.Series, unit: str) -> str:
     if len(prices) == 1:
         return f"{number(prices.iloc[0], 2)} {unit}"

@@ -160,7 +160,9 @@ def _residual_supply(scenario: Scenario, result: xr.Dataset) -> Part:
     least = rsi.min("step").to_series()
     firms = least.nsmallest(_MOST_LINES).index
     caption = (
-        "The residual supply index is the capacity available to everyone else, over demand. Below "
+        "The residual supply index is the capacity available to everyone else"
+        + ", with the import limits" * bool(result.sizes.get("border"))
+        + ", over demand. Below "
         "1 the firm is pivotal: demand cannot be met without it."
     ) + f" These are the {_MOST_LINES} lowest." * (len(least) > _MOST_LINES)
     title, rule = "Residual supply (× demand)", {"color": plots.INK, "width": 1, "dash": "dot"}

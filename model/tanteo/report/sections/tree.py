@@ -21,6 +21,7 @@ from tanteo.report.parts import (
     table,
 )
 from tanteo.report.sections.fleet import MOST_BARS
+from tanteo.report.zones import mean_price_of
 from tanteo.results.risk import quantiles
 from tanteo.results.study import Scenario
 
@@ -32,9 +33,9 @@ def range_of_prices(context: Context, outlook: xr.Dataset) -> str:
     price, names = outlook["mean_price"].fillna(0).values, outlook["path"].values
     least, most = number(price.min(), 2), number(price.max(), 2)
     if least == most:
-        return f"The mean price is {most} {context.per_mwh} on every path."
+        return f"The {mean_price_of(outlook)} is {most} {context.per_mwh} on every path."
     return (
-        f"Over its {counted(price.size, 'path')} the mean price runs from {least} "
+        f"Over its {counted(price.size, 'path')} the {mean_price_of(outlook)} runs from {least} "
         f"{context.per_mwh} on “{names[price.argmin()]}” to {most} on “{names[price.argmax()]}”."
     )
 
