@@ -18,6 +18,7 @@ from tests.support.cases import TWO_FIRMS, write_case
 from tests.support.commands import snakemake, tanteo
 from tests.support.manual import FIRM, FUEL, UNIT, write_the_manuals_system
 from tests.support.studies import run_study
+from tests.support.trading import NORTH
 from tests.support.trees import DAM, EVEN
 
 pytestmark = pytest.mark.xdist_group("browser")
@@ -295,6 +296,24 @@ def test_the_workbook_has_the_same_table_and_no_formula(results):
         pd.testing.assert_frame_equal(
             sheet, pd.read_csv(results / f"{name}.csv"), check_dtype=False
         )
+
+
+def test_a_long_stack_has_imports_on_top_and_exports_below(browser, tmp_path):
+    # North costs 20 and 150 in turn, so gas makes 500 MW and then 1,400.
+    hours = pd.DataFrame({"time": pd.date_range("2027-03-01", periods=216, freq="h")})
+    tables = NORTH | {
+        "demand": hours.assign(demand_mw=1000),
+        "border_prices": hours.assign(North=[20, 150] * 108),
+    }
+    results = run_study(tmp_path, "study: s\ncase: case\nscenarios: {base: }", tables)
+    with opened(browser, results) as page:
+        tops = "plot => plot.calcdata.map(points => points.slice(0, 2).map(point => point.y))"
+        stack = page.locator("#dispatch .plot").first.evaluate(tops)
+        assert stack == [[500, 1400], [1000, 1400], [0, -400]]
+        expect(page.locator("#borders .lead")).to_contain_text("54,000 MWh and exports 43,200")
+        assert page.locator("#borders .plot .point path").count() == 2 * 9
+        page.set_viewport_size({"width": 360, "height": 700})
+        page.wait_for_function("document.documentElement.scrollWidth <= 360")
 
 
 def test_a_tree_has_fans_and_one_list_picks_a_path_in_both(browser, tmp_path):

@@ -8,7 +8,7 @@ from typer.testing import CliRunner
 
 from tanteo.cli import app
 from tests.support.cases import write_case
-from tests.support.trading import BELOW_COST, FLOWS, NORTH, TWO_ZONES
+from tests.support.trading import BELOW_COST, FLOWS, NORTH, TWO_ZONES, by_hour
 
 
 def printed(folder, tables, command, *flags):
@@ -28,13 +28,15 @@ def printed(folder, tables, command, *flags):
         "exchange",
         "power",
         "power --hourly",
+        "backtest --hourly",
     ],
 )
 def test_every_command_gives_the_flows_and_the_rent(tmp_path, command):
-    found = printed(tmp_path, NORTH, *command.split(), "--json")
+    tables = NORTH | {"observed_prices": by_hour("price", 50, 50, 50, 100)}
+    found = printed(tmp_path, tables, *command.split(), "--json")
     for model in (found["relaxed"], found["discrete"]) if "relaxed" in found else (found,):
         assert model["net_import_mw"] == {"North": approx(FLOWS, abs=0.5)}
-    shown = printed(tmp_path, NORTH, *command.split()).partition("Borders")[2]
+    shown = printed(tmp_path, tables, *command.split()).partition("Borders")[2]
     *_, imports, exports, rent, hours = shown.split("North")[1].split()[: 4 + ("model" in shown)]
     figures = [float(text.replace(",", "")) for text in (imports, exports, rent, hours)]
     assert figures == approx([950, 400, 46800, 2], rel=1e-3)

@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Option
 
 from tanteo.cli import options, reducing
-from tanteo.cli.output import limits_of, plain, print_json, solvers_of
+from tanteo.cli.output import flows_of, limits_of, plain, print_json, solvers_of
 from tanteo.common.names import figure
 from tanteo.common.terminal import print_table
 from tanteo.report.caveats import CAPTURE_WEIGHTS, backtest_caveat
-from tanteo.report.terminal import print_limits
+from tanteo.report.terminal import print_borders, print_limits
 from tanteo.solvers.settings import SolverSettings
 
 if TYPE_CHECKING:
@@ -66,6 +66,7 @@ def backtest(
         _print_scores(result)
         _print_misses(misses)
         _print_technologies(misses)
+        print_borders(misses.case, {"": misses.market})
         print_limits(case, {"": result})
         print(backtest_caveat(case.size("border") > 0))
         return
@@ -88,6 +89,7 @@ def backtest(
             "capture": _nested(misses.capture_prices(), 1),
             "output_by_period": _nested(misses.output_by_period(), 2),
             **limits_of(case, result),
+            **flows_of(case, misses.market),
             "model": result.attrs["model"],
             "solvers": solvers_of([result]),
         }

@@ -40,6 +40,8 @@ def trade(context: Context, scenario: Scenario) -> Iterator[Part]:
     if scenario.outlook is not None:
         del columns["At a limit (h)"]
     caption = "The rent is the net import times the day-ahead price less the outside one."
+    if scenario.hourly is not None:
+        caption += " Hour by hour, the totals are of the hours that were run."
     yield table(caption, columns, 2, "Filter by border or model" * (len(rows) > _FEW_ROWS))
 
 
@@ -54,9 +56,9 @@ def _by_period(context: Context, scenario: Scenario, size: float, unit: str) -> 
             mwh = pd.Series(part * case.timeline.hours / size).groupby(periods, sort=False).sum()
             shown: plots.Trace = {"y": plots.numbers(part if is_by_step else mwh)}
             shown |= {} if is_by_step else {"x": list(map(plots.text, mwh.index))}
-            marker = context.markers[border] | {"opacity": 1 if way == "imports" else 0.55}
+            shown |= {"marker": context.markers[border], "opacity": 1 if way == "imports" else 0.55}
             name = plots.text(f"{border}, {way}")
-            traces.append({"type": "bar", "name": name, "marker": marker, **shown})
+            traces.append({"type": "bar", "name": name, **shown})
     if is_by_step:
         return plots.step_plot(case, traces, "Net import (MW)", height=280)
     axes = plots.name_axis("Period"), plots.axis(f"Net import ({unit})")

@@ -10,6 +10,7 @@ from tanteo.report import plots, power, power_words, sheets
 from tanteo.report.context import Context
 from tanteo.report.parts import Figure, Part, Table, money_scale, number, table
 from tanteo.report.sections.fleet import MOST_BARS
+from tanteo.report.zones import mean_price_of
 from tanteo.results.power import BEFORE, HEADLINES, before_of, profit_changes
 from tanteo.results.study import Scenario
 
@@ -90,6 +91,7 @@ def _headlines(context: Context, result: xr.Dataset) -> Table:
         before, after = float(result[BEFORE + name]), float(result[name])
         if name == "lost_load_mwh" and max(before, after) < 1e-3:
             continue
+        label = mean_price_of(result).capitalize() if name == "mean_price" else label
         scale, unit, decimals = {
             "money": (size, f" ({money})", 2 * (size > 1)),
             "money/MWh": (1, f" ({context.per_mwh})", 2),
@@ -162,8 +164,7 @@ def _residual_supply(scenario: Scenario, result: xr.Dataset) -> Part:
     caption = (
         "The residual supply index is the capacity available to everyone else"
         + ", with the import limits" * bool(result.sizes.get("border"))
-        + ", over demand. Below "
-        "1 the firm is pivotal: demand cannot be met without it."
+        + ", over demand. Below 1 the firm is pivotal: demand cannot be met without it."
     ) + f" These are the {_MOST_LINES} lowest." * (len(least) > _MOST_LINES)
     title, rule = "Residual supply (× demand)", {"color": plots.INK, "width": 1, "dash": "dot"}
     if result.sizes["step"] == 1:
