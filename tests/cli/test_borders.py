@@ -1,6 +1,7 @@
 """What the commands say of borders and zones. The answers are in `support/trading.py`."""
 
 import json
+import re
 
 import pytest
 from pytest import approx
@@ -37,8 +38,7 @@ def test_every_command_gives_the_flows_and_the_rent(tmp_path, command):
     for model in (found["relaxed"], found["discrete"]) if "relaxed" in found else (found,):
         assert model["net_import_mw"] == {"North": approx(FLOWS, abs=0.5)}
     shown = printed(tmp_path, tables, *command.split()).partition("Borders")[2]
-    *_, imports, exports, rent, hours = shown.split("North")[1].split()[: 4 + ("model" in shown)]
-    figures = [float(text.replace(",", "")) for text in (imports, exports, rent, hours)]
+    figures = [float(text.replace(",", "")) for text in re.findall(r"\d[\d,.]*", shown)[:4]]
     assert figures == approx([950, 400, 46800, 2], rel=1e-3)
 
 
