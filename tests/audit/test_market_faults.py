@@ -7,17 +7,21 @@ import pytest
 
 import tanteo
 from tanteo import AuditError
+from tanteo.audit.costs import energy_cost
 from tanteo.audit.dispatch import audit_dispatch
 from tanteo.audit.equilibrium import audit_relaxed
 from tanteo.audit.findings import Audit
-from tanteo.audit.offers import Offers
+from tanteo.audit.offers import Offers, unit_markups
+from tanteo.audit.optimality import check_outputs_optimal, unit_prices
 from tanteo.audit.parties import best_alone, free
 from tanteo.market.schedule import with_totals
 from tanteo.methods.equilibrium.relaxed import solve_relaxed
 from tanteo.system.costs import hourly_cost
 from tanteo.system.offers import with_offers
+from tanteo.system.scaling import with_added_cost
 from tests.audit.finished import equilibrium, finished
-from tests.support.cases import make_case, write_case
+from tests.support.cases import make_case, random_trade, write_case
+from tests.support.seeds import seeds
 from tests.support.trees import OPEN
 
 # Gas costs 40, which is the reference cost, and so offers Q MW at 20 + 0.2 Q. North is at its
@@ -178,6 +182,47 @@ def test_the_area_under_a_curve_with_flat_ends():
     offers = Offers(Audit(case, {"output_mw": output}, "relaxed"))
     assert offers.markup[0] == pytest.approx([-40, 0, 40])
     assert offers.integral[0] == pytest.approx([800, -2400, 1600])
+
+
+@pytest.mark.parametrize(
+    "units",
+    [
+        # Fuel at 20 makes costs of 40 and 80. The second unit enters on the second day.
+        "fuel,efficiency\na,gas,100,,gas,0.5\nb,gas,300,2027-03-02,gas,0.25\nc,wind,50,,,",
+        "variable_cost\na,gas,100,,40\nb,gas,300,2027-03-02,80\nc,wind,50,,0",
+    ],
+)
+def test_the_reference_cost_is_of_capacity_in_service_before_any_added_cost(units):
+    case = make_case(
+        units=f"unit,technology,capacity_mw,in_service_from,{units}",
+        offers="technology,share,markup\ngas,0,1",
+        **{name: TABLES[name] for name in ("fuel_prices", "borders", "border_prices", "demand")},
+    )
+    case = with_added_cost(case.with_voll(900), {"gas": 7, "wind": 3})
+    offers = Offers(Audit(case, {"output_mw": case.max_mw}, "relaxed"))
+    assert offers.markup[0] == pytest.approx([40, 70, 70])
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_a_price_that_disagrees_with_a_reservoirs_offer(model):
+    solve, audit = MODELS[model]
+    case = make_case(
+        **{name: TABLES[name] for name in ("units", "fuel_prices", "demand")},
+        hydro="unit,capacity_mw,storage_mwh,initial_mwh,final_mwh\nlake,40,1500,1500,0",
+    )
+    result = solve(with_offers(case, {"hydro": {0: 0, 1: 0.5}}), solver=OPEN)
+    with pytest.raises(AuditError, match="equilibrium: best .*, unit lake, step 2027"):
+        audit(with_offers(case, {"hydro": {0: 0, 1: 0.6}}), result, result["theta"].values)
+
+
+@pytest.mark.parametrize("seed", seeds(30))
+def test_no_step_of_a_true_relaxed_model_is_blamed(seed):
+    """That check runs only once another has failed, and must not then point the wrong way."""
+    case = random_trade(seed, chronological=seed % 4 < 2, reserve=True)
+    audit = Audit(case, relaxed(case, OPEN), "relaxed")
+    markup = unit_markups(audit, Offers(audit))
+    check_outputs_optimal(audit, unit_prices(audit, energy_cost(audit.case), markup))
+    assert audit.failures == []
 
 
 # Faults in the other methods.
