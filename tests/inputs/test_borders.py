@@ -100,6 +100,14 @@ def test_forms_of_prices(prices):
     assert case_with(border_prices=prices)["border_price"].tolist() == [[10, 10, 90]]
 
 
+def test_a_download_of_another_zone_is_doubted(caplog):
+    case_with(border_prices=entsoe("FR", 1, 2, 3))
+    case_with(border_prices=entsoe("FI", 1, 2, 3), borders="border,import_mw\nNorth,9")
+    assert "another zone" not in caplog.text
+    case_with(border_prices=entsoe("FI", 1, 2, 3))
+    assert "France takes the prices of 'BZN|FI" in caplog.text
+
+
 def test_prices_on_shorter_steps_are_averaged():
     times = pd.date_range(HOURS[0], periods=6, freq="30min")
     prices = pd.DataFrame({"time": times, "France": [1, 3, 5, 7, 0, 0]})
@@ -133,6 +141,8 @@ def test_an_archive_of_daily_files(tmp_path):
         ({"border_prices": by_hour("France", 1, 2)}, "no price for France in time .* 02:00"),
         ({"border_prices": by_hour("France", 1, "", 2)}, "no price for France in time .* 01:00"),
         ({"border_prices": entsoe("FR", 1, "n/e", 2)}, "no price for France in time .* 01:00"),
+        ({"border_prices": entsoe("FR", 1, 2, 3).replace("2024", "2023")}, "run from 2023-01-14"),
+        ({"border_prices": "border,price\nFrance,1\nFrance,2"}, "no heading says when"),
         ({"borders": TWO["borders"]}, "no price for Portugal in time .* and 2 more steps"),
         ({"border_prices": by_hour("Frnce", 1, 2, 3)}, "'Frnce' is not a border.*'France'"),
         ({"border_prices": "border,price\nFrance,1\nSouth,2"}, "row 3.*'South'.*not a border"),

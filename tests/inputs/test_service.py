@@ -25,6 +25,8 @@ SERVICE = "in_service_from,in_service_until"
         (DAYS, "2027-03-02", "2027-03-03", [0, 1, 1, 0]),
         (DAYS, "2027-03-01 18:00", "2027-03-03 00:00", [0.25, 1, 0, 0]),
         (DAYS, "1985", "2027-03", [1, 1, 1, 1]),
+        (DAYS, "1985.0", "9999-12-31", [1, 1, 1, 1]),
+        (DAYS, "NA", "2027-03-01", [1, 0, 0, 0]),
         (DAYS, "", "2026", [0, 0, 0, 0]),
         (LEVELS, "x", "", [0, 1, 1, 1]),
         (LEVELS, "x", "x", [0, 1, 0, 0]),
@@ -36,6 +38,13 @@ def test_dates_read_as_in_outages(demand, since, until, expected, caplog):
     assert summarise(case)["capacity_mw"]["G"]["thermal"] == 100 * np.mean(expected)
     assert ("No step of the case is within" in caplog.text) == (not any(expected))
     assert assert_round_trip(case).names("in_service_until") == [until]
+
+
+def test_a_date_that_may_be_before_or_after_the_case_is_doubted(caplog):
+    make_case(units=UNIT.format("01/02/1985", "", 0), demand=DAYS)
+    assert not caplog.text
+    make_case(units=UNIT.format("", "01/06/2027", 0), demand=DAYS)
+    assert "'01/06/2027' is read with the day first" in caplog.text
 
 
 def test_all_that_takes_capacity_away_multiplies():

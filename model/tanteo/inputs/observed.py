@@ -18,7 +18,7 @@ from tanteo.inputs.metered.series import names_a_series
 from tanteo.inputs.metered.series_names import is_called, matching
 from tanteo.inputs.prices.choice import choose, no_such_series, several_series
 from tanteo.inputs.prices.currencies import currencies
-from tanteo.inputs.prices.reading import PriceFiles, means_by_step, say_no_zone
+from tanteo.inputs.prices.reading import PriceFiles, between, extent_of, means_by_step, say_no_zone
 from tanteo.inputs.prices.record import Record
 from tanteo.inputs.tables.columns import KEYS, LEVEL_KEYS, OBSERVED_PRICES
 from tanteo.inputs.tables.headings import column_of, heading_score
@@ -140,7 +140,7 @@ def _from_table(case: Case, steps: Steps, table: Table, series: str | None) -> _
 def _table_extent(table: Table) -> str:
     spans = parse_spans([time for time in table.names("time") if time])
     if spans.is_valid.any():
-        return _between(spans.clock[spans.is_valid].min(), spans.end[spans.is_valid].max())
+        return between(spans.clock[spans.is_valid].min(), spans.end[spans.is_valid].max())
     keys = zip(*(table.names(key) for key in KEYS), strict=True)
     named = [f"'{', '.join(filter(None, key))}'" for key in keys if any(key)]
     return f"are for {listing(named, 3)}" if named else "name no time"
@@ -149,12 +149,8 @@ def _table_extent(table: Table) -> str:
 def _from_records(case: Case, steps: Steps, by_file: Mapping[str, Record], source: str) -> _Found:
     records = list(by_file.values())
     means = means_by_step(by_file, steps, source, "an observed_prices")
-    edges = np.concatenate(
-        [[record.clock, record.clock + record.length] for record in records], axis=1
-    )
-    first, last = np.array([edges.min(), edges.max()], np.int64).astype("datetime64[s]")
     prices = _at_buses(case, means, records[0].names)
-    return _Found(prices, _between(first, last))
+    return _Found(prices, extent_of(records))
 
 
 def _at_buses(case: Case, prices: Floats, names: tuple[str, ...]) -> Floats:
@@ -168,13 +164,6 @@ def _at_buses(case: Case, prices: Floats, names: tuple[str, ...]) -> Floats:
     return np.where((is_named | ~is_named.any())[:, None], prices, np.nan)
 
 
-def _between(first: np.datetime64, last: np.datetime64) -> str:
-    since, until = (
-        str(moment.astype("datetime64[m]")).replace("T", " ") for moment in (first, last)
-    )
-    return f"run from {since} to {until}"
-
-
 def _require_overlap(found: _Found, steps: Steps, source: str) -> None:
     seen, hours = steps.hours[~np.isnan(found.prices).all(axis=0)].sum(), steps.hours.sum()
     if seen >= _LEAST_OVERLAP * hours * (1 - 1e-9):
@@ -183,7 +172,7 @@ def _require_overlap(found: _Found, steps: Steps, source: str) -> None:
     if calendar := steps.calendar:
         clock, is_dated = calendar.starts.clock, calendar.starts.is_valid
         ends = clock + calendar.lengths.round().astype("timedelta64[s]")
-        case_extent = _between(clock[is_dated].min(), ends[is_dated].max())
+        case_extent = between(clock[is_dated].min(), ends[is_dated].max())
     problem = f"cover only {figure(seen)} of the case's {figure(hours)} hours, under a tenth"
     raise InputError(
         f"{source}: the observed prices {problem if seen else 'do not overlap the case'}. They "

@@ -1,6 +1,6 @@
 """From files of prices to the series that they offer, and from one series to a case's steps."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import partial
 from pathlib import Path, PurePosixPath
 
@@ -110,3 +110,18 @@ def say_no_zone(source: str, calendar: Calendar) -> None:
             f"{source} states no time zone, so its times are matched to the case's by the clock. "
             "If they are on another, name it in their heading, as in 'time (UTC)'."
         )
+
+
+def extent_of(records: Sequence[Record]) -> str:
+    edges = np.concatenate(
+        [[record.clock, record.clock + record.length] for record in records], axis=1
+    )
+    first, last = np.array([edges.min(), edges.max()], np.int64).astype("datetime64[s]")
+    return between(first, last)
+
+
+def between(first: np.datetime64, last: np.datetime64) -> str:
+    since, until = (
+        str(moment.astype("datetime64[m]")).replace("T", " ") for moment in (first, last)
+    )
+    return f"run from {since} to {until}"

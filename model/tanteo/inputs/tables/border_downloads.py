@@ -11,10 +11,11 @@ from tanteo.common.errors import InputError, log
 from tanteo.common.faults import Faults
 from tanteo.common.names import fold, listing, spelling
 from tanteo.inputs.metered.advice import advising
-from tanteo.inputs.metered.series_names import is_called, matching, menu, telling
+from tanteo.inputs.metered.bidding_zones import ZONE_CODE
+from tanteo.inputs.metered.series_names import JOINER, is_called, matching, menu, telling
 from tanteo.inputs.prices.choice import Series, choose
 from tanteo.inputs.prices.download import NAMES_A_PRICE
-from tanteo.inputs.prices.reading import PriceFiles, means_by_step, series_of_sheet
+from tanteo.inputs.prices.reading import PriceFiles, extent_of, means_by_step, series_of_sheet
 from tanteo.inputs.tables.columns import BORDER_PRICES, KEYS
 from tanteo.inputs.tables.headings import columns_of
 from tanteo.inputs.tables.keys import Steps
@@ -97,6 +98,10 @@ def _by_border(
     return place.name, prices
 
 
+def _zones(names: Sequence[str]) -> set[str]:
+    return set(filter(ZONE_CODE.fullmatch, telling(names)))
+
+
 def _shared_out(
     offered: Offered, borders: Sequence[str], steps: Steps, source: str
 ) -> dict[str, Floats]:
@@ -114,4 +119,14 @@ def _shared_out(
         parts = choose(files, border if is_there else None, source, _ADVICE)
         records = {part.source: part.read() for part in parts}
         prices[border] = means_by_step(records, steps, source, "a border_prices")
+        if np.isnan(prices[border]).all():
+            raise InputError(
+                f"{source}: the prices for {border} {extent_of(list(records.values()))}, but the "
+                f"case starts at {steps.labels[0]}. Give prices for the case's own span."
+            )
+        if not is_there and _zones([border]) and _zones(parts[0].names) - _zones([border]):
+            log.warning(
+                f"{source}: the border {border} takes the prices of "
+                f"'{JOINER.join(parts[0].names)}', which looks like another zone."
+            )
     return prices

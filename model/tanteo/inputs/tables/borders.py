@@ -7,9 +7,15 @@ import numpy as np
 from tanteo.common.arrays import Array, Floats, Ints
 from tanteo.common.names import listing, spelling
 from tanteo.inputs.tables import grid
-from tanteo.inputs.tables.keys import Steps, pick
+from tanteo.inputs.tables.keys import Steps
 from tanteo.inputs.tables.observations import rows_by_step
-from tanteo.inputs.tables.series import heading_places, long_series
+from tanteo.inputs.tables.series import (
+    Series,
+    heading_places,
+    long_series,
+    named_series,
+    refuse_undated,
+)
 from tanteo.inputs.tables.sources import Tables
 from tanteo.inputs.tables.table import Table, places_in
 from tanteo.system.borders import as_capacity
@@ -77,16 +83,13 @@ def _prices(table: Table, borders: Table, names: list[str], steps: Steps) -> Flo
             "Add a border_prices table, with time and then a column for each border."
         )
         return prices
-    parts = _price_parts(table, names)
     if steps.calendar and table.given("time").all():  # which may be shorter than the steps
+        parts = _price_parts(table, names)
         prices[list(parts)] = rows_by_step(table, steps, list(parts.values()))[0]
     else:
-        picks = pick(
-            table, steps, [rows for _, rows in parts.values()][: 1 if table.spec.headed else None]
-        )
-        for at, (column, rows) in parts.items():
-            row = picks.latest(rows[table.given(column)[rows]])
-            prices[at] = np.where(row >= 0, table[column][row], np.nan)
+        for series in _price_series(table, names, steps):
+            refuse_undated(series)
+            prices[series.places] = series.values("price", np.nan)
     if not table.faults:  # else a gap may only follow from a fault
         _refuse_gaps(table, names, np.isnan(prices), steps)
     return prices
@@ -97,10 +100,20 @@ def _price_parts(table: Table, names: list[str]) -> dict[int, tuple[str, Ints]]:
     if table.spec.headed:
         headed = heading_places(table, names, "a border", {})
         return {at: (heading, np.arange(len(table))) for heading, [at] in headed.items()}
-    place = np.array(table.look_up("border", names, "a border"))
-    if len(names) == 1:
-        place[~table.given("border")] = 0
+    place = _border_of_rows(table, names)
     return {at: ("price", np.flatnonzero(place == at)) for at in set(place.tolist()) - {-1}}
+
+
+def _price_series(table: Table, names: list[str], steps: Steps) -> list[Series]:
+    if table.spec.headed:
+        return named_series(table, steps, names, "a border")
+    return long_series(table, steps, _border_of_rows(table, names).tolist())
+
+
+def _border_of_rows(table: Table, names: list[str]) -> Ints:
+    """A lone border need not be named."""
+    place = table.look_up("border", names, "a border")
+    return np.where(table.given("border") | (len(names) > 1), place, 0)
 
 
 def _refuse_gaps(table: Table, names: list[str], is_missing: Array, steps: Steps) -> None:

@@ -82,7 +82,10 @@ _SERVICE = _new(
     _name(
         "in_service_from", "When it [opens](borders.md), read as in `outages`.", "before the case"
     ),
-    _name("in_service_until", "When it closes. A date is its last day.", "after the case"),
+    replace(
+        _name("in_service_until", "When it closes. A date is its last day.", "after the case"),
+        synonyms=("in_service_to",),
+    ),
     replace(
         _held("forced_outage_rate", "The part of the time that it is broken down. Below 1."), high=1
     ),

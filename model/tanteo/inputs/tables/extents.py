@@ -123,8 +123,10 @@ def _dated(
     texts = [text for column in ends for text in table.names(column)]
     day_first, spans, other = in_either_order(texts, fit, calendar.middle)
     # A row that ends before it starts may be a slip, so it does not settle the order.
-    if other and fits[True][:2] == fits[False][:2] and fits[not day_first][3] > 0:
-        for at in np.flatnonzero(spans.is_valid & (spans.clock != other.clock))[:1]:
+    if other and fits[True][:2] == fits[False][:2]:
+        is_before = [calendar.place(read)[0] < calendar.reach[0] for read in (spans, other)]
+        matters = (fits[not day_first][3] > 0) | (is_before[0] != is_before[1])
+        for at in np.flatnonzero(spans.is_valid & (spans.clock != other.clock) & matters)[:1]:
             say_order_assumed(table, ends[at // rows], texts[at], day_first)
     since, until = (
         with_its_zone(table, column, spans.at(at * rows + np.arange(rows)), np.zeros(rows, bool))

@@ -5,10 +5,9 @@ import numpy as np
 from tanteo.common.arrays import Array, Floats
 from tanteo.common.errors import log
 from tanteo.common.names import in_name_order, listing, spelling, suggestion
-from tanteo.inputs.tables.columns import KEYS
 from tanteo.inputs.tables.fleet import Fleet
 from tanteo.inputs.tables.keys import Steps
-from tanteo.inputs.tables.series import Series, long_series, wide_series
+from tanteo.inputs.tables.series import Series, long_series, refuse_undated, wide_series
 from tanteo.inputs.tables.sources import Tables
 from tanteo.inputs.tables.table import Table, places_in
 from tanteo.inputs.tables.trading_days import HOLDING
@@ -51,17 +50,6 @@ def _quotes(table: Table) -> Table:
     return table.only(np.flatnonzero(~is_shut).tolist()) if is_shut.any() else table
 
 
-def _refuse_undated(series: Series) -> None:
-    """Prices that differ, with no heading for their dates: the last would hold throughout."""
-    table, rows = series.table, series.rows
-    prices = table[series.heading or "price"][rows]
-    if not any(key in table.cells for key in KEYS) and np.unique(prices).size > 1:
-        table.faults.add(
-            f"{table.source}, row {table.heading_row}: no heading says when each price holds. "
-            "Head that column time or period."
-        )
-
-
 def _fuel_prices(table: Table, units: Table, fuels: list[str], steps: Steps) -> Floats:
     prices = np.zeros((len(fuels), steps.size))
     if not table.is_usable:
@@ -74,7 +62,7 @@ def _fuel_prices(table: Table, units: Table, fuels: list[str], steps: Steps) -> 
     else:
         found = long_series(table, steps, places, needs="price")
     for series in found:
-        _refuse_undated(series)
+        refuse_undated(series)
         prices[series.places] = _by_step(series, steps)
     spare = in_name_order(name for name, at in zip(named, places, strict=True) if name and at < 0)
     unpriced = sorted(set(range(len(fuels))) - set(places))
@@ -94,7 +82,7 @@ def _carbon_prices(table: Table, steps: Steps, is_emitted: bool | np.bool_) -> F
         if not is_emitted:
             log.warning(f"{table.source} has no effect, since no unit has a co2_t_per_mwh.")
             continue
-        _refuse_undated(series)
+        refuse_undated(series)
         if not series.is_given.all() and not table.faults:
             missing = steps.describe(~series.is_given)
             log.warning(

@@ -12,6 +12,7 @@ from tanteo.common.names import counted, listing, spelling, suggestion
 from tanteo.inputs.clock import step_means
 from tanteo.inputs.clock.calendar import Calendar
 from tanteo.inputs.clock.spans import Grain
+from tanteo.inputs.tables.columns import KEYS
 from tanteo.inputs.tables.keys import Picks, Steps, pick
 from tanteo.inputs.tables.table import Table, places_in
 from tanteo.inputs.tables.trading_days import HOLDING, TradingDays
@@ -108,6 +109,17 @@ def heading_places(
             what_else = " or a technology" * bool(groups)
             _refuse_heading(table, f"the heading '{heading}' is not {what}{what_else}. {hint}")
     return shared | of_one_name
+
+
+def refuse_undated(series: Series) -> None:
+    """Prices that differ, with no heading for their dates: the last would hold throughout."""
+    table, rows = series.table, series.rows
+    prices = table[series.heading or "price"][rows]
+    if not any(key in table.cells for key in KEYS) and np.unique(prices).size > 1:
+        table.faults.add(
+            f"{table.source}, row {table.heading_row}: no heading says when each price holds. "
+            "Head that column time or period."
+        )
 
 
 def _refuse_heading(table: Table, problem: str) -> None:

@@ -1,5 +1,7 @@
 """When each unit is in service, and what that and its forced outages leave of it."""
 
+import re
+
 import numpy as np
 
 from tanteo.common.arrays import Array, Flags, Floats
@@ -9,7 +11,7 @@ from tanteo.inputs.tables.columns import SERVICE_ENDS, UNITS
 from tanteo.inputs.tables.extents import read_extents
 from tanteo.inputs.tables.fleet import Fleet
 from tanteo.inputs.tables.keys import Steps
-from tanteo.inputs.tables.table import Table
+from tanteo.inputs.tables.table import Table, is_a_gap
 from tanteo.inputs.text.sheet import Cell
 from tanteo.system.case import Case
 
@@ -28,9 +30,21 @@ def shares_in_service(table: Table, steps: Steps) -> Floats:
     """By row and step."""
     shares = np.ones((len(table), steps.size))
     if (dated := np.flatnonzero(np.any([table.given(end) for end in SERVICE_ENDS], axis=0))).size:
-        extents = read_extents(table.only(dated.tolist()), steps, "its service", SERVICE_ENDS)
+        rows = table.only(dated.tolist())
+        if steps.calendar:
+            _tidy_dates(rows)
+        extents = read_extents(rows, steps, "its service", SERVICE_ENDS)
         shares[dated] = [extents.cover(at) for at in range(dated.size)]
     return shares
+
+
+def _tidy_dates(table: Table) -> None:
+    """Lists of plant mark no date with NA or the year 9999, and pandas writes a year as 2030.0."""
+    for end in table.cells.keys() & SERVICE_ENDS:
+        for at, text in enumerate(table.names(end)):
+            is_open = is_a_gap(text) or (end == SERVICE_ENDS[1] and re.search(r"\b9999\b", text))
+            tidy = "" if is_open else re.sub(r"^(\d{4})\.0$", r"\1", text)
+            table.cells[end][at] = table.names(end)[at] = tidy
 
 
 def dates_say_it_all(case: Case) -> Flags:

@@ -1,5 +1,6 @@
 """Finds a case's tables in a folder of files or in the sheets of a workbook."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from functools import partial
@@ -46,6 +47,7 @@ from tanteo.system.measures import MEASURES
 
 _SPECS = {fold(spec.name): spec for spec in CASE_TABLES}
 _EXPECTED_NEARBY = ("readme", "license", "licence", "notes", THETA.name, fold(PENALTY_SCALE.name))
+_ARCHIVE_OR_VERSION = re.compile(r"\.(zip|\d)$", re.IGNORECASE)  # OMIE's files end in .1
 _TECHNOLOGIES = "technologies of the units"
 
 Tables = dict[str, Table]
@@ -66,7 +68,7 @@ def _border_price_entries(path: Path) -> list[Path]:
     return [
         entry
         for entry in entries
-        if fold(_stem(entry.name.lower().removesuffix(".zip"))) == fold(BORDER_PRICES.name)
+        if fold(_stem(_ARCHIVE_OR_VERSION.sub("", entry.name))) == fold(BORDER_PRICES.name)
         and not entry.name.startswith((".", "~$"))
     ]
 
