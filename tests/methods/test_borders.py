@@ -154,6 +154,21 @@ def test_every_method_passes_its_audit_and_no_rule_beats_the_hull(seed):
         assert whole["additional_revenue"] > -noise
 
 
+@pytest.mark.parametrize("seed", seeds(8))
+def test_the_shortcuts_for_large_fleets_find_the_same_cost(seed, monkeypatch):
+    case = random_case(seed, chronological=True, quadratic=False)
+
+    def costs():
+        rolled = tanteo.roll(case, "restricted", solver=EXACT)
+        return [rolled["cost"].item(), tanteo.simulate(case, solver=EXACT)["cost"].item()]
+
+    expected = costs()
+    for module in ("pricing.commitment", "hourly.commitment", "realtime.operating"):
+        monkeypatch.setattr(f"tanteo.methods.{module}.LARGE", 0)
+    monkeypatch.setattr("tanteo.methods.realtime.pools.is_large_chronology", lambda _: True)
+    assert costs() == approx(expected, rel=1e-6, abs=1e-3)
+
+
 @pytest.mark.parametrize("model", REAL_TIME_MODELS)
 def test_a_border_meets_a_surprise_in_short_steps(tmp_path, model):
     actual = {"time": range(8), "hours": 0.5, "demand_mw": [1000] * 6 + [1800, 1900]}

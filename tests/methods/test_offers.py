@@ -62,7 +62,8 @@ def test_a_share_is_of_the_capacity_in_service(solve):
 
 @both_models
 def test_a_technology_that_pumps_bids_its_first_markup(solve):
-    # R is 55. The pump bids w − 11 and offers w − 11 + 0.22·Q, so Q = 90 / 0.22 if nothing binds.
+    # R is 55. With a water value w, Lake bids w − 11 against 10, and offers w − 11 + 0.22·Q
+    # against 100.
     case = make_case(
         units="unit,capacity_mw,variable_cost\nBase,1000,10\nPeak,1000,100",
         hydro="unit,technology,capacity_mw,pump_mw,efficiency\nLake,pumping,500,500,1",

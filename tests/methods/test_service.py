@@ -43,7 +43,7 @@ def test_a_unit_leaves_whatever_its_minimum_time_and_another_enters(solve):
 
 @every_method
 def test_storage_enters_at_its_initial_level_and_leaves_at_its_final_one(solve):
-    # It has 40 MWh to give in two hours, and takes 30 from the first to make the two alike.
+    # It has 40 MWh to spare. To make its two hours alike it takes 30 more, and gives 70.
     storage = f"""
         unit,capacity_mw,storage_mwh,efficiency,initial_mwh,final_mwh,in_service_from,in_service_until
         Cell,100,200,1,50,10,{HOURS[2]},{HOURS[4]}"""
@@ -63,3 +63,12 @@ def test_a_reservoir_has_no_inflow_outside_its_service(solve):
     steps = demand(900, 10, 200, 220, 900, 10)
     result = solve(make_case(units=STEAM, hydro=hydro, inflows=inflows, demand=steps))
     assert output(result, "Lake") == approx([0, 0, 20, 40, 0, 0], abs=1e-3)
+
+
+@pytest.mark.parametrize("solve", [tanteo.dispatch, tanteo.simulate])
+def test_a_run_may_start_after_a_store_has_left_fuller_than_it_came(solve):
+    storage = f"""
+        unit,capacity_mw,storage_mwh,efficiency,initial_mwh,final_mwh,in_service_until
+        Cell,100,200,1,10,50,{HOURS[2]}"""
+    case = make_case(units=STEAM, storage=storage, demand=demand(*[100] * 6))
+    assert output(solve(case, start=HOURS[3]), "Steam") == approx([100] * 3)

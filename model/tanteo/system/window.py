@@ -77,11 +77,13 @@ class State:
 
 
 def stretch(case: Case, steps: slice) -> Case:
-    """These steps alone, with their share of each inflow."""
+    """These steps alone, with their share of each inflow. A store with no service in them has no
+    final level to reach."""
     part = Case(case.data.isel(step=steps))
     even = case["inflow_mwh"] / case.timeline.hours.sum()
     return part.replace(
         inflow_mwh=even * part.timeline.hours.sum(),
+        final_mwh=np.where(part["in_service"].any(axis=1), part["final_mwh"], part["initial_mwh"]),
         budget=part["budget"] - part["budget"].min(axis=1, keepdims=True),
     )
 
