@@ -50,10 +50,11 @@ def reduce_costs(cost: Floats, curvature: Floats, x: Floats, pull: Floats) -> No
 
 
 @vectorised
-def towards_bounds(x: Floats, is_active: Flags, reduced: Floats) -> None:
-    """Turns reduced costs into how hard each column that is set aside is pressed to its bound."""
+def press_aside(cost: Floats, curvature: Floats, x: Floats, is_active: Flags, pull: Floats) -> None:
+    """Turns Aᵀ·y into how hard each column that is set aside is pressed to its bound."""
     for j in range(x.size):
-        reduced[j] = _VAST if is_active[j] else -reduced[j] if x[j] > 0 else reduced[j]
+        reduced = cost[j] + curvature[j] * x[j] - pull[j]
+        pull[j] = (-reduced if x[j] > 0 else reduced) + _VAST * is_active[j]
 
 
 @vectorised

@@ -3,7 +3,7 @@
     A·D·Aᵀ·Δy = b − A·aim,    Δx = aim − x + D·Aᵀ·Δy,    D = 1 / (q + lift/above + press/below)
 
 A year has a million columns but a few rows for each hour, so A·D·Aᵀ is small and nearly banded, and
-QDLDL factorises it in moments. The time goes in passes over the columns. Most units are plainly
+it is factorised in moments. Much time goes in passes over the columns. Most units are plainly
 on or off in most hours, so once prices are near, those columns are `set aside` at their bounds.
 Each is brought back if prices move its way, and all are checked at the end.
 """
@@ -46,7 +46,7 @@ def optimum(problem: Boxed, deadline: float, *, needs_duals: bool) -> Optimum:
             if not needs_duals:
                 return found
             if found.forgone < _SLIGHT:
-                path.system.release()
+                path.system.keep_order()
                 return found
         if not path.has_set_aside or time.monotonic() > deadline:
             break
@@ -169,7 +169,7 @@ class Path:
         if self.active.size < self.x.size:
             pressed = self._pressed(self.duals)
             if pressed.min() < margin / 100:  # one that only ties has its share in the optima
-                back = np.flatnonzero(pressed < margin / 2)
+                back = np.flatnonzero(pressed < margin)
         if stays.all() and not back.size:
             return False
         self.x[self.active] = np.where(stays, above, np.where(reduced > 0, 0, self.problem.width))
@@ -192,8 +192,9 @@ class Path:
 
     def _pressed(self, duals: Floats) -> Floats:
         """By column: how hard these duals hold it to the bound where it was set aside."""
-        pressed = self.whole.reduced_costs(self.x, duals)
-        kernels.towards_bounds(self.x, self._is_active, pressed)
+        whole, pressed = self.whole, np.empty(self.x.size)
+        runs.gather(*whole.arrays, duals, pressed)
+        kernels.press_aside(whole.cost, whole.curvature, self.x, self._is_active, pressed)
         return pressed
 
     def _safe_share(self, move: Floats) -> float:

@@ -3,14 +3,13 @@
 from typing import Any
 
 import numpy as np
-import qdldl
 from scipy import sparse
 
 from tanteo.common.arrays import Floats, Ints
-from tanteo.solvers.boxed import runs
+from tanteo.solvers.boxed import factors, runs
 from tanteo.solvers.boxed.form import Boxed
 
-_last_ordered: dict[bytes, Any] = {}
+_last_ordered: dict[bytes, factors.Elimination] = {}
 
 
 class NotConvergedError(Exception):
@@ -21,44 +20,47 @@ class NormalEquations:
     """For a problem, and for any that has only some of its columns."""
 
     def __init__(self, problem: Boxed) -> None:
-        pattern = sparse.csc_array(
-            (np.ones(problem.matrix.nnz, bool), problem.matrix.indices, problem.matrix.indptr),
-            problem.matrix.shape,
-        )
-        diagonal = sparse.eye_array(problem.wanted.size, dtype=bool, format="csc")
-        self._upper = sparse.csc_matrix(sparse.triu(pattern @ pattern.T + diagonal), dtype=float)
-        self._upper.sort_indices()
-        self._diagonal = self._upper.indptr[1:] - 1
-        self._pattern = self._upper.indptr.tobytes() + self._upper.indices.tobytes()
-        self._factors: Any = _last_ordered.pop(self._pattern, None)
+        upper = _pattern_of(problem)
+        self._upper = upper.indptr.astype(np.int64), upper.indices.astype(np.int64)
+        self._pattern = upper.indptr.tobytes() + upper.indices.tobytes()
+        self._plan = plan = _last_ordered.get(self._pattern) or factors.Elimination(upper)
+        self._entries, self._diagonal = np.empty(plan.rows.size), np.empty(plan.order.size)
 
-    def release(self) -> None:
+    def keep_order(self) -> None:
         """The next problem of this pattern then changes only the numbers."""
         _last_ordered.clear()
-        _last_ordered[self._pattern] = self._factors
+        _last_ordered[self._pattern] = self._plan
 
     def places(self, problem: Boxed) -> Ints:
-        starts, rows = (part.astype(np.int64) for part in (self._upper.indptr, self._upper.indices))
-        return np.asarray(runs.pair_places(*problem.arrays[:2], problem.arrays[3], starts, rows))
+        starts, rows, _, firsts = problem.arrays
+        return np.asarray(
+            self._plan.places.take(runs.pair_places(starts, rows, firsts, *self._upper))
+        )
 
     def factorise(
         self, problem: Boxed, places: Ints, give: Floats, little: float = 1e-14, slack: float = 0.0
     ) -> None:
         """The diagonal gains `little` in proportion, for rows that repeat others, and `slack`."""
-        starts, _, entries, firsts = problem.arrays
-        normal, diagonal = self._upper.data, np.zeros(problem.wanted.size)
-        normal[:] = 0
-        runs.add_pairs(starts, entries, firsts, places, give, normal)
+        (starts, _, entries, firsts), diagonal = problem.arrays, np.zeros(problem.wanted.size)
+        self._entries[:] = 0
+        runs.add_pairs(starts, entries, firsts, places, give, self._entries)
         runs.take_off(*problem.squares, give, diagonal)
         # A row with no column left moves its dual by its breach, until some come back.
-        normal[self._diagonal] = np.where(diagonal > 0, diagonal * (1 + little) + slack, 1.0)
-        try:
-            if self._factors is None:
-                self._factors = qdldl.Solver(self._upper, upper=True)
-            else:
-                self._factors.update(self._upper, upper=True)
-        except RuntimeError:  # a pivot of zero
-            raise NotConvergedError from None
+        diagonal = np.where(diagonal > 0, diagonal * (1 + little) + slack, 1.0)
+        self._diagonal = diagonal.take(self._plan.order)
+        factors.factorise(self._plan.starts, self._plan.rows, self._entries, self._diagonal)
+        if not abs(self._diagonal).min() > 0:
+            raise NotConvergedError
 
     def solve(self, breach: Floats) -> Floats:
-        return np.asarray(self._factors.solve(breach))
+        plan = self._plan
+        parts = plan.starts, plan.rows, self._entries, self._diagonal, plan.order
+        return np.asarray(factors.solve(*parts, breach))
+
+
+def _pattern_of(problem: Boxed) -> Any:
+    """The upper triangle of A·Aᵀ."""
+    given = problem.matrix
+    matrix = sparse.csc_array((np.ones(given.nnz, bool), given.indices, given.indptr), given.shape)
+    diagonal = sparse.eye_array(problem.wanted.size, dtype=bool, format="csc")
+    return sparse.csc_array(sparse.triu(matrix @ matrix.T + diagonal)).sorted_indices()
