@@ -3,8 +3,9 @@ import pytest
 
 import tanteo
 from tanteo import InputError, SolverSettings
-from tanteo.methods.backtest import robust
+from tanteo.methods.backtest import intervals, robust
 from tanteo.methods.backtest.observations import observations
+from tanteo.methods.backtest.parameters import Parameters
 from tanteo.methods.backtest.trials import Trials
 from tests.support.cases import make_case
 from tests.support.observed import levels_table, market, observed_market, solved
@@ -28,8 +29,10 @@ def test_a_model_with_changed_coefficients_is_the_model_built_afresh():
     }
     prices = solved(tables, 7, gas=-2, pumping=3)["price"].values[0]
     case = make_case(**tables, observed_prices=levels_table("price", prices))
-    trials = Trials("relaxed", [case], [observations(case)], ["gas", "pumping"], SolverSettings())
-    right, wrong = trials.errors([np.array([7, -2, 3]), np.array([0, 0, 0])])
+    parameters = Parameters([case], 50.0, ["gas", "pumping"], [])
+    trials = Trials("relaxed", parameters, [observations(case)], SolverSettings())
+    points = (np.linalg.solve(parameters.as_values, values) for values in ([7, -2, 3], [0, 0, 0]))
+    right, wrong = (trials.at(point).errors for point in points)
     assert abs(right).max() < 1e-6 < 1 < abs(wrong).max()
 
 
@@ -111,29 +114,38 @@ def test_a_conjecture_is_recovered_from_noisy_prices(seed):
     assert fit["is_pinned"].all()
 
 
-def test_the_interval_covers_the_truth_about_as_often_as_it_claims():
+@pytest.mark.parametrize("lasts", [6, 18], ids=["a period", "a season"])
+def test_the_interval_covers_the_truth_about_as_often_as_it_claims(lasts):
     """On a Cournot market in closed form, so that 150 fits are quick: n equal firms at cost c
-    price at c + θ·D/n, up to the cost of a fringe. The noise has heavy tails, and a period
-    shares a part of it."""
+    price at c + θ·D/n, up to the cost of a fringe. The noise has heavy tails, and a part of
+    it lasts for one period or three."""
     random, demand = np.random.default_rng(1), np.tile(np.linspace(0.5, 3, 6), 12)
-    rows, truth, lower = np.arange(72), np.array([0.8, -0.3]), np.array([0, -np.inf])
-    layout = robust.Layout(np.full(72, 1 / 72), rows, rows // 6, rows)
+    rows, truth = np.arange(72), np.array([0.8, -0.3])
+    layout = robust.Layout(np.full(72, 1 / 72), rows, rows // 6, rows, rows * 0)
+    prior = robust.Prior(np.array([0, -np.inf]), np.zeros(2))
 
     def price(point):
         return np.minimum(40 + 10 * point[1] + 10 * point[0] * demand, 58)
 
     covered = []
     for _ in range(150):
-        noise = 2 * random.standard_t(4, 72) + random.normal(0, 2, 12).repeat(6)
+        noise = 2 * random.standard_t(4, 72) + random.normal(0, 2, 72 // lasts).repeat(lasts)
 
-        def errors_at(points, observed=price(truth) + noise):  # noqa: B008
-            return [price(point) - observed for point in points]
+        def trial_at(point, observed=price(truth) + noise):  # noqa: B008
+            slopes = 10 * np.array([demand, demand**0]) * (price(point) < 58)
+            return robust.Trial(price(point) - observed, lambda _: slopes)
 
-        best = robust.search(errors_at, layout, np.array([1.0, 0]), lower, lambda *_: None)
-        covered.append(
-            abs(best.point - truth) <= robust.half_widths(errors_at, layout, lower, best)
-        )
+        best = robust.search(trial_at, layout, prior, np.array([1.0, 0]), lambda *_: None)
+        widths = intervals.half_widths(layout, prior, best, np.eye(2))
+        covered.append(abs(best.point - truth) <= widths)
     assert np.mean(covered, axis=0) == pytest.approx([0.95, 0.95], abs=0.045)
+
+
+def test_an_interval_reaches_the_fit_of_each_year_alone():
+    """Within each year the prices are exact, so leaving out months would show little doubt."""
+    cases = [make_case(**observed_market(theta, 8)) for theta in (3, 7)]
+    fit = tanteo.calibrate(cases)
+    assert fit["low"].item() <= 3 < fit["fitted_theta"] < 7 <= fit["high"].item()
 
 
 def test_only_an_earlier_fit_is_written_over(tmp_path):

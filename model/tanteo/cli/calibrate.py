@@ -22,6 +22,10 @@ def calibrate(
     cost: Annotated[
         list[str] | None, Option(help="A technology whose cost to fit. Repeat it for several.")
     ] = None,
+    offers: Annotated[
+        list[str] | None,
+        Option(help="A technology whose offer curve to fit. It implies --hourly. Repeat it too."),
+    ] = None,
     levels: reducing.Levels = None,
     hourly: Annotated[
         bool, Option("--hourly", help="Fit the dispatch, hour by hour, and not the relaxed model.")
@@ -30,13 +34,20 @@ def calibrate(
     solver: SolverSettings = options.DEFAULTS,
     json: options.Json = False,
 ) -> None:
-    """Fit the conjecture, and a sum added to some costs, to observed prices and output."""
+    """Fit the conjecture, added costs and offer curves to observed prices and output."""
     import tanteo
     from tanteo.results.variables import FIT_SCORES
 
     cases = {str(path): tanteo.read_case(path) for path in paths}
     result = tanteo.calibrate(
-        cases, cost or (), levels=levels, hourly=hourly, output=output, voll=voll, solver=solver
+        cases,
+        cost or (),
+        offers=offers or (),
+        levels=levels,
+        hourly=hourly,
+        output=output,
+        voll=voll,
+        solver=solver,
     )
     if not json:
         _print_tables(result)
@@ -46,6 +57,7 @@ def calibrate(
     print_json(
         {"theta": plain(result["fitted_theta"])}
         | {name: plain(result[name]) for name in names}
+        | {"offers": plain(result["offer_markup"]), "shares": result["share"].values.tolist()}
         | {"cases": {name: plain(result[f"case_{name}"]) for name in FIT_SCORES}}
         | {"model": result.attrs["model"], "solvers": solvers_of([result])}
     )
@@ -57,7 +69,9 @@ def _print_tables(result: "xr.Dataset") -> None:
     columns = [result[name].values for name in ("parameter", "estimate", "low", "high")]
     verdicts = ["yes" if is_pinned else "no" for is_pinned in result["is_pinned"].values]
     print_table(
-        "The fit, with 95% intervals (theta in money/MWh per GW, costs in money/MWh)",
+        "The fit, with 95% intervals (theta in money/MWh per GW, costs in money/MWh"
+        + ", offers as a markup at a share of capacity" * bool(result.sizes["offered"])
+        + ")",
         ["parameter", "estimate", "from", "to", "pinned down"],
         zip(*columns, verdicts, strict=True),
     )

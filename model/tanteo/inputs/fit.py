@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from itertools import pairwise
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -20,16 +21,17 @@ from tanteo.system.fit import Fit
 
 # The path of a file that `tanteo calibrate` wrote, or what `tanteo.calibrate` returns.
 GivenFit = str | PathLike[str] | xr.Dataset
-_KEYS = ("theta", "add_cost", "model", "record")
+_KEYS = ("theta", "add_cost", "offers", "model", "record")
 _MODELS = {"relaxed": "the relaxed model", "dispatch": "the dispatch, by the hour"}
 _HEADING = """\
 # theta is in money/MWh per GW, and add_cost in money/MWh. `record` changes no result.
+# Any offers give a markup, times the reference cost, at each share of a technology's capacity.
 # A fitted conjecture also takes up every cost that the case lacks. It is no proof of market power.
 """
 
 
 def apply_fit(case: Case, fit: GivenFit, *, hourly: bool = False) -> tuple[Case, FirmValues]:
-    """The case with the fit's added costs, and the fit's conjecture, to pass on as `theta`.
+    """The case with the fit's added costs and offers, and its conjecture, to pass on as `theta`.
 
     `hourly` says that it is for the dispatch. A fit made on another model gets a note.
     """
@@ -63,7 +65,15 @@ def as_fit(fit: GivenFit) -> Fit:
     if not (isinstance(fit, xr.Dataset) and "fitted_theta" in fit):
         raise InputError(f"fit is {fit!r:.60}; expected a path, or what tanteo.calibrate returns.")
     added, model = _by_technology(fit["add_cost"]), fit.attrs.get("model", "relaxed")
-    return Fit(fit["fitted_theta"].item(), added, model=model)
+    curves = (
+        {
+            str(name): dict(zip(fit["share"].values.tolist(), markups.tolist(), strict=True))
+            for name, markups in zip(fit["offered"].values, fit["offer_markup"].values, strict=True)
+        }
+        if "offer_markup" in fit
+        else {}
+    )
+    return Fit(fit["fitted_theta"].item(), added, model=model, offers=curves)
 
 
 def read_fit(path: Path) -> Fit:
@@ -92,7 +102,32 @@ def read_fit(path: Path) -> Fit:
         _numbers(added, f"{path.name}: add_cost"),
         path.name,
         model,
+        _curves(content.get("offers") or {}, f"{path.name}: offers"),
     )
+
+
+def _curves(given: Any, where: str) -> dict[str, dict[float, float]]:
+    if not (isinstance(given, dict) and all(c and isinstance(c, dict) for c in given.values())):
+        raise InputError(
+            f"{where} is '{given}'; expected each technology's markup by share, as in "
+            "gas: {0: -0.5, 1: 0.2}."
+        )
+    curves = {}
+    for name, curve in given.items():
+        of, markups = f"{where} of '{name}'", _numbers(curve, f"{where} of '{name}', markup")
+        rows = sorted((_number(share, f"{of}, a share"), by) for share, by in markups.items())
+        if len(dict(rows)) < len(rows) or not 0 <= rows[0][0] <= rows[-1][0] <= 1:
+            raise InputError(
+                f"{of} are at {listing(list(curve))}; expected shares from 0 to 1, each once."
+            )
+        for (_, before), (share, markup) in pairwise(rows):
+            if markup < before:
+                raise InputError(
+                    f"{of} fall from {before:g} to {markup:g} at a share of {share:g}. A markup "
+                    "may only stay or rise."
+                )
+        curves[name] = dict(rows)
+    return curves
 
 
 def _numbers(given: Mapping[str, Any], where: str) -> dict[str, float]:
@@ -125,7 +160,8 @@ def write_fit(result: xr.Dataset, path: Path) -> None:
     }
     if not pinned.all():
         record["not_pinned_down"] = listing(pinned["parameter"].values[~pinned.values].tolist(), 99)
-    used = {"theta": fit.theta, "add_cost": dict(fit.add_cost), "model": fit.model}
+    used = {"theta": fit.theta, "add_cost": dict(fit.add_cost)}
+    used |= ({"offers": fit.offers} if fit.offers else {}) | {"model": fit.model}
     texts = [
         yaml.safe_dump(part, sort_keys=False, allow_unicode=True, default_flow_style=None)
         for part in (used, {"record": record})

@@ -22,7 +22,8 @@ def _headline(scenario: Scenario) -> pd.DataFrame:
         **sheets.totals(scenario).iloc[0].filter(regex="^(mean_price|lost_load_mwh)"),
         has_market_power=bool(market["theta"].any()),
         is_scaled=any(factor not in (1, {}) for factor in scenario.settings["scale"].values())
-        or bool(scenario.settings.get("add_cost") or scenario.changes),
+        or any(map(scenario.settings.get, ("add_cost", "offers")))
+        or bool(scenario.changes),
         worst_gap=record.query("result != 'simulate'")["gap"].max(),  # it has a gap of its own
         worst_residual=record["audit_residual"].max(),
     )

@@ -58,7 +58,7 @@ def migrated_config(config: Mapping[str, Any]) -> dict[str, Any]:
     scenarios = {name: migrated_scenario(given) for name, given in config["scenarios"].items()}
     whole = _with_defaults(config, _CONFIG_DEFAULTS) | {"scenarios": scenarios}
     if whole["calibrate"]:
-        whole["calibrate"] = {"hourly": False} | whole["calibrate"]
+        whole["calibrate"] = {"hourly": False, "offers": []} | whole["calibrate"]
     return whole
 
 

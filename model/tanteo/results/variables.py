@@ -268,7 +268,8 @@ FIT_SCORES = ("mae", "baseline_mae", "best_level_mae", "mae_by_period", "baselin
 CALIBRATION = {
     "fitted_theta": Variable((), "money/MWh per GW", "The conjecture of all but price takers"),
     "add_cost": _price("The sum added to the cost of each technology named", "costed"),
-    "estimate": Variable(_PARAMETER, "", "The same two, together"),
+    "offer_markup": Variable(("offered", "share"), "", "Of each curve, times the reference cost"),
+    "estimate": Variable(_PARAMETER, "", "The same three, together"),
     "low": Variable(_PARAMETER, "", "The lower end of the 95% interval"),
     "high": Variable(_PARAMETER, "", "Its upper end; infinite if the data set none"),
     "is_pinned": Variable(_PARAMETER, "", "Whether the interval is narrow enough to be of use"),

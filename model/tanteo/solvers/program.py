@@ -268,5 +268,9 @@ def is_refuted(bound: float, objective: float, size: float) -> bool:
     return not bound <= objective + 1e-6 * (1 + size)
 
 
+class NotConvergedError(Exception):
+    """The fast path found no optimum. The problem may have none: other solvers can tell."""
+
+
 class NoSolutionError(Exception):
     """The problem is infeasible. The caller knows what that means, and words it for the user."""

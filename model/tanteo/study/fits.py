@@ -1,4 +1,4 @@
-"""A scenario's `fit`, turned into its `theta` and `add_cost`.
+"""A scenario's `fit`, turned into its `theta`, `add_cost` and `offers`.
 
 A file is read when the study is planned. What the study itself calibrates is known only once that
 job has run, so each later job reads it.
@@ -24,6 +24,9 @@ def with_fit(scenario: Scenario, fit: Fit) -> Scenario:
     added = {
         name: fit.add_cost.get(name, 0) + extra.get(name, 0) for name in [*fit.add_cost, *extra]
     }
+    if fit.offers:  # as rows, since settings are kept as JSON, whose keys are text
+        rows = {name: [list(row) for row in curve.items()] for name, curve in fit.offers.items()}
+        scenario = scenario | {"offers": rows}
     return scenario | {"add_cost": added} | ({"theta": fit.theta} if "theta" in scenario else {})
 
 

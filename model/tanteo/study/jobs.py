@@ -219,7 +219,14 @@ def calibrate(job: Job) -> None:
     given = job.settings
     cases = cases_to_fit(given["cases"], given["levels"])
     job.write(
-        fit(cases, given["costs"], hourly=given["hourly"], voll=given["voll"], solver=job.solver)
+        fit(
+            cases,
+            given["costs"],
+            offers=given["offers"],
+            hourly=given["hourly"],
+            voll=given["voll"],
+            solver=job.solver,
+        )
     )
 
 

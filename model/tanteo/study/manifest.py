@@ -200,9 +200,10 @@ class Manifest:
 
                         for one in cases.values():
                             chosen_model(one, hourly=True)
-                    known_technologies(given["costs"], list(cases.values()))
+                    fitted = [*given["costs"], *given["offers"]]
+                    known_technologies(fitted, list(cases.values()))
                     if any(map(self.fit_files, self.scenarios)):
-                        known_technologies(given["costs"], [case])
+                        known_technologies(fitted, [case])
             if self.has("dispatch"):
                 from tanteo.methods.dispatch.api import check_dispatchable
 
@@ -389,11 +390,13 @@ class Manifest:
         if asked is None:
             raise InputError("The configuration has no calibrate section.")
         cases = {path: self.locate(path) for path in asked.cases or [config.case]}
+        hourly = asked.hourly or bool(asked.offers)
         return {
             "cases": {name: str(path) for name, path in cases.items()},
             "costs": asked.costs,
-            "levels": config.levels.arguments() if config.levels and not asked.hourly else None,
-            "hourly": asked.hourly,
+            "offers": asked.offers,
+            "levels": config.levels.arguments() if config.levels and not hourly else None,
+            "hourly": hourly,
             "voll": config.voll,
             "solver": config.solver.model_dump(),
             "paths": [file for path in cases.values() for file in case_files(path)],

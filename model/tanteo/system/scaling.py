@@ -9,9 +9,11 @@ from tanteo.common.arrays import Array, Floats
 from tanteo.common.errors import InputError
 from tanteo.common.names import in_name_order, suggestion
 from tanteo.system.borders import is_border
+from tanteo.system.borders import is_plant
 from tanteo.system.case import Case
 from tanteo.system.changes import changes_in
 from tanteo.system.costs import with_costs_times
+from tanteo.system.offers import Curves, offer_curves, with_offers
 from tanteo.system.restructuring import restructured
 from tanteo.system.service import most_availability
 
@@ -22,8 +24,8 @@ def scenario_case(case: Case, scenario: Mapping[str, Any]) -> Case:
 
 
 def scaled_case(case: Case, scenario: Mapping[str, Any]) -> Case:
-    """With `voll`, `add_cost` and `scale`, but before any merger, transfer or closure. Stored
-    scenarios may lack the later keys."""
+    """With `voll`, `add_cost`, `scale` and a fit's offers, but before any merger, transfer or
+    closure. Stored scenarios may lack the later keys."""
     scale, technologies = scenario["scale"], ("technology", case["technology"])
     cost = cost_factors(case, scale)
     available = _by_name(scale["availability"], 1.0, "scale.availability", *technologies)
@@ -44,6 +46,8 @@ def scaled_case(case: Case, scenario: Mapping[str, Any]) -> Case:
         export_mw=np.minimum(exports, case["export_mw"].max(axis=1, keepdims=True)),
         must_take_mw=case["must_take_mw"] * change,
     )
+    curves = {name: dict(rows) for name, rows in scenario.get("offers", {}).items()}
+    scaled = with_fitted_offers(scaled, curves, "fit, offers")
     return with_added_cost(scaled, scenario.get("add_cost", {})).with_voll(scenario["voll"])
 
 
@@ -56,6 +60,13 @@ def with_added_cost(case: Case, sums: Mapping[str, float], key: str = "add_cost"
     return case.replace(
         variable_cost=case["variable_cost"] + added, added_cost=case["added_cost"] + added
     )
+
+
+def with_fitted_offers(case: Case, curves: Curves, key: str = "offers") -> Case:
+    """Each takes the place of its technology's curve in the case, if there is one."""
+    plants = case["technology"][is_plant(case)]
+    _by_name(dict.fromkeys(curves, 0.0), 0.0, key, "technology", plants)
+    return with_offers(case, {**offer_curves(case), **curves}) if curves else case
 
 
 def _by_name(given: Mapping[str, float], rest: float, key: str, what: str, names: Array) -> Floats:

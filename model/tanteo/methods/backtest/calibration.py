@@ -1,4 +1,4 @@
-"""The conjecture and added costs that bring a model closest to what happened."""
+"""The conjecture, added costs and offers that bring a model closest to what happened."""
 
 from collections.abc import Mapping, Sequence
 from os import PathLike
@@ -13,29 +13,29 @@ from tanteo.common.arrays import Floats
 from tanteo.common.errors import InputError, log
 from tanteo.common.files import require_writable
 from tanteo.common.locks import holding_its_output
+from tanteo.common.messages import quietly
 from tanteo.common.names import listing
 from tanteo.inputs.fit import read_fit, write_fit
 from tanteo.market.arguments import prepared
 from tanteo.market.results import record_of
 from tanteo.methods.backtest import robust
 from tanteo.methods.backtest.comparison import compared
+from tanteo.methods.backtest.intervals import half_widths
 from tanteo.methods.backtest.observations import (
     Observations,
     as_solved,
     fit_to,
     known_technologies,
 )
+from tanteo.methods.backtest.parameters import Parameters
 from tanteo.methods.backtest.trials import Trials
 from tanteo.methods.dispatch.choice import chosen_model, solve_model
 from tanteo.methods.equilibrium.hours_check import checked_against_hours
 from tanteo.results.variables import CALIBRATION, FIT_SCORES, as_variables
 from tanteo.solvers.settings import SolverSettings
 from tanteo.system.case import Case
-from tanteo.system.costs import MW_IN_A_GW
-from tanteo.system.fit import Fit
+from tanteo.system.fit import OFFER_SHARES, Fit
 
-# A change in a parameter is large if it moves a cost or a markup by this share of the mean price.
-_LARGE = 0.2
 _DIGITS = 4
 # Of the mean price. Hours scatter far more than levels, whose scale is 1 money/MWh.
 _HOURLY_LOSS_SCALE = 0.1
@@ -46,6 +46,7 @@ def calibrate(
     cases: Case | Sequence[Case] | Mapping[str, Case],
     costs: str | Sequence[str] = (),
     *,
+    offers: str | Sequence[str] = (),
     levels: int | None = None,
     hourly: bool = False,
     output: str | PathLike[str] | None = None,
@@ -56,63 +57,84 @@ def calibrate(
 
     The cases need observed prices, and their observed output counts too. The result has a 95%
     interval for each parameter. It can be a `fit`, and so can the YAML file written to `output`.
-    With `hourly` it is the dispatch that is fitted, and not the relaxed model.
+    With `hourly` it is the dispatch that is fitted, and not the relaxed model. `offers` names the
+    technologies whose offer curves to fit too, and implies `hourly`.
     """
     named, settings = _named(cases), solver or SolverSettings()
     for name, case in named.items():
-        model = chosen_model(prepared(case, None, solver)[0], hourly, levels)
+        case = prepared(case, None, solver)[0]
+        _require_hours(name, case, levels, offers)
+        model = chosen_model(case, True if offers else hourly, levels)
         named[name] = as_solved(case, model, levels).with_voll(voll)
     if output is not None:
         _require_room(Path(output))
-    costs = known_technologies(costs, list(named.values()))
+    costs, offers = (known_technologies(given, list(named.values())) for given in (costs, offers))
     seen = fit_to(named)
-    names = ["theta", *(f"add_cost {technology}" for technology in costs)]
-    scale = _large_changes(list(named.values()), seen, len(costs))
-    trials = Trials(model, list(named.values()), seen, costs, settings)
-    loss_scale = _HOURLY_LOSS_SCALE * _typical_price(seen) if model == "dispatch" else 1.0
-
-    def errors_at(points: Sequence[Floats]) -> list[Floats]:
-        return [errors / loss_scale for errors in trials.errors([at * scale for at in points])]
-
-    def tell(count: int, point: Floats, loss: float) -> None:
-        values = ", ".join(f"{n} {v:z.3g}" for n, v in zip(names, point * scale, strict=True))
-        log.info(
-            f"Calibration, round {count} of at most {robust.ROUNDS}: {values}; loss {loss:.4g}"
-        )
-
-    lower = np.array([0.0, *[-np.inf] * len(costs)])
-    # Not from θ = 0, where output jumps with the least change in cost and slopes say little.
-    start = np.zeros(lower.size)
-    start[0] = any((~case["price_taker"]).any() for case in named.values())
-    best = robust.search(errors_at, trials.layout, start, lower, tell)
-    log.info("Calibration: leaving out each period in turn, and scoring the fit")
-    half_width = robust.half_widths(errors_at, trials.layout, lower, best)
-    found = best.point.round(6) * scale
-    estimate = np.array([float(f"{value:.{_DIGITS}g}") + 0.0 for value in found])
-    added = dict(zip(costs, estimate[1:].tolist(), strict=True))
+    parameters = Parameters(list(named.values()), _typical_price(seen), costs, offers)
+    estimate, half_width, is_settled = fitted(model, parameters, seen, settings, parameters.start)
+    theta, added, markups = parameters.split(estimate)
     scored = [
-        _scored(model, name, case, estimate[0], added, settings) for name, case in named.items()
+        _scored(model, name, case, parameters.fit_of(case, estimate), settings)
+        for name, case in named.items()
     ]
     tests = [one.backtest for one in scored]
     hours = [test["observed_hours"].item() for test in tests]
     by_case = {name: [test[name].item() for test in tests] for name in FIT_SCORES}
     arrays = {
-        "fitted_theta": estimate[0],
-        "add_cost": estimate[1:],
+        "fitted_theta": theta,
+        "add_cost": added,
+        "offer_markup": markups,
         "estimate": estimate,
-        "low": np.maximum(estimate - half_width * scale, lower),
-        "high": estimate + half_width * scale,
-        "is_pinned": half_width < 1,
+        "low": np.append(max(theta - half_width[0], 0), (estimate - half_width)[1:]),
+        "high": estimate + half_width,
+        "is_pinned": half_width < parameters.as_values.max(axis=1),
         **{name: np.average(values, weights=hours) for name, values in by_case.items()},
         **{f"case_{name}": values for name, values in by_case.items()},
     }
-    coords = {"parameter": names, "costed": np.array(costs, str), "case": list(named)}
-    record = record_of("calibration", *tests, costs=costs) | {"model": model}
+    coords = {"parameter": parameters.names, "costed": np.array(costs, str), "case": list(named)}
+    coords |= {"offered": np.array(offers, str), "share": list(OFFER_SHARES)}
+    record = record_of("calibration", *tests, costs=costs, offers=offers) | {"model": model}
     result = xr.Dataset(as_variables(arrays, CALIBRATION), coords, record)
-    result = audit_calibration(scored, _with_doubts(result, best.is_settled))
+    result = audit_calibration(scored, _with_doubts(result, is_settled))
     if output is not None:
         write_fit(result, Path(output))
     return result
+
+
+def fitted(
+    model: str,
+    parameters: Parameters,
+    seen: Sequence[Observations],
+    settings: SolverSettings,
+    start: Floats,
+) -> tuple[Floats, Floats, bool]:
+    """The values, the half widths of their intervals, and whether the search settled."""
+    loss_scale = _HOURLY_LOSS_SCALE * parameters.typical_price if model == "dispatch" else 1.0
+    trials, as_values = Trials(model, parameters, seen, settings, loss_scale), parameters.as_values
+
+    def tell(count: int, point: Floats, loss: float) -> None:
+        theta, added, markups = parameters.split(as_values @ point)
+        costs = zip(parameters.costs, added, strict=True)
+        curves = zip(parameters.offered, markups, strict=True)
+        values = [f"theta {theta:.3g}", *(f"add_cost {name} {by:z.3g}" for name, by in costs)]
+        values += [f"offers {name} {at[0]:z.2f} to {at[-1]:z.2f}" for name, at in curves]
+        said = f"round {count} of at most {robust.ROUNDS}: {', '.join(values)}; loss {loss:.5g}"
+        log.info(f"Calibration, {said}")
+
+    best = robust.search(trials.at, trials.layout, parameters.prior, start, tell)
+    log.info("Calibration: leaving out each part of the data in turn, and scoring the fit")
+    found = [float(f"{value:.{_DIGITS}g}") + 0.0 for value in as_values @ best.point.round(6)]
+    half_width = half_widths(trials.layout, parameters.prior, best, as_values)
+    return np.array(found), half_width, best.is_settled
+
+
+def _require_hours(name: str, case: Case, levels: int | None, offers: str | Sequence[str]) -> None:
+    if offers and (levels is not None or not case.timeline.is_chronological):
+        why = "--levels is given" if levels is not None else f"the case '{name}' is on load levels"
+        raise InputError(
+            f"Offers are fitted hour by hour, but {why}. Give hourly cases with no --levels, or "
+            "leave out --offers."
+        )
 
 
 def _named(cases: Case | Sequence[Case] | Mapping[str, Case]) -> dict[str, Case]:
@@ -131,7 +153,8 @@ def _require_room(path: Path) -> None:
     require_writable(path.parent)
     try:
         if path.is_dir() or (path.is_file() and path.stat().st_size):
-            read_fit(path)
+            with quietly():
+                read_fit(path)
     except InputError:
         raise InputError(f"{path} exists and is not a fit. Name another file to write.") from None
 
@@ -141,30 +164,11 @@ def _typical_price(seen: Sequence[Observations]) -> float:
     return max(float(np.mean(means)), 1)
 
 
-def _large_changes(cases: Sequence[Case], seen: Sequence[Observations], costs: int) -> Floats:
-    """The markup is that of the largest firm, with the share of demand that it has of capacity."""
-    outputs = []
-    for case in cases:
-        owned = case.shares @ (case.max_mw.mean(axis=1) * ~case.is_shedding)
-        share = owned[~case["price_taker"]].max(initial=0) / max(owned.sum(), 1)
-        outputs.append(share * case["demand_mw"].sum(axis=0).mean() / MW_IN_A_GW)
-    large = _LARGE * _typical_price(seen)
-    return np.array([large / (max(outputs) or 1), *[large] * costs])
-
-
-def _scored(
-    model: str,
-    name: str,
-    case: Case,
-    theta: float,
-    added: Mapping[str, float],
-    settings: SolverSettings,
-) -> Scored:
+def _scored(model: str, name: str, case: Case, fit: Fit, settings: SolverSettings) -> Scored:
     """By a model built afresh and audited, which owes nothing to the search."""
-    present = {kind: value for kind, value in added.items() if kind in case.technologies}
-    fitted = Fit(theta, present).costs_on(case)
-    cleared = solve_model(model, fitted, float(theta), settings)
-    cleared = checked_against_hours(fitted, cleared, settings, f"Case '{name}': ")
+    changed = fit.costs_on(case)
+    cleared = solve_model(model, changed, fit.theta, settings)
+    cleared = checked_against_hours(changed, cleared, settings, f"Case '{name}': ")
     baseline = solve_model(model, case, 0.0, settings)
     return Scored(case, cleared, baseline, compared(case, cleared, baseline))
 
@@ -174,7 +178,7 @@ def _with_doubts(result: xr.Dataset, is_settled: bool) -> xr.Dataset:
     if loose := result["parameter"].values[~result["is_pinned"].values].tolist():
         doubts.append(
             f"The data do not pin down {listing(loose)}: quite different values fit about as "
-            "well. Fit fewer costs, or give more periods or the observed output."
+            "well. Fit fewer technologies, or give more periods or the observed output."
         )
     if not is_settled:
         doubts.append(f"The calibration was still improving after {robust.ROUNDS} rounds.")

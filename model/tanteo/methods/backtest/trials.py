@@ -1,155 +1,224 @@
-"""A model of several cases, and its errors at any parameters.
+"""A model of several cases, with its errors and their slopes at any parameters.
 
-A parameter vector is θ, and then the sum added to each technology's cost.
+Each model is built once. Its objective is linear in θ, in an added cost and in a markup, so a trial
+changes only those numbers. The rules for ties are left out: the fit is scored with them.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from itertools import islice, product
-from typing import Any, Protocol
+from itertools import islice
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
 from tanteo.common.arrays import Floats, Ints
 from tanteo.formulation.firms import Conduct
 from tanteo.inputs.firm_values import conjectures
-from tanteo.market.clearing import build_blocks, explaining
-from tanteo.market.dispatch import solve_dispatch
-from tanteo.market.schedule import Arrays, over_all_blocks, read_prices
+from tanteo.market.balances import price_rows
+from tanteo.market.clearing import Block, build_blocks, explaining
+from tanteo.market.dispatch import any_optimum, dispatch_block
 from tanteo.methods.backtest.observations import Observations, observed_output
-from tanteo.methods.backtest.robust import Layout
-from tanteo.solvers.program import Solution
+from tanteo.methods.backtest.parameters import LARGE, Parameters
+from tanteo.methods.backtest.robust import Layout, Trial
+from tanteo.solvers.program import Family, Program, Solution
 from tanteo.solvers.settings import SolverSettings
 from tanteo.solvers.solver import Solver
 from tanteo.system.case import Case
 from tanteo.system.costs import MW_IN_A_GW
+from tanteo.system.offers import Curves, offer_curves, offered_technologies, reference_cost
 
 # An error of 1% of mean demand in a technology's mean output counts as one of 1 money/MWh in a
 # price. A case's outputs together have a quarter of the weight of its prices.
 _SHARE_OF_DEMAND = 0.01
 _OUTPUT_WEIGHT = 0.25
+_BLUR = 0.05  # of the distance that slopes are to hold over
 
 
-class _Model(Protocol):
-    """Of one case. It has so many `parts`, each of which is solved alone."""
+class _Effect(NamedTuple):
+    """Of one more of a parameter: on the objective, and on the offer curve that it is a part of."""
 
-    parts: int
+    columns: Ints
+    cost: Floats
+    curvature: Floats
+    offers: Curves
 
-    def solve(self, part: int, theta: float, added: Floats, solver: Solver) -> Any: ...
+    @classmethod
+    def between(cls, before: Program, after: Program, offers: Curves) -> "_Effect":
+        cost, curvature = after.cost - before.cost, after.curvature - before.curvature
+        columns = np.flatnonzero((cost != 0) | (curvature != 0))
+        changed = {name: curve for name, curve in offers.items() if any(curve.values())}
+        return cls(columns, cost[columns], curvature[columns], changed)
 
-    def read(self, solved: Sequence[Any]) -> Arrays:
-        """`price` by bus and step, and the net `output_mw` by unit and step."""
 
+class _Part:
+    """A block, and what is observed of it: the price at each bus and then each technology's net
+    output, by step."""
 
-class _Relaxed:
-    """Built once: θ is the curvature of the firms' unsold output, and an added cost is on the
-    units' output, so only the objective changes. The rules for ties are left out, since they would
-    double the time: the fit is scored with them."""
+    def __init__(self, block: Block, effects: Sequence[_Effect], is_dispatch: bool) -> None:
+        self._block, self._effects, self._is_dispatch = block, effects, is_dispatch
+        case, program = block.case, block.program
+        self._balances = price_rows(program, case)[: case.size("bus")]
+        self._outputs = _summing(program, "output", case) - _summing(program, "pump", case)
 
-    def __init__(self, case: Case) -> None:
-        self._case = case
-        self._blocks = build_blocks(case, Conduct(theta=conjectures(case, 1.0) / MW_IN_A_GW))
-        self.parts = len(self._blocks)
-
-    def solve(self, part: int, theta: float, added: Floats, solver: Solver) -> Solution:
-        block = self._blocks[part]
-        program, output = block.program, block.program.columns["output"]
+    def solve(self, change: Floats, solver: Solver) -> Solution:
+        program = self._block.program.relaxed()
         cost, curvature = program.cost.copy(), program.curvature.copy()
-        curvature[program.columns["unsold"].places] *= theta
-        cost[output.places] += output.pick(np.outer(added, block.case.timeline.weight))
+        for effect, by in zip(self._effects, change, strict=True):
+            cost[effect.columns] += by * effect.cost
+            curvature[effect.columns] += by * effect.curvature
+        curvature[curvature < 1e-12 * curvature.max(initial=0)] = 0  # what rounding leaves
+        block = replace(self._block, program=replace(program, cost=cost, curvature=curvature))
+        if self._is_dispatch:
+            return any_optimum(block, solver)
         with explaining(block, solver):
-            return solver.convex(replace(program.relaxed(), cost=cost, curvature=curvature))
+            return solver.convex(block.program)
 
-    def read(self, solved: Sequence[Solution]) -> Arrays:
-        def of_block(case: Case, solution: Solution) -> Arrays:
-            made, used = (solution.values(name, *case.max_mw.shape) for name in ("output", "pump"))
-            return {"price": read_prices(case, solution)["price"], "output_mw": made - used}
+    def read(self, x: Floats, duals: Floats) -> Floats:
+        weight = self._block.case.timeline.weight
+        outputs = self._outputs @ x[: self._outputs.shape[1]]
+        return np.vstack([duals[self._balances] / weight, outputs.reshape(-1, weight.size)])
 
-        return over_all_blocks(of_block, self._case, solved)
+    def slopes(self, solution: Solution, blur: float) -> Floats:
+        """Of what is read, by parameter. `blur` is in money/MWh."""
+        from tanteo.solvers.boxed.sensitivity import moves  # Numba is slow to import
+
+        case, x, pieces = self._block.case, solution.x, solution.program.columns["offered"]
+        weight, shares = case.timeline.weight, _offered_shares(case, pieces, x)
+        scale = weight * reference_cost(case) if shares else weight
+
+        def on_gradient(effect: _Effect) -> Floats:
+            change = np.zeros(x.size)
+            if not effect.offers:
+                change[effect.columns] = effect.cost + effect.curvature * x[effect.columns]
+            # Where a curve is flat its pieces fill in any order, so only their sum can be trusted.
+            for name, curve in effect.offers.items():
+                markup = np.interp(shares[name], list(curve), list(curve.values()))
+                is_named = pieces.keys[0] == list(shares).index(name)
+                change[pieces.places[is_named]] = (scale * markup)[pieces.keys[1][is_named]]
+            return change
+
+        found = moves(solution, map(on_gradient, self._effects), blur * weight.mean())
+        return np.array([self.read(*move) for move in found])
 
 
-class _Dispatch:
-    parts = 1
+def _offered_shares(case: Case, pieces: Family, x: Floats) -> dict[str, Floats]:
+    """By technology with offers and step: its net output over its capacity in service."""
+    shares = {}
+    for at, (name, (_, capacity, *_)) in enumerate(
+        zip(offer_curves(case), offered_technologies(case), strict=True)
+    ):
+        total = np.bincount(
+            pieces.keys[1], x[pieces.places] * (pieces.keys[0] == at), capacity.size
+        )
+        shares[name] = total / np.where(capacity > 0, capacity, np.inf)
+    return shares
 
-    def __init__(self, case: Case) -> None:
-        self._case = case
 
-    def solve(self, part: int, theta: float, added: Floats, solver: Solver) -> Arrays:
-        case = self._case.replace(variable_cost=self._case["variable_cost"] + added)
-        found = solve_dispatch(case, conjectures(case, 1.0) * theta / MW_IN_A_GW, solver)
-        return {name: found[name] for name in ("price", "output_mw")}
-
-    def read(self, solved: Sequence[Arrays]) -> Arrays:
-        return solved[0]
+def _summing(program: Program, name: str, case: Case) -> Any:
+    """The matrix that sums a family of columns by observed technology and step."""
+    family, technologies, steps = program.columns[name], observed_output(case)[0], case.size("step")
+    shape = technologies.size * steps, program.cost.size
+    if not family.places.size:
+        return sparse.csr_array(shape)
+    unit, step = family.keys
+    row = pd.Index(technologies).get_indexer(case["technology"])[unit]
+    at = (row * steps + step)[row >= 0], family.places[row >= 0]
+    return sparse.csr_array((np.ones(at[0].size), at), shape)
 
 
 @dataclass(frozen=True)
 class _Observed:
-    """One case."""
+    """One case. The arrays are by row of `_Part.read` and by step."""
 
     case: Case
-    model: _Model
-    price: Floats  # by bus and step
-    hours: Floats  # the same
-    period: Ints  # by step
+    parts: Sequence[_Part]
+    observed: Floats
+    weight: Floats  # 0 where nothing was observed
+    unit: Floats  # of an error
+    period: Ints
+
+    def picked(self, by_part: Sequence[Floats], less: Floats | float = 0.0) -> Floats:
+        whole = by_part[0] if len(by_part) == 1 else self.case.timeline.joined(by_part)
+        return np.asarray(((whole - less) / self.unit)[..., self.weight > 0])
+
+    @property
+    def layout(self) -> Layout:
+        """Each price is a term of the loss, and so is each technology's mean output."""
+        row, step = np.nonzero(self.weight)
+        is_price = row < self.case.size("bus")
+        term = np.where(is_price, np.arange(row.size), is_price.sum() + row)
+        return Layout(self.weight[row, step], term, self.period[step], step, np.zeros_like(step))
 
 
 class Trials:
+    """An error of `loss_scale` money/MWh counts as 1."""
+
     def __init__(
         self,
         model: str,
-        cases: Sequence[Case],
+        parameters: Parameters,
         seen: Sequence[Observations],
-        costs: Sequence[str],
         settings: SolverSettings,
+        loss_scale: float = 1.0,
     ) -> None:
-        self._costs, self._settings = np.array(costs, str), settings
-        self._cases = [_built(model, *pair) for pair in zip(cases, seen, strict=True)]
-        self.layout = Layout.joined([_layout(built) for built in self._cases])
+        self._parameters, self._settings = parameters, settings
+        self._built_at: Floats = np.eye(len(parameters.names))[0]  # with θ = 0 it has no rows
+        self._cases = [
+            _observed(case, self._parts(model, case), one, loss_scale)
+            for case, one in zip(parameters.cases, seen, strict=True)
+        ]
+        self.layout = Layout.joined([built.layout for built in self._cases])
 
-    def errors(self, points: Sequence[Floats]) -> list[Floats]:
-        """For each point, in the order of `layout`."""
-        parts = [(built, part) for built in self._cases for part in range(built.model.parts)]
+    def at(self, point: Floats) -> Trial:
+        """The errors are in the order of `layout`."""
+        parts = [part for built in self._cases for part in built.parts]
         with Solver(self._settings) as solver:
+            solved = solver.in_parallel(lambda p: p.solve(point - self._built_at, solver), parts)
 
-            def solve(job: tuple[Floats, tuple[_Observed, int]]) -> Any:
-                point, (built, part) = job
-                added = (built.case["technology"][:, None] == self._costs) @ point[1:]
-                return built.model.solve(part, point[0], added, solver)
+        def by_case(find: Callable[[_Part, Solution], Floats]) -> list[list[Floats]]:
+            with Solver(self._settings) as solver:
+                pairs = list(zip(parts, solved, strict=True))
+                found = iter(solver.in_parallel(lambda pair: find(*pair), pairs))
+            return [list(islice(found, len(built.parts))) for built in self._cases]
 
-            solved = iter(solver.in_parallel(solve, list(product(points, parts))))
+        def slopes(distance: float) -> Floats:
+            blur = _BLUR * distance * LARGE * self._parameters.typical_price
+            found = by_case(lambda part, solution: part.slopes(solution, blur))
+            return np.hstack(list(map(_Observed.picked, self._cases, found)))
+
+        read = by_case(lambda part, solution: part.read(solution.x, solution.row_duals))
+        errors = (one.picked(at, one.observed) for one, at in zip(self._cases, read, strict=True))
+        return Trial(np.concatenate(list(errors)), slopes)
+
+    def _parts(self, model: str, case: Case) -> list[_Part]:
+        def built(point: Floats) -> list[Block]:
+            values = self._parameters.as_values @ point
+            fitted = self._parameters.fit_of(case, values).costs_on(case)
+            theta = conjectures(fitted, float(values[0])) / MW_IN_A_GW
+            if model == "dispatch":
+                return [dispatch_block(fitted, theta)]
+            return build_blocks(fitted, Conduct.day_ahead(fitted, theta))
+
+        blocks, effects = built(self._built_at), []
+        for step in np.eye(self._built_at.size):
+            pairs = zip(blocks, built(self._built_at + step), strict=True)
+            offers = self._parameters.fit_of(case, self._parameters.as_values @ step).offers
+            effects.append([_Effect.between(a.program, b.program, offers) for a, b in pairs])
         return [
-            np.concatenate(
-                [_errors(built, list(islice(solved, built.model.parts))) for built in self._cases]
-            )
-            for _ in points
+            _Part(block, of_block, model == "dispatch")
+            for block, *of_block in zip(blocks, *effects, strict=True)
         ]
 
 
-def _built(model: str, case: Case, seen: Observations) -> _Observed:
-    period = np.empty(case.size("step"), int)
+def _observed(case: Case, parts: Sequence[_Part], seen: Observations, scale: float) -> _Observed:
+    period, hours = np.empty(case.size("step"), int), case.timeline.hours
     period[seen.step] = pd.factorize(seen.period)[0]
-    built = _Dispatch(case) if model == "dispatch" else _Relaxed(case)
-    return _Observed(case, built, *seen.by_step(), period)
-
-
-def _layout(built: _Observed) -> Layout:
-    bus, step = np.nonzero(built.hours)
-    technology, when = np.nonzero(np.isfinite(observed_output(built.case)[1]))
-    share = _OUTPUT_WEIGHT * built.hours.any(axis=1).sum() / max(np.unique(technology).size, 1)
-    return Layout(
-        weight=np.append(built.hours[bus, step], share * built.case.timeline.hours[when]),
-        term=np.append(np.arange(bus.size), bus.size + technology),
-        period=built.period[np.append(step, when)],
-        step=np.append(step, when),
-    )
-
-
-def _errors(built: _Observed, solved: Sequence[Any]) -> Floats:
-    case = built.case
-    found, (technologies, observed) = built.model.read(solved), observed_output(case)
-    output = (technologies[:, None] == case["technology"]) @ found["output_mw"]
-    demand = np.average(case["demand_mw"].sum(axis=0), weights=case.timeline.hours)
-    output_errors = (output - observed)[np.isfinite(observed)] / (_SHARE_OF_DEMAND * max(demand, 1))
-    return np.append((found["price"] - built.price)[built.hours > 0], output_errors)
+    (price, price_hours), output = seen.by_step(), observed_output(case)[1]
+    is_seen = np.isfinite(output)
+    share = _OUTPUT_WEIGHT * price_hours.any(axis=1).sum() / max(is_seen.any(axis=1).sum(), 1)
+    demand = max(np.average(case["demand_mw"].sum(axis=0), weights=hours), 1)
+    unit = np.repeat([scale, scale * _SHARE_OF_DEMAND * demand], [len(price), len(output)])
+    weight = np.vstack([price_hours, share * hours * is_seen])
+    return _Observed(case, parts, np.vstack([price, output]), weight, unit[:, None], period)

@@ -15,7 +15,7 @@ from tanteo.common.compiled import vectorised
 
 
 class Elimination:
-    """Of a pattern, given by its upper triangle in CSC. Entry k of that lies at `places[k]` of L."""
+    """Of a pattern, given as its upper triangle, whose entry k lies at `places[k]` of L."""
 
     def __init__(self, upper: Any) -> None:
         size, entries = upper.shape[0], upper.tocoo()

@@ -16,8 +16,9 @@ import numpy as np
 from tanteo.common.arrays import Floats, Ints
 from tanteo.solvers.boxed import kernels, runs, stopping
 from tanteo.solvers.boxed.form import Boxed
-from tanteo.solvers.boxed.normal import NormalEquations, NotConvergedError
+from tanteo.solvers.boxed.normal import NormalEquations
 from tanteo.solvers.boxed.polish import Optimum, Scales, polished
+from tanteo.solvers.program import NotConvergedError
 
 _TOWARDS_THE_BOUND = 0.97
 _SLIGHT = 1e-6  # of a typical cost times width: the most that a column may forgo at an optimum

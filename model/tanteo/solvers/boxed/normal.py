@@ -8,12 +8,9 @@ from scipy import sparse
 from tanteo.common.arrays import Floats, Ints
 from tanteo.solvers.boxed import factors, runs
 from tanteo.solvers.boxed.form import Boxed
+from tanteo.solvers.program import NotConvergedError
 
 _last_ordered: dict[bytes, factors.Elimination] = {}
-
-
-class NotConvergedError(Exception):
-    """The problem may have no solution. Other solvers can tell."""
 
 
 class NormalEquations:

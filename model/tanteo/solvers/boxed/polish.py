@@ -6,7 +6,8 @@ import numpy as np
 
 from tanteo.common.arrays import Flags, Floats, Ints
 from tanteo.solvers.boxed.form import Boxed
-from tanteo.solvers.boxed.normal import NormalEquations, NotConvergedError
+from tanteo.solvers.boxed.normal import NormalEquations
+from tanteo.solvers.program import NotConvergedError
 
 _ROUNDS = 10
 # Relative sizes

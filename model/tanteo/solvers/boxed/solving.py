@@ -10,8 +10,7 @@ from tanteo.common.arrays import Flags, Floats, Ints
 from tanteo.solvers.boxed import kernels
 from tanteo.solvers.boxed.form import Boxed, Boxing
 from tanteo.solvers.boxed.method import optimum
-from tanteo.solvers.boxed.normal import NotConvergedError
-from tanteo.solvers.program import Program, Solution
+from tanteo.solvers.program import NotConvergedError, Program, Solution
 
 
 class BoxedSolution:

@@ -352,6 +352,8 @@ class Calibrate(Section):
     """Cases with observed prices. By default, the study's own. `levels` applies to hourly ones."""
     costs: Annotated[tuple[str, ...], BeforeValidator(_listed), AfterValidator(_once)] = ()
     """The technologies whose cost to fit, besides the conjecture."""
+    offers: Annotated[tuple[str, ...], BeforeValidator(_listed), AfterValidator(_once)] = ()
+    """The technologies whose [offer curves](offers.md) to fit. This implies `hourly`."""
     hourly: bool = False
     """Whether to fit the dispatch, hour by hour. `levels` then does not apply to these cases."""
 
@@ -468,6 +470,7 @@ def json_schema() -> dict[str, Any]:
         ("Scenario", "close"),
         ("Calibrate", "cases"),
         ("Calibrate", "costs"),
+        ("Calibrate", "offers"),
         ("Pricing", "rules"),
         ("Roll", "models"),
         ("Roll", "actual"),
