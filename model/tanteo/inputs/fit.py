@@ -160,7 +160,7 @@ def write_fit(result: xr.Dataset, path: Path) -> None:
     }
     if not pinned.all():
         record["not_pinned_down"] = listing(pinned["parameter"].values[~pinned.values].tolist(), 99)
-    used = {"theta": fit.theta, "add_cost": dict(fit.add_cost)}
+    used: dict[str, Any] = {"theta": fit.theta, "add_cost": dict(fit.add_cost)}
     used |= ({"offers": fit.offers} if fit.offers else {}) | {"model": fit.model}
     texts = [
         yaml.safe_dump(part, sort_keys=False, allow_unicode=True, default_flow_style=None)

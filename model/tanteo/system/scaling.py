@@ -8,8 +8,7 @@ import numpy as np
 from tanteo.common.arrays import Array, Floats
 from tanteo.common.errors import InputError
 from tanteo.common.names import in_name_order, suggestion
-from tanteo.system.borders import is_border
-from tanteo.system.borders import is_plant
+from tanteo.system.borders import is_border, is_plant
 from tanteo.system.case import Case
 from tanteo.system.changes import changes_in
 from tanteo.system.costs import with_costs_times

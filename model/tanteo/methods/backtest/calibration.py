@@ -123,7 +123,7 @@ def fitted(
 
     best = robust.search(trials.at, trials.layout, parameters.prior, start, tell)
     log.info("Calibration: leaving out each part of the data in turn, and scoring the fit")
-    found = [float(f"{value:.{_DIGITS}g}") + 0.0 for value in as_values @ best.point.round(6)]
+    found = [float(f"{value:.{_DIGITS}g}") + 0.0 for value in as_values @ best.point.round(4)]
     half_width = half_widths(trials.layout, parameters.prior, best, as_values)
     return np.array(found), half_width, best.is_settled
 

@@ -63,7 +63,7 @@ def _are_flat(layout: Layout, slopes: Floats) -> Flags:
     """By parameter: whether the change in errors that no other can make is next to nothing."""
     weight, by_term = layout.by_term(slopes)
     # The triangle has the same lengths and angles as the columns, and only a few rows.
-    columns = np.linalg.qr((by_term * np.sqrt(weight / weight.sum())).T, "r")
+    columns = np.linalg.qr((by_term * np.sqrt(weight / weight.sum())).T).R
     effects = []
     for at, column in enumerate(columns.T):
         others = np.delete(columns, at, axis=1)

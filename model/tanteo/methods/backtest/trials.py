@@ -105,7 +105,7 @@ class _Part:
 
 def _offered_shares(case: Case, pieces: Family, x: Floats) -> dict[str, Floats]:
     """By technology with offers and step: its net output over its capacity in service."""
-    shares = {}
+    shares: dict[str, Floats] = {}
     for at, (name, (_, capacity, *_)) in enumerate(
         zip(offer_curves(case), offered_technologies(case), strict=True)
     ):
