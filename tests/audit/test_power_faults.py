@@ -60,6 +60,10 @@ FAULTS = [
     (more("social_cost"), "cost and lost utility"),
     (more("deadweight_loss"), "deadweight loss"),
     (swapped, "competition costs least"),
+    (
+        lambda market, ideal, result: (market, ideal.assign(objective=2 * ideal.objective), result),
+        "the benchmark keeps the offers",
+    ),
 ]
 
 
