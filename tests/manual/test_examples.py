@@ -1,8 +1,9 @@
+import numpy as np
 import pandas as pd
 import pytest
 from pytest import approx
 
-from tanteo import open_study
+from tanteo import open_study, plot
 from tests.support.commands import run, tanteo, tanteo_json, warm
 
 
@@ -65,3 +66,15 @@ def test_init_never_overwrites(tmp_path, mine):
 
 def test_an_unknown_example_is_refused(tmp_path):
     assert "'hogan'" in tanteo("init", tmp_path, "--example", "hoagn", succeeds=False).stderr
+
+
+def test_downloads(tmp_path):
+    results = run_example(tmp_path, "downloads")
+    study = open_study(results)
+    fit, tested = study["calibration"], study["backtest"].to_dataset().squeeze()
+    assert tested["mae"] < min(tested["baseline_mae"], tested["border_mae"])
+    curve = pd.read_excel(results / "results.xlsx", "offer curves")
+    assert list(curve["markup"]) == approx(fit["offer_markup"].values[0])
+    assert list(curve["low"].fillna(-np.inf)) == approx(fit["low"].values[1:])
+    band, line, _ = plot(results, "offer-curves").data
+    assert band.fill == "toself" and line.y == approx(list(curve["markup"]), abs=1e-5)

@@ -25,6 +25,14 @@ NIGHT = {
     "demand": by_time("demand_mw", [60, 70, 120, 180]),
     "observed_prices": by_time("price", [-4, 0, 26, 50]),
 }
+TWO_BUSES = {
+    "units": "unit,technology,bus,capacity_mw,variable_cost\nC,coal,a,100,10\nG,gas,b,100,30",
+    "links": "link,from_bus,to_bus,limit_mw\nab,a,b,10",
+    "borders": "border,bus,import_mw,export_mw\nNorth,b,5,5",
+    "border_prices": by_time("North", [1] * 4),
+    "demand": by_time("bus,demand_mw", ["b,50"] * 4),
+    "observed_prices": by_time("bus,price", ["a,12"] * 4 + ["b,25"] * 2, [*TIMES] * 2),
+}
 
 
 def misses(tables, **options):
@@ -93,15 +101,7 @@ def test_load_levels_have_all_but_the_hours_of_the_day():
 
 
 def test_each_bus_has_its_own_misses_and_a_border_no_capture_price():
-    tables = {
-        "units": "unit,technology,bus,capacity_mw,variable_cost\nC,coal,a,100,10\nG,gas,b,100,30",
-        "links": "link,from_bus,to_bus,limit_mw\nab,a,b,10",
-        "borders": "border,bus,import_mw,export_mw\nNorth,b,5,5",
-        "border_prices": by_time("North", [1] * 4),
-        "demand": by_time("bus,demand_mw", ["b,50"] * 4),
-        "observed_prices": by_time("bus,price", ["a,12"] * 4 + ["b,25"] * 2, [*TIMES] * 2),
-    }
-    found = misses(tables, hourly=True)
+    found = misses(TWO_BUSES, hourly=True)
     rows = found.by_period()[["bus", "period", "bias"]].values.tolist()
     assert rows == [
         ["a", "2024-01", approx(-2)],

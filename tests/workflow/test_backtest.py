@@ -4,8 +4,9 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from tanteo import InputError, open_study
+from tanteo import InputError, open_study, plot
 from tanteo.study.manifest import Manifest
+from tests.results.test_misses import TWO_BUSES
 from tests.support.cases import write_case
 from tests.support.commands import snakemake, tanteo, tanteo_json
 from tests.support.observed import market, observed_market
@@ -84,3 +85,21 @@ def test_the_commands_share_a_fit(tmp_path):
     assert tanteo_json("power", case, "--fit", fit)["lerner"] > 0.1
     assert "best by level" in tanteo("backtest", case, "--fit", fit).stdout
     assert "not both" in tanteo("price", case, "--fit", fit, "--theta", 0, succeeds=False).stderr
+
+
+def test_a_study_on_levels_shows_where_each_bus_misses_and_its_offers(tmp_path):
+    config = "study: s\ncase: case\nlevels: 1\nmodels: [relaxed]\nbacktest: true\n"
+    (tmp_path / "fit.yaml").write_text("theta: 0")
+    # The reference cost is 20, the mean of 10 and 30, so gas offers at 30 + 0.25 × 20.
+    tables = TWO_BUSES | {"offers": "technology,share,markup\ngas,0.5,0.25"}
+    snakemake(lay_out(tmp_path, config + "scenarios: {base: {fit: fit.yaml}}", tables))
+    results = tmp_path / "results/s"
+    sheets = pd.read_excel(results / "results.xlsx", None)
+    assert sheets["back-test borders"]["border_mae"].tolist() == approx([(4 * 11 + 2 * 24) / 6])
+    by_hour = sheets["back-test by hour"].set_index(["bus", "hour"])["bias"]
+    assert (by_hour["a"].tolist(), by_hour["b"].tolist()) == (approx([-2] * 4), approx([10] * 2))
+    assert sheets["back-test by period"]["mae"].dropna().tolist() == approx([2, 2, 10])
+    assert sheets["offer curves"]["markup_per_mwh"].tolist() == approx([5])
+    assert plot(results, "backtest-hours", pick="b").data[1].y == approx([35, 35])
+    assert plot(results, "offer-curves").data[0].y == approx([0.25] * 3)
+    assert "carries much of the answer" in (results / "report.html").read_text(encoding="utf-8")

@@ -85,7 +85,7 @@ def _fit(context: Context, fit: xr.Dataset) -> Iterator[Part]:
         *(fit[name].values for name in ("parameter", "estimate", "low", "high")), strict=True
     )
     yield Table(
-        "The fit. Its 95% intervals come from leaving out each period in turn.",
+        "The fit. Its 95% intervals come from leaving out each part of the data in turn.",
         ["Parameter", "Estimate", "From", "To"],
         [
             [name, *(number(value, 2) if np.isfinite(value) else "no limit" for value in numbers)]

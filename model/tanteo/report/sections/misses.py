@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 import xarray as xr
 
+from tanteo.common.names import listing
 from tanteo.report import plots
 from tanteo.report.caveats import CAPTURE_WEIGHTS
 from tanteo.report.context import Context
@@ -135,10 +136,8 @@ def _capture(context: Context, capture: pd.DataFrame) -> Iterator[Figure]:
         return
     prices = {"Observed": capture["observed_capture_price"], "Model": capture["capture_price"]}
     known = capture["technology"][capture["weighted_by"] == "observed output"].tolist()
-    caption = (
-        f"Capture prices. {CAPTURE_WEIGHTS} Here observed output is the weight for "
-        f"{', '.join(known) or 'no technology'}."
-    )
+    here = f"observed output weights {listing(known, 99)}" if known else "all use the model's"
+    caption = f"Capture prices. {CAPTURE_WEIGHTS} Here {here}."
     plot = _bars(capture["technology"], prices, f"Capture price ({context.per_mwh})")
     yield Figure("backtest-capture", caption, plot)
 

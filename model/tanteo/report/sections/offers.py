@@ -49,7 +49,9 @@ def offer_curves(context: Context, scenario: Scenario) -> Iterator[Part]:
         "Markup": curves["markup"],
         f"In {context.per_mwh}": curves["markup_per_mwh"],
     }
-    yield table("The same curves, which are straight between these points.", columns)
+    yield table(
+        "The points of those curves. A markup is a multiple of the reference cost.", columns
+    )
 
 
 def _range(curves: pd.DataFrame) -> list[float]:
