@@ -31,7 +31,8 @@ def variable_cost(case: Case, units: Units = ALL) -> Floats:
     burns = case["unit_fuel"][units, None] == case["fuel"].astype(str)
     cost: Floats = burns / case["fuel_efficiency"][units, None] @ case["fuel_price"]
     cost += case["co2_t_per_mwh"][units, None] * case["carbon_price"]
-    cost[is_border(case)[units]] = by_border_unit(case, "border_price", units)
+    if case.size("border"):  # each round of the hull asks, and the look-up is slow
+        cost[is_border(case)[units]] = by_border_unit(case, "border_price", units)
     cost *= case["fuel_cost_scale"][units, None]
     cost += case["variable_cost"][units, None]
     return cost
