@@ -59,10 +59,11 @@ lint: .venv/installed-dev
 
 # DATA is a folder of pglib-uc days. YEAR is an hourly case, and YEARS are several with observations.
 # NETWORK is a PyPSA network. PARTS picks some of the benchmarks, as in PARTS="hull integer".
+# OFFERS are the technologies whose offers are fitted on the YEARS.
 benchmark: .venv/installed-dev .venv-egret/installed
 	$(BIN)/python -m benchmarks $(PARTS) --peer .venv-egret/bin/python $(if $(DATA),--data "$(DATA)") \
 		$(if $(YEAR),--year "$(YEAR)") $(if $(YEARS),--years $(YEARS)) \
-		$(if $(NETWORK),--network "$(NETWORK)")
+		$(if $(NETWORK),--network "$(NETWORK)") $(if $(OFFERS),--offers $(OFFERS))
 
 # After a change to a declared column, variable or configuration key.
 docs: .venv/installed

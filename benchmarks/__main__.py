@@ -14,6 +14,7 @@ from benchmarks import (
     levels,
     markets,
     network,
+    offers,
     reading,
     tree,
     year,
@@ -28,6 +29,8 @@ PARTS = (
     "five-minutes",
     "year",
     "fit",
+    "offers",
+    "starts",
     "dispatch",
     "decade",
     "months",
@@ -47,12 +50,14 @@ parser.add_argument("--peer", type=Path, help="A Python that has Egret, for the 
 parser.add_argument("--cap", type=float, default=40, help="Seconds for each whole-year model.")
 parser.add_argument("--year", type=Path, help="The folder of an hourly year, for that part.")
 parser.add_argument("--years", type=Path, nargs="+", help="Hourly years with observations.")
+parser.add_argument("--offers", nargs="+", help="The technologies whose offers to fit.")
 parser.add_argument("--network", type=Path, help="A PyPSA network, for that part.")
 parser.add_argument("--no-studies", action="store_true", help="Leave them out of the year's part.")
 given = parser.parse_args()
 optional = {"year": given.year, "months": given.year, "fit": given.years, "hours": given.years}
 optional |= {"network": given.network, "levels": given.years, "levels-fit": given.years}
 optional |= {"dispatch": given.years, "decade": given.year, "memory": given.year}
+optional |= dict.fromkeys(("offers", "starts"), given.years and given.offers)
 parts = given.parts or [part for part in PARTS if optional.get(part, True)]
 if unknown := set(parts) - set(PARTS):
     parser.error(f"there is no benchmark {min(unknown)}")
@@ -73,6 +78,8 @@ if "network" in parts and not (given.network and given.network.exists()):
     parser.error("the network needs --network with a PyPSA network: make benchmark NETWORK=...")
 if {"fit", "hours", "levels", "levels-fit"} & set(parts) and len(given.years or ()) < 2:
     parser.error("the fit needs --years with two hourly cases or more, with coal and gas")
+if {"offers", "starts"} & set(parts) and not (given.offers and len(given.years or ()) > 1):
+    parser.error("the offers need --offers, and --years with two hourly cases or more")
 
 with tempfile.TemporaryDirectory() as scratch:
     if "reading" in parts:
@@ -91,6 +98,10 @@ with tempfile.TemporaryDirectory() as scratch:
         year.run(given.year.resolve(), Path(scratch), not given.no_studies)
     if "fit" in parts:
         fit.run([path.resolve() for path in given.years], Path(scratch))
+    if "offers" in parts:
+        offers.left_out([path.resolve() for path in given.years], given.offers, Path(scratch))
+    if "starts" in parts:
+        offers.from_other_starts([path.resolve() for path in given.years], given.offers)
     if "dispatch" in parts:
         dispatch.beside_pypsa([path.resolve() for path in given.years], Path(scratch))
     if "decade" in parts:

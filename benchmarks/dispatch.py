@@ -14,7 +14,7 @@ from tanteo.system.costs import variable_cost
 from tanteo.system.dispatching import without_states, without_transitions
 from tanteo.system.dynamics import forced_states
 
-_FURTHER = """
+FURTHER = """
 import json, statistics, sys, time, tanteo
 case, seconds = tanteo.read_case(sys.argv[1]), []
 for theta in (1, 2, 3, 4):
@@ -63,7 +63,7 @@ def beside_pypsa(years: list[Path], scratch: Path) -> None:
         objective = json.loads(ours.output)["objective"]
         if abs(objective / peer.json - 1) > 1e-7:
             sys.exit(f"The optima of {year} differ: {objective} against PyPSA's {peer.json}.")
-        further = measure(*ONE_THREAD, sys.executable, "-c", _FURTHER, year).json
+        further = measure(*ONE_THREAD, sys.executable, "-c", FURTHER, year).json
         rows.append(
             [
                 *(f"{year.parent.name} {year.name}", f"{objective:,.0f}"),

@@ -122,7 +122,7 @@ def test_the_interval_covers_the_truth_about_as_often_as_it_claims(lasts):
     random, demand = np.random.default_rng(1), np.tile(np.linspace(0.5, 3, 6), 12)
     rows, truth = np.arange(72), np.array([0.8, -0.3])
     layout = robust.Layout(np.full(72, 1 / 72), rows, rows // 6, rows, rows * 0)
-    prior = robust.Prior(np.array([0, -np.inf]), np.zeros(2))
+    prior = robust.Prior(np.array([0, -np.inf]), *np.zeros((2, 2, 2)))
 
     def price(point):
         return np.minimum(40 + 10 * point[1] + 10 * point[0] * demand, 58)

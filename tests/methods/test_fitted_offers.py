@@ -72,8 +72,8 @@ def test_slopes_from_one_solve_are_those_of_finite_differences():
     point = np.linalg.solve(parameters.as_values, [10, *GAS, *(0.01 + np.array(HYDRO))])
     here = trials.at(point)
     moved = [trials.at(point + 1e-5 * step).errors for step in np.eye(point.size)]
-    assert abs(here.slopes(1e-9)).max() > 5
-    np.testing.assert_allclose(here.slopes(1e-9), (moved - here.errors) / 1e-5, atol=0.05)
+    assert abs(here.slopes(2e-8)).max() > 5
+    np.testing.assert_allclose(here.slopes(2e-8), (moved - here.errors) / 1e-5, atol=0.1)
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -41,6 +41,8 @@ def audit_calibration(scored: Sequence[Scored], result: xr.Dataset) -> xr.Datase
         scores = [one.backtest[name].item() for one in scored]
         audit.same("score of each case", audit[f"case_{name}"], scores)
         audit.equal("score of the fit", audit[name], np.dot(scores, hours) / sum(hours))
+    nearest = [min(one.backtest["border_mae"].values, default=np.nan) for one in scored]
+    audit.same("score of each case", audit["case_border_mae"], nearest)
     return audit.passed(result)
 
 

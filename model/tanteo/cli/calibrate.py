@@ -8,7 +8,7 @@ from typer import Argument, Option
 from tanteo.cli import options, reducing
 from tanteo.cli.output import plain, print_json, solvers_of
 from tanteo.common.terminal import print_table
-from tanteo.report.caveats import BACKTEST_CAVEAT
+from tanteo.report.caveats import backtest_caveat
 from tanteo.solvers.settings import SolverSettings
 
 if TYPE_CHECKING:
@@ -51,14 +51,15 @@ def calibrate(
     )
     if not json:
         _print_tables(result)
-        print(f"{BACKTEST_CAVEAT}\n\nWrote {output}. Test it on a case that it has not seen.")
+        caveat = backtest_caveat(any(case.size("border") for case in cases.values()))
+        print(f"{caveat}\n\nWrote {output}. Test it on a case that it has not seen.")
         return
     names = ("add_cost", "low", "high", "is_pinned", *FIT_SCORES)
     print_json(
         {"theta": plain(result["fitted_theta"])}
         | {name: plain(result[name]) for name in names}
         | {"offers": plain(result["offer_markup"]), "shares": result["share"].values.tolist()}
-        | {"cases": {name: plain(result[f"case_{name}"]) for name in FIT_SCORES}}
+        | {"cases": {name: plain(result[f"case_{name}"]) for name in (*FIT_SCORES, "border_mae")}}
         | {"model": result.attrs["model"], "solvers": solvers_of([result])}
     )
 
@@ -75,12 +76,16 @@ def _print_tables(result: "xr.Dataset") -> None:
         ["parameter", "estimate", "from", "to", "pinned down"],
         zip(*columns, verdicts, strict=True),
     )
+    headings = ["case", "fit", "no fit", "best by level", "fit, by period", "no fit, by period"]
+    border = {"a border's price": result["case_border_mae"].values}
+    border = border if result["case_border_mae"].notnull().any() else {}
     print_table(
         "Mean absolute error on the cases fitted (money/MWh)",
-        ["case", "fit", "no fit", "best by level", "fit, by period", "no fit, by period"],
+        [*headings, *border],
         zip(
             result["case"].values,
             *(result[f"case_{score}"].values for score in FIT_SCORES),
+            *border.values(),
             strict=True,
         ),
     )

@@ -274,6 +274,7 @@ CALIBRATION = {
     "high": Variable(_PARAMETER, "", "Its upper end; infinite if the data set none"),
     "is_pinned": Variable(_PARAMETER, "", "Whether the interval is narrow enough to be of use"),
     **{name: _price(f"The back-tests' `{name}`, over the cases fitted") for name in FIT_SCORES},
+    "case_border_mae": _price("That of the best border's price; NaN with no border", "case"),
     **{f"case_{name}": _price(f"`{name}` for each case", "case") for name in FIT_SCORES},
 }
 _STORE = "reservoir"

@@ -70,7 +70,7 @@ def calibrate(
         _require_room(Path(output))
     costs, offers = (known_technologies(given, list(named.values())) for given in (costs, offers))
     seen = fit_to(named)
-    parameters = Parameters(list(named.values()), _typical_price(seen), costs, offers)
+    parameters = Parameters(list(named.values()), typical_price(seen), costs, offers)
     estimate, half_width, is_settled = fitted(model, parameters, seen, settings, parameters.start)
     theta, added, markups = parameters.split(estimate)
     scored = [
@@ -80,7 +80,9 @@ def calibrate(
     tests = [one.backtest for one in scored]
     hours = [test["observed_hours"].item() for test in tests]
     by_case = {name: [test[name].item() for test in tests] for name in FIT_SCORES}
+    nearest = [min(test["border_mae"].values, default=np.nan) for test in tests]
     arrays = {
+        "case_border_mae": nearest,
         "fitted_theta": theta,
         "add_cost": added,
         "offer_markup": markups,
@@ -159,7 +161,7 @@ def _require_room(path: Path) -> None:
         raise InputError(f"{path} exists and is not a fit. Name another file to write.") from None
 
 
-def _typical_price(seen: Sequence[Observations]) -> float:
+def typical_price(seen: Sequence[Observations]) -> float:
     means = [np.nansum(abs(one.price) * one.hours) / one.weight.sum() for one in seen]
     return max(float(np.mean(means)), 1)
 

@@ -16,13 +16,14 @@ import numpy as np
 from scipy import special
 
 from tanteo.common.arrays import Flags, Floats, Ints
-from tanteo.methods.backtest.robust import SETTLED, Layout, Minimum, Prior, best_move
+from tanteo.methods.backtest.robust import Layout, Linear, Minimum, Prior
 
 CONFIDENCE = 0.95
 _FEWEST_PARTS, _RUNS = 4, 12
 _FEWEST_DEGREES = 3  # of freedom. With fewer, Student's t would leave nothing to say of two years.
 _FLAT = 0.01  # of an error's scale, for a change of 1
-_NEAR, _FAR = 0.01, 0.3  # the distances over which slopes are taken
+_SETTLED = 1e-3  # how near the search comes
+_NEAR, _FAR = 0.003, 0.1  # the distances over which slopes are taken
 
 
 def half_widths(layout: Layout, prior: Prior, best: Minimum, as_values: Floats) -> Floats:
@@ -34,16 +35,16 @@ def half_widths(layout: Layout, prior: Prior, best: Minimum, as_values: Floats) 
     if np.unique(periods).size <= 2:
         return np.full(scale.size, np.inf)
     is_free = _are_flat(layout, by_value @ best.trial.slopes(_NEAR))
-    limits, widths = (np.full(scale.size, -10.0), np.full(scale.size, 10.0)), []
+    free, widths = (np.full(scale.size, -np.inf), 1e-8 * np.eye(scale.size)), []
     for part in (periods, *longer):
         rests = [replace(layout, weight=layout.weight * (part != at)) for at in np.unique(part)]
         if part is periods:  # one period alone may tell of it
             is_free |= np.any([_are_flat(rest, by_value @ slopes) for rest in rests], axis=0)
-        moves = [best_move(rest, prior, best, slopes, limits) for rest in rests]
+        moves = [Linear.at(rest, best, slopes, prior.pull).best_move(*free) for rest in rests]
         spread = np.sqrt((len(rests) - 1) * np.var(moves @ as_values.T, axis=0))
         degrees = max(len(rests) - 1, _FEWEST_DEGREES)
         widths.append(special.stdtrit(degrees, (1 + CONFIDENCE) / 2) * spread)
-    return np.where(is_free, np.inf, np.max(widths, axis=0) + SETTLED * scale)
+    return np.where(is_free, np.inf, np.max(widths, axis=0) + _SETTLED * scale)
 
 
 def _ways_to_leave_out(layout: Layout) -> Iterator[Ints]:

@@ -22,11 +22,12 @@ from tanteo.system.fit import OFFER_SHARES, Fit
 from tanteo.system.offers import reference_cost
 
 # A change in a parameter is large if it moves a cost or a markup by this share of the mean price.
-LARGE = 0.2
+_LARGE = 0.2
 # Added to the loss, for the square of each part of a curve. A part that no hour tells of is then
 # flat. A store's water value takes up nearly all of a shift in its whole curve, so that is held
 # more firmly.
 _FAINT, _FIRM = 2e-5, 2e-3
+_STRAIGHT = 0.01  # and at first, for the square of the difference between a rise and the next
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,7 @@ class Parameters:
     @cached_property
     def as_values(self) -> Floats:
         """The matrix that turns a vector into θ, added costs and markups."""
-        large, size = LARGE * self.typical_price, len(OFFER_SHARES)
+        large, size = _LARGE * self.typical_price, len(OFFER_SHARES)
         curves = [np.tri(size) * large / self._reference_cost() for _ in self.offered]
         return np.asarray(
             block_diag(large / self._largest_gw(), *[large] * len(self.costs), *curves)
@@ -58,7 +59,9 @@ class Parameters:
             is_store = any(case.has_store[case["technology"] == name].any() for case in self.cases)
             lower += [-np.inf, *[0.0] * (len(OFFER_SHARES) - 1)]
             pull += [_FIRM if is_store else _FAINT, *[_FAINT] * (len(OFFER_SHARES) - 1)]
-        return Prior(np.array(lower), np.array(pull))
+        bends = np.diff(np.eye(len(OFFER_SHARES))[1:], axis=0)
+        others, curves = np.zeros([1 + len(self.costs)] * 2), [bends.T @ bends] * len(self.offered)
+        return Prior(np.array(lower), np.diag(pull), _STRAIGHT * block_diag(others, *curves))
 
     @property
     def start(self) -> Floats:

@@ -4,9 +4,13 @@ loss = Σ weight·2·(√(1 + e²) − 1), the soft L1 loss, where a term's erro
 its rows. It is like e² below 1 and like 2·|e| above, so a few wild hours cannot drag the fit.
 
 A market's prices are piecewise smooth in the parameters. Each round takes the errors as linear, and
-minimises the true loss of those within a box, which shrinks when a step disappoints (a trust
-region: Nocedal and Wright, Numerical Optimization, chapter 4). The slopes come from the solve
-itself. They are blurred in proportion to the box, so long steps see past small kinks.
+minimises the true loss of those plus a charge on how far they move, which rises when a step
+disappoints (Levenberg and Marquardt: Nocedal and Wright, Numerical Optimization, chapter 10). The
+slopes come from the solve itself. They are blurred in proportion to the last step, so long steps
+see past small kinks.
+
+The loss has local minima, in which a curve bends at the wrong share. So the search first holds the
+curves nearly straight, which leads different starts to the same place, and then lets them go.
 
 Parameters are scaled here, so that 1 is a large change in any of them.
 """
@@ -20,23 +24,25 @@ from scipy import optimize
 
 from tanteo.common.arrays import Floats, Ints
 
-ROUNDS = 40
-SETTLED = 1e-3
-_FIRST_BOX = 1.0
-_NO_GAIN = 1e-4  # of the loss
+ROUNDS = 60
+_ROUGH_GAIN, _NO_GAIN = 3e-3, 5e-5  # of the loss: too little for another round, in the two stages
 _LITTLE_LOSS = 0.01
+_FIRST_CHARGE, _CHARGE_AFTER_A_MISS = 0.03, 0.2
+# The part of that charge that falls on the move itself, so that idle parameters stay near.
+_ROUGH_LEASH, _LEASH = 1e-2, 1e-4
 
 
 class Trial(NamedTuple):
     errors: Floats
-    slopes: Callable[[float], Floats]  # by parameter and row, that hold over this distance
+    slopes: Callable[[float], Floats]  # by parameter and row, that hold while errors move so far
 
 
 class Prior(NamedTuple):
-    """By parameter: the least that it may be, and what its square adds to the loss."""
+    """The least that each parameter may be, and matrices P for which the loss gains xᵀ·P·x."""
 
     lower: Floats
     pull: Floats
+    straightening: Floats  # in the first stage alone
 
 
 @dataclass(frozen=True)
@@ -85,41 +91,64 @@ def search(
     start: Floats,
     tell: Callable[[int, Floats, float], None],
 ) -> Minimum:
-    def loss_of(point: Floats, errors: Floats) -> float:
-        return layout.loss(errors) + float(prior.pull @ point**2)
+    best, rounds = Minimum(start, trial_at(start)), iter(range(1, ROUNDS + 1))
+    stages: list[tuple[Floats, float, float]]
+    stages = [(prior.pull + prior.straightening, _ROUGH_GAIN, _ROUGH_LEASH)]
+    stages = stages * bool(prior.straightening.any()) + [(prior.pull, _NO_GAIN, _LEASH)]
+    for pull, no_gain, leash in stages:
+        charge, distance = _FIRST_CHARGE, 1.0
+        for count in rounds:
+            linear = Linear.at(layout, best, best.trial.slopes(distance), pull)
+            tell(count, best.point, layout.loss(best.trial.errors))
+            squares, loss = linear.squares(), linear.loss(0 * start)[0]
+            reach = squares + leash * squares.diagonal().mean() * np.eye(start.size)
+            move = linear.best_move(prior.lower - best.point, charge * reach)
+            if (hoped := loss - linear.loss(move)[0]) <= no_gain * max(loss, _LITTLE_LOSS):
+                break
+            point, distance = best.point + move, float(np.sqrt(move @ squares @ move))
+            tried = trial_at(point)
+            if (gained := loss - layout.loss(tried.errors) - point @ pull @ point) > 0:
+                best = Minimum(point, tried)
+                charge *= 1 / 3 if gained > hoped / 2 else 1.5
+            else:
+                charge = max(4 * charge, _CHARGE_AFTER_A_MISS)
+        else:
+            return best
+    return best._replace(is_settled=True)
 
-    best, box = Minimum(start, trial_at(start)), _FIRST_BOX
-    for count in range(1, ROUNDS + 1):
-        point, errors, slopes = best.point, best.trial.errors, best.trial.slopes(box)
-        tell(count, point, loss := loss_of(point, errors))
-        limits = np.maximum(prior.lower - point, -box), np.full(point.size, box)
-        move = best_move(layout, prior, best, slopes, limits)
-        hoped, size = loss - loss_of(point + move, errors + move @ slopes), abs(move).max()
-        if hoped <= _NO_GAIN * max(loss, _LITTLE_LOSS) or size < SETTLED:
-            return best._replace(is_settled=True)
-        tried = trial_at(point + move)
-        if (gained := loss - loss_of(point + move, tried.errors)) > 0:
-            best = Minimum(point + move, tried)
-        box = 2 * size if gained > hoped / 2 else size if gained > 0 else size / 3
-    return best
 
+class Linear(NamedTuple):
+    """The loss near a point, if the errors were linear. The first three are by term."""
 
-def best_move(
-    layout: Layout, prior: Prior, at: Minimum, slopes: Floats, limits: tuple[Floats, Floats]
-) -> Floats:
-    """If the errors were linear."""
-    weight, by_term = layout.by_term(np.vstack([at.trial.errors, slopes]))
-    error, slope = by_term[0], by_term[1:]
+    weight: Floats
+    errors: Floats
+    slopes: Floats
+    point: Floats
+    pull: Floats
 
-    def loss(move: Floats) -> tuple[float, Floats]:
-        moved, pulled = error + move @ slope, prior.pull * (at.point + move)
-        root = np.sqrt(1 + moved**2)
-        value = 2 * weight @ (root - 1) + pulled @ (at.point + move)
-        return float(value), 2 * (slope @ (weight * moved / root) + pulled)
+    @classmethod
+    def at(cls, layout: Layout, near: Minimum, slopes: Floats, pull: Floats) -> "Linear":
+        weight, by_term = layout.by_term(np.vstack([near.trial.errors, slopes]))
+        return cls(weight, by_term[0], by_term[1:], near.point, pull)
 
-    start, exact = np.zeros(len(slope)), {"ftol": 1e-11, "gtol": 1e-7}
-    bounds = optimize.Bounds(*limits)
-    found = optimize.minimize(
-        loss, start, jac=True, method="L-BFGS-B", bounds=bounds, options=exact
-    )
-    return np.asarray(found.x)
+    def squares(self) -> Floats:
+        """The matrix that gives the mean square of a move's change in the errors."""
+        return np.asarray((self.slopes * self.weight) @ self.slopes.T)
+
+    def loss(self, move: Floats) -> tuple[float, Floats]:
+        """With its gradient."""
+        errors, pulled = self.errors + move @ self.slopes, self.pull @ (self.point + move)
+        root = np.sqrt(1 + errors**2)
+        value = 2 * self.weight @ (root - 1) + pulled @ (self.point + move)
+        return float(value), 2 * (self.slopes @ (self.weight * errors / root) + pulled)
+
+    def best_move(self, least: Floats, charge: Floats) -> Floats:
+        def charged(move: Floats) -> tuple[float, Floats]:
+            value, gradient = self.loss(move)
+            return value + float(move @ charge @ move), gradient + 2 * charge @ move
+
+        bounds, exact = optimize.Bounds(least, np.inf), {"ftol": 1e-12, "gtol": 1e-8}
+        found = optimize.minimize(
+            charged, 0 * self.point, jac=True, method="L-BFGS-B", bounds=bounds, options=exact
+        )
+        return np.asarray(found.x)

@@ -20,7 +20,7 @@ from tanteo.market.balances import price_rows
 from tanteo.market.clearing import Block, build_blocks, explaining
 from tanteo.market.dispatch import any_optimum, dispatch_block
 from tanteo.methods.backtest.observations import Observations, observed_output
-from tanteo.methods.backtest.parameters import LARGE, Parameters
+from tanteo.methods.backtest.parameters import Parameters
 from tanteo.methods.backtest.robust import Layout, Trial
 from tanteo.solvers.program import Family, Program, Solution
 from tanteo.solvers.settings import SolverSettings
@@ -33,7 +33,7 @@ from tanteo.system.offers import Curves, offer_curves, offered_technologies, ref
 # price. A case's outputs together have a quarter of the weight of its prices.
 _SHARE_OF_DEMAND = 0.01
 _OUTPUT_WEIGHT = 0.25
-_BLUR = 0.05  # of the distance that slopes are to hold over
+_BLUR = 0.3  # of the change in prices that slopes are to hold over
 
 
 class _Effect(NamedTuple):
@@ -163,7 +163,7 @@ class Trials:
         settings: SolverSettings,
         loss_scale: float = 1.0,
     ) -> None:
-        self._parameters, self._settings = parameters, settings
+        self._parameters, self._settings, self._loss_scale = parameters, settings, loss_scale
         self._built_at: Floats = np.eye(len(parameters.names))[0]  # with θ = 0 it has no rows
         self._cases = [
             _observed(case, self._parts(model, case), one, loss_scale)
@@ -184,7 +184,7 @@ class Trials:
             return [list(islice(found, len(built.parts))) for built in self._cases]
 
         def slopes(distance: float) -> Floats:
-            blur = _BLUR * distance * LARGE * self._parameters.typical_price
+            blur = _BLUR * distance * self._loss_scale
             found = by_case(lambda part, solution: part.slopes(solution, blur))
             return np.hstack(list(map(_Observed.picked, self._cases, found)))
 
