@@ -28,6 +28,11 @@ class Elimination:
         keys = np.repeat(np.arange(size), np.diff(lower.indptr)) * size + lower.indices
         self.places = np.searchsorted(keys, column * size + row).astype(np.uint32)
         assert (keys[self.places[column < row]] == (column * size + row)[column < row]).all()
+        # `factorise` would run off the end of a column that lacked any of its child's rows.
+        counts = np.diff(lower.indptr)
+        parent = np.repeat(lower.indices[lower.indptr[:-1][counts > 0]], counts[counts > 0])
+        fill = (parent.astype(np.int64) * size + lower.indices)[lower.indices > parent]
+        assert (keys[np.searchsorted(keys, fill)] == fill).all()
         self.order, self.starts, self.rows = (
             part.astype(np.uint32) for part in (order, lower.indptr, lower.indices)
         )

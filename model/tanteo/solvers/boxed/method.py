@@ -13,7 +13,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from tanteo.common.arrays import Floats, Ints
+from tanteo.common.arrays import Flags, Floats, Ints
 from tanteo.solvers.boxed import kernels, runs, stopping
 from tanteo.solvers.boxed.form import Boxed
 from tanteo.solvers.boxed.normal import NormalEquations
@@ -41,7 +41,7 @@ _OVERSHOOT = 0.05  # of a typical cost
 def optimum(problem: Boxed, deadline: float, *, needs_duals: bool) -> Optimum:
     """A column that comes back very late can spoil the path. The second try then keeps them all."""
     for sets_aside in (True, False):
-        path = Path(problem, sets_aside)
+        path = CentralPath(problem, sets_aside)
         with suppress(NotConvergedError):
             found = path.follow(deadline)
             if not needs_duals:
@@ -54,7 +54,7 @@ def optimum(problem: Boxed, deadline: float, *, needs_duals: bool) -> Optimum:
     raise NotConvergedError
 
 
-class Path:
+class CentralPath:
     """A point on the way to the optimum. `point` has the rows of `kernels`, by `active` column."""
 
     def __init__(self, problem: Boxed, sets_aside: bool) -> None:
@@ -126,12 +126,12 @@ class Path:
         products, largest, unbalanced = kernels.prepare(
             self.point, self.problem.curvature, damping, self._work
         )
-        return stopping.Errors(
-            abs(self.problem.breach(self.point[0]) / self._row_sizes).max(initial=0),
-            unbalanced / self.typical_cost,
-            products / (2 * self.active.size * self._scale),
-            largest / self._scale,
-        )
+        mean = products / (2 * self.active.size * self._scale)
+        errors = stopping.Errors(0.0, unbalanced / self.typical_cost, mean, largest / self._scale)
+        if not errors.is_acceptable:  # whatever the rows' breach, which takes a pass of its own
+            return errors
+        breach = abs(self.problem.breach(self.point[0]) / self._row_sizes)
+        return errors._replace(rows=breach.max(initial=0))
 
     def _step(self, products: float) -> bool:
         """Returns whether a column that is set aside held it back."""
@@ -160,36 +160,43 @@ class Path:
     def _reconsider(self, product: float, only_back: bool) -> bool:
         """Sets columns aside if that saves enough, and brings back those that should not be.
         Returns whether any changed."""
-        whole, (above, _, _, _, reduced) = self.whole, self.point
-        margin, stays = _MARGIN * self.typical_cost, self._is_needed[self.active]
+        stays, back = None if only_back else self._worth_keeping(), self._to_bring_back()
+        if stays is None and not back.size:
+            return False
+        if stays is not None:
+            self.x[self.active] = np.where(self.point[4] > 0, 0, self.problem.width)
+            self.point, self.active = self.point.compress(stays, axis=1), self.active[stays]
+        self.x[self.active] = self.point[0]
+        self.point = np.hstack([self.point, self._returned(back, product)])
+        self._enter(np.append(self.active, back))
+        return True
+
+    def _worth_keeping(self) -> Flags | None:
+        """By active column. None if too few could be set aside."""
+        stays, margin = self._is_needed[self.active], _MARGIN * self.typical_cost
         limits = _NEAR, self.typical_width, margin, _SWINGS
         kernels.keep_undecided(self.point, self._work[2], *limits, stays)
-        if only_back or stays.mean() > _WORTH_IT:
-            stays[:] = True
-        back = np.zeros(0, int)
+        return stays if stays.mean() <= _WORTH_IT else None
+
+    def _to_bring_back(self) -> Ints:
+        """If one would move, or only ties and so has a share in the optima, all that are near."""
         if self.active.size < self.x.size:
-            pressed = self._pressed(self.duals)
-            if pressed.min() < margin / 100:  # one that only ties has its share in the optima
-                back = np.flatnonzero(pressed < margin)
-        if stays.all() and not back.size:
-            return False
-        self.x[self.active] = np.where(stays, above, np.where(reduced > 0, 0, self.problem.width))
-        point = self.point.compress(stays, axis=1)
-        if back.size:
-            returning = np.where(self.x[back] > 0, -1, 1) * pressed[back]
-            room = np.minimum(
-                product / (abs(returning) + product / self.typical_width),
-                whole.width[back] / 4,
-            )
-            shift = np.where(self.x[back] > 0, -room, room)
-            self.x[back] += shift
-            returning += whole.curvature[back] * shift
-            returned = self._centred(back, returning, product)
-            returned[2:4] = np.minimum(returned[2:4], _OFF_CENTRE * product / returned[:2])
-            point = np.hstack([point, returned])
-        self.point = point
-        self._enter(np.append(self.active[stays], back))
-        return True
+            pressed, margin = self._pressed(self.duals), _MARGIN * self.typical_cost
+            if pressed.min() < margin / 100:
+                return np.flatnonzero(pressed < margin)
+        return np.zeros(0, int)
+
+    def _returned(self, back: Ints, product: float) -> Floats:
+        """Moves these columns a little off their bounds, and gives their part of the point."""
+        whole = self.whole
+        reduced = whole.cost[back] + whole.curvature[back] * self.x[back]
+        reduced -= whole.matrix[:, back].T @ self.duals
+        room = product / (abs(reduced) + product / self.typical_width)
+        shift = np.where(self.x[back] > 0, -1, 1) * np.minimum(room, whole.width[back] / 4)
+        self.x[back] += shift
+        point = self._centred(back, reduced + whole.curvature[back] * shift, product)
+        point[2:4] = np.minimum(point[2:4], _OFF_CENTRE * product / point[:2])
+        return point
 
     def _pressed(self, duals: Floats) -> Floats:
         """By column: how hard these duals hold it to the bound where it was set aside."""

@@ -10,6 +10,7 @@ from tanteo.solvers.boxed import factors, runs
 from tanteo.solvers.boxed.form import Boxed
 from tanteo.solvers.program import NotConvergedError
 
+_LONG_RUN = 100  # columns
 _last_ordered: dict[bytes, factors.Elimination] = {}
 
 
@@ -56,8 +57,16 @@ class NormalEquations:
 
 
 def _pattern_of(problem: Boxed) -> Any:
-    """The upper triangle of A·Aᵀ."""
-    given = problem.matrix
+    """The upper triangle of A·Aᵀ. A long run adds nothing if an earlier one has the same rows, as
+    those of one firm's units have."""
+    (starts, rows, _, firsts), seen = problem.arrays, set()
+    is_kept = np.ones(problem.width.size, bool)
+    for run in np.flatnonzero(np.diff(firsts) > _LONG_RUN):
+        first, end = firsts[run : run + 2].tolist()
+        key = end - first, *(rows[starts[j] : starts[j + 1]].tobytes() for j in (first, end - 1))
+        is_kept[first:end] = key not in seen
+        seen.add(key)
+    given = problem.matrix[:, np.flatnonzero(is_kept)]
     matrix = sparse.csc_array((np.ones(given.nnz, bool), given.indices, given.indptr), given.shape)
     diagonal = sparse.eye_array(problem.wanted.size, dtype=bool, format="csc")
     return sparse.csc_array(sparse.triu(matrix @ matrix.T + diagonal)).sorted_indices()
