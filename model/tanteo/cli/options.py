@@ -49,7 +49,7 @@ PenaltyScale = Annotated[
     str, Option(help="Multiplies the penalty by firm and step, in the forms of --theta.")
 ]
 Fit = Annotated[
-    Path | None, Option(help="A file from `tanteo calibrate`: a conjecture, and added costs.")
+    Path | None, Option(help="A file from `tanteo calibrate`: a conjecture, costs and offers.")
 ]
 
 
@@ -103,7 +103,7 @@ def conjecture(theta: str | None, fit: Path | None) -> float | dict[str, float] 
 def with_conjecture(
     case: "Case", theta: str | None, fit: Path | None, hourly: bool = False
 ) -> tuple["Case", Any]:
-    """The case with any fit's added costs, and the conjecture to solve it with."""
+    """The case with any fit's added costs and offers, and the conjecture to solve it with."""
     from tanteo.inputs.fit import apply_fit
 
     given = conjecture(theta, fit)

@@ -394,7 +394,7 @@ class Config(Section):
     backtest: bool = False
     """Whether to compare each scenario with the case's observed prices and output."""
     calibrate: Calibrate | None = None
-    """Fits the conjecture and some costs, for the scenarios with `fit: calibrated`."""
+    """Fits the conjecture, and some costs or offers, for the scenarios with `fit: calibrated`."""
     simulate: Annotated[Simulate | None, BeforeValidator(_switched)] = None
     """Runs each scenario [hour by hour](hourly.md): `true`, or the keys below. The case must be a
     chronology, and the study's other models take its load levels if it is long."""
