@@ -39,13 +39,13 @@ def tables(seed=0, hours=96):
 
 
 @cache
-def observed(seed=0):
+def observed(seed=0, shift=0.0):
     """Tables without offers, and the prices that GAS, HYDRO and a conjecture of 15 give."""
     offers = pd.DataFrame(
         {
             "technology": ["gas"] * 5 + ["hydro"] * 5,
             "share": OFFER_SHARES * 2,
-            "markup": GAS + HYDRO,
+            "markup": [*GAS, *np.add(HYDRO, shift)],
         }
     )
     price = tanteo.dispatch(make_case(**tables(seed), offers=offers), 15)["price"].values[0]
@@ -63,6 +63,20 @@ def test_known_offers_are_found_and_their_file_replays_the_prices(tmp_path):
     assert fit["offer_markup"].sel(offered="gas").values == pytest.approx(GAS, abs=0.03)
     assert tanteo.backtest(case, fit=path)["mae"] == pytest.approx(fit["mae"].item(), abs=1e-6)
     assert tanteo.backtest(make_case(**observed(1)), fit=fit)["mae"] < 0.2
+
+
+def test_the_pull_on_a_stores_curve_does_not_pass_for_evidence(caplog):
+    """The true curve is 0.4 above the one that the fit is drawn to."""
+    fit = tanteo.calibrate([make_case(**observed(s, 0.4)) for s in (0, 1)], offers=["gas", "hydro"])
+    truth = np.add(HYDRO, 0.4)
+    assert fit["mae"] < 0.5 and fit["estimate"][6] < 0.3
+    assert (fit["low"][6:] <= truth).all() and (truth <= fit["high"][6:]).all()
+    assert "offers hydro (at 0, 0.125" in caplog.text
+
+
+def test_a_cost_beside_offers_for_one_technology_is_doubted():
+    fit = tanteo.calibrate(make_case(**observed()), "gas", offers="gas")
+    assert "both a cost and offers for gas" in fit.attrs["warnings"]
 
 
 def test_slopes_from_one_solve_are_those_of_finite_differences():

@@ -148,8 +148,17 @@ def _number(text: Any, where: str) -> float:
     return value
 
 
+def not_pinned_down(result: xr.Dataset) -> str:
+    """In words, with the shares of each curve together."""
+    loose: dict[str, list[str]] = {}
+    for name in result["parameter"].values[~result["is_pinned"].values].tolist():
+        curve, _, share = name.rpartition(" ") if name.startswith("offers ") else (name, "", "")
+        loose.setdefault(curve, []).extend([share] * bool(share))
+    return listing([f"{n} (at {', '.join(at)})" if at else n for n, at in loose.items()], 99)
+
+
 def write_fit(result: xr.Dataset, path: Path) -> None:
-    fit, pinned = as_fit(result), result["is_pinned"]
+    fit = as_fit(result)
     ends = zip(
         *(result[name].values.tolist() for name in ("parameter", "low", "high")), strict=True
     )
@@ -158,8 +167,8 @@ def write_fit(result: xr.Dataset, path: Path) -> None:
         "interval_95": {name: [_short(low), _short(high)] for name, low, high in ends},
         **{name: _short(result[name].item()) for name in ("mae", "baseline_mae")},
     }
-    if not pinned.all():
-        record["not_pinned_down"] = listing(pinned["parameter"].values[~pinned.values].tolist(), 99)
+    if loose := not_pinned_down(result):
+        record["not_pinned_down"] = loose
     used: dict[str, Any] = {"theta": fit.theta, "add_cost": dict(fit.add_cost)}
     used |= ({"offers": fit.offers} if fit.offers else {}) | {"model": fit.model}
     texts = [

@@ -15,7 +15,7 @@ from tanteo.common.files import require_writable
 from tanteo.common.locks import holding_its_output
 from tanteo.common.messages import quietly
 from tanteo.common.names import listing
-from tanteo.inputs.fit import read_fit, write_fit
+from tanteo.inputs.fit import not_pinned_down, read_fit, write_fit
 from tanteo.market.arguments import prepared
 from tanteo.market.results import record_of
 from tanteo.methods.backtest import robust
@@ -177,10 +177,16 @@ def _scored(model: str, name: str, case: Case, fit: Fit, settings: SolverSetting
 
 def _with_doubts(result: xr.Dataset, is_settled: bool) -> xr.Dataset:
     doubts = []
-    if loose := result["parameter"].values[~result["is_pinned"].values].tolist():
+    if loose := not_pinned_down(result):
         doubts.append(
-            f"The data do not pin down {listing(loose)}: quite different values fit about as "
+            f"The data do not pin down {loose}: quite different values fit about as "
             "well. Fit fewer technologies, or give more periods or the observed output."
+        )
+    if both := np.intersect1d(result["costed"], result["offered"]).tolist():
+        doubts.append(
+            f"The fit has both a cost and offers for {listing(both)}, and either can offset the "
+            "other. A command that leaves offers out would take the cost alone, and could be far "
+            "off. Fit one of the two."
         )
     if not is_settled:
         doubts.append(f"The calibration was still improving after {robust.ROUNDS} rounds.")

@@ -7,6 +7,9 @@ jackknife: Efron and Tibshirani, An Introduction to the Bootstrap, chapter 11).
 A model's errors last for seasons and years, so months are not independent, and leaving them out
 gives too narrow an interval. So months, quarters and whole cases are each left out in turn, and the
 widest of the three holds.
+
+The prior would hold every one of those fits alike, and so pass for evidence. They are made without
+it, and an interval also reaches as far as the prior has moved the estimate.
 """
 
 from collections.abc import Iterator
@@ -35,16 +38,19 @@ def half_widths(layout: Layout, prior: Prior, best: Minimum, as_values: Floats) 
     if np.unique(periods).size <= 2:
         return np.full(scale.size, np.inf)
     is_free = _are_flat(layout, by_value @ best.trial.slopes(_NEAR))
-    free, widths = (np.full(scale.size, -np.inf), 1e-8 * np.eye(scale.size)), []
+    no_pull, leash, widths = 0 * prior.pull, 1e-8 * np.eye(scale.size), []
+    free = np.full(scale.size, -np.inf), leash
+    unpulled = Linear.at(layout, best, slopes, no_pull).best_move(prior.lower - best.point, leash)
+    moved = abs(as_values @ unpulled) * (abs(as_values) @ prior.pull.diagonal() > 0)
     for part in (periods, *longer):
         rests = [replace(layout, weight=layout.weight * (part != at)) for at in np.unique(part)]
         if part is periods:  # one period alone may tell of it
             is_free |= np.any([_are_flat(rest, by_value @ slopes) for rest in rests], axis=0)
-        moves = [Linear.at(rest, best, slopes, prior.pull).best_move(*free) for rest in rests]
+        moves = [Linear.at(rest, best, slopes, no_pull).best_move(*free) for rest in rests]
         spread = np.sqrt((len(rests) - 1) * np.var(moves @ as_values.T, axis=0))
         degrees = max(len(rests) - 1, _FEWEST_DEGREES)
         widths.append(special.stdtrit(degrees, (1 + CONFIDENCE) / 2) * spread)
-    return np.where(is_free, np.inf, np.max(widths, axis=0) + _SETTLED * scale)
+    return np.where(is_free, np.inf, np.max(widths, axis=0) + moved + _SETTLED * scale)
 
 
 def _ways_to_leave_out(layout: Layout) -> Iterator[Ints]:
