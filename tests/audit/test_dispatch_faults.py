@@ -10,9 +10,10 @@ from tanteo import AuditError
 from tanteo.audit.costs import energy_cost
 from tanteo.audit.dispatch import audit_dispatch, audit_summary
 from tanteo.audit.findings import Audit
-from tanteo.audit.optimality import UnitHours, unit_prices
+from tanteo.audit.optimality import UnitHours, check_stores_optimal, unit_prices
 from tanteo.audit.parties import free
 from tanteo.audit.responses import best_profits
+from tanteo.audit.water import WaterBalances
 from tanteo.market.schedule import with_totals
 from tanteo.methods.backtest.beside import observations_if_any
 from tanteo.results.variables import DISPATCH
@@ -215,3 +216,40 @@ def test_the_best_corner_earns_what_a_solver_finds(seed):
     for unit in np.flatnonzero(is_thermal):
         hourly = UnitHours(case, unit, prices).best_profit(freedom.least[unit], freedom.most[unit])
         assert hourly @ case.timeline.hours == pytest.approx(best[unit], rel=1e-7, abs=1e-6)
+
+
+@cache
+def vast_lake():
+    """It may use 15 MWh of its million, against gas at 30, and so is never at a limit of power."""
+    case = make_case(
+        units="unit,capacity_mw,variable_cost,quadratic_cost\ngas,200,20.5,0.05",
+        hydro="unit,capacity_mw,storage_mwh,initial_mwh,final_mwh\nlake,10,2e6,1000015,1e6",
+        demand="time,demand_mw\n1,100\n2,100\n3,100",
+    )
+    return case, tanteo.dispatch(case, solver=OPEN)
+
+
+def store_failures(**changes_by_step):
+    case, result = vast_lake()
+    assert result["step_water_value"].sel(unit="lake").values == pytest.approx(30)
+    result = result.copy(deep=True)
+    for name, by in changes_by_step.items():
+        changed(name, by, unit="lake")(case, result)
+    audit = Audit(case, result, "dispatch")
+    prices = unit_prices(audit, energy_cost(case), np.zeros((case.size("firm"), 3)))
+    stores = audit.of_units(
+        case.has_store, "step_water_value", "pump_mw", "reserve_mw", "output_mw", "level_mwh"
+    )
+    check_stores_optimal(stores, prices.only(case.has_store), WaterBalances(stores.case))
+    return [failure for failure in stores.failures if STORE in failure]
+
+
+def test_a_vast_store_gains_only_on_what_it_can_move():
+    # A rise of 1e-8 in value is worth 0.01 on its million MWh, but 3e-7 on the 30 that it can move.
+    assert not store_failures(step_water_value=[0, 1e-8, 0])
+    assert store_failures(step_water_value=[0, 1e-4, 0])
+
+
+def test_a_vast_store_may_miss_its_last_level_by_rounding_alone():
+    assert not store_failures(level_mwh=[0, 0, 1e-4])
+    assert store_failures(level_mwh=[0, 0, 1e-2])

@@ -156,6 +156,8 @@ def check_stores_optimal(audit: Audit, prices: UnitPrices, balances: WaterBalanc
     after = np.column_stack([value[:, 1:], value[:, 0] * case["cyclic"]])
     keeping = (after - value) * has_level / hours
     emptiest, fullest = (balances.by_step(x) * has_level for x in (balances.least, balances.most))
+    movable = (high + most_pumped(case)) @ (hours * case.timeline.probability)
+    emptiest, fullest = _within_reach(level, emptiest, fullest, movable[:, None])
     forgone += _forgone(keeping, level, emptiest, fullest)
     if prices.reserve.any():
         # Reserve takes the place of output, and beyond the least level it holds water back too.
@@ -166,6 +168,16 @@ def check_stores_optimal(audit: Audit, prices: UnitPrices, balances: WaterBalanc
         forgone += gain.clip(0) * backed - prices.reserve * reserve
         forgone += (gain + keeping.clip(max=0) * in_store).clip(0) * (most - backed)
     audit.at_most("equilibrium: best use of a store", forgone, 0, BY_UNIT, size)
+
+
+def _within_reach(
+    level: Floats, least: Floats, most: Floats, movable_mwh: Floats
+) -> tuple[Floats, Floats]:
+    """However large a store is, it can gain only on the energy that it can move. And a level that
+    agrees with a limit to nine figures, which is all that solvers give, is at that limit."""
+    rounding = 1e-9 * abs(level)
+    least, most = level.clip(least, least + rounding), level.clip(most - rounding, most)
+    return np.maximum(least, level - movable_mwh), np.minimum(most, level + movable_mwh)
 
 
 def _forgone(gain: Floats, chosen: Floats, least: Floats | float, most: Floats) -> Floats:
