@@ -259,3 +259,41 @@ def test_restructuring_keeps_borders_and_drops_idle_offers():
 def test_a_border_does_not_change_hands(settings, message):
     with pytest.raises(InputError, match=message):
         changes_in(case_with(), settings)
+
+
+def test_a_border_is_not_counted_among_the_units_or_firms():
+    alone = case_with(borders=None, border_prices=None)
+    assert repr(case_with()) == repr(alone)
+
+
+ESIOS = "id;name;geoid;geoname;value;datetime\n" + "".join(
+    f"600;Precio mercado SPOT Diario;3;España;{10 * (hour + 1)};2024-01-15T0{hour}:00:00+01:00\n"
+    for hour in range(3)
+)
+
+
+@pytest.mark.parametrize("download", [entsoe("ES", 10, 20, 30), OMIE, ESIOS])
+def test_observed_prices_may_be_a_download_too(download, caplog):
+    assert case_with(observed_prices=download)["observed_price"].tolist() == [[10, 20, 30]]
+    assert "Ignoring" not in caplog.text
+
+
+def test_each_bus_observes_the_series_of_its_name(tmp_path):
+    write_case(
+        tmp_path,
+        units="unit,bus,capacity_mw\nG,Spain,500",
+        links="link,from_bus,to_bus,limit_mw\nwest,Spain,Portugal,9\nsouth,Spain,Ceuta,9",
+        demand=pd.DataFrame({"time": HOURS, "bus": "Spain", "demand_mw": 100}),
+    )
+    with zipfile.ZipFile(tmp_path / "observed_prices.zip", "w") as archive:
+        archive.writestr("marginalpdbc_20240115.1", OMIE)
+    case, _, ignored = take_inventory(tmp_path)
+    expected = [[np.nan] * 3, [1.5, 2.5, 3.5], [10, 20, 30]]  # Ceuta, Portugal and Spain
+    np.testing.assert_array_equal(case["observed_price"], expected)
+    assert not ignored.files and tmp_path / "observed_prices.zip" in case_files(tmp_path)
+
+
+def test_observed_prices_of_another_day_are_ignored_with_the_reason(caplog):
+    case = case_with(observed_prices=OMIE.replace("2024;01;15", "2024;01;17"))
+    assert np.isnan(case["observed_price"]).all()
+    assert "run from 2024-01-17 00:00" in caplog.text

@@ -14,7 +14,7 @@ from scipy import sparse
 from tanteo.common.arrays import Array, Flags, Floats, Ints
 from tanteo.common.errors import InputError
 from tanteo.common.names import counted, in_name_order
-from tanteo.system.borders import by_border_unit, is_border
+from tanteo.system.borders import by_border_unit, is_border, without_borders
 from tanteo.system.inflows import inflow_mw
 from tanteo.system.measures import weighs
 from tanteo.system.network import flow_gain
@@ -38,7 +38,7 @@ class Case:
         object.__setattr__(self, "data", completed(self.data))
 
     def __repr__(self) -> str:
-        counts = self.data.sizes
+        counts = without_borders(self).data.sizes
         return (
             f"<Case: {', '.join(counted(counts[axis], axis) for axis in ('unit', 'firm', 'step'))}>"
         )

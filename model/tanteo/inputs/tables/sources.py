@@ -13,7 +13,6 @@ from tanteo.common.faults import Faults
 from tanteo.common.names import fold, listing, nearest
 from tanteo.inputs.counting import require_room_for
 from tanteo.inputs.demand import Demand, DemandFile
-from tanteo.inputs.tables.border_downloads import downloaded_prices, is_download
 from tanteo.inputs.tables.columns import (
     AVAILABILITY,
     BORDER_PRICES,
@@ -23,6 +22,7 @@ from tanteo.inputs.tables.columns import (
     FUEL_PRICES,
     LIMITS,
     OBSERVED_OUTPUT,
+    OBSERVED_PRICES,
     OFFERS,
     PENALTY_SCALE,
     RESERVOIRS,
@@ -34,9 +34,15 @@ from tanteo.inputs.tables.declarations import TableSpec
 from tanteo.inputs.tables.generation_by_type import by_technology
 from tanteo.inputs.tables.headings import column_of, has_its_headings, heading_score
 from tanteo.inputs.tables.keys import Steps
-from tanteo.inputs.tables.names import Names
+from tanteo.inputs.tables.names import Names, distinct_names
 from tanteo.inputs.tables.ninja import site_profile
-from tanteo.inputs.tables.table import Table, from_layout, gather
+from tanteo.inputs.tables.price_downloads import (
+    downloaded_observations,
+    downloaded_prices,
+    is_download,
+    may_be_downloaded,
+)
+from tanteo.inputs.tables.table import Table, as_name, from_layout, gather
 from tanteo.inputs.tables.wide import either_score, wide_heading, wide_layout
 from tanteo.inputs.text.decoding import read_bytes
 from tanteo.inputs.text.files import TABLE_SUFFIXES, WORKBOOK_SUFFIXES, Opener, open_sheet
@@ -57,18 +63,18 @@ Openers = dict[TableSpec, list[Opener]]
 def case_files(path: Path) -> list[Path]:
     """The files that reading this case may open."""
     files = _table_files(path)
-    for entry in _border_price_entries(path):
+    for entry in _price_entries(path, BORDER_PRICES) + _price_entries(path, OBSERVED_PRICES):
         files += filter(Path.is_file, entry.rglob("*")) if entry.is_dir() else [entry]
     return sorted(set(files))
 
 
-def _border_price_entries(path: Path) -> list[Path]:
+def _price_entries(path: Path | Mapping[str, Sheet], spec: TableSpec) -> list[Path]:
     """Unlike other tables, these prices may be a folder or an archive."""
-    entries = sorted(path.iterdir()) if path.is_dir() else []
+    entries = sorted(path.iterdir()) if isinstance(path, Path) and path.is_dir() else []
     return [
         entry
         for entry in entries
-        if fold(_stem(_ARCHIVE_OR_VERSION.sub("", entry.name))) == fold(BORDER_PRICES.name)
+        if fold(_stem(_ARCHIVE_OR_VERSION.sub("", entry.name))) == fold(spec.name)
         and not entry.name.startswith((".", "~$"))
     ]
 
@@ -97,6 +103,7 @@ def read_tables(
     tables: Tables = {}
     names = Names()
     download: Path | Opener | None = None
+    observed = _observed_downloads(path, openers)
     fuel_sheet = _fuel_sheet(openers, names, faults)
     for spec in CASE_TABLES:
         is_sound = spec not in openers and not spec.required
@@ -139,6 +146,10 @@ def read_tables(
         with faults.collecting():
             steps = Steps(read.timeline[0])
             tables[BORDER_PRICES.name] = downloaded_prices(download, names.borders, steps, faults)
+    if observed and read.timeline:
+        tables |= _observations(
+            observed, [read.table, *tables.values()], Steps(read.timeline[0]), faults
+        )
     for table in tables.values():
         table.convert(marks[table.separator])
     return {DEMAND.name: read.table} | tables, read
@@ -149,7 +160,7 @@ def _border_download(
 ) -> Path | Opener | None:
     """Where the borders' prices are, if they are not a table. If so, or if there are no borders,
     they are taken out of `openers`."""
-    entries = _border_price_entries(path) if isinstance(path, Path) else []
+    entries = _price_entries(path, BORDER_PRICES)
     sheets = openers.pop(BORDER_PRICES, [])
     if not (entries or sheets):
         return None
@@ -162,6 +173,34 @@ def _border_download(
         openers[BORDER_PRICES] = sheets
         return None
     return entries[0] if entries else sheets[-1]
+
+
+def _observed_downloads(path: Path | Mapping[str, Sheet], openers: Openers) -> list[Path | Opener]:
+    """Where observed prices may be, if they are not a table. They are then out of `openers`."""
+    if not all(map(may_be_downloaded, openers.get(OBSERVED_PRICES, []))):
+        return []
+    sheets = openers.pop(OBSERVED_PRICES, [])
+    return [*(_price_entries(path, OBSERVED_PRICES) or sheets)]
+
+
+def _observations(
+    places: list[Path | Opener], tables: list[Table], steps: Steps, faults: Faults
+) -> Tables:
+    """They change no solution, and the file may be something else, so a refusal only warns."""
+    columns = [
+        table.cells.get(name, ()) for table in tables for name in ("bus", "from_bus", "to_bus")
+    ]
+    buses = distinct_names(as_name(cell) for cells in columns for cell in dict.fromkeys(cells))
+    try:
+        if len(places) > 1:
+            raise InputError("Several files have that name. Keep one.")
+        return {OBSERVED_PRICES.name: downloaded_observations(places[0], buses, steps, faults)}
+    except InputError as refusal:
+        log.warning(
+            f"Ignoring observed_prices, which has no column headed price, and cannot be used as a "
+            f"download. {refusal}"
+        )
+        return {}
 
 
 def _fuel_sheet(openers: Openers, names: Names, faults: Faults) -> Sheet | None:

@@ -1,6 +1,6 @@
-"""Downloads of prices, such as ENTSO-E's and OMIE's, as the border_prices table."""
+"""Downloads of prices, such as ENTSO-E's and OMIE's, as border_prices or observed_prices."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -12,12 +12,14 @@ from tanteo.common.faults import Faults
 from tanteo.common.names import fold, listing, spelling
 from tanteo.inputs.metered.advice import advising
 from tanteo.inputs.metered.bidding_zones import ZONE_CODE
+from tanteo.inputs.metered.columns import download_sheet, has_timestamps
 from tanteo.inputs.metered.series_names import JOINER, is_called, matching, menu, telling
 from tanteo.inputs.prices.choice import Series, choose
 from tanteo.inputs.prices.download import NAMES_A_PRICE
 from tanteo.inputs.prices.reading import PriceFiles, extent_of, means_by_step, series_of_sheet
-from tanteo.inputs.tables.columns import BORDER_PRICES, KEYS
-from tanteo.inputs.tables.headings import columns_of
+from tanteo.inputs.tables.columns import BORDER_PRICES, KEYS, OBSERVED_PRICES
+from tanteo.inputs.tables.declarations import TableSpec
+from tanteo.inputs.tables.headings import columns_of, heading_score
 from tanteo.inputs.tables.keys import Steps
 from tanteo.inputs.tables.table import Table
 from tanteo.inputs.tables.wide import either_score, is_named, wide_heading
@@ -27,6 +29,7 @@ from tanteo.inputs.text.sheet import as_text, best_heading
 
 Offered = list[list[Series]]  # by file
 _ADVICE = "Name the border after one of them, or keep only that one"
+_BUS_ADVICE = "Name a bus after one of them, or keep only that one"
 
 
 def is_download(opener: Opener, borders: Sequence[str]) -> bool:
@@ -66,20 +69,90 @@ def downloaded_prices(
         source, prices = _by_border(place, borders, steps)
     value = replace(BORDER_PRICES["price"], required=False, quantity="price")
     columns = (*(BORDER_PRICES[key] for key in KEYS), *(replace(value, name=n) for n in prices))
-    table = Table(replace(BORDER_PRICES, columns=columns), source, faults)
-    table.rows = list(range(1, steps.size + 1))
-    table.cells["time"] = list(steps.labels)
+    return _table(replace(BORDER_PRICES, columns=columns), source, faults, steps.labels, prices)
+
+
+def may_be_downloaded(opener: Opener) -> bool:
+    """An observed_prices table has a price column, or by a slip only its keys, and no dates."""
+    with HeldWarnings().holding():
+        try:
+            sheet = opener(score := heading_score(OBSERVED_PRICES))
+        except InputError:  # without these headings, the separator was only a guess
+            return True
+        if not sheet.rows:
+            return False
+        headings = list(map(as_text, sheet.rows[best_heading(sheet.rows, score)[1]].cells))
+        found = set(filter(None, columns_of(headings, OBSERVED_PRICES)))
+        if OBSERVED_PRICES["price"] in found:
+            return False
+        return len(found) < 2 or has_timestamps(download_sheet(opener))
+
+
+def _offered_at(place: Path | Opener, spec: TableSpec) -> tuple[str, Offered]:
+    """Its name, and the series in it."""
+    if isinstance(place, Path):
+        files = PriceFiles(place, spec.name)
+        return files.source, files.offered()
+    series = series_of_sheet(place)
+    return series[0].source, [series]
+
+
+def downloaded_observations(
+    place: Path | Opener, buses: Sequence[str], steps: Steps, faults: Faults
+) -> Table:
+    """A long table, not yet converted. Each bus takes the series of its name. If none has one,
+    the only series is for every bus."""
+    prices = []
+    with advising("file"):
+        source, offered = _offered_at(place, OBSERVED_PRICES)
+        named = [bus for bus in buses if _files_with(offered, bus)]
+        for bus in named or [""]:
+            files = _files_with(offered, bus) if bus else offered
+            parts = choose(files, bus or None, source, _BUS_ADVICE)
+            prices.append(_by_step(parts, steps, source, "an observed_prices", bus))
+    if len(buses) > 1 and not named:
+        log.warning(
+            f"{source} has no series named after a bus, so its prices are set against every bus: "
+            f"{listing(buses)}."
+        )
+    times = [*steps.labels] * len(prices)
+    table = _table(OBSERVED_PRICES, source, faults, times, {"price": np.concatenate(prices)})
+    table.cells["bus"] = [bus for bus in named or [""] for _ in range(steps.size)]
+    return table
+
+
+def _table(
+    spec: TableSpec, source: str, faults: Faults, times: Iterable[str], prices: dict[str, Floats]
+) -> Table:
+    table = Table(spec, source, faults)
+    table.cells["time"] = list(times)
+    table.rows = list(range(1, len(table.cells["time"]) + 1))
     for name, values in prices.items():
         table.cells[name] = ["" if np.isnan(price) else price for price in values.tolist()]
     return table
+
+
+def _files_with(offered: Offered, name: str) -> Offered:
+    return [file for file in offered if matching([series.names for series in file], name)]
+
+
+def _by_step(parts: list[Series], steps: Steps, source: str, table: str, name: str) -> Floats:
+    records = {part.source: part.read() for part in parts}
+    prices = means_by_step(records, steps, source, table)
+    if np.isnan(prices).all():
+        raise InputError(
+            f"{source}: the prices{f' for {name}' * bool(name)} "
+            f"{extent_of(list(records.values()))}, but the case starts at {steps.labels[0]}. Give "
+            "prices for the case's own span."
+        )
+    return prices
 
 
 def _by_border(
     place: Path | Opener, borders: Sequence[str], steps: Steps
 ) -> tuple[str, dict[str, Floats]]:
     if not isinstance(place, Path):
-        offered = [series_of_sheet(place)]
-        source = offered[0][0].source
+        source, offered = _offered_at(place, BORDER_PRICES)
         return source, _shared_out(offered, borders, steps, source)
     entries = sorted(place.iterdir()) if place.is_dir() else []
     named = {
@@ -91,8 +164,8 @@ def _by_border(
     prices: dict[str, Floats] = {}
     # Once a folder names its files after borders, none can be for another.
     for path, among in [(entry, [name]) for name, entry in named.items()] or [(place, [*borders])]:
-        files = PriceFiles(path, BORDER_PRICES.name)
-        prices |= _shared_out(files.offered(), among, steps, files.source)
+        source, offered = _offered_at(path, BORDER_PRICES)
+        prices |= _shared_out(offered, among, steps, source)
     if named and (spare := [entry.name for entry in entries if entry not in named.values()]):
         log.warning(f"{place.name}: ignoring {listing(spare)}, not named after a border.")
     return place.name, prices
@@ -108,22 +181,16 @@ def _shared_out(
     """Each border takes the series of its name. One alone need not have that name."""
     prices: dict[str, Floats] = {}
     for border in borders:
-        is_there = any(matching([series.names for series in file], border) for file in offered)
+        is_there = bool(_files_with(offered, border))
         if not is_there and len(borders) > 1:
             raise InputError(
                 f"{source} has no series for the border {border}. Put a download for each border "
                 f"in a folder called border_prices, as {border}.csv and so on. It has:"
                 f"{menu([series.names for file in offered for series in file])}"
             )
-        files = [f for f in offered if len(borders) == 1 or matching([s.names for s in f], border)]
+        files = offered if len(borders) == 1 else _files_with(offered, border)
         parts = choose(files, border if is_there else None, source, _ADVICE)
-        records = {part.source: part.read() for part in parts}
-        prices[border] = means_by_step(records, steps, source, "a border_prices")
-        if np.isnan(prices[border]).all():
-            raise InputError(
-                f"{source}: the prices for {border} {extent_of(list(records.values()))}, but the "
-                f"case starts at {steps.labels[0]}. Give prices for the case's own span."
-            )
+        prices[border] = _by_step(parts, steps, source, "a border_prices", border)
         if not is_there and _zones([border]) and _zones(parts[0].names) - _zones([border]):
             log.warning(
                 f"{source}: the border {border} takes the prices of "
