@@ -90,3 +90,23 @@ def test_the_cause_of_a_surplus_comes_before_its_hours(solver):
     cause, first, second = str(refusal.value).splitlines()
     assert "downward ramp of slow" in cause
     assert "40 MW over" in first and "30 MW over" in second
+
+
+@pytest.mark.parametrize(
+    ("unit", "reserve_mw", "words"),
+    [
+        ("G,100,0", 20, ["cannot hold a reserve of 20 MW", "max_reserve_mw, which is 0 for G"]),
+        ("G,100,5", 20, ["cannot hold a reserve of 20 MW", "15 MW short of reserve"]),
+        ("G,100,100", 120, ["reserve is 120 MW but only 100 MW is available"]),
+    ],
+)
+def test_reserve_that_is_short_is_not_blamed_on_demand(unit, reserve_mw, words):
+    case = make_case(
+        units=f"unit,capacity_mw,max_reserve_mw\n{unit}",
+        demand=f"time,demand_mw,reserve_mw\n1,50,{reserve_mw}",
+    )
+    with pytest.raises(InfeasibleError, match="lower reserve_mw") as refusal:
+        solve_equilibrium(case, voll=300)
+    said = str(refusal.value)
+    assert [word for word in words if word not in said] == []
+    assert "demand" not in said and "voll" not in said

@@ -10,7 +10,7 @@ from functools import partial
 
 import numpy as np
 
-from tanteo.common.arrays import Floats
+from tanteo.common.arrays import Flags, Floats
 from tanteo.common.errors import SolverError
 from tanteo.common.names import figure, listing
 from tanteo.formulation.couplings import DAILY_CYCLE, KINDS, WATER
@@ -22,7 +22,7 @@ from tanteo.solvers.compile import compile_model
 from tanteo.solvers.integer import Search
 from tanteo.solvers.program import NoSolutionError, Program, Solution
 from tanteo.solvers.solver import Solver
-from tanteo.system.borders import is_border
+from tanteo.system.borders import is_border, is_plant
 from tanteo.system.case import Case
 from tanteo.system.couplings import limit_spans, without_limits
 from tanteo.system.dynamics import held_by_initial_state, minimum_hours
@@ -169,14 +169,21 @@ def _describe(case: Case, found: Solution, is_integer: bool) -> str:
     steps = np.flatnonzero((abs(missing) > _NOTICEABLE).any(axis=0) | (no_reserve > _NOTICEABLE))
     if not steps.size:
         return ""
+    is_served = abs(missing).max(axis=0) <= _NOTICEABLE
     lines = [
         f"{step_name(case, t)}: "
-        + ("no set of units can meet" if is_integer else "the fleet cannot meet")
-        + f" a demand of {figure(demand[t])} MW. The nearest schedule is "
+        + ("no set of units can " if is_integer else "the fleet cannot ")
+        + (
+            f"hold a reserve of {figure(case['reserve_mw'][t])} MW"
+            if is_served[t]
+            else f"meet a demand of {figure(demand[t])} MW"
+        )
+        + ". The nearest schedule is "
         + f"{_imbalance(case, missing[:, t], no_reserve[t])}."
         for t in steps[:SHOWN]
     ]
     causes = _binding_limits(case, found) + _state_limits(case, found, steps, is_integer)
+    causes += _barred_from_reserve(case, no_reserve > _NOTICEABLE)
     at_fault = (
         f"The limits at fault: {'; '.join(dict.fromkeys(causes)) or 'the capacity available'}."
     )
@@ -193,6 +200,8 @@ def _describe(case: Case, found: Solution, is_integer: bool) -> str:
         lines.append("Demand that responds to price stays at what the relaxed model cleared.")
     if (missing > _NOTICEABLE).any() and not case.is_shedding.any():
         lines.append("Loosen those limits, or set voll to allow lost load.")
+    elif is_served[steps].all():
+        lines.append("Loosen those limits, or lower reserve_mw. Lost load gives no reserve.")
     return "\n".join(lines)
 
 
@@ -235,6 +244,13 @@ def _binding_limits(case: Case, found: Solution) -> list[str]:
             names = listing(case[dimension][at].tolist()) + (", or its water" if is_water else "")
             causes.append(f"{words} of {'link' if is_link else dimension} {names}")
     return causes
+
+
+def _barred_from_reserve(case: Case, is_short: Flags) -> list[str]:
+    """Such a unit has no variable for its reserve, and so no dual to show it."""
+    is_barred = is_plant(case) & (case["max_reserve_mw"] == 0)
+    units = case["unit"][is_barred & case.max_mw[:, is_short].any(axis=1)].tolist()
+    return [f"max_reserve_mw, which is 0 for {listing(units)}"] if units else []
 
 
 def _state_limits(case: Case, found: Solution, steps: np.ndarray, is_integer: bool) -> list[str]:

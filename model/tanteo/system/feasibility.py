@@ -25,12 +25,20 @@ def step_name(case: Case, step: Index) -> str:
 
 
 def shortages(case: Case) -> list[str]:
-    """Too little capacity. A value of lost load mends these."""
+    """Too little capacity. A value of lost load mends these, unless reserve alone is short."""
     available = case.max_mw.sum(axis=0, where=~forced_states(case)[1])
     firm_demand = (case["demand_mw"] * (case["slope_mw"] == 0)).sum(axis=0)
+    fleet_mw = available - case.max_mw[case.is_shedding].sum(axis=0)
     found = []
     for step in np.flatnonzero(firm_demand + case["reserve_mw"] > available + SLACK_MW):
         reserve = case["reserve_mw"][step]
+        if case.is_shedding.any() and reserve > fleet_mw[step]:
+            found.append(
+                f"{step_name(case, step)}: reserve is {figure(reserve)} MW but only "
+                f"{figure(fleet_mw[step])} MW is available, and lost load gives no reserve. Add "
+                "capacity, or lower reserve_mw."
+            )
+            continue
         extra = f", plus {figure(reserve)} MW of reserve," if reserve else ""
         found.append(
             f"{step_name(case, step)}: demand is {figure(firm_demand[step])} MW{extra} but only "
