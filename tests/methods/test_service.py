@@ -5,6 +5,7 @@ import pytest
 from pytest import approx
 
 import tanteo
+from tanteo.system import couplings
 from tests.support.cases import make_case
 
 EXACT = tanteo.SolverSettings("open", gap=1e-9)
@@ -72,3 +73,26 @@ def test_a_run_may_start_after_a_store_has_left_fuller_than_it_came(solve):
         Cell,100,200,1,10,50,{HOURS[2]}"""
     case = make_case(units=STEAM, storage=storage, demand=demand(*[100] * 6))
     assert output(solve(case, start=HOURS[3]), "Steam") == approx([100] * 3)
+
+
+HALF_IN_SERVICE = {
+    "units": "unit,capacity_mw,variable_cost\nBase,200,10\nPeak,200,50",
+    "storage": "unit,capacity_mw,storage_mwh,efficiency\nCell,100,40,1",
+    "demand": "period,subperiod,level,hours,demand_mw\n1,a,peak,24,300\n1,a,valley,24,100",
+    "availability": "unit,availability,in_service\nCell,1,0.5",
+}
+
+
+def test_storage_on_load_levels_cycles_only_on_its_days_in_service():
+    # One day of the two, so 40 MWh, though its 50 MW could give far more.
+    found = tanteo.solve_equilibrium(make_case(**HALF_IN_SERVICE)).relaxed
+    assert 24 * found["output_mw"].sel(unit="Cell").values == approx([40, -40])
+
+
+def test_the_audit_refuses_a_cycle_on_a_day_out_of_service(monkeypatch):
+    def every_day(case):
+        return couplings.daily_cycles(case.replace(in_service=case["in_service"] * 0 + 1))
+
+    monkeypatch.setattr("tanteo.formulation.couplings.daily_cycles", every_day)
+    with pytest.raises(tanteo.AuditError, match="daily cycle, unit Cell.*80 against 40"):
+        tanteo.solve_equilibrium(make_case(**HALF_IN_SERVICE))

@@ -44,7 +44,8 @@ class WaterBalances:
         self.least[:, ends] = np.maximum(self.least[:, ends], final[:, None])
         size = np.nan_to_num(case["storage_mwh"])[:, None]
         self.most = self.mean(np.minimum(case["max_level_mwh"], size))
-        self.cycle = np.where(self.is_daily[:, None], size * self.hours / 24, np.inf)
+        days = self.total(case["in_service"]) / 24
+        self.cycle = np.where(self.is_daily[:, None], size * days, np.inf)
         is_untracked_pump = (case["pump_mw"] > 0) & np.isnan(case["storage_mwh"])
         self.needs_water = case.has_store & ~is_untracked_pump
         self.reserve_is_stored = self.needs_water & self.has_level & (not time.wraps)

@@ -133,11 +133,13 @@ def water_budgets(case: Case) -> Couplings:
 
 
 def daily_cycles(case: Case) -> Couplings:
-    """Σ h·give ≤ storage_mwh × the stage's hours / 24, for storage with no level."""
+    """Σ h·give ≤ storage_mwh × the stage's hours in service / 24, for storage with no level."""
     units = np.flatnonzero(water.is_storage(case) & ~water.has_level(case))
     rows = _by_span(case.timeline, water.spans(case, units))
     rows = replace(rows, subject=units[rows.subject])
-    days = rows.total_hours / water.HOURS_IN_A_DAY
+    row, step = rows.entries
+    serving = rows.hours.data * case["in_service"][rows.subject[row], step]
+    days = np.bincount(row, serving, len(rows)) / water.HOURS_IN_A_DAY
     most = case["storage_mwh"][rows.subject] * days
     return replace(rows, most=most, weights={"output": np.ones(len(rows))})
 
