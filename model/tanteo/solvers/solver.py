@@ -2,7 +2,7 @@
 
 import threading
 import time
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import partial
@@ -11,6 +11,7 @@ from typing import Any, Self, TypeVar
 
 import numpy as np
 
+from tanteo.common.arrays import Floats
 from tanteo.common.errors import SolverError, log
 from tanteo.solvers.backends import GUROBI, OPEN, Backend
 from tanteo.solvers.clock import Clock
@@ -100,13 +101,15 @@ class Solver:
                 self.notes.append(message)
                 log.warning(message)
 
+    def inherit_notes(self, notes: Iterable[str]) -> None:
+        """Keeps warnings that were given already."""
+        self.notes += [line for line in notes if line not in self.notes]
+
     def inherit(self, *records: Mapping[str, Any]) -> None:
         """Takes on the solvers and warnings of results that this one is built on."""
         for record in records:
             self.used.update(record["solvers"].split())
-            self.notes += [
-                line for line in record["warnings"].splitlines() if line not in self.notes
-            ]
+            self.inherit_notes(record["warnings"].splitlines())
 
     def convex(self, program: Program) -> Solution:
         """The exact optimum of a problem without integers, with its duals."""
@@ -124,7 +127,7 @@ class Solver:
             if answer.x is None or answer.duals is None:
                 raise self.clock.out_of_time("before the model was solved")
             nearly = Solution(program, answer.x, answer.duals, program.objective(answer.x))
-            refined = refine_parabolas(program, answer.x)
+            refined = refine_parabolas(program, answer.x, _within_reach(program, answer.x))
             if refined is None:
                 return nearly
             program = refined
@@ -208,6 +211,14 @@ class Solver:
         if verdicts and not (program.is_integer.any() and program.curvature.any()):
             raise NoSolutionError
         return None
+
+
+def _within_reach(program: Program, x: Floats) -> float:
+    """How near to its parabolas more tangents can bring an answer. It is no nearer than the solver
+    keeps to those that it has, and a tangent's terms come to three times its parabola's."""
+    if not program.parabolas[0].size:
+        return EXACT
+    return min(EXACT + 3 * infeasibility(program, x), ACCEPTABLE / 2)
 
 
 def _has_false_bound(program: Program, answer: Answer, attained: float) -> bool:

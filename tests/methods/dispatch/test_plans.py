@@ -3,9 +3,10 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from tanteo import AuditError, InfeasibleError, SolverSettings, simulate
+from tanteo import AuditError, InfeasibleError, SolverSettings, dispatch, simulate
 from tanteo.methods.dispatch import audited
 from tanteo.methods.dispatch.plans import cut_to
+from tanteo.solvers.solver import Solver
 from tests.support.cases import make_case
 
 GAS = "unit,capacity_mw,variable_cost,quadratic_cost\nGas,200,20,0.05"
@@ -21,7 +22,8 @@ def eight_hours(demand_mw=(100,) * 8, **tables):
 
 def final_mwh(steps, *demand_mw, **tables):
     case = eight_hours(*demand_mw, **tables)
-    part = cut_to(case, steps, np.zeros((case.size("firm"), 8)), SolverSettings("open"))
+    with Solver(SolverSettings("open")) as solver:
+        part = cut_to(case, steps, np.zeros((case.size("firm"), 8)), solver)
     return part["final_mwh"][part.has_store].item()
 
 
@@ -57,3 +59,17 @@ def test_a_plan_whose_levels_do_not_follow_from_its_output_fails_its_audit(until
     monkeypatch.setattr(audited, "solve_dispatch", leaking)
     with pytest.raises(AuditError, match="dispatch result failed(.|\n)*Lake"):
         simulate(eight_hours(hydro=LAKE), until=until)
+
+
+@pytest.mark.parametrize("solve", [simulate, dispatch])
+@pytest.mark.parametrize("until", [None, "2030-05-01 04:00"])
+def test_a_plans_warnings_are_in_the_record(solve, until, monkeypatch):
+    solve_dispatch = audited.solve_dispatch
+
+    def warning(case, conjecture, solver, **options):
+        solver.note(f"Planned {case.size('step')} hours.")
+        return solve_dispatch(case, conjecture, solver, **options)
+
+    monkeypatch.setattr(audited, "solve_dispatch", warning)
+    found = solve(eight_hours(hydro=LAKE), until=until).attrs["warnings"].splitlines()
+    assert sorted(found) == ["Planned 4 hours."] * bool(until) + ["Planned 8 hours."]

@@ -12,6 +12,7 @@ from tanteo.results.risk import in_expectation
 from tanteo.solvers.compile import compile_model
 from tanteo.solvers.solver import Solver
 from tanteo.system.scaling import scaled_case
+from tests.support import cases
 from tests.support.seeds import seeds
 from tests.support.trees import OPEN, grow, random_case, random_tree, solve
 
@@ -94,3 +95,14 @@ def test_the_copies_of_nodes_are_the_formulations_model_of_the_whole_tree(seed):
         assert "tanteo" not in solver.used
         assert solver.convex(copied).objective == approx(general, rel=1e-8)
         assert "tanteo" in solver.used
+
+
+def test_tangents_are_not_added_beyond_the_solvers_own_accuracy():
+    # The tree's solver keeps to each tangent only to 1e-7, so more of them bring it no nearer.
+    tables = cases.random_tables(114, chronological=False, network=True, losses=True)
+    case = cases.make_case(**cases.with_borders(cases.with_offer_curves(tables, 114), 114))
+    tree = "period,outcome,probability,demand,steam_cost,steam_availability\n"
+    tree += "1,a,.4,1.1,1.5,.5\n1,b,.6,.9,.7,1"
+    relaxed = solve(case, tree, cases.random_theta(114), [0.1], rules=["oneill"]).relaxed
+    least = case["resistance"] / 100 * relaxed["flow_mw"].transpose(..., "line").values ** 2
+    assert np.nanmax(least - relaxed["loss_mw"].transpose(..., "line").values) < 1e-6

@@ -1,5 +1,6 @@
 """The dispatch from Python."""
 
+from collections.abc import Sequence
 from os import PathLike
 from typing import Any
 
@@ -45,9 +46,10 @@ def dispatch(
     per_gw, steps = conjectures(case, theta), slice(0, case.size("step"))
     if start is not None or until is not None:
         steps = steps_between(case, start, until)
-    case = cut_to(case, steps, per_gw, settings)
+    with Solver(settings) as planner:
+        case = cut_to(case, steps, per_gw, planner)
     cleared = clear_dispatch(
-        case, per_gw[:, steps], settings, theta=theta, start=start, until=until
+        case, per_gw[:, steps], settings, planner.notes, theta=theta, start=start, until=until
     )
     result = with_summary(case, cleared)
     if path:
@@ -70,11 +72,13 @@ def check_dispatchable(case: Case) -> None:
 
 
 def clear_dispatch(
-    case: Case, per_gw: Floats, settings: SolverSettings, **given: Any
+    case: Case, per_gw: Floats, settings: SolverSettings, notes: Sequence[str] = (), **given: Any
 ) -> xr.Dataset:
-    """With the conjecture by firm and step. What was `given` goes in the result's record."""
+    """With the conjecture by firm and step. What was `given` goes in the result's record, with
+    the `notes` of any plan that the case was cut to."""
     check_dispatchable(case)
     with Solver(settings) as solver:
+        solver.inherit_notes(notes)
         result = audited_dispatch(case, per_gw, solver)
     note_unphysical(case, arrays_of(result), solver)
     return recorded(result, "dispatch", solver, **given).assign_attrs(gap=0.0)

@@ -8,7 +8,6 @@ from tanteo.market.clearing import refuse_if_plainly_infeasible
 from tanteo.market.results import arrays_of
 from tanteo.market.schedule import Arrays
 from tanteo.methods.dispatch.audited import audited_dispatch
-from tanteo.solvers.settings import SolverSettings
 from tanteo.solvers.solver import Solver
 from tanteo.system import water
 from tanteo.system.case import Case
@@ -37,7 +36,7 @@ def _plan(case: Case, per_gw: Floats, solver: Solver) -> Arrays:
     return arrays_of(audited_dispatch(without_transitions(case), per_gw, solver))
 
 
-def cut_to(case: Case, steps: slice, per_gw: Floats, settings: SolverSettings) -> Case:
+def cut_to(case: Case, steps: slice, per_gw: Floats, solver: Solver) -> Case:
     """`per_gw` is the conjecture, by firm and by step of the whole case. Limits, and the budgets of
     hydro with no reservoir, keep their share by hours."""
     if steps == slice(0, case.size("step")):
@@ -48,8 +47,7 @@ def cut_to(case: Case, steps: slice, per_gw: Floats, settings: SolverSettings) -
     # A fault in the part itself is told in the user's terms, and not in the plan's.
     refuse_if_plainly_infeasible(part.setting(follows, final_mwh=0))
     rest = slice(steps.start, None)
-    with Solver(settings) as solver:
-        level = _planned_levels(stretch(case, rest), part.size("step"), per_gw[:, rest], solver)
+    level = _planned_levels(stretch(case, rest), part.size("step"), per_gw[:, rest], solver)
     return part.replace(
         initial_mwh=np.where(follows & case["cyclic"], level[:, -1], case["initial_mwh"]),
         final_mwh=np.where(follows, level[:, part.size("step") - 1].clip(0), case["final_mwh"]),

@@ -20,6 +20,7 @@ from tanteo.methods.hourly import store
 from tanteo.methods.hourly.run import Rolling, Run
 from tanteo.results.netcdf import output_path, write_dataset
 from tanteo.solvers.settings import SolverSettings
+from tanteo.solvers.solver import Solver
 from tanteo.system.case import Case
 from tanteo.system.effort import HOURLY_GAP, LOOKAHEAD_HOURS, WINDOW_HOURS
 
@@ -86,8 +87,10 @@ def run_of(
     check_penalty(rolling.penalty)
     steps = steps_between(case, start, until)
     per_gw = conjectures(case, theta)
-    part = cut_to(leaving_offers_out(case), steps, per_gw, settings)
+    with Solver(settings) as planner:
+        part = cut_to(leaving_offers_out(case), steps, per_gw, planner)
     given = {"theta": theta, "start": start, "until": until}
     run = Run(part, per_gw[:, steps], ends_as_planned(case, steps), rolling, settings, **given)
+    run.solver.inherit_notes(planner.notes)
     record_offers_left_out(case, run.solver)
     return run

@@ -60,6 +60,7 @@ class Run:
         with Solver(settings) as planner:
             plan = hourly_plan(case, per_gw, planner)
         self.solver.used |= planner.used
+        self.solver.inherit_notes(planner.notes)
         self._ends_as_planned = ends_as_planned
         self._planned_shed_mw = plan["output_mw"][case.is_shedding]
         self._planned_water_mwh = water_used_mw(case, plan)[case.has_store] * case.timeline.hours
