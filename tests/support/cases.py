@@ -36,6 +36,17 @@ TWO_FIRMS = {
         2,holiday,peak,48,800
         2,holiday,valley,144,600""",
 }
+# In hour 1 the day-ahead market runs a tenth of Peak, for 350, and keeps the lake for Dear's 40.
+# The commitment leaves Peak off and empties the lake. In windows of an hour, with an hour ahead,
+# the second market starts with no water, so the additional revenue is -350 in all.
+WATER_FOR_FUEL = {
+    "units": """
+        unit,capacity_mw,min_mw,variable_cost,no_load_cost
+        Base,120,0,10,0\nPeak,100,40,30,500\nDear,100,0,40,0""",
+    "hydro": "unit,capacity_mw,storage_mwh,initial_mwh,final_mwh\nLake,10,10,10,0",
+    "availability": "unit,time,availability\nDear,2027-05-01 00:00,0",
+    "demand": "time,demand_mw\n2027-05-01 00:00,130\n2027-05-01 01:00,250",
+}
 
 
 def write_case(folder, **tables):

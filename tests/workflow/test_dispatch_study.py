@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 import tanteo
-from tests.support.cases import REPOSITORY, TWO_FIRMS
+from tests.support.cases import REPOSITORY, TWO_FIRMS, WATER_FOR_FUEL
 from tests.support.commands import snakemake
 from tests.support.four_hours import FOUR_HOURS
 from tests.support.studies import lay_out, run_study
@@ -51,3 +51,35 @@ def test_load_levels_are_refused_before_any_job(tmp_path):
     lay_out(tmp_path, STUDY % (1, "dispatch"), TWO_FIRMS)
     assert "models: The case is on load levels" in snakemake(tmp_path, succeeds=False).stderr
     assert not (tmp_path / "results").exists()
+
+
+def test_a_price_that_blends_zones_says_so(tmp_path):
+    zones = {
+        "units": "unit,bus,capacity_mw,variable_cost\nCoal,n,200,20\nGas,s,200,60",
+        "links": "link,from_bus,to_bus,limit_mw\nroad,n,s,10",
+        "demand": "time,bus,demand_mw\n"
+        + "".join(f"2027-{at},{bus},50\n" for at in ("04-30 23:00", "05-01 00:00") for bus in "ns"),
+    }
+    config = "study: s\ncase: case\nscenarios: {base: {theta: [0, 4]}}\npower: true\n"
+    config += (
+        "models: [relaxed, discrete, dispatch]\npricing: {rules: [restricted]}\nsimulate: true\n"
+    )
+    page = (run_study(tmp_path, config, zones) / "report.html").read_text("utf-8")
+    labels = [
+        "the mean price over all zones runs from 40.00",
+        "Day-ahead price over all zones (",
+        "Mean price over all zones (",
+        "to the mean price over all zones in",
+        "The price over all zones in each hour",
+        "The day-ahead price over all zones in each hour",
+        "The mean price over all zones in each month",
+    ]
+    assert [label for label in labels if label not in page] == []
+    assert "negative because" not in page
+
+
+def test_the_report_says_why_additional_revenue_is_negative(tmp_path):
+    config = "study: s\ncase: case\nmodels: [dispatch]\nscenarios: {base: {}}\n"
+    config += "simulate: {window_hours: 1, lookahead_hours: 1}\n"
+    page = (run_study(tmp_path, config, WATER_FOR_FUEL) / "report.html").read_text("utf-8")
+    assert "negative because" in page and "over all zones" not in page

@@ -143,7 +143,7 @@ def _print(case: "Case", commitment: "xr.Dataset | None", results: list["xr.Data
         result[f"firm_{what}"].values for result in results for what in ("net_profit", "uplift")
     ]
     print_table("Firms", ["firm", *headings], zip(first["firm"].values, *columns, strict=True))
-    print_pricing(pricing_table(results))
+    print_pricing(pricing_table(results), case.size("bus"))
     print(
         f"The commitment costs {float(commitment['cost']):,.2f}, "
         f"with a gap of {commitment.attrs['gap']:.1e}."

@@ -70,7 +70,7 @@ def _as_json(result: "xr.Dataset") -> dict[str, Any]:
 
 
 def _print(result: "xr.Dataset") -> None:
-    from tanteo.report.hourly import by_month_and_zone, by_technology, scores_in_words
+    from tanteo.report.hourly import by_month_and_zone, by_technology, scores_in_words, why_negative
 
     cost, owed = (rounded(result[name].item()) for name in ("cost", "additional_revenue"))
     print(
@@ -78,6 +78,8 @@ def _print(result: "xr.Dataset") -> None:
         f"cost {cost}, with {counted(result['starts'].item(), 'start')} and an additional revenue "
         f"of {owed}. The widest gap is {result['gap'].item():.2g}.\n"
     )
+    if reason := why_negative(result):
+        print(reason, end="\n\n")
     for title, table in (
         ("Mean price, weighted by time (money/MWh)", by_month_and_zone(result)),
         ("By technology", by_technology(result)),

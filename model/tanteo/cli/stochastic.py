@@ -76,7 +76,7 @@ def stochastic(
     if settled:
         print_comparison(comparison_table(settled))
     if priced:
-        print_pricing(pricing_table(priced))
+        print_pricing(pricing_table(priced), case.size("bus"))
 
 
 def _nested(values: "xr.DataArray") -> Any:

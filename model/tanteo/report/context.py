@@ -9,6 +9,7 @@ import pandas as pd
 from tanteo.report import sheets
 from tanteo.report.paper import is_the_papers_system
 from tanteo.report.plots import technology_markers
+from tanteo.report.zones import over_all
 from tanteo.results.study import Scenario, Study
 from tanteo.system.schema import LOST_LOAD
 
@@ -40,6 +41,15 @@ class Context:
     @property
     def per_mwh(self) -> str:
         return f"{self.currency}/MWh"
+
+    @property
+    def over_all_zones(self) -> str:
+        return over_all(self.study.case.size("bus"))
+
+    @property
+    def blended_price(self) -> str:
+        """The title of an axis with one price for the whole system."""
+        return f"Price{self.over_all_zones} ({self.per_mwh})"
 
     @property
     def is_small(self) -> bool:

@@ -63,6 +63,17 @@ def by_firm(result: xr.Dataset) -> pd.DataFrame:
     return pd.DataFrame(table | {"profit": revenue - cost})
 
 
+def why_negative(result: xr.Dataset) -> str:
+    """Blank unless the total additional revenue is below zero by more than rounding."""
+    if result["additional_revenue"].item() >= -1e-9 * abs(result["cost"].item()):
+        return ""
+    return (
+        "The additional revenue is negative because it counts only the hours that each window "
+        "keeps. In those the commitment may use more water or stored energy than its day-ahead "
+        "market did, or put costs off. The fuel saved is counted, and what it costs later is not."
+    )
+
+
 def scores_in_words(result: xr.Dataset, unit: str = "money/MWh") -> str:
     mae, bias, best = (result[name].item() for name in ("mae", "bias", "best_level_mae"))
     return (

@@ -42,10 +42,12 @@ def print_comparison(table: "pd.DataFrame") -> None:
     print_table("Deviations and increases over the relaxed model", headings, rows, len(labels))
 
 
-def print_pricing(table: "pd.DataFrame") -> None:
+def print_pricing(table: "pd.DataFrame", zones: int) -> None:
+    from tanteo.report.zones import over_all
+
     labels = [name for name in ("scenario", "rule") if name in table]
     columns = {
-        "mean_price": "mean\nprice",
+        "mean_price": f"mean\nprice{over_all(zones)}",
         "side_payment": "paid on\nthe side",
         "demand_pays": "demand\npays",
         "total_uplift": "total\nuplift",

@@ -51,9 +51,14 @@ def price_columns(totals: pd.DataFrame, heading: str) -> dict[str, pd.Series]:
     return {heading.replace("{}", f", {zone}"): prices[zone] for zone in prices.columns}
 
 
+def over_all(zones: int) -> str:
+    """What follows the name of a price that blends these."""
+    return " over all zones" * (zones > 1)
+
+
 def mean_price_of(result: xr.Dataset) -> str:
     """What to call the one figure of a measure that needs one."""
-    return "mean price" + " over all zones" * (result.sizes["bus"] > 1)
+    return "mean price" + over_all(result.sizes["bus"])
 
 
 def in_words(prices: pd.Series, unit: str) -> str:

@@ -6,7 +6,7 @@ from pytest import approx
 
 from tanteo import InfeasibleError, InputError, SolverSettings, simulate
 from tanteo.methods.hourly import run
-from tests.support.cases import TWO_FIRMS, make_case, write_case
+from tests.support.cases import TWO_FIRMS, WATER_FOR_FUEL, make_case, write_case
 from tests.support.commands import tanteo, tanteo_json
 
 EXACT = SolverSettings("open")
@@ -239,3 +239,12 @@ def test_observed_prices_are_scored(tmp_path):
     assert (found["mae"], found["bias"], found["windows"]) == approx((2.5, 0.5, 2))
     said = tanteo("simulate", case).stdout
     assert "misses the observed one by 2.50" in said and "\n\nDay-ahead prices" in said
+
+
+def test_the_command_says_why_additional_revenue_is_negative(tmp_path):
+    case = write_case(tmp_path, **WATER_FOR_FUEL)
+    cut = tanteo("simulate", case, "--window", "1", "--lookahead", "1").stdout
+    assert "revenue of -350" in cut and "negative because" in cut
+    # In one window, the 10 MWh that Dear must then make cost 400.
+    whole = tanteo("simulate", case).stdout
+    assert "revenue of 50" in whole and "negative" not in whole

@@ -38,7 +38,7 @@ def exchange(context: Context, scenario: Scenario) -> Iterator[Part]:
             plots.line("Pool", None, pool, _POOL | {"width": 5}),
             plots.line("Exchange", None, exchanged, plots.look(0)),
         ]
-        plot = plots.step_plot(scenario.case, traces, f"Price ({context.per_mwh})")
+        plot = plots.step_plot(scenario.case, traces, context.blended_price)
         yield Figure("exchange-prices", "The restricted price of each commitment.", plot)
     units = sheets.exchange(scenario)
     change = abs(units["exchange_profit"] - units["pool_profit"])

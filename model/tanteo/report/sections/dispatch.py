@@ -18,7 +18,7 @@ from tanteo.results.study import Scenario
 def every_hour(context: Context, scenario: Scenario) -> Iterator[Part]:
     if (result := scenario.dispatch) is None:
         return
-    case, title = scenario.chronology, f"Price ({context.per_mwh})"
+    case, title = scenario.chronology, context.blended_price
     yield (
         f"Over {figure(case.timeline.hours.sum())} h the price is "
         f"{zones.in_words(zones.mean_prices(result), context.per_mwh)}, weighted by demand. All "
@@ -28,7 +28,7 @@ def every_hour(context: Context, scenario: Scenario) -> Iterator[Part]:
         yield hourly.scores_in_words(result, context.per_mwh)
     yield from monthly_prices("dispatch-months", result, title)
     plot = heat_map(result, hourly.system_prices(result)["day-ahead"], title)
-    yield Figure("dispatch-heat-map", "The price in each hour.", plot)
+    yield Figure("dispatch-heat-map", f"The price{context.over_all_zones} in each hour.", plot)
     found = statistics(case, result)
     yield _prices(context, monthly(found))
     made = system.generation_of(case, result)

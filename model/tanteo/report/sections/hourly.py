@@ -29,7 +29,7 @@ _LOOKS = {
 def hours(context: Context, scenario: Scenario) -> Iterator[Part]:
     if (result := scenario.hourly) is None:
         return
-    length, title = result["hours"].values, f"Price ({context.per_mwh})"
+    length, title = result["hours"].values, context.blended_price
     prices = {name: price for name, price in hourly.system_prices(result).items() if name in _LOOKS}
     mean = zones.in_words(zones.mean_prices(result), context.per_mwh)
     yield (
@@ -38,11 +38,13 @@ def hours(context: Context, scenario: Scenario) -> Iterator[Part]:
         f"revenue is {money(result['additional_revenue'].item(), context.currency)}. The widest "
         f"gap of the {counted(result.sizes['window'], 'window')} is {result['gap'].item():.1e}."
     )
+    if reason := hourly.why_negative(result):
+        yield reason
     if "mae" in result:
         yield hourly.scores_in_words(result, context.per_mwh)
     yield Figure(
         "hourly-heat-map",
-        "The day-ahead price in each hour.",
+        f"The day-ahead price{context.over_all_zones} in each hour.",
         heat_map(result, prices["day-ahead"], title),
     )
     yield from _week(context, scenario, result, prices, title)
@@ -76,7 +78,7 @@ def monthly_prices(figure_name: str, result: xr.Dataset, title: str) -> Iterator
             if name in months
         ]
         plot = plots.plot(traces, plots.name_axis("Month"), plots.axis(title))
-        yield Figure(figure_name, "The mean price in each month.", plot)
+        yield Figure(figure_name, f"The {zones.mean_price_of(result)} in each month.", plot)
 
 
 def heat_map(result: xr.Dataset, price: Floats, title: str) -> dict[str, Any]:

@@ -29,17 +29,18 @@ def whole_power(context: Context) -> Iterator[Part]:
     totals = totals.set_index("scenario")
     added = (totals["mean_price"] - totals["competitive_price"]).fillna(0)
     least, most = number(added.min(), 2), number(added.max(), 2)
+    price = f"mean price{context.over_all_zones}"
     if least == most:
-        yield f"Market power adds {most} {context.per_mwh} to the mean price in every scenario."
+        yield f"Market power adds {most} {context.per_mwh} to the {price} in every scenario."
     else:
         yield (
-            f"Market power adds most to the mean price in “{added.idxmax()}”, {most} "
+            f"Market power adds most to the {price} in “{added.idxmax()}”, {most} "
             f"{context.per_mwh}, and least in “{added.idxmin()}”, {least}."
         )
     size, unit = money_scale(totals["consumer_payment"], context.currency)
     columns = {
         "Scenario": totals.index,
-        f"Mean price ({context.per_mwh})": totals["mean_price"],
+        f"{price.capitalize()} ({context.per_mwh})": totals["mean_price"],
         f"Competitive ({context.per_mwh})": totals["competitive_price"],
         "Lerner index (%)": 100 * totals["lerner"],
         "HHI by energy": totals["hhi_output"].round(),

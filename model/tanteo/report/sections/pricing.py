@@ -52,7 +52,7 @@ def pricing(context: Context, scenario: Scenario) -> Iterator[Part]:
     else:
         prices = [sheets.system_price(scenario, r["price"]) for r in scenario.rules.values()]
         traces = _lines(scenario, None, prices)
-        plot = plots.step_plot(scenario.case, traces, f"Price ({context.per_mwh})", showlegend=True)
+        plot = plots.step_plot(scenario.case, traces, context.blended_price, showlegend=True)
         yield Figure("rule-prices", "Energy prices under each rule.", plot)
     yield from _who_gains(context, scenario)
 
@@ -63,7 +63,7 @@ def _payments(context: Context, scenario: Scenario) -> Iterator[Part]:
     side_size, side_unit = money_scale(by_rule["side_payment"], currency)
     columns = {
         "Rule": by_rule["rule"],
-        f"Mean price ({context.per_mwh})": by_rule["mean_price"],
+        f"Mean price{context.over_all_zones} ({context.per_mwh})": by_rule["mean_price"],
         f"Paid on the side ({side_unit})": by_rule["side_payment"] / side_size,
         f"Demand pays in all ({unit})": by_rule["demand_pays"] / size,
         f"Uplift ({currency})": by_rule["total_uplift"],
@@ -117,9 +117,7 @@ def _against_demand(context: Context, scenario: Scenario) -> Iterator[Part]:
         f"Cost ({hourly})": [
             result["period_objective"].values / hours for result in rules.values()
         ],
-        f"Price ({context.per_mwh})": [
-            sheets.system_price(scenario, r["price"]) for r in rules.values()
-        ],
+        context.blended_price: [sheets.system_price(scenario, r["price"]) for r in rules.values()],
         f"Uplift ({hourly})": [result["period_uplift"].values / hours for result in rules.values()],
     }
     for title, by_rule in curves.items():

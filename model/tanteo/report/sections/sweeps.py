@@ -22,7 +22,8 @@ def sweeps(context: Context) -> Iterator[Part]:
             if swept[key].nunique() > 1:
                 prices = first.loc[swept.index, "mean_price"]
                 yield (
-                    f"As {key} varies in “{group}”, the mean price runs from "
+                    f"As {key} varies in “{group}”, the mean price{context.over_all_zones} "
+                    "runs from "
                     f"{number(prices.min(), 2)} to {number(prices.max(), 2)} {context.per_mwh}. "
                     f"Each point is the {first['model'].iloc[0]} model of one scenario."
                 )
@@ -32,7 +33,8 @@ def sweeps(context: Context) -> Iterator[Part]:
 def _against(
     context: Context, group: str, key: str, swept: pd.DataFrame, results: pd.DataFrame
 ) -> Iterator[Figure]:
-    measures = {f"Day-ahead price ({context.per_mwh})": results["mean_price"]}
+    price = f"Day-ahead price{context.over_all_zones} ({context.per_mwh})"
+    measures = {price: results["mean_price"]}
     if context.study.has("discrete"):
         size, unit = money_scale(results["additional_revenue"], context.currency)
         measures |= {
