@@ -61,7 +61,8 @@ def from_other_starts(years: Sequence[Path], offers: Sequence[str]) -> None:
     seen, settings = fit_to(cases), tanteo.SolverSettings("open")
     parameters = Parameters(list(cases.values()), calibration.typical_price(seen), [], offers)
     drawn = np.random.default_rng(0).uniform(-2, 2, (2, parameters.start.size))
-    rows, prices = [], []
+    rows: list[list[str]] = []
+    prices = []
     for start in (parameters.start, *np.maximum(drawn, parameters.prior.lower)):
         values = calibration.fitted("dispatch", parameters, seen, settings, start)[0]
         fits = ((case, parameters.fit_of(case, values)) for case in cases.values())
