@@ -56,6 +56,7 @@ FAULTS = [
     ("stochastic", "probability", "the table's probability"),
     ("stochastic", "cost_factor", "the table's factors"),
     ("stochastic", "export_mw", "the table's factors"),
+    ("stochastic", "capacity_mw", "the table's factors"),
 ]
 
 

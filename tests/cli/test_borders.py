@@ -94,3 +94,9 @@ def test_each_zone_has_its_own_price(tmp_path):
     assert "east 66.00 66.00 west 20.00 20.00" in printed(tmp_path, TWO_ZONES, "power")
     by_month = printed(tmp_path, TWO_ZONES, "simulate").partition("By technology")[0]
     assert "east 2027-04 60.00" in by_month and "west 2027-04 20.00" in by_month
+
+
+def test_check_names_the_borders(tmp_path):
+    assert "It trades with North, which those" in printed(tmp_path, NORTH, "check")
+    assert printed(tmp_path, NORTH, "check", "--json")["borders"] == ["North"]
+    assert "trades" not in printed(tmp_path / "closed", BELOW_COST, "check")

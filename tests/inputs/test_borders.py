@@ -233,7 +233,8 @@ def test_a_scenario_scales_a_border_only_by_name():
         case = scaled_case(case_with(), {"scale": scale, "voll": None})
         return case.min_mw[-1, 0], case.max_mw[-1, 0]
 
-    assert limits(gas=0.5) == limits(France=2) == (-20, 30)
+    assert limits(gas=0.5) == limits(gas=2) == (-20, 30)
+    assert limits(France=2) == (-40, 60)
     assert limits(France=0.5) == approx((-10, 15))
 
 

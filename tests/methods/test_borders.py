@@ -8,6 +8,7 @@ from pytest import approx
 import tanteo
 from tanteo.common.errors import InfeasibleError
 from tanteo.market import dispatch as dispatching
+from tanteo.results.borders import trade_table
 from tanteo.results.rule_names import REAL_TIME_MODELS, RULES
 from tests.support import trees
 from tests.support.cases import make_case, random_theta, random_trade, with_borders, write_case
@@ -197,3 +198,34 @@ def test_a_tree_sells_water_abroad_at_the_outside_price():
     assert found["price"].values == approx(25)
     assert found["pricing-convex-hull"]["price"].values == approx(25)
     assert found["value_of_information"].item() == approx(0, abs=1e-3)
+
+
+def test_a_tree_shuts_a_border_or_enlarges_it():
+    # Steam's price is 10 + 0.1 × (400 − the net import), and North's is 15 and then 90.
+    case = make_case(
+        units=trees.DAM["units"],
+        demand=trees.DAM["demand"],
+        borders="border,import_mw,export_mw\nNorth,100,40",
+        border_prices="border,price\nNorth,15",
+    )
+    tree = (
+        "period,outcome,probability,North_availability,North_cost\n"
+        "later,shut,0.5,0,1\nlater,cheap,0.25,2,1\nlater,dear,0.25,3,6"
+    )
+    found = trees.solve(case, tree, 0, [0.1], rules=["convex-hull"], information=True)
+    by_path = np.array([[40, 50], [40, 30], [40, 62]])
+    assert found["price"].values[:, 0] == approx(by_path, abs=1e-4)
+    assert trees.grow(case, tree)["availability"].max() == 1
+
+
+def test_a_slope_puts_the_profit_of_borders_above_the_rent():
+    # The neighbour's price rises from 20 to 30, so the imports cost 25 on average.
+    case = make_case(
+        units="unit,capacity_mw,variable_cost\nGas,2000,50",
+        demand="time,demand_mw\n1,1500",
+        borders="border,import_mw,slope\nNorth,1000,10",
+        border_prices="border,price\nNorth,20",
+    )
+    result = tanteo.dispatch(case)
+    assert trade_table(case, result)["congestion_rent"].item() == approx(20_000)
+    assert result["profit"].sel(firm="borders").sum().item() == approx(25_000)

@@ -7,6 +7,7 @@ from pytest import approx
 import tanteo
 from tanteo.system.dispatching import without_transitions
 from tanteo.system.offers import offer_integral, offer_markups, reference_cost, with_offers
+from tanteo.system.scaling import with_added_cost
 from tests.support import trees
 from tests.support.cases import make_case, random_theta, random_trade
 from tests.support.listing import all_sequences, best_commitment, least_cost
@@ -159,3 +160,11 @@ def test_a_tree_plans_on_offers_and_prices_without_them(seed, caplog):
     assert not np.allclose(found["price"], without["price"], atol=0.1)
     priced = (each["pricing-relaxed"]["price"].values for each in (found, without))
     assert next(priced) == approx(next(priced), abs=1e-6)
+
+
+@pytest.mark.parametrize("costed", ["gas", "coal"])
+def test_a_cost_fitted_beside_offers_is_said_to_be_unbalanced(costed, caplog):
+    case = make_case(units=f"{GAS}\nSteam,coal,10,20", demand=THREE_HOURS, offers=RISING)
+    result = tanteo.price(with_added_cost(case, {costed: -10}), "restricted")
+    for said in (caplog.text, result.attrs["warnings"]):
+        assert ("added cost of gas stays" in said) == ("unbalanced" in said) == (costed == "gas")

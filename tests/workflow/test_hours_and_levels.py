@@ -52,3 +52,10 @@ def test_a_fit_by_the_hour_is_checked_before_any_job(tmp_path, caplog):
     on_levels = lay_out(tmp_path / "b", config, observed_market(1, 1))
     with pytest.raises(InputError, match="calibrate: The case is on load levels"):
         Manifest([on_levels / "config/config.yaml"], {"case": str(on_levels / "case")}).check()
+
+
+@pytest.mark.parametrize("simulate", ["", "simulate: {}"])
+def test_simulate_notes_a_fit_made_on_the_dispatch(tmp_path, caplog, simulate):
+    folder = lay_out(tmp_path, BY_HOUR + simulate, TWO_HOURS)
+    Manifest([folder / "config/config.yaml"], {"case": str(folder / "case")}).check()
+    assert caplog.text.count("made on the dispatch") == bool(simulate)

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from tanteo.audit.findings import Audit
+from tanteo.audit.unit_bounds import ceiling, is_plant
 from tanteo.common.arrays import Floats, Ints
 from tanteo.system.case import Case
 
@@ -51,9 +52,12 @@ def check_factors(audit: Audit, plain: Case, table: Table) -> None:
 
     available = plain["availability"][:, step] * factor("availability", "technology")[:, node]
     whole = plain["in_service"][:, step] * (1 - plain["forced_outage_rate"][:, None])
+    whole[plain["kind"] == "border"] = np.inf  # a factor may enlarge it
     available = np.minimum(available, np.maximum(whole, plain["availability"][:, step]))
+    available_mw = available * plain["capacity_mw"][:, None]
     exports = plain["export_mw"][:, step] * factor("availability", "border")[:, node]
     is_scaled = ~plain.is_shedding  # the room to shed follows demand
+    is_fixed = is_plant(plain)  # in its capacity
     for value, expected in (
         (grown["demand_mw"], plain["demand_mw"][:, step] * factor("demand")[node]),
         (grown["slope_mw"], plain["slope_mw"][:, step] * factor("demand")[node]),
@@ -61,8 +65,9 @@ def check_factors(audit: Audit, plain: Case, table: Table) -> None:
         (grown["inflow_mwh"], plain["inflow_mwh"][:, grown["case_period"]] * factor("inflows")),
         (grown["carbon_price"], plain["carbon_price"][step] * factor("carbon_price")[node]),
         (grown["fuel_price"], plain["fuel_price"][:, step] * factor("fuel_price", "fuel")[:, node]),
-        (grown["availability"][is_scaled], available[is_scaled]),
-        (grown["export_mw"], np.minimum(exports, plain["export_mw"].max(axis=1, keepdims=True))),
+        (ceiling(grown)[is_scaled], available_mw[is_scaled]),
+        (grown["availability"][is_fixed], available[is_fixed]),
+        (grown["export_mw"], exports),
         (grown["cost_factor"], factor("cost", "technology")),
     ):
         audit.same("the table's factors", value, expected)

@@ -60,7 +60,17 @@ def backtest(
 
     case = tanteo.read_case(path, time_zone=time_zone)
     conjecture = options.conjecture(theta, fit)
-    misses = tested(case, conjecture, fit, observed, series, levels, hourly, voll, solver)
+    misses = tested(
+        case,
+        conjecture,
+        fit=fit,
+        observed=observed,
+        series=series,
+        levels=levels,
+        hourly=hourly,
+        voll=voll,
+        solver=solver,
+    )
     result = misses.backtest
     if not json:
         _print_scores(result)

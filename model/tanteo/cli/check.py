@@ -26,7 +26,9 @@ def check(path: options.CasePath, json: options.Json = False) -> None:
     if reasons := contradictions(case):
         raise InfeasibleError("\n".join(reasons))
     summary = summarise(case)
+    borders = case.names("border")
     if json:
+        summary |= {"borders": borders} if borders else {}
         print_json(summary | {"read": list(map(asdict, read)), "ignored": asdict(ignored)})
         return
     _print_list("Read", list(map(_described, read)) or [str(path)])
@@ -48,6 +50,7 @@ def check(path: options.CasePath, json: options.Json = False) -> None:
         "Demand is {energy_mwh} MWh, with a peak of {peak_mw} MW.".format_map(
             {name: figure(value) for name, value in summary.items()}
         )
+        + f" It trades with {listing(borders, 20)}, which those figures leave out." * bool(borders)
     )
 
 

@@ -18,6 +18,7 @@ from tanteo.inputs.text.sheet import clean
 from tanteo.inputs.text.yaml_text import read_yaml
 from tanteo.system.case import Case
 from tanteo.system.fit import Fit
+from tanteo.system.suspicions import doubts_about_offers
 
 # The path of a file that `tanteo calibrate` wrote, or what `tanteo.calibrate` returns.
 GivenFit = str | PathLike[str] | xr.Dataset
@@ -42,7 +43,10 @@ def apply_fit(case: Case, fit: GivenFit, *, hourly: bool = False) -> tuple[Case,
 
 def fitted_for(model: str, case: Case, fit: Fit) -> tuple[Case, FirmValues]:
     note_other_model(fit, model)
-    return fit.costs_on(case), fit.theta
+    case = fit.costs_on(case)
+    for doubt in doubts_about_offers(case) if fit.offers else ():
+        log.warning(doubt)
+    return case, fit.theta
 
 
 def note_other_model(fit: Fit, model: str) -> None:

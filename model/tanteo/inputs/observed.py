@@ -148,7 +148,7 @@ def _table_extent(table: Table) -> str:
 
 def _from_records(case: Case, steps: Steps, by_file: Mapping[str, Record], source: str) -> _Found:
     records = list(by_file.values())
-    means = means_by_step(by_file, steps, source, "an observed_prices")
+    means = means_by_step(by_file, steps, source, "an observed_prices")[0]
     prices = _at_buses(case, means, records[0].names)
     return _Found(prices, extent_of(records))
 

@@ -131,9 +131,11 @@ def _factors_headed(sheet: Sheet, factors: Factors, faults: Faults) -> Factors:
             continue
         is_a_key = nearest(names[1], [column.name for column in TREE.columns], NEARLY)
         if not is_a_key and (has_numbers or nearest(names[1], factors, NEARLY)):
+            *named, kind = _words(names[1]) or ("",)
+            cost = by_words.get((*named, "cost")) if kind == "price" else None
             faults.add(
                 f"{sheet.source}, row {heading_row.number}: there is no factor '{heading}' in "
-                f"this case. {suggestion(names[1], list(factors))}"
+                f"this case. {suggestion(cost or names[1], list(factors))}"
             )
     faults.raise_if_any()
     return used

@@ -5,7 +5,7 @@ from tanteo.common.names import listing
 from tanteo.solvers.settings import SolverSettings
 from tanteo.solvers.solver import Solver
 from tanteo.system.case import Case
-from tanteo.system.offers import with_offers
+from tanteo.system.offers import offer_curves, with_offers
 from tanteo.system.reduced_case import with_its_hours
 
 _OFFERS_LEFT_OUT = (
@@ -14,18 +14,29 @@ _OFFERS_LEFT_OUT = (
 )
 
 
+def _offers_left_out(case: Case) -> str:
+    costed = case["technology"][case["added_cost"] != 0]
+    if not (both := [name for name in offer_curves(case) if name in costed]):
+        return _OFFERS_LEFT_OUT
+    return (
+        f"{_OFFERS_LEFT_OUT} The added cost of {listing(both)} stays. If it comes from a fit, it "
+        "was fitted against the offers and is now unbalanced, which biases prices: use a fit made "
+        "without offers."
+    )
+
+
 def leaving_offers_out(case: Case) -> Case:
     """With a warning, so it is called once in a run: where the plan is made."""
     if not case.size("offer"):
         return case
-    log.warning(_OFFERS_LEFT_OUT)
+    log.warning(_offers_left_out(case))
     return with_its_hours(case, lambda each: with_offers(each, {}))
 
 
 def record_offers_left_out(case: Case, solver: Solver) -> None:
     """Keeps that warning for a result's record, without giving it again."""
     if case.size("offer"):
-        solver.notes.append(_OFFERS_LEFT_OUT)
+        solver.notes.append(_offers_left_out(case))
 
 
 def refuse_limits(case: Case, method: str) -> None:

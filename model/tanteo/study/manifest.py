@@ -247,6 +247,8 @@ class Manifest:
                 with quietly():
                     fit = read_fit(self.locate(given)) if given else Fit()
             note_other_model(fit, self.market_model)
+            if self.market_model == "dispatch" and self.has("simulate"):
+                note_other_model(fit, "relaxed")  # as the command simulate does
 
     @cached_property
     def _takes_loose_gap(self) -> bool:

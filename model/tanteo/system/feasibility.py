@@ -115,14 +115,20 @@ def _levels_out_of_reach(case: Case) -> list[str]:
     for unit in np.flatnonzero(is_short.any(axis=1)):
         at = is_short[unit].argmax()
         step = (time.level_span == at).argmax()
-        where = step_name(case, step) if time.has_level_by_step else f"Period {case['period'][at]}"
         is_final = least[unit, at] > case["min_level_mwh"][unit, step]
+        serving = np.flatnonzero(case["in_service"][unit, : step + 1])
+        has_left = bool(is_final and serving.size and serving[-1] < step)
+        step = serving[-1] if has_left else step  # its level has stood still since
+        period = case["period"][time.period[step]]
+        where = step_name(case, step) if time.has_level_by_step else f"Period {period}"
         limit = "final_mwh" if is_final else "min_mwh" if least[unit, at] else "empty level"
         found.append(
             f"{where}: {case['unit'][unit]} can end with {figure(round(highest[unit, at], 6))} MWh "
             f"at most, short of its {limit} of {figure(least[unit, at])} MWh. Lower "
             f"{limit if least[unit, at] else 'min_mw or run_of_river'}, or add to initial_mwh"
             f"{'' if is_storage(case)[unit] else ' or inflows'}."
+            + " It then leaves service, so a later in_service_until may also do."
+            * has_left
         )
     return found
 

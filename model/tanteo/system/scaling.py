@@ -29,9 +29,10 @@ def scaled_case(case: Case, scenario: Mapping[str, Any]) -> Case:
     cost = cost_factors(case, scale)
     available = _by_name(scale["availability"], 1.0, "scale.availability", *technologies)
     fuel = _by_name(scale.get("fuel_price", {}), 1.0, "scale.fuel_price", "fuel", case["fuel"])
+    # Availability stops at 1, so a border grows by its capacity.
+    growth = np.where(is_border(case), available.clip(1), 1)
     ceiling = np.maximum(most_availability(case), case["availability"])
-    availability = np.minimum(case["availability"] * available[:, None], ceiling)
-    exports = case["export_mw"] * available[is_border(case), None]
+    availability = np.minimum(case["availability"] * (available / growth)[:, None], ceiling)
     change = availability / np.where(case["availability"] > 0, case["availability"], 1)
     scaled = with_costs_times(case, cost).replace(
         demand_mw=case["demand_mw"] * scale["demand"],
@@ -42,7 +43,8 @@ def scaled_case(case: Case, scenario: Mapping[str, Any]) -> Case:
         fuel_price=case["fuel_price"] * fuel[:, None],
         carbon_price=case["carbon_price"] * scale.get("carbon_price", 1.0),
         availability=availability,
-        export_mw=np.minimum(exports, case["export_mw"].max(axis=1, keepdims=True)),
+        capacity_mw=case["capacity_mw"] * growth,
+        export_mw=case["export_mw"] * available[is_border(case), None],
         must_take_mw=case["must_take_mw"] * change,
     )
     curves = {name: dict(rows) for name, rows in scenario.get("offers", {}).items()}

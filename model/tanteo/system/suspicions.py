@@ -6,23 +6,26 @@ from collections.abc import Iterator
 import numpy as np
 
 from tanteo.common.arrays import Flags
-from tanteo.common.names import figure, fold, listing, spelling
+from tanteo.common.names import counted, figure, fold, listing, rounded, spelling
 from tanteo.system.borders import is_border
 from tanteo.system.case import Case
 from tanteo.system.dynamics import outages
 from tanteo.system.inflows import inflow_mw
-from tanteo.system.offers import reference_cost
+from tanteo.system.offers import offer_curves, reference_cost
 from tanteo.system.schema import RAMPS
+from tanteo.system.service import mean_capacity_mw
 from tanteo.system.water import by_span, has_level, is_storage, span_inflow, spans
 
 LARGEST_PLAUSIBLE_UNIT_MW = 25_000
 MOST_PLAUSIBLE_T_PER_MWH = 5
+MOST_PLAUSIBLE_MARKUP = 5  # fits on real years reach about 3, either way
+LEAST_PLAUSIBLE_REFERENCE_SHARE = 0.05  # of the thermal fleet
 HOURS_IN_A_YEAR = (8736, 8760, 8784)  # 52 weeks, 365 days and 366 days
 
 
 def suspicions(case: Case) -> list[str]:
     checks = (_magnitudes, _hours, _water, _stores, _fuels, _lookalikes, _unit_limits, _contracts)
-    return [message for check in (*checks, _service, _offers) for message in check(case)]
+    return [text for check in (*checks, _service, doubts_about_offers) for text in check(case)]
 
 
 def _units(case: Case, which: Flags | np.bool_) -> str:
@@ -155,9 +158,37 @@ def _service(case: Case) -> Iterator[str]:
         yield f"No step of the case is within the dates of service of {_units(case, absent)}."
 
 
-def _offers(case: Case) -> Iterator[str]:
-    if case["offer_markup"].any() and not reference_cost(case).any():
+def doubts_about_offers(case: Case) -> Iterator[str]:
+    if not case["offer_markup"].any():
+        return
+    reference = reference_cost(case)
+    if not reference.any():
         yield (
             "The offers have no effect: a markup multiplies the reference cost, which is 0 in "
             "every step. Give the thermal units a fuel with a price, or a variable_cost."
         )
+        return
+    if (is_zero := reference == 0).any():
+        yield (
+            f"The offers have no effect in {counted(int(is_zero.sum()), 'step')}, first at "
+            f"{case['step'][is_zero.argmax()]}: a markup multiplies the reference cost, which is "
+            "0 there. Check the fuel prices, and the dates of service of the units that set it."
+        )
+    burns, capacity = case["unit_fuel"] != "", mean_capacity_mw(case)
+    is_thermal = burns | ((case["kind"] == "thermal") & (case["variable_cost"] > 0))
+    burning_mw, thermal_mw = capacity[burns].sum(), capacity[is_thermal].sum()
+    if burns.any() and burning_mw < LEAST_PLAUSIBLE_REFERENCE_SHARE * thermal_mw:
+        yield (
+            f"The offers' reference cost rests on {_units(case, burns)} alone, with "
+            f"{figure(burning_mw)} MW of the thermal fleet's {figure(thermal_mw)} MW, since no "
+            "other unit has a fuel. Give the others their fuel too."
+        )
+    mean = float(np.average(reference, weights=case.timeline.weight))
+    for name, curve in offer_curves(case).items():
+        if abs(markup := max(curve.values(), key=abs)) > MOST_PLAUSIBLE_MARKUP:
+            yield (
+                f"The offers of {name} have a markup of {figure(markup)}, which comes to "
+                f"{rounded(markup * mean)} money/MWh at the mean reference cost of "
+                f"{rounded(mean)}. Is it in per cent, or in money? It should be a multiple of that "
+                "cost: for 30%, write 0.3."
+            )

@@ -19,6 +19,7 @@ import numpy as np
 import xarray as xr
 
 from tanteo.common.arrays import Array, Floats, Ints
+from tanteo.system.borders import as_capacity
 from tanteo.system.case import Case
 from tanteo.system.costs import with_costs_times
 from tanteo.system.scaling import cost_factors, scaled_case
@@ -127,6 +128,7 @@ def on_tree(case: Case, tree: Tree) -> Case:
     node_of_step = Case(data).timeline.period
     arrays = {name: data[name].values.copy() for name in _SCALED}
     factor = np.ones((case.size("unit"), len(nodes)))
+    capacity = case["capacity_mw"][:, None] * factor
     in_force = np.array([-1 if node.branch is None else node.branch for node in nodes])
     for at in np.unique(in_force[in_force >= 0]):
         scale, is_in_force = dict(tree.branches[at].scale), in_force == at
@@ -134,10 +136,14 @@ def on_tree(case: Case, tree: Tree) -> Case:
             scale[kind] = {n: times for n, times in scale[kind].items() if n in case.technologies}
         scaled = scaled_case(case, {"scale": scale, "voll": None})
         factor[:, is_in_force] = cost_factors(case, scale)[:, None]
+        capacity[:, is_in_force] = scaled["capacity_mw"][:, None]
         for name, values in arrays.items():
             affected = is_in_force if name == "inflow_mwh" else is_in_force[node_of_step]
             places = data["case_period" if name == "inflow_mwh" else "case_step"].values
             values[..., affected] = scaled[name][..., places[affected]]
+    # A border has the capacity of its largest node, and elsewhere only a share is available.
+    arrays["capacity_mw"], share = as_capacity(capacity)
+    arrays["availability"] *= share[:, node_of_step]
     grown = Case(data.assign(cost_factor=(("unit", "period"), factor))).replace(**arrays)
     return grown.with_demand(grown["demand_mw"])
 

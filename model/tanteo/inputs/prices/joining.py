@@ -13,8 +13,9 @@ from tanteo.inputs.clock.timestamps import HOUR
 from tanteo.inputs.prices.record import Record
 
 
-def joined_means(records: Mapping[str, Record], calendar: Calendar) -> Floats:
-    """`records` is by file. Where files share some time the later one holds, whatever its step."""
+def joined_means(records: Mapping[str, Record], calendar: Calendar) -> tuple[Floats, Floats]:
+    """By step: the mean, and the share of its time that has a price. `records` is by file. Where
+    files share some time the later one holds, whatever its step."""
     parts = records.values()
     starts = np.concatenate([record.on(calendar) for record in parts])
     ends = starts + np.concatenate([record.length for record in parts])
@@ -41,4 +42,6 @@ def joined_means(records: Mapping[str, Record], calendar: Calendar) -> Floats:
 
     piece, kept = piece[holds], prices[entry[holds]]
     step, at, shared = step_means.overlaps(calendar, edges[piece], edges[piece + 1])
-    return step_means.weighted_means(step, kept[at], shared, calendar.hours.size)
+    size = calendar.hours.size
+    covered = np.bincount(step, shared / np.bincount(piece)[piece[at]], size) / calendar.lengths
+    return step_means.weighted_means(step, kept[at], shared, size), covered

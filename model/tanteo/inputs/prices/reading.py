@@ -87,8 +87,11 @@ def series_of_sheet(open_with: Opener) -> list[Series]:
     return series_in(as_download(sheet))
 
 
-def means_by_step(by_file: Mapping[str, Record], steps: Steps, source: str, table: str) -> Floats:
-    """NaN where there is no price. `table` is the one that a case without dates needs."""
+def means_by_step(
+    by_file: Mapping[str, Record], steps: Steps, source: str, table: str
+) -> tuple[Floats, Floats]:
+    """As `joined_means`, with NaN where there is no price. `table` is the one that a case without
+    dates needs."""
     records = list(by_file.values())
     if not any(record.price.size for record in records):
         raise InputError(f"{source} has no prices.")

@@ -10,7 +10,12 @@ from tanteo.inputs import size_limits
 from tanteo.inputs.clock.calendar import first_places
 from tanteo.inputs.tables import grid
 from tanteo.inputs.tables.availability import availability_arrays
-from tanteo.inputs.tables.borders import border_arrays, check_border_names, with_borders
+from tanteo.inputs.tables.borders import (
+    add_border_hints,
+    border_arrays,
+    check_border_names,
+    with_borders,
+)
 from tanteo.inputs.tables.fleet import (
     KIND_OF_TABLE,
     Fleet,
@@ -51,6 +56,8 @@ def assemble(tables: Tables, timeline: tuple[xr.Dataset, Ints] | None, faults: F
     check_reservoirs(tables["reservoirs"])
     for name in KIND_OF_TABLE:
         check_outage_rates(tables[name])
+    borders = distinct_names(tables["borders"].names("border"))
+    add_border_hints(tables, borders)
     fleet = Fleet.of(tables)
     fleet_is_known = all(tables[name].is_usable for name in KIND_OF_TABLE)
     if fleet_is_known and not fleet.names and not faults:
@@ -68,7 +75,6 @@ def assemble(tables: Tables, timeline: tuple[xr.Dataset, Ints] | None, faults: F
         faults.raise_if_any()
     assert timeline is not None
     steps, step_of_row = Steps(timeline[0]), timeline[1]
-    borders = distinct_names(tables["borders"].names("border"))
     count = len(fleet.names) + len(borders)
     size_limits.require(count, size_limits.UNITS, "units and borders", "The case")
     widest = max(count, len(firms), len(buses), len(lines))

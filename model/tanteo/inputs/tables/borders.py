@@ -9,6 +9,7 @@ from tanteo.common.names import listing, spelling
 from tanteo.inputs.tables import grid
 from tanteo.inputs.tables.keys import Steps
 from tanteo.inputs.tables.observations import rows_by_step
+from tanteo.inputs.tables.price_downloads import warn_of_part_prices
 from tanteo.inputs.tables.series import (
     Series,
     heading_places,
@@ -21,6 +22,19 @@ from tanteo.inputs.tables.table import Table, places_in
 from tanteo.system.borders import as_capacity
 from tanteo.system.case import Case
 from tanteo.system.schema import BORDERS, VARIABLES, blank_units, with_outsiders
+
+_ITS_LIMITS = "give its limits in the borders table, with a row for each time that they change"
+_INSTEAD = {
+    "availability": _ITS_LIMITS,
+    "outages": _ITS_LIMITS,
+    "offers": "give its price in border_prices, and its slope and limits in the borders table",
+}
+
+
+def add_border_hints(tables: Tables, names: list[str]) -> None:
+    """For the tables in which a border may be taken for a unit or a technology."""
+    for table, instead in _INSTEAD.items():
+        tables[table].hints = dict.fromkeys(map(spelling, names), f"It is a border: {instead}.")
 
 
 def check_border_names(table: Table, names: list[str], taken: Mapping[str, Iterable[str]]) -> None:
@@ -85,7 +99,9 @@ def _prices(table: Table, borders: Table, names: list[str], steps: Steps) -> Flo
         return prices
     if steps.calendar and table.given("time").all():  # which may be shorter than the steps
         parts = _price_parts(table, names)
-        prices[list(parts)] = rows_by_step(table, steps, list(parts.values()))[0]
+        prices[list(parts)], _, covered = rows_by_step(table, steps, list(parts.values()))
+        for border, shares in zip(parts, covered, strict=True):
+            warn_of_part_prices(table.source, names[border], shares, steps)
     else:
         for series in _price_series(table, names, steps):
             refuse_undated(series)

@@ -20,7 +20,7 @@ _DECLARED = {
 _IF_BLANK = {"units": ("thermal",), "hydro": ("hydro", "pumping"), "storage": ("storage",)}
 # A unit with no firm is a firm of its own.
 _HEADINGS = {
-    "availability": ("unit", "technology"),
+    "availability": ("unit", "technology", "border"),  # the last, to be refused by name
     "inflows": ("unit",),
     "contracts": ("firm", "unit"),
     "fuel_prices": ("fuel",),

@@ -41,7 +41,7 @@ def observed_prices(
         )
     rows_by_bus = [np.flatnonzero(place == at) for at in range(len(known))]
     parts = [("price", rows) for rows in (np.flatnonzero(for_all), *rows_by_bus)]
-    values, row = rows_by_step(table, steps, parts)
+    values, row, _ = rows_by_step(table, steps, parts)
     prices = np.where(row[1:] > row[0], values[1:], values[0]) if known else values
     return prices if len(buses) > 1 else prices.mean(axis=0, keepdims=True)
 
@@ -88,8 +88,9 @@ def observed_output(table: Table, steps: Steps, technologies: Sequence[str]) -> 
     }
 
 
-def rows_by_step(table: Table, steps: Steps, parts: Sequence[Part]) -> tuple[Floats, Ints]:
-    """By part and step: the value, and the last row that it comes from, or -1."""
+def rows_by_step(table: Table, steps: Steps, parts: Sequence[Part]) -> tuple[Floats, Ints, Floats]:
+    """By part and step: the value, the last row that it comes from or -1, and the share of the
+    step's time that its rows cover."""
     series = [np.arange(len(table))] if table.spec.headed else [rows for _, rows in parts]
     is_dated = steps.calendar and not any(table.given(key).any() for key in LEVEL_KEYS)
     rows = _DatedRows(table, steps, series) if is_dated else _KeyedRows(table, steps, series)
@@ -102,19 +103,20 @@ def rows_by_step(table: Table, steps: Steps, parts: Sequence[Part]) -> tuple[Flo
             f"{table.where(index)}: '{keys}' is outside the case, which {extent}. Ignoring "
             f"{counted(int(rows.is_outside.sum()), 'such row')}."
         )
-    values, row = np.empty((len(parts), steps.size)), np.empty((len(parts), steps.size), int)
+    values, covered = np.empty((2, len(parts), steps.size))
+    row = np.empty(values.shape, int)
     repeats: list[int] = []
     for at, (column, members) in enumerate(parts):
         members = members[~np.isnan(table[column][members]) & rows.is_inside[members]]
         is_overridden = rows.keys.iloc[members].duplicated(keep="last").to_numpy()
         repeats += members[is_overridden][:1].tolist()
-        values[at], row[at] = rows.by_step(table[column], members[~is_overridden])
+        values[at], row[at], covered[at] = rows.by_step(table[column], members[~is_overridden])
     for index in repeats[:1]:
         log.warning(
             f"{table.where(index)}: a later row is for the same steps, and only the last counts. "
             "If they are for different times, say which in a column headed time or period."
         )
-    return values, row
+    return values, row, covered
 
 
 class _KeyedRows:
@@ -126,9 +128,9 @@ class _KeyedRows:
         self.is_inside: Flags = self._picks.of_row >= 0
         self.is_outside: Flags = ~self.is_inside
 
-    def by_step(self, values: Floats, rows: Ints) -> tuple[Floats, Ints]:
+    def by_step(self, values: Floats, rows: Ints) -> tuple[Floats, Ints, Floats]:
         row = self._picks.latest(rows)
-        return np.where(row >= 0, values[row], np.nan), row
+        return np.where(row >= 0, values[row], np.nan), row, 1.0 * (row >= 0)
 
 
 class _DatedRows:
@@ -154,14 +156,16 @@ class _DatedRows:
         first, last = self._calendar.reach
         self.is_outside: Flags = (self._start >= last) | (self._end <= first)
         self.is_inside: Flags = ~self.is_outside & (spans.is_valid | ~is_keyed)
+        # Where every time is a step's own, each row is for its whole step, however long.
+        self._names_steps = (self._step[self.is_inside & (self._grain == Grain.MOMENT)] >= 0).all()
         passes = np.nan_to_num(spans.offset_s)
         columns = {"grain": self._grain, "start": self._start, "pass": passes, "step": self._step}
         self.keys = pd.DataFrame(columns)
 
-    def by_step(self, values: Floats, rows: Ints) -> tuple[Floats, Ints]:
+    def by_step(self, values: Floats, rows: Ints) -> tuple[Floats, Ints, Floats]:
         """Rows of one grain are averaged. Between grains, the later row holds."""
         size = self._calendar.hours.size
-        means, row = np.full(size, np.nan), np.full(size, -1)
+        means, row, covered = np.full(size, np.nan), np.full(size, -1), np.zeros(size)
         is_twin = pd.Index(self._calendar.instants).duplicated(keep=False)
         for alike in (rows[self._grain[rows] == grain] for grain in np.unique(self._grain[rows])):
             step, at, shared = step_means.overlaps(
@@ -174,5 +178,8 @@ class _DatedRows:
             last = np.full(size, -1)
             np.maximum.at(last, step, picked)
             found = step_means.weighted_means(step, values[picked], shared, size)
+            share = np.bincount(step, shared, size) / self._calendar.lengths
+            is_whole = self._names_steps and self._grain[alike[0]] == Grain.MOMENT
+            covered = np.where(last > row, 1 if is_whole else share, covered)
             means, row = np.where(last > row, found, means), np.maximum(last, row)
-        return means, row
+        return means, row, covered

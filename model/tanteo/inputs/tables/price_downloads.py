@@ -28,6 +28,7 @@ from tanteo.inputs.text.held_warnings import HeldWarnings
 from tanteo.inputs.text.sheet import as_text, best_heading
 
 Offered = list[list[Series]]  # by file
+_WHOLE = 0.999  # of a step, whose length may have been rounded
 _ADVICE = "Name the border after one of them, or keep only that one"
 _BUS_ADVICE = "Name a bus after one of them, or keep only that one"
 
@@ -109,7 +110,7 @@ def downloaded_observations(
         for bus in named or [""]:
             files = _files_with(offered, bus) if bus else offered
             parts = choose(files, bus or None, source, _BUS_ADVICE)
-            prices.append(_by_step(parts, steps, source, "an observed_prices", bus))
+            prices.append(_by_step(parts, steps, source, "an observed_prices", bus)[0])
     if len(buses) > 1 and not named:
         log.warning(
             f"{source} has no series named after a bus, so its prices are set against every bus: "
@@ -136,16 +137,18 @@ def _files_with(offered: Offered, name: str) -> Offered:
     return [file for file in offered if matching([series.names for series in file], name)]
 
 
-def _by_step(parts: list[Series], steps: Steps, source: str, table: str, name: str) -> Floats:
+def _by_step(
+    parts: list[Series], steps: Steps, source: str, table: str, name: str
+) -> tuple[Floats, Floats]:
     records = {part.source: part.read() for part in parts}
-    prices = means_by_step(records, steps, source, table)
+    prices, covered = means_by_step(records, steps, source, table)
     if np.isnan(prices).all():
         raise InputError(
             f"{source}: the prices{f' for {name}' * bool(name)} "
             f"{extent_of(list(records.values()))}, but the case starts at {steps.labels[0]}. Give "
             "prices for the case's own span."
         )
-    return prices
+    return prices, covered
 
 
 def _by_border(
@@ -171,6 +174,16 @@ def _by_border(
     return place.name, prices
 
 
+def warn_of_part_prices(source: str, border: str, covered: Floats, steps: Steps) -> None:
+    """`covered` is the share of each step's time that has a price."""
+    if (is_partial := (covered > 0) & (covered < _WHOLE)).any():
+        log.warning(
+            f"{source}: the prices for {border} cover only part of {steps.describe(is_partial)}, "
+            f"and as little as {covered[is_partial].min():.0%} of a step. Their mean is taken for "
+            "the whole step: add what is missing."
+        )
+
+
 def _zones(names: Sequence[str]) -> set[str]:
     return set(filter(ZONE_CODE.fullmatch, telling(names)))
 
@@ -190,7 +203,8 @@ def _shared_out(
             )
         files = offered if len(borders) == 1 else _files_with(offered, border)
         parts = choose(files, border if is_there else None, source, _ADVICE)
-        prices[border] = _by_step(parts, steps, source, "a border_prices", border)
+        prices[border], covered = _by_step(parts, steps, source, "a border_prices", border)
+        warn_of_part_prices(source, border, covered, steps)
         if not is_there and _zones([border]) and _zones(parts[0].names) - _zones([border]):
             log.warning(
                 f"{source}: the border {border} takes the prices of "

@@ -8,7 +8,7 @@ import pandas as pd
 
 from tanteo.common.arrays import Flags, Floats, Ints
 from tanteo.common.errors import log
-from tanteo.common.names import counted, listing, spelling, suggestion
+from tanteo.common.names import counted, listing, spelling
 from tanteo.inputs.clock import step_means
 from tanteo.inputs.clock.calendar import Calendar
 from tanteo.inputs.clock.spans import Grain
@@ -105,7 +105,7 @@ def heading_places(
             of_one_name[heading] = [place]
         else:
             kind, known = f"{table.source}, headings", [*group_names, *names]
-            hint = "" if table.faults.is_full(kind) else suggestion(heading, known)
+            hint = "" if table.faults.is_full(kind) else table.hint(heading, known)
             what_else = " or a technology" * bool(groups)
             _refuse_heading(table, f"the heading '{heading}' is not {what}{what_else}. {hint}")
     return shared | of_one_name

@@ -49,6 +49,7 @@ class Table:
     is_usable: bool = True
     heading_row: int = 1
     zones: dict[str, Zone] = field(default_factory=dict)  # stated for its columns of times
+    hints: dict[str, str] = field(default_factory=dict)  # by the spelling of a misplaced name
     _marks: set[str] | None = None
     _names: dict[str, list[str]] = field(default_factory=dict)
     _numbers: dict[str, Floats] = field(default_factory=dict)
@@ -107,9 +108,13 @@ class Table:
         for index, name in enumerate(self.names(column)):
             if name and found[index] < 0:
                 is_full = self.faults.is_full(f"{self.source}, {column}")
-                hint = "" if is_full else suggestion(name, known)
+                hint = "" if is_full else self.hint(name, known)
                 self.fault(index, column, f"is '{name}', which is not {what}. {hint}")
         return found
+
+    def hint(self, name: str, known: Sequence[str]) -> str:
+        """What to say of a name that is not among the known."""
+        return self.hints.get(spelling(name)) or suggestion(name, known)
 
     def proven_marks(self) -> set[str]:
         if self._marks is None:

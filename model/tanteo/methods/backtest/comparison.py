@@ -46,12 +46,23 @@ def backtest(
     on 6 if it is long, and is compared on its own steps all the same. By default
     the model is the one that the fit was made on.
     """
-    return tested(case, theta, fit, observed, series, levels, hourly, voll, solver).backtest
+    return tested(
+        case,
+        theta,
+        fit=fit,
+        observed=observed,
+        series=series,
+        levels=levels,
+        hourly=hourly,
+        voll=voll,
+        solver=solver,
+    ).backtest
 
 
 def tested(
     case: Case,
     theta: FirmValues | None = None,
+    *,
     fit: GivenFit | None = None,
     observed: str | PathLike[str] | None = None,
     series: str | None = None,

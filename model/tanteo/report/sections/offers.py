@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from tanteo.common.names import listing
 from tanteo.report import offers, plots
 from tanteo.report.context import Context
 from tanteo.report.parts import Figure, Part, number, table
@@ -14,6 +15,8 @@ from tanteo.results.study import Scenario
 def offer_curves(context: Context, scenario: Scenario) -> Iterator[Part]:
     if (curves := offers.curves(scenario)).empty:
         return
+    is_endless = np.isinf(curves[["low", "high"]]).any(axis=1)
+    curves.loc[is_endless, ["low", "high"]] = np.nan
     reference, has_band = curves["mean_reference_cost"][0], curves["low"].notna().any()
     ends = _range(curves)
     traces: list[plots.Trace] = []
@@ -41,8 +44,12 @@ def offer_curves(context: Context, scenario: Scenario) -> Iterator[Part]:
         "What each technology asks above its cost, as its output rises. The right-hand scale is at "
         f"the mean reference cost, {number(reference, 2)} {context.per_mwh}."
     )
-    band = " A band is the fit's interval, and runs off the figure where that is wide."
-    yield Figure("offer-curves", caption + band * bool(has_band), plot)
+    if has_band:
+        caption += " A band is the fit's interval, and runs off the figure where that is wide."
+    if is_endless.any():
+        loose = listing(curves["technology"][is_endless].unique().tolist())
+        caption += f" Points of {loose} whose interval is endless have no band."
+    yield Figure("offer-curves", caption, plot)
     columns = {
         "Technology": curves["technology"],
         "Output (%)": 100 * curves["share"],
@@ -77,8 +84,10 @@ def _traces(
     )
     look, group = plots.look(at) | {"color": colour}, {"legendgroup": plots.text(name)}
     line = plots.line(name, 100 * shares, markup, look, mode="lines+markers", **group)
-    if np.isnan(low).any():
-        return [line]
-    x, y = 100 * np.r_[shares, shares[::-1]], np.r_[low, high[::-1]]
     fill = {"fill": "toself", "fillcolor": colour, "opacity": 0.2, "hoverinfo": "skip"}
-    return [plots.line(name, x, y, {"width": 0}, showlegend=False, **fill, **group), line]
+    known, bands = np.flatnonzero(~np.isnan(low)), []
+    for run in np.split(known, np.flatnonzero(np.diff(known) > 1) + 1):
+        if run.size > 1:
+            x, y = 100 * shares[np.r_[run, run[::-1]]], np.r_[low[run], high[run[::-1]]]
+            bands.append(plots.line(name, x, y, {"width": 0}, showlegend=False, **fill, **group))
+    return [*bands, line]

@@ -1,6 +1,6 @@
 """The assumptions, solvers, gaps and audit."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from tanteo.common.names import figure, listing
 from tanteo.report import sheets
@@ -43,6 +43,12 @@ def whole_record(context: Context) -> Iterator[Part]:
     )
 
 
+def curve_in_words(curve: Mapping[float, float]) -> str:
+    return ", ".join(
+        f"{round(markup, 3):zg} at {100 * share:g}%" for share, markup in curve.items()
+    )
+
+
 def scenario_record(context: Context, scenario: Scenario) -> Iterator[Part]:
     case, given = scenario.case, sheets.assumptions(scenario).iloc[0]
     sold = (case["forward_mw"] @ case.timeline.hours).sum()
@@ -69,13 +75,7 @@ def scenario_record(context: Context, scenario: Scenario) -> Iterator[Part]:
             "Offers, as a markup on cost. It is a multiple of the mean cost of the plants that "
             "burn a fuel, at each share of the technology's capacity in service.",
             ["Technology", "Markup"],
-            [
-                [
-                    name,
-                    ", ".join(f"{markup:z.3g} at {share:.0%}" for share, markup in curve.items()),
-                ]
-                for name, curve in curves.items()
-            ],
+            [[name, curve_in_words(curve)] for name, curve in curves.items()],
             2,
         )
     record = sheets.record(scenario)

@@ -122,7 +122,8 @@ class Scale(Section):
     cost: dict[str, Swept[Amount]] = {}
     """For each technology named, multiplies all its costs."""
     availability: dict[str, Swept[Amount]] = {}
-    """For each technology named, multiplies its availability, up to 1."""
+    """For each technology named, multiplies its availability, up to 1. For a border, it
+    multiplies both limits, and may enlarge them."""
     fuel_price: dict[str, Swept[Amount]] = {}
     """For each fuel named, multiplies its price."""
     carbon_price: Swept[Amount] = 1.0
