@@ -8,6 +8,7 @@ from inspect import signature
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
 import pytest
 import xarray as xr
 
@@ -143,6 +144,11 @@ def calibrated():
     return tanteo.calibrate(case("observed"), "gas", solver=OPEN)
 
 
+def calibrated_with_offers():
+    observed = np.full(case("day")["observed_price"].shape, 60.0)
+    return tanteo.calibrate(case("day").replace(observed_price=observed), offers="gas", solver=OPEN)
+
+
 _PRICING, _GATHERED = "pricing.outcome.audit_pricing", "stochastic.nodes.audit_gathered"
 # A kind is named for its content, and then for what sets it apart.
 KINDS = {
@@ -181,6 +187,7 @@ KINDS = {
         lambda: tanteo.backtest(case("limited observed"), 3, solver=OPEN),
     ),
     "calibration": ("backtest.calibration.audit_calibration", calibrated),
+    "calibration of offers": ("backtest.calibration.audit_calibration", calibrated_with_offers),
     "dispatch": ("dispatch.audited.audit_dispatch", dispatched),
     "simulate": ("hourly.result.audit_hourly", simulated),
     "stochastic": ("stochastic.outlook.audit_outlook", partial(on_tree, information=True)),

@@ -2,12 +2,14 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from tanteo import AuditError
 from tanteo.methods.backtest import calibration
 from tanteo.methods.hourly.result import Ledger
 from tanteo.methods.stochastic import api, nodes, outlook
+from tanteo.system.fit import Fit
 from tests.audit.finished import calibrated, finished, on_tree, simulated
 
 pytestmark = pytest.mark.xdist_group("finished")
@@ -44,6 +46,7 @@ FAULTS = [
     ("power", "net_import_mw", "border flows as solved"),
     ("backtest", "border", "borders compared"),
     ("calibration", "estimate", "estimate"),
+    ("calibration of offers", "offer_markup", "offers that never fall"),
     ("calibration", "low", "interval"),
     ("calibration", "case_mae", "score of each case"),
     ("calibration", "mae", "score of the fit"),
@@ -63,6 +66,8 @@ FAULTS = [
 def larger(data, name):
     values = data[name].values
     changed = values + "s" if values.dtype.kind == "U" else values * 1.1 + 1
+    if name == "offer_markup":  # each share by less than the one before
+        changed -= np.arange(values.shape[1]) * (1 + 2 * np.ptp(values))
     return data.assign({name: data[name].variable.copy(data=changed)})
 
 
@@ -131,10 +136,9 @@ def test_nodes_joined_in_the_wrong_order(monkeypatch):
 def test_a_calibration_that_scores_another_fit(monkeypatch, theta_times, cost_times, check):
     score = calibration._scored
 
-    def another(model, name, case, theta, added, settings):
-        return score(
-            model, name, case, theta * theta_times, {"gas": added["gas"] * cost_times}, settings
-        )
+    def another(model, name, case, fit, settings):
+        other = Fit(fit.theta * theta_times, {"gas": fit.add_cost["gas"] * cost_times})
+        return score(model, name, case, other, settings)
 
     monkeypatch.setattr(calibration, "_scored", another)
     with pytest.raises(AuditError, match=check):
