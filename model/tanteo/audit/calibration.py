@@ -29,6 +29,7 @@ def audit_calibration(scored: Sequence[Scored], result: xr.Dataset) -> xr.Datase
     audit.same("estimate", estimate, np.hstack([theta, audit["add_cost"], *audit["offer_markup"]]))
     audit.at_most("offers that never fall", 0, np.diff(audit["offer_markup"]))
     audit.at_most("interval", 0, [estimate - audit["low"], audit["high"] - estimate])
+    audit.passed(result)  # a fit that is at odds with itself is not worth trying on the cases
     audit_model = audit_dispatch if result.attrs["model"] == "dispatch" else audit_relaxed
     for case, cleared, baseline, backtest in scored:
         # The model that was scored must be the equilibrium of the case under the reported fit.
